@@ -1,0 +1,16 @@
+"""Rigport: game animation formats in and out of Blender.
+
+Blender is imported only on registration, so that `rigport.formats` works without it.
+"""
+
+
+def register() -> None:
+    from .operators import registration
+
+    registration.register()
+
+
+def unregister() -> None:
+    from .operators import registration
+
+    registration.unregister()

@@ -1,0 +1,1 @@
+"""Each format as a typed document: read, check, write and pose. Nothing here imports bpy."""

@@ -1,0 +1,23 @@
+"""Arrays of numbers, and the way back from 32-bit floats to the decimals that people typed."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+FLOAT32_NOISE = 1.2e-7
+
+
+def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
+    """The shortest decimals within `noise`, or within a 32-bit float's rounding where that is more."""
+    exact = np.asarray(values, dtype=np.float64)
+    allowed = np.maximum(noise, np.abs(exact) * FLOAT32_NOISE)
+    shortest = exact
+    for digits in range(9, -1, -1):
+        rounded = exact.round(digits)
+        shortest = np.where(np.abs(rounded - exact) <= allowed, rounded, shortest)
+    return shortest + 0.0  # Adding zero turns -0.0 into 0.0.

@@ -1,0 +1,53 @@
+"""Options are dataclass fields. Operator properties and command-line flags are both made from them."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+Value = TypeVar("Value", bool, float, str)
+
+LIST_SEPARATOR = ";"
+
+
+@dataclass(frozen=True)
+class Option:
+    label: str
+    description: str
+    minimum: float = 0.0
+    choices: tuple[str, ...] = ()
+    is_list: bool = False
+    """Whether the text holds several items, parted by `LIST_SEPARATOR`."""
+    is_path: bool = False
+
+
+def option(default: Value, about: Option) -> Value:
+    return field(default=default, metadata={"option": about})
+
+
+def options_of(settings: type[Any]) -> list[tuple[str, Any, Option]]:
+    """The name, default and description of each option in a settings class."""
+    return [(found.name, found.default, found.metadata["option"]) for found in fields(settings)]
+
+
+def split_list(text: str) -> list[str]:
+    return [item.strip() for item in text.split(LIST_SEPARATOR) if item.strip()]
+
+
+@dataclass(frozen=True)
+class ReadSettings:
+    """What every importer can be told."""
+
+    encoding: str = option(
+        "", Option("Encoding", "Code page of files that are not Unicode, such as cp1251 or gbk. Empty: guess")
+    )
+
+
+@dataclass(frozen=True)
+class WriteSettings:
+    """What every exporter can be told."""
+
+    clips: str = option(
+        "",
+        Option(
+            "Clips", "The actions to export, parted by semicolons. Empty: all that are ticked", is_list=True
+        ),
+    )

@@ -1,0 +1,90 @@
+"""Errors and warnings, each with the file and the place that it is about."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, and a line, a JSON path or a thing in the scene. Either may be unknown."""
+
+    file: str = ""
+    within: str = ""
+
+    def describe(self, message: str) -> str:
+        return ": ".join(part for part in (self.file, self.within, message) if part)
+
+
+class RigportError(Exception):
+    """Input that cannot be used. Its text is a whole message for the user."""
+
+    def __init__(self, place: Place, cause: str) -> None:
+        super().__init__(place.describe(cause))
+        self.place = place
+        self.cause = cause
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+
+
+@dataclass(frozen=True)
+class Finding:
+    severity: Severity
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return self.place.describe(self.message)
+
+
+@dataclass
+class Report:
+    """What one import, export or check has to say, gathered and shown at its end."""
+
+    findings: list[Finding] = field(default_factory=list)
+    _refusal: RigportError | None = None
+
+    def warn(self, place: Place, message: str) -> None:
+        """Note something that is lost, approximated or suspect."""
+        self._add(Finding(Severity.WARNING, place, message))
+
+    def breaks_game(self, place: Place, message: str) -> None:
+        """Note something that the game fails on, although its meaning is clear enough to go on."""
+        self._add(Finding(Severity.ERROR, place, message))
+
+    @contextmanager
+    def reading_on(self) -> Iterator[None]:
+        """Put off a refusal until `raise_refusal`, so that a check lists every fault and not the first."""
+        try:
+            yield
+        except RigportError as error:
+            self._refusal = self._refusal or error
+            self._add(Finding(Severity.ERROR, error.place, error.cause))
+
+    def raise_refusal(self) -> None:
+        if self._refusal:
+            raise self._refusal
+
+    def _add(self, finding: Finding) -> None:
+        if finding not in self.findings:
+            self.findings.append(finding)
+
+
+@contextmanager
+def blamed_on(file: object) -> Iterator[None]:
+    """Turn whatever goes wrong into one `RigportError` that names a file."""
+    try:
+        yield
+    except RigportError as error:
+        if error.place.file:
+            raise
+        raise RigportError(Place(str(file), error.place.within), error.cause) from error
+    except OSError as error:
+        raise RigportError(Place(str(error.filename or file)), error.strerror or str(error)) from error
+    except Exception as error:
+        cause = f"Rigport failed unexpectedly, please report this: {type(error).__name__}: {error}"
+        raise RigportError(Place(str(file)), cause) from error
