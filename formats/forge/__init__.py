@@ -1,0 +1,1 @@
+"""Minecraft Forge armatures, with the block models and textures that they animate."""

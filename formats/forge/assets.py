@@ -1,0 +1,101 @@
+"""The `assets/` tree, in folders and in jars, and the names that point into it."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+from .. import disk
+from ..report import Place, RigportError
+
+GAME = "minecraft"
+
+
+@dataclass(frozen=True)
+class Location:
+    """A resource's name, `namespace:path`."""
+
+    namespace: str
+    path: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Location":
+        namespace, _, path = text.replace("\\", "/").rpartition(":")
+        return cls(namespace or GAME, path)
+
+    def __str__(self) -> str:
+        return f"{self.namespace}:{self.path}"
+
+    def means(self, text: str) -> bool:
+        """Whether a name in a file is this one. The game folds names to lower case."""
+        return str(Location.parse(text)).lower() == str(self).lower()
+
+    @property
+    def stays_inside(self) -> bool:
+        """Whether the name can be a path without leading out of the tree."""
+        parts = [self.namespace, *self.path.split("/")]
+        return all(part.strip(". ") and not re.search(r'[\x00-\x1f/:*?"<>|]', part) for part in parts)
+
+    def parts(self, kind: str, suffix: str) -> list[str]:
+        """The path below `assets/` of this name's file of one kind, such as `models`."""
+        return [self.namespace, kind, *(self.path + suffix).split("/")]
+
+
+def safe_name(text: str) -> str:
+    """Text as the game can use it in a resource's name."""
+    return re.sub(r"[^a-z0-9_-]+", "_", text.lower()).strip("_") or "unnamed"
+
+
+def locate(armature_file: Path) -> tuple[Path, Location] | None:
+    """The `assets` folder around an armature file, and the name that it shares with its model."""
+    candidates = [folder for folder in armature_file.parents if folder.name.lower() == "armatures"]
+    if not candidates:
+        return None
+    in_assets = [folder for folder in candidates if folder.parent.parent.name.lower() == "assets"]
+    folder = (in_assets or candidates)[0]
+    path = armature_file.relative_to(folder).with_suffix("").as_posix()
+    return folder.parent.parent, Location(folder.parent.name, path)
+
+
+@dataclass(frozen=True)
+class Assets:
+    """Several `assets` folders seen as one, the earlier winning."""
+
+    roots: list[Traversable]
+
+    def find(self, location: Location, kind: str, suffix: str) -> Traversable | None:
+        if not location.stays_inside:
+            return None
+        entries = (disk.find(root, location.parts(kind, suffix)) for root in self.roots)
+        return next((entry for entry in entries if entry and entry.is_file()), None)
+
+    def json_files(self, namespace: str, kind: str) -> Iterator[Traversable]:
+        for root in self.roots:
+            if folder := disk.find(root, (namespace, kind)):
+                yield from _json_files_below(folder)
+
+
+@contextmanager
+def open_assets(places: list[Path]) -> Iterator[Assets]:
+    """Each place is an `assets` folder, a folder that holds one, or a jar or resource pack."""
+    with ExitStack() as archives:
+        roots: list[Traversable] = []
+        for place in places:
+            top: Traversable = place
+            if zipfile.is_zipfile(place):
+                top = zipfile.Path(archives.enter_context(zipfile.ZipFile(place)))
+            elif not place.is_dir():
+                raise RigportError(Place(str(place)), "this is neither a folder of assets nor a jar")
+            roots.append(top if top.name == "assets" else disk.find(top, ("assets",)) or top)
+        yield Assets(roots)
+
+
+def _json_files_below(entry: Traversable) -> Iterator[Traversable]:
+    if entry.is_dir():
+        for child in sorted(entry.iterdir(), key=lambda child: child.name):
+            yield from _json_files_below(child)
+    elif entry.name.lower().endswith(".json"):
+        yield entry

@@ -1,0 +1,105 @@
+"""From a joint's matrices over time to its variables."""
+
+import itertools
+
+import numpy as np
+
+from ..numbers import Floats
+from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels
+from .fit import Probes, fit_channel
+from .pose import joint_matrices, origin_matters
+
+_NO_TURN = 1e-5
+_SIGNS = np.array(list(itertools.product((1.0, -1.0), repeat=3)))
+
+
+def fit_joint(
+    probes: Probes, matrices: Floats, origin: Floats, points: Floats, tolerance: float
+) -> tuple[Channels, float]:
+    """Channels that move `points` as the matrices do, and how far off they are at worst."""
+    turns, scales = split_scale(matrices[:, :3, :3])
+    axes, angles = _axis_and_angle(turns)
+    offsets = matrices[:, :3, :3] @ origin + matrices[:, :3, 3] - origin
+    reach = max(float(np.linalg.norm(points - origin, axis=1).max() * np.abs(scales).max()), 1e-3)
+    swing = 2 * np.abs(np.sin(angles / 2))
+    for budget in (tolerance / 1.2, tolerance / 2.5, tolerance / 6):
+        channels = {ANGLE: fit_channel(probes, np.degrees(angles), np.degrees(budget / reach), is_angle=True)}
+        for component in range(3):
+            channels[OFFSETS[component]] = fit_channel(probes, offsets[:, component], budget, False)
+            channels[SCALES[component]] = fit_channel(probes, scales[:, component], budget / reach, False)
+            channels[AXES[component]] = fit_channel(
+                probes, axes[:, component], budget / reach, False, matters=swing
+            )
+        channels = with_origin(without_defaults(channels), origin)
+        error = worst_distance(joint_matrices(channels, probes.loop, probes.times), matrices, points, probes)
+        if error <= tolerance:
+            break
+    return channels, error
+
+
+def worst_distance(played: Floats, wanted: Floats, points: Floats, probes: Probes) -> float:
+    apart = (played - wanted)[probes.judged, :3] @ np.column_stack([points, np.ones(len(points))]).T
+    return float(np.linalg.norm(apart, axis=1).max(initial=0))
+
+
+def without_defaults(channels: Channels) -> Channels:
+    """Only the channels that do something, in the usual order."""
+    kept = [name for name in DEFAULTS if name in channels and not channels[name].is_always(DEFAULTS[name])]
+    return {name: channels[name] for name in kept if name not in AXES or ANGLE in kept}
+
+
+def with_origin(channels: Channels, origin: Floats) -> Channels:
+    values = origin.round(6).tolist()
+    needed = [axis for axis in range(3) if values[axis] != 0.5 and origin_matters(channels, axis)]
+    return channels | {ORIGINS[axis]: Channel.constant(values[axis]) for axis in needed}
+
+
+def has_shear(matrices: Floats) -> bool:
+    """Whether a motion scales along other axes than the model's, which a joint cannot."""
+    products = matrices[:, :3, :3].swapaxes(1, 2) @ matrices[:, :3, :3]
+    return bool(np.abs(products * (1 - np.eye(3))).max() > 1e-3)
+
+
+def split_scale(linear: Floats) -> tuple[Floats, Floats]:
+    """Rotations, and the scales that come before them. A scale that passes zero goes on to be negative."""
+    lengths = np.linalg.norm(linear, axis=1)
+    directions = linear / np.maximum(lengths, 1e-6)[:, None, :]
+    if (np.linalg.det(directions) > 0.1).all() and lengths.min() > 1e-2:
+        turns = _nearest_rotation(directions)
+    else:
+        turns, previous = np.empty_like(linear), np.eye(3)
+        for index, columns in enumerate(directions):
+            # Where an axis has no length, the turn before fills in for it.
+            choices = columns * _SIGNS[:, None, :] + 1e-5 * previous
+            choices = _nearest_rotation(choices[np.linalg.det(choices) > 0])
+            turns[index] = previous = (
+                choices[(choices * previous).sum(axis=(1, 2)).argmax()] if len(choices) else previous
+            )
+    return turns, np.einsum("tij,tij->tj", turns, linear)
+
+
+def _nearest_rotation(matrices: Floats) -> Floats:
+    left, _, right = np.linalg.svd(matrices)
+    return np.asarray(left @ right)
+
+
+def _axis_and_angle(turns: Floats) -> tuple[Floats, Floats]:
+    """Both without jumps, so that the angle counts whole turns and passes through zero."""
+    cosines = (np.trace(turns, axis1=1, axis2=2) - 1) / 2
+    sine_axes = np.stack([turns[:, j, i] - turns[:, i, j] for i, j in ((1, 2), (2, 0), (0, 1))], axis=1) / 2
+    # The sine gives no axis near a half turn; there, the symmetric part does.
+    symmetric = (turns + turns.swapaxes(1, 2)) / 2 - cosines[:, None, None] * np.eye(3)
+    longest_rows = symmetric[np.arange(len(turns)), np.linalg.norm(symmetric, axis=2).argmax(axis=1)]
+    axes = np.where(cosines[:, None] < 0, longest_rows, sine_axes)
+    lengths = np.linalg.norm(axes, axis=1)
+    known = np.flatnonzero(lengths > _NO_TURN)
+    if not len(known):
+        return np.zeros_like(axes), np.zeros(len(turns))
+    axes = axes[known] / lengths[known, None]
+    agrees = np.where((axes[1:] * axes[:-1]).sum(axis=1) < 0, -1, 1)
+    axes *= np.cumprod([np.sign(axes[0, np.abs(axes[0]).argmax()]), *agrees])[:, None]
+    typical = axes[lengths[known].argmax()]
+    if (np.linalg.norm(axes - typical, axis=1) * lengths[known]).max() < _NO_TURN:
+        axes[:] = typical  # A fixed axis, but for rounding where the angle is small.
+    axes = np.stack([np.interp(np.arange(len(turns)), known, column) for column in axes.T], axis=1)
+    return axes, np.unwrap(np.arctan2((sine_axes * axes).sum(axis=1), cosines))

@@ -1,0 +1,88 @@
+"""From any motion to evenly spaced samples, which is all that the format has."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..numbers import Flags, Floats, tidy
+from . import pose
+from .armature import Channel, Interpolation
+
+SAMPLES_PER_FRAME = 4
+"""The finest sampling that is tried."""
+_PROBES_PER_FRAME = 2 * SAMPLES_PER_FRAME
+
+
+@dataclass(frozen=True)
+class Probes:
+    """The times, from 0 to 1, at which a clip's motion is measured."""
+
+    times: Floats
+    judged: Flags
+    """False just before a jump, where even samples cannot help being early."""
+    frames: int
+    loop: bool
+
+    @classmethod
+    def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats) -> "Probes":
+        """Finer than any sampling, and on every key, where a curve may have a corner."""
+        whole = max(math.ceil(frames), 1)
+        even = np.linspace(0, 1, whole * _PROBES_PER_FRAME + 1)
+        times = np.unique(np.concatenate([even, keys, jumps - 0.01 / whole]).clip(0, 1).round(9))
+        until_jump = np.append(np.sort(jumps), np.inf)
+        wait = until_jump[np.searchsorted(until_jump, times + 1e-3 / whole)] - times
+        return cls(times, wait * whole > 1.001 / SAMPLES_PER_FRAME, whole, loop)
+
+    def left_open(self) -> "Probes":
+        """For a loop that does not end where it starts: its last frame has to lead back."""
+        return replace(self, judged=self.judged & (self.times <= 1 - 1 / self.frames))
+
+
+def closing_gap(first: float, last: float, is_angle: bool) -> float:
+    """How far a loop ends from where it starts."""
+    return abs((last - first + 180) % 360 - 180 if is_angle else last - first)
+
+
+def fit_channel(
+    probes: Probes,
+    values: Floats,
+    tolerance: float,
+    is_angle: bool,
+    likely: int = 0,
+    matters: Floats | float = 1.0,
+) -> Channel:
+    """The fewest samples that stay within `tolerance`, else the closest.
+
+    `likely` intervals are tried first. `matters` weighs the error at each probe.
+    """
+    if np.ptp(values) <= tolerance / 100:
+        return Channel.constant(float(tidy(values[0], tolerance / 100)))
+    if probes.loop and closing_gap(values[0], values[-1], is_angle) > tolerance and np.ndim(matters) == 0:
+        probes = probes.left_open()
+    best, least_error = Channel.constant(0.0), math.inf
+    for intervals in _interval_counts(probes.frames, likely):
+        moments = np.arange(intervals + (not probes.loop)) / intervals
+        samples = tuple(tidy(np.interp(moments, probes.times, values), tolerance / 100).tolist())
+        for interpolation in Interpolation:
+            channel = Channel(interpolation, samples)
+            played = pose.sample(channel, probes.loop, is_angle, probes.times)
+            if is_angle and interpolation is Interpolation.NEAREST:
+                played = values + (played - values + 180) % 360 - 180
+            error = float((np.abs(played - values) * matters)[probes.judged].max(initial=0))
+            if error <= tolerance:
+                return channel
+            if error < least_error:
+                best, least_error = channel, error
+    return best
+
+
+def _interval_counts(frames: int, likely: int) -> Iterator[int]:
+    """Every small count, then sparser ones, always with those that put samples on frames."""
+    most = frames * SAMPLES_PER_FRAME
+    if 0 < likely <= most:
+        yield likely
+    on_frames = {count for count in range(1, most + 1) if most % count == 0}
+    sparse = np.geomspace(1, most, 60).round().astype(int).tolist()
+    yield from sorted(on_frames.union(sparse, range(1, min(most, 32))))

@@ -1,0 +1,205 @@
+"""The block or item model: textured boxes, in sixteenths of a block."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..jsonfile import plain
+from ..node import Json, Node
+from ..numbers import Floats
+from ..report import Report
+from .pose import rotations
+
+UNITS_PER_BLOCK = 16
+LOWEST, HIGHEST = -16, 32
+ROTATION_ANGLES = (0.0, 22.5, -22.5, 45.0, -45.0)
+FACE_ROTATIONS = (0, 90, 180, 270)
+
+FACE_CORNERS: dict[str, tuple[int, ...]] = {
+    "down": (0b001, 0b000, 0b100, 0b101),
+    "up": (0b010, 0b011, 0b111, 0b110),
+    "north": (0b110, 0b100, 0b000, 0b010),
+    "south": (0b011, 0b001, 0b101, 0b111),
+    "west": (0b010, 0b000, 0b001, 0b011),
+    "east": (0b111, 0b101, 0b100, 0b110),
+}
+"""Counter-clockwise from outside. A corner's three bits pick `from` or `to` for x, y and z."""
+
+Numbers = tuple[float, ...]
+
+
+@dataclass
+class Face:
+    texture: str
+    uv: Numbers | None = None
+    rotation: int | None = None
+    extra: Json = field(default_factory=dict)
+
+    @property
+    def variable(self) -> str:
+        """The game takes a face's texture as a variable, with or without its `#`."""
+        return self.texture.removeprefix("#")
+
+
+@dataclass
+class Rotation:
+    origin: Numbers
+    axis: str
+    angle: float
+    rescale: bool | None = None
+
+    @property
+    def turn(self) -> Floats:
+        axis = np.eye(3)[["xyz".index(self.axis)]]
+        return np.asarray(rotations(axis, np.radians([self.angle]))[0])
+
+    @property
+    def stretch(self) -> Floats:
+        across = 1 / np.cos(np.radians(self.angle)) if self.rescale else 1.0
+        return np.array([1.0 if axis == self.axis else across for axis in "xyz"])
+
+
+@dataclass
+class Element:
+    start: Numbers
+    end: Numbers
+    faces: dict[str, Face] = field(default_factory=dict)
+    rotation: Rotation | None = None
+    name: str | None = None
+    extra: Json = field(default_factory=dict)
+
+    def corners(self) -> Floats:
+        """The eight corners before the element's rotation, numbered as in `FACE_CORNERS`."""
+        takes_end = (np.arange(8)[:, None] >> np.array([2, 1, 0])) & 1
+        return np.where(takes_end, self.end, self.start)
+
+    def placed_corners(self) -> Floats:
+        if self.rotation is None:
+            return self.corners()
+        spokes = (self.corners() - self.rotation.origin) * self.rotation.stretch
+        return np.asarray(spokes @ self.rotation.turn.T + self.rotation.origin)
+
+    def default_uv(self, side: str) -> Numbers:
+        (x0, y0, z0), (x1, y1, z1) = self.start, self.end
+        return {
+            "down": (x0, 16 - z1, x1, 16 - z0),
+            "up": (x0, z0, x1, z1),
+            "north": (16 - x1, 16 - y1, 16 - x0, 16 - y0),
+            "south": (x0, 16 - y1, x1, 16 - y0),
+            "west": (z0, 16 - y1, z1, 16 - y0),
+            "east": (16 - z1, 16 - y1, 16 - z0, 16 - y0),
+        }[side]
+
+    def faults(self) -> list[str]:
+        """Why the game would refuse a model with this element."""
+        faults = []
+        if not all(LOWEST <= value <= HIGHEST for value in (*self.start, *self.end)):
+            faults.append(f"it reaches outside {LOWEST}..{HIGHEST}, one block beyond its own")
+        if self.rotation and self.rotation.angle not in ROTATION_ANGLES:
+            faults.append(f"it is turned by {self.rotation.angle:g}°, not by 0, ±22.5 or ±45")
+        if not self.faces:
+            faults.append("it has no faces")
+        return faults
+
+
+@dataclass
+class Model:
+    parent: str | None = None
+    textures: dict[str, str] = field(default_factory=dict)
+    elements: list[Element] = field(default_factory=list)
+    extra: Json = field(default_factory=dict)
+
+    def over(self, parent: "Model") -> "Model":
+        """This model with what it inherits written into it."""
+        extra = parent.extra | self.extra
+        if all(isinstance(model.extra.get("display"), dict) for model in (parent, self)):
+            extra["display"] = parent.extra["display"] | self.extra["display"]
+        if self.elements and "groups" not in self.extra:
+            extra.pop("groups", None)  # They number the parent's elements.
+        return Model(parent.parent, parent.textures | self.textures, self.elements or parent.elements, extra)
+
+
+def corner_uvs(uv: Numbers, rotation: int) -> Floats:
+    """The texture point, in 0..16 with v down, of each of a face's four corners."""
+    u1, v1, u2, v2 = uv
+    return np.roll([(u1, v1), (u1, v2), (u2, v2), (u2, v1)], -(rotation // 90), axis=0)
+
+
+def resolve_texture(variable: str, textures: dict[str, str]) -> str | None:
+    """Follow `#` references to a texture's name. None if they lead nowhere, or in a circle."""
+    for _ in textures:
+        value = textures.get(variable)
+        if value is None or not value.startswith("#"):
+            return value
+        variable = value[1:]
+    return None
+
+
+def read_model(root: Node, report: Report) -> Model:
+    model = Model(
+        parent=root["parent"].text() if root["parent"].exists else None,
+        textures={variable: value.text() for variable, value in root["textures"].entries()},
+        extra=root.fields_except(("parent", "textures", "elements")),
+    )
+    for node in root["elements"].items():
+        model.elements.append(_read_element(node))
+        for fault in model.elements[-1].faults():
+            report.breaks_game(node.place, f"the game refuses this element: {fault}")
+    return model
+
+
+def _read_element(node: Node) -> Element:
+    return Element(
+        start=node["from"].numbers(3),
+        end=node["to"].numbers(3),
+        faces=dict(_read_face(side, face) for side, face in node["faces"].entries()),
+        rotation=_read_rotation(node["rotation"]) if node["rotation"].exists else None,
+        name=node["name"].text() if node["name"].exists else None,
+        extra=node.fields_except(("from", "to", "faces", "rotation", "name")),
+    )
+
+
+def _read_face(side: str, node: Node) -> tuple[str, Face]:
+    if side.lower() not in FACE_CORNERS:
+        raise node.error(f"a face must be one of {', '.join(FACE_CORNERS)}")
+    face = Face(node["texture"].text(), extra=node.fields_except(("texture", "uv", "rotation")))
+    if node["uv"].exists:
+        face.uv = node["uv"].numbers(4)
+    if node["rotation"].exists:
+        face.rotation = node["rotation"].integer()
+        if face.rotation not in FACE_ROTATIONS:
+            raise node["rotation"].expected("0, 90, 180 or 270")
+    return side.lower(), face
+
+
+def _read_rotation(node: Node) -> Rotation:
+    rescale = node["rescale"].flag() if node["rescale"].exists else None
+    return Rotation(node["origin"].numbers(3), node["axis"].choice("xyz"), node["angle"].number(), rescale)
+
+
+def write_model(model: Model) -> Json:
+    elements = [_write_element(element) for element in model.elements]
+    fields = _stated(parent=model.parent, textures=model.textures or None, elements=elements or None)
+    return model.extra | fields
+
+
+def _write_element(element: Element) -> Json:
+    rotation = element.rotation
+    fields = _stated(name=element.name, **{"from": element.start}, to=element.end)
+    if rotation:
+        fields["rotation"] = _stated(
+            origin=rotation.origin, axis=rotation.axis, angle=plain(rotation.angle), rescale=rotation.rescale
+        )
+    faces = {
+        side: _stated(uv=face.uv, texture=face.texture, rotation=face.rotation) | face.extra
+        for side, face in element.faces.items()
+    }
+    return fields | element.extra | {"faces": faces}
+
+
+def _stated(**fields: object) -> Json:
+    return {
+        name: [plain(number) for number in value] if isinstance(value, tuple) else value
+        for name, value in fields.items()
+        if value is not None
+    }

@@ -1,0 +1,82 @@
+"""How the game plays a clip. Times run from 0 to 1, and lengths are in blocks."""
+
+import numpy as np
+
+from ..numbers import Floats
+from .armature import (
+    ANGLE,
+    AXES,
+    DEFAULTS,
+    OFFSETS,
+    ORIGINS,
+    SCALES,
+    Channel,
+    Channels,
+    Interpolation,
+    spread_scale,
+)
+
+LEAST_WEIGHT = 1e-5
+"""An element whose weights sum to less stays still."""
+_HALF_TURN_SLACK = 3e-5
+"""A half turn goes backwards, and so does whatever the game's 32-bit arithmetic rounds to one."""
+
+
+def key_values(channel: Channel, loop: bool, is_angle: bool) -> Floats:
+    """The samples as a plain curve passes through them: closed in a loop, and angles without jumps."""
+    values = np.array(channel.samples, dtype=np.float64)
+    if loop and len(values) > 1:
+        values = np.append(values, values[0])
+    if is_angle and channel.interpolation is Interpolation.LINEAR:
+        turns = np.floor((np.diff(values) + 180 + _HALF_TURN_SLACK) / 360)
+        values[1:] -= 360 * np.cumsum(turns)
+    return values
+
+
+def key_times(interpolation: Interpolation, count: int) -> Floats:
+    """When each of `count` key values is reached. A `nearest` one takes over half an interval early."""
+    early = 0.5 if interpolation is Interpolation.NEAREST else 0.0
+    return np.asarray(np.maximum(np.arange(count) - early, 0) / max(count - 1, 1))
+
+
+def sample(channel: Channel, loop: bool, is_angle: bool, times: Floats) -> Floats:
+    values = key_values(channel, loop, is_angle)
+    starts = key_times(channel.interpolation, len(values))
+    if channel.interpolation is Interpolation.LINEAR:
+        return np.asarray(np.interp(times, starts, values))
+    return np.asarray(values[np.searchsorted(starts, times + 1e-9) - 1])
+
+
+def joint_matrices(channels: Channels, loop: bool, times: Floats) -> Floats:
+    """A joint's 4 by 4 matrix at each time."""
+    acting = spread_scale(channels)
+
+    def columns(*variables: str) -> Floats:
+        found = [acting.get(variable, Channel.constant(DEFAULTS[variable])) for variable in variables]
+        return np.stack([sample(channel, loop, variables == (ANGLE,), times) for channel in found], axis=1)
+
+    linear = rotations(columns(*AXES), np.radians(columns(ANGLE)[:, 0])) * columns(*SCALES)[:, None, :]
+    origin = columns(*ORIGINS)
+    matrices = np.tile(np.eye(4), (len(times), 1, 1))
+    matrices[:, :3, :3] = linear
+    matrices[:, :3, 3] = columns(*OFFSETS) + origin - np.einsum("tij,tj->ti", linear, origin)
+    return matrices
+
+
+def rotations(axes: Floats, radians: Floats) -> Floats:
+    """Rodrigues' formula for many rotations at once. An axis of no length turns nothing."""
+    lengths = np.linalg.norm(axes, axis=1, keepdims=True)
+    cross = np.cross(np.eye(3), (axes / np.where(lengths > 0, lengths, 1))[:, None, :])
+    angles = radians[:, None, None]
+    return np.asarray(np.eye(3) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross))
+
+
+def origin_matters(channels: Channels, component: int) -> bool:
+    """Whether moving the origin along one axis would change the joint's motion."""
+    acting = spread_scale(channels)
+
+    def is_used(variable: str) -> bool:
+        return variable in acting and not acting[variable].is_always(DEFAULTS[variable])
+
+    other_axes = [axis for index, axis in enumerate(AXES) if index != component]
+    return is_used(SCALES[component]) or (is_used(ANGLE) and any(map(is_used, other_axes)))

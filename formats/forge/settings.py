@@ -1,0 +1,41 @@
+"""The options of the Forge importer and exporter."""
+
+from dataclasses import dataclass
+
+from ..options import Option, ReadSettings, WriteSettings, option
+
+
+@dataclass(frozen=True)
+class ImportSettings(ReadSettings):
+    clip_length: float = option(
+        0.0,
+        Option("Clip Length", "Seconds that each clip lasts. 0: as in the mod's state machine, or else 1"),
+    )
+    assets: str = option(
+        "",
+        Option(
+            "Assets",
+            "More asset folders or jars, such as the game's, parted by semicolons",
+            is_list=True,
+            is_path=True,
+        ),
+    )
+    block_size: float = option(1.0, Option("Block Size", "Blender units in one block", minimum=0.001))
+
+
+@dataclass(frozen=True)
+class ExportSettings(WriteSettings):
+    tolerance: float = option(
+        0.002,
+        Option("Tolerance", "How far, in blocks, sampled motion may stray from Blender's", minimum=1e-5),
+    )
+    namespace: str = option(
+        "", Option("Mod ID", "Names the assets tree, if the file is not saved in one. Empty: as imported")
+    )
+    state_machine: bool = option(
+        False,
+        Option("Starter State Machine", "Write a state machine that plays the clips, unless one exists"),
+    )
+    block_size: float = option(
+        0.0, Option("Block Size", "Blender units in one block. 0: as imported, or else 1")
+    )
