@@ -1,0 +1,1 @@
+"""The Blender parts that several formats share."""

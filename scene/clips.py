@@ -1,0 +1,109 @@
+"""Clips: the actions that animate a rig."""
+
+import math
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import Action, AnimData, Object
+
+from ..formats.numbers import Floats
+from . import compat
+from .curves import Target
+from .rig import RigRecord, armature_of
+from .state import current_scene
+from .stored import Record, keep_name, recall, shortened, store
+
+LOOP = "loop"
+EXPORT = "export"
+
+
+@dataclass
+class ClipRecord(Record):
+    KEY = "rigport_clip"
+    rig_token: str
+
+
+@dataclass(frozen=True)
+class Span:
+    """A clip's frames, and the way between them and its own time, which runs from 0 to 1."""
+
+    start: float
+    length: float
+
+    @classmethod
+    def of(cls, action: Action) -> "Span":
+        start, end = action.frame_range[:]
+        return cls(start, end - start or 1.0)
+
+    def frames(self, times: Floats) -> Floats:
+        return self.start + times * self.length
+
+    def times(self, frames: Floats) -> Floats:
+        return (frames - self.start) / self.length
+
+
+def animation_of(rig: Object) -> AnimData:
+    animation = rig.animation_data or rig.animation_data_create()
+    assert animation
+    return animation
+
+
+def new_clip(rig: Object, name: str, frames: float) -> Action:
+    """An action from frame 0, parked on a muted NLA track, where it is saved and other exporters find it."""
+    action = compat.new_action(shortened(name) or "unnamed")
+    keep_name(action, name)
+    action.use_frame_range = True
+    action.frame_start, action.frame_end = 0, frames
+    if record := recall(rig, RigRecord):
+        store(action, ClipRecord(record.token))
+    track = animation_of(rig).nla_tracks.new()
+    track.name, track.mute = action.name, True
+    track.strips.new(action.name, 0, action)
+    return action
+
+
+def loops(action: Action) -> bool:
+    return bool(action.get(LOOP, action.use_cyclic))
+
+
+def is_exported(action: Action) -> bool:
+    return bool(action.get(EXPORT, True))
+
+
+def scene_is_still() -> bool:
+    """Whether the scene has no animation yet, so that its timing is ours to set."""
+    return not any(action.users for action in bpy.data.actions)
+
+
+def play(rig: Object, action: Action, *, fit_range: bool) -> None:
+    compat.assign_action(animation_of(rig), action)
+    scene = current_scene()
+    if fit_range:
+        start, end = math.floor(action.frame_range[0]), math.ceil(action.frame_range[1] - 1e-3)
+        # A loop's last frame is its first again; playing both would stutter.
+        scene.frame_start, scene.frame_end = start, max(end - loops(action), start)
+    scene.frame_set(scene.frame_start if fit_range else scene.frame_current)
+
+
+def clips_of(rig: Object) -> list[Action]:
+    """The actions on a rig's NLA tracks, in order, then its active one, then stray ones that fit it."""
+    own = _actions_on(rig)
+    taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
+    strays = [action for action in bpy.data.actions if action not in own and action not in taken]
+    return own + [action for action in strays if _fits(action, rig)]
+
+
+def _actions_on(owner: Object) -> list[Action]:
+    animation = owner.animation_data
+    if animation is None:
+        return []
+    actions = [*(strip.action for track in animation.nla_tracks for strip in track.strips), animation.action]
+    return list(dict.fromkeys(action for action in actions if action))
+
+
+def _fits(action: Action, rig: Object) -> bool:
+    clip, record = recall(action, ClipRecord), recall(rig, RigRecord)
+    if clip and record:
+        return clip.rig_token == record.token
+    targets = map(Target.of, compat.curves_of(action, rig.animation_data))
+    return any(target and target.bone in armature_of(rig).bones for target in targets)

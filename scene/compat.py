@@ -1,0 +1,80 @@
+"""Everything that differs between Blender 4.2 and 5.3."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Action, AnimData, FCurve, Material, NodeTree
+
+_HAS_SLOTS = bpy.app.version >= (4, 4)
+_IS_5 = bpy.app.version >= (5, 0)
+
+# Blender picks a slot by the name that was last in use, so every clip's slot has the same one.
+_SLOT_NAME = "Rig"
+
+
+def new_action(name: str) -> Action:
+    action = bpy.data.actions.new(name)
+    if _HAS_SLOTS:
+        slot = action.slots.new("OBJECT", _SLOT_NAME)
+        strip: Any = action.layers.new("Layer").strips.new(type="KEYFRAME")
+        strip.channelbags.new(slot)
+    return action
+
+
+def new_curve(action: Action, path: str, index: int, group: str) -> FCurve:
+    curve: FCurve
+    if _IS_5:
+        curve = _channel_bag(action).fcurves.new(path, index=index, group_name=group)
+    else:
+        curve = action.fcurves.new(path, index=index, action_group=group)
+    return curve
+
+
+def curves_of(action: Action, animation: AnimData | None = None) -> list[FCurve]:
+    """The curves that an action plays on the armature whose animation data this is."""
+    holder = _channel_bag(action, animation) if _HAS_SLOTS else action
+    return list(holder.fcurves) if holder else []
+
+
+def assign_action(animation: AnimData, action: Action | None) -> None:
+    bag = _channel_bag(action, animation) if _HAS_SLOTS and action else None
+    animation.action = action
+    if bag:
+        animation.action_slot = bag.slot
+
+
+def assigned_slot(animation: AnimData) -> object:
+    return animation.action_slot if _HAS_SLOTS else None
+
+
+def restore_action(animation: AnimData, action: Action | None, slot: Any) -> None:
+    animation.action = action
+    if _HAS_SLOTS and action:
+        animation.action_slot = slot
+
+
+def node_tree_of(material: Material) -> NodeTree:
+    if not _IS_5:
+        material.use_nodes = True
+    assert material.node_tree
+    return material.node_tree
+
+
+def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:
+    """One action may animate several objects: take the armature's slot, else one that moves bones."""
+    strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
+    bags = [
+        bag
+        for strip in strips
+        for bag in strip.channelbags
+        if bag.slot.target_id_type in ("OBJECT", "UNSPECIFIED")
+    ]
+    if len(bags) < 2:
+        return next(iter(bags), None)
+    last_used = animation.last_slot_identifier if animation else ""
+
+    def suitability(bag: Any) -> tuple[bool, bool]:
+        moves_bones = any(curve.data_path.startswith("pose.bones") for curve in bag.fcurves)
+        return bag.slot.identifier == last_used, moves_bones
+
+    return max(bags, key=suitability)

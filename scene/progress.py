@@ -1,0 +1,64 @@
+"""Blender's progress cursor, for work that takes long enough to need one."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+import bpy
+
+Item = TypeVar("Item")
+
+PATIENCE = 0.2
+"""Seconds before the cursor changes, so that quick work does not make it flicker."""
+
+
+@dataclass
+class _Cursor:
+    started: float
+    is_shown: bool = False
+    low: float = 0.0
+    width: float = 1.0
+    """With `low`: the part of the whole that the innermost loop's current step stands for."""
+
+
+_cursors: list[_Cursor] = []
+
+
+@contextmanager
+def progress_cursor() -> Iterator[None]:
+    _cursors.append(_Cursor(time.monotonic()))
+    try:
+        yield
+    finally:
+        if _cursors.pop().is_shown:
+            show(None)
+
+
+def counted(items: Sequence[Item]) -> Iterator[Item]:
+    """The items, moving the cursor on with each. Loops within loops share their step's part."""
+    if not _cursors:
+        yield from items
+        return
+    cursor = _cursors[-1]
+    low, width = cursor.low, cursor.width
+    for index, item in enumerate(items):
+        cursor.low, cursor.width = low + width * index / len(items), width / len(items)
+        if time.monotonic() - cursor.started >= PATIENCE:
+            show(cursor.low, begin=not cursor.is_shown)
+            cursor.is_shown = True
+        yield item
+    cursor.low, cursor.width = low, width
+
+
+def show(share: float | None, begin: bool = False) -> None:
+    """None puts the usual cursor back."""
+    manager = bpy.context.window_manager
+    assert manager
+    if begin:
+        manager.progress_begin(0, 1)
+    if share is None:
+        manager.progress_end()
+    else:
+        manager.progress_update(share)

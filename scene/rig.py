@@ -1,0 +1,118 @@
+"""A rig: one armature object with its meshes."""
+
+import uuid
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import Armature, ArmatureModifier, Collection, Object, PoseBone
+from mathutils import Matrix
+
+from ..formats.report import Place, RigportError
+from .state import current_layer, current_scene, select_only
+from .stored import Record, shortened, store
+
+
+@dataclass
+class RigRecord(Record):
+    """On the armature object of an imported rig."""
+
+    KEY = "rigport_rig"
+    format: str
+    token: str
+    """Its clips carry the same one, which tells them from those of a like rig."""
+    unit: float
+    """The Blender units in one of the game's: a block, or a pixel."""
+
+
+def new_rig(name: str, format_name: str, unit: float) -> Object:
+    """An empty armature at the origin, active, in a collection of its own."""
+    name = shortened(name)
+    collection = bpy.data.collections.new(name)
+    current_scene().collection.children.link(collection)
+    rig = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    rig.show_in_front = True
+    collection.objects.link(rig)
+    store(rig, RigRecord(format_name, uuid.uuid4().hex, unit))
+    select_only([rig], rig)
+    return rig
+
+
+def armature_of(rig: Object) -> Armature:
+    assert isinstance(rig.data, Armature)
+    return rig.data
+
+
+def pose_bones(rig: Object) -> list[PoseBone]:
+    assert rig.pose
+    return list(rig.pose.bones)
+
+
+def pose_bone(rig: Object, name: str) -> PoseBone:
+    assert rig.pose
+    return rig.pose.bones[name]
+
+
+def attach(rig: Object, part: Object) -> None:
+    """Put a mesh in the rig's collection, deformed by its bones."""
+    rig.users_collection[0].objects.link(part)
+    part.parent = rig
+    modifier = part.modifiers.new("Armature", "ARMATURE")
+    assert isinstance(modifier, ArmatureModifier)
+    modifier.object = rig
+
+
+def is_skinned_to(part: Object, rig: Object) -> bool:
+    skins = (modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
+    return any(skin.object == rig and skin.show_render for skin in skins)
+
+
+def meshes_of(rig: Object) -> list[Object]:
+    """The scene's meshes that hang from a rig or are deformed by it."""
+
+    def belongs(part: Object | None) -> bool:
+        return part is not None and (part == rig or is_skinned_to(part, rig) or belongs(part.parent))
+
+    return [part for part in current_scene().objects if part.type == "MESH" and belongs(part)]
+
+
+def carrying_bone(part: Object, rig: Object) -> str | None:
+    """The bone that an object is parented to, by itself or through its parents."""
+    if part.parent is None:
+        return None
+    if part.parent == rig and part.parent_type == "BONE" and part.parent_bone in armature_of(rig).bones:
+        return part.parent_bone
+    return carrying_bone(part.parent, rig)
+
+
+def rest_matrix(part: Object) -> Matrix:
+    """Where an object is in the world while every bone is at rest."""
+    if part.parent is None:
+        return part.matrix_basis.copy()
+    above = rest_matrix(part.parent)
+    if part.parent_type == "BONE" and (bone := armature_of(part.parent).bones.get(part.parent_bone)):
+        above = above @ bone.matrix_local @ Matrix.Translation((0, bone.length, 0))
+    return above @ part.matrix_parent_inverse @ part.matrix_basis
+
+
+def rig_of(part: Object | None) -> Object | None:
+    """An armature itself, or the one that an object is deformed by or hangs from."""
+    if part is None or part.type == "ARMATURE":
+        return part
+    skins = (modifier.object for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
+    return next(filter(None, skins), None) or rig_of(part.parent)
+
+
+def rig_to_export(collection: Collection | None = None) -> Object:
+    """The active armature, the one that the active mesh belongs to, or the only one."""
+    among = collection.all_objects if collection else current_scene().objects
+    rigs = [found for found in among if found.type == "ARMATURE"]
+    if (active := rig_of(current_layer().objects.active)) and active in rigs:
+        return active
+    if len(rigs) == 1:
+        return rigs[0]
+    if not rigs:
+        raise RigportError(
+            Place(), f"there is no armature in the {'collection' if collection else 'scene'} to export"
+        )
+    names = ", ".join(rig.name for rig in rigs)
+    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")

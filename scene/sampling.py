@@ -1,0 +1,148 @@
+"""Playing a rig's clips to see what Blender evaluates, without changing the scene."""
+
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object, Scene
+
+from ..formats.numbers import Floats
+from . import compat
+from .clips import animation_of, clips_of
+from .curves import CONSTANT, Target, bone_curves, playing_curves, read_keys
+from .rig import pose_bone, pose_bones, rest_matrix
+from .state import current_layer, current_scene, set_for_now
+
+REST_POSE = {
+    "location": (0, 0, 0),
+    "rotation_euler": (0, 0, 0),
+    "rotation_quaternion": (1, 0, 0, 0),
+    "rotation_axis_angle": (0, 0, 1, 0),
+    "scale": (1, 1, 1),
+}
+
+
+class Player:
+    """Shows a rig in one clip after another, with nothing left over from the one before.
+
+    A channel that a clip does not key is at rest if any other clip keys it, and else stays as posed.
+    """
+
+    def __init__(self, rig: Object) -> None:
+        self.rig = rig
+        self.bones = {bone.name: index for index, bone in enumerate(pose_bones(rig))}
+        self.clips = clips_of(rig)
+
+    @cached_property
+    def keyed(self) -> set[Target]:
+        return {
+            target
+            for clip in self.clips
+            for target in bone_curves(clip, self.rig)
+            if target.bone in self.bones
+        }
+
+    @cached_property
+    def _keyed_on_object(self) -> set[tuple[str, int]]:
+        curves = (curve for clip in self.clips for curve in playing_curves(clip, self.rig))
+        return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_POSE}
+
+    @property
+    def moves_as_a_whole(self) -> bool:
+        """Whether the armature object may move, besides its bones."""
+        return bool(self._keyed_on_object or self.rig.constraints)
+
+    def unkeyed_value(self, target: Target) -> float:
+        posed = getattr(pose_bone(self.rig, target.bone), target.attribute)
+        return float((REST_POSE[target.attribute] if target in self.keyed else posed)[target.component])
+
+    def key_frames(self, action: Action | None) -> tuple[Floats, Floats]:
+        """Every frame with a key, and those among them at which a value jumps."""
+        frames: list[Floats] = [np.empty(0)]
+        jumps = frames.copy()
+        for keys in map(read_keys, playing_curves(action, self.rig) if action else ()):
+            frames.append(keys.frames)
+            jumps.append(
+                keys.frames[1:][(keys.interpolations[:-1] == CONSTANT) & (np.diff(keys.values) != 0)]
+            )
+        return np.unique(np.concatenate(frames)), np.unique(np.concatenate(jumps))
+
+    def deformations(self, action: Action | None, frames: Floats) -> Floats:
+        """For each frame, the matrix that moves each bone's vertices and, last, those of no bone.
+
+        They are in the space that the armature object now has.
+        """
+        count = len(self.bones)
+        posed = np.tile(np.eye(4, dtype=np.float32).ravel(), (len(frames), count + 1))
+        placed = np.empty((len(frames), 1, 4, 4))
+        to_rig = np.linalg.pinv(np.array(rest_matrix(self.rig)))
+        for row, shown in enumerate(self.poses(action, frames)):
+            shown.pose.bones.foreach_get("matrix", posed[row, : count * 16])
+            placed[row] = to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
+        rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
+        return np.asarray(placed @ posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3) @ np.linalg.inv(rest))
+
+    def poses(self, action: Action | None, frames: Floats) -> Iterator[Any]:
+        """The evaluated armature object at each frame."""
+        with self._staged(action) as stage:
+            for frame in frames.tolist():
+                stage.frame_set(math.floor(frame), subframe=frame % 1)
+                graph = stage.view_layers[0].depsgraph
+                assert graph
+                yield self.rig.evaluated_get(graph)
+
+    @contextmanager
+    def _staged(self, action: Action | None) -> Iterator[Scene]:
+        """A scene with the rig alone: it is quick, and Blender writes none of its results back."""
+        rig = self.rig
+        with ExitStack() as undo:
+            undo.enter_context(pose_kept(rig))
+            if rig.animation_data is None:
+                undo.callback(rig.animation_data_clear)
+            animation = animation_of(rig)
+            set_for_now(undo, animation, "use_tweak_mode", False)
+            set_for_now(undo, animation, "use_nla", False)
+            set_for_now(undo, rig, "hide_viewport", False)
+            set_for_now(undo, rig.data, "pose_position", "POSE")
+            undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
+            compat.assign_action(animation, action)
+            self._clear_keyed_channels()
+            stage = bpy.data.scenes.new("Rigport sampling")
+            undo.callback(bpy.data.scenes.remove, stage)
+            stage.render.fps, stage.render.fps_base = (
+                current_scene().render.fps,
+                current_scene().render.fps_base,
+            )
+            stage.collection.objects.link(rig)
+            yield stage
+
+    def _clear_keyed_channels(self) -> None:
+        for bone, attribute, component in self.keyed:
+            if attribute in REST_POSE:
+                getattr(pose_bone(self.rig, bone), attribute)[component] = REST_POSE[attribute][component]
+        for attribute, component in self._keyed_on_object:
+            getattr(self.rig, attribute)[component] = REST_POSE[attribute][component]
+
+
+@contextmanager
+def pose_kept(rig: Object) -> Iterator[None]:
+    """Giving an action back plays it, which would undo posing that is not keyed yet."""
+    assert rig.pose
+    current_layer().update()
+    posed = {name: np.empty(len(rig.pose.bones) * len(rest), np.float32) for name, rest in REST_POSE.items()}
+    for attribute, buffer in posed.items():
+        rig.pose.bones.foreach_get(attribute, buffer)
+    placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_POSE}
+    try:
+        yield
+    finally:
+        current_layer().update()
+        for attribute, buffer in posed.items():
+            rig.pose.bones.foreach_set(attribute, buffer)
+            setattr(rig, attribute, placed[attribute])
+        rig.update_tag(refresh={"DATA"})
+        current_layer().update()

@@ -1,0 +1,45 @@
+"""Building a material's node tree from left to right."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+from bpy.types import Material, NodeSocket
+
+from . import compat
+from .stored import shortened
+
+_COLUMN_WIDTH = 300
+_ROW_HEIGHT = 360
+
+
+class Shader:
+    def __init__(self, name: str) -> None:
+        self.material: Material = bpy.data.materials.new(shortened(name))
+        self._tree = compat.node_tree_of(self.material)
+        self._tree.nodes.clear()
+        self._rows: dict[int, int] = {}
+
+    def add(self, kind: str, inputs: Mapping[Any, Any] | None = None, **settings: Any) -> Any:
+        """A `ShaderNode<kind>`, to the right of what feeds it. An input is a socket or a value."""
+        node: Any = self._tree.nodes.new(f"ShaderNode{kind}")
+        for name, value in settings.items():
+            setattr(node, name, value)
+        column = 0
+        for key, source in (inputs or {}).items():
+            if isinstance(source, NodeSocket) and source.node:
+                self._tree.links.new(source, node.inputs[key])
+                column = max(column, round(source.node.location.x / _COLUMN_WIDTH) + 1)
+            else:
+                node.inputs[key].default_value = source
+        self._rows[column] = row = self._rows.get(column, -1) + 1
+        node.location = (column * _COLUMN_WIDTH, -row * _ROW_HEIGHT)
+        return node
+
+    def math(self, operation: str, *operands: Any) -> NodeSocket:
+        socket: NodeSocket = self.add("Math", dict(enumerate(operands)), operation=operation).outputs[0]
+        return socket
+
+    def finish(self, surface: NodeSocket) -> Material:
+        self.add("OutputMaterial", {"Surface": surface})
+        return self.material

@@ -1,0 +1,85 @@
+"""Leaving Blender as we found it."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import bpy
+from bpy.types import ID, Object, Scene, ViewLayer
+
+_IMPORTED_KINDS = (
+    "objects",
+    "collections",
+    "armatures",
+    "meshes",
+    "materials",
+    "images",
+    "actions",
+    "node_groups",
+)
+
+
+def current_scene() -> Scene:
+    assert bpy.context.scene
+    return bpy.context.scene
+
+
+def current_layer() -> ViewLayer:
+    assert bpy.context.view_layer
+    return bpy.context.view_layer
+
+
+def frames_per_second() -> float:
+    render = current_scene().render
+    return render.fps / render.fps_base
+
+
+def select_only(chosen: list[Object], active: Object | None) -> None:
+    layer = current_layer()
+    for selected in list(layer.objects.selected):
+        selected.select_set(False)
+    for wanted in chosen:
+        wanted.select_set(True)
+    layer.objects.active = active
+
+
+def set_for_now(undo: ExitStack, owner: object, attribute: str, value: object) -> None:
+    previous = getattr(owner, attribute)
+    if previous != value:
+        undo.callback(setattr, owner, attribute, previous)
+        setattr(owner, attribute, value)
+
+
+@contextmanager
+def edits_flushed() -> Iterator[None]:
+    """Step out of Edit Mode for a while, as meshes and bones are out of date until then."""
+    active = current_layer().objects.active
+    with ExitStack() as undo:
+        if active and active.mode == "EDIT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+            undo.callback(bpy.ops.object.mode_set, mode="EDIT")
+        yield
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """Build in Object Mode. If that fails, remove what was made, and put back mode, selection and timing."""
+    scene, layer = current_scene(), current_layer()
+    before, active = _data_blocks(), layer.objects.active
+    with ExitStack() as undo:
+        if active and active.mode != "OBJECT":
+            mode: Any = active.mode
+            undo.callback(bpy.ops.object.mode_set, mode=mode)
+            bpy.ops.object.mode_set(mode="OBJECT")
+        undo.callback(select_only, list(layer.objects.selected), active)
+        undo.callback(lambda: bpy.data.batch_remove(list(_data_blocks() - before)))
+        for attribute in ("frame_start", "frame_end", "frame_current"):
+            undo.callback(setattr, scene, attribute, getattr(scene, attribute))
+        for attribute in ("fps", "fps_base"):
+            undo.callback(setattr, scene.render, attribute, getattr(scene.render, attribute))
+        yield
+        undo.pop_all()
+
+
+def _data_blocks() -> set[ID]:
+    return {block for kind in _IMPORTED_KINDS for block in getattr(bpy.data, kind)}

@@ -1,0 +1,104 @@
+"""What Blender has no place for, kept as typed records in custom properties.
+
+A record is a dataclass, held as JSON text: custom properties by themselves cannot hold null,
+long keys or mixed lists, and files' unknown fields have all of these.
+"""
+
+import json
+from dataclasses import dataclass, is_dataclass
+from functools import cache
+from types import UnionType
+from typing import Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
+
+from ..formats.report import Place, RigportError
+
+SCHEMA = 1
+"""Goes up when a record changes its meaning. A new field with a default needs no new number."""
+
+NAME_BYTES = 63
+
+
+class Record:
+    KEY: ClassVar[str]
+    """The custom property's name. It is in users' files, so it never changes."""
+
+
+Kept = TypeVar("Kept", bound=Record)
+
+
+def store(owner: Any, record: Record) -> None:
+    owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=vars)
+
+
+def recall(owner: Any, kind: type[Kept]) -> Kept | None:
+    if kind.KEY not in owner:
+        return None
+    try:
+        fields = json.loads(owner[kind.KEY])
+        if fields["schema"] <= SCHEMA:
+            record: Kept = _rebuild(kind, fields)
+            return record
+        cause = "was saved by a newer Rigport; update the add-on"
+    except (ValueError, TypeError, KeyError, AttributeError):
+        cause = "is damaged; undo the change to it, or delete it"
+    raise RigportError(Place(within=owner.name), f"the custom property {kind.KEY} {cause}")
+
+
+_field_types = cache(get_type_hints)
+
+
+def _rebuild(kind: Any, value: Any) -> Any:
+    container, inner = get_origin(kind), get_args(kind)
+    if value is None:
+        return None
+    if container is UnionType:
+        return _rebuild(inner[0], value)
+    if container in (list, tuple):
+        return container(_rebuild(inner[0], item) for item in value)
+    if container is dict:
+        return {inner[0](key): _rebuild(inner[1], item) for key, item in value.items()}
+    if isinstance(kind, type) and is_dataclass(kind):
+        types = _field_types(kind)
+        return kind(**{name: _rebuild(types[name], item) for name, item in value.items() if name in types})
+    return value
+
+
+@dataclass
+class OriginalName(Record):
+    """A name that Blender had to change. It counts until the user renames the thing."""
+
+    KEY = "rigport_name"
+    original: str
+    shown: str
+
+
+def keep_name(owner: Any, original: str) -> None:
+    if owner.name != original:
+        store(owner, OriginalName(original, owner.name))
+
+
+def name_of(owner: Any) -> str:
+    kept = recall(owner, OriginalName)
+    return kept.original if kept and kept.shown == owner.name else str(owner.name)
+
+
+def shortened(name: str, limit: int = NAME_BYTES) -> str:
+    """As much of a name as every Blender version can hold."""
+    return name.replace("\0", "").encode()[:limit].decode(errors="ignore")
+
+
+class UniqueNames:
+    """Hands out names that Blender will take as they are."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._repeats: dict[str, int] = {}
+
+    def claim(self, wanted: str, suffix: str = "") -> str:
+        name = base = shortened(wanted or "unnamed", NAME_BYTES - len(suffix.encode())) + suffix
+        while name in self._taken:
+            self._repeats[base] = self._repeats.get(base, 0) + 1
+            number = f".{self._repeats[base]:03}"
+            name = shortened(base, NAME_BYTES - len(number)) + number
+        self._taken.add(name)
+        return name

@@ -1,0 +1,105 @@
+"""A mesh as an exporter sees it: at rest, in its rig's space, with the bones that move it."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy.types import ArmatureModifier, Material, Mesh, Modifier, Object
+
+from ..formats.numbers import Floats
+from ..formats.report import Place, Report
+from .meshes import corner_uvs_of, mesh_of, points_of, transformed, weights_of
+from .rig import armature_of, carrying_bone, is_skinned_to, rest_matrix
+from .state import set_for_now
+
+OWN_MODIFIER = "Rigport"
+"""Starts the name of each modifier that we add to mimic a game. Exporters look past those."""
+
+
+@dataclass(frozen=True)
+class Polygon:
+    vertices: list[int]
+    uvs: Floats | None
+    material: Material | None
+
+
+@dataclass
+class Surface:
+    part: Object
+    matrix: Floats
+    """From the object's space to the rig's."""
+    points: Floats
+    polygons: list[Polygon]
+    weights: dict[str, Floats]
+    """For each bone that moves the mesh, its weight on every vertex."""
+
+    @property
+    def place(self) -> Place:
+        return Place(within=f"mesh {self.part.name}")
+
+
+def surface_of(part: Object, rig: Object, report: Report) -> Surface:
+    matrix = np.linalg.pinv(np.array(rest_matrix(rig))) @ np.array(rest_matrix(part))
+    with _modelled(part) as mesh:
+        points = transformed(matrix, points_of(mesh))
+        surface = Surface(part, matrix, points, _polygons(part, mesh), _bone_weights(part, mesh, rig))
+    if lost := _unexported(part, rig, surface):
+        report.warn(surface.place, f"the game will not show {' or '.join(lost)}; move it with bones alone")
+    return surface
+
+
+def _reshapes(modifier: Modifier) -> bool:
+    return modifier.show_render and modifier.type != "ARMATURE" and not modifier.name.startswith(OWN_MODIFIER)
+
+
+@contextmanager
+def _modelled(part: Object) -> Iterator[Mesh]:
+    """The mesh with modifiers such as Mirror and Array applied, but not the pose."""
+    if not any(map(_reshapes, part.modifiers)):
+        yield mesh_of(part)
+        return
+    with ExitStack() as undo:
+        set_for_now(undo, part, "hide_viewport", False)
+        for modifier in part.modifiers:
+            set_for_now(undo, modifier, "show_viewport", _reshapes(modifier))
+        shown = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        undo.callback(shown.to_mesh_clear)
+        yield shown.to_mesh()
+
+
+def _polygons(part: Object, mesh: Mesh) -> list[Polygon]:
+    uvs, materials = corner_uvs_of(mesh), [slot.material for slot in part.material_slots] or [None]
+    return [
+        Polygon(
+            list(face.vertices),
+            None if uvs is None else uvs[face.loop_start : face.loop_start + face.loop_total],
+            materials[min(face.material_index, len(materials) - 1)],
+        )
+        for face in mesh.polygons
+    ]
+
+
+def _bone_weights(part: Object, mesh: Mesh, rig: Object) -> dict[str, Floats]:
+    bones = armature_of(rig).bones
+    if is_skinned_to(part, rig):
+        grouped = weights_of(part, mesh).items()
+        if found := {name: weights for name, weights in grouped if name in bones and bones[name].use_deform}:
+            return found
+    carrier = carrying_bone(part, rig)
+    return {carrier: np.ones(len(mesh.vertices))} if carrier else {}
+
+
+def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
+    skins = [modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier)]
+    animation, carrier = part.animation_data, carrying_bone(part, rig)
+    causes = {
+        "the object's own animation": animation and animation.action,
+        "the object's constraints": any(constraint.enabled for constraint in part.constraints),
+        "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
+        "Preserve Volume": len(surface.weights) > 1
+        and any(skin.use_deform_preserve_volume for skin in skins),
+        "a parent bone on top of skinning": carrier and is_skinned_to(part, rig) and part.vertex_groups,
+    }
+    return [cause for cause, applies in causes.items() if applies]
