@@ -1,0 +1,51 @@
+"""What every exporter starts from: the clips to write, and the rig's place in the game's space."""
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ..formats.numbers import Floats
+from ..formats.options import WriteSettings, split_list
+from ..formats.report import Place, RigportError
+from ..scene.clips import is_exported
+from ..scene.rig import RigRecord, rest_matrix
+from ..scene.sampling import Player
+from ..scene.stored import name_of, recall
+
+
+def chosen_clips(player: Player, settings: WriteSettings) -> list[Action]:
+    wanted = split_list(settings.clips)
+    if not wanted:
+        return [clip for clip in player.clips if is_exported(clip)]
+    names = {clip: (clip.name, name_of(clip)) for clip in player.clips}
+    if unknown := [name for name in wanted if not any(name in known for known in names.values())]:
+        listed = ", ".join(clip.name for clip in player.clips) or "none"
+        raise RigportError(
+            Place(within=player.rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}"
+        )
+    return [clip for clip, known in names.items() if set(known) & set(wanted)]
+
+
+def distinct(name: str, taken: set[str]) -> str:
+    """A name that a file does not have yet. Blender's limit on length does not hold there."""
+    found, number = name, 1
+    while found in taken:
+        number += 1
+        found = f"{name}_{number}"
+    taken.add(found)
+    return found
+
+
+def rig_to_world(player: Player) -> Floats:
+    """An imported rig can be moved aside: its own origin stays the game's."""
+    matrix = np.array(rest_matrix(player.rig))
+    if abs(np.linalg.det(matrix)) < 1e-18:
+        raise RigportError(Place(within=player.rig.name), "the armature is scaled to nothing")
+    if recall(player.rig, RigRecord) and not player.moves_as_a_whole:
+        matrix[:3, 3] = 0
+    return matrix
+
+
+def imported_unit(rig: Object, formats: tuple[str, ...]) -> float | None:
+    """The Blender units in one of the game's, if the rig came from one of these formats."""
+    record = recall(rig, RigRecord)
+    return record.unit if record and record.format in formats else None

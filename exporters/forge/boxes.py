@@ -1,0 +1,149 @@
+"""Finding the boxes in a mesh."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...formats.forge import boxes
+from ...formats.forge.boxes import Shape
+from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
+from ...formats.numbers import Floats, tidy
+from ...formats.report import RigportError
+from ...scene.forge import FLAT_THICKNESS, ElementRecord
+from ...scene.meshes import transformed
+from ...scene.stored import recall
+from ...scene.surface import Polygon, Surface
+
+
+@dataclass
+class Box:
+    surface: Surface
+    record: ElementRecord
+    polygons: list[Polygon]
+    rings: list[Floats]
+    """Each polygon's corners, in the model's space."""
+    shape: Shape
+    rotation: Rotation | None
+    is_legal: bool
+    """Whether the shape's frame is that of `rotation`, and so one that a model can state."""
+
+    def element(self) -> Element | None:
+        """The element that lies where the box does, if the format has one."""
+        if not self.is_legal:
+            return None
+        middle = tuple(tidy(self.shape.corners().mean(axis=0), 1e-4).tolist())
+        for rotation in (self.rotation, self.rotation and replace(self.rotation, origin=middle)):
+            element = boxes.element_of(self.shape, rotation)
+            if all(LOWEST <= value <= HIGHEST for value in (*element.start, *element.end)):
+                return element
+        return None
+
+    def carried(self) -> tuple[Element, Floats]:
+        """An upright element amid the block, and the matrix, in blocks, that takes it to its place."""
+        size = self.shape.end - self.shape.start
+        growth = max(float(np.ceil(np.abs(size).max() / (HIGHEST - LOWEST))), 1.0)
+        middle = np.full(3, UNITS_PER_BLOCK / 2)
+        upright = Shape(np.eye(3), middle - size / growth / 2, middle + size / growth / 2, self.shape.sides)
+        placement = np.eye(4)
+        placement[:3, :3] = self.shape.frame * growth
+        placement[:3, 3] = (self.shape.corners().mean(axis=0) - placement[:3, :3] @ middle) / UNITS_PER_BLOCK
+        return boxes.element_of(upright, None), placement
+
+
+def find_boxes(surface: Surface, to_model: Floats) -> list[Box]:
+    """A mesh is one box, or several joined. Formats such as glTF part a box's faces, so those are welded."""
+    finder = _Finder(surface, to_model)
+    if whole := finder.numbered_box() or finder.box(surface.polygons):
+        return [whole]
+    found: list[Box | None] = []
+    for welded in _islands(surface.polygons, finder.weld_key):
+        together = finder.box(welded)
+        found += (
+            [together] if together else [finder.box(part) for part in _islands(welded, lambda vertex: vertex)]
+        )
+    if not found or None in found:
+        raise RigportError(surface.place, "it is not a box or a set of boxes, and a model has nothing else")
+    return [box for box in found if box]
+
+
+class _Finder:
+    def __init__(self, surface: Surface, to_model: Floats) -> None:
+        self.surface = surface
+        self.record = recall(surface.part, ElementRecord) or ElementRecord()
+        self.points = transformed(to_model, surface.points)
+        matrix = to_model @ surface.matrix
+        self.origin = tuple(tidy(matrix[:3, 3], 2e-5).tolist())
+        self.is_mirrored = np.linalg.det(matrix) < 0
+
+    def weld_key(self, vertex: int) -> Hashable:
+        return (
+            *self.points[vertex].round(3),
+            *(weights[vertex] for weights in self.surface.weights.values()),
+        )
+
+    def numbered_box(self) -> Box | None:
+        polygons = self.surface.polygons
+        for rotation in self._rotations() if self.record.index is not None else ():
+            shape = boxes.numbered_shape(_frame(rotation), self.points, [each.vertices for each in polygons])
+            if shape and tuple(shape.start > shape.end + boxes.SLACK / 100) == self.record.inside_out:
+                rings = [self.points[each.vertices] for each in polygons]
+                return Box(
+                    self.surface, self.record, polygons, rings, self._unthickened(shape), rotation, True
+                )
+        return None
+
+    def box(self, polygons: list[Polygon]) -> Box | None:
+        if self.is_mirrored:  # Blender keeps a mirrored object's faces pointing outwards.
+            polygons = [
+                replace(p, vertices=p.vertices[::-1], uvs=None if p.uvs is None else p.uvs[::-1])
+                for p in polygons
+            ]
+        areas = [np.linalg.norm(boxes.area_vector(self.points[each.vertices])) for each in polygons]
+        polygons = [polygon for polygon, area in zip(polygons, areas, strict=True) if area > 1e-7]
+        rings = [self.points[polygon.vertices] for polygon in polygons]
+        for rotation in self._rotations() if rings else ():
+            if shape := boxes.shape_in(_frame(rotation), rings):
+                return Box(
+                    self.surface, self.record, polygons, rings, self._unthickened(shape), rotation, True
+                )
+        for frame in boxes.frames_along(rings[0]) if rings else ():
+            if shape := boxes.shape_in(frame, rings):
+                return Box(self.surface, self.record, polygons, rings, self._unthickened(shape), None, False)
+        return None
+
+    def _rotations(self) -> Iterator[Rotation | None]:
+        if self.record.axis and self.record.angle in ROTATION_ANGLES:
+            yield Rotation(self.origin, self.record.axis, self.record.angle, self.record.rescale)
+        yield None
+        yield from boxes.legal_rotations(self.origin)
+
+    def _unthickened(self, shape: Shape) -> Shape:
+        is_sheet = np.abs(shape.end - shape.start - FLAT_THICKNESS * UNITS_PER_BLOCK) < 1e-4
+        middle = (shape.start + shape.end) / 2
+        return replace(
+            shape, start=np.where(is_sheet, middle, shape.start), end=np.where(is_sheet, middle, shape.end)
+        )
+
+
+def _frame(rotation: Rotation | None) -> Floats:
+    return rotation.turn if rotation else np.eye(3)
+
+
+def _islands(polygons: list[Polygon], identity: Callable[[int], Hashable]) -> list[list[Polygon]]:
+    """Polygons grouped by the vertices that they share."""
+    leaders: dict[Hashable, Hashable] = {}
+
+    def leader(key: Hashable) -> Hashable:
+        while leaders.setdefault(key, key) != key:
+            leaders[key] = leaders[leaders[key]]
+            key = leaders[key]
+        return key
+
+    for polygon in polygons:
+        for vertex in polygon.vertices[1:]:
+            leaders[leader(identity(vertex))] = leader(identity(polygon.vertices[0]))
+    islands: dict[Hashable, list[Polygon]] = {}
+    for polygon in polygons:
+        islands.setdefault(leader(identity(polygon.vertices[0])), []).append(polygon)
+    return list(islands.values())

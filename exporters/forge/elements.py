@@ -1,0 +1,111 @@
+"""A rig's meshes as the elements of a model, each with its weights."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats.forge.model import UNITS_PER_BLOCK, Element
+from ...formats.numbers import Floats, tidy
+from ...formats.report import Report
+from ...scene.forge import REST_SWITCH
+from ...scene.meshes import has_moving_shape
+from ...scene.rig import meshes_of
+from ...scene.stored import name_of
+from ...scene.surface import surface_of
+from .boxes import Box, find_boxes
+from .faces import add_faces
+from .textures import Palette
+
+
+@dataclass
+class Part:
+    element: Element
+    box: Box
+    weights: dict[str, float]
+    """By the bone that deforms it."""
+    placement: Floats | None
+    """What its joints have to do first, where the element could not be put in place."""
+
+    @property
+    def counts_resting_joints(self) -> bool:
+        """Whether Blender shows a mean that the game would not take, as it leaves out joints at rest."""
+        switches = sum(modifier.name.startswith(REST_SWITCH) for modifier in self.box.surface.part.modifiers)
+        pulling = sum(weight > 0 for weight in self.weights.values())
+        return pulling > max(switches, 1)
+
+
+def gather_parts(
+    rig: Object, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
+) -> list[Part]:
+    """Imported elements in their old order, then copies of them and new ones."""
+    to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
+    found: list[Box] = []
+    for part in sorted(meshes_of(rig), key=lambda part: part.name):
+        surface = surface_of(part, rig, report)
+        if part.hide_render or not surface.polygons:
+            report.warn(
+                surface.place,
+                f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}",
+            )
+            continue
+        if has_moving_shape(part):
+            report.warn(surface.place, "its shape keys are left out; only joints can move an element")
+        found += find_boxes(surface, to_model)
+    seen: Counter[int | None] = Counter()
+
+    def rank(box: Box) -> tuple[bool, int]:
+        seen[box.record.index] += 1
+        is_new = box.record.index is None or seen[box.record.index] > 1
+        return is_new, 0 if is_new else box.record.index or 0
+
+    return [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
+
+
+def _part(box: Box, palette: Palette, shears: Callable[[str], bool], report: Report) -> Part:
+    weights, element, placement = _weights(box, report), box.element(), None
+    # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
+    if element is None or (box.rotation and box.rotation.angle and any(map(shears, weights))):
+        if element is None and box.is_legal:
+            report.warn(box.surface.place, "it reaches beyond what a model may, so a joint takes it there")
+        element, placement = box.carried()
+    add_faces(element, box, palette, report)
+    part = box.surface.part
+    element.name = None if part.name == box.record.unnamed_as else name_of(part)
+    element.extra = box.record.extra
+    return Part(element, box, weights, placement)
+
+
+def _weights(box: Box, report: Report) -> dict[str, float]:
+    vertices = sorted({vertex for polygon in box.polygons for vertex in polygon.vertices})
+    groups = {bone: weights[vertices] for bone, weights in box.surface.weights.items()}
+    total = np.maximum(sum(groups.values(), np.zeros(len(vertices))), 1e-9)
+    if (uneven := max((np.ptp(weights / total) for weights in groups.values()), default=0)) > 1e-3:
+        message = f"an element moves whole, so its corners' weights, {uneven:.2f} apart, are averaged"
+        report.warn(box.surface.place, message)
+    record, found = box.record, {}
+    for bone, weights in groups.items():
+        shown = float(weights.mean()) * record.weight_scale
+        # By value, as the bone may have been renamed since.
+        alike = [record.weights[bone]] if bone in record.weights else record.weights.values()
+        exact = next((weight for weight in alike if np.isclose(max(weight, 0), shown, 1e-6, 1e-12)), None)
+        if exact is not None or shown:
+            found[bone] = float(tidy(shown)) if exact is None else exact
+    return found
+
+
+def renumbered_groups(groups: Any, parts: list[Part]) -> Any:
+    """A modelling tool's outline of the elements, following them to their new places."""
+    places = {part.box.record.index: index for index, part in reversed(list(enumerate(parts)))}
+
+    def renumbered(entry: Any) -> Any:
+        if isinstance(entry, list):
+            return [renumbered(item) for item in entry if type(item) is not int or item in places]
+        if isinstance(entry, dict) and "children" in entry:
+            return entry | {"children": renumbered(entry["children"])}
+        return places[entry] if type(entry) is int and entry in places else entry
+
+    return renumbered(groups)

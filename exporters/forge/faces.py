@@ -1,0 +1,67 @@
+"""A box's faces: their textures and UVs."""
+
+import numpy as np
+
+from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
+from ...formats.forge.model import FACE_CORNERS, Element, Face
+from ...formats.numbers import Floats
+from ...formats.report import Report, RigportError
+from ...scene.forge import FaceNote
+from .boxes import Box
+from .textures import Palette
+
+_UV_SLACK = 0.01
+
+
+def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> None:
+    for side, members in (box.shape.sides | _back_sides(box)).items():
+        materials = {box.polygons[index].material for index in members}
+        if len(materials) > 1:
+            raise RigportError(box.surface.place, f"its {side} side has several materials; a face has one")
+        note = box.record.faces.get(side, FaceNote())
+        variable = palette.variable_of(materials.pop())
+        face = Face(
+            note.texture if note.texture.removeprefix("#") == variable else f"#{variable}", extra=note.extra
+        )
+        element.faces[side] = face
+        if box.polygons[members[0]].uvs is None:
+            face.uv = (0, 0, 16, 16)
+            continue
+        corner_uvs, bend = _corner_uvs(box, side, members)
+        uv, rotation, error = uv_rectangle(corner_uvs, note.rotation or 0)
+        if (off := max(error, bend)) > _UV_SLACK:
+            message = (
+                f"the UVs of its {side} side are no upright rectangle; they move by up to {off / 16:.3f}"
+            )
+            report.warn(box.surface.place, message)
+        face.uv = None if not note.states_uv and np.allclose(uv, element.default_uv(side), atol=1e-3) else uv
+        face.rotation = rotation if rotation or note.rotation is not None else None
+
+
+def _back_sides(box: Box) -> dict[str, list[int]]:
+    """Blender shows a plane from behind too, unless its material says otherwise; the game never does."""
+    backs = {}
+    for pair, size in zip(SIDES, box.shape.end - box.shape.start, strict=True):
+        for side, opposite in (pair, pair[::-1]):
+            members = box.shape.sides.get(side)
+            if members and abs(size) < SLACK and opposite not in box.shape.sides:
+                material = box.polygons[members[0]].material
+                if material is None or not material.use_backface_culling:
+                    backs[opposite] = members
+    return backs
+
+
+def _corner_uvs(box: Box, side: str, members: list[int]) -> tuple[Floats, float]:
+    """The texture points at a side's corners, and how far its polygons stray from a flat mapping."""
+    uvs = np.concatenate([found for index in members if (found := box.polygons[index].uvs) is not None])
+    uvs = (uvs - (0, 1)) * (16, -16)
+    corners, points = (
+        box.shape.corners()[list(FACE_CORNERS[side])],
+        np.concatenate([box.rings[i] for i in members]),
+    )
+    if points.shape == corners.shape and np.abs(points - corners).max() < 2 * SLACK:
+        return uvs, 0.0  # Also where the face has no area to map from.
+    middle = points.mean(axis=0)
+    mapping = np.linalg.lstsq(points - middle, uvs - uvs.mean(axis=0), rcond=1e-5)[0]
+    bend = float(np.abs((points - middle) @ mapping + uvs.mean(axis=0) - uvs).max())
+    return (corners - middle) @ mapping + uvs.mean(axis=0), bend

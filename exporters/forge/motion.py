@@ -1,0 +1,183 @@
+"""Actions as Forge clips."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from bpy.types import Action, FCurve
+
+from ...formats.forge import pose
+from ...formats.forge.armature import ANGLE, AXES, SCALES, Channel, Channels, Clip
+from ...formats.forge.decompose import fit_joint, has_shear
+from ...formats.forge.fit import Probes, closing_gap, fit_channel
+from ...formats.numbers import Floats, tidy
+from ...formats.report import Place, Report
+from ...scene.clips import Span, loops
+from ...scene.curves import LINEAR, Target, bone_curves, driven_bones, evaluate, read_keys
+from ...scene.events import read_events
+from ...scene.forge import ChannelsRecord, curve_mapping, variable_targets
+from ...scene.rig import pose_bone
+from ...scene.sampling import Player
+from ...scene.stored import recall
+from . import keys
+from .joints import Joint
+
+_NEVER_RESTING = 1e-4
+"""A shift too small to see, which keeps a joint in an element's mean while it stands still."""
+
+
+@dataclass
+class Take:
+    """One clip of a rig, played only if its keys cannot be written as they are."""
+
+    player: Player
+    action: Action | None
+    to_game: Floats
+    tolerance: float
+    report: Report
+
+    @cached_property
+    def span(self) -> Span:
+        return Span.of(self.action) if self.action else Span(0, 1)
+
+    @cached_property
+    def probes(self) -> Probes:
+        frames, jumps = map(self.span.times, self.player.key_frames(self.action))
+        return Probes.across(self.span.length, bool(self.action and loops(self.action)), frames, jumps)
+
+    @cached_property
+    def _curves(self) -> dict[Target, FCurve]:
+        return bone_curves(self.action, self.player.rig) if self.action else {}
+
+    @cached_property
+    def _matrices(self) -> Floats:
+        moves = self.player.deformations(self.action, self.span.frames(self.probes.times))
+        return np.asarray(self.to_game @ moves @ np.linalg.inv(self.to_game))
+
+    @cached_property
+    def _driven(self) -> set[str]:
+        return driven_bones(self.player.rig)
+
+    def shears(self, bone: str) -> bool:
+        is_plain = self._holds_variables(Joint("", bone, bone)) or bone in self._driven
+        return not is_plain and has_shear(self._matrices[:, self.player.bones[bone]])
+
+    def clip(self, joints: list[Joint]) -> Clip:
+        record = (self.action and recall(self.action, ChannelsRecord)) or ChannelsRecord()
+        clip = Clip(
+            self.probes.loop, events=read_events(self.action) if self.action else {}, extra=record.extra
+        )
+        noted = {joint.name: record.joints.get(joint.record.joint) for joint in joints if joint.record}
+        order = {name: index for index, name in enumerate(record.joints)}
+        for joint in sorted(
+            joints, key=lambda joint: order.get(joint.record.joint if joint.record else "", np.inf)
+        ):
+            notes = noted.get(joint.name)
+            if self._holds_variables(joint):
+                channels = keys.as_noted(self._from_curves(joint), notes or {}, self._pivot(joint))
+            else:
+                channels = self._from_matrices(joint)
+            if channels or notes is not None:
+                clip.joints[joint.name] = channels
+        return clip
+
+    def _holds_variables(self, joint: Joint) -> bool:
+        """Whether the joint's bones are still as the importer makes them: upright, free and in axis-angle."""
+        if (
+            joint.bone is None
+            or joint.placement is not None
+            or joint.never_rests
+            or self.player.moves_as_a_whole
+        ):
+            return False
+        chain = [pose_bone(self.player.rig, name) for name in (joint.origin_bone, joint.bone) if name]
+        for posed in chain:
+            axes = self.to_game[:3, :3] @ np.array(posed.bone.matrix_local)[:3, :3]
+            is_upright = np.allclose(axes * self._unit, np.eye(3), atol=1e-5)
+            if (
+                not is_upright
+                or posed.constraints
+                or posed.name in self._driven
+                or not posed.bone.use_local_location
+            ):
+                return False
+        is_together = (chain[0].bone.head_local - chain[-1].bone.head_local).length < 1e-6
+        return chain[0].parent is None and is_together and chain[-1].rotation_mode == "AXIS_ANGLE"
+
+    @cached_property
+    def _unit(self) -> float:
+        return float(1 / np.linalg.norm(self.to_game[:3, 0]))
+
+    def _pivot(self, joint: Joint) -> Floats:
+        head = pose_bone(self.player.rig, joint.bone).bone.head_local[:] if joint.bone else (0, 0, 0)
+        return np.asarray(self.to_game @ np.append(head, 1))[:3]
+
+    def _points(self, joint: Joint) -> Floats:
+        """Where errors are measured: on what the joint carries, else a block away."""
+        return np.concatenate(joint.corners) if joint.corners else self._pivot(joint) + np.eye(3)
+
+    def _from_curves(self, joint: Joint) -> Channels:
+        assert joint.bone is not None
+        channels, pivot = {}, self._pivot(joint)
+        for variable, target in variable_targets(joint.bone, joint.origin_bone).items():
+            zero, factor = mapping = curve_mapping(variable, pivot, self._unit)
+            if curve := self._curves.get(target):
+                exact = keys.samples_of(curve, self.span, self.probes.loop, variable, mapping)
+                channels[variable] = exact or self._fitted(joint, variable, curve, mapping)
+            else:
+                channels[variable] = Channel.constant(
+                    float(tidy(self.player.unkeyed_value(target) / factor + zero, 4e-7))
+                )
+        return channels
+
+    def _fitted(self, joint: Joint, variable: str, curve: FCurve, mapping: tuple[float, float]) -> Channel:
+        probes, is_angle, keyed = self.probes, variable == ANGLE, read_keys(curve)
+        values = evaluate(curve, self.span.frames(probes.times)) / mapping[1] + mapping[0]
+        reach = max(float(np.linalg.norm(self._points(joint) - self._pivot(joint), axis=1).max()), 1e-3)
+        blocks_per_unit = (
+            np.radians(reach) if is_angle else 2 * reach if variable in (*AXES, *SCALES) else 1.0
+        )
+        likely = keys.exact_intervals(keyed, self.span) if (keyed.interpolations[:-1] == LINEAR).all() else 0
+        channel = fit_channel(probes, values, self.tolerance / 3 / blocks_per_unit, is_angle, likely)
+        if (
+            probes.loop
+            and (gap := closing_gap(values[0], values[-1], is_angle) * blocks_per_unit) > self.tolerance
+        ):
+            probes = self._opened(joint, gap)
+        off = pose.sample(channel, probes.loop, is_angle, probes.times) - values
+        off = (off + 180) % 360 - 180 if is_angle else off
+        self._note_error(
+            joint, float(np.abs(off)[probes.judged].max(initial=0) * blocks_per_unit), "changes too fast"
+        )
+        return channel
+
+    def _from_matrices(self, joint: Joint) -> Channels:
+        matrices = self._matrices[:, self.player.bones[joint.deform_bone] if joint.deform_bone else -1].copy()
+        origin, points, probes = self._pivot(joint), self._points(joint), self.probes
+        if joint.placement is not None:
+            matrices = matrices @ joint.placement
+            origin = np.linalg.solve(joint.placement, (*origin, 1))[:3]
+        if joint.never_rests:
+            matrices[:, 0, 3] += _NEVER_RESTING
+        ends = (matrices[-1] - matrices[0])[:3] @ np.column_stack([points, np.ones(len(points))]).T
+        if probes.loop and (gap := float(np.linalg.norm(ends, axis=0).max())) > self.tolerance:
+            probes = self._opened(joint, gap)
+        channels, error = fit_joint(probes, matrices, origin, points, self.tolerance)
+        self._note_error(joint, error, "shears" if has_shear(matrices) else "changes too fast")
+        return channels
+
+    def _opened(self, joint: Joint, gap: float) -> Probes:
+        message = f"the loop ends {gap:.3g} block from where it starts, so its last frame leads back"
+        self.report.warn(self._place(joint), message)
+        return self.probes.left_open()
+
+    def _note_error(self, joint: Joint, error: float, cause: str) -> None:
+        if error > self.tolerance:
+            self.report.warn(
+                self._place(joint), f"it {cause} for a joint to follow: up to {error:.3g} block off"
+            )
+
+    def _place(self, joint: Joint) -> Place:
+        return Place(
+            within=f"bone {joint.bone or joint.name}, clip {self.action.name if self.action else 'rest'}"
+        )

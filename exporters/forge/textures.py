@@ -1,0 +1,84 @@
+"""Materials as texture variables, and images as texture files."""
+
+from pathlib import PurePath
+
+from bpy.types import Image, Material, Object
+
+from ...formats import png
+from ...formats.forge.assets import GAME, Location, safe_name
+from ...formats.forge.model import resolve_texture
+from ...formats.forge.textures import Texture
+from ...formats.report import Place, Report
+from ...scene.forge import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
+from ...scene.images import digest, image_of, plain_colour, png_of
+from ...scene.stored import recall
+from ..common import distinct
+
+
+class Palette:
+    """Gathers a model's `textures`, and the files behind them, as faces ask for variables."""
+
+    def __init__(self, record: BlockRecord, model: Location, report: Report) -> None:
+        self.bindings = dict(record.textures)
+        self.files: dict[Location, Texture] = {}
+        self._rebound, self._model, self._report = record.rebound, model, report
+        self._variables: dict[Material | None, str] = {}
+        self._locations: dict[Image, Location | None] = {}
+        self._file_names: set[str] = set()
+        # The blockstate is not exported, so the model takes over whatever only that binds.
+        for variable, name in record.rebound.items():
+            if resolve_texture(variable, self.bindings) is None:
+                self.bindings[variable] = name
+
+    def variable_of(self, material: Material | None) -> str:
+        if material not in self._variables:
+            self._variables[material] = self._bind(material)
+        return self._variables[material]
+
+    def add_spares(self, rig: Object) -> None:
+        for image in rig.get(SPARE_TEXTURES, {}).values():
+            if isinstance(image, Image):
+                self._location_of(image)
+
+    def _bind(self, material: Material | None) -> str:
+        record = recall(material, MaterialRecord) if material else None
+        name = record.variable if record else safe_name(material.name if material else "plain")
+        image = image_of(material) if material else None
+        location = (
+            self._location_of(image) if image else self._add_file(name, png.encode(plain_colour(material)))
+        )
+        bound = resolve_texture(name, self.bindings | self._rebound)
+        if record and (location is None or (bound and location.means(bound))):
+            return name
+        # Other variables may refer to this one, and must not change with it.
+        is_shared = not record or f"#{name}" in self.bindings.values() or name in self._rebound
+        variable = distinct(name, {*self._variables.values(), *(self.bindings if is_shared else ())})
+        self.bindings[variable] = str(location) if location else f"#{name}"
+        return variable
+
+    def _location_of(self, image: Image) -> Location | None:
+        if image not in self._locations:
+            self._locations[image] = self._place(image)
+        return self._locations[image]
+
+    def _place(self, image: Image) -> Location | None:
+        data, record = png_of(image), recall(image, TextureRecord)
+        if record is None:
+            if image.size[0] != image.size[1]:
+                self._report.warn(Place(within=f"image {image.name}"), "the game only loads square textures")
+            return self._add_file(PurePath(image.name).stem, data)
+        location = Location.parse(record.location) if record.location else None
+        is_ours = location is not None and location.namespace != GAME
+        if digest(data) == record.digest and (record.is_placeholder or not is_ours):
+            return location
+        mcmeta = None if record.mcmeta is None else record.mcmeta.encode("latin-1")
+        if location and is_ours and self.files.setdefault(location, Texture(data, mcmeta)).png == data:
+            return location
+        return self._add_file(image.name.removeprefix("missing "), data, mcmeta)
+
+    def _add_file(self, name: str, data: bytes, mcmeta: bytes | None = None) -> Location:
+        """Under the model's name, where it cannot replace another block's texture."""
+        stem = f"blocks/{safe_name(self._model.path.rpartition('/')[2])}/{safe_name(name)}"
+        location = Location(self._model.namespace, distinct(stem, self._file_names))
+        self.files[location] = Texture(data, mcmeta)
+        return location

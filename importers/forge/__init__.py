@@ -1,0 +1,51 @@
+"""A Forge block into the scene."""
+
+from bpy.types import Object
+
+from ...formats.forge.block import Block
+from ...formats.forge.model import Model
+from ...formats.forge.settings import ImportSettings
+from ...formats.report import Report
+from ...scene import clips
+from ...scene.forge import FORMAT, BlockRecord
+from ...scene.rig import new_rig
+from ...scene.state import frames_per_second
+from ...scene.stored import store
+from .elements import build_elements
+from .joints import build_joints
+from .motion import build_clips
+
+DEFAULT_SECONDS = 1.0
+"""How long the game takes over a clip that its state machine plays as it is."""
+
+
+def build(block: Block, settings: ImportSettings, report: Report) -> Object:
+    sets_timing = clips.scene_is_still()
+    rig = new_rig(block.location.path.rpartition("/")[2], FORMAT, settings.block_size)
+    store(rig, _block_record(block))
+    joints = build_joints(rig, block, settings.block_size)
+    build_elements(rig, block, joints, settings.block_size, report)
+    frames = {
+        name: (settings.clip_length or block.clip_seconds.get(name, DEFAULT_SECONDS)) * frames_per_second()
+        for name in block.armature.clips
+    }
+    actions = build_clips(rig, block.armature, joints, frames, settings.block_size)
+    if actions:
+        moving = [name for name, clip in block.armature.clips.items() if any(clip.joints.values())]
+        clips.play(rig, actions[(moving or list(actions))[0]], fit_range=sets_timing)
+    return rig
+
+
+def _block_record(block: Block) -> BlockRecord:
+    model = block.model or Model()
+    return BlockRecord(
+        namespace=block.location.namespace,
+        path=block.location.path,
+        extra=block.armature.extra,
+        has_model=block.model is not None,
+        element_count=len(model.elements),
+        parent=model.parent,
+        textures=model.textures,
+        rebound=block.rebound,
+        model_extra=model.extra,
+    )

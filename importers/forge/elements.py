@@ -1,0 +1,133 @@
+"""A model's elements as boxes, each an object of its own."""
+
+import numpy as np
+from bpy.types import Material, Object, VertexWeightEditModifier
+from mathutils import Matrix
+
+from ...formats.forge.block import Block
+from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corner_uvs
+from ...formats.forge.pose import LEAST_WEIGHT
+from ...formats.numbers import Floats
+from ...formats.report import Place, Report
+from ...scene.drivers import LocalTransform, drive
+from ...scene.forge import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
+from ...scene.meshes import mesh_of, new_mesh_object
+from ...scene.rig import attach
+from ...scene.stored import UniqueNames, keep_name, shortened, store
+from .joints import Joint
+from .materials import build_materials
+
+_AXES = TO_BLENDER[:3, :3]
+_MOTION_CHANNELS = [f"{kind}_{axis}" for kind in ("LOC", "ROT", "SCALE") for axis in "XYZ"]
+
+
+def build_elements(rig: Object, block: Block, joints: dict[str, Joint], unit: float, report: Report) -> None:
+    elements = block.model.elements if block.model else []
+    variables = dict.fromkeys(face.variable for element in elements for face in element.faces.values())
+    materials = build_materials(rig, block, list(variables))
+    carriers: dict[int, list[tuple[Joint, float]]] = {}
+    for name, weights in block.armature.joints.items():
+        for index, weight in weights.items():
+            carriers.setdefault(index, []).append((joints[name], weight))
+    names = UniqueNames()
+    for index, element in enumerate(elements):
+        box = _box(names.claim(element.name or f"element {index}"), element, unit)
+        _paint(box, element, materials)
+        record = _record(box, index, element)
+        _weigh(box, rig, carriers.get(index, []), record)
+        if any(weight < 0 for weight in record.weights.values()):
+            report.warn(
+                Place(within=f"element {index}"), "a negative weight is kept, but Blender shows it as 0"
+            )
+        store(box, record)
+        attach(rig, box)
+
+
+def _box(name: str, element: Element, unit: float) -> Object:
+    """The element's rotation becomes the object's, about the object's origin."""
+    rotation, corners = element.rotation, _with_thickness(element)
+    origin = np.array(rotation.origin) if rotation else corners.mean(axis=0)
+    to_blender = _AXES.T * unit / UNITS_PER_BLOCK
+    uvs = [
+        corner_uvs(face.uv or element.default_uv(side), face.rotation or 0)
+        for side, face in element.faces.items()
+    ]
+    box = new_mesh_object(
+        name,
+        (corners - origin) @ to_blender,
+        [FACE_CORNERS[side] for side in element.faces],
+        np.reshape(uvs, (-1, 2)) / (16, -16) + (0, 1),
+    )
+    box.location = (origin @ to_blender).tolist()
+    if rotation:
+        box.rotation_euler = Matrix((_AXES @ rotation.turn @ _AXES.T).tolist()).to_euler()
+        box.scale = np.abs(_AXES @ rotation.stretch).tolist()
+    return box
+
+
+def _with_thickness(element: Element) -> Floats:
+    """The corners, moved apart where two opposite faces would lie in one plane and hide each other."""
+    pairs = (("west", "east"), ("down", "up"), ("north", "south"))
+    is_flat = np.equal(element.start, element.end)
+    is_sheet = is_flat & [all(side in element.faces for side in pair) for pair in pairs]
+    edge_faces = [side for pair, flat in zip(pairs, is_flat, strict=True) if not flat for side in pair]
+    if is_flat.sum() != 1 or any(side in element.faces for side in edge_faces):
+        return element.corners()  # Its edges' faces, which the game does not show, would gain an area.
+    outwards = Element((-1, -1, -1), (1, 1, 1)).corners() * is_sheet
+    return np.asarray(element.corners() + outwards * FLAT_THICKNESS * UNITS_PER_BLOCK / 2)
+
+
+def _paint(box: Object, element: Element, materials: dict[str, Material]) -> None:
+    mesh = mesh_of(box)
+    variables = list(dict.fromkeys(face.variable for face in element.faces.values()))
+    for variable in variables:
+        mesh.materials.append(materials[variable])
+    for polygon, face in zip(mesh.polygons, element.faces.values(), strict=True):
+        polygon.material_index = variables.index(face.variable)
+
+
+def _record(box: Object, index: int, element: Element) -> ElementRecord:
+    record = ElementRecord(
+        index=index,
+        inside_out=tuple(np.greater(element.start, element.end).tolist()),
+        faces={
+            side: FaceNote(face.texture, face.uv is not None, face.rotation, face.extra)
+            for side, face in element.faces.items()
+        },
+        extra=element.extra,
+    )
+    if element.name is None:
+        record.unnamed_as = box.name
+    else:
+        keep_name(box, element.name)
+    if rotation := element.rotation:
+        record.axis, record.angle, record.rescale = rotation.axis, rotation.angle, rotation.rescale
+    return record
+
+
+def _weigh(box: Object, rig: Object, carriers: list[tuple[Joint, float]], record: ElementRecord) -> None:
+    record.weights = {joint.deform_bone: weight for joint, weight in carriers}
+    heaviest = max(record.weights.values(), default=0.0)
+    # Vertex groups stop at 1, and Blender gives up on light weights sooner than the game does.
+    if heaviest > 1 or LEAST_WEIGHT <= heaviest < 0.01:
+        record.weight_scale = heaviest
+    for joint, weight in carriers:
+        group = box.vertex_groups.new(name=joint.deform_bone)
+        group.add(range(8), max(weight, 0) / record.weight_scale, "REPLACE")
+    pulling = [joint for joint, weight in carriers if weight > 0]
+    for joint in pulling if len(pulling) > 1 else ():
+        _skip_while_resting(box, rig, joint)
+
+
+def _skip_while_resting(box: Object, rig: Object, joint: Joint) -> None:
+    """The game leaves a joint that is at rest out of an element's mean, where Blender would count it."""
+    modifier = box.modifiers.new(shortened(f"{REST_SWITCH} {joint.bone}"), "VERTEX_WEIGHT_EDIT")
+    assert isinstance(modifier, VertexWeightEditModifier) and modifier.map_curve
+    modifier.vertex_group = joint.deform_bone
+    modifier.falloff_type = "CURVE"
+    for point in modifier.map_curve.curves[0].points:
+        point.location.y = 0
+    modifier.map_curve.update()
+    inputs = {channel.lower(): LocalTransform(joint.bone, channel) for channel in _MOTION_CHANNELS}
+    away = "+".join(f"abs({name}-1)" if name.startswith("scale") else f"abs({name})" for name in inputs)
+    drive(modifier, "mask_constant", -1, rig, f"{away}<1e-5", {**inputs})

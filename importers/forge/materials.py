@@ -1,0 +1,73 @@
+"""A material for each texture variable, drawn as the game draws blocks."""
+
+import colorsys
+import zlib
+
+import numpy as np
+from bpy.types import Image, Material, Object
+
+from ...formats import png
+from ...formats.forge.assets import Location
+from ...formats.forge.block import Block
+from ...formats.forge.textures import Texture
+from ...scene.forge import SPARE_TEXTURES, MaterialRecord, TextureRecord
+from ...scene.images import digest, pack_image
+from ...scene.shading import Shader
+from ...scene.stored import store
+
+_ALPHA_CUTOFF = 0.1
+
+
+def build_materials(rig: Object, block: Block, variables: list[str]) -> dict[str, Material]:
+    images = {location: _image(location, texture) for location, texture in block.textures.items()}
+    shown = {variable: block.texture_of(variable) for variable in variables}
+    spare = [image for location, image in images.items() if location not in shown.values()]
+    rig[SPARE_TEXTURES] = {str(number): image for number, image in enumerate(spare)}
+    materials = {}
+    for variable, location in shown.items():
+        if location and location not in images:
+            images[location] = _placeholder(str(location), location)
+        image = images[location] if location else _placeholder(variable, None)
+        materials[variable] = _material(variable, image, block.textures.get(location) if location else None)
+    return materials
+
+
+def _image(location: Location, texture: Texture) -> Image:
+    image = pack_image(location.path.rpartition("/")[2], texture.png)
+    mcmeta = None if texture.mcmeta is None else texture.mcmeta.decode("latin-1")
+    store(image, TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta))
+    return image
+
+
+def _placeholder(name: str, location: Location | None) -> Image:
+    """A chequer in a colour of its own, so that the parts of a block can still be told apart."""
+    hue = zlib.crc32(name.encode()) % 360 / 360
+    shades = np.array([(*colorsys.hsv_to_rgb(hue, 0.45, value), 1) for value in (0.85, 0.6)])
+    squares = (np.indices((16, 16)) // 2).sum(axis=0) % 2
+    data = png.encode((shades[squares] * 255).astype(np.uint8))
+    image = pack_image(f"missing {name.rpartition('/')[2]}", data)
+    store(image, TextureRecord(str(location) if location else None, digest(data), is_placeholder=True))
+    return image
+
+
+def _material(variable: str, image: Image, texture: Texture | None) -> Material:
+    shader = Shader(f"#{variable}")
+    frame = {"Vector": _first_frame(shader, texture)} if texture and texture.frame_count > 1 else {}
+    texel = shader.add("TexImage", frame, image=image, interpolation="Closest", extension="EXTEND")
+    # Alpha is cut, not blended. This is the form in which Blender's glTF exporter recognises that.
+    is_solid = shader.math("SUBTRACT", 1, shader.math("LESS_THAN", texel.outputs["Alpha"], _ALPHA_CUTOFF))
+    matte = {"Base Color": texel.outputs["Color"], "Alpha": is_solid, "Roughness": 1, "Specular IOR Level": 0}
+    material = shader.finish(shader.add("BsdfPrincipled", matte).outputs[0])
+    material.use_backface_culling = True
+    store(material, MaterialRecord(variable))
+    return material
+
+
+def _first_frame(shader: Shader, texture: Texture) -> object:
+    height = 1 / texture.frame_count
+    crop = {
+        "Vector": shader.add("UVMap").outputs[0],
+        "Location": (0, 1 - (texture.first_frame + 1) * height, 0),
+        "Scale": (1, height, 1),
+    }
+    return shader.add("Mapping", crop).outputs[0]
