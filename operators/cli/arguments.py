@@ -1,0 +1,99 @@
+"""The command line's grammar. Every option of an operator is a flag here."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...formats.options import LIST_SEPARATOR, Option, options_of
+from ..table import BY_NAME, FORMATS
+from .plan import BLENDER_OUTPUTS
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("rigport", description="Convert, check and preview animated game rigs.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    convert = _command(commands, "convert", "convert files or folders", exports=True)
+    convert.add_argument(
+        "-o", "--output", required=True, metavar="OUT", help="a file, or a folder for a batch"
+    )
+    convert.add_argument(
+        "--to", choices=[*BLENDER_OUTPUTS, *BY_NAME], help="default: by the extension of OUT"
+    )
+    convert.add_argument("--overwrite", action="store_true", help="replace files that exist")
+
+    check = _command(
+        commands, "check", "say what is wrong with files, and what would break in the game", exports=True
+    )
+    check.add_argument("--json", action="store_true", help="print the findings as JSON")
+    check.add_argument(
+        "--to", choices=list(BY_NAME), help="also say what an export to this format would lose"
+    )
+    return parser
+
+
+def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=summary.capitalize()
+    )
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a file or a folder")
+    parser.add_argument(
+        "--jobs", type=_at_least(1, int), default=1, metavar="N", help="files to work on at once"
+    )
+    parser.add_argument(
+        "--timeout",
+        type=_at_least(0.1, float),
+        default=600,
+        metavar="SECONDS",
+        help="for one file (default: 600)",
+    )
+    parser.add_argument("--armature", metavar="NAME", help="the one to take from a scene that has several")
+    uses: dict[str, list[tuple[str, Any, Option]]] = {}
+    for kind in FORMATS:
+        for verb, settings in (("import", kind.import_settings), ("export", kind.export_settings))[
+            : 1 + exports
+        ]:
+            for option_name, default, about in options_of(settings):
+                uses.setdefault(option_name, []).append((f"{kind.name} {verb}", default, about))
+    group = parser.add_argument_group("options of the importers and exporters")
+    for option_name, users in uses.items():
+        group.add_argument(f"--{option_name.replace('_', '-')}", help=_help(users), **_grammar(users))
+    return parser
+
+
+def _help(users: list[tuple[str, Any, Option]]) -> str:
+    by_text: dict[str, list[str]] = {}
+    for user, default, about in users:
+        text = about.description + (f" (default: {default})" if default and default is not True else "")
+        by_text.setdefault(text, []).append(user)
+    return ". ".join(f"[{', '.join(names)}] {text}" for text, names in by_text.items()).replace("%", "%%")
+
+
+def _grammar(users: list[tuple[str, Any, Option]]) -> dict[str, Any]:
+    _, default, about = users[0]
+    if about.choices:
+        return {"choices": about.choices, "type": str.lower}
+    if isinstance(default, bool):
+        return {"action": argparse.BooleanOptionalAction}
+    if isinstance(default, float):
+        return {"type": _at_least(max(about.minimum for _, _, about in users), float), "metavar": "NUMBER"}
+    return {"action": "append" if about.is_list else "store", "metavar": "PATH" if about.is_path else "TEXT"}
+
+
+def _at_least(least: float, kind: Callable[[str], float]) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= kind(text) < math.inf:
+            raise argparse.ArgumentTypeError(f"{text} is not a number of at least {least:g}")
+        return kind(text)
+
+    return number
+
+
+def given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        name: LIST_SEPARATOR.join(value) if isinstance(value, list) else value
+        for name, value in vars(arguments).items()
+        if value is not None and name != "inputs"
+    }

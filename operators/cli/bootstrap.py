@@ -1,0 +1,18 @@
+"""A script that loads the add-on from where this file is, installed or not.
+
+It becomes a worker or, after the word `rigport`, runs the command line.
+"""
+
+import importlib
+import importlib.util
+import sys
+from pathlib import Path
+
+if __name__ == "__main__":
+    spec = importlib.util.spec_from_file_location("rigport", Path(__file__).parents[2] / "__init__.py")
+    assert spec and spec.loader
+    sys.modules["rigport"] = package = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(package)
+    if sys.argv[1:2] == ["rigport"]:
+        sys.exit(importlib.import_module("rigport.operators.cli.commands").run(sys.argv[2:]))
+    importlib.import_module("rigport.operators.cli.worker").serve()

@@ -1,0 +1,125 @@
+"""From the paths on the command line to one job for each file."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ...formats.forge.assets import locate
+from ..table import BY_NAME, FORMATS, format_of, head_of
+from .jobs import Job
+
+BLENDER_OUTPUTS = ("blend", "glb", "fbx")
+_SIGNATURES = {b"BLENDER": "blend", b"glTF": "glb", b"Kaydara FBX": "fbx"}
+_BY_EXTENSION = {".blend": "blend", ".glb": "glb", ".gltf": "glb", ".fbx": "fbx"}
+
+
+class UsageError(Exception):
+    """The command line does not say enough, or asks for what cannot be."""
+
+
+def kind_of(path: Path) -> str | None:
+    """A format's name, or one of `BLENDER_OUTPUTS`. A compressed .blend shows only by its name."""
+    head = head_of(path)
+    signed = next((name for signature, name in _SIGNATURES.items() if head.startswith(signature)), None)
+    if signed or path.suffix.lower() in _BY_EXTENSION:
+        return signed or _BY_EXTENSION[path.suffix.lower()]
+    ours = format_of(path)
+    return ours.name if ours else None
+
+
+def check_jobs(template: Job, inputs: list[Path]) -> list[Job]:
+    return [job for job, _ in _sources(template, inputs, None, takes_scenes=bool(template.to))]
+
+
+def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
+    target = Path(out)
+    names_a_file = not (out.endswith(("/", os.sep)) or target.is_dir()) and _is_output_name(target)
+    if names_a_file and (len(inputs) > 1 or inputs[0].is_dir()):
+        raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder and give --to")
+    to = template.to or (_format_by_name(target, inputs[0]) if names_a_file else "")
+    if not to:
+        raise UsageError(f"the name {out} does not tell the format to write; give --to")
+    suffix = BY_NAME[to].suffix if to in BY_NAME else f".{to}"
+    if names_a_file and not target.name.lower().endswith(BY_NAME[to].extensions if to in BY_NAME else suffix):
+        raise UsageError(f"a {to} file ends in {suffix}, and {out} does not")
+    claimed: dict[Path, str] = {}
+    jobs = []
+    for job, relative in _sources(replace(template, to=to), inputs, target, takes_scenes=True):
+        job.output = str(output := target if names_a_file else target / _renamed(relative, suffix))
+        if not job.refusal and (rival := claimed.setdefault(output, job.source)) != job.source:
+            job.refusal = f"{rival} is written to {output} too; convert one of them by itself"
+        jobs.append(job)
+    return jobs
+
+
+def _sources(
+    template: Job, inputs: list[Path], out: Path | None, takes_scenes: bool
+) -> Iterator[tuple[Job, Path]]:
+    """Each file's job, and its path below the folder that was named."""
+    for given in dict.fromkeys(inputs):
+        if not given.is_dir():
+            yield replace(template, source=str(given)), Path(given.name)
+            continue
+        found = [path for path in _files_below(given, out) if _is_input(path, takes_scenes)]
+        for path in found:
+            yield replace(template, source=str(path)), path.relative_to(given)
+        if not found:
+            yield replace(template, source=str(given), refusal="there is no rig in this folder"), Path("none")
+
+
+def _files_below(folder: Path, out: Path | None) -> Iterator[Path]:
+    """Less hidden files, and what an earlier run wrote into a folder among the inputs."""
+    for parent, folders, names in os.walk(folder):
+        kept = (name for name in folders if not name.startswith("."))
+        folders[:] = sorted(
+            name for name in kept if out is None or Path(parent, name).resolve() != out.resolve()
+        )
+        yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+
+
+def _is_input(path: Path, takes_scenes: bool) -> bool:
+    """Backups, such as .blend1 and .skf~, are taken only when they are named."""
+    extension = path.suffix.lower()
+    if extension in _BY_EXTENSION:
+        return takes_scenes
+    if (
+        extension.endswith("~")
+        or not path.is_file()
+        or not any(extension in kind.extensions for kind in FORMATS)
+    ):
+        return False
+    try:
+        kind = format_of(path)
+        return kind is not None and not kind.is_companion(path, head_of(path))
+    except OSError:
+        return True  # Its job will say what is wrong.
+
+
+def _is_output_name(path: Path) -> bool:
+    known = (
+        *(f".{name}" for name in BLENDER_OUTPUTS),
+        *(each for kind in FORMATS for each in kind.extensions),
+    )
+    return path.suffix.lower() in known
+
+
+def _format_by_name(out: Path, source: Path) -> str:
+    extension = out.suffix.lower()
+    if extension[1:] in BLENDER_OUTPUTS:
+        return extension[1:]
+    if extension == ".json" and locate(out.absolute()):
+        return "forge"
+    fitting = [
+        kind for kind in FORMATS if f".{out.name.lower()}".endswith(kind.suffix) and kind.suffix != ".json"
+    ]
+    fitting += [kind for kind in FORMATS if extension in kind.extensions and extension != ".json"]
+    if not fitting and source.is_file() and (own := format_of(source)) and own.suffix.endswith(extension):
+        fitting.append(own)
+    return fitting[0].name if fitting else ""
+
+
+def _renamed(relative: Path, suffix: str) -> Path:
+    stem = re.sub(r"(?i)\.rig$", "", relative.stem)
+    return relative.with_name(f"{stem}.json" if f".{stem}.json" == suffix else stem + suffix)

@@ -1,0 +1,65 @@
+"""A worker process: it takes jobs on standard input. Blender is loaded only if a job needs it."""
+
+import re
+import sys
+from pathlib import Path
+
+from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
+from ..table import BY_NAME, FORMATS, read_file
+from .jobs import Job, Outcome
+from .plan import kind_of
+from .pool import ANSWER
+
+_DEBIAN_PACKAGES = (
+    "libgl1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxt6 libxkbcommon0"
+)
+
+
+def serve() -> None:
+    for line in sys.stdin:
+        print(f"\n{ANSWER}{work(Job.decode(line)).encode()}", flush=True)
+
+
+def work(job: Job) -> Outcome:
+    report = Report()
+    outcome = Outcome(report.findings)
+    try:
+        with blamed_on(job.source):
+            outcome.format = kind = kind_of(Path(job.source))
+            if kind is None:
+                raise RigportError(
+                    Place(),
+                    f"this is none of: {', '.join(each.label for each in FORMATS)}, .blend, glTF, FBX",
+                )
+            outcome.written = _do(job, kind, report)
+    except RigportError as error:
+        refusal = Finding(Severity.ERROR, error.place, error.cause)
+        others = (
+            [finding for finding in report.findings if finding != refusal] if job.command == "check" else []
+        )
+        return Outcome([*others, refusal], outcome.format, failed=True)
+    outcome.failed = job.command == "check" and any(
+        found.severity is Severity.ERROR for found in report.findings
+    )
+    return outcome
+
+
+def _do(job: Job, kind: str, report: Report) -> str | None:
+    if job.command == "check" and not job.to:
+        if kind not in BY_NAME:
+            raise RigportError(Place(), "give --to, the format to check this scene against")
+        read_file(
+            BY_NAME[kind], Path(job.source).absolute(), job.settings(BY_NAME[kind].import_settings), report
+        )
+        return None
+    try:
+        from . import tasks
+    except ImportError as error:
+        raise RigportError(Place(), why_blender_is_missing(error)) from error
+    return tasks.run(job, kind, report)
+
+
+def why_blender_is_missing(error: ImportError) -> str:
+    if library := re.search(r"lib\S+\.so[.0-9]*", str(error)):
+        return f"Blender needs the library {library[0]}; on Debian or Ubuntu: apt install {_DEBIAN_PACKAGES}"
+    return f"Blender cannot be loaded ({error}); with Python 3.11 or 3.13: pip install bpy"

@@ -1,0 +1,206 @@
+"""The import and export operators, one pair for each row of the table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar
+
+import bpy
+from bpy.types import Context, Event, Operator
+
+from ..formats.disk import write_all
+from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
+from ..formats.report import Place, Report, RigportError, blamed_on
+from ..scene.progress import progress_cursor
+from ..scene.rig import rig_to_export
+from ..scene.state import select_only
+from .properties import UNSAVED, option_property, picked_files, props, saved_file
+from .table import FORMATS, Format, format_of, head_of
+from .transfer import exported_files, import_file
+
+
+class FileOperator(Operator):
+    """What every operator that reads or writes files has: options from a settings class, and messages."""
+
+    settings_class: ClassVar[type[Any]]
+
+    def settings(self) -> Any:
+        options = options_of(self.settings_class)
+        return self.settings_class(
+            **{name: _resolved(getattr(self, name), about) for name, _, about in options}
+        )
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        for name, _, _ in options_of(self.settings_class):
+            self.layout.prop(self, name)
+
+
+@contextmanager
+def reporting(operator: Operator) -> Iterator[Report]:
+    """Show what was found, or else the one thing that went wrong."""
+    report = Report()
+    try:
+        with progress_cursor():
+            yield report
+    except RigportError as error:
+        operator.report({"ERROR"}, str(error))
+    else:
+        for finding in report.findings:
+            operator.report({"WARNING"}, str(finding))
+
+
+class Import(FileOperator):
+    bl_options = {"REGISTER", "UNDO", "PRESET"}  # noqa: RUF012
+    kind: ClassVar[Format]
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        """Files that were dropped are known already, and only the options are asked for."""
+        assert context.window_manager
+        if self.properties.is_property_set("filepath"):
+            return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Context) -> Any:
+        return _import_each(self, [(self.kind, path, self.settings()) for path in _chosen_paths(self)])
+
+
+class Export(FileOperator):
+    bl_options = {"PRESET"}  # noqa: RUF012
+    kind: ClassVar[Format]
+    filepath: str
+    collection: str
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        with reporting(self):
+            rig = rig_to_export()
+            self.filepath = self.filepath or bpy.path.clean_name(rig.name) + self.kind.suffix
+            assert context.window_manager
+            context.window_manager.fileselect_add(self)
+            return {"RUNNING_MODAL"}
+        return {"CANCELLED"}
+
+    def check(self, context: Context) -> bool:
+        path, self.filepath = self.filepath, self._with_extension()
+        return path != self.filepath
+
+    def execute(self, context: Context) -> Any:
+        path = Path(bpy.path.abspath(self._with_extension())).absolute()
+        with reporting(self) as report, blamed_on(path):
+            if not bpy.path.basename(self.filepath):
+                raise RigportError(Place(), "give the export a file name")
+            rig = rig_to_export(bpy.data.collections.get(self.collection))
+            files = exported_files(self.kind, rig, path, self.settings(), report)
+            write_all(files)
+            self.report({"INFO"}, f"Exported {next(iter(files))}")
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+    def _with_extension(self) -> str:
+        is_fine = self.filepath.lower().endswith(self.kind.extensions) or not bpy.path.basename(self.filepath)
+        return self.filepath if is_fine else self.filepath + self.kind.suffix
+
+
+class ImportAny(Operator):
+    """Import game rigs, each in the format that its content shows"""
+
+    bl_idname = "import_scene.rigport"
+    bl_label = "Import Game Rig"
+    bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        """Files of one format go on to its operator, which asks for its options."""
+        paths = _chosen_paths(self)
+        kinds = {format_of(path) if path.is_file() else None for path in paths}
+        if len(kinds) > 1 or bpy.app.background or (kind := kinds.pop()) is None:
+            return self.execute(context)
+        names = [{"name": path.name} for path in paths]
+        operator = getattr(bpy.ops.import_scene, kind.operator)
+        operator("INVOKE_DEFAULT", True, filepath=str(paths[0]), directory=str(paths[0].parent), files=names)
+        return {"CANCELLED"}
+
+    def execute(self, context: Context) -> Any:
+        chosen = []
+        for path in _chosen_paths(self):
+            with reporting(self), blamed_on(path):
+                if (kind := format_of(path)) is None:
+                    raise RigportError(
+                        Place(), f"this is none of: {', '.join(each.label for each in FORMATS)}"
+                    )
+                chosen.append((kind, path, kind.import_settings()))
+        return _import_each(self, chosen)
+
+
+def _import_each(operator: Operator, chosen: list[tuple[Format, Path, Any]]) -> set[str]:
+    rigs = []
+    for kind, path, settings in _without_companions(chosen):
+        with reporting(operator) as report:
+            rigs.append(import_file(kind, path, settings, report))
+    if not rigs:
+        return {"CANCELLED"}
+    select_only(rigs, rigs[-1])
+    _show_textures()
+    return {"FINISHED"}
+
+
+def _without_companions(chosen: list[tuple[Format, Path, Any]]) -> list[tuple[Format, Path, Any]]:
+    """Picking all the files of one rig imports it once."""
+    main = [
+        entry
+        for entry in chosen
+        if not (entry[1].is_file() and entry[0].is_companion(entry[1], head_of(entry[1])))
+    ]
+    return main or chosen[:1]
+
+
+def _show_textures() -> None:
+    """Solid shading would show these rigs as grey boxes and cards."""
+    for area in bpy.context.screen.areas if bpy.context.screen else ():
+        view: Any = area.spaces.active
+        if area.type == "VIEW_3D" and view.shading.type == "SOLID" and view.shading.color_type == "MATERIAL":
+            view.shading.color_type = "TEXTURE"
+
+
+def _chosen_paths(operator: Any) -> list[Path]:
+    folder = Path(bpy.path.abspath(operator.directory)) if operator.directory else None
+    named = Path(bpy.path.abspath(operator.filepath))
+    paths = [(folder or named.parent) / file.name for file in operator.files if file.name] or [named]
+    return [path.absolute() for path in paths]
+
+
+def _resolved(value: Any, about: Option) -> Any:
+    """Blender's paths may be relative to the .blend file."""
+    if not about.is_path:
+        return value
+    paths = split_list(value) if about.is_list else filter(None, [value])
+    return LIST_SEPARATOR.join(str(Path(bpy.path.abspath(path)).expanduser()) for path in paths)
+
+
+def _operator_class(
+    base: type[FileOperator], kind: Format, settings: type[Any], files: dict[str, Any]
+) -> type:
+    verb = base.__name__
+    patterns = ";".join(f"*{extension}" for extension in kind.extensions)
+    properties = {name: option_property(default, about) for name, default, about in options_of(settings)}
+    members = {
+        "bl_idname": f"{verb.lower()}_scene.{kind.operator}",
+        "bl_label": f"{verb} {kind.label}",
+        "bl_description": f"{verb} a rig with its clips and textures in the {kind.label} format",
+        "kind": kind,
+        "settings_class": settings,
+        "__annotations__": files
+        | {"filter_glob": props.StringProperty(default=patterns, options=UNSAVED)}
+        | properties,
+    }
+    return type(f"{verb.upper()}_SCENE_OT_{kind.operator}", (base,), members)
+
+
+ImportAny.__annotations__ = picked_files()
+
+CLASSES = [
+    *(_operator_class(Import, kind, kind.import_settings, picked_files()) for kind in FORMATS),
+    *(_operator_class(Export, kind, kind.export_settings, saved_file()) for kind in FORMATS),
+    ImportAny,
+]

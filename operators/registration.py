@@ -1,0 +1,73 @@
+"""Everything that the add-on adds to Blender, and takes away again."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import bpy
+from bpy.types import Context, FileHandler, Menu
+
+from . import files
+from .cli.commands import run
+from .table import FORMATS, Format
+
+_registered = ExitStack()
+
+
+class DropHandler(FileHandler):
+    """One for all formats: two of them end in .json, and Blender would ask which is meant."""
+
+    bl_idname = "RIGPORT_FH_drop"
+    bl_label = "Game Rig (Rigport)"
+    bl_import_operator = files.ImportAny.bl_idname
+    bl_file_extensions = ";".join(
+        dict.fromkeys(extension for kind in FORMATS for extension in kind.extensions)
+    )
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
+
+
+def _collection_exporter(kind: Format) -> type:
+    members = {
+        "bl_label": kind.label,
+        "bl_export_operator": f"export_scene.{kind.operator}",
+        "bl_file_extensions": kind.suffix[kind.suffix.rindex(".") :],
+        "poll_drop": classmethod(lambda cls, context: False),
+    }
+    return type(f"RIGPORT_FH_{kind.operator}", (FileHandler,), members)
+
+
+def _import_entries(menu: Menu, context: Context) -> None:
+    _list_formats(menu, "import_scene")
+
+
+def _export_entries(menu: Menu, context: Context) -> None:
+    _list_formats(menu, "export_scene")
+
+
+def _list_formats(menu: Menu, category: str) -> None:
+    assert menu.layout
+    for kind in FORMATS:
+        menu.layout.operator(f"{category}.{kind.operator}", text=f"{kind.label} ({kind.extensions[0]})")
+
+
+def register() -> None:
+    with ExitStack() as undo:
+        for added in (*files.CLASSES, DropHandler, *map(_collection_exporter, FORMATS)):
+            bpy.utils.register_class(added)
+            undo.callback(bpy.utils.unregister_class, added)
+        lists: list[tuple[Any, Any]] = [
+            (bpy.types.TOPBAR_MT_file_import, _import_entries),
+            (bpy.types.TOPBAR_MT_file_export, _export_entries),
+        ]
+        for host, entry in lists:
+            host.append(entry)
+            undo.callback(host.remove, entry)
+        add_command: Any = bpy.utils.register_cli_command
+        undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", run))
+        _registered.push(undo.pop_all())
+
+
+def unregister() -> None:
+    _registered.close()

@@ -1,0 +1,66 @@
+"""The formats. Menus, file handlers and the command line are all made from this table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..formats.forge import block as forge
+from ..formats.forge import settings as forge_settings
+from ..formats.options import ReadSettings, WriteSettings
+from ..formats.report import Place, Report, RigportError, blamed_on
+
+_HEAD_BYTES = 4 * 2**20
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    """On the command line, and of its packages in `importers` and `exporters`."""
+    operator: str
+    label: str
+    extensions: tuple[str, ...]
+    suffix: str
+    """What an export's name ends in."""
+    recognises: Callable[[Path, bytes], bool]
+    """Whether a file, given with its first bytes, is in this format."""
+    read: Callable[[Path, Any, Report], object]
+    import_settings: type[ReadSettings]
+    export_settings: type[WriteSettings]
+    is_companion: Callable[[Path, bytes], bool] = lambda path, head: False
+    """Whether a file only goes with another, so that a batch does not take it by itself."""
+
+
+FORMATS = (
+    Format(
+        name="forge",
+        operator="forge_armature",
+        label="Forge Armature",
+        extensions=(".json",),
+        suffix=".json",
+        recognises=forge.is_armature,
+        read=forge.load_block,
+        import_settings=forge_settings.ImportSettings,
+        export_settings=forge_settings.ExportSettings,
+    ),
+)
+
+BY_NAME = {found.name: found for found in FORMATS}
+
+
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(_HEAD_BYTES)
+
+
+def format_of(path: Path) -> Format | None:
+    head = head_of(path)
+    return next((found for found in FORMATS if found.recognises(path, head)), None)
+
+
+def read_file(kind: Format, path: Path, settings: ReadSettings, report: Report) -> object:
+    with blamed_on(path):
+        actual = kind if kind.recognises(path, head_of(path)) else format_of(path)
+        if actual not in (kind, None):
+            raise RigportError(Place(), f"this is a {actual.label} file, not a {kind.label} file")
+        return kind.read(path, settings, report)
