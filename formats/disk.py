@@ -10,12 +10,11 @@ from contextlib import ExitStack, suppress
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
+from . import limits
 from .report import Place, RigportError
 
 Files = dict[Path, bytes]
 """What an export writes. The first file is the one that the user named."""
-
-MAX_FILE_BYTES = 512 * 2**20
 
 
 def find(folder: Traversable, parts: Iterable[str]) -> Traversable | None:
@@ -40,8 +39,7 @@ def read_bytes(file: Traversable) -> bytes:
         if isinstance(file, zipfile.Path)
         else Path(str(file)).stat().st_size
     )
-    if size > MAX_FILE_BYTES:
-        raise RigportError(Place(str(file)), f"larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    limits.require_at_most(limits.FILE_BYTES, size, "bytes", Place(str(file)))
     try:
         with file.open("rb") as stream:
             return stream.read(size)  # No more than an archive declares, whatever it really holds.

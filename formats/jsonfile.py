@@ -1,7 +1,9 @@
 """The one reader and the one writer of JSON files."""
 
+import gc
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +43,18 @@ class JsonReader:
         if not isinstance(document, dict):
             raise root.expected("a JSON object")
         return root
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Parsed JSON has no cycles, and searching a large file's for them takes longer than parsing it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _parse(source: str, file: str) -> tuple[Any, list[SlipAt]]:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from . import limits
 from .report import Place, RigportError
-
-MAX_NESTING = 200
 
 _TOKEN = re.compile(
     r"""(?P<space>[\s\ufeff]+)
@@ -61,8 +60,8 @@ class _Parser:
         self._advance()
 
     def value(self, depth: int) -> Any:
-        if depth > MAX_NESTING:
-            raise self._error(f"nested more than {MAX_NESTING} levels deep")
+        if depth > limits.NESTING:
+            raise self._error(f"nested more than {limits.NESTING} levels deep")
         if self._take("{"):
             return dict(self._items("}", depth + 1))
         if self._take("["):

@@ -11,7 +11,7 @@ Json = dict[str, Any]
 Choice = TypeVar("Choice", bound=str)
 
 # Games and Blender alike keep numbers as 32-bit floats.
-_LARGEST_NUMBER = 3.4e38
+LARGEST_NUMBER = 3.4e38
 
 
 class Node:
@@ -100,6 +100,13 @@ class Node:
             raise self.expected("a whole number")
         return int(number)
 
+    def index(self, count: int, things: str, optional: bool = False) -> int:
+        """A place in a list of `count` things. If it is `optional`, -1 stands for none."""
+        index = self.integer(-1 if optional else None)
+        if not -optional <= index < count:
+            raise self.error(f"{index} is out of range: there are {count} {things}, counted from 0")
+        return index
+
     def numbers(self, count: int) -> tuple[float, ...]:
         if not isinstance(self.value, list) or len(self.value) != count:
             raise self.expected(f"a list of {count} numbers")
@@ -123,4 +130,4 @@ def to_number(value: Any) -> float | None:
         number = float(value)
     except (ValueError, OverflowError):
         return None
-    return number if math.fabs(number) <= _LARGEST_NUMBER else None
+    return number if math.fabs(number) <= LARGEST_NUMBER else None

@@ -51,3 +51,23 @@ class WriteSettings:
             "Clips", "The actions to export, parted by semicolons. Empty: all that are ticked", is_list=True
         ),
     )
+
+
+@dataclass(frozen=True)
+class FlatReadSettings(ReadSettings):
+    """For the 2D formats."""
+
+    pixels_per_unit: float = option(
+        100.0, Option("Pixels per Unit", "Pixels in one Blender unit", minimum=0.001)
+    )
+
+
+@dataclass(frozen=True)
+class FlatWriteSettings(WriteSettings):
+    tolerance: float = option(
+        0.25,
+        Option("Tolerance", "How far, in pixels, sampled motion may stray from Blender's", minimum=0.001),
+    )
+    pixels_per_unit: float = option(
+        0.0, Option("Pixels per Unit", "Pixels in one Blender unit. 0: as imported, or else 100")
+    )

@@ -6,13 +6,13 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
+from . import limits
 from .report import Place, RigportError
 
 Pixels = NDArray[np.uint8]
 """Rows from the top, then columns, then RGBA."""
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-MAX_PIXELS = 16384 * 16384
 
 
 def size_of(data: bytes, place: Place) -> tuple[int, int]:
@@ -22,8 +22,9 @@ def size_of(data: bytes, place: Place) -> tuple[int, int]:
     if not _is_whole(data):
         raise RigportError(place, "this PNG image is damaged or cut short")
     width, height = struct.unpack_from(">II", data, 16)
-    if not 0 < width * height <= MAX_PIXELS:
-        raise RigportError(place, f"an image of {width} by {height} is empty or beyond {MAX_PIXELS:,} pixels")
+    if not width * height:
+        raise RigportError(place, "this PNG image is empty")
+    limits.require_at_most(limits.IMAGE_PIXELS, width * height, "pixels", place)
     return width, height
 
 

@@ -1,12 +1,13 @@
 """Everything that the add-on adds to Blender, and takes away again."""
 
+import atexit
 from contextlib import ExitStack
 from typing import Any
 
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import files
+from . import files, live
 from .cli.commands import run
 from .table import FORMATS, Format
 
@@ -60,12 +61,16 @@ def register() -> None:
         lists: list[tuple[Any, Any]] = [
             (bpy.types.TOPBAR_MT_file_import, _import_entries),
             (bpy.types.TOPBAR_MT_file_export, _export_entries),
+            *live.handlers(),
         ]
+        undo.callback(live.stop_waiting)
         for host, entry in lists:
             host.append(entry)
             undo.callback(host.remove, entry)
         add_command: Any = bpy.utils.register_cli_command
         undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", run))
+        # The bpy module crashes on exit while a command is still registered.
+        undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.push(undo.pop_all())
 
 

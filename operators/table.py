@@ -9,6 +9,8 @@ from ..formats.forge import block as forge
 from ..formats.forge import settings as forge_settings
 from ..formats.options import ReadSettings, WriteSettings
 from ..formats.report import Place, Report, RigportError, blamed_on
+from ..formats.skelform import archive as skelform
+from ..formats.skelform import settings as skelform_settings
 
 _HEAD_BYTES = 4 * 2**20
 
@@ -42,6 +44,17 @@ FORMATS = (
         read=forge.load_block,
         import_settings=forge_settings.ImportSettings,
         export_settings=forge_settings.ExportSettings,
+    ),
+    Format(
+        name="skelform",
+        operator="skelform",
+        label="SkelForm",
+        extensions=(*skelform.EXTENSIONS, ".json", ".zip"),
+        suffix=".skf",
+        recognises=skelform.is_character,
+        read=skelform.load_character,
+        import_settings=skelform_settings.ImportSettings,
+        export_settings=skelform_settings.ExportSettings,
     ),
 )
 

@@ -8,20 +8,20 @@ from bpy.types import Object
 from ..formats.disk import Files
 from ..formats.options import ReadSettings, WriteSettings
 from ..formats.report import Report, blamed_on
-from ..scene.state import all_or_nothing, edits_flushed
+from ..scene.state import all_or_nothing, edits_flushed, unwatched
 from .table import Format, read_file
 
 
 def import_file(kind: Format, path: Path, settings: ReadSettings, report: Report) -> Object:
     document = read_file(kind, path, settings, report)
-    with blamed_on(path), all_or_nothing():
+    with blamed_on(path), unwatched(), all_or_nothing():
         rig: Object = import_module(f"..importers.{kind.name}", __package__).build(document, settings, report)
     return rig
 
 
 def exported_files(kind: Format, rig: Object, path: Path, settings: WriteSettings, report: Report) -> Files:
     """What an export would write. Neither the disk nor the scene changes."""
-    with blamed_on(path), edits_flushed():
+    with blamed_on(path), unwatched(), edits_flushed():
         files: Files = import_module(f"..exporters.{kind.name}", __package__).export(
             rig, path, settings, report
         )

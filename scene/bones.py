@@ -1,6 +1,7 @@
 """Bones, settled as plain data before any is made."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import bpy
 from bpy.types import Object
@@ -22,11 +23,15 @@ class BonePlan:
     collection: str
     parent: str | None = None
     deforms: bool = True
+    facing: Point | None = None
+    """Where its Z axis points."""
+    settings: Mapping[str, object] = field(default_factory=dict)
+    """Further attributes of the edit bone."""
 
 
 def build_bones(rig: Object, plans: list[BonePlan]) -> None:
     """Add bones to the active armature. Parents come before their children."""
-    armature = armature_of(rig)
+    armature, mode = armature_of(rig), rig.mode
     bpy.ops.object.mode_set(mode="EDIT")
     try:
         made = {bone.name: bone for bone in armature.edit_bones}
@@ -36,10 +41,15 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
             bone.use_deform = plan.deforms
             if plan.parent is not None:
                 bone.parent = made[plan.parent]
+            if plan.facing:
+                bone.align_roll(plan.facing)
+            for attribute, value in plan.settings.items():
+                setattr(bone, attribute, value)
             collection = armature.collections_all.get(plan.collection) or armature.collections.new(
                 plan.collection
             )
-            collection.is_visible = plan.collection != HELPERS
+            if plan.collection == HELPERS:
+                collection.is_visible = False
             collection.assign(bone)
     finally:
-        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.ops.object.mode_set(mode=mode)

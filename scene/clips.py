@@ -15,6 +15,9 @@ from .stored import Record, keep_name, recall, shortened, store
 
 LOOP = "loop"
 EXPORT = "export"
+TRANSITION = "transition"
+TRANSITION_ONLY = "rigport_transition"
+"""Marks an action that only leads from one clip to the next in the NLA, and is no clip itself."""
 
 
 @dataclass
@@ -34,6 +37,14 @@ class Span:
     def of(cls, action: Action) -> "Span":
         start, end = action.frame_range[:]
         return cls(start, end - start or 1.0)
+
+    @classmethod
+    def exactly(cls, action: Action) -> "Span":
+        """A 2D clip that is a single pose has no length."""
+        start, end = (
+            (action.frame_start, action.frame_end) if action.use_frame_range else action.curve_frame_range[:]
+        )
+        return cls(start, end - start)
 
     def frames(self, times: Floats) -> Floats:
         return self.start + times * self.length
@@ -56,10 +67,14 @@ def new_clip(rig: Object, name: str, frames: float) -> Action:
     action.frame_start, action.frame_end = 0, frames
     if record := recall(rig, RigRecord):
         store(action, ClipRecord(record.token))
+    park(rig, action)
+    return action
+
+
+def park(rig: Object, action: Action) -> None:
     track = animation_of(rig).nla_tracks.new()
     track.name, track.mute = action.name, True
-    track.strips.new(action.name, 0, action)
-    return action
+    track.strips.new(action.name, math.floor(action.frame_range[0]), action)
 
 
 def loops(action: Action) -> bool:
@@ -73,6 +88,17 @@ def is_exported(action: Action) -> bool:
 def scene_is_still() -> bool:
     """Whether the scene has no animation yet, so that its timing is ours to set."""
     return not any(action.users for action in bpy.data.actions)
+
+
+def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None:
+    """After an import: the first clip in which anything moves."""
+    moving = (
+        action
+        for action in actions
+        if any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action))
+    )
+    if actions:
+        play(rig, next(moving, actions[0]), fit_range=sets_timing)
 
 
 def play(rig: Object, action: Action, *, fit_range: bool) -> None:
@@ -90,7 +116,18 @@ def clips_of(rig: Object) -> list[Action]:
     own = _actions_on(rig)
     taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
     strays = [action for action in bpy.data.actions if action not in own and action not in taken]
-    return own + [action for action in strays if _fits(action, rig)]
+    return [
+        action
+        for action in (*own, *filter(lambda stray: _fits(stray, rig), strays))
+        if TRANSITION_ONLY not in action
+    ]
+
+
+def playing_actions(rig: Object) -> list[Action]:
+    animation = rig.animation_data
+    tracks = [track for track in animation.nla_tracks if not track.mute] if animation else []
+    actions = [animation and animation.action, *(strip.action for track in tracks for strip in track.strips)]
+    return list(dict.fromkeys(action for action in actions if action))
 
 
 def _actions_on(owner: Object) -> list[Action]:

@@ -36,6 +36,22 @@ def curves_of(action: Action, animation: AnimData | None = None) -> list[FCurve]
     return list(holder.fcurves) if holder else []
 
 
+def remove_curves(action: Action, curves: list[FCurve], animation: AnimData | None) -> None:
+    holder = _channel_bag(action, animation) if _HAS_SLOTS else action
+    for curve in curves:
+        holder.fcurves.remove(curve)
+
+
+def takes_curves(action: Action) -> bool:
+    """A new action has no slot until its first key."""
+    return not _HAS_SLOTS or _channel_bag(action) is not None
+
+
+def group_named(action: Action, name: str) -> Any:
+    groups = (_channel_bag(action) if _HAS_SLOTS else action).groups
+    return groups.get(name) or groups.new(name)
+
+
 def assign_action(animation: AnimData, action: Action | None) -> None:
     bag = _channel_bag(action, animation) if _HAS_SLOTS and action else None
     animation.action = action

@@ -1,7 +1,9 @@
 """F-curves on bones, read and written in bulk."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import bpy
@@ -10,9 +12,12 @@ from bpy.types import Action, FCurve, Object
 
 from ..formats.numbers import Floats, Ints
 from . import compat
+from .rig import armature_of
 
 REST_GROUP = "Rest values"
 """Holds the curves that only keep another clip's pose from lingering."""
+
+SOLVED_GROUP = "Solved by Rigport"
 
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
 
@@ -23,7 +28,10 @@ def enum_number(attribute: str, identifier: str) -> int:
     return int(setting.enum_items[identifier].value)
 
 
-CONSTANT, LINEAR, BEZIER = (enum_number("interpolation", name) for name in ("CONSTANT", "LINEAR", "BEZIER"))
+CONSTANT, LINEAR, BEZIER, SINE, CUBIC = (
+    enum_number("interpolation", name) for name in ("CONSTANT", "LINEAR", "BEZIER", "SINE", "CUBIC")
+)
+_FREE = enum_number("handle_left_type", "FREE")
 
 
 class Target(NamedTuple):
@@ -34,6 +42,14 @@ class Target(NamedTuple):
     """Such as `location`, or `["tint"]` for a custom property."""
     component: int = 0
 
+    @classmethod
+    def custom(cls, bone: str, name: str, component: int = 0) -> "Target":
+        return cls(bone, f'["{name}"]', component)
+
+    @property
+    def custom_name(self) -> str | None:
+        return self.attribute[2:-2] if self.attribute.startswith("[") else None
+
     @property
     def path(self) -> str:
         dot = "" if self.attribute.startswith("[") else "."
@@ -41,8 +57,13 @@ class Target(NamedTuple):
 
     @classmethod
     def of(cls, curve: FCurve) -> "Target | None":
-        found = _BONE_PATH.fullmatch(curve.data_path)
-        return cls(bpy.utils.unescape_identifier(found[1]), found[2], curve.array_index) if found else None
+        return _target_at(curve.data_path, curve.array_index)
+
+
+@lru_cache(maxsize=2**16)
+def _target_at(path: str, component: int) -> Target | None:
+    found = _BONE_PATH.fullmatch(path)
+    return Target(bpy.utils.unescape_identifier(found[1]), found[2], component) if found else None
 
 
 @dataclass
@@ -51,6 +72,9 @@ class Keys:
     values: Floats
     interpolations: Ints
     """Of the segment that leaves each key."""
+    handles: tuple[Floats, Floats] | None = None
+    """Left and right, as rows of frame and value. None leaves them to Blender."""
+    easings: Ints | None = None
 
     @classmethod
     def alike(cls, frames: Floats, values: Floats, interpolation: int) -> "Keys":
@@ -59,29 +83,88 @@ class Keys:
 
 def write_curve(action: Action, target: Target, keys: Keys, group: str) -> FCurve:
     curve = compat.new_curve(action, target.path, target.component, group)
-    points = curve.keyframe_points
-    points.add(len(keys.frames))
-    points.foreach_set("co", np.column_stack([keys.frames, keys.values]).astype(np.float32).ravel())
+    points, count = curve.keyframe_points, len(keys.frames)
+    points.add(count)
+    places = np.empty((count, 2), np.float32)
+    places[:, 0], places[:, 1] = keys.frames, keys.values
+    points.foreach_set("co", places.ravel())
     points.foreach_set("interpolation", keys.interpolations.astype(np.int32))
-    points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
+    if keys.easings is not None:
+        points.foreach_set("easing", keys.easings.astype(np.int32))
+    if keys.handles is None:
+        points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
+        return curve
+    for side, handles in zip(("left", "right"), keys.handles, strict=True):
+        points.foreach_set(f"handle_{side}_type", np.full(count, _FREE, np.int32))
+        points.foreach_set(f"handle_{side}", handles.astype(np.float32).ravel())
     return curve
 
 
+def write_steps(
+    action: Action, target: Target, frames: Floats, values: Sequence[float], before: float
+) -> None:
+    """A curve holds its first key's value before it, where the games have the setup value."""
+    starts_late = frames[0] > 1e-3
+    keys = Keys.alike(
+        np.append([0] * int(starts_late), frames), np.array([*[before] * int(starts_late), *values]), CONSTANT
+    )
+    curve = write_curve(action, target, keys, target.bone)
+    if starts_late:
+        mark_derived(curve, 0)
+
+
 def write_rest_value(action: Action, target: Target, value: float, interpolation: int = LINEAR) -> None:
-    keys = Keys.alike(np.array([action.frame_start]), np.array([value]), interpolation)
-    mark_derived(write_curve(action, target, keys, REST_GROUP), 0)
+    curve = compat.new_curve(action, target.path, target.component, REST_GROUP)
+    key = curve.keyframe_points.insert(
+        action.frame_range[0], value, options={"FAST"}, keyframe_type="GENERATED"
+    )
+    key.interpolation = "LINEAR" if interpolation == LINEAR else "CONSTANT"
 
 
 def mark_derived(curve: FCurve, index: int) -> None:
     curve.keyframe_points[index].type = "GENERATED"
 
 
+def is_derived(curve: FCurve, index: int) -> bool:
+    return curve.keyframe_points[index].type == "GENERATED"
+
+
+def is_solved(curve: FCurve) -> bool:
+    return curve.group is not None and curve.group.name == SOLVED_GROUP
+
+
 def read_keys(curve: FCurve) -> Keys:
-    points = curve.keyframe_points
-    places, interpolations = np.empty(2 * len(points), np.float32), np.empty(len(points), np.int32)
-    points.foreach_get("co", places)
-    points.foreach_get("interpolation", interpolations)
-    return Keys(places[0::2].astype(np.float64), places[1::2].astype(np.float64), interpolations)
+    places = key_pairs(curve, "co")
+    return Keys(places[:, 0], places[:, 1], key_choices(curve, "interpolation"))
+
+
+def key_pairs(curve: FCurve, attribute: str) -> Floats:
+    """Rows of frame and value: of the keys (`co`), or of their handles."""
+    pairs = np.empty(2 * len(curve.keyframe_points), np.float32)
+    curve.keyframe_points.foreach_get(attribute, pairs)
+    return pairs.reshape(-1, 2).astype(np.float64)
+
+
+def key_choices(curve: FCurve, attribute: str) -> Ints:
+    choices = np.empty(len(curve.keyframe_points), np.int32)
+    curve.keyframe_points.foreach_get(attribute, choices)
+    return choices
+
+
+def value_range(curve: FCurve) -> tuple[float, float]:
+    """Bounds that a curve stays within, without playing it."""
+    keys = read_keys(curve)
+    if curve.modifiers or curve.extrapolation != "CONSTANT" or keys.interpolations.max() > BEZIER:
+        values = evaluate(curve, np.linspace(keys.frames[0], keys.frames[-1] + 1, 100))
+        values = np.append(values, keys.values)
+    else:
+        bends = keys.interpolations[:-1] == BEZIER
+        handles = (
+            key_pairs(curve, "handle_right")[:-1][bends, 1],
+            key_pairs(curve, "handle_left")[1:][bends, 1],
+        )
+        values = np.concatenate([keys.values, *handles])
+    return float(values.min()), float(values.max())
 
 
 def playing_curves(action: Action, rig: Object) -> list[FCurve]:
@@ -96,9 +179,26 @@ def bone_curves(action: Action, rig: Object) -> dict[Target, FCurve]:
     return {target: curve for curve in playing_curves(action, rig) if (target := Target.of(curve))}
 
 
+def curves_by_target(rig: Object, actions: list[Action]) -> dict[Target, list[FCurve]]:
+    """The curves, of all these actions, that play on bones which the rig has."""
+    found: dict[Target, list[FCurve]] = {}
+    bones = set(armature_of(rig).bones.keys())
+    for action in actions:
+        for target, curve in bone_curves(action, rig).items():
+            if target.bone in bones:
+                found.setdefault(target, []).append(curve)
+    return found
+
+
 def driven_bones(rig: Object) -> set[str]:
+    """The bones that drivers move."""
     drivers = rig.animation_data.drivers if rig.animation_data else ()
-    return {target.bone for driver in drivers if not driver.mute and (target := Target.of(driver))}
+    targets = (Target.of(driver) for driver in drivers if not driver.mute)
+    return {
+        target.bone
+        for target in targets
+        if target and target.attribute.startswith(("location", "rotation", "scale"))
+    }
 
 
 def evaluate(curve: FCurve, frames: Floats) -> Floats:

@@ -3,12 +3,16 @@
 Names from files reach a driver only as a variable's target, never as part of its expression.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from bpy.types import FCurve, Object
 
 from .curves import Target
+
+LARGEST = "max"
+"""In place of an expression: the largest input, of however many."""
 
 
 @dataclass(frozen=True)
@@ -19,30 +23,48 @@ class LocalTransform:
     channel: Any
 
 
+Source = Target | LocalTransform | str
+"""Text is a data path from the armature object."""
+
+
 def drive(
-    owner: Any,
-    path: str,
-    index: int,
-    rig: Object,
-    expression: str,
-    inputs: dict[str, Target | LocalTransform],
-) -> None:
-    """`index` is -1 for a property that is no array."""
-    curve: FCurve = owner.driver_add(path, index)
-    curve.keyframe_points.clear()
-    for modifier in list(curve.modifiers):
-        curve.modifiers.remove(modifier)
+    owner: Object, path: str, index: int, rig: Object, expression: str, inputs: Mapping[str, Source]
+) -> FCurve:
+    animation = owner.animation_data or owner.animation_data_create()
+    assert animation
+    curve = animation.drivers.new(path, index=index)
+    curve.keyframe_points.clear()  # Blender adds two, which snap values that come near them.
     assert curve.driver
     for name, source in inputs.items():
         variable = curve.driver.variables.new()
         variable.name = name
-        variable.type = "SINGLE_PROP" if isinstance(source, Target) else "TRANSFORMS"
-        target = variable.targets[0]
-        target.id = rig
-        if isinstance(source, Target):
-            is_array = hasattr(rig.path_resolve(source.path), "__len__")
-            target.data_path = f"{source.path}[{source.component}]" if is_array else source.path
-        else:
-            target.bone_target, target.transform_type = source.bone, source.channel
-            target.transform_space, target.rotation_mode = "LOCAL_SPACE", "QUATERNION"
-    curve.driver.expression = expression
+        if isinstance(source, LocalTransform):
+            variable.type = "TRANSFORMS"
+        _aim(variable.targets[0], rig, source)
+    if expression == LARGEST:
+        curve.driver.type = "MAX"
+    else:
+        curve.driver.type, curve.driver.expression = "SCRIPTED", expression
+    return curve
+
+
+def drive_bone(rig: Object, target: Target, expression: str, inputs: Mapping[str, Source]) -> FCurve:
+    return drive(rig, target.path, target.component, rig, expression, inputs)
+
+
+def remove_drivers(owner: Object, is_unwanted: Callable[[FCurve], object]) -> None:
+    if animation := owner.animation_data:
+        for driver in list(filter(is_unwanted, animation.drivers)):
+            animation.drivers.remove(driver)
+
+
+def _aim(target: Any, rig: Object, source: Source) -> None:
+    target.id = rig
+    if isinstance(source, LocalTransform):
+        target.bone_target, target.transform_type = source.bone, source.channel
+        target.transform_space, target.rotation_mode = "LOCAL_SPACE", "QUATERNION"
+    elif isinstance(source, Target):
+        is_array = not isinstance(rig.path_resolve(source.path), int | float | str)
+        target.data_path = f"{source.path}[{source.component}]" if is_array else source.path
+    else:
+        target.data_path = source

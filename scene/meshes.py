@@ -53,13 +53,9 @@ def weights_of(part: Object, mesh: Mesh) -> dict[str, Floats]:
 
 
 def has_moving_shape(part: Object) -> bool:
-    """Whether shape keys change the mesh, now or in an animation."""
     keys = mesh_of(part).shape_keys
-    if keys is None:
-        return False
-    animation = keys.animation_data
-    is_animated = animation and (animation.action or animation.drivers or animation.nla_tracks)
-    return bool(is_animated or any(block.value and not block.mute for block in keys.key_blocks[1:]))
+    animation = keys.animation_data if keys else None
+    return bool(animation and (animation.action or animation.drivers or animation.nla_tracks))
 
 
 def transformed(matrix: Floats, points: Floats) -> Floats:

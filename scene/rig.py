@@ -52,13 +52,14 @@ def pose_bone(rig: Object, name: str) -> PoseBone:
     return rig.pose.bones[name]
 
 
-def attach(rig: Object, part: Object) -> None:
+def attach(rig: Object, part: Object) -> ArmatureModifier:
     """Put a mesh in the rig's collection, deformed by its bones."""
     rig.users_collection[0].objects.link(part)
     part.parent = rig
     modifier = part.modifiers.new("Armature", "ARMATURE")
     assert isinstance(modifier, ArmatureModifier)
     modifier.object = rig
+    return modifier
 
 
 def is_skinned_to(part: Object, rig: Object) -> bool:

@@ -8,22 +8,15 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, Object, Scene
+from bpy.types import Action, FCurve, Object, Scene
 
 from ..formats.numbers import Floats
 from . import compat
 from .clips import animation_of, clips_of
-from .curves import CONSTANT, Target, bone_curves, playing_curves, read_keys
-from .rig import pose_bone, pose_bones, rest_matrix
-from .state import current_layer, current_scene, set_for_now
-
-REST_POSE = {
-    "location": (0, 0, 0),
-    "rotation_euler": (0, 0, 0),
-    "rotation_quaternion": (1, 0, 0, 0),
-    "rotation_axis_angle": (0, 0, 1, 0),
-    "scale": (1, 1, 1),
-}
+from .curves import CONSTANT, Target, curves_by_target, is_solved, playing_curves, read_keys
+from .rig import pose_bones, rest_matrix
+from .setup import REST_POSE, posed_value, set_value, setup_value
+from .state import current_layer, current_scene, set_for_now, unwatched
 
 
 class Player:
@@ -38,13 +31,8 @@ class Player:
         self.clips = clips_of(rig)
 
     @cached_property
-    def keyed(self) -> set[Target]:
-        return {
-            target
-            for clip in self.clips
-            for target in bone_curves(clip, self.rig)
-            if target.bone in self.bones
-        }
+    def keyed(self) -> dict[Target, list[FCurve]]:
+        return curves_by_target(self.rig, self.clips)
 
     @cached_property
     def _keyed_on_object(self) -> set[tuple[str, int]]:
@@ -57,14 +45,14 @@ class Player:
         return bool(self._keyed_on_object or self.rig.constraints)
 
     def unkeyed_value(self, target: Target) -> float:
-        posed = getattr(pose_bone(self.rig, target.bone), target.attribute)
-        return float((REST_POSE[target.attribute] if target in self.keyed else posed)[target.component])
+        setup = setup_value(self.rig, target) if target in self.keyed else None
+        return posed_value(self.rig, target) if setup is None else setup
 
     def key_frames(self, action: Action | None) -> tuple[Floats, Floats]:
         """Every frame with a key, and those among them at which a value jumps."""
         frames: list[Floats] = [np.empty(0)]
-        jumps = frames.copy()
-        for keys in map(read_keys, playing_curves(action, self.rig) if action else ()):
+        jumps, curves = frames.copy(), playing_curves(action, self.rig) if action else ()
+        for keys in (read_keys(curve) for curve in curves if not is_solved(curve)):
             frames.append(keys.frames)
             jumps.append(
                 keys.frames[1:][(keys.interpolations[:-1] == CONSTANT) & (np.diff(keys.values) != 0)]
@@ -100,6 +88,7 @@ class Player:
         """A scene with the rig alone: it is quick, and Blender writes none of its results back."""
         rig = self.rig
         with ExitStack() as undo:
+            undo.enter_context(unwatched())
             undo.enter_context(pose_kept(rig))
             if rig.animation_data is None:
                 undo.callback(rig.animation_data_clear)
@@ -121,9 +110,9 @@ class Player:
             yield stage
 
     def _clear_keyed_channels(self) -> None:
-        for bone, attribute, component in self.keyed:
-            if attribute in REST_POSE:
-                getattr(pose_bone(self.rig, bone), attribute)[component] = REST_POSE[attribute][component]
+        for target in self.keyed:
+            if (value := setup_value(self.rig, target)) is not None:
+                set_value(self.rig, target, value)
         for attribute, component in self._keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_POSE[attribute][component]
 
@@ -137,12 +126,21 @@ def pose_kept(rig: Object) -> Iterator[None]:
     for attribute, buffer in posed.items():
         rig.pose.bones.foreach_get(attribute, buffer)
     placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_POSE}
+    custom = [(bone, name, _copied(value)) for bone in pose_bones(rig) for name, value in bone.items()]
     try:
         yield
     finally:
         current_layer().update()
+        for bone, name, value in custom:
+            if value is not None and name in bone and _copied(bone[name]) != value:
+                bone[name] = value
         for attribute, buffer in posed.items():
             rig.pose.bones.foreach_set(attribute, buffer)
             setattr(rig, attribute, placed[attribute])
         rig.update_tag(refresh={"DATA"})
         current_layer().update()
+
+
+def _copied(value: Any) -> Any:
+    """A custom property's value, if it is of a kind that can be keyed."""
+    return value.to_list() if hasattr(value, "to_list") else value if isinstance(value, int | float) else None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import bpy
-from bpy.types import Material, NodeSocket
+from bpy.types import Material, NodeSocket, NodeTree
 
 from . import compat
 from .stored import shortened
@@ -14,15 +14,14 @@ _ROW_HEIGHT = 360
 
 
 class Shader:
-    def __init__(self, name: str) -> None:
-        self.material: Material = bpy.data.materials.new(shortened(name))
-        self._tree = compat.node_tree_of(self.material)
+    def __init__(self, tree: NodeTree) -> None:
+        self._tree = tree
         self._tree.nodes.clear()
         self._rows: dict[int, int] = {}
 
     def add(self, kind: str, inputs: Mapping[Any, Any] | None = None, **settings: Any) -> Any:
         """A `ShaderNode<kind>`, to the right of what feeds it. An input is a socket or a value."""
-        node: Any = self._tree.nodes.new(f"ShaderNode{kind}")
+        node: Any = self._tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
         for name, value in settings.items():
             setattr(node, name, value)
         column = 0
@@ -40,6 +39,14 @@ class Shader:
         socket: NodeSocket = self.add("Math", dict(enumerate(operands)), operation=operation).outputs[0]
         return socket
 
-    def finish(self, surface: NodeSocket) -> Material:
+    def vector_math(self, operation: str, *operands: Any) -> NodeSocket:
+        socket: NodeSocket = self.add("VectorMath", dict(enumerate(operands)), operation=operation).outputs[0]
+        return socket
+
+    def finish(self, surface: NodeSocket) -> None:
         self.add("OutputMaterial", {"Surface": surface})
-        return self.material
+
+
+def new_material(name: str) -> tuple[Material, Shader]:
+    material = bpy.data.materials.new(shortened(name))
+    return material, Shader(compat.node_tree_of(material))

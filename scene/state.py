@@ -19,6 +19,23 @@ _IMPORTED_KINDS = (
 )
 
 
+_unwatched: list[None] = []
+
+
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """While we change the scene ourselves, what keeps rigs up to date has to stand back."""
+    _unwatched.append(None)
+    try:
+        yield
+    finally:
+        _unwatched.pop()
+
+
+def is_watched() -> bool:
+    return not _unwatched
+
+
 def current_scene() -> Scene:
     assert bpy.context.scene
     return bpy.context.scene
@@ -32,6 +49,11 @@ def current_layer() -> ViewLayer:
 def frames_per_second() -> float:
     render = current_scene().render
     return render.fps / render.fps_base
+
+
+def set_frame_rate(rate: int) -> None:
+    render = current_scene().render
+    render.fps, render.fps_base = rate, 1.0
 
 
 def select_only(chosen: list[Object], active: Object | None) -> None:

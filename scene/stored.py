@@ -5,11 +5,13 @@ long keys or mixed lists, and files' unknown fields have all of these.
 """
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, is_dataclass
 from functools import cache
 from types import UnionType
 from typing import Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
+from ..formats.pictures import Region
 from ..formats.report import Place, RigportError
 
 SCHEMA = 1
@@ -27,7 +29,11 @@ Kept = TypeVar("Kept", bound=Record)
 
 
 def store(owner: Any, record: Record) -> None:
-    owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=vars)
+    owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
+
+
+def _as_json(value: Any) -> Any:
+    return [value.real, value.imag] if isinstance(value, complex) else vars(value)
 
 
 def recall(owner: Any, kind: type[Kept]) -> Kept | None:
@@ -48,13 +54,17 @@ _field_types = cache(get_type_hints)
 
 
 def _rebuild(kind: Any, value: Any) -> Any:
+    if value is None or kind in (str, int, float, bool, Any):
+        return value
     container, inner = get_origin(kind), get_args(kind)
-    if value is None:
-        return None
+    if kind is complex:
+        return complex(*value)
     if container is UnionType:
         return _rebuild(inner[0], value)
     if container in (list, tuple):
         return container(_rebuild(inner[0], item) for item in value)
+    if kind is Region:
+        return Region(*value)
     if container is dict:
         return {inner[0](key): _rebuild(inner[1], item) for key, item in value.items()}
     if isinstance(kind, type) and is_dataclass(kind):
@@ -90,8 +100,8 @@ def shortened(name: str, limit: int = NAME_BYTES) -> str:
 class UniqueNames:
     """Hands out names that Blender will take as they are."""
 
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
         self._repeats: dict[str, int] = {}
 
     def claim(self, wanted: str, suffix: str = "") -> str:

@@ -56,8 +56,8 @@ def _reshapes(modifier: Modifier) -> bool:
 
 @contextmanager
 def _modelled(part: Object) -> Iterator[Mesh]:
-    """The mesh with modifiers such as Mirror and Array applied, but not the pose."""
-    if not any(map(_reshapes, part.modifiers)):
+    """The mesh with modifiers such as Mirror, and shape keys, applied, but not the pose."""
+    if not (any(map(_reshapes, part.modifiers)) or mesh_of(part).shape_keys):
         yield mesh_of(part)
         return
     with ExitStack() as undo:
@@ -96,6 +96,8 @@ def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
     animation, carrier = part.animation_data, carrying_bone(part, rig)
     causes = {
         "the object's own animation": animation and animation.action,
+        "the object's drivers": animation
+        and any(driver.data_path != "color" for driver in animation.drivers),
         "the object's constraints": any(constraint.enabled for constraint in part.constraints),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
         "Preserve Volume": len(surface.weights) > 1

@@ -53,7 +53,7 @@ def gather_parts(
             )
             continue
         if has_moving_shape(part):
-            report.warn(surface.place, "its shape keys are left out; only joints can move an element")
+            report.warn(surface.place, "its shape keys stand still; only joints can move an element")
         found += find_boxes(surface, to_model)
     seen: Counter[int | None] = Counter()
 

@@ -20,7 +20,7 @@ from ...formats.forge.armature import (
 from ...formats.forge.decompose import without_defaults
 from ...formats.numbers import Floats, tidy
 from ...scene.clips import Span
-from ...scene.curves import CONSTANT, LINEAR, Keys, read_keys
+from ...scene.curves import CONSTANT, LINEAR, Keys, is_derived, read_keys
 from ...scene.forge import ChannelNote
 
 _OFF_GRID = 2e-3
@@ -48,10 +48,6 @@ def samples_of(
     if loop and is_derived(curve, -1):
         off[-1] = 0  # We made the closing key, so it follows the first.
     return channel if np.abs(off).max() < 1e-3 else None
-
-
-def is_derived(curve: FCurve, index: int) -> bool:
-    return curve.keyframe_points[index].type == "GENERATED"
 
 
 def exact_intervals(keys: Keys, span: Span) -> int:

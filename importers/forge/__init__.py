@@ -30,9 +30,7 @@ def build(block: Block, settings: ImportSettings, report: Report) -> Object:
         for name in block.armature.clips
     }
     actions = build_clips(rig, block.armature, joints, frames, settings.block_size)
-    if actions:
-        moving = [name for name, clip in block.armature.clips.items() if any(clip.joints.values())]
-        clips.play(rig, actions[(moving or list(actions))[0]], fit_range=sets_timing)
+    clips.start_playing(rig, list(actions.values()), sets_timing)
     return rig
 
 

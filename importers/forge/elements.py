@@ -130,4 +130,4 @@ def _skip_while_resting(box: Object, rig: Object, joint: Joint) -> None:
     modifier.map_curve.update()
     inputs = {channel.lower(): LocalTransform(joint.bone, channel) for channel in _MOTION_CHANNELS}
     away = "+".join(f"abs({name}-1)" if name.startswith("scale") else f"abs({name})" for name in inputs)
-    drive(modifier, "mask_constant", -1, rig, f"{away}<1e-5", {**inputs})
+    drive(box, modifier.path_from_id("mask_constant"), 0, rig, f"{away}<1e-5", inputs)

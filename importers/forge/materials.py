@@ -12,7 +12,7 @@ from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
 from ...scene.forge import SPARE_TEXTURES, MaterialRecord, TextureRecord
 from ...scene.images import digest, pack_image
-from ...scene.shading import Shader
+from ...scene.shading import Shader, new_material
 from ...scene.stored import store
 
 _ALPHA_CUTOFF = 0.1
@@ -51,13 +51,13 @@ def _placeholder(name: str, location: Location | None) -> Image:
 
 
 def _material(variable: str, image: Image, texture: Texture | None) -> Material:
-    shader = Shader(f"#{variable}")
+    material, shader = new_material(f"#{variable}")
     frame = {"Vector": _first_frame(shader, texture)} if texture and texture.frame_count > 1 else {}
     texel = shader.add("TexImage", frame, image=image, interpolation="Closest", extension="EXTEND")
     # Alpha is cut, not blended. This is the form in which Blender's glTF exporter recognises that.
     is_solid = shader.math("SUBTRACT", 1, shader.math("LESS_THAN", texel.outputs["Alpha"], _ALPHA_CUTOFF))
     matte = {"Base Color": texel.outputs["Color"], "Alpha": is_solid, "Roughness": 1, "Specular IOR Level": 0}
-    material = shader.finish(shader.add("BsdfPrincipled", matte).outputs[0])
+    shader.finish(shader.add("BsdfPrincipled", matte).outputs[0])
     material.use_backface_culling = True
     store(material, MaterialRecord(variable))
     return material

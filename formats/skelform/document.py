@@ -1,0 +1,232 @@
+"""A SkelForm character, whatever layout it came in. Pixels and radians; bones are named by their index."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..node import Json
+from ..numbers import Floats, Ints
+from ..pictures import Region
+from ..planar import UNSCALED, Points
+
+POSITION_X, POSITION_Y, ROTATION, SCALE_X, SCALE_Y = MOTION = (
+    "PositionX",
+    "PositionY",
+    "Rotation",
+    "ScaleX",
+    "ScaleY",
+)
+TINTS = ("TintR", "TintG", "TintB", "TintA")
+HIDDEN, ZINDEX, MIMIC, TEXTURE = "Hidden", "Zindex", "MimicTarget", "Texture"
+IK_CONSTRAINT, IK_MODE = "IkConstraint", "IkMode"
+BLENDING = (*MOTION, *TINTS)
+TEXTUAL = (TEXTURE, IK_CONSTRAINT, IK_MODE)
+ELEMENTS = (*BLENDING, HIDDEN, ZINDEX, MIMIC, *TEXTUAL)
+
+CONSTRAINTS = ("None", "Clockwise", "CounterClockwise")
+MODES = ("FABRIK", "Arc")
+PHYSICS_SETTINGS = (
+    "pos_damping",
+    "pos_ratio",
+    "scale_damping",
+    "scale_ratio",
+    "rot_damping",
+    "sway",
+    "rot_bounce",
+)
+
+SNAP = 999.0
+PRESETS = {
+    "Linear": (1 / 3, 1 / 3, 2 / 3, 2 / 3),
+    "SineIn": (0.5, 0.0, 1.0, 1.0),
+    "SineOut": (1 / 3, 1.0, 2 / 3, 1.0),
+    "SineInOut": (0.5, 0.0, 0.5, 1.0),
+    "Snap": (SNAP,) * 4,
+}
+PRESET_NAMES = (*PRESETS, "Custom")
+WHITE = (1.0, 1.0, 1.0, 1.0)
+
+
+@dataclass
+class Bind:
+    bone: int
+    """-1 for none."""
+    is_path: bool = False
+    weights: list[tuple[int, float]] = field(default_factory=list)
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class Mesh:
+    points: Points
+    uvs: Points
+    """0..1 within the texture, v down."""
+    triangles: Ints
+    binds: list[Bind] = field(default_factory=list)
+    vertex_extras: dict[int, Json] = field(default_factory=dict)
+
+    @classmethod
+    def rectangle(cls, size: complex) -> "Mesh":
+        uvs = np.array([0, 1j, 1 + 1j, 1])
+        points = (uvs.real - 0.5) * size.real + 1j * (0.5 - uvs.imag) * size.imag
+        return cls(points, uvs, np.array([[0, 1, 2], [0, 2, 3]]))
+
+
+@dataclass
+class Visual:
+    texture: str = ""
+    tint: tuple[float, ...] = WHITE
+    zindex: int = 0
+    pivot_pos: complex = 0j
+    pivot_rot: float = 0.0
+    pivot_scale: complex = UNSCALED
+    mesh: Mesh | None = None
+    """None for a plain rectangle."""
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class Bone:
+    name: str
+    parent: int = -1
+    pos: complex = 0j
+    rot: float = 0.0
+    scale: complex = UNSCALED
+    hidden: bool = False
+    visual: Visual | None = None
+    physics: Json | None = None
+    """Its settings as numbers, its state as numbers and vectors, and whatever else the file has."""
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+
+
+@dataclass
+class Chain:
+    """An IK family."""
+
+    bones: list[int]
+    target: int = -1
+    mode: str = MODES[0]
+    constraint: str = CONSTRAINTS[0]
+    mimics: bool = False
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class Track:
+    """The keys of one element of one bone, in order of time."""
+
+    frames: Ints
+    values: Floats
+    handles: Floats
+    """x1, y1, x2, y2 of the segment that arrives at each key."""
+    presets: Ints
+    """Indices into `PRESET_NAMES`."""
+    texts: list[str] = field(default_factory=list)
+    extras: dict[int, Json] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, frames: Ints, values: Floats, handles: Floats | None = None) -> "Track":
+        handles = np.tile(PRESETS["Linear"], (len(frames), 1)) if handles is None else handles
+        return cls(frames, values, handles, presets_of(handles))
+
+
+def presets_of(handles: Floats) -> Ints:
+    is_preset = np.abs(handles[:, None] - list(PRESETS.values())).max(axis=2) < 1e-4
+    is_preset[:, 0] |= ~handles.any(axis=1)
+    return np.where(is_preset.any(axis=1), is_preset.argmax(axis=1), len(PRESETS))
+
+
+@dataclass
+class Clip:
+    name: str
+    fps: int
+    tracks: dict[tuple[int, str], Track] = field(default_factory=dict)
+    """By bone and element."""
+    extra: Json = field(default_factory=dict)
+
+    @property
+    def last_frame(self) -> int:
+        return max((int(track.frames[-1]) for track in self.tracks.values()), default=0)
+
+
+@dataclass
+class Texture:
+    name: str
+    atlas: int
+    region: Region
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class Style:
+    name: str
+    textures: list[Texture] = field(default_factory=list)
+    active: bool = True
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+
+
+@dataclass
+class Atlas:
+    filename: str
+    size: tuple[int, int]
+    data: bytes
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class Character:
+    name: str = ""
+    bones: list[Bone] = field(default_factory=list)
+    chains: list[Chain] = field(default_factory=list)
+    clips: list[Clip] = field(default_factory=list)
+    styles: list[Style] = field(default_factory=list)
+    atlases: list[Atlas] = field(default_factory=list)
+    baked_ik: bool = False
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+    readme: str | None = None
+
+    def texture_names(self, bone: int) -> list[str]:
+        """Every texture that a bone shows, at rest or in a clip."""
+        visual = self.bones[bone].visual
+        keyed = (
+            text
+            for clip in self.clips
+            if (bone, TEXTURE) in clip.tracks
+            for text in clip.tracks[bone, TEXTURE].texts
+        )
+        return [name for name in dict.fromkeys([visual.texture if visual else "", *keyed]) if name]
+
+    def shown_textures(self) -> dict[str, Texture]:
+        """For each name, the first such texture among the active styles."""
+        return {
+            each.name: each for style in self.styles[::-1] if style.active for each in style.textures[::-1]
+        }
+
+    def setup_value(self, index: int, element: str) -> float | str:
+        bone = self.bones[index]
+        if element in MOTION:
+            return (bone.pos.real, bone.pos.imag, bone.rot, bone.scale.real, bone.scale.imag)[
+                MOTION.index(element)
+            ]
+        if element in (IK_MODE, IK_CONSTRAINT, MIMIC):
+            end = -1 if element == MIMIC else 0
+            chain = next(
+                (chain for chain in self.chains if chain.bones and chain.bones[end] == index), Chain([])
+            )
+            return (
+                float(chain.mimics)
+                if element == MIMIC
+                else chain.mode
+                if element == IK_MODE
+                else chain.constraint
+            )
+        visual = bone.visual or Visual()
+        looks = {
+            HIDDEN: float(bone.hidden),
+            ZINDEX: float(visual.zindex),
+            **dict(zip(TINTS, visual.tint, strict=True)),
+        }
+        return visual.texture if element == TEXTURE else looks[element]

@@ -1,0 +1,124 @@
+"""How a runtime plays a character: its keys, and where its vertices land."""
+
+from typing import Any
+
+import numpy as np
+
+from ..numbers import Flags, Floats
+from ..planar import Points, Pose, stretched, turned
+from .document import (
+    BLENDING,
+    CONSTRAINTS,
+    HIDDEN,
+    IK_CONSTRAINT,
+    IK_MODE,
+    MIMIC,
+    MODES,
+    MOTION,
+    SNAP,
+    TEXTUAL,
+    Bind,
+    Character,
+    Clip,
+    Mesh,
+    Track,
+    Visual,
+)
+from .solve import Hierarchy, Reach, path_angle, solve
+
+_BISECTIONS = 30
+
+
+def bezier(along: Any, first: Any, second: Any) -> Any:
+    """One coordinate of the curve that runs from 0 to 1 through two handles."""
+    return 3 * along * (1 - along) * ((1 - along) * first + along * second) + along**3
+
+
+def eased(shares: Floats, handles: Floats) -> Floats:
+    """The share of a segment's change at each share of its time."""
+    x1, y1, x2, y2 = handles.T
+    along = np.full(len(shares), 0.5)
+    for step in range(2, _BISECTIONS):
+        along += np.sign(shares - bezier(along, x1, x2)) / 2**step
+    return np.where((y1 == SNAP) & (y2 == SNAP), 0.0, bezier(along, y1, y2))
+
+
+def blended(track: Track, frames: Floats) -> Floats:
+    arriving = np.searchsorted(track.frames, frames + 1e-6)
+    before, after = (arriving - 1).clip(min=0), arriving.clip(max=len(track.frames) - 1)
+    shares = (frames - track.frames[before]) / np.maximum(track.frames[after] - track.frames[before], 1)
+    change = track.values[after] - track.values[before]
+    return np.asarray(track.values[before] + change * eased(shares.clip(0, 1), track.handles[after]))
+
+
+def played(character: Character, clip: Clip | None, bone: int, element: str, frames: Floats) -> Any:
+    """An array of an element's value at each frame."""
+    setup, track = character.setup_value(bone, element), clip.tracks.get((bone, element)) if clip else None
+    if track is None:
+        return np.full(len(frames), setup)
+    if element in BLENDING:
+        return blended(track, frames)
+    steps = [setup, *(track.texts if element in TEXTUAL else track.values)]
+    return np.array(steps)[np.searchsorted(track.frames, frames + 1e-6)]
+
+
+def hierarchy_of(character: Character) -> Hierarchy:
+    return Hierarchy(np.array([bone.parent for bone in character.bones], int))
+
+
+def world_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
+    """Without physics."""
+    local = Pose.at_rest(len(frames), len(character.bones))
+    for bone in range(len(character.bones)):
+        x, y, rot, scale_x, scale_y = (played(character, clip, bone, element, frames) for element in MOTION)
+        local[:, bone] = Pose(x + 1j * y, rot, scale_x + 1j * scale_y)
+    reaches = [
+        Reach(
+            chain.bones,
+            chain.target,
+            played(character, clip, chain.bones[0], IK_MODE, frames) == MODES[1],
+            np.array(
+                [
+                    CONSTRAINTS.index(name)
+                    for name in played(character, clip, chain.bones[0], IK_CONSTRAINT, frames)
+                ]
+            ),
+            played(character, clip, chain.bones[-1], MIMIC, frames) != 0,
+        )
+        for chain in character.chains
+        if chain.bones and chain.target >= 0 and not character.baked_ik
+    ]
+    return solve(hierarchy_of(character), local, reaches)
+
+
+def unseen(character: Character, clip: Clip | None, frames: Floats) -> Flags:
+    """For each frame and bone, whether it or an ancestor is hidden."""
+    hidden = [played(character, clip, bone, HIDDEN, frames) != 0 for bone in range(len(character.bones))]
+    return hierarchy_of(character).passed_down(np.array(hidden, bool).reshape(-1, len(frames)).T)
+
+
+def pivot_shift(owner: Pose, offset: complex) -> Any:
+    """`offset` is the texture's size times `pivot_pos`. Unlike all else, it is turned before it is scaled."""
+    return stretched(turned(offset, owner.rot), owner.scale)
+
+
+def neighbours(binds: list[Bind], index: int) -> tuple[int, int]:
+    """The bones before and after a path bind, or -1."""
+    return binds[index - 1].bone if index else -1, binds[index + 1].bone if index + 1 < len(binds) else -1
+
+
+def vertices(visual: Visual, owner: int, size: complex, world: Pose) -> Points:
+    """For each moment, where the vertices are when the texture has that size."""
+    mesh, pivot = visual.mesh or Mesh.rectangle(size), Pose(0j, visual.pivot_rot, visual.pivot_scale)
+    points = world[:, [owner]].then(pivot).carry(mesh.points)
+    for index, bind in enumerate(mesh.binds):
+        if bind.bone < 0:
+            continue
+        frame = world[:, bind.bone].then(pivot)
+        angle = path_angle(world, bind.bone, *neighbours(mesh.binds, index)) if bind.is_path else None
+        for vertex, weight in bind.weights:
+            if angle is None:
+                points[:, vertex] += weight * (frame.carry(mesh.points[vertex]) - points[:, vertex])
+            else:
+                points[:, vertex] = frame.pos + weight * turned(mesh.points[vertex], angle)
+    return np.asarray(points + pivot_shift(world[:, [owner]], stretched(size, visual.pivot_pos)))

@@ -1,0 +1,182 @@
+"""From bones' own values to their frames in the world: inheritance, IK and physics, for many moments at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..node import Json
+from ..numbers import Flags, Floats, Ints
+from ..planar import Points, Pose, direction, turned, wrapped
+
+_FABRIK_ROUNDS = 10
+
+
+@dataclass(frozen=True)
+class Reach:
+    """An IK chain with a target, and its settings at each moment."""
+
+    bones: list[int]
+    target: int
+    is_arc: Flags
+    constraint: Floats
+    """An index into `CONSTRAINTS`."""
+    mimics: Flags
+
+
+@dataclass
+class Hierarchy:
+    parents: Ints
+    """-1 for a root. Parents come before their children."""
+
+    @cached_property
+    def generations(self) -> list[Ints]:
+        depths = np.zeros(len(self.parents), int)
+        for bone, parent in enumerate(self.parents.tolist()):
+            depths[bone] = depths[parent] + 1 if parent >= 0 else 0
+        order = np.argsort(depths, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(depths[order])) + 1)
+
+    def passed_down(self, flags: Flags) -> Flags:
+        """True for each bone that is flagged, or has an ancestor that is."""
+        flags = flags.copy()
+        for bones in self.generations[1:]:
+            flags[..., bones] |= flags[..., self.parents[bones]]
+        return flags
+
+    def world(self, local: Pose, forced: Floats | None = None, lag: "_Lag | None" = None) -> Pose:
+        """`forced` holds world angles, and NaN where there is none."""
+        world = local.copy()
+        for depth, bones in enumerate(self.generations):
+            if depth:
+                parent = world[:, self.parents[bones]]
+                parent.rot = parent.rot - lag.swing[:, bones] if lag else parent.rot
+                world[:, bones] = parent.then(local[:, bones])
+            if forced is not None:
+                world.rot[:, bones] = _unless_nan(forced[:, bones], world.rot[:, bones])
+            if lag:
+                lagging, own = lag.pose[:, bones], world[:, bones]
+                world[:, bones] = Pose(
+                    *(_unless_nan(getattr(lagging, part), getattr(own, part)) for part in vars(own))
+                )
+        return world
+
+
+def _unless_nan(wanted: Any, otherwise: Any) -> Any:
+    return np.where(np.isnan(wanted), otherwise, wanted)
+
+
+def solve(
+    hierarchy: Hierarchy, local: Pose, reaches: list[Reach], physics: dict[int, Json] | None = None
+) -> Pose:
+    """With `physics`, each moment is one step after the one before."""
+    world = plain = hierarchy.world(local)
+    forced = None
+    if reaches:
+        forced = np.full(local.rot.shape, np.nan)
+        for reach in reaches:
+            _aim(reach, plain, forced)
+        world = hierarchy.world(local, forced)
+    return hierarchy.world(local, forced, _Lag.behind(world, hierarchy, physics)) if physics else world
+
+
+def _aim(reach: Reach, plain: Pose, forced: Floats) -> None:
+    joints, target = plain.pos[:, reach.bones], plain.pos[:, reach.target]
+    if len(reach.bones) > 1:
+        for mode, moments in ((_arc, reach.is_arc), (_fabrik, ~reach.is_arc)):
+            if moments.any():
+                joints[moments] = mode(joints[moments], target[moments])
+        angles, line = np.angle(np.diff(joints)), target - joints[:, 0]
+        side = ((joints[:, 1] - joints[:, 0]).conjugate() * line).imag
+        flips = ((reach.constraint == 1) & (side > 0)) | ((reach.constraint == 2) & (side < 0))
+        forced[:, reach.bones[:-1]] = np.where(flips[:, None], 2 * np.angle(line)[:, None] - angles, angles)
+    forced[reach.mimics, reach.bones[-1]] = plain.rot[reach.mimics, reach.target]
+
+
+def _fabrik(joints: Points, target: Points) -> Points:
+    chain, lengths = list(joints.T), list(np.abs(np.diff(joints)).T)
+    for _ in range(_FABRIK_ROUNDS):
+        for anchor in (target, joints[:, 0]):
+            chain, lengths = [anchor, *chain[-2::-1]], lengths[::-1]
+            for index, length in enumerate(lengths):
+                chain[index + 1] = chain[index] + direction(chain[index + 1] - chain[index]) * length
+    return np.stack(chain, axis=1)
+
+
+def _arc(joints: Points, target: Points) -> Points:
+    root, line = joints[:, :1], target[:, None] - joints[:, :1]
+    chord = np.maximum(np.abs(joints[:, -1:] - root), 1e-30)
+    near, along = np.minimum(np.abs(line), chord), np.cumsum(np.abs(np.diff(joints)), axis=1) / chord
+    # As the editor has it: the world's x, not the chain's, and 3.14 for pi.
+    bowed = joints[:, 1:].real * near / chord - root.real + 1j * (near - chord) * np.sin(3.14 * along)
+    return np.hstack([root, root + turned(bowed, np.angle(line))])
+
+
+@dataclass
+class _Lag:
+    pose: Pose
+    """NaN where nothing lags."""
+    swing: Floats
+
+    @classmethod
+    def behind(cls, world: Pose, hierarchy: Hierarchy, physics: dict[int, Json]) -> "_Lag":
+        nothing = np.full(world.rot.shape, np.nan)
+        lag = cls(Pose(nothing + 0j, nothing.copy(), nothing + 0j), np.zeros(nothing.shape))
+        for bone, fields in physics.items():
+            own, parent = world[:, bone], hierarchy.parents[bone]
+            trail = _damped(own.pos, fields, "pos")
+            if fields.get("pos_damping", 0) > 0:
+                lag.pose.pos[:, bone] = trail[1:]
+            if fields.get("scale_damping", 0) > 0:
+                lag.pose.scale[:, bone] = _damped(own.scale, fields, "scale")[1:]
+            if fields.get("rot_damping", 0) > 0:
+                lag.pose.rot[:, bone] = _damped_angle(own.rot, fields)
+            if fields.get("sway", 0) > 0 and parent >= 0:
+                lag.swing[:, bone] = _swing(np.angle(own.pos - world.pos[:, parent]), np.diff(trail), fields)
+        return lag
+
+
+def _damped(wanted: Points, fields: Json, name: str) -> Points:
+    """The stored state, and then the value after each step."""
+    damping, ratio = fields.get(f"{name}_damping", 0), fields.get(f"{name}_ratio", 0)
+    x, y = (2 / max(damping * (1 - max(sign * ratio, 0)), 2) for sign in (1, -1))
+    start = fields.get(f"global_{name}", {"x": 0, "y": 0})
+    trail = [complex(start["x"], start["y"])]
+    for goal in wanted.tolist():
+        gap = goal - trail[-1]
+        trail.append(trail[-1] + complex(gap.real * x, gap.imag * y))
+    return np.array(trail)
+
+
+def _damped_angle(wanted: Floats, fields: Json) -> list[float]:
+    angles = [fields.get("global_rot", 0.0)]
+    for goal in wanted.tolist():
+        angles.append(angles[-1] + wrapped(goal - angles[-1]) / fields["rot_damping"])
+    return angles[1:]
+
+
+def _swing(bearings: Floats, moves: Points, fields: Json) -> list[float]:
+    """How far a bone trails, around its parent, behind where it would be."""
+    orbit, speed, bounce = (
+        fields.get("global_orbit", 0.0),
+        fields.get("global_orbit_vel", 0.0),
+        fields.get("rot_bounce", 0),
+    )
+    swings = []
+    for bearing, move in zip(bearings.tolist(), moves.tolist(), strict=True):
+        pull = wrapped(bearing - orbit)
+        if 0 < bounce <= 1:
+            speed = pull = pull + speed / (2 - bounce)
+        orbit += pull / 10
+        orbit += wrapped(np.angle(-move) - orbit) * abs(move) / 1000 * fields["sway"]
+        swings.append(bearing - orbit)
+    return swings
+
+
+def path_angle(world: Pose, bone: int, before: int, after: int) -> Floats:
+    """The angle of a path bind: that of the summed left normals of its segments. -1 is no neighbour."""
+    here = world.pos[:, bone]
+    along = direction(here - world.pos[:, before]) if before >= 0 else 0 * here
+    along = along + direction(world.pos[:, after] - here) if after >= 0 else along
+    return np.asarray(np.angle(1j * along + 0j))

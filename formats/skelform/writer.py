@@ -1,0 +1,144 @@
+"""A character as `armature.json` and `editor.json`."""
+
+from ..node import Json
+from .document import WHITE, Bone, Chain, Character, Mesh, Style, Visual
+from .keyframes import write_keyframes
+
+LAYOUTS = ("0.7", "0.4")
+
+_EDITOR_BONE = {
+    "folded": False,
+    "ik_folded": False,
+    "meshdef_folded": False,
+    "effects_folded": False,
+    "ik_disabled": False,
+    "locked": False,
+    "blacklist": [],
+    "group_color": {"r": 0, "g": 0, "b": 0, "a": 0},
+}
+
+
+def write_armature(character: Character, layout: str) -> Json:
+    """For 0.4, pivots must have been folded in already."""
+    families = {bone: number for number, chain in enumerate(character.chains) for bone in chain.bones}
+    bones = [_bone(bone, index, families.get(index, -1)) for index, bone in enumerate(character.bones)]
+    clips = [
+        {
+            "id": number,
+            "name": clip.name,
+            "fps": clip.fps,
+            "keyframes": write_keyframes(clip.tracks, layout != "0.4"),
+        }
+        | clip.extra
+        for number, clip in enumerate(character.clips)
+    ]
+    atlases = [
+        {"filename": atlas.filename, "size": dict(zip("xy", atlas.size, strict=True))} | atlas.extra
+        for atlas in character.atlases
+    ]
+    return (
+        {"version": f"{layout}.0", "baked_ik": character.baked_ik, "img_format": "PNG"}
+        | character.extra
+        | {"bones": bones, "animations": clips, "atlases": atlases}
+        | {"styles": [_style(style, number) for number, style in enumerate(character.styles)]}
+        | (_fields_on_bones if layout == "0.4" else _fields_in_lists)(character, bones)
+    )
+
+
+def write_editor(character: Character, middle: complex, extent: float) -> Json:
+    """A new character's camera looks at `middle`."""
+    return (
+        {"camera": {"pos": _vector(middle), "zoom": float(max(round(extent), 100))}}
+        | character.editor
+        | {"bones": [_EDITOR_BONE | bone.editor for bone in character.bones]}
+        | {"styles": [{"active": style.active} | style.editor for style in character.styles]}
+    )
+
+
+def _fields_in_lists(character: Character, bones: list[Json]) -> Json:
+    visuals: list[Json] = []
+    physics: list[Json] = []
+    for bone, written in zip(character.bones, bones, strict=True):
+        written["visuals_id"] = len(visuals) if bone.visual else -1
+        written["physics_id"] = len(physics) if bone.physics else -1
+        if visual := bone.visual:
+            pivot = {"pivot_pos": _vector(visual.pivot_pos), "pivot_rot": float(visual.pivot_rot)}
+            visuals.append(_visual(visual) | pivot | {"pivot_scale": _vector(visual.pivot_scale)})
+        if bone.physics:
+            physics.append(bone.physics)
+    chains = [
+        {"id": number} | _chain(chain, "") | _with_init(mimic_target=chain.mimics) | chain.extra
+        for number, chain in enumerate(character.chains)
+    ]
+    return {"visuals": visuals, "inverse_kinematics": chains, "physics": physics}
+
+
+def _fields_on_bones(character: Character, bones: list[Json]) -> Json:
+    for bone, written in zip(character.bones, bones, strict=True):
+        written |= _visual(bone.visual) if bone.visual else {}
+        written |= {f"phys_{name}": value for name, value in (bone.physics or {}).items()}
+    chains = [chain for chain in character.chains if chain.bones]
+    for chain in chains:
+        bones[chain.bones[0]] |= _chain(chain, "ik_")
+    return {"ik_root_ids": [chain.bones[0] for chain in chains]}
+
+
+def _vector(point: complex) -> Json:
+    return {"x": float(point.real), "y": float(point.imag)}
+
+
+def _with_init(**fields: object) -> Json:
+    """Runtimes animate a field in place, and go back to its `init_` copy."""
+    return fields | {f"init_{name}": value for name, value in fields.items()}
+
+
+def _bone(bone: Bone, index: int, family: int) -> Json:
+    fields = _with_init(
+        pos=_vector(bone.pos), rot=float(bone.rot), scale=_vector(bone.scale), hidden=bone.hidden
+    )
+    return (
+        {"id": index, "name": bone.name, "parent_id": bone.parent}
+        | fields
+        | {"ik_family_id": family}
+        | bone.extra
+    )
+
+
+def _visual(visual: Visual) -> Json:
+    fields = _with_init(tex=visual.texture, zindex=visual.zindex)
+    if visual.tint != WHITE:
+        fields |= _with_init(tint=dict(zip("rgba", map(float, visual.tint), strict=True)))
+    return fields | (_mesh(visual.mesh) if visual.mesh else {}) | visual.extra
+
+
+def _mesh(mesh: Mesh) -> Json:
+    vertices = [
+        {"id": index, "uv": _vector(uv)} | _with_init(pos=_vector(point)) | mesh.vertex_extras.get(index, {})
+        for index, (point, uv) in enumerate(zip(mesh.points.tolist(), mesh.uvs.tolist(), strict=True))
+    ]
+    binds = [
+        {"bone_id": bind.bone, "is_path": bind.is_path}
+        | {"verts": [{"id": vertex, "weight": float(weight)} for vertex, weight in bind.weights]}
+        | bind.extra
+        for bind in mesh.binds
+    ]
+    return {"vertices": vertices, "indices": mesh.triangles.ravel().tolist(), "binds": binds}
+
+
+def _chain(chain: Chain, prefix: str) -> Json:
+    settings = _with_init(**{f"{prefix}mode": chain.mode, f"{prefix}constraint": chain.constraint})
+    return {f"{prefix}bone_ids": chain.bones, f"{prefix}target_id": chain.target} | settings
+
+
+def _style(style: Style, number: int) -> Json:
+    textures = [
+        {
+            "name": texture.name,
+            "offset": {"x": round(texture.region.x), "y": round(texture.region.y)},
+            "size": {"x": round(texture.region.width), "y": round(texture.region.height)},
+            "atlas_idx": texture.atlas,
+        }
+        | texture.extra
+        for texture in style.textures
+    ]
+    return {"id": number, "name": style.name, "textures": textures} | style.extra

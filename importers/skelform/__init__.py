@@ -1,0 +1,45 @@
+"""A SkelForm character into the scene."""
+
+from bpy.types import Object
+
+from ...formats.report import Report
+from ...formats.skelform.document import Character
+from ...formats.skelform.settings import ImportSettings
+from ...scene import clips, upkeep
+from ...scene.flat.cards import build_cards
+from ...scene.flat.materials import suit_scene
+from ...scene.rig import new_rig
+from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, CharacterRecord
+from ...scene.state import current_layer, set_frame_rate
+from ...scene.stored import store
+from .bones import bone_names, bone_plans, describe_bones, rest_pose
+from .motion import build_clips
+from .sheets import build_sheets
+from .visuals import card_plans, finish_carriers
+
+
+def build(character: Character, settings: ImportSettings, report: Report) -> Object:
+    is_fresh, unit = clips.scene_is_still(), 1 / settings.pixels_per_unit
+    if is_fresh and character.clips:
+        set_frame_rate(character.clips[0].fps)
+    rig = new_rig(character.name, FORMAT, unit)
+    store(
+        rig,
+        CharacterRecord(
+            character.chains, character.baked_ik, character.extra, character.editor, character.readme
+        ),
+    )
+    rig[BAKE_PHYSICS] = settings.bake_physics
+    sheets = build_sheets(rig, character, unit)
+    names, rest = bone_names(character), rest_pose(character)
+    plans = card_plans(character, sheets, names, rest, report)
+    build_cards(rig, sheets, plans, bone_plans(character, names, rest, unit))
+    finish_carriers(rig, plans)
+    describe_bones(rig, character, names, {plan.record.slot for plan in plans}, report)
+    actions = build_clips(rig, character, names, unit)
+    upkeep.refresh(rig, actions)
+    upkeep.solve_pose(rig, rig)
+    suit_scene(len(plans), is_fresh)
+    clips.start_playing(rig, actions, is_fresh)
+    current_layer().update()
+    return rig

@@ -1,0 +1,127 @@
+"""The artist's bones, with their setup values."""
+
+import numpy as np
+from bpy.types import Object, PoseBone
+
+from ...formats.planar import UNSCALED, Pose
+from ...formats.report import Place, Report
+from ...formats.skelform import document
+from ...formats.skelform.document import CONSTRAINTS, MODES, PHYSICS_SETTINGS, Character
+from ...formats.skelform.pose import hierarchy_of
+from ...scene.bones import HELPERS, BonePlan
+from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
+from ...scene.flat.records import DrawRecord, SlotRecord
+from ...scene.rig import armature_of, pose_bone
+from ...scene.setup import SETUP_SCALE, add_property
+from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord
+from ...scene.stored import UniqueNames, keep_name, store
+from .visuals import visual_record
+
+_TARGETS, _CHAINS, _PLAIN = "IK Targets", "IK Chains", "Bones"
+_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09"}
+_INHERITANCE = {"inherit_scale": "ALIGNED", "use_local_location": False}
+"""With these, scales multiply by axis, and x and y each have a curve of their own."""
+
+
+def bone_names(character: Character) -> list[str]:
+    """Each bone's name in Blender, and last the solver bone's."""
+    names = UniqueNames()
+    return [*(names.claim(bone.name) for bone in character.bones), names.claim("Solver")]
+
+
+def rest_pose(character: Character) -> Pose:
+    """The setup pose without its scales, which a rest pose cannot hold, and without IK."""
+    local = Pose.at_rest(1, len(character.bones))
+    local.pos[0], local.rot[0] = (
+        [bone.pos for bone in character.bones],
+        [bone.rot for bone in character.bones],
+    )
+    return hierarchy_of(character).world(local)[0]
+
+
+def bone_plans(character: Character, names: list[str], rest: Pose, unit: float) -> list[BonePlan]:
+    sizes = [abs(texture.region.size) for style in character.styles for texture in style.textures]
+    usual = max(float(np.abs(rest.pos - rest.pos[:1]).max(initial=0)), *sizes, 20) / 16
+    lengths = {}
+    for bone in character.bones[::-1]:  # A bone reaches to a child that lies ahead of it.
+        if bone.pos.real > usual / 2 and abs(bone.pos.imag) < bone.pos.real / 8:
+            lengths[bone.parent] = bone.pos.real
+    groups = {bone: _CHAINS for chain in character.chains for bone in chain.bones}
+    groups |= {chain.target: _TARGETS for chain in character.chains}
+    plans = [
+        flat_bone(
+            names[index],
+            rest[index],
+            lengths.get(index, usual),
+            unit,
+            groups.get(index, _PLAIN),
+            names[bone.parent] if bone.parent >= 0 else None,
+            **_INHERITANCE,
+        )
+        for index, bone in enumerate(character.bones)
+    ]
+    return [*plans, BonePlan(names[-1], (0, 0, 0), (0, 0, usual * unit), HELPERS, deforms=False)]
+
+
+def describe_bones(
+    rig: Object, character: Character, names: list[str], with_cards: set[int], report: Report
+) -> None:
+    store(armature_of(rig).bones[names[-1]], DrawRecord(SOLVER))
+    for index, bone in enumerate(character.bones):
+        posed, slot = (
+            pose_bone(rig, names[index]),
+            SlotRecord(index, bone.parent, ["", *character.texture_names(index)]),
+        )
+        keep_in_plane(posed)
+        keep_name(posed.bone, bone.name)
+        make_slot(posed, slot, bone.hidden)
+        store(posed.bone, BoneRecord(bone.pos, bone.rot, bone.physics, bone.extra, bone.editor))
+        if bone.scale != UNSCALED:
+            posed[SETUP_SCALE] = posed.scale = (bone.scale.imag, bone.scale.real, 1.0)
+        if visual := bone.visual:
+            add_looks(posed, slot, visual.texture, max(min(visual.zindex, 2**31 - 1), -(2**31)), visual.tint)
+            store(posed.bone, visual_record(visual, index in with_cards))
+        if bone.physics:
+            add_physics(posed, bone.physics)
+    _describe_chains(rig, character, names, report)
+    for collection in armature_of(rig).collections_all:
+        for member in collection.bones if collection.name in _COLOURS else ():
+            member.color.palette = _COLOURS[collection.name]
+
+
+def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
+    for name in PHYSICS_SETTINGS:
+        bone[name] = float(settings.get(name, 0))
+
+
+def _describe_chains(rig: Object, character: Character, names: list[str], report: Report) -> None:
+    chains = [chain for chain in character.chains if chain.bones]
+    wanted = {
+        (chain.bones[0], element)
+        for chain in chains
+        for element in (document.IK_MODE, document.IK_CONSTRAINT)
+    }
+    wanted |= {(chain.bones[-1], document.MIMIC) for chain in chains}
+    for index, element in sorted(wanted.union(*(clip.tracks for clip in character.clips))):
+        posed = pose_bone(rig, names[index])
+        if element == document.IK_MODE:
+            mode = MODES.index(str(character.setup_value(index, element)))
+            add_property(posed, IK_MODE, mode, MODES, description="How the chain reaches for its target")
+        elif element == document.IK_CONSTRAINT:
+            side = CONSTRAINTS.index(str(character.setup_value(index, element)))
+            add_property(posed, IK_CONSTRAINT, side, CONSTRAINTS, description="The way that the chain bends")
+        elif element == document.MIMIC:
+            add_property(
+                posed,
+                MIMIC_TARGET,
+                bool(character.setup_value(index, element)),
+                description="Turn as the target does",
+            )
+    for chain in chains:
+        shared = [
+            character.setup_value(chain.bones[0], element)
+            for element in (document.IK_MODE, document.IK_CONSTRAINT)
+        ]
+        if shared != [chain.mode, chain.constraint]:
+            place = Place(within=f"bone {names[chain.bones[0]]}")
+            report.warn(place, "several IK chains start here; all take the mode and constraint of the first")

@@ -1,0 +1,79 @@
+"""SkelForm animations as actions, with one key for each of the file's."""
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ...formats.skelform import document
+from ...formats.skelform.document import BLENDING, CONSTRAINTS, MODES, MOTION, Character, Clip, Track
+from ...scene import curves
+from ...scene.clips import new_clip
+from ...scene.curves import Target
+from ...scene.flat.skeleton import Dial
+from ...scene.progress import counted
+from ...scene.skelform.keys import blender_keys, parted
+from ...scene.skelform.records import KEY_ROW, KEY_TABLE, ClipRecord, TrackNote, property_target
+from ...scene.state import frames_per_second
+from ...scene.stored import store
+
+
+def build_clips(rig: Object, character: Character, names: list[str], unit: float) -> list[Action]:
+    actions = []
+    for clip in counted(character.clips):
+        step = frames_per_second() / clip.fps
+        actions.append(action := new_clip(rig, clip.name, clip.last_frame * step))
+        _note_keys(action, clip, step)
+        for (bone, element), track in counted(list(clip.tracks.items())):
+            frames, dial = parted(track.frames * step), _dial(character, bone, element, names[bone], unit)
+            assert dial.target
+            if element in BLENDING:
+                keys = blender_keys(frames, (track.values - dial.zero) / dial.factor, track.handles)
+                curves.write_curve(action, dial.target, keys, names[bone])
+            else:
+                curves.write_steps(action, dial.target, frames, *_steps(character, bone, element, track))
+    return actions
+
+
+def _dial(character: Character, bone: int, element: str, name: str, unit: float) -> Dial:
+    if element not in MOTION:
+        return Dial(property_target(name, element), 0)
+    # A root moves along the rig's axes, and a child along its parent's, whose Y is the game's x.
+    x, y, upward = (0, 2, 1) if character.bones[bone].parent < 0 else (1, 0, -1)
+    attribute, component, factor = [
+        ("location", x, 1 / unit),
+        ("location", y, upward / unit),
+        ("rotation_euler", 2, 1),
+        ("scale", 1, 1),
+        ("scale", 0, 1),
+    ][MOTION.index(element)]
+    zero = 0.0 if attribute == "scale" else float(character.setup_value(bone, element))
+    return Dial(Target(name, attribute, component), zero, factor)
+
+
+def _steps(character: Character, bone: int, element: str, track: Track) -> tuple[list[float], float]:
+    """The property's value at each key, and before the first."""
+    setup = character.setup_value(bone, element)
+    if not isinstance(setup, str):
+        return (track.values.round() if element == document.ZINDEX else track.values != 0).astype(
+            float
+        ).tolist(), setup
+    choices = {document.IK_MODE: MODES, document.IK_CONSTRAINT: CONSTRAINTS}.get(element) or (
+        "",
+        *character.texture_names(bone),
+    )
+    return [float(choices.index(text)) for text in track.texts], choices.index(setup)
+
+
+def _note_keys(action: Action, clip: Clip, step: float) -> None:
+    notes = [
+        TrackNote(bone, element, len(track.frames), track.extras)
+        for (bone, element), track in clip.tracks.items()
+    ]
+    store(action, ClipRecord(step, notes, clip.extra))
+    table = np.empty(sum(note.count for note in notes), KEY_ROW)
+    for column, part in (
+        (("frame", "frames"), ("value", "values"), ("handles", "handles"), ("preset", "presets"))
+        if notes
+        else ()
+    ):
+        table[column] = np.concatenate([getattr(track, part) for track in clip.tracks.values()])
+    action[KEY_TABLE] = table.tobytes()

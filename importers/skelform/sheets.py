@@ -1,0 +1,51 @@
+"""Atlases as packed images, and styles as switches on the armature object."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Image, Object
+
+from ...formats import jpeg, png
+from ...formats.node import Node
+from ...formats.skelform.document import Character
+from ...scene.flat.cards import add_sheet
+from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
+from ...scene.images import digest, pack_image, pixels_of
+from ...scene.skelform.records import ORIGINAL_ATLASES
+from ...scene.stored import UniqueNames, store
+
+_NEAR_CLEAR = 24
+"""Of 255, in each channel: about as far as JPEG smears a flat colour."""
+
+
+def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord:
+    sheets, originals = SheetsRecord(unit), {}
+    for number, atlas in enumerate(character.atlases):
+        name = f"{character.name} {atlas.filename.rpartition('.')[0]}"
+        image, note = pack_image(name, atlas.data), SheetNote(atlas.filename, atlas.size, atlas.extra)
+        if atlas.data.startswith(jpeg.SIGNATURE):
+            originals[str(number)], data = image, _cut_out(image, character)
+            image, note.digest = pack_image(f"{name} clear", data), digest(data)
+        add_sheet(rig, sheets, image, note)
+    if originals:
+        rig[ORIGINAL_ATLASES] = originals
+    switches = UniqueNames()
+    for style in character.styles:
+        switch = switches.claim(f"style {style.name}")
+        rig[switch] = style.active
+        describer: Any = rig.id_properties_ui(switch)
+        describer.update(description="Use this style's textures. Of several that have one, the first counts")
+        textures = [
+            TextureNote(each.name, each.atlas, each.region, extra=each.extra) for each in style.textures
+        ]
+        sheets.styles.append(StyleNote(style.name, textures, switch, style.extra, style.editor))
+    store(rig, sheets)
+    return sheets
+
+
+def _cut_out(image: Image, character: Character) -> bytes:
+    colour = Node(character.extra, "")["clear_color"]
+    pixels = pixels_of(image)
+    apart = np.abs(pixels[..., :3].astype(np.int16) - [round(colour[part].number(0)) for part in "rgb"])
+    pixels[apart.max(axis=2) <= _NEAR_CLEAR, 3] = 0
+    return png.encode(pixels)

@@ -1,0 +1,139 @@
+"""Sprites and meshes as cards.
+
+SkelForm has one position for a vertex, whichever bone carries it. Where each vertex has a single bone,
+that is an ordinary skin. Where bones blend, their draw bones all rest in one frame, which comes to the same.
+"""
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats import limits
+from ...formats.planar import UNSCALED, Pose, pairs, stretched
+from ...formats.report import Place, Report
+from ...formats.skelform.document import Character, Mesh, Visual
+from ...formats.skelform.pose import neighbours, pivot_shift
+from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
+from ...formats.skelform.solve import path_angle
+from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
+from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
+from ...scene.flat.skeleton import OWN_CONSTRAINT
+from ...scene.rig import pose_bone
+from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
+
+_INHERITANCE: dict[str, dict[str, object]] = {
+    RIDES: {},
+    COPIES: {},
+    PIVOTS: {"inherit_scale": "ALIGNED"},
+    PATH: {"inherit_scale": "NONE", "use_inherit_rotation": False},
+}
+
+
+def card_plans(
+    character: Character, sheets: SheetsRecord, names: list[str], rest: Pose, report: Report
+) -> list[CardPlan]:
+    variants = sheets.variants()
+    wanted = [
+        (CardRecord(index, name, style), bone.visual, texture)
+        for index, bone in enumerate(character.bones)
+        for name in character.texture_names(index)
+        for style, texture in variants.get(name, {}).items()
+        if bone.visual
+    ]
+    limits.require_at_most(limits.BONES, len(wanted), "sprites", Place())
+    plans = [card_plan(record, visual, texture, names, rest) for record, visual, texture in wanted]
+    for plan in plans:
+        if any(share < 0 for carrier in plan.carriers for share in (carrier.weights or {}).values()):
+            report.warn(
+                Place(within=f"bone {plan.name}"),
+                "weights outside 0..1 are kept, but Blender cannot show them",
+            )
+    return plans
+
+
+def card_plan(
+    record: CardRecord, visual: Visual, texture: TextureNote, names: list[str], rest: Pose
+) -> CardPlan:
+    mesh, owner = visual.mesh or Mesh.rectangle(texture.region.size), record.slot
+    shares = shares_of(mesh.binds, len(mesh.points))
+    is_folded, offset = _can_fold(visual, shares), stretched(texture.region.size, visual.pivot_pos)
+    carriers: dict[Pull, Carrier] = {}
+    points = np.empty_like(mesh.points)
+    for vertex, pulls in enumerate(shares):
+        for pull, share in pulls.items():
+            key = Pull(pull.bind) if is_folded else pull
+            if key not in carriers:
+                carriers[key] = _carrier(visual, owner, key, offset, is_folded, names, rest)
+            carrier = carriers[key]
+            assert carrier.weights is not None
+            carrier.weights[vertex] = share
+            fold = _own_scale(visual, pull) if is_folded else UNSCALED
+            points[vertex] = carrier.rest.carry(stretched(mesh.points[vertex], fold))
+    whole = [triangle for triangle in mesh.triangles.tolist() if len(set(triangle)) == 3]
+    faces = (
+        list({frozenset(triangle): triangle for triangle in whole}.values())
+        if visual.mesh
+        else [[0, 1, 2, 3]]
+    )
+    return CardPlan(record, names[owner], texture, points, mesh.uvs, faces, list(carriers.values()))
+
+
+def _is_path(visual: Visual, pull: Pull) -> bool:
+    return pull.bind != OWNER and visual.mesh is not None and visual.mesh.binds[pull.bind].is_path
+
+
+def _own_scale(visual: Visual, pull: Pull) -> complex:
+    return pull.gain * UNSCALED if _is_path(visual, pull) else visual.pivot_scale
+
+
+def _can_fold(visual: Visual, shares: list[Shares]) -> bool:
+    scales = (_own_scale(visual, pull) for pulls in shares for pull in pulls)
+    return all(len(pulls) == 1 for pulls in shares) and all(
+        abs(scale.real * scale.imag) > 1e-4 for scale in scales
+    )
+
+
+def _carrier(
+    visual: Visual, owner: int, pull: Pull, offset: complex, is_folded: bool, names: list[str], rest: Pose
+) -> Carrier:
+    binds = visual.mesh.binds if visual.mesh else []
+    bone, is_path = owner if pull.bind == OWNER else binds[pull.bind].bone, _is_path(visual, pull)
+    role = PATH if is_path else COPIES if not is_folded else PIVOTS if offset or visual.pivot_rot else RIDES
+    rot = 0.0 if is_path else visual.pivot_rot
+    record = DrawRecord(
+        role,
+        bind=pull.bind,
+        rot=rot,
+        offset=offset,
+        scale=UNSCALED if is_folded else _own_scale(visual, pull),
+    )
+    frame = rest[owner]
+    if is_folded:
+        angle = (
+            path_angle(rest[None], bone, *neighbours(binds, pull.bind))[0]
+            if is_path
+            else rest.rot[bone] + rot
+        )
+        frame = Pose(rest.pos[bone] + pivot_shift(rest[owner], offset), angle)
+    return Carrier(names[bone], frame, record, {}, _INHERITANCE[role])
+
+
+def finish_carriers(rig: Object, plans: list[CardPlan]) -> None:
+    for carrier in (carrier for plan in plans for carrier in plan.carriers if carrier.record.role == COPIES):
+        copy_transforms(rig, carrier.name, f"{OWN_CONSTRAINT} Follow", carrier.parent, "REPLACE")
+        constraints = pose_bone(rig, carrier.name).constraints
+        constraints.move(len(constraints) - 1, 0)
+
+
+def visual_record(visual: Visual, has_cards: bool) -> VisualRecord:
+    record = VisualRecord(visual.pivot_pos, visual.pivot_rot, visual.pivot_scale, extra=visual.extra)
+    mesh = visual.mesh or Mesh.rectangle(UNSCALED)
+    record.is_folded = _can_fold(visual, shares_of(mesh.binds, len(mesh.points)))
+    if visual.mesh:
+        record.is_mesh, record.binds, record.vertex_extras = True, mesh.binds, mesh.vertex_extras
+        if not has_cards:
+            record.undrawn = {
+                "points": pairs(mesh.points).tolist(),
+                "uvs": pairs(mesh.uvs).tolist(),
+                "triangles": mesh.triangles.tolist(),
+            }
+    return record

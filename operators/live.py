@@ -1,0 +1,105 @@
+"""The handlers that keep imported rigs live while they are edited."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Action, Depsgraph, Object, Scene
+
+from ..formats.report import RigportError
+from ..scene import upkeep
+from ..scene.clips import clips_of, playing_actions
+from ..scene.sampling import pose_kept
+from ..scene.state import is_watched, unwatched
+
+_IDLE_SECONDS = 0.5
+
+
+def _live_rigs(scene: Scene) -> list[Object]:
+    """None while we work on the scene ourselves, or a render reads it from another thread."""
+    if not is_watched() or bpy.app.is_job_running("RENDER"):
+        return []
+    return [rig for rig in scene.objects if upkeep.is_kept(rig) and rig.mode != "EDIT" and rig.is_editable]
+
+
+@contextmanager
+def _working() -> Iterator[None]:
+    """A damaged record is reported by the next export or check; here it would be on every redraw."""
+    with unwatched(), suppress(RigportError):
+        yield
+
+
+def _is_dragging() -> bool:
+    manager = bpy.context.window_manager
+    operators = (
+        operator for window in (manager.windows if manager else ()) for operator in window.modal_operators
+    )
+    return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in operators)
+
+
+def _after_edit(scene: Scene, graph: Depsgraph) -> None:
+    rigs = _live_rigs(scene)
+    changed = {update.id.original for update in graph.updates if update.id} if rigs else set()
+    has_new_keys = any(isinstance(block, Action) for block in changed)
+    for rig in rigs:
+        if has_new_keys or rig in changed or rig.data in changed:
+            with _working():
+                if not _is_dragging():
+                    # Writing to an action plays it again, which would undo posing that is not keyed yet.
+                    upkeep.refresh(
+                        rig, playing_actions(rig) if has_new_keys or upkeep.has_new_action(rig) else []
+                    )
+                upkeep.solve_pose(rig, rig.evaluated_get(graph))
+            if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
+                bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
+
+
+def _before_frame(scene: Scene, *_: object) -> None:
+    screen = bpy.context.screen
+    is_playing = screen is not None and screen.is_animation_playing  # Edits are caught when they are made.
+    for rig in _live_rigs(scene) if not is_playing else ():
+        with _working():
+            if upkeep.is_behind(rig, playing_actions(rig)):
+                upkeep.refresh(rig, playing_actions(rig))
+
+
+def _when_idle() -> float | None:
+    if _is_dragging():
+        return _IDLE_SECONDS
+    _refresh_all_clips()
+    return None
+
+
+def _refresh_all_clips(*_: object) -> None:
+    """So that every clip plays true in a render, and in a saved file without the add-on."""
+    for rig in _live_rigs(bpy.context.scene) if bpy.context.scene else ():
+        with _working():
+            upkeep.refresh(rig, [])
+            if behind := upkeep.unfinished(rig, clips_of(rig)):
+                with pose_kept(rig):
+                    upkeep.refresh(rig, behind)
+            upkeep.solve_pose(rig, rig.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+
+
+def _forget(*_: object) -> None:
+    upkeep.forget()
+
+
+def stop_waiting() -> None:
+    upkeep.forget()
+    if bpy.app.timers.is_registered(_when_idle):
+        bpy.app.timers.unregister(_when_idle)
+
+
+def handlers() -> list[tuple[Any, Callable[..., None]]]:
+    """Each handler, with the list that it belongs in."""
+    lists: Any = bpy.app.handlers
+    wanted: list[tuple[Any, Any]] = [
+        (lists.depsgraph_update_post, _after_edit),
+        (lists.frame_change_pre, _before_frame),
+        (lists.save_pre, _refresh_all_clips),
+        *((each, _forget) for each in (lists.load_post, lists.undo_post, lists.redo_post)),
+    ]
+    return [(host, persistent(handler)) for host, handler in wanted]  # type: ignore[func-returns-value,call-arg]

@@ -1,0 +1,208 @@
+"""Making slots and cards. Lengths are in pixels until they reach Blender."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from bpy.types import Image, Object, PoseBone
+
+from ...formats.numbers import Floats
+from ...formats.planar import Points, Pose, pairs, turned
+from ..bones import HELPERS, BonePlan, Point, build_bones
+from ..meshes import mesh_of, new_mesh_object
+from ..progress import counted
+from ..rig import armature_of, attach, pose_bone
+from ..setup import add_property
+from ..stored import UniqueNames, store
+from .materials import confine, sheet_material
+from .records import (
+    DRAW_ORDER,
+    HIDDEN,
+    RIDES,
+    SHEET_MATERIALS,
+    SWITCH,
+    TEXTURE,
+    TINT,
+    CardRecord,
+    DrawRecord,
+    SheetNote,
+    SheetsRecord,
+    SlotRecord,
+    TextureNote,
+)
+
+TOWARDS_VIEWER = (0.0, -1.0, 0.0)
+COLLAPSE = "Rigport Hide"
+_DRAW_BONE_PIXELS = 20
+
+
+@dataclass
+class Carrier:
+    """One of the draw bones that move a card."""
+
+    parent: str
+    rest: Pose
+    record: DrawRecord
+    weights: dict[int, float] | None = None
+    """By vertex. None carries them all."""
+    settings: Mapping[str, object] = field(default_factory=dict)
+    name: str = ""
+
+
+@dataclass
+class CardPlan:
+    record: CardRecord
+    name: str
+    texture: TextureNote
+    points: Points
+    """In the rig's space, at rest."""
+    uvs: Points
+    """0..1 within the texture, v down."""
+    faces: Sequence[Sequence[int]]
+    carriers: list[Carrier]
+
+
+def in_space(points: Points, unit: float) -> Floats:
+    return np.asarray(np.insert(pairs(points), 1, 0, axis=-1) * unit)
+
+
+def flat_bone(
+    name: str, rest: Pose, length: float, unit: float, collection: str, parent: str | None, **settings: object
+) -> BonePlan:
+    """A bone that runs along its frame's x, as chains do, and whose Z rotation is the game's."""
+    head, tail = complex(rest.pos) * unit, complex(rest.pos + turned(length, rest.rot)) * unit
+    ends: list[Point] = [(end.real, 0.0, end.imag) for end in (head, tail)]
+    return BonePlan(name, ends[0], ends[1], collection, parent, facing=TOWARDS_VIEWER, settings=settings)
+
+
+def keep_in_plane(bone: PoseBone) -> None:
+    bone.rotation_mode = "XYZ"
+    bone.lock_rotation, bone.lock_scale = (True, True, False), (False, False, True)
+    bone.lock_location = (False, False, True) if bone.parent else (False, True, False)
+
+
+def make_slot(bone: PoseBone, record: SlotRecord, hidden: bool = False) -> None:
+    store(bone.bone, record)
+    add_property(bone, HIDDEN, hidden, description="Hide what this bone and all below it draw")
+
+
+def add_looks(
+    bone: PoseBone, record: SlotRecord, texture: str, order: int, tint: Sequence[float] = (1, 1, 1, 1)
+) -> None:
+    add_property(
+        bone, TEXTURE, record.textures.index(texture), _labels(record), description="What this bone draws"
+    )
+    add_property(bone, DRAW_ORDER, order, description="Higher is in front; among equals, the later bone is")
+    colour = [float(part) for part in tint]
+    add_property(
+        bone,
+        TINT,
+        colour,
+        subtype="COLOR_GAMMA",
+        soft_min=0,
+        soft_max=1,
+        description="Multiplies the texture",
+    )
+
+
+def offer_textures(bone: PoseBone, record: SlotRecord, names: list[str]) -> list[str]:
+    """Let a slot show more textures. Those that are new to it are returned, as they need cards."""
+    new = [name for name in dict.fromkeys(names) if name not in record.textures]
+    record.textures += new
+    store(bone.bone, record)
+    if TEXTURE not in bone:
+        add_looks(bone, record, "", 0)
+    describer: Any = bone.id_properties_ui(TEXTURE)
+    describer.update(items=[(str(number), label, "") for number, label in enumerate(_labels(record))])
+    return new
+
+
+def _labels(record: SlotRecord) -> list[str]:
+    return ["(none)", *(name.replace("\0", "") for name in record.textures[1:])]
+
+
+def add_sheet(rig: Object, sheets: SheetsRecord, image: Image, note: SheetNote) -> int:
+    if SHEET_MATERIALS not in rig:
+        rig[SHEET_MATERIALS] = {}
+    rig[SHEET_MATERIALS][str(len(sheets.sheets))] = sheet_material(image)
+    sheets.sheets.append(note)
+    return len(sheets.sheets) - 1
+
+
+def sprite_plan(
+    record: CardRecord, bone: str, texture: TextureNote, frame: Pose, **settings: object
+) -> CardPlan:
+    """A plain rectangle, upright in `frame`, that moves with a bone."""
+    size, uvs = texture.region.size, np.array([0, 1j, 1 + 1j, 1])
+    from_anchor = (
+        uvs.real * size.real
+        + 1j * uvs.imag * size.imag
+        - (size / 2 if texture.anchor is None else texture.anchor)
+    )
+    carrier = Carrier(bone, frame, DrawRecord(RIDES), settings=settings)
+    return CardPlan(
+        record, bone, texture, frame.carry(from_anchor.conjugate()), uvs, [(0, 1, 2, 3)], [carrier]
+    )
+
+
+def build_cards(
+    rig: Object, sheets: SheetsRecord, plans: list[CardPlan], bones: Sequence[BonePlan] = ()
+) -> None:
+    """`bones` are made in the same go, as each visit to Edit Mode takes its time."""
+    names = UniqueNames([*armature_of(rig).bones.keys(), *(bone.name for bone in bones)])
+    switches = [names.claim(plan.name, ".switch") if len(plan.carriers) > 1 else None for plan in plans]
+    bones = list(bones)
+    for plan, switch in zip(plans, switches, strict=True):
+        if switch:  # With the axes of the rig itself, its pose is just its own scale and shift.
+            bones.append(
+                BonePlan(switch, (0, 0, 0), (0, _DRAW_BONE_PIXELS * sheets.unit, 0), HELPERS, deforms=False)
+            )
+        for carrier in plan.carriers:
+            carrier.name = names.claim(carrier.parent, ".draw")
+            shape = (carrier.rest, _DRAW_BONE_PIXELS, sheets.unit)
+            bones.append(flat_bone(carrier.name, *shape, HELPERS, carrier.parent, **carrier.settings))
+    build_bones(rig, bones)
+    for plan, switch in counted(list(zip(plans, switches, strict=True))):
+        _mark_bones(rig, plan, switch)
+        _make_card(rig, sheets, plan)
+
+
+def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
+    marks = {carrier.name: carrier.record for carrier in plan.carriers} | (
+        {switch: DrawRecord(SWITCH)} if switch else {}
+    )
+    for name, record in marks.items():
+        record.slot, record.texture, record.style = plan.record.slot, plan.record.texture, plan.record.style
+        record.is_switch = switch in (None, name)
+        store(pose_bone(rig, name).bone, record)
+        if not record.is_switch:
+            # Scaled each about its own head, the bones would leave the mesh stretched between them.
+            copy_transforms(rig, name, COLLAPSE, str(switch), "BEFORE_FULL")
+
+
+def copy_transforms(rig: Object, bone: str, name: str, source: str, mix: str) -> None:
+    constraint: Any = pose_bone(rig, bone).constraints.new("COPY_TRANSFORMS")
+    constraint.name, constraint.target, constraint.subtarget = name, rig, source
+    constraint.owner_space = constraint.target_space = "POSE"
+    constraint.mix_mode = mix
+
+
+def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> None:
+    texture, size = plan.texture, sheets.sheets[plan.texture.sheet].size
+    uvs = pairs(texture.region.place(plan.uvs)) / (size[0], -size[1]) + (0, 1)
+    corners = [vertex for face in plan.faces for vertex in face]
+    style = f" ({sheets.styles[plan.record.style].name})" if len(sheets.styles) > 1 else ""
+    label = plan.name if plan.name == texture.name else f"{plan.name}: {texture.name}"
+    card = new_mesh_object(label + style, in_space(plan.points, sheets.unit), plan.faces, uvs[corners])
+    mesh_of(card).materials.append(rig[SHEET_MATERIALS][str(texture.sheet)])
+    confine(card, texture.region, size)
+    store(card, plan.record)
+    for carrier in plan.carriers:
+        group = card.vertex_groups.new(name=carrier.name)
+        if carrier.weights is None:
+            group.add(range(len(plan.points)), 1.0, "REPLACE")
+        for vertex, weight in (carrier.weights or {}).items():
+            group.add((vertex,), weight, "REPLACE")
+    skin = attach(rig, card)
+    skin.show_in_editmode = skin.show_on_cage = True  # Vertices are edited where they are seen.

@@ -1,0 +1,132 @@
+"""How a 2D rig lies in the scene.
+
+The artist's bones are *slots*. A slot has a *card*, a mesh, for each texture that it may show, in each
+style. Hidden *draw bones* carry a card, and scale it to nothing while it is not shown.
+"""
+
+from dataclasses import dataclass, field
+
+from bpy.types import Bone, Object
+
+from ...formats.node import Json
+from ...formats.pictures import Region
+from ...formats.planar import UNSCALED
+from ..rig import armature_of
+from ..stored import Record, recall
+
+TEXTURE, HIDDEN, TINT, DRAW_ORDER = "texture", "hidden", "tint", "draw_order"
+"""Keyable custom properties of a slot's pose bone."""
+
+SHEET_MATERIALS = "rigport_sheet_materials"
+"""On the armature object: the material of each image, by its number."""
+
+RIDES, SWITCH = "rides", "switch"
+"""Roles of draw bones: moving just as the parent does, and only hiding a card that other bones carry."""
+
+
+@dataclass
+class SlotRecord(Record):
+    KEY = "rigport_slot"
+    id: int
+    """Its place in the file. Records name bones by this, as names change."""
+    parent: int = -1
+    textures: list[str] = field(default_factory=lambda: [""])
+    """What each value of its `texture` property stands for."""
+
+
+@dataclass
+class DrawRecord(Record):
+    KEY = "rigport_draw"
+    role: str
+    slot: int = -1
+    texture: str = ""
+    style: int = 0
+    is_switch: bool = False
+    bind: int = -1
+    """For SkelForm, with what follows: the bind that it stands for, and what it adds to that bone's frame."""
+    rot: float = 0.0
+    scale: complex = UNSCALED
+    offset: complex = 0j
+
+
+@dataclass
+class CardRecord(Record):
+    KEY = "rigport_card"
+    slot: int
+    texture: str
+    style: int
+
+
+@dataclass
+class TextureNote:
+    name: str
+    sheet: int
+    region: Region
+    anchor: complex | None = None
+    """The pixel, from its top left as drawn, that sits on the bone. None is its middle."""
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class StyleNote:
+    name: str
+    textures: list[TextureNote] = field(default_factory=list)
+    switch: str | None = None
+    """The armature object's custom property that turns it on. Without one, it always is."""
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+
+
+@dataclass
+class SheetNote:
+    filename: str | None
+    """None for an image that was added in Blender, and is packed with the others on export."""
+    size: tuple[int, ...]
+    extra: Json = field(default_factory=dict)
+    digest: str = ""
+    """Of an image that was converted on import, so that its original counts while it is unchanged."""
+
+
+@dataclass
+class SheetsRecord(Record):
+    """On the armature object."""
+
+    KEY = "rigport_sheets"
+    unit: float = 0.01
+    sheets: list[SheetNote] = field(default_factory=list)
+    styles: list[StyleNote] = field(default_factory=list)
+
+    def variants(self) -> dict[str, dict[int, TextureNote]]:
+        """For each name, its texture in each style that has one."""
+        found: dict[str, dict[int, TextureNote]] = {}
+        for number, style in enumerate(self.styles):
+            for texture in style.textures:
+                found.setdefault(texture.name, {}).setdefault(number, texture)
+        return found
+
+
+def is_active(rig: Object, style: StyleNote) -> bool:
+    return style.switch is None or bool(rig.get(style.switch, True))
+
+
+def is_helper(bone: Bone) -> bool:
+    return DrawRecord.KEY in bone
+
+
+def slots_of(rig: Object) -> dict[int, tuple[str, SlotRecord]]:
+    """Each slot's bone by its id. A duplicated bone has a copy of the record, but is no slot."""
+    bones = armature_of(rig).bones
+    carriers = {bone.parent.name for bone in bones if bone.parent and is_helper(bone)}
+    slots: dict[int, tuple[str, SlotRecord]] = {}
+    for bone in sorted(bones, key=lambda bone: (bone.name not in carriers, len(bone.name), bone.name)):
+        if record := recall(bone, SlotRecord):
+            slots.setdefault(record.id, (bone.name, record))
+    return dict(sorted(slots.items()))
+
+
+def draw_bones(rig: Object) -> dict[str, DrawRecord]:
+    return {bone.name: record for bone in armature_of(rig).bones if (record := recall(bone, DrawRecord))}
+
+
+def cards_of(rig: Object) -> dict[Object, CardRecord]:
+    return {part: record for part in rig.children if (record := recall(part, CardRecord))}

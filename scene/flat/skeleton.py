@@ -1,0 +1,240 @@
+"""Any armature seen as a 2D skeleton: each bone's frame at rest, and the curves that hold its values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve, Object, PoseBone
+
+from ...formats.numbers import Floats
+from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
+from ...formats.skelform.solve import Hierarchy
+from ..curves import Target, driven_bones, value_range
+from ..rig import pose_bones
+from ..setup import posed_value, setup_value
+from .records import is_helper, slots_of
+
+OWN_CONSTRAINT = "Rigport"
+"""Starts the name of each constraint that we add to mimic a game."""
+
+GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+"""To x right, y up, and z towards the viewer."""
+
+_SLACK = 1e-4
+
+Curves = dict[Target, list[FCurve]]
+"""Each channel's curves, from all clips."""
+
+
+def to_pixels(unit: float) -> Floats:
+    return np.asarray(np.diag([1 / unit] * 3 + [1]) @ GAME_AXES)
+
+
+@dataclass(frozen=True)
+class Dial:
+    """One of a bone's values in the game is `zero + factor * channel`."""
+
+    target: Target | None
+    zero: float
+    factor: float = 1.0
+
+
+Dials = tuple[Dial, ...]
+"""For x, y, angle, and the scale along x and y."""
+
+
+class Skeleton:
+    """The artist's bones, parents first. It holds nothing of Blender's, so it outlives an undo.
+
+    A bone is *plain* if its own curves are the game's values. Any other has to be sampled.
+    """
+
+    def __init__(self, rig: Object, to_game: Floats, curves: Curves, is_solved: bool) -> None:
+        """`is_solved` says that our solver makes up for what Blender inherits otherwise than the game."""
+        self.slots = dict(slots_of(rig).values())
+        bones = _parents_first([bone for bone in pose_bones(rig) if not is_helper(bone.bone)], self.slots)
+        self.names = [bone.name for bone in bones]
+        self.index = {name: number for number, name in enumerate(self.names)}
+        self.by_slot = {record.id: self.index[name] for name, record in self.slots.items()}
+        self.hierarchy = Hierarchy(np.array([self.carrier_of(bone.parent) for bone in bones], int))
+        self.to_game = to_game
+        self.matrices = to_game @ np.array([bone.bone.matrix_local for bone in bones]).reshape(-1, 4, 4)
+        self.rest = rest_frames(self.matrices)
+        self.lengths = np.array([bone.bone.length for bone in bones]) * np.hypot(*self.matrices[:, :2, 1].T)
+        self.dials: list[Dials | None] = []
+        self._is_unscaled: list[bool] = []
+        judge, driven = Judge(rig, curves), driven_bones(rig) | _reached_by_ik(bones)
+        for bone in bones:
+            is_free = bone.name not in driven and all(_is_harmless(each) for each in bone.constraints)
+            self.dials.append(self._dials(bone, judge, is_solved) if is_free else None)
+            parent = self.hierarchy.parents[len(self.dials) - 1]
+            self._is_unscaled.append(
+                is_free and (parent < 0 or self._is_unscaled[parent]) and judge.stays(bone, "scale", 1)
+            )
+
+    def carrier_of(self, bone: PoseBone | None) -> int:
+        """The bone itself or, for a helper, its nearest ancestor that is none. -1 if there is none."""
+        while bone and bone.name not in self.index:
+            bone = bone.parent
+        return self.index[bone.name] if bone else -1
+
+    def rest_local(self, number: int) -> Pose:
+        parent = self.hierarchy.parents[number]
+        local = self.rest[parent].relative(self.rest[number]) if parent >= 0 else self.rest[number]
+        return Pose(complex(local.pos), float(wrapped(local.rot)))
+
+    def facing(self, number: int) -> int:
+        """1 if a bone's Z points at the viewer, -1 if away, and 0 if the bone does not lie in the plane."""
+        axes = self.matrices[number, :3, :3] / np.linalg.norm(self.matrices[number, :3, 1])
+        is_flat = abs(abs(axes[2, 2]) - 1) < _SLACK and np.abs(axes.T @ axes - np.eye(3)).max() < _SLACK
+        return (
+            int(np.sign(np.linalg.det(axes[:2, :2]))) if is_flat and np.abs(axes[:2, 2]).max() < _SLACK else 0
+        )
+
+    def _dials(self, bone: PoseBone, judge: "Judge", is_solved: bool) -> Dials | None:
+        number, name = self.index[bone.name], bone.name
+        parent, facing, rest = self.hierarchy.parents[number], self.facing(number), self.rest_local(number)
+        inherits_alike = (
+            parent < 0 or self._is_unscaled[parent] or (is_solved and bone.bone.inherit_scale == "ALIGNED")
+        )
+        if not (facing and inherits_alike and bone.bone.use_inherit_rotation and judge.turns_about_z(bone)):
+            return None
+        if bone.parent and bone.parent.name not in self.index:
+            return None
+        place = self._place_dials(bone, judge, rest.pos)
+        turn = Dial(
+            Target(name, "rotation_euler", 2) if len(bone.rotation_mode) == 3 else None, rest.rot, facing
+        )
+        return place and (*place, turn, Dial(Target(name, "scale", 1), 0), Dial(Target(name, "scale", 0), 0))
+
+    def _place_dials(self, bone: PoseBone, judge: "Judge", rest: complex) -> Dials | None:
+        number = self.index[bone.name]
+        parent = self.hierarchy.parents[number]
+        basis = (
+            self.matrices[number]
+            if bone.bone.use_local_location
+            else self.matrices[parent]
+            if parent >= 0
+            else self.to_game
+        )
+        steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
+        dials = [Dial(None, rest.real), Dial(None, rest.imag)]
+        for component, step in enumerate(steps.tolist()) if not bone.bone.use_connect else ():
+            target, parts = Target(bone.name, "location", component), (step.real, step.imag)
+            axis = int(abs(step.imag) > abs(step.real))
+            if abs(parts[1 - axis]) + abs(basis[2, component]) < _SLACK * abs(step):
+                dials[axis] = Dial(target, dials[axis].zero, parts[axis])
+            elif not judge.is_always(target, 0):
+                return None
+        return tuple(dials)
+
+    def local_pose(
+        self, values: Callable[[Target], Floats | float], moments: int, moves: Floats | None
+    ) -> Pose:
+        """Each bone's own values. `moves` are the bones' deformations in the game's space, if any is not plain."""
+        numbers = np.zeros((5, moments, len(self.names)))
+        for number, dials in enumerate(self.dials):
+            for row, dial in enumerate(dials or ()):
+                numbers[row, :, number] = (
+                    dial.zero + dial.factor * values(dial.target) if dial.target else dial.zero
+                )
+        local = Pose(numbers[0] + 1j * numbers[1], numbers[2], numbers[3] + 1j * numbers[4])
+        if moves is not None:
+            self._fill_sampled(local, moves)
+        return local
+
+    def _fill_sampled(self, local: Pose, moves: Floats) -> None:
+        world = Pose.at_rest(*local.rot.shape)
+        for number, parent in enumerate(self.hierarchy.parents.tolist()):
+            above = world[:, parent] if parent >= 0 else Pose.at_rest(len(moves), 1)[:, 0]
+            frame = moved_frame(moves[:, number], self.rest[number])
+            if self.dials[number]:
+                # Its matrix cannot tell a half turn from two mirrorings, but its curves can.
+                known = above.then(local[:, number]).scale
+                is_opposite = (known * frame.scale.conjugate()).real < 0
+                world[:, number] = Pose(frame.pos, frame.rot + np.pi * is_opposite, known)
+                continue
+            world[:, number], own = frame, above.relative(frame)
+            own.rot = np.unwrap(np.append(self.rest_local(number).rot, own.rot))[1:]
+            local[:, number] = own
+
+
+def rest_frames(matrices: Floats) -> Pose:
+    """A bone's frame runs along the bone or, if that points at the viewer, along its X."""
+    along, across = (matrices[:, 0, axis] + 1j * matrices[:, 1, axis] for axis in (1, 0))
+    rot = np.angle(np.where(np.abs(along) > np.abs(matrices[:, 2, 1]) / 20, along, across))
+    return Pose(matrices[:, 0, 3] + 1j * matrices[:, 1, 3], rot, np.full(len(matrices), UNSCALED))
+
+
+def moved(moves: Floats, points: Any, depth: Any = 0.0) -> Any:
+    """For each moment, where deformations take points, as seen from the front."""
+    x, y, z, shift = (moves[:, 0, axis, None] + 1j * moves[:, 1, axis, None] for axis in range(4))
+    return x * np.real(points) + y * np.imag(points) + z * depth + shift
+
+
+def moved_frame(moves: Floats, rest: Pose) -> Pose:
+    origin, x_end, y_end = moved(moves, rest.carry(np.array([0, 1, 1j]))).T
+    return frame_of(origin, x_end - origin, y_end - origin, float(rest.rot))
+
+
+def _reached_by_ik(bones: list[PoseBone]) -> set[str]:
+    """Blender's IK constraints move bones that have no constraint themselves."""
+    reached = set()
+    for bone in bones:
+        for constraint in bone.constraints:
+            if constraint.type in ("IK", "SPLINE_IK") and constraint.enabled:
+                count = getattr(constraint, "chain_count", 0) or None
+                reached.update(above.name for above in bone.parent_recursive[:count])
+    return reached
+
+
+def _is_harmless(constraint: Any) -> bool:
+    return bool(constraint.name.startswith(OWN_CONSTRAINT) or not constraint.enabled)
+
+
+def _parents_first(bones: list[PoseBone], slots: dict[str, Any]) -> list[PoseBone]:
+    """In the file's order while that still holds. Else depth first, as SkelForm's editor expects."""
+    ordered = sorted(bones, key=lambda bone: slots[bone.name].id if bone.name in slots else np.inf)
+
+    def is_as_imported(bone: PoseBone) -> bool:
+        parent = slots.get(bone.parent.name) if bone.parent else None
+        return bone.name in slots and slots[bone.name].parent == (
+            parent.id if parent else -2 if bone.parent else -1
+        )
+
+    if all(map(is_as_imported, ordered)):
+        return ordered
+    ranks = {bone.name: rank for rank, bone in enumerate(ordered)}
+    return sorted(
+        ordered,
+        key=lambda bone: [
+            ranks[each.name] for each in (bone, *bone.parent_recursive)[::-1] if each.name in ranks
+        ],
+    )
+
+
+@dataclass
+class Judge:
+    """Tells which channels never leave a value, in any clip."""
+
+    rig: Object
+    curves: Curves
+
+    def is_always(self, target: Target, value: float) -> bool:
+        if target not in self.curves:
+            return abs(posed_value(self.rig, target) - value) < 1e-6
+        bounds = (bound for curve in self.curves[target] for bound in value_range(curve))
+        return setup_value(self.rig, target) == value and all(abs(bound - value) < 1e-6 for bound in bounds)
+
+    def stays(
+        self, bone: PoseBone, attribute: str, value: float, components: tuple[int, ...] = (0, 1, 2)
+    ) -> bool:
+        return all(self.is_always(Target(bone.name, attribute, component), value) for component in components)
+
+    def turns_about_z(self, bone: PoseBone) -> bool:
+        if len(bone.rotation_mode) == 3:
+            return self.stays(bone, "rotation_euler", 0, components=(0, 1))
+        if bone.rotation_mode == "QUATERNION":
+            return self.stays(bone, "rotation_quaternion", 0, components=(1, 2, 3))
+        return self.stays(bone, "rotation_axis_angle", 0, components=(0,))

@@ -1,0 +1,90 @@
+"""Setup values: what a channel holds in a clip that does not key it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bpy.types import Action, Object, PoseBone
+
+from . import compat, curves
+from .curves import Target
+from .rig import pose_bone
+
+REST_POSE = {
+    "location": (0, 0, 0),
+    "rotation_euler": (0, 0, 0),
+    "rotation_quaternion": (1, 0, 0, 0),
+    "rotation_axis_angle": (0, 0, 1, 0),
+    "scale": (1, 1, 1),
+}
+SETUP_SCALE = "setup_scale"
+"""On a pose bone, as a rest pose cannot hold scale."""
+
+_KEYABLE = "rigport_keyable"
+"""On a pose bone: which of its custom properties are ours. The default of each is its setup value."""
+
+
+def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] = (), **about: Any) -> None:
+    """A keyable custom property. These play on without the add-on, which registered properties do not."""
+    bone[name] = value
+    if choices:
+        about["items"] = [(str(number), label, "") for number, label in enumerate(choices)]
+    describer: Any = bone.id_properties_ui(name)
+    describer.update(default=value, **about)
+    bone[_KEYABLE] = " ".join(dict.fromkeys([*keyable_properties(bone), name]))
+
+
+def keyable_properties(bone: PoseBone) -> list[str]:
+    return [name for name in bone.get(_KEYABLE, "").split() if name in bone]
+
+
+def posed_value(rig: Object, target: Target) -> float:
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    return _component(bone[name] if name else getattr(bone, target.attribute), target)
+
+
+def setup_value(rig: Object, target: Target) -> float | None:
+    """None for what is neither a transform nor one of our properties."""
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    if name is None:
+        values = bone.get(SETUP_SCALE) if target.attribute == "scale" else None
+        values = values or REST_POSE.get(target.attribute)
+        return None if values is None else _component(values, target)
+    if name not in keyable_properties(bone):
+        return None
+    describer: Any = bone.id_properties_ui(name)
+    return _component(describer.as_dict()["default"], target)
+
+
+def set_value(rig: Object, target: Target, value: float) -> None:
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    held = bone[name] if name else getattr(bone, target.attribute)
+    if hasattr(held, "__len__"):
+        held[target.component] = value
+    elif name:
+        bone[name] = type(held)(value)
+
+
+def is_stepped(rig: Object, target: Target) -> bool:
+    name = target.custom_name
+    return name is not None and isinstance(pose_bone(rig, target.bone)[name], int)
+
+
+def gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> dict[Target, float]:
+    """The setup values of the channels that other clips key and this one does not."""
+    if not compat.takes_curves(action):
+        return {}
+    present = set(map(Target.of, compat.curves_of(action, rig.animation_data)))
+    missing = sorted(target for target in keyed if target not in present)
+    return {target: value for target in missing if (value := setup_value(rig, target)) is not None}
+
+
+def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> None:
+    """Without a key, a channel would keep whatever the clip before left in it."""
+    for target, value in gaps(rig, action, keyed).items():
+        curves.write_rest_value(
+            action, target, value, curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
+        )
+
+
+def _component(value: Any, target: Target) -> float:
+    return float(value[target.component] if hasattr(value, "__len__") else value)

@@ -1,0 +1,209 @@
+"""Keeping a character's pins, and the keys that feed them, true to its clips and its pose."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import bpy
+import numpy as np
+from bpy.types import Action, FCurve, Object
+
+from ...formats.node import Json
+from ...formats.numbers import Floats
+from .. import compat, curves
+from ..clips import Span
+from ..curves import SOLVED_GROUP, Keys, Target, bone_curves
+from ..flat.skeleton import Curves
+from ..rig import pose_bone, pose_bones
+from ..sampling import Player
+from ..setup import setup_value
+from ..state import current_scene
+from ..stored import recall
+from .pins import Hold, Pins, add_pin, pin_values, pins_of, remove_pins
+from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, ClipRecord
+from .solver import Solver
+
+_SOLVED_FROM = "rigport_solved_from"
+"""On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
+_JUST_BEFORE = 0.02
+_SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
+
+
+class Baker:
+    def __init__(self, rig: Object, solver: Solver, unit: float, structure: str, keyed: set[Target]) -> None:
+        """`structure` is a digest of the rig's bones, which changes whenever the solver would."""
+        assert solver.bone
+        self.solver, self.bone, self.unit, self.structure = solver, solver.bone, unit, structure
+        self.pins: Pins = pins_of(rig, solver.bone)
+        self.keyed = keyed
+        skeleton = solver.skeleton
+        self._inputs = [dial.target for dials in skeleton.dials for dial in dials or () if dial.target]
+        ends = {skeleton.names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
+        self._inputs += [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+        self._needs_sampling = solver.needs_sampling
+
+    def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> None:
+        """Unless `afresh`, pins are only added: one that is no longer needed does no harm."""
+        wanted = self.solver.holds(rig, all_curves, self._physics(rig))
+        if afresh or any(hold > self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()):
+            remove_pins(rig, self.bone)
+            skeleton = self.solver.skeleton
+            for number, (bone, hold) in enumerate(wanted.items()):
+                facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
+                add_pin(rig, self.bone, bone, number, hold, facing)
+            self.pins = pins_of(rig, self.bone)
+
+    def solve_pose(self, rig: Object, shown: Object) -> None:
+        """For the pose as it is now, keyed or not. `shown` is the evaluated rig."""
+        if not self.pins:
+            return
+        posed, action = self._posed(rig), rig.animation_data.action if rig.animation_data else None
+        if action and self._physics(rig) and self._is_as_keyed(rig, action, posed):
+            return  # Physics lags behind the frames before, which only the baked keys know.
+        moves = None
+        if self._needs_sampling:
+            bones = [pose_bone(shown, name) for name in self.solver.skeleton.names]
+            moves = self._in_game(
+                np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]])
+            )
+        holder = pose_bone(rig, self.bone)
+        for (name, hold), values in zip(
+            self.pins.values(), self._solve(posed, 1, moves, {})[0].tolist(), strict=True
+        ):
+            held = holder[name].to_list()
+            values[0] += round((held[0] - values[0]) / (2 * np.pi)) * 2 * np.pi
+            if any(abs(new - old) > 2e-6 * (1 + abs(old)) for new, old in zip(values, held, strict=False)):
+                holder[name] = values[:hold]
+                rig.update_tag(refresh={"DATA"})
+
+    def is_stale(self, rig: Object, action: Action) -> bool:
+        return action.get(_SOLVED_FROM, "") != self._digest(rig, action)
+
+    def bake(self, rig: Object, action: Action) -> None:
+        if not compat.takes_curves(action):
+            return
+        old = [curve for curve in compat.curves_of(action, rig.animation_data) if curves.is_solved(curve)]
+        compat.remove_curves(action, old, rig.animation_data)
+        if self.pins:
+            frames, solved = self._solve_clip(rig, action)
+            for (name, hold), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True):
+                for component in range(hold):
+                    _write(action, Target.custom(self.bone, name, component), frames, columns[:, component])
+            compat.group_named(action, SOLVED_GROUP).lock = True
+        action[_SOLVED_FROM] = self._digest(rig, action)
+
+    @contextmanager
+    def up_to_date(self, rig: Object, action: Action) -> Iterator[Action]:
+        """The action or, if its solved keys are behind, a copy in which they are not. For exports."""
+        if not self.is_stale(rig, action):
+            yield action
+            return
+        copy = action.copy()
+        try:
+            self.bake(rig, copy)
+            yield copy
+        finally:
+            bpy.data.actions.remove(copy)
+
+    def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
+        span, record, physics = Span.exactly(action), recall(action, ClipRecord), self._physics(rig)
+        step, own = record.step if record else 1.0, bone_curves(action, rig)
+        keys = [curves.read_keys(own[target]) for target in self._inputs if target in own]
+        first = min([span.start, *(each.frames[0] for each in keys)]) if not physics else span.start
+        last = max([span.start + span.length, *(each.frames[-1] for each in keys)])
+        steps = np.arange(
+            np.floor((first - span.start) / step + 0.01), np.ceil((last - span.start) / step - 0.01) + 1
+        )
+        frames = span.start + steps * step
+        if not physics:  # So that a jump stays a jump between frames too.
+            jumps = [
+                each.frames[1:][each.interpolations[:-1] == curves.CONSTANT] - _JUST_BEFORE for each in keys
+            ]
+            frames = np.unique(np.concatenate([frames, *jumps]).round(4))
+        values: dict[Target, Floats | float] = {**self._unkeyed(rig)}
+        values |= {target: curves.evaluate(own[target], frames) for target in self._inputs if target in own}
+        moves = None
+        if self._needs_sampling:
+            player = Player(rig)
+            columns = [player.bones[name] for name in self.solver.skeleton.names]
+            moves = self._in_game(player.deformations(action, frames)[:, columns])
+        return frames, self._solve(values, len(frames), moves, physics)
+
+    def _solve(
+        self,
+        values: Mapping[Target, Floats | float],
+        moments: int,
+        moves: Floats | None,
+        physics: dict[int, Json],
+    ) -> Floats:
+        local = self.solver.skeleton.local_pose(values.__getitem__, moments, moves)
+        return pin_values(self.solver.frames(list(self.pins), local, values.__getitem__, physics), self.unit)
+
+    def _in_game(self, moves: Floats) -> Floats:
+        to_game = self.solver.skeleton.to_game
+        return np.asarray(to_game @ moves @ np.linalg.inv(to_game))
+
+    def _physics(self, rig: Object) -> dict[int, Json]:
+        return self.solver.physics(rig) if rig.get(BAKE_PHYSICS) else {}
+
+    def _posed(self, rig: Object) -> dict[Target, float]:
+        bones = {bone.name: bone for bone in pose_bones(rig)}
+        return {
+            target: bones[target.bone].get(target.custom_name, 0)
+            if target.attribute[0] == "["
+            else getattr(bones[target.bone], target.attribute)[target.component]
+            for target in self._inputs
+        }
+
+    def _unkeyed(self, rig: Object) -> dict[Target, float]:
+        """What each input holds in a clip that does not key it."""
+        posed = self._posed(rig)
+        return posed | {target: setup_value(rig, target) or 0.0 for target in self.keyed.intersection(posed)}
+
+    def _is_as_keyed(self, rig: Object, action: Action, posed: dict[Target, float]) -> bool:
+        frame = current_scene().frame_float
+        keyed = bone_curves(action, rig).items()
+        return all(
+            abs(curve.evaluate(frame) - posed[target]) < 1e-5 for target, curve in keyed if target in posed
+        )
+
+    def _digest(self, rig: Object, action: Action) -> str:
+        if not self.pins:
+            return ""
+        own = {
+            target: curve for target, curve in bone_curves(action, rig).items() if target.bone != self.bone
+        }
+        loose = [value for target, value in self._posed(rig).items() if target not in self.keyed]
+        summary = (self.structure, self.pins, Span.exactly(action), self._physics(rig), list(own), loose)
+        digest = hashlib.sha1(repr(summary).encode(), usedforsecurity=False)
+        for curve in (*own.values(), *(_outside_curves(rig) if self._needs_sampling else ())):
+            digest.update(_fingerprint(curve))
+        return digest.hexdigest()
+
+
+def _outside_curves(rig: Object) -> list[FCurve]:
+    """The curves of other objects that constraints tie the rig's bones to."""
+    targets = (
+        getattr(constraint, "target", None) for bone in pose_bones(rig) for constraint in bone.constraints
+    )
+    animations = [
+        each.animation_data for each in dict.fromkeys(targets) if each and each != rig and each.animation_data
+    ]
+    return [curve for each in animations if each.action for curve in compat.curves_of(each.action, each)]
+
+
+def _fingerprint(curve: FCurve) -> bytes:
+    points = curve.keyframe_points
+    numbers, choices = np.empty((3, 2 * len(points)), np.float32), np.empty((2, len(points)), np.int32)
+    for row, attribute in zip(
+        (*numbers, *choices), ("co", "handle_left", "handle_right", "interpolation", "easing"), strict=True
+    ):
+        points.foreach_get(attribute, row)
+    return numbers.tobytes() + choices.tobytes() + f"{len(curve.modifiers)}{curve.extrapolation}".encode()
+
+
+def _write(action: Action, target: Target, frames: Floats, values: Floats) -> None:
+    count = len(frames) if np.ptp(values) > 1e-7 else 1
+    curves.write_curve(
+        action, target, Keys.alike(frames[:count], values[:count], curves.LINEAR), SOLVED_GROUP
+    )

@@ -1,0 +1,95 @@
+"""Pins hold a bone where the solver says, when Blender would put it elsewhere.
+
+A pin is a few Limit constraints, driven by a property of one hidden bone. Keys on that property play
+without the add-on, and stay out of the artist's sight.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats.numbers import Floats
+from ...formats.planar import Pose
+from ..curves import Target
+from ..drivers import LARGEST, drive_bone, remove_drivers
+from ..flat.cards import COLLAPSE
+from ..flat.skeleton import OWN_CONSTRAINT
+from ..rig import pose_bone, pose_bones
+
+_PIN = "rigport_pin"
+"""On a pinned bone: the name of the solver bone's property that holds its values."""
+_PREFIX = f"{OWN_CONSTRAINT} Pin"
+_FAR = 1000.0
+
+
+class Hold(IntEnum):
+    """How much of a bone's frame is pinned, as the number of values that takes."""
+
+    NONE = 0
+    ANGLE = 1
+    ALL = 5
+
+
+Pins = dict[str, tuple[str, Hold]]
+"""By bone: the property, and how much it holds."""
+
+
+def pins_of(rig: Object, solver: str) -> Pins:
+    values = pose_bone(rig, solver)
+    named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if _PIN in bone}
+    return {bone: (name, Hold(len(values[name]))) for bone, name in named.items() if name in values}
+
+
+def remove_pins(rig: Object, solver: str) -> None:
+    remove_drivers(rig, lambda driver: f'.constraints["{_PREFIX}' in driver.data_path)
+    for bone in pose_bones(rig):
+        if bone.pop(_PIN, None):
+            for constraint in [each for each in bone.constraints if each.name.startswith(_PREFIX)]:
+                bone.constraints.remove(constraint)
+    values = pose_bone(rig, solver)
+    for name in [name for name in values.keys() if name.startswith("pin ")]:  # noqa: SIM118
+        del values[name]
+
+
+def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing: int) -> None:
+    """Each limit has its two bounds crossed, which leaves only the one that is driven."""
+    posed, name = pose_bone(rig, bone), f"pin {number}"
+    posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * hold
+    tilt = facing * np.pi / 2
+    turn = {"euler_order": "XZY", "min_x": tilt, "max_x": tilt, "max_y": -_FAR}
+    limits: list[tuple[str, dict[str, Any], list[str]]] = [
+        ("ROTATION", turn | {f"use_limit_{axis}": True for axis in "xyz"}, ["min_y"])
+    ]
+    if hold is Hold.ALL:
+        limits.append(("LOCATION", _crossed("xz", 1e9), ["max_x", "max_z"]))
+        limits.append(("SCALE", _crossed("xyz", _FAR) | {"max_z": 1}, ["max_y", "max_x"]))
+    components = iter(range(hold))
+    for kind, settings, driven in limits:
+        constraint = posed.constraints.new(f"LIMIT_{kind}")  # type: ignore[arg-type]
+        for attribute, value in (
+            settings | {"name": f"{_PREFIX} {kind.title()}", "owner_space": "POSE"}
+        ).items():
+            setattr(constraint, attribute, value)
+        for attribute in driven:
+            target = Target(bone, f'constraints["{constraint.name}"].{attribute}')
+            drive_bone(rig, target, LARGEST, {"solved": Target.custom(solver, name, next(components))})
+    if (hiding := posed.constraints.find(COLLAPSE)) >= 0:
+        posed.constraints.move(hiding, len(posed.constraints) - 1)
+
+
+def _crossed(axes: str, far: float) -> dict[str, Any]:
+    return {
+        name: value
+        for axis in axes
+        for name, value in ((f"use_min_{axis}", True), (f"use_max_{axis}", True), (f"min_{axis}", far))
+    }
+
+
+def pin_values(frames: Pose, unit: float) -> Floats:
+    """For each moment and bone, the five values that a pin may hold. The angle is an Euler's Y."""
+    angles = np.unwrap(np.pi / 2 - frames.rot, axis=0)
+    return np.stack(
+        [angles, frames.pos.real * unit, frames.pos.imag * unit, frames.scale.real, frames.scale.imag], -1
+    )

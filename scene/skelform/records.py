@@ -1,0 +1,104 @@
+"""How a SkelForm character lies in the scene: what its importer, solver and exporter have to agree on."""
+
+from dataclasses import dataclass, field
+
+from ...formats.node import Json
+from ...formats.planar import UNSCALED
+from ...formats.skelform import document
+from ...formats.skelform.document import Bind, Chain
+from ..curves import Target
+from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
+from ..stored import Record
+
+FORMAT = "skelform"
+
+IK_MODE, IK_CONSTRAINT, MIMIC_TARGET = "ik_mode", "ik_constraint", "mimic_target"
+"""Keyable custom properties: two of a chain's first bone, and one of its last."""
+BAKE_PHYSICS = "bake_physics"
+"""On the armature object."""
+ORIGINAL_ATLASES = "rigport_original_atlases"
+"""On the armature object: JPEG atlases, by number. What is shown is a copy with the clear colour cut out."""
+
+COPIES, PIVOTS, PATH, SOLVER = "copies", "pivots", "path", "solver"
+"""Roles of helper bones. The first three take a bind's frame, whatever their own rest pose is."""
+
+_PROPERTIES = {
+    document.TEXTURE: (TEXTURE, 0),
+    document.HIDDEN: (HIDDEN, 0),
+    document.ZINDEX: (DRAW_ORDER, 0),
+    document.IK_MODE: (IK_MODE, 0),
+    document.IK_CONSTRAINT: (IK_CONSTRAINT, 0),
+    document.MIMIC: (MIMIC_TARGET, 0),
+    **{element: (TINT, part) for part, element in enumerate(document.TINTS)},
+}
+PROPERTY_ELEMENTS = tuple(_PROPERTIES)
+
+
+def property_target(bone: str, element: str) -> Target:
+    return Target.custom(bone, *_PROPERTIES[element])
+
+
+@dataclass
+class CharacterRecord(Record):
+    """On the armature object. Here and below, bones are named by their slots' ids."""
+
+    KEY = "rigport_skelform_character"
+    chains: list[Chain] = field(default_factory=list)
+    baked_ik: bool = False
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+    readme: str | None = None
+
+
+@dataclass
+class BoneRecord(Record):
+    KEY = "rigport_skelform_bone"
+    pos: complex = 0j
+    rot: float = 0.0
+    """With `pos`: exact, and with its whole turns. They count while the rest pose agrees."""
+    physics: Json | None = None
+    extra: Json = field(default_factory=dict)
+    editor: Json = field(default_factory=dict)
+
+
+@dataclass
+class VisualRecord(Record):
+    """On a bone that draws. Vertices and UVs are in its cards alone."""
+
+    KEY = "rigport_skelform_visual"
+    pivot_pos: complex = 0j
+    pivot_rot: float = 0.0
+    pivot_scale: complex = UNSCALED
+    is_mesh: bool = False
+    binds: list[Bind] = field(default_factory=list)
+    """With exact weights. A vertex's count while its groups have the shares that they give."""
+    is_folded: bool = True
+    """Whether `pivot_scale` and path weights are in the vertices, rather than in the draw bones."""
+    extra: Json = field(default_factory=dict)
+    vertex_extras: dict[int, Json] = field(default_factory=dict)
+    undrawn: Json | None = None
+    """A mesh that has no card, as no style has its texture: its points, UVs and triangles."""
+
+
+@dataclass
+class TrackNote:
+    slot: int
+    element: str
+    count: int
+    extras: dict[int, Json] = field(default_factory=dict)
+
+
+@dataclass
+class ClipRecord(Record):
+    """On an action. Its tracks' rows follow one another in the custom property `KEY_TABLE`."""
+
+    KEY = "rigport_skelform_clip"
+    step: float
+    """The scene's frames in one of the clip's."""
+    tracks: list[TrackNote] = field(default_factory=list)
+    extra: Json = field(default_factory=dict)
+
+
+KEY_TABLE = "rigport_skelform_keys"
+KEY_ROW = [("frame", "<i4"), ("value", "<f4"), ("handles", "<f4", 4), ("preset", "u1")]
+"""What a Blender key may lose, such as the handles of a flat segment. A row counts while its key agrees."""

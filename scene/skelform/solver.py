@@ -1,0 +1,240 @@
+"""What SkelForm does and Blender cannot: its IK, path binds, pivots, mirrored parents and physics."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats.node import Json
+from ...formats.numbers import Flags, Floats
+from ...formats.planar import UNSCALED, Pose, wrapped
+from ...formats.skelform.document import PHYSICS_SETTINGS, Bind, Chain
+from ...formats.skelform.pose import neighbours, pivot_shift
+from ...formats.skelform.solve import Reach, path_angle, solve
+from ..curves import Target, value_range
+from ..flat.records import DrawRecord, draw_bones
+from ..flat.skeleton import Curves, Skeleton, rest_frames
+from ..rig import armature_of, pose_bone
+from ..setup import posed_value, setup_value
+from ..stored import recall
+from .pins import Hold
+from .records import (
+    COPIES,
+    IK_CONSTRAINT,
+    IK_MODE,
+    MIMIC_TARGET,
+    PATH,
+    PIVOTS,
+    SOLVER,
+    BoneRecord,
+    CharacterRecord,
+    VisualRecord,
+)
+
+Values = Callable[[Target], Floats | float]
+
+
+@dataclass(frozen=True)
+class Follower:
+    """A draw bone that takes the frame of one of a mesh's binds."""
+
+    name: str
+    record: DrawRecord
+    bone: int
+    owner: int
+    neighbours: tuple[int, int]
+    is_in_place: bool
+    """Whether it rests where it would have to for its parent alone to carry it right."""
+
+    def frame(self, world: Pose) -> Pose:
+        record = self.record
+        frame = world[:, self.bone].then(Pose(0j, record.rot, record.scale))
+        if record.role == PATH:
+            angle = path_angle(world, self.bone, *self.neighbours)
+            frame = Pose(frame.pos, angle, np.full(len(angle), record.scale))
+        return (
+            replace(frame, pos=frame.pos + pivot_shift(world[:, self.owner], record.offset))
+            if record.offset
+            else frame
+        )
+
+    def hold(self, flips: Flags, uneven: Flags) -> Hold:
+        record = self.record
+        if record.role == COPIES:
+            return Hold.ALL if record.rot or record.offset or record.scale != UNSCALED else Hold.NONE
+        if record.role == PATH:
+            return (
+                Hold.ANGLE
+                if self.is_in_place and not record.offset and record.scale == UNSCALED
+                else Hold.ALL
+            )
+        shifts_otherwise = record.offset and (self.bone != self.owner or uneven[self.bone])
+        return Hold.ALL if shifts_otherwise or flips[self.bone] or not self.is_in_place else Hold.NONE
+
+
+class Solver:
+    """Like its skeleton, it holds nothing of Blender's."""
+
+    def __init__(self, rig: Object, skeleton: Skeleton) -> None:
+        self.skeleton, helpers = skeleton, draw_bones(rig)
+        self.bone = next((name for name, record in helpers.items() if record.role == SOLVER), None)
+        record = recall(rig, CharacterRecord) or CharacterRecord()
+        self.chains = (
+            []
+            if record.baked_ik
+            else [chain for chain in chains_of(rig, skeleton) if can_solve(chain, skeleton)]
+        )
+        self.binds = binds_of(rig, skeleton, helpers)
+        self.followers = [
+            self._follower(rig, name, draw)
+            for name, draw in helpers.items()
+            if draw.role in (COPIES, PIVOTS, PATH)
+            and draw.slot in skeleton.by_slot
+            and pose_bone(rig, name).parent
+        ]
+        self.with_physics = [number for number, name in enumerate(skeleton.names) if _has_physics(rig, name)]
+
+    def _follower(self, rig: Object, name: str, record: DrawRecord) -> Follower:
+        skeleton, posed = self.skeleton, pose_bone(rig, name)
+        bone, owner = skeleton.carrier_of(posed), skeleton.by_slot[record.slot]
+        rest = skeleton.rest[bone].relative(
+            rest_frames((skeleton.to_game @ np.array(posed.bone.matrix_local))[None])[0]
+        )
+        is_in_place = abs(rest.pos - record.offset) < 0.01 and (
+            record.role == PATH or abs(wrapped(rest.rot - record.rot)) < 1e-4
+        )
+        binds = self.binds.get(owner, [])
+        beside = neighbours(binds, record.bind) if 0 <= record.bind < len(binds) else (-1, -1)
+        return Follower(name, record, bone, owner, beside, bool(is_in_place))
+
+    @property
+    def needs_sampling(self) -> bool:
+        """Whether anything that is solved depends on a bone whose curves do not tell where it is."""
+        unknown = self.skeleton.hierarchy.passed_down(
+            np.array([dials is None for dials in self.skeleton.dials], bool)
+        )
+        used = [bone for chain in self.chains for bone in (*chain.bones, chain.target)]
+        used += [bone for each in self.followers for bone in (each.bone, *each.neighbours) if bone >= 0]
+        return bool(unknown[used].any())
+
+    def holds(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, Hold]:
+        """The bones that need a pin, in any clip or as they are posed now."""
+        skeleton = self.skeleton
+        low, high = self._scale_bounds(rig, curves)
+        flips = skeleton.hierarchy.passed_down(low.min(axis=1) < 1e-4)
+        uneven = skeleton.hierarchy.passed_down(
+            (high.max(axis=1) != low.min(axis=1)) | _flagged(physics, len(low))
+        )
+        holds = np.zeros(len(low), int)
+        holds[[bone for chain in self.chains for bone in chain.bones]] = Hold.ANGLE
+        parents = skeleton.hierarchy.parents
+        holds[((holds > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))] = (
+            Hold.ALL
+        )
+        found = {
+            name: Hold(hold)
+            for name, hold, dials in zip(skeleton.names, holds.tolist(), skeleton.dials, strict=True)
+            if dials
+        }
+        found |= {follower.name: follower.hold(flips, uneven) for follower in self.followers}
+        return {name: hold for name, hold in found.items() if hold}
+
+    def _scale_bounds(self, rig: Object, curves: Curves) -> tuple[Floats, Floats]:
+        low = np.ones((len(self.skeleton.names), 2))
+        high = low.copy()
+        for number, name in enumerate(self.skeleton.names):
+            for axis in range(2):
+                target = Target(name, "scale", axis)
+                values = [posed_value(rig, target)]
+                if target in curves:
+                    values += [
+                        setup_value(rig, target) or 0,
+                        *(bound for curve in curves[target] for bound in value_range(curve)),
+                    ]
+                low[number, axis], high[number, axis] = min(values), max(values)
+        return low, high
+
+    def physics(self, rig: Object) -> dict[int, Json]:
+        return {number: physics_of(rig, self.skeleton.names[number]) or {} for number in self.with_physics}
+
+    def frames(self, names: list[str], local: Pose, values: Values, physics: dict[int, Json]) -> Pose:
+        """Where the game has these bones and draw bones."""
+        moments = len(local.rot)
+
+        def setting(bone: int, name: str) -> Floats:
+            return np.broadcast_to(values(Target.custom(self.skeleton.names[bone], name)), moments)
+
+        reaches = [
+            Reach(
+                chain.bones,
+                chain.target,
+                setting(chain.bones[0], IK_MODE) > 0.5,
+                setting(chain.bones[0], IK_CONSTRAINT).round(),
+                setting(chain.bones[-1], MIMIC_TARGET) > 0.5,
+            )
+            for chain in self.chains
+        ]
+        world = solve(self.skeleton.hierarchy, local, reaches, physics)
+        followers = {follower.name: follower for follower in self.followers}
+        found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
+        for column, name in enumerate(names):
+            if name in followers:
+                found[:, column] = followers[name].frame(world)
+        return found
+
+
+def _flagged(bones: dict[int, Json], count: int) -> Flags:
+    return np.isin(np.arange(count), list(bones))
+
+
+def chains_of(rig: Object, skeleton: Skeleton) -> list[Chain]:
+    """With bones numbered as in the skeleton, less any that were deleted."""
+    chains = []
+    for chain in (recall(rig, CharacterRecord) or CharacterRecord()).chains:
+        bones = [skeleton.by_slot[slot] for slot in chain.bones if slot in skeleton.by_slot]
+        if bones or not chain.bones:
+            chains.append(replace(chain, bones=bones, target=skeleton.by_slot.get(chain.target, -1)))
+    return chains
+
+
+def can_solve(chain: Chain, skeleton: Skeleton) -> bool:
+    """A bone that the artist moves by other means, such as a constraint, takes its chain out of the game's IK."""
+    return bool(chain.bones) and chain.target >= 0 and all(skeleton.dials[bone] for bone in chain.bones)
+
+
+def binds_of(rig: Object, skeleton: Skeleton, helpers: dict[str, DrawRecord]) -> dict[int, list[Bind]]:
+    """For each bone with a mesh, its binds. One whose bone was deleted goes where its draw bones went."""
+    followed = {(record.slot, record.bind): name for name, record in helpers.items() if record.bind >= 0}
+
+    def bone_of(slot: int, index: int, bind: Bind) -> int:
+        name = followed.get((slot, index))
+        return skeleton.carrier_of(pose_bone(rig, name)) if name else skeleton.by_slot.get(bind.bone, -1)
+
+    visuals = {
+        slot: recall(armature_of(rig).bones[skeleton.names[bone]], VisualRecord)
+        for slot, bone in skeleton.by_slot.items()
+    }
+    return {
+        skeleton.by_slot[slot]: [
+            replace(bind, bone=bone_of(slot, index, bind)) for index, bind in enumerate(visual.binds)
+        ]
+        for slot, visual in visuals.items()
+        if visual
+    }
+
+
+def _has_physics(rig: Object, bone: str) -> bool:
+    return any(name in pose_bone(rig, bone) for name in PHYSICS_SETTINGS)
+
+
+def physics_of(rig: Object, bone: str) -> Json | None:
+    """The stored state, with the settings as they now are."""
+    posed = pose_bone(rig, bone)
+    stored = (recall(posed.bone, BoneRecord) or BoneRecord()).physics or {}
+    fields = stored | {
+        name: float(posed[name])
+        for name in PHYSICS_SETTINGS
+        if name in posed and (posed[name] or name in stored)
+    }
+    return fields or None

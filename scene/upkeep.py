@@ -1,0 +1,189 @@
+"""Keeping what we derive for a rig true to the artist's edits: setup keys, wiring, pins and solved keys.
+
+Each step is skipped while what it depends on is unchanged, so this can run after every edit.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Action, Object
+
+from . import compat
+from .clips import clips_of
+from .curves import REST_GROUP, Target, curves_by_target
+from .flat import wiring
+from .flat.records import SheetsRecord
+from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
+from .rig import RigRecord, armature_of, pose_bones
+from .setup import fill_gaps, gaps
+from .skelform.baking import Baker
+from .skelform.records import BAKE_PHYSICS, CharacterRecord
+from .skelform.solver import Solver
+from .stored import recall
+
+_WIRED_FOR, _PINNED_FOR = "rigport_wired_for", "rigport_pinned_for"
+"""Digests on the armature object. As they are in the file, they follow undo."""
+_REVISION = "rigport_revision"
+
+
+@dataclass
+class _Known:
+    """What has been worked out about a rig. Names and numbers only: undo frees all that is Blender's."""
+
+    structure: str
+    channels: object
+    drawing: list[str]
+    baker: Baker | None
+
+
+_known: dict[int, _Known] = {}
+
+
+def is_kept(rig: Object) -> bool:
+    return rig.type == "ARMATURE" and (RigRecord.KEY in rig or SheetsRecord.KEY in rig)
+
+
+def note_change(rig: Object) -> None:
+    """Say that records have changed, which `refresh` would not notice by itself."""
+    rig[_REVISION] = rig.get(_REVISION, 0) + 1
+    rig.update_tag()
+
+
+def forget() -> None:
+    _known.clear()
+
+
+def refresh(rig: Object, actions: list[Action]) -> None:
+    """Bring the rig up to date, and these of its actions."""
+    curves = curves_by_target(rig, clips_of(rig))
+    known = _study(rig, curves)
+    if SheetsRecord.KEY in rig:
+        looks = wiring.looks_of(rig, known.drawing, curves)
+        if _has_changed(
+            rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted), len(rig.children))
+        ):
+            wiring.wire(rig, looks)
+    if baker := known.baker:
+        baker.place_pins(
+            rig,
+            curves,
+            _has_changed(rig, _PINNED_FOR, (known.structure, _plain(baker), bool(rig.get(BAKE_PHYSICS)))),
+        )
+    for action in actions:
+        if action.is_editable:
+            _adopt_edited_fillers(rig, action)
+            fill_gaps(rig, action, curves)
+            if baker and baker.is_stale(rig, action):
+                baker.bake(rig, action)
+    if actions:
+        known.channels = _channel_summary(rig)
+
+
+def unfinished(rig: Object, actions: list[Action]) -> list[Action]:
+    """Those that `refresh` would write to, given that the rig itself is up to date."""
+    baker, keyed = _known[rig.session_uid].baker, curves_by_target(rig, clips_of(rig))
+    return [
+        action for action in actions if gaps(rig, action, keyed) or (baker and baker.is_stale(rig, action))
+    ]
+
+
+def has_new_action(rig: Object) -> bool:
+    known = _known.get(rig.session_uid)
+    return known is None or known.channels != _channel_summary(rig)
+
+
+def is_behind(rig: Object, actions: list[Action]) -> bool:
+    """A quicker look than `refresh` takes, for each change of frame."""
+    if has_new_action(rig):
+        return True
+    baker = _known[rig.session_uid].baker
+    return baker is not None and any(baker.is_stale(rig, action) for action in actions)
+
+
+def solve_pose(rig: Object, shown: Object) -> None:
+    known = _known.get(rig.session_uid)
+    if known and known.baker:
+        known.baker.solve_pose(rig, shown)
+
+
+def baker_of(rig: Object) -> Baker | None:
+    """For a SkelForm character, without changing anything."""
+    return _new_baker(rig, curves_by_target(rig, clips_of(rig)), _structure(rig))
+
+
+def _study(rig: Object, curves: Curves) -> _Known:
+    structure, known = _structure(rig), _known.get(rig.session_uid)
+    if known is None or known.structure != structure:
+        known = _Known(structure, None, wiring.drawing_bones(rig), _new_baker(rig, curves, structure))
+    elif known.baker and any(target.bone != known.baker.bone for target in known.baker.keyed ^ curves.keys()):
+        known.baker = _new_baker(rig, curves, structure)  # A new curve may take a bone out of the plane.
+    _known[rig.session_uid] = known
+    return known
+
+
+def _new_baker(rig: Object, curves: Curves, structure: str) -> Baker | None:
+    record = recall(rig, RigRecord)
+    if record is None or CharacterRecord.KEY not in rig:
+        return None
+    solver = Solver(rig, Skeleton(rig, to_pixels(record.unit), curves, is_solved=True))
+    return Baker(rig, solver, record.unit, structure, set(curves)) if solver.bone else None
+
+
+def _plain(baker: Baker) -> list[bool]:
+    return [dials is not None for dials in baker.solver.skeleton.dials]
+
+
+def _structure(rig: Object) -> str:
+    """A digest of the bones: all that Edit Mode, constraints and our own operators change."""
+    bones = armature_of(rig).bones
+    rest = np.empty(16 * len(bones), np.float32)
+    bones.foreach_get("matrix_local", rest)
+    settings = [
+        (
+            bone.name,
+            bone.parent and bone.parent.name,
+            bone.rotation_mode,
+            bone.bone.inherit_scale,
+            [
+                (each.type, each.enabled)
+                for each in bone.constraints
+                if not each.name.startswith(OWN_CONSTRAINT)
+            ],
+        )
+        for bone in pose_bones(rig)
+    ]
+    # Leaving Edit Mode rounds every bone anew.
+    return _digest(
+        (settings, (rest.round(4) + 0.0).tobytes(), rig.get(CharacterRecord.KEY), rig.get(_REVISION))
+    )
+
+
+def _channel_summary(rig: Object) -> object:
+    """Changes when another action plays, or a curve is added to it."""
+    action = rig.animation_data.action if rig.animation_data else None
+    return action and (action.session_uid, len(compat.curves_of(action, rig.animation_data)))
+
+
+def _adopt_edited_fillers(rig: Object, action: Action) -> None:
+    """A setup curve that the artist has keyed is the artist's, and is listed with its bone."""
+    for curve in compat.curves_of(action, rig.animation_data):
+        if (
+            len(curve.keyframe_points) > 1
+            and curve.group
+            and curve.group.name == REST_GROUP
+            and (target := Target.of(curve))
+        ):
+            curve.group = compat.group_named(action, target.bone)
+
+
+def _has_changed(rig: Object, key: str, state: object) -> bool:
+    digest = _digest(state)
+    if rig.get(key) == digest:
+        return False
+    rig[key] = digest
+    return True
+
+
+def _digest(state: object) -> str:
+    return hashlib.sha1(repr(state).encode(), usedforsecurity=False).hexdigest()
