@@ -21,10 +21,15 @@ def size_of(data: bytes, place: Place) -> tuple[int, int]:
         raise RigportError(place, "this is not a PNG image")
     if not _is_whole(data):
         raise RigportError(place, "this PNG image is damaged or cut short")
-    width, height = struct.unpack_from(">II", data, 16)
+    width, height = stated_size(data)
     if not width * height:
         raise RigportError(place, "this PNG image is empty")
     limits.require_at_most(limits.IMAGE_PIXELS, width * height, "pixels", place)
+    return width, height
+
+
+def stated_size(data: bytes) -> tuple[int, int]:
+    width, height = struct.unpack_from(">II", data, 16)
     return width, height
 
 

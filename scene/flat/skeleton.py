@@ -1,6 +1,6 @@
 """Any armature seen as a 2D skeleton: each bone's frame at rest, and the curves that hold its values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -130,9 +130,17 @@ class Skeleton:
         return tuple(dials)
 
     def local_pose(
-        self, values: Callable[[Target], Floats | float], moments: int, moves: Floats | None
+        self,
+        values: Callable[[Target], Floats | float],
+        moments: int,
+        moves: Floats | None,
+        unscaled: Collection[int] = (),
     ) -> Pose:
-        """Each bone's own values. `moves` are the bones' deformations in the game's space, if any is not plain."""
+        """Each bone's own values.
+
+        `moves` are the bones' deformations in the game's space, if any is not plain.
+        The `unscaled` bones count as not scaled, however they are.
+        """
         numbers = np.zeros((5, moments, len(self.names)))
         for number, dials in enumerate(self.dials):
             for row, dial in enumerate(dials or ()):
@@ -141,14 +149,16 @@ class Skeleton:
                 )
         local = Pose(numbers[0] + 1j * numbers[1], numbers[2], numbers[3] + 1j * numbers[4])
         if moves is not None:
-            self._fill_sampled(local, moves)
+            self._fill_sampled(local, moves, unscaled)
         return local
 
-    def _fill_sampled(self, local: Pose, moves: Floats) -> None:
+    def _fill_sampled(self, local: Pose, moves: Floats, unscaled: Collection[int]) -> None:
         world = Pose.at_rest(*local.rot.shape)
         for number, parent in enumerate(self.hierarchy.parents.tolist()):
             above = world[:, parent] if parent >= 0 else Pose.at_rest(len(moves), 1)[:, 0]
             frame = moved_frame(moves[:, number], self.rest[number])
+            if number in unscaled:
+                frame.scale = np.full(len(moves), UNSCALED)
             if self.dials[number]:
                 # Its matrix cannot tell a half turn from two mirrorings, but its curves can.
                 known = above.then(local[:, number]).scale

@@ -1,0 +1,136 @@
+"""A rig set up for a 2D export, and its clips measured."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from bpy.types import Action, FCurve, Object
+
+from ...formats.numbers import Floats
+from ...formats.options import FlatWriteSettings
+from ...formats.report import Place, Report
+from ...formats.thinning import Timeline
+from ...scene import upkeep
+from ...scene.clips import Span
+from ...scene.curves import Target, bone_curves, evaluate, read_keys
+from ...scene.flat.records import DrawRecord, SheetsRecord, draw_bones
+from ...scene.flat.skeleton import Skeleton, to_pixels
+from ...scene.rig import RigRecord, pose_bone
+from ...scene.sampling import Player
+from ...scene.skelform.baking import Baker
+from ...scene.skelform.records import FORMAT as SKELFORM
+from ...scene.stored import recall
+from ..common import rig_to_world
+
+_PROBES_PER_FRAME = 4
+
+
+class Stage:
+    def __init__(
+        self, rig: Object, settings: FlatWriteSettings, report: Report, keeps_size: bool = False
+    ) -> None:
+        """With `keeps_size`, a rig that was scaled evenly is measured as imported, and `growth` says by how much."""
+        self.rig, self.player, self.report, self.tolerance = rig, Player(rig), report, settings.tolerance
+        record = recall(rig, RigRecord)
+        self.format = record.format if record else ""
+        self.sheets = recall(rig, SheetsRecord) or SheetsRecord()
+        self.helpers: dict[str, DrawRecord] = draw_bones(rig)
+        unit = 1 / settings.pixels_per_unit if settings.pixels_per_unit else self.sheets.unit
+        self.to_game, self.growth = to_pixels(unit) @ rig_to_world(self.player), 1.0
+        growth = self.to_game[0, 0] * self.sheets.unit
+        if (
+            keeps_size
+            and self.sheets.sheets
+            and np.allclose(self.to_game[:3] / (growth or 1), to_pixels(self.sheets.unit)[:3])
+        ):
+            self.to_game, self.growth = to_pixels(self.sheets.unit), float(growth)
+        self.skeleton = Skeleton(rig, self.to_game, self.player.keyed, self.format == SKELFORM)
+        if self.player.moves_as_a_whole:
+            self.skeleton.dials = [None] * len(self.skeleton.dials)
+
+    @cached_property
+    def baker(self) -> Baker | None:
+        return upkeep.baker_of(self.rig)
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether the armature object is neither turned nor stretched."""
+        return bool(np.allclose(self.to_game[:3, :3], to_pixels(1)[:3, :3] * self.to_game[0, 0], atol=1e-4))
+
+    def columns(self, names: list[str]) -> list[int]:
+        return [self.player.bones[name] for name in names]
+
+
+@dataclass
+class Take:
+    """One clip or, without an action, the setup pose. Its times count in `tick`s of the scene's frames."""
+
+    stage: Stage
+    action: Action | None
+    tick: float = 1.0
+    grid: float = 1.0
+    """Keys can be put on multiples of this many ticks."""
+
+    @property
+    def name(self) -> str:
+        return self.action.name if self.action else "(setup)"
+
+    @cached_property
+    def span(self) -> Span:
+        return Span.exactly(self.action) if self.action else Span(0, 0)
+
+    @property
+    def length(self) -> float:
+        return self.span.length / self.tick
+
+    @cached_property
+    def curves(self) -> dict[Target, FCurve]:
+        return bone_curves(self.action, self.stage.rig) if self.action else {}
+
+    def times_of(self, frames: Floats) -> Floats:
+        return (frames - self.span.start) / self.tick
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        keys, jumps = map(self.times_of, self.stage.player.key_frames(self.action))
+        return Timeline.across(self.length, 1 / self.tick / _PROBES_PER_FRAME, self.grid, keys, jumps)
+
+    @cached_property
+    def frames(self) -> Floats:
+        return self.span.start + self.timeline.times * self.tick
+
+    def values(self, target: Target) -> Floats:
+        if curve := self.curves.get(target):
+            return evaluate(curve, self.frames)
+        return np.full(len(self.frames), self.stage.player.unkeyed_value(target))
+
+    def key_times(self, is_wanted: Callable[[Target], bool]) -> Floats:
+        keyed = [read_keys(curve).frames for target, curve in self.curves.items() if is_wanted(target)]
+        return self.times_of(np.concatenate([np.empty(0), *keyed]))
+
+    @cached_property
+    def moves(self) -> Floats:
+        """For each time, the deformation of each pose bone and last of the rig itself, in the game's space."""
+        stage = self.stage
+        fresh = (
+            stage.baker.up_to_date(stage.rig, self.action)
+            if self.action and stage.baker
+            else nullcontext(self.action)
+        )
+        with fresh as action:
+            moves = stage.player.deformations(action, self.frames)
+        return np.asarray(stage.to_game @ moves @ np.linalg.inv(stage.to_game))
+
+    def warn(self, bone: str, message: str) -> None:
+        self.stage.report.warn(Place(within=f"bone {bone}, clip {self.name}"), message)
+
+    def has_property(self, target: Target) -> bool:
+        return target.custom_name in pose_bone(self.stage.rig, target.bone)
+
+    def warn_of_cut_keys(self) -> None:
+        times = self.key_times(lambda target: target.bone not in self.stage.helpers) * self.tick
+        if len(times) and times.max() > self.span.length + 0.01:
+            message = "it has keys after the end of its manual frame range, where it is cut"
+            self.stage.report.warn(Place(within=f"clip {self.name}"), message)

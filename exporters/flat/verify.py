@@ -1,0 +1,27 @@
+"""Saying how far the game will be from Blender, once a file has been played beside it."""
+
+import numpy as np
+
+from ...formats.numbers import Flags
+from ...formats.planar import Points
+from ...scene.rig import pose_bone
+from .pieces import Piece
+from .stage import Take
+
+
+def warn_of_differences(take: Take, piece: Piece, played: Points, shown: Flags, cause: str) -> None:
+    """`played` has the piece's vertices at each of the take's times, as the game draws them while `shown`."""
+    stage, judged = take.stage, take.timeline.judged & shown
+    if not judged.any():
+        return
+    carrier = stage.skeleton.carrier_of(pose_bone(stage.rig, piece.main_bone)) if piece.main_bone else -1
+    bone = stage.skeleton.names[carrier] if carrier >= 0 else stage.rig.name
+    error = float(np.abs(played - piece.positions(take))[judged].max())
+    lifts = piece.depths_over(take)[judged] - piece.depths
+    # A card's own draw bone lifts it, to change the draw order.
+    lift = float(np.ptp(lifts, axis=1).max() if piece.card else np.abs(lifts).max())
+    if lift > stage.tolerance:
+        off = f", and is up to {error:.3g} px off" if error > stage.tolerance else ""
+        take.warn(bone, f"{piece.name} moves {lift:.3g} px out of the plane; it is flattened{off}")
+    elif error > stage.tolerance:
+        take.warn(bone, f"{piece.name} is up to {error:.3g} px off: {cause}")

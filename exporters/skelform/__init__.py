@@ -1,0 +1,99 @@
+"""A rig as a SkelForm character."""
+
+from pathlib import Path
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats import png
+from ...formats.disk import Files
+from ...formats.jsonfile import without_collection
+from ...formats.report import Place, Report, RigportError
+from ...formats.skelform import pose, rearrange
+from ...formats.skelform.archive import archive_bytes
+from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh
+from ...formats.skelform.settings import ExportSettings
+from ...formats.skelform.thumbnail import draw_thumbnail
+from ...formats.skelform.writer import write_armature, write_editor
+from ...scene.progress import counted
+from ...scene.skelform.records import BAKE_PHYSICS
+from ..common import chosen_clips
+from ..flat.budget import slack_and_reach
+from ..flat.pieces import Images, gather_pieces
+from ..flat.stage import Stage, Take
+from ..flat.verify import warn_of_differences
+from .cast import Cast
+from .motion import Animator, take_of
+from .textures import Wardrobe
+from .visuals import Drawer, add_visuals, order_by_depth
+
+
+def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
+    stage = Stage(rig, settings, report, keeps_size=True)
+    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings)
+    if not (pieces or (stage.skeleton.names and (actions or stage.format))):
+        raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
+    cast, wardrobe = Cast(stage), Wardrobe(stage, Images(stage))
+    character, drawers = cast.character, add_visuals(cast, pieces, wardrobe)
+    slack, reach = slack_and_reach(stage, pieces)
+    # Position and angle err at once; a third is kept for scale, and for motion between the probes.
+    slacks = slack[:, None] / 3 / np.column_stack([np.ones((len(reach), 2)), reach, reach, reach])
+    for action in counted(actions):
+        take = take_of(stage, action)
+        character.clips.append(Animator(take, cast, drawers, slacks).clip())
+        _verify(take, cast, character.clips[-1], drawers)
+    if not actions:
+        _verify(cast.setup, cast, None, drawers)
+    _arrange(cast, drawers)
+    wardrobe.dress(character)
+    return {path: _archive(character, wardrobe, settings, report)}
+
+
+def _verify(take: Take, cast: Cast, clip: Clip | None, drawers: list[Drawer]) -> None:
+    """Play the clip as the game will, unless all of it came straight from keys and cards."""
+    stage, character = cast.stage, cast.character
+    is_as_imported = len(character.bones) == len(stage.skeleton.names) and not cast.needs_sampling
+    if (is_as_imported and stage.is_upright) or (
+        stage.rig.get(BAKE_PHYSICS) and any(bone.physics for bone in character.bones)
+    ):
+        return
+    times = take.timeline.times
+    world, unseen = pose.world_pose(character, clip, times), pose.unseen(character, clip, times)
+    for drawer in drawers:
+        visual, textures = (
+            character.bones[drawer.bone].visual,
+            pose.played(character, clip, drawer.bone, TEXTURE, times),
+        )
+        assert visual
+        for piece, cutout in drawer.pieces:
+            played = pose.vertices(visual, drawer.bone, cutout.size, world)
+            if visual.mesh is None:  # A rectangle's corners, in the order of the piece's.
+                played = played[:, np.abs(cutout.uvs[:, None] - Mesh.rectangle(0j).uvs).argmin(axis=1)]
+            shown = (
+                (textures == cutout.name)
+                & ~unseen[:, drawer.bone]
+                & (piece.is_drawn(take) | (piece.card is None))
+            )
+            warn_of_differences(take, piece, played, shown, "it shears, or changes too much within a frame")
+
+
+def _arrange(cast: Cast, drawers: list[Drawer]) -> None:
+    character, artists = cast.character, len(cast.stage.skeleton.names)
+    order = (
+        rearrange.depth_first(character, artists) if len(character.bones) > artists else list(range(artists))
+    )
+    order_by_depth(cast, drawers, np.argsort(order).tolist())
+    rearrange.reorder(character, order)
+    if abs(cast.stage.growth - 1) > 1e-6:
+        rearrange.enlarge(character, cast.stage.growth)
+
+
+def _archive(character: Character, wardrobe: Wardrobe, settings: ExportSettings, report: Report) -> bytes:
+    thumbnail, middle, extent = draw_thumbnail(character, wardrobe.atlas_pixels)
+    if settings.layout_version == "0.4":
+        rearrange.fit_old_layout(character, settings.tolerance, report)
+    with without_collection():
+        armature = write_armature(character, settings.layout_version)
+        return archive_bytes(
+            character, armature, write_editor(character, middle, extent), png.encode(thumbnail)
+        )

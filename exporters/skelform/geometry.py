@@ -1,0 +1,186 @@
+"""A piece's vertices and skin as a SkelForm mesh with binds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...formats.numbers import Floats
+from ...formats.planar import UNSCALED, Points, Pose, stretched, tidy_points, unstretched, wrapped
+from ...formats.skelform.document import Bind, Bone, Mesh, Visual
+from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
+from ...scene.flat.records import RIDES
+from ...scene.flat.skeleton import rest_frames
+from ...scene.rig import pose_bone
+from ...scene.skelform.records import PATH, VisualRecord
+from ..flat.pieces import Piece
+from .cast import Cast
+from .textures import Cutout
+
+_SAME_PLACE = 0.02
+"""In pixels: above the rounding of a rest pose, and below what anyone could see."""
+
+
+@dataclass
+class Carrier:
+    """One of the bones that move a piece, in the game's terms."""
+
+    bone: int
+    shares: Floats
+    rest: Pose
+    """The frame in which the game sees the piece's vertices."""
+    bind: int | None = None
+    """Which of the imported binds it stands for, if any."""
+    is_path: bool = False
+    gain: float = 1.0
+    takes_pivot: bool = False
+
+
+def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
+    stage, carriers = cast.stage, []
+    for name, shares in piece.shares.items():
+        posed = pose_bone(stage.rig, name) if name else None
+        bone, mark = stage.skeleton.carrier_of(posed), stage.helpers.get(name or "")
+        carrier = (
+            Carrier(bone, shares, stage.skeleton.rest[bone])
+            if bone >= 0
+            else Carrier(cast.still_bone(), shares, Pose(0j, 0.0))
+        )
+        if posed and mark and piece.card and mark.slot == piece.card.slot:
+            carrier.bind, carrier.is_path, carrier.gain = mark.bind, mark.role == PATH, mark.scale.real
+            if mark.role != RIDES:
+                carrier.rest = rest_frames((stage.to_game @ np.array(posed.bone.matrix_local))[None])[0]
+                carrier.takes_pivot = not carrier.is_path
+        carriers.append(carrier)
+    return carriers
+
+
+def visual_of(piece: Piece, cutout: Cutout, owner: int, record: VisualRecord, cast: Cast) -> Visual:
+    """The piece's shape alone, for `owner` or a child that moves as it does."""
+    carriers, binds = carriers_of(piece, cast), cast.binds.get(owner, []) if piece.card else []
+    visual = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
+    has_pivot = (
+        record.pivot_rot or record.pivot_pos or (not record.is_folded and record.pivot_scale != UNSCALED)
+    )
+    points = _shared_points(piece, carriers)
+    if points is None or (has_pivot and not all(each.takes_pivot or each.is_path for each in carriers)):
+        points = _rebind(piece, carriers, visual, cutout, record, cast)
+        visual, record = Visual(), replace(record, pivot_scale=UNSCALED)
+    mesh = Mesh(points, tidy_points(cutout.uvs, 1e-4 / max(abs(cutout.size), 1) + 1e-6), piece.triangles)
+    mesh.binds = _binds(carriers, binds, owner, record.is_folded)
+    if record.is_folded:
+        mesh.points = unstretched(points, _folded_scales(mesh, record.pivot_scale))
+    mesh.points = tidy_points(mesh.points, 1e-3)
+    mesh.vertex_extras = {
+        index: extra for index, extra in record.vertex_extras.items() if index < len(points)
+    }
+    visual.mesh = None if not record.is_mesh and _is_rectangle(mesh, cutout.size) else mesh
+    return visual
+
+
+def _shared_points(piece: Piece, carriers: list[Carrier]) -> Points | None:
+    """The one position that the format has for each vertex, if all of a vertex's bones agree on it."""
+    seen = np.array([carrier.rest.locate(piece.points) for carrier in carriers])
+    shares = np.array([carrier.shares for carrier in carriers])
+    points = seen[shares.argmax(axis=0), np.arange(len(piece.points))]
+    return points if (np.abs(seen - points) * (shares > 0)).max() < _SAME_PLACE else None
+
+
+def _rebind(
+    piece: Piece, carriers: list[Carrier], visual: Visual, cutout: Cutout, record: VisualRecord, cast: Cast
+) -> Points:
+    """The format has no inverse bind matrices, so a child of each bone stands in for one."""
+    common = max(carriers, key=lambda carrier: carrier.shares.sum() * (not carrier.is_path)).rest
+    points = common.locate(piece.points)
+    scale = UNSCALED if record.is_folded else visual.pivot_scale
+    pivot = Pose(stretched(cutout.size, visual.pivot_pos), visual.pivot_rot, scale)
+    for carrier in carriers:
+        if carrier.is_path:
+            points = np.where(carrier.shares > 0.5, carrier.rest.locate(piece.points), points)
+            continue
+        local = (pivot if carrier.takes_pivot else Pose(0j, 0.0)).then(carrier.rest.relative(common))
+        if abs(local.pos) > 1e-3 or abs(wrapped(local.rot)) > 1e-6 or local.scale != UNSCALED:
+            name = f"{cast.character.bones[carrier.bone].name} bind"
+            place = complex(tidy_points(local.pos, 1e-4)), float(wrapped(local.rot)), complex(local.scale)
+            carrier.bone, carrier.bind = cast.add(Bone(name, carrier.bone, *place)), None
+    return np.asarray(points)
+
+
+def _binds(carriers: list[Carrier], imported: list[Bind], owner: int, is_folded: bool) -> list[Bind]:
+    """The imported binds in their order, then one for each further bone."""
+    binds = [replace(bind, weights=[]) for bind in imported]
+    pulls: list[Pull] = []
+    for carrier in carriers:
+        index = carrier.bind if carrier.bind is not None and OWNER < carrier.bind < len(imported) else OWNER
+        if index == OWNER and carrier.bone != owner:
+            index = len(binds)
+            binds.append(Bind(carrier.bone))
+        pulls.append(Pull(index, carrier.gain if carrier.is_path else 1.0))
+    table = np.array([carrier.shares for carrier in carriers]).T.tolist()
+    unchanged, entries = set(), []
+    for vertex, (row, before) in enumerate(zip(table, shares_of(imported, len(table)), strict=True)):
+        shares = _by_bind(zip(pulls, row, strict=True))
+        if _are_alike(shares, _by_bind((pull, min(max(share, 0), 1)) for pull, share in before.items())):
+            unchanged.add(vertex)
+            continue
+        gains = {
+            pull.bind: pull.gain
+            for pull, share in (before.items() if is_folded else zip(pulls, row, strict=True))
+            if share
+        }
+        for index, weight in weights_of(shares).items():
+            entries.append(
+                (index, vertex, gains.get(index, 1.0) if binds[index].is_path else round(weight, 6))
+            )
+    for bind, old in zip(binds, imported, strict=False):
+        bind.weights = [(vertex, weight) for vertex, weight in old.weights if vertex in unchanged]
+    for index, vertex, weight in entries:
+        binds[index].weights.append((vertex, weight))
+    return binds
+
+
+def _by_bind(pulls: Iterable[tuple[Pull, float]]) -> dict[int, float]:
+    shares: dict[int, float] = {}
+    for pull, share in pulls:
+        if share > 0:
+            shares[pull.bind] = shares.get(pull.bind, 0) + share
+    total = sum(shares.values())
+    return {bind: share / total for bind, share in shares.items()}
+
+
+def _are_alike(first: dict[int, float], second: dict[int, float]) -> bool:
+    return all(abs(first.get(bind, 0) - second.get(bind, 0)) < 1e-5 for bind in first.keys() | second.keys())
+
+
+def _folded_scales(mesh: Mesh, pivot_scale: complex) -> Points:
+    scales = np.full(len(mesh.points), pivot_scale)
+    for bind in mesh.binds:
+        for vertex, weight in bind.weights if bind.bone >= 0 else ():
+            if bind.is_path or weight == 1:
+                scales[vertex] = weight * UNSCALED if bind.is_path else pivot_scale
+    return scales
+
+
+def _is_rectangle(mesh: Mesh, size: complex) -> bool:
+    plain = Mesh.rectangle(size)
+    if mesh.binds or len(mesh.points) != 4 or len(mesh.triangles) != 2:
+        return False
+    misses = np.abs(mesh.points[:, None] - plain.points) + np.abs(
+        stretched(mesh.uvs[:, None] - plain.uvs, size)
+    )
+    return bool(misses.min(axis=0).max() < _SAME_PLACE)
+
+
+def is_same_shape(first: Visual, second: Visual) -> bool:
+    if first.mesh is None or second.mesh is None:
+        return first.mesh is second.mesh
+    one, other = first.mesh, second.mesh
+    if (
+        not np.array_equal(one.triangles, other.triangles)
+        or len(one.points) != len(other.points)
+        or one.binds != other.binds
+    ):
+        return False
+    return bool(
+        np.abs(one.points - other.points).max() < _SAME_PLACE and np.abs(one.uvs - other.uvs).max() < 1e-3
+    )

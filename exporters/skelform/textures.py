@@ -1,0 +1,131 @@
+"""Styles and atlases. Imported atlases go back as they are; other images are packed into new ones."""
+
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from bpy.types import Image
+
+from ...formats import limits, pictures, png
+from ...formats.pictures import Region
+from ...formats.planar import Points, stretched
+from ...formats.png import Pixels
+from ...formats.skelform.document import Atlas, Character, Style, Texture
+from ...scene.flat.records import TextureNote, is_active
+from ...scene.images import digest, image_of, png_of, saved_bytes
+from ...scene.skelform.records import ORIGINAL_ATLASES
+from ..common import distinct
+from ..flat.pieces import Images, Piece
+from ..flat.stage import Stage
+
+_LONGEST_SIDE = 4096
+
+
+@dataclass(frozen=True)
+class Cutout:
+    """What a piece shows: a texture, and its UVs within that."""
+
+    name: str
+    size: complex
+    uvs: Points
+
+
+@dataclass
+class Wardrobe:
+    stage: Stage
+    images: Images
+    styles: list[Style] = field(default_factory=list)
+    _kept: list[int] = field(default_factory=list)
+    """The sheets that are atlases as they are."""
+    _loose: list[tuple[Texture, Pixels]] = field(default_factory=list)
+    _packed: list[Pixels] = field(default_factory=list)
+    _added: dict[object, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        sheets = self.stage.sheets
+        self._kept = [number for number, note in enumerate(sheets.sheets) if note.filename is not None]
+        for note in sheets.styles:
+            textures = [self._texture(each) for each in note.textures]
+            self.styles.append(
+                Style(note.name, textures, is_active(self.stage.rig, note), note.extra, note.editor)
+            )
+        self.imported_names = {texture.name for style in self.styles for texture in style.textures}
+        self._names = set(self.imported_names)
+
+    def _region(self, note: TextureNote) -> Region:
+        return Region(*map(round, self.images.region(note).upright))
+
+    def _texture(self, note: TextureNote) -> Texture:
+        texture = Texture(note.name, 0, self._region(note), note.extra)
+        if note.sheet in self._kept:
+            texture.atlas = self._kept.index(note.sheet)
+        else:
+            self._loose.append(
+                (texture, pictures.cut(self.images.pixels(self.images.sheet(note.sheet)), texture.region))
+            )
+        return texture
+
+    def cutout(self, piece: Piece) -> Cutout:
+        if note := piece.texture:
+            region, size = self._region(note), self.images.size(self.images.sheet(note.sheet))
+            return Cutout(note.name, region.size, region.shares(stretched(piece.uvs, complex(*size))))
+        pixels, texels = self.images.texels(piece)
+        image, region = image_of(piece.material) if piece.material else None, Region.around(texels)
+        limits.require_at_most(
+            limits.IMAGE_PIXELS, region.width * region.height, "pixels of texture", piece.surface.place
+        )
+        name = self._added.get(key := (image or piece.material, region))
+        if name is None:
+            self._added[key] = name = distinct(
+                PurePath(image.name).stem if image else piece.name, self._names
+            )
+            self._add(Texture(name, 0, region), pictures.cut(pixels, region, tiles=True))
+        return Cutout(name, region.size, region.shares(texels))
+
+    def _add(self, texture: Texture, pixels: Pixels) -> None:
+        """To the last active style, which is the one that the others are laid over."""
+        if not any(style.active for style in self.styles):
+            self.styles.append(Style("Default"))
+        [style for style in self.styles if style.active][-1].textures.append(texture)
+        self._loose.append((texture, pixels))
+
+    def dress(self, character: Character) -> None:
+        """Give a character its styles and atlases, once every piece has its cutout."""
+        character.styles = self.styles
+        character.atlases = self._original_jpegs() or [self._as_png(number) for number in self._kept]
+        if self._loose:
+            self._packed, places = pictures.pack([pixels for _, pixels in self._loose], _LONGEST_SIDE)
+            for (texture, _), (sheet, region) in zip(self._loose, places, strict=True):
+                texture.atlas, texture.region = len(self._kept) + sheet, region
+            character.atlases += [
+                Atlas("", (each.shape[1], each.shape[0]), png.encode(each)) for each in self._packed
+            ]
+        for number, atlas in enumerate(character.atlases):
+            atlas.filename = f"atlas{number}.{'png' if atlas.data.startswith(png.SIGNATURE) else 'jpg'}"
+        if (
+            any(atlas.filename.endswith("png") for atlas in character.atlases)
+            and "img_format" in character.extra
+        ):
+            character.extra["img_format"] = "PNG"
+
+    def _as_png(self, number: int) -> Atlas:
+        image = self.images.sheet(number)
+        return Atlas("", self.images.size(image), png_of(image), self.stage.sheets.sheets[number].extra)
+
+    def _original_jpegs(self) -> list[Atlas]:
+        """A file's atlases are all of one kind, so these count only while no image is changed or added."""
+        originals, atlases = self.stage.rig.get(ORIGINAL_ATLASES, {}), []
+        for number in self._kept:
+            note, original = self.stage.sheets.sheets[number], originals.get(str(number))
+            data = saved_bytes(original) if isinstance(original, Image) else None
+            if self._loose or data is None or digest(png_of(self.images.sheet(number))) != note.digest:
+                return []
+            atlases.append(Atlas("", (note.size[0], note.size[1]), data, note.extra))
+        return atlases
+
+    def atlas_pixels(self, number: int) -> Pixels:
+        kept = len(self._kept)
+        return (
+            self.images.pixels(self.images.sheet(self._kept[number]))
+            if number < kept
+            else self._packed[number - kept]
+        )

@@ -1,0 +1,108 @@
+"""One curve, or one measured value, as one track of keys."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve
+
+from ...formats.node import Json
+from ...formats.numbers import Floats, tidy
+from ...formats.skelform.document import PRESETS, Track
+from ...formats.skelform.pose import bezier
+from ...formats.thinning import thin
+from ...scene.curves import BEZIER, CONSTANT, Target, evaluate, is_derived, read_keys
+from ...scene.flat.skeleton import Dial
+from ...scene.skelform.keys import game_handles, interpolations_of
+from ..flat.stage import Take
+
+OFF_GRID = 4e-3
+"""In the scene's frames."""
+
+
+def keyed_track(take: Take, curve: FCurve, dial: Dial, slack: float, noise: float) -> Track | None:
+    """One key for each of Blender's, if the game would play those just as Blender does."""
+    keys = read_keys(curve)
+    frames = _whole_frames(take, keys.frames)
+    handles = game_handles(curve, keys, slack / abs(dial.factor))
+    if frames is None or handles is None or curve.modifiers or curve.extrapolation != "CONSTANT":
+        return None
+    values = keys.values * dial.factor
+    values = tidy(values + dial.zero, np.maximum(np.abs(values) * 2e-7, noise))
+    return Track.of(frames, values, np.vstack([PRESETS["Linear"], handles]))
+
+
+def _whole_frames(take: Take, frames: Floats) -> Any:
+    times = take.times_of(frames)
+    whole = times.round().astype(int)
+    fits = (
+        np.abs(times - whole).max() * take.tick < OFF_GRID
+        and whole.min() >= 0
+        and whole.max() <= round(take.length)
+    )
+    return whole if fits else None
+
+
+def fitted_track(take: Take, values: Floats, tolerance: float, authored: Floats) -> Track:
+    if np.ptp(values) <= tolerance / 20:
+        return Track.of(np.zeros(1, int), tidy(values[:1], tolerance / 200))
+    places, handles = thin(take.timeline, values, tolerance, authored, _easings)
+    frames = take.timeline.times[places].round().astype(int)
+    return Track.of(frames, tidy(values[places], tolerance / 200), np.array([PRESETS["Linear"], *handles]))
+
+
+def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...], Floats]]:
+    yield PRESETS["Linear"], times
+    yield PRESETS["Snap"], np.floor(times)
+    if len(times) > 3:
+        # With x at thirds a Bézier is a plain cubic, which runtimes solve exactly.
+        basis = np.column_stack([bezier(times, 1, 0), bezier(times, 0, 1)]) - times[:, None] ** 3
+        first, second = (
+            np.linalg.lstsq(basis, shares - times**3, rcond=None)[0].clip(-100, 100).round(5).tolist()
+        )
+        yield (1 / 3, first, 2 / 3, second), bezier(times, first, second)
+
+
+def stepped_track(take: Take, target: Target, setup: float) -> Track | None:
+    """None if the property only holds its setup value."""
+    curve = take.curves[target]
+    keys = read_keys(curve)
+    frames, values = _whole_frames(take, keys.frames), keys.values.round()
+    if frames is None or curve.modifiers or (keys.interpolations[:-1] != CONSTANT).any():
+        frames = np.arange(round(take.length) + 1)
+        values = np.floor(evaluate(curve, take.span.start + frames * take.tick + 1e-3) + 0.5)
+        changes = np.diff(values, prepend=setup) != 0
+        frames, values = frames[changes], values[changes]
+    elif is_derived(curve, 0) and values[0] == setup:
+        frames, values = frames[1:], values[1:]
+    elif (
+        frames[0] > 0 and values[0] != setup
+    ):  # Blender holds the first key before it, and the game does not.
+        frames, values = np.append(0, frames), np.append(values[0], values)
+    return Track.of(frames, values) if len(frames) else None
+
+
+def restore(track: Track, rows: Any, extras: dict[int, Json], blends: bool, has_spare_value: bool) -> None:
+    """Put back what Blender's keys could not hold, for each key that still agrees with its row."""
+    if np.array_equal(rows["frame"], track.frames):
+        own = theirs = np.arange(len(rows))
+    else:
+        _, own, theirs = np.intersect1d(track.frames, rows["frame"], return_indices=True)
+    stored, now = rows["handles"][theirs].astype(float), track.handles[own]
+    change = np.abs(np.diff(track.values, prepend=track.values[0]))[own]
+    kinds = interpolations_of(stored)
+    is_alike = (kinds == interpolations_of(now)) & (
+        (kinds != BEZIER) | (np.abs(stored - now).max(axis=1) < 1e-3 + 1e-4 / np.maximum(change, 1e-9))
+    )
+    agrees = is_alike | (change < 1e-6) | (not blends)
+    track.handles[own[agrees]], track.presets[own[agrees]] = (
+        tidy(stored[agrees], 0),
+        rows["preset"][theirs[agrees]],
+    )
+    same_value = has_spare_value | (np.abs(track.values[own] - rows["value"][theirs]) < 2e-5)
+    track.values[own[same_value]] = tidy(rows["value"][theirs[same_value]], 0)
+    track.extras = (
+        {mine: extras[old] for mine, old in zip(own.tolist(), theirs.tolist(), strict=True) if old in extras}
+        if extras
+        else {}
+    )
