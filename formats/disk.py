@@ -1,6 +1,7 @@
 """Finding files by the names that other files give them, and writing several files as one."""
 
 import os
+import re
 import shutil
 import uuid
 import zipfile
@@ -20,7 +21,7 @@ Files = dict[Path, bytes]
 def find(folder: Traversable, parts: Iterable[str]) -> Traversable | None:
     """The entry at `parts` below a folder or archive, forgiving letter case as Windows does."""
     for part in parts:
-        if not folder.is_dir() or part in ("", ".", ".."):
+        if not folder.is_dir() or not is_plain_name(part):
             return None
         entry = folder / part
         if not (entry.is_file() or entry.is_dir()):
@@ -30,6 +31,11 @@ def find(folder: Traversable, parts: Iterable[str]) -> Traversable | None:
             entry = min(alike, key=lambda other: other.name)
         folder = entry
     return folder
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether a name from a file can be one step of a path, on any system, without leading elsewhere."""
+    return bool(name.strip(". ")) and not re.search(r'[\x00-\x1f/\\:*?"<>|]', name)
 
 
 def read_bytes(file: Traversable) -> bytes:

@@ -95,7 +95,7 @@ def draw(
     patch = canvas[top : max(int(area.y + area.height), 0), left : max(int(area.x + area.width), 0)]
     layer = np.zeros(patch.shape, np.float32)
     for corners, sources in zip(places[triangles] - complex(left, top), texels[triangles], strict=True):
-        rows, columns, found = _covered(corners, sources, layer.shape[0], layer.shape[1])
+        rows, columns, found = _covered(corners, sources, *patch.shape[:2])
         down, across = found.imag.clip(0, picture.shape[0] - 1), found.real.clip(0, picture.shape[1] - 1)
         layer[rows, columns] = picture[down.astype(int), across.astype(int)] * tint.clip(0, 1)
     over = layer[..., 3:] / 255

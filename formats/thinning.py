@@ -30,7 +30,7 @@ class Timeline:
         jumps = np.ceil(jumps[(jumps > 0) & (jumps < length + grid / 100)] / grid - 0.01) * grid
         on_grid = np.round(np.concatenate([even, keys, jumps, jumps - grid, [0, length]]) / grid)
         in_cells = np.unique(
-            np.append(on_grid, (even / grid).round(3) if step < grid else ()).clip(0, on_grid[-1])
+            np.append(on_grid, (even / grid).round(3) if step < grid else []).clip(0, on_grid[-1])
         )
         can_key = in_cells == in_cells.round()
         return cls(in_cells * grid, can_key, can_key | ~np.isin(np.ceil(in_cells), np.round(jumps / grid)))

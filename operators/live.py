@@ -19,7 +19,8 @@ _IDLE_SECONDS = 0.5
 
 def _live_rigs(scene: Scene) -> list[Object]:
     """None while we work on the scene ourselves, or a render reads it from another thread."""
-    if not is_watched() or bpy.app.is_job_running("RENDER"):
+    app: Any = bpy.app
+    if not is_watched() or app.is_job_running("RENDER"):
         return []
     return [rig for rig in scene.objects if upkeep.is_kept(rig) and rig.mode != "EDIT" and rig.is_editable]
 
@@ -102,4 +103,4 @@ def handlers() -> list[tuple[Any, Callable[..., None]]]:
         (lists.save_pre, _refresh_all_clips),
         *((each, _forget) for each in (lists.load_post, lists.undo_post, lists.redo_post)),
     ]
-    return [(host, persistent(handler)) for host, handler in wanted]  # type: ignore[func-returns-value,call-arg]
+    return [(host, persistent(handler)) for host, handler in wanted]

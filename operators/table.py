@@ -9,6 +9,9 @@ from ..formats.forge import block as forge
 from ..formats.forge import settings as forge_settings
 from ..formats.options import ReadSettings, WriteSettings
 from ..formats.report import Place, Report, RigportError, blamed_on
+from ..formats.rigsheet import companions
+from ..formats.rigsheet import files as rigsheet
+from ..formats.rigsheet import settings as rigsheet_settings
 from ..formats.skelform import archive as skelform
 from ..formats.skelform import settings as skelform_settings
 
@@ -55,6 +58,18 @@ FORMATS = (
         read=skelform.load_character,
         import_settings=skelform_settings.ImportSettings,
         export_settings=skelform_settings.ExportSettings,
+    ),
+    Format(
+        name="rigsheet",
+        operator="rigsheet",
+        label="Rig Sheet",
+        extensions=(".json",),
+        suffix=".rig.json",
+        recognises=companions.is_rigsheet,
+        read=rigsheet.load_rigsheet,
+        import_settings=rigsheet_settings.ImportSettings,
+        export_settings=rigsheet_settings.ExportSettings,
+        is_companion=companions.is_companion,
     ),
 )
 

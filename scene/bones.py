@@ -1,10 +1,12 @@
 """Bones, settled as plain data before any is made."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Armature, Bone, Object
 
 from .rig import armature_of
 
@@ -31,9 +33,7 @@ class BonePlan:
 
 def build_bones(rig: Object, plans: list[BonePlan]) -> None:
     """Add bones to the active armature. Parents come before their children."""
-    armature, mode = armature_of(rig), rig.mode
-    bpy.ops.object.mode_set(mode="EDIT")
-    try:
+    with _editing(rig) as armature:
         made = {bone.name: bone for bone in armature.edit_bones}
         for plan in plans:
             made[plan.name] = bone = armature.edit_bones.new(plan.name)
@@ -51,5 +51,25 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
             if plan.collection == HELPERS:
                 collection.is_visible = False
             collection.assign(bone)
+
+
+def colour_bone(bone: Bone, palette: Any) -> None:
+    assert bone.color
+    bone.color.palette = palette
+
+
+def disconnect(rig: Object, names: list[str]) -> None:
+    """Let bones leave their parents' tips."""
+    with _editing(rig) as armature:
+        for name in names:
+            armature.edit_bones[name].use_connect = False
+
+
+@contextmanager
+def _editing(rig: Object) -> Iterator[Armature]:
+    mode = rig.mode
+    bpy.ops.object.mode_set(mode="EDIT")
+    try:
+        yield armature_of(rig)
     finally:
         bpy.ops.object.mode_set(mode=mode)

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import bpy
 from bpy.types import Action, AnimData, Object
 
+from ..formats.node import to_number
 from ..formats.numbers import Floats
 from . import compat
 from .curves import Target
 from .rig import RigRecord, armature_of
 from .state import current_scene
-from .stored import Record, keep_name, recall, shortened, store
+from .stored import Record, has, keep_name, recall, shortened, store
 
 LOOP = "loop"
 EXPORT = "export"
@@ -81,6 +82,11 @@ def loops(action: Action) -> bool:
     return bool(action.get(LOOP, action.use_cyclic))
 
 
+def transition_of(action: Action) -> float:
+    """The seconds that the change into a clip takes."""
+    return max(round(to_number(action.get(TRANSITION)) or 0.0, 6), 0.0)
+
+
 def is_exported(action: Action) -> bool:
     return bool(action.get(EXPORT, True))
 
@@ -119,7 +125,7 @@ def clips_of(rig: Object) -> list[Action]:
     return [
         action
         for action in (*own, *filter(lambda stray: _fits(stray, rig), strays))
-        if TRANSITION_ONLY not in action
+        if not has(action, TRANSITION_ONLY)
     ]
 
 

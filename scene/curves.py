@@ -129,6 +129,14 @@ def is_derived(curve: FCurve, index: int) -> bool:
     return curve.keyframe_points[index].type == "GENERATED"
 
 
+def is_filler(curve: FCurve, setup: float) -> bool:
+    """Whether a curve is still only our key of the setup value."""
+    points = curve.keyframe_points
+    return (
+        len(points) == 1 and is_derived(curve, 0) and abs(points[0].co[1] - setup) < 1e-6 * (1 + abs(setup))
+    )
+
+
 def is_solved(curve: FCurve) -> bool:
     return curve.group is not None and curve.group.name == SOLVED_GROUP
 

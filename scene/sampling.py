@@ -17,6 +17,7 @@ from .curves import CONSTANT, Target, curves_by_target, is_solved, playing_curve
 from .rig import pose_bones, rest_matrix
 from .setup import REST_POSE, posed_value, set_value, setup_value
 from .state import current_layer, current_scene, set_for_now, unwatched
+from .stored import has
 
 
 class Player:
@@ -132,7 +133,7 @@ def pose_kept(rig: Object) -> Iterator[None]:
     finally:
         current_layer().update()
         for bone, name, value in custom:
-            if value is not None and name in bone and _copied(bone[name]) != value:
+            if value is not None and has(bone, name) and _copied(bone[name]) != value:
                 bone[name] = value
         for attribute, buffer in posed.items():
             rig.pose.bones.foreach_set(attribute, buffer)

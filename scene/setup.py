@@ -8,6 +8,7 @@ from bpy.types import Action, Object, PoseBone
 from . import compat, curves
 from .curves import Target
 from .rig import pose_bone
+from .stored import describe, has
 
 REST_POSE = {
     "location": (0, 0, 0),
@@ -28,13 +29,12 @@ def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] =
     bone[name] = value
     if choices:
         about["items"] = [(str(number), label, "") for number, label in enumerate(choices)]
-    describer: Any = bone.id_properties_ui(name)
-    describer.update(default=value, **about)
+    describe(bone, name).update(default=value, **about)
     bone[_KEYABLE] = " ".join(dict.fromkeys([*keyable_properties(bone), name]))
 
 
 def keyable_properties(bone: PoseBone) -> list[str]:
-    return [name for name in bone.get(_KEYABLE, "").split() if name in bone]
+    return [name for name in bone.get(_KEYABLE, "").split() if has(bone, name)]
 
 
 def posed_value(rig: Object, target: Target) -> float:
@@ -51,8 +51,7 @@ def setup_value(rig: Object, target: Target) -> float | None:
         return None if values is None else _component(values, target)
     if name not in keyable_properties(bone):
         return None
-    describer: Any = bone.id_properties_ui(name)
-    return _component(describer.as_dict()["default"], target)
+    return _component(describe(bone, name).as_dict()["default"], target)
 
 
 def set_value(rig: Object, target: Target, value: float) -> None:

@@ -28,6 +28,16 @@ class Record:
 Kept = TypeVar("Kept", bound=Record)
 
 
+def has(owner: Any, name: str) -> bool:
+    """Whether something has a custom property. The type stubs do not know that `in` tells."""
+    return name in owner
+
+
+def describe(owner: Any, name: str) -> Any:
+    """What holds a custom property's default, range and description."""
+    return owner.id_properties_ui(name)
+
+
 def store(owner: Any, record: Record) -> None:
     owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
 

@@ -20,7 +20,7 @@ from .setup import fill_gaps, gaps
 from .skelform.baking import Baker
 from .skelform.records import BAKE_PHYSICS, CharacterRecord
 from .skelform.solver import Solver
-from .stored import recall
+from .stored import has, recall
 
 _WIRED_FOR, _PINNED_FOR = "rigport_wired_for", "rigport_pinned_for"
 """Digests on the armature object. As they are in the file, they follow undo."""
@@ -41,7 +41,7 @@ _known: dict[int, _Known] = {}
 
 
 def is_kept(rig: Object) -> bool:
-    return rig.type == "ARMATURE" and (RigRecord.KEY in rig or SheetsRecord.KEY in rig)
+    return rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
 
 
 def note_change(rig: Object) -> None:
@@ -58,7 +58,7 @@ def refresh(rig: Object, actions: list[Action]) -> None:
     """Bring the rig up to date, and these of its actions."""
     curves = curves_by_target(rig, clips_of(rig))
     known = _study(rig, curves)
-    if SheetsRecord.KEY in rig:
+    if has(rig, SheetsRecord.KEY):
         looks = wiring.looks_of(rig, known.drawing, curves)
         if _has_changed(
             rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted), len(rig.children))
@@ -124,7 +124,7 @@ def _study(rig: Object, curves: Curves) -> _Known:
 
 def _new_baker(rig: Object, curves: Curves, structure: str) -> Baker | None:
     record = recall(rig, RigRecord)
-    if record is None or CharacterRecord.KEY not in rig:
+    if record is None or not has(rig, CharacterRecord.KEY):
         return None
     solver = Solver(rig, Skeleton(rig, to_pixels(record.unit), curves, is_solved=True))
     return Baker(rig, solver, record.unit, structure, set(curves)) if solver.bone else None

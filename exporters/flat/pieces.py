@@ -20,7 +20,7 @@ from ...scene.images import image_of, pixels_of, plain_colour, saved_bytes
 from ...scene.meshes import has_moving_shape, transformed
 from ...scene.progress import counted
 from ...scene.rig import meshes_of, pose_bone
-from ...scene.stored import recall
+from ...scene.stored import has, recall
 from ...scene.surface import Polygon, Surface, surface_of
 from .stage import Stage, Take
 
@@ -56,6 +56,16 @@ class Piece:
         return np.asarray(
             sum(shares * moved(moves, self.points, self.depths) for shares, moves in self._carriers(take))
         )
+
+    def depth(self, stage: Stage, order: int) -> float:
+        """How near it is at a draw order. That of a card is worked out, as its wiring may be behind."""
+        if self.card is None:
+            return float(self.depths.mean())
+        bone = stage.skeleton.names[stage.skeleton.by_slot[self.card.slot]]
+        wired = (
+            -self.surface.part.delta_location[1] - stage.nearness.get((bone, order), 0) * stage.sheets.unit
+        )
+        return float(self.depths.mean() - wired * abs(stage.to_game[2, 1]))
 
     def is_drawn(self, take: Take) -> Flags:
         """At each time, whether it has an area."""
@@ -159,7 +169,7 @@ def _is_switched_off(piece: Piece, stage: Stage) -> bool:
 
 def _pieces_of(part: Object, stage: Stage) -> list[Piece]:
     surface = surface_of(part, stage.rig, stage.report)
-    if part.hide_render or not (surface.polygons or CardRecord.KEY in part):
+    if part.hide_render or not (surface.polygons or has(part, CardRecord.KEY)):
         stage.report.warn(
             surface.place, f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}"
         )
@@ -186,7 +196,7 @@ def _pieces_of(part: Object, stage: Stage) -> list[Piece]:
 def _piece(surface: Surface, places: Floats, polygons: list[Polygon], is_whole: bool) -> Piece:
     """Vertices keep their numbers where they can. One on a UV seam gets copies, which come last."""
     used = sorted({vertex for polygon in polygons for vertex in polygon.vertices})
-    sources = list(range(len(places))) if is_whole and CardRecord.KEY in surface.part else used
+    sources = list(range(len(places))) if is_whole and has(surface.part, CardRecord.KEY) else used
     first, uvs = (
         {vertex: number for number, vertex in enumerate(sources)},
         np.zeros(len(sources), complex).tolist(),

@@ -15,13 +15,14 @@ from ...formats.thinning import Timeline
 from ...scene import upkeep
 from ...scene.clips import Span
 from ...scene.curves import Target, bone_curves, evaluate, read_keys
+from ...scene.flat import wiring
 from ...scene.flat.records import DrawRecord, SheetsRecord, draw_bones
 from ...scene.flat.skeleton import Skeleton, to_pixels
 from ...scene.rig import RigRecord, pose_bone
 from ...scene.sampling import Player
 from ...scene.skelform.baking import Baker
 from ...scene.skelform.records import FORMAT as SKELFORM
-from ...scene.stored import recall
+from ...scene.stored import has, recall
 from ..common import rig_to_world
 
 _PROBES_PER_FRAME = 4
@@ -38,7 +39,8 @@ class Stage:
         self.sheets = recall(rig, SheetsRecord) or SheetsRecord()
         self.helpers: dict[str, DrawRecord] = draw_bones(rig)
         unit = 1 / settings.pixels_per_unit if settings.pixels_per_unit else self.sheets.unit
-        self.to_game, self.growth = to_pixels(unit) @ rig_to_world(self.player), 1.0
+        self.to_game: Floats = to_pixels(unit) @ rig_to_world(self.player)
+        self.growth = 1.0
         growth = self.to_game[0, 0] * self.sheets.unit
         if (
             keeps_size
@@ -58,6 +60,10 @@ class Stage:
     def is_upright(self) -> bool:
         """Whether the armature object is neither turned nor stretched."""
         return bool(np.allclose(self.to_game[:3, :3], to_pixels(1)[:3, :3] * self.to_game[0, 0], atol=1e-4))
+
+    @cached_property
+    def nearness(self) -> dict[tuple[str, int], float]:
+        return wiring.depths(wiring.looks_of(self.rig, wiring.drawing_bones(self.rig), self.player.keyed))
 
     def columns(self, names: list[str]) -> list[int]:
         return [self.player.bones[name] for name in names]
@@ -123,11 +129,15 @@ class Take:
             moves = stage.player.deformations(action, self.frames)
         return np.asarray(stage.to_game @ moves @ np.linalg.inv(stage.to_game))
 
+    @property
+    def was_sampled(self) -> bool:
+        return "moves" in vars(self)
+
     def warn(self, bone: str, message: str) -> None:
         self.stage.report.warn(Place(within=f"bone {bone}, clip {self.name}"), message)
 
     def has_property(self, target: Target) -> bool:
-        return target.custom_name in pose_bone(self.stage.rig, target.bone)
+        return has(pose_bone(self.stage.rig, target.bone), target.custom_name or "")
 
     def warn_of_cut_keys(self) -> None:
         times = self.key_times(lambda target: target.bone not in self.stage.helpers) * self.tick

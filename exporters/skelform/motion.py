@@ -25,8 +25,9 @@ from ...formats.skelform.document import (
     Clip,
     Track,
 )
+from ...formats.skelform.keyframes import Tracks
 from ...scene.clips import Span
-from ...scene.curves import Target, is_derived
+from ...scene.curves import Target, is_filler
 from ...scene.flat.skeleton import Dial
 from ...scene.progress import counted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
@@ -72,7 +73,8 @@ class Animator:
             self.drawers.setdefault(drawer.slot, []).append(drawer)
 
     def clip(self) -> Clip:
-        take, tracks = self.take, {}
+        take = self.take
+        tracks: Tracks = {}
         take.warn_of_cut_keys()
         for number in counted(range(len(self.skeleton.names))):
             tracks |= dict(self._motion(number)) | dict(self._properties(number))
@@ -130,8 +132,7 @@ class Animator:
         take, target = self.take, dial.target
         assert target
         curve = take.curves[target]
-        is_filler = len(curve.keyframe_points) == 1 and is_derived(curve, 0)
-        if is_filler and abs(curve.keyframe_points[0].co[1] - take.stage.player.unkeyed_value(target)) < 1e-6:
+        if is_filler(curve, take.stage.player.unkeyed_value(target)):
             return None
         track = keyed_track(take, curve, dial, slack, 1e-5 if element.startswith("Position") else 2e-7)
         if track is None:

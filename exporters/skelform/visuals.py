@@ -6,11 +6,10 @@ import numpy as np
 
 from ...formats.numbers import tidy
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
-from ...scene.flat import wiring
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
 from ...scene.rig import pose_bone
 from ...scene.skelform.records import VisualRecord
-from ...scene.stored import recall
+from ...scene.stored import has, recall
 from ..flat.pieces import Piece, tint_of
 from .cast import Cast
 from .geometry import carriers_of, is_same_shape, visual_of
@@ -36,7 +35,7 @@ def add_visuals(cast: Cast, pieces: list[Piece], wardrobe: Wardrobe) -> list[Dra
         if piece.card:
             cards.setdefault(skeleton.by_slot[piece.card.slot], []).append(piece)
     for number, name in enumerate(skeleton.names):
-        if name in skeleton.slots and TEXTURE in pose_bone(cast.stage.rig, name):
+        if name in skeleton.slots and has(pose_bone(cast.stage.rig, name), TEXTURE):
             drawers += _slot_drawers(cast, number, cards.get(number, []), wardrobe)
     return drawers + [_loose_drawer(cast, piece, wardrobe) for piece in pieces if not piece.card]
 
@@ -132,20 +131,12 @@ def _give(cast: Cast, owner: int, visual: Visual, spare_name: str) -> int:
 def order_by_depth(cast: Cast, drawers: list[Drawer], places: list[int]) -> None:
     """Keep each `zindex` while the game's order is Blender's. Else number them all anew, from the back."""
     stage, character = cast.stage, cast.character
-    nearness = wiring.depths(wiring.looks_of(stage.rig, wiring.drawing_bones(stage.rig), stage.player.keyed))
     layers = []
     for drawer in (each for each in drawers if each.pieces):
         visual, piece = character.bones[drawer.bone].visual, drawer.pieces[0][0]
-        name = "" if drawer.slot is None else stage.skeleton.names[drawer.slot]
         assert visual
-        # Without what our wiring adds, which may not have caught up with the artist yet.
-        own = float(piece.depths.mean()) + (
-            piece.surface.part.delta_location[1] / stage.sheets.unit if piece.card else 0
-        )
         for zindex in sorted({visual.zindex, *_keyed_orders(character, drawer.bone)}):
-            layers.append(
-                (round(own + nearness.get((name, zindex), 0), 2), zindex, places[drawer.bone], drawer.bone)
-            )
+            layers.append((round(piece.depth(stage, zindex), 2), zindex, places[drawer.bone], drawer.bone))
     layers.sort()
     if [layer[1:] for layer in layers] == sorted(layer[1:] for layer in layers) and all(
         each.slot is not None for each in drawers

@@ -36,8 +36,7 @@ class Location:
     @property
     def stays_inside(self) -> bool:
         """Whether the name can be a path without leading out of the tree."""
-        parts = [self.namespace, *self.path.split("/")]
-        return all(part.strip(". ") and not re.search(r'[\x00-\x1f/:*?"<>|]', part) for part in parts)
+        return all(map(disk.is_plain_name, (self.namespace, *self.path.split("/"))))
 
     def parts(self, kind: str, suffix: str) -> list[str]:
         """The path below `assets/` of this name's file of one kind, such as `models`."""

@@ -8,7 +8,7 @@ from ...formats.report import Place, Report
 from ...formats.skelform import document
 from ...formats.skelform.document import CONSTRAINTS, MODES, PHYSICS_SETTINGS, Character
 from ...formats.skelform.pose import hierarchy_of
-from ...scene.bones import HELPERS, BonePlan
+from ...scene.bones import HELPERS, BonePlan, colour_bone
 from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DrawRecord, SlotRecord
 from ...scene.rig import armature_of, pose_bone
@@ -18,7 +18,7 @@ from ...scene.stored import UniqueNames, keep_name, store
 from .visuals import visual_record
 
 _TARGETS, _CHAINS, _PLAIN = "IK Targets", "IK Chains", "Bones"
-_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09"}
+_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09", _PLAIN: "THEME04"}
 _INHERITANCE = {"inherit_scale": "ALIGNED", "use_local_location": False}
 """With these, scales multiply by axis, and x and y each have a curve of their own."""
 
@@ -73,6 +73,7 @@ def describe_bones(
             SlotRecord(index, bone.parent, ["", *character.texture_names(index)]),
         )
         keep_in_plane(posed)
+        colour_bone(posed.bone, _COLOURS[posed.bone.collections[0].name])
         keep_name(posed.bone, bone.name)
         make_slot(posed, slot, bone.hidden)
         store(posed.bone, BoneRecord(bone.pos, bone.rot, bone.physics, bone.extra, bone.editor))
@@ -84,9 +85,6 @@ def describe_bones(
         if bone.physics:
             add_physics(posed, bone.physics)
     _describe_chains(rig, character, names, report)
-    for collection in armature_of(rig).collections_all:
-        for member in collection.bones if collection.name in _COLOURS else ():
-            member.color.palette = _COLOURS[collection.name]
 
 
 def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:

@@ -1,7 +1,5 @@
 """Atlases as packed images, and styles as switches on the armature object."""
 
-from typing import Any
-
 import numpy as np
 from bpy.types import Image, Object
 
@@ -12,7 +10,7 @@ from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
 from ...scene.images import digest, pack_image, pixels_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
-from ...scene.stored import UniqueNames, store
+from ...scene.stored import UniqueNames, describe, store
 
 _NEAR_CLEAR = 24
 """Of 255, in each channel: about as far as JPEG smears a flat colour."""
@@ -33,8 +31,9 @@ def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord
     for style in character.styles:
         switch = switches.claim(f"style {style.name}")
         rig[switch] = style.active
-        describer: Any = rig.id_properties_ui(switch)
-        describer.update(description="Use this style's textures. Of several that have one, the first counts")
+        describe(rig, switch).update(
+            description="Use this style's textures. Of several that have one, the first counts"
+        )
         textures = [
             TextureNote(each.name, each.atlas, each.region, extra=each.extra) for each in style.textures
         ]

@@ -1,7 +1,7 @@
 """Making slots and cards. Lengths are in pixels until they reach Blender."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..meshes import mesh_of, new_mesh_object
 from ..progress import counted
 from ..rig import armature_of, attach, pose_bone
 from ..setup import add_property
-from ..stored import UniqueNames, store
+from ..stored import UniqueNames, describe, has, store
 from .materials import confine, sheet_material
 from .records import (
     DRAW_ORDER,
@@ -111,10 +111,11 @@ def offer_textures(bone: PoseBone, record: SlotRecord, names: list[str]) -> list
     new = [name for name in dict.fromkeys(names) if name not in record.textures]
     record.textures += new
     store(bone.bone, record)
-    if TEXTURE not in bone:
+    if not has(bone, TEXTURE):
         add_looks(bone, record, "", 0)
-    describer: Any = bone.id_properties_ui(TEXTURE)
-    describer.update(items=[(str(number), label, "") for number, label in enumerate(_labels(record))])
+    describe(bone, TEXTURE).update(
+        items=[(str(number), label, "") for number, label in enumerate(_labels(record))]
+    )
     return new
 
 
@@ -123,7 +124,7 @@ def _labels(record: SlotRecord) -> list[str]:
 
 
 def add_sheet(rig: Object, sheets: SheetsRecord, image: Image, note: SheetNote) -> int:
-    if SHEET_MATERIALS not in rig:
+    if not has(rig, SHEET_MATERIALS):
         rig[SHEET_MATERIALS] = {}
     rig[SHEET_MATERIALS][str(len(sheets.sheets))] = sheet_material(image)
     sheets.sheets.append(note)
@@ -160,8 +161,10 @@ def build_cards(
             )
         for carrier in plan.carriers:
             carrier.name = names.claim(carrier.parent, ".draw")
-            shape = (carrier.rest, _DRAW_BONE_PIXELS, sheets.unit)
-            bones.append(flat_bone(carrier.name, *shape, HELPERS, carrier.parent, **carrier.settings))
+            bone = flat_bone(
+                carrier.name, carrier.rest, _DRAW_BONE_PIXELS, sheets.unit, HELPERS, carrier.parent
+            )
+            bones.append(replace(bone, settings=carrier.settings))
     build_bones(rig, bones)
     for plan, switch in counted(list(zip(plans, switches, strict=True))):
         _mark_bones(rig, plan, switch)

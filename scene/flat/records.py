@@ -12,7 +12,7 @@ from ...formats.node import Json
 from ...formats.pictures import Region
 from ...formats.planar import UNSCALED
 from ..rig import armature_of
-from ..stored import Record, recall
+from ..stored import Record, has, recall
 
 TEXTURE, HIDDEN, TINT, DRAW_ORDER = "texture", "hidden", "tint", "draw_order"
 """Keyable custom properties of a slot's pose bone."""
@@ -110,7 +110,7 @@ def is_active(rig: Object, style: StyleNote) -> bool:
 
 
 def is_helper(bone: Bone) -> bool:
-    return DrawRecord.KEY in bone
+    return has(bone, DrawRecord.KEY)
 
 
 def slots_of(rig: Object) -> dict[int, tuple[str, SlotRecord]]:

@@ -63,14 +63,14 @@ class Skeleton:
         self.rest = rest_frames(self.matrices)
         self.lengths = np.array([bone.bone.length for bone in bones]) * np.hypot(*self.matrices[:, :2, 1].T)
         self.dials: list[Dials | None] = []
-        self._is_unscaled: list[bool] = []
-        judge, driven = Judge(rig, curves), driven_bones(rig) | _reached_by_ik(bones)
+        self.is_unscaled: list[bool] = []
+        judge, free = Judge(rig, curves), unconstrained(rig) - driven_bones(rig)
         for bone in bones:
-            is_free = bone.name not in driven and all(_is_harmless(each) for each in bone.constraints)
+            is_free = bone.name in free
             self.dials.append(self._dials(bone, judge, is_solved) if is_free else None)
             parent = self.hierarchy.parents[len(self.dials) - 1]
-            self._is_unscaled.append(
-                is_free and (parent < 0 or self._is_unscaled[parent]) and judge.stays(bone, "scale", 1)
+            self.is_unscaled.append(
+                is_free and (parent < 0 or self.is_unscaled[parent]) and judge.stays(bone, "scale", 1)
             )
 
     def carrier_of(self, bone: PoseBone | None) -> int:
@@ -96,7 +96,7 @@ class Skeleton:
         number, name = self.index[bone.name], bone.name
         parent, facing, rest = self.hierarchy.parents[number], self.facing(number), self.rest_local(number)
         inherits_alike = (
-            parent < 0 or self._is_unscaled[parent] or (is_solved and bone.bone.inherit_scale == "ALIGNED")
+            parent < 0 or self.is_unscaled[parent] or (is_solved and bone.bone.inherit_scale == "ALIGNED")
         )
         if not (facing and inherits_alike and bone.bone.use_inherit_rotation and judge.turns_about_z(bone)):
             return None
@@ -188,19 +188,20 @@ def moved_frame(moves: Floats, rest: Pose) -> Pose:
     return frame_of(origin, x_end - origin, y_end - origin, float(rest.rot))
 
 
-def _reached_by_ik(bones: list[PoseBone]) -> set[str]:
-    """Blender's IK constraints move bones that have no constraint themselves."""
-    reached = set()
-    for bone in bones:
+def unconstrained(rig: Object) -> set[str]:
+    """The bones that no constraint of the artist's moves. Blender's IK also moves those above its own."""
+    free = {bone.name for bone in pose_bones(rig)}
+    for bone in pose_bones(rig):
         for constraint in bone.constraints:
-            if constraint.type in ("IK", "SPLINE_IK") and constraint.enabled:
-                count = getattr(constraint, "chain_count", 0) or None
-                reached.update(above.name for above in bone.parent_recursive[:count])
-    return reached
-
-
-def _is_harmless(constraint: Any) -> bool:
-    return bool(constraint.name.startswith(OWN_CONSTRAINT) or not constraint.enabled)
+            if constraint.enabled and not constraint.name.startswith(OWN_CONSTRAINT):
+                count = getattr(constraint, "chain_count", 1) or None
+                free -= {
+                    each.name
+                    for each in (bone, *bone.parent_recursive)[
+                        : count and count + (not getattr(constraint, "use_tail", True))
+                    ]
+                }
+    return free
 
 
 def _parents_first(bones: list[PoseBone], slots: dict[str, Any]) -> list[PoseBone]:

@@ -10,7 +10,7 @@ from ..curves import Target, key_pairs
 from ..drivers import LARGEST, Source, drive, drive_bone, remove_drivers
 from ..rig import armature_of, pose_bone
 from ..setup import setup_value
-from ..stored import recall
+from ..stored import has, recall
 from .records import (
     DRAW_ORDER,
     HIDDEN,
@@ -53,13 +53,13 @@ def looks_of(rig: Object, drawing: Iterable[str], curves: dict[Target, list[FCur
         first = round(setup_value(rig, target) or 0) if keyed else now
         orders[name] = (first, *sorted((keyed | {now}) - {first}))
         is_keyed = any(Target.custom(name, TINT, part) in curves for part in range(4))
-        if TINT in bone and (is_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
+        if has(bone, TINT) and (is_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
             tinted.add(name)
     return Looks(orders, frozenset(tinted))
 
 
 def drawing_bones(rig: Object) -> list[str]:
-    return [name for name, _ in slots_of(rig).values() if TEXTURE in pose_bone(rig, name)]
+    return [name for name, _ in slots_of(rig).values() if has(pose_bone(rig, name), TEXTURE)]
 
 
 def depths(looks: Looks) -> dict[tuple[str, int], float]:
@@ -115,7 +115,7 @@ class _Hiders:
         bone = armature_of(self._rig).bones[name]
         above = None
         for each in (*reversed(bone.parent_recursive), bone):
-            if each.name not in self._found and HIDDEN in (posed := pose_bone(self._rig, each.name)):
+            if each.name not in self._found and has((posed := pose_bone(self._rig, each.name)), HIDDEN):
                 self._found[each.name] = own = Target.custom(each.name, HIDDEN)
                 if above:
                     posed[_UNSEEN] = False
@@ -136,7 +136,7 @@ def _wire_switch(
     paths = {
         style: f'["{bpy.utils.escape_identifier(each)}"]'
         for style, each in switches.items()
-        if each and each in rig
+        if each and has(rig, each)
     }
     inputs: dict[str, Source] = {**shown}
     expression = f"texture == {texture} and not unseen"

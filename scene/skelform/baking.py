@@ -77,7 +77,7 @@ class Baker:
                 rig.update_tag(refresh={"DATA"})
 
     def is_stale(self, rig: Object, action: Action) -> bool:
-        return action.get(_SOLVED_FROM, "") != self._digest(rig, action)
+        return str(action.get(_SOLVED_FROM, "")) != self._digest(rig, action)
 
     def bake(self, rig: Object, action: Action) -> None:
         if not compat.takes_curves(action):

@@ -17,6 +17,7 @@ from ..drivers import LARGEST, drive_bone, remove_drivers
 from ..flat.cards import COLLAPSE
 from ..flat.skeleton import OWN_CONSTRAINT
 from ..rig import pose_bone, pose_bones
+from ..stored import has
 
 _PIN = "rigport_pin"
 """On a pinned bone: the name of the solver bone's property that holds its values."""
@@ -38,8 +39,8 @@ Pins = dict[str, tuple[str, Hold]]
 
 def pins_of(rig: Object, solver: str) -> Pins:
     values = pose_bone(rig, solver)
-    named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if _PIN in bone}
-    return {bone: (name, Hold(len(values[name]))) for bone, name in named.items() if name in values}
+    named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if has(bone, _PIN)}
+    return {bone: (name, Hold(len(values[name]))) for bone, name in named.items() if has(values, name)}
 
 
 def remove_pins(rig: Object, solver: str) -> None:

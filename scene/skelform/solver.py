@@ -17,7 +17,7 @@ from ..flat.records import DrawRecord, draw_bones
 from ..flat.skeleton import Curves, Skeleton, rest_frames
 from ..rig import armature_of, pose_bone
 from ..setup import posed_value, setup_value
-from ..stored import recall
+from ..stored import has, recall
 from .pins import Hold
 from .records import (
     COPIES,
@@ -225,7 +225,7 @@ def binds_of(rig: Object, skeleton: Skeleton, helpers: dict[str, DrawRecord]) ->
 
 
 def _has_physics(rig: Object, bone: str) -> bool:
-    return any(name in pose_bone(rig, bone) for name in PHYSICS_SETTINGS)
+    return any(has(pose_bone(rig, bone), name) for name in PHYSICS_SETTINGS)
 
 
 def physics_of(rig: Object, bone: str) -> Json | None:
@@ -235,6 +235,6 @@ def physics_of(rig: Object, bone: str) -> Json | None:
     fields = stored | {
         name: float(posed[name])
         for name in PHYSICS_SETTINGS
-        if name in posed and (posed[name] or name in stored)
+        if has(posed, name) and (posed[name] or name in stored)
     }
     return fields or None

@@ -1,0 +1,146 @@
+"""Pieces as sprites on one image."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...formats import jpeg, limits, pictures, png
+from ...formats.numbers import Floats, tidy
+from ...formats.pictures import Region
+from ...formats.planar import Points, Pose, pairs, stretched, tidy_points
+from ...formats.png import Pixels
+from ...formats.rigsheet.document import Sprite, SpriteSheet
+from ...scene.images import png_of, saved_bytes
+from ...scene.rigsheet import FORMAT, SheetRecord
+from ..common import distinct
+from ..flat.pieces import Images, Piece
+from ..flat.stage import Stage
+
+_SAME_PLACE = 0.02
+
+
+@dataclass(frozen=True)
+class _Mapping:
+    """The flat mapping that comes closest to taking texels to where a piece has them."""
+
+    across: complex
+    down: complex
+    origin: complex
+    error: float
+
+    @classmethod
+    def between(cls, texels: Points, points: Points) -> "_Mapping":
+        basis = np.column_stack([pairs(texels), np.ones(len(texels))])
+        across, down, origin = np.linalg.lstsq(basis, points, rcond=1e-9)[0].tolist()
+        return cls(across, down, origin, float(np.abs(basis @ (across, down, origin) - points).max()))
+
+
+class SpriteBook:
+    """The imported image stays as it is. Whatever is not on it is added below."""
+
+    def __init__(self, stage: Stage, images: Images, record: SheetRecord) -> None:
+        self.stage, self.images = stage, images
+        self.sheet = SpriteSheet(record.image_path, extra=record.sheet_extra)
+        sheets = stage.sheets.sheets
+        self._base = 0 if stage.format == FORMAT and sheets and sheets[0].filename is not None else None
+        self._added: list[tuple[Sprite, Pixels]] = []
+        self._names = set(stage.sheets.variants()) if stage.format == FORMAT else set()
+        self._unused = set(self._names)
+        for name, variants in stage.sheets.variants().items():
+            for note in (note for note in variants.values() if note.sheet == self._base):
+                self.sheet.sprites[name] = Sprite(
+                    Region(*tidy(images.region(note)).tolist()), note.anchor or 0j, note.extra
+                )
+
+    def tilt(self, piece: Piece, points: Points) -> float:
+        """The angle of the frame in which a piece's texture is upright, be it mirrored or not."""
+        mapping = _Mapping.between(self.images.texels(piece)[1], points)
+        return float(np.angle(1j * mapping.down)) if abs(mapping.down) > 1e-6 else 0.0
+
+    def add(self, piece: Piece, points: Points, tint: Floats) -> str:
+        """The name of a sprite that looks as the piece does, given its vertices around a bone at angle 0."""
+        texture = piece.texture
+        if texture and texture.sheet == self._base and (tint == 1).all():
+            texels = stretched(piece.uvs, complex(*self.images.size(self.images.sheet(texture.sheet))))
+            if sprite := _as_rectangle(piece, points, texels):
+                return self._name(texture.name, replace(sprite, extra=texture.extra), None)
+        pixels, texels = self.images.texels(piece)
+        places = points.conjugate()
+        corner = complex(places.real.min(), places.imag.min())
+        box = Region.around(places - corner)
+        limits.require_at_most(
+            limits.IMAGE_PIXELS / 4, box.width * box.height, "pixels of sprite", piece.surface.place
+        )
+        source = Region.around(texels) if texture is None else self.images.region(texture).upright
+        canvas, cut = (
+            np.zeros((int(box.height), int(box.width), 4), np.uint8),
+            pictures.cut(pixels, source, texture is None),
+        )
+        pictures.draw(
+            canvas, places - corner, piece.triangles, cut, texels - complex(source.x, source.y), tint
+        )
+        return self._name(
+            texture.name if texture else piece.name, Sprite(box, complex(tidy_points(-corner, 1e-3))), canvas
+        )
+
+    def _name(self, wanted: str, sprite: Sprite, pixels: Pixels | None) -> str:
+        """A card that was changed keeps its texture's name, unless another card has it already."""
+        known = self.sheet.sprites.get(wanted)
+        is_same = (
+            known
+            and pixels is None
+            and np.allclose([*known.region, known.anchor], [*sprite.region, sprite.anchor], 0, _SAME_PLACE)
+        )
+        name = wanted if is_same or wanted in self._unused else distinct(wanted, self._names)
+        self._unused.discard(name)
+        if not is_same:
+            self.sheet.sprites[name] = sprite
+        if pixels is not None:
+            self._added.append((sprite, pixels))
+        return name
+
+    def finish(self) -> SpriteSheet:
+        base = None if self._base is None else self.images.sheet(self._base)
+        if self._added:
+            self.sheet.image = png.encode(
+                self._with_added(self.images.pixels(base) if base else np.zeros((0, 0, 4), np.uint8))
+            )
+        elif base:
+            data = saved_bytes(base)
+            self.sheet.image = data if data and data.startswith(jpeg.SIGNATURE) else png_of(base)
+        return self.sheet
+
+    def _with_added(self, base: Pixels) -> Pixels:
+        (packed,), places = pictures.pack([pixels for _, pixels in self._added])
+        for (sprite, _), (_, region) in zip(self._added, places, strict=True):
+            sprite.region = region._replace(y=region.y + len(base))
+        width = max(base.shape[1], packed.shape[1])
+        return np.vstack(
+            [np.pad(part, ((0, 0), (0, width - part.shape[1]), (0, 0))) for part in (base, packed)]
+        )
+
+
+def _as_rectangle(piece: Piece, points: Points, texels: Points) -> Sprite | None:
+    """The sprite that a piece is, if it shows a rectangle of its image upright and pixel for pixel."""
+    places = points.conjugate()
+    corner, size = (
+        complex(places.real.min(), places.imag.min()),
+        complex(np.ptp(places.real), np.ptp(places.imag)),
+    )
+    sides = places[piece.triangles[:, 1:]] - places[piece.triangles[:, :1]]
+    area = np.abs((sides[:, 0].conjugate() * sides[:, 1]).imag).sum() / 2
+    mapping = _Mapping.between(texels, places)
+    flips = complex(np.sign(mapping.across.real), np.sign(mapping.down.imag))
+    start = texels[0] - stretched(places[0] - corner, flips)
+    is_exact = np.abs(start + stretched(places - corner, flips) - texels).max() < _SAME_PLACE
+    if not is_exact or abs(area - size.real * size.imag) > _SAME_PLACE * abs(size):
+        return None
+    region = Region(*tidy(pairs(np.array([start, stretched(size, flips)])).ravel(), _SAME_PLACE / 2).tolist())
+    return Sprite(region, complex(tidy_points(-corner, 2e-3)))
+
+
+def rigid_frames(points: Points, moved: Points) -> Pose:
+    """For each moment, the turn and shift that take `points` closest to where they have moved."""
+    middles = moved.mean(axis=1)
+    rot = np.angle((moved - middles[:, None]) @ (points - points.mean()).conjugate())
+    return Pose(middles - points.mean() * np.exp(1j * rot), rot)

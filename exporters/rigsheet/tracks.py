@@ -1,0 +1,78 @@
+"""One curve, or one measured value, as a curve of an anim sheet."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from bpy.types import FCurve
+
+from ...formats.numbers import Floats, tidy
+from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
+from ...formats.rigsheet.pose import EASE, Step
+from ...formats.thinning import thin
+from ...scene.curves import Target, is_derived, is_filler, key_choices, read_keys
+from ...scene.rigsheet import game_easing
+from ..flat.stage import Take
+
+
+def seconds_of(take: Take, frames: Floats) -> list[float]:
+    times = take.times_of(frames)
+    return list(tidy(times, np.abs(frames) / take.tick * 2e-7 + 1e-7).tolist())
+
+
+def channel_curve(
+    take: Take, target: Target, mapping: tuple[float, float], slack: float, dialect: str
+) -> Curve:
+    """`mapping` is the game's value at the setup value, and its change for each unit of the curve."""
+    curve, setup = take.curves.get(target), take.stage.player.unkeyed_value(target)
+    if curve is None or is_filler(curve, setup):
+        return Curve()
+    at_setup, factor = mapping
+    return _keyed(take, curve, at_setup - factor * setup, factor) or fitted_curve(
+        take, at_setup + factor * (take.values(target) - setup), slack, take.key_times(target.__eq__), dialect
+    )
+
+
+def _keyed(take: Take, curve: FCurve, zero: float, factor: float) -> Curve | None:
+    keys = read_keys(curve)
+    easings = list(map(game_easing, keys.interpolations.tolist(), key_choices(curve, "easing").tolist()))
+    times = seconds_of(take, keys.frames)
+    is_inside = times[0] >= 0 and times[-1] <= take.length + 1e-5 and len(set(times)) == len(times)
+    if None in easings[:-1] or not is_inside or curve.modifiers or curve.extrapolation != "CONSTANT":
+        return None
+    values = tidy(zero + factor * keys.values, np.abs(factor * keys.values) * 3e-7 + 1e-6)
+    return Curve(times, values.tolist(), [easing or LINEAR for easing in easings])
+
+
+def fitted_curve(take: Take, values: Floats, slack: float, authored: Floats, dialect: str) -> Curve:
+    def easings(times: Floats, shares: Floats) -> Iterator[tuple[str, Floats]]:
+        return ((name, EASE[name](times)) for name in dict.fromkeys((*WRITABLE[dialect], CONST)))
+
+    if np.ptp(values) <= slack / 20:
+        return Curve([0.0], [float(tidy(values[0], slack / 100))], [LINEAR])
+    places, chosen = thin(take.timeline, values, slack, authored, easings)
+    times = take.timeline.times[places].round(6).tolist()
+    return Curve(times, tidy(values[places], slack / 100).tolist(), [*chosen, LINEAR])
+
+
+def property_steps(take: Take, target: Target) -> dict[float, int]:
+    """A keyed property's value from each time on, less what only holds its setup value."""
+    curve = take.curves.get(target)
+    if curve is None or not take.has_property(target):
+        return {}
+    setup, keys = take.stage.player.unkeyed_value(target), read_keys(curve)
+    times, values = seconds_of(take, keys.frames), keys.values.round().astype(int).tolist()
+    if keys.interpolations[:-1].any() or curve.modifiers or times[0] < 0 or times[-1] > take.length + 1e-5:
+        return changes(take, np.floor(take.values(target) + 0.5).astype(int).tolist(), round(setup))
+    if is_derived(curve, 0) and values[0] == setup:
+        return dict(zip(times[1:], values[1:], strict=True))
+    # Blender holds the first key before it, and the game does not.
+    return ({0.0: values[0]} if values[0] != setup else {}) | dict(zip(times, values, strict=True))
+
+
+def changes(take: Take, values: list[Step], before: Step) -> dict[float, Step]:
+    times = take.timeline.times.round(6).tolist()
+    return {
+        time: value
+        for time, value, last in zip(times, values, [before, *values], strict=False)
+        if value != last
+    }

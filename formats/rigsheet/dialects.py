@@ -1,0 +1,242 @@
+"""Fitting clips to a dialect: the same motion, in the easings and the keys that it can play."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..numbers import Floats, tidy
+from ..report import Place, Report
+from . import pose
+from .document import (
+    CONST,
+    DOCUMENTED,
+    ENGINE,
+    LINEAR,
+    TOP_LAYER,
+    WRITABLE,
+    Clip,
+    Curve,
+    Motion,
+    RigSheet,
+    addresses_of,
+    bones_by_address,
+)
+
+INSTANT = 1e-4
+"""Seconds. Without `Const`, a jump takes this long."""
+
+_PROBES = np.linspace(0, 1, 17)
+
+Measure = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Slack:
+    """How far one bone's fitted curves may stray."""
+
+    degrees: float
+    length_scale: float
+
+
+def motions_by_bone(rig: RigSheet, clip: Clip) -> list[Motion]:
+    found = bones_by_address(rig.bones, rig.dialect)
+    by_bone = {found[address]: motion for address, motion in clip.motions.items() if address in found}
+    return [by_bone.get(index) or Motion() for index in range(len(rig.bones))]
+
+
+def fit_dialect(
+    rig: RigSheet, dialect: str, slacks: list[Slack], came_from_engine: bool, report: Report
+) -> None:
+    if dialect == ENGINE:
+        fitter = _EngineFitter(rig, slacks, came_from_engine, report)
+        rig.clips = {name: fitter.clip(name, clip) for name, clip in rig.clips.items()}
+    else:
+        _fit_documented(rig, slacks, came_from_engine, report)
+    rig.dialect = dialect
+
+
+def _fit_documented(rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report) -> None:
+    motions = {name: motions_by_bone(rig, clip) for name, clip in rig.clips.items()}
+    for index, bone in enumerate(rig.bones):
+        layers = [(name, layer) for name in motions for layer in motions[name][index].layers.values()]
+        bone.layer = layers[0][1] if layers and (came_from_engine or bone.layer is None) else bone.layer
+        for name in dict.fromkeys(name for name, layer in layers if layer != bone.layer):
+            message = f"the documented dialect has one layer for a bone, so it stays on {bone.layer}"
+            report.warn(Place(within=f"bone {bone.name}, clip {name}"), message)
+    for by_bone in motions.values():
+        for motion, slack in zip(by_bone, slacks, strict=True):
+            motion.angle = _documented_curve(motion.angle, slack.degrees)
+            motion.length_scale = _documented_curve(motion.length_scale, slack.length_scale)
+            motion.layers = {}
+            if came_from_engine:
+                motion.key_extras = _without_idle_fields(motion)
+
+
+def _without_idle_fields(motion: Motion) -> dict[float, dict[str, object]]:
+    return {
+        time: {name: value for name, value in extra.items() if name not in ("texture", "layer")}
+        for time, extra in motion.key_extras.items()
+    }
+
+
+def _documented_curve(curve: Curve, slack: float) -> Curve:
+    fitted = Curve()
+    for index, (time, value, easing) in enumerate(zip(curve.times, curve.values, curve.easings, strict=True)):
+        is_moving = index + 1 < len(curve.times) and curve.values[index + 1] != value
+        keys = [(time, value, easing if easing in WRITABLE[DOCUMENTED] else LINEAR)]
+        if is_moving and easing == CONST and curve.times[index + 1] - time > 1.5 * INSTANT:
+            keys.append((round(curve.times[index + 1] - INSTANT, 9), value, LINEAR))
+        elif is_moving and easing not in WRITABLE[DOCUMENTED]:
+            parts = _segments(
+                time, curve.times[index + 1], [(_measure(curve, 0), slack)], WRITABLE[DOCUMENTED]
+            )
+            keys = [(start, values[0], easings[0]) for start, values, easings in parts]
+        for key in keys:
+            _append(fitted, *key)
+    return fitted
+
+
+def _append(curve: Curve, time: float, value: float, easing: str) -> None:
+    curve.times.append(time)
+    curve.values.append(value)
+    curve.easings.append(easing)
+
+
+def _measure(curve: Curve, default: float) -> Measure:
+    return lambda times: pose.sample(curve, times, default)
+
+
+def _segments(
+    start: float, end: float, measures: list[tuple[Measure, float]], easings: tuple[str, ...]
+) -> Iterator[tuple[float, list[float], list[str]]]:
+    """Keys from `start` until before `end`, shared by several values: halve until an easing fits each."""
+    firsts, chosen, fits = [], [], True
+    for measure, slack in measures:
+        values = measure(start + _PROBES * (end - start))
+        errors = [
+            np.abs(values[0] + pose.EASE[name](_PROBES) * (values[-1] - values[0]) - values).max()
+            for name in easings
+        ]
+        best = int(np.argmin(np.round(np.divide(errors, slack), 3)))
+        firsts.append(float(tidy(values[0], slack / 1000)))
+        chosen.append(easings[best])
+        fits &= errors[best] <= slack
+    middle = round((start + end) / 2, 4)
+    if fits or not start < middle < end:
+        yield start, firsts, chosen
+    else:
+        yield from _segments(start, middle, measures, easings)
+        yield from _segments(middle, end, measures, easings)
+
+
+class _EngineFitter:
+    """Every bone in every clip, from 0 to the end, and every field in every key."""
+
+    def __init__(self, rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report) -> None:
+        self.rig, self.slacks, self.came_from_engine, self.report = rig, slacks, came_from_engine, report
+        self.nothing = "none"
+        while self.nothing in rig.sheet.sprites:  # An empty name would keep the sprite before.
+            self.nothing += "_"
+        self.layers = None if came_from_engine else self._distinct_layers()
+
+    def clip(self, name: str, clip: Clip) -> Clip:
+        if clip.transition:
+            self.report.warn(
+                Place(within=f"clip {name}"), "the engine dialect has no transition, so it is left out"
+            )
+        motions, seconds = motions_by_bone(self.rig, clip), clip.seconds
+        paths = addresses_of(self.rig.bones, ENGINE)
+        fitted = {path: self._motion(index, motions, seconds) for index, path in enumerate(paths)}
+        return Clip(clip.loop, 0.0, fitted, clip.extra)
+
+    def _distinct_layers(self) -> dict[tuple[int, int], int]:
+        """Within one layer the engine's order is random, so each sprite gets its own while there are enough."""
+        bones, used = self.rig.bones, set()
+        for clip in self.rig.clips.values():
+            for index, (bone, motion) in enumerate(zip(bones, motions_by_bone(self.rig, clip), strict=True)):
+                if any(name in self.rig.sheet.sprites for name in (bone.texture, *motion.textures.values())):
+                    used |= {(layer, index) for layer in (bone.layer or 0, *motion.layers.values())}
+        layers = {
+            pair: rank * min(len(used), TOP_LAYER + 1) // len(used) for rank, pair in enumerate(sorted(used))
+        }
+        shared = [
+            f"{bones[a[1]].name} and {bones[b[1]].name}"
+            for a, b in pairwise(layers)
+            if layers[a] == layers[b]
+        ]
+        if shared:
+            self.report.warn(
+                Place(), f"the engine has ten layers, so these are drawn in random order: {', '.join(shared)}"
+            )
+        return layers
+
+    def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:
+        bone, own, slack = self.rig.bones[index], motions[index], self.slacks[index]
+        angle, times = _measure(own.angle, bone.angle), {0.0, seconds, *own.times}
+        is_baked = not own.inherits_angle and bone.parent >= 0
+        if is_baked:
+            angle, times = self._inheriting(index, motions), times | self._times_above(index, motions)
+        textures = pose.stepped(own.textures, np.array([seconds - INSTANT, seconds]), bone.texture)
+        if textures[0] != textures[1] and seconds > 2 * INSTANT:  # The last key's texture never applies.
+            early = round(seconds - INSTANT, 9)
+            own, times = replace(own, textures=own.textures | {early: textures[1]}), times | {early}
+        measures = [(angle, slack.degrees), (_measure(own.length_scale, 1), slack.length_scale)]
+        keys = [
+            key for span in pairwise(sorted(times)) for key in _segments(*span, measures, WRITABLE[ENGINE])
+        ]
+        keys.append(
+            (
+                seconds,
+                [float(tidy(measure(np.array([seconds]))[0], each / 1000)) for measure, each in measures],
+                [CONST, CONST],
+            )
+        )
+        fitted = Motion(key_extras=_without_idle_fields(own))
+        for part, (curve, old) in enumerate(
+            ((fitted.angle, own.angle), (fitted.length_scale, own.length_scale))
+        ):
+            for time, values, easings in keys:
+                _append(curve, time, values[part], easings[part])
+            if not (is_baked and part == 0):
+                _keep_easings(curve, old)
+        self._add_steps(index, own, fitted)
+        return fitted
+
+    def _inheriting(self, index: int, motions: list[Motion]) -> Measure:
+        """The angle that gives the same world angle when the parent's is added to it."""
+        bones = self.rig.bones
+        return lambda times: (
+            pose.world_angle(bones, motions, index, times)
+            - pose.world_angle(bones, motions, bones[index].parent, times)
+        )
+
+    def _times_above(self, index: int, motions: list[Motion]) -> set[float]:
+        times: set[float] = set()
+        while (index := self.rig.bones[index].parent) >= 0:
+            times.update(motions[index].angle.times)
+        return times
+
+    def _add_steps(self, index: int, own: Motion, fitted: Motion) -> None:
+        bone, times = self.rig.bones[index], fitted.angle.times
+        textures, layers = (
+            pose.stepped(own.textures, np.array(times), bone.texture),
+            pose.stepped(own.layers, np.array(times), bone.layer or 0),
+        )
+        for time, texture, layer in zip(times, textures, layers, strict=True):
+            keeps = self.came_from_engine and time not in own.textures and (time > 0 or not texture)
+            fitted.textures[time] = "" if keeps else texture or self.nothing
+            fitted.layers[time] = (
+                min(max(layer, 0), TOP_LAYER) if self.layers is None else self.layers.get((layer, index), 0)
+            )
+        if idle := own.key_extras.get(times[-1]):
+            fitted.key_extras[times[-1]] = idle
+
+
+def _keep_easings(curve: Curve, old: Curve) -> None:
+    """Where a segment is whole, its easing stays, although another would do as well on a flat one."""
+    segments = dict(zip(pairwise([*old.times, None]), old.easings, strict=True))
+    for index, segment in enumerate(pairwise([*curve.times, None])):
+        if segments.get(segment) in WRITABLE[ENGINE]:
+            curve.easings[index] = segments[segment]

@@ -1,0 +1,193 @@
+"""The three files, each as its part of the document."""
+
+import re
+
+from .. import limits
+from ..node import Node, to_number
+from ..pictures import Region
+from ..report import Report
+from .document import (
+    CONST,
+    DOCUMENTED,
+    EASINGS,
+    ENGINE,
+    LINEAR,
+    ROOT,
+    TOP_LAYER,
+    WRITABLE,
+    Bone,
+    Clip,
+    Motion,
+    Sprite,
+    SpriteSheet,
+)
+
+_LABEL = re.compile(r"^\s*\[timestamp\]", re.IGNORECASE)
+_EASED_VALUE = re.compile(r"\s*([A-Za-z]*)\s*(.*)", re.DOTALL)
+_SPELLINGS = {easing.lower(): easing for easing in (*EASINGS, "Sine")}
+
+
+def read_rig(root: Node, report: Report) -> list[Bone]:
+    if not isinstance(root[ROOT].value, dict):
+        raise root[ROOT].expected("the root bone of a rig")
+    bones: list[Bone] = []
+    waiting = [(ROOT, root[ROOT], -1, 0)]
+    while waiting:
+        name, node, parent, depth = waiting.pop()
+        if len(bones) >= limits.BONES or depth > limits.NESTING:
+            raise node.error(
+                f"the rig is beyond the limits of {limits.BONES:,} bones and {limits.NESTING} levels"
+            )
+        bone = Bone(name, parent, node["angle"].number(0), node["length"].number(0), node["texture"].text(""))
+        bone.layer = _layer(node["layer"], report) if node["layer"].exists else None
+        bone.extra = node.fields_except(("angle", "length", "texture", "layer", "children"))
+        waiting += [(*child, len(bones), depth + 1) for child in node["children"].entries()[::-1]]
+        bones.append(bone)
+    return bones
+
+
+def _layer(node: Node, report: Report) -> int:
+    layer = node.integer()
+    if abs(layer) > 1000:
+        raise node.expected(f"a layer from 0 to {TOP_LAYER}")
+    if not 0 <= layer <= TOP_LAYER:
+        report.breaks_game(node.place, f"the game has layers 0 to {TOP_LAYER} only")
+    return layer
+
+
+def read_sprites(root: Node) -> SpriteSheet:
+    if not root["sprites"].exists:
+        raise root["sprites"].expected("the sprites of a sprite sheet")
+    sprites = {
+        name: Sprite(
+            Region(*node["rect"].numbers(4)),
+            complex(*node["offset"].numbers(2)) if node["offset"].exists else 0j,
+            node.fields_except(("rect", "offset")),
+        )
+        for name, node in root["sprites"].entries()
+    }
+    return SpriteSheet(
+        root["texture"].text(""), sprites=sprites, extra=root.fields_except(("texture", "sprites"))
+    )
+
+
+def read_anims(root: Node, as_intervals: bool, report: Report) -> tuple[dict[str, Clip], str]:
+    """The clips, and their dialect."""
+    dialect, clips = _dialect(root), {}
+    for name, node in root.entries():
+        with report.reading_on():
+            clip = Clip(node["loop"].flag(node["repeat"].flag()), node["transition"].number(0))
+            if not 0 <= clip.transition <= limits.CLIP_SECONDS:
+                raise node["transition"].expected(f"from 0 to {limits.CLIP_SECONDS} seconds")
+            clip.extra = node.fields_except(("loop", "repeat", "transition", "bones"))
+            for address, bone in node["bones"].entries():
+                reader = _MotionReader(dialect, as_intervals, report)
+                clip.motions[address] = reader.read(bone)
+            clips[name] = clip
+    return clips, dialect
+
+
+def _time(name: str) -> float | None:
+    return to_number(_LABEL.sub("", name))
+
+
+def _dialect(root: Node) -> str:
+    for _, clip in root.entries():
+        names = (name for _, bone in clip["bones"].entries() for name in bone.fields())
+        if clip["repeat"].exists or any(_time(name) is not None for name in names):
+            return ENGINE
+    return DOCUMENTED
+
+
+class _MotionReader:
+    def __init__(self, dialect: str, as_intervals: bool, report: Report) -> None:
+        self.is_engine, self.as_intervals, self.report = dialect == ENGINE, as_intervals, report
+        self.scale_field = "scale" if self.is_engine else "lengthScale"
+        self.motion = Motion()
+
+    def read(self, node: Node) -> Motion:
+        motion = self.motion
+        if not self.is_engine:
+            motion.inherits_angle = node["inheritAngle"].flag(True)
+            motion.extra = node.fields_except(("inheritAngle", "frames"))
+        keys = self._timed_keys(node if self.is_engine else node["frames"])
+        for time, key in keys.items():
+            self._read_key(time, key, is_last=len(keys) > 1 and time == next(reversed(keys)))
+        for curve in (motion.angle, motion.length_scale) if not self.is_engine else ():
+            curve.easings = (
+                curve.easings[1:] + curve.easings[:1]
+            )  # Here, a key names the segment that arrives.
+        return motion
+
+    def _timed_keys(self, frames: Node) -> dict[float, Node]:
+        keys, last = {}, 0.0
+        for name, key in frames.entries():
+            time = _time(name)
+            if time is None or time < 0:
+                raise key.error("a key's name must be its time in seconds, from 0 on")
+            time = round(time + last, 9) if self.as_intervals else time
+            if time > limits.CLIP_SECONDS:
+                raise key.error(
+                    f"a key at {time:,.0f} seconds is beyond the limit of {limits.CLIP_SECONDS:,}"
+                )
+            if "," in name or (self.is_engine and time < last):
+                self.report.breaks_game(
+                    key.place,
+                    "the game cannot read a decimal comma"
+                    if "," in name
+                    else "the engine needs keys in order of time",
+                )
+            if time in keys:
+                self.report.warn(key.place, "an earlier key has the same time, and is left out")
+            keys[time], last = key, time
+        return dict(sorted(keys.items()))
+
+    def _read_key(self, time: float, key: Node, is_last: bool) -> None:
+        motion = self.motion
+        for curve, field, default in (
+            (motion.angle, "angle", 0.0),
+            (motion.length_scale, self.scale_field, 1.0),
+        ):
+            if key[field].exists or self.is_engine:
+                easing, value = self._eased(key[field]) if key[field].exists else (CONST, default)
+                curve.times.append(time)
+                curve.values.append(value)
+                curve.easings.append(easing)
+        texture = key["texture"].text() if key["texture"].exists else None
+        layer = _layer(key["layer"], self.report) if key["layer"].exists else None
+        # The engine never applies the last key's texture and layer, so they are only kept.
+        is_idle = self.is_engine and is_last
+        if texture is not None and not is_idle and (texture or not self.is_engine):
+            motion.textures[time] = texture
+        if layer is not None and not is_idle:
+            motion.layers[time] = layer
+        extra = key.fields_except(("angle", self.scale_field, *(() if is_idle else ("texture", "layer"))))
+        if extra or not key.fields():
+            motion.key_extras[time] = extra
+
+    def _eased(self, node: Node) -> tuple[str, float]:
+        found = _EASED_VALUE.fullmatch(node.text())
+        assert found
+        easing, value = _SPELLINGS.get(found[1].lower() or "linear"), to_number(found[2])
+        if easing is None or value is None:
+            raise node.expected(
+                f'an easing and a number, such as "Linear 90"; easings are {", ".join(_SPELLINGS.values())}'
+            )
+        if fault := self._fault(found[1], easing, found[2]):
+            self.report.breaks_game(node.place, fault)
+        return (CONST if self.is_engine else "SineInOut") if easing == "Sine" else easing, value
+
+    def _fault(self, spelt: str, easing: str, number: str) -> str | None:
+        if "," in number:
+            return "the game cannot read a decimal comma"
+        if spelt not in (easing, ""):
+            return f"the game knows this easing only as {easing}"
+        if not self.is_engine:
+            known = easing == "Sine" or (easing in WRITABLE[DOCUMENTED] and easing != "SineInOut")
+            return None if known else f"the documented dialect has no {easing}"
+        faults = {
+            "": f"the engine cannot read a bare number; write {LINEAR} before it",
+            "Sine": "in the engine a bare Sine acts as Const, and so it does here",
+            "CubicOut": "the engine's CubicOut has a wrong sign; Blender shows the true one",
+        }
+        return faults.get(spelt)

@@ -1,0 +1,38 @@
+"""The options of the rig sheet importer and exporter."""
+
+from dataclasses import dataclass
+
+from ..options import FlatReadSettings, FlatWriteSettings, Option, option
+from .document import DOCUMENTED, ENGINE
+
+AS_IMPORTED = "imported"
+
+
+@dataclass(frozen=True)
+class ImportSettings(FlatReadSettings):
+    rig_file: str = option("", Option("Rig", "The rig file. Empty: the one beside this file", is_path=True))
+    sprites_file: str = option(
+        "", Option("Sprite Sheet", "The sprite sheet. Empty: the one beside the rig", is_path=True)
+    )
+    anims_file: str = option(
+        "", Option("Anim Sheet", "The anim sheet. Empty: the one beside the rig", is_path=True)
+    )
+    times_are_intervals: bool = option(
+        False, Option("Times Are Intervals", "Read each key's time as the seconds since the key before")
+    )
+    add_to_active: bool = option(
+        False,
+        Option("Add to Active Rig", "Add the anim sheet's clips to the active rig, and import nothing else"),
+    )
+
+
+@dataclass(frozen=True)
+class ExportSettings(FlatWriteSettings):
+    dialect: str = option(
+        AS_IMPORTED,
+        Option(
+            "Dialect",
+            "Of the anim sheet. A rig that was not imported gets the documented one",
+            choices=(AS_IMPORTED, DOCUMENTED, ENGINE),
+        ),
+    )

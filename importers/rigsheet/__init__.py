@@ -1,0 +1,72 @@
+"""A rig with its sheets into the scene, or an anim sheet onto a rig that is there."""
+
+from bpy.types import Object
+
+from ...formats.report import Place, Report, RigportError
+from ...formats.rigsheet.check import unknown_bone
+from ...formats.rigsheet.dialects import motions_by_bone
+from ...formats.rigsheet.document import RigSheet, bones_by_address
+from ...formats.rigsheet.settings import ImportSettings
+from ...scene import clips, upkeep
+from ...scene.flat.materials import suit_scene
+from ...scene.flat.records import SheetsRecord
+from ...scene.flat.sprites import add_sprite_cards
+from ...scene.rig import new_rig, rig_of
+from ...scene.rigsheet import FORMAT, SheetRecord
+from ...scene.state import current_layer, current_scene, select_only
+from ...scene.stored import has, store
+from .bones import bones_in_scene, build_skeleton
+from .motion import build_clips
+from .sheet import build_sheet
+
+
+def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
+    is_fresh = clips.scene_is_still()
+    if sheet.bones:
+        rig = new_rig(sheet.name, FORMAT, 1 / settings.pixels_per_unit)
+        store(rig, SheetRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra))
+        build_sheet(rig, sheet, SheetsRecord(1 / settings.pixels_per_unit))
+        names = build_skeleton(rig, sheet.bones, 1 / settings.pixels_per_unit)
+    else:
+        rig = _rig_to_add_to()
+        sheet.bones, names = bones_in_scene(rig)
+        _require_its_bones(sheet, rig, report)
+        select_only([rig], rig)
+    motions = {name: motions_by_bone(sheet, clip) for name, clip in sheet.clips.items()}
+    wanted = {
+        name: [
+            bone.texture,
+            *(texture for each in motions.values() for texture in each[index].textures.values()),
+        ]
+        for index, (name, bone) in enumerate(zip(names, sheet.bones, strict=True))
+    }
+    add_sprite_cards(rig, wanted)
+    actions = build_clips(rig, sheet, names)
+    upkeep.note_change(rig)
+    upkeep.refresh(rig, clips.clips_of(rig))
+    suit_scene(len(names), is_fresh)
+    clips.start_playing(rig, actions, is_fresh)
+    current_layer().update()
+    return rig
+
+
+def _rig_to_add_to() -> Object:
+    rigs = [each for each in current_scene().objects if has(each, SheetRecord.KEY)]
+    active = rig_of(current_layer().objects.active)
+    if active and active in rigs:
+        return active
+    if len(rigs) != 1:
+        raise RigportError(
+            Place(), "this anim sheet needs a rig: one beside it, or an imported one that is active"
+        )
+    return rigs[0]
+
+
+def _require_its_bones(sheet: RigSheet, rig: Object, report: Report) -> None:
+    known = bones_by_address(sheet.bones, sheet.dialect)
+    moved = [(name, address) for name, clip in sheet.clips.items() for address in clip.motions]
+    if moved and not any(address in known for _, address in moved):
+        raise RigportError(Place(), f"{rig.name} has none of the bones that this anim sheet moves")
+    for name, address in moved:
+        if address not in known:
+            report.warn(Place(within=f"bone {address}, clip {name}"), unknown_bone(sheet, address))

@@ -1,0 +1,68 @@
+"""Plain sprites on the bones of a rig that is already there."""
+
+import numpy as np
+from bpy.types import Image, Object
+
+from ...formats.pictures import Region
+from ...formats.planar import Pose
+from ..rig import RigRecord, pose_bone
+from ..stored import UniqueNames, recall, store
+from .cards import add_sheet, build_cards, make_slot, offer_textures, sprite_plan
+from .records import (
+    CardRecord,
+    SheetNote,
+    SheetsRecord,
+    SlotRecord,
+    StyleNote,
+    TextureNote,
+    cards_of,
+    is_active,
+    slots_of,
+)
+from .skeleton import rest_frames, to_pixels
+
+
+def add_texture(rig: Object, image: Image, name: str) -> str:
+    """Make a whole image one of the rig's textures. Its name, which may have got a number, is returned."""
+    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    name, (width, height) = UniqueNames(sheets.variants()).claim(name), image.size
+    if not any(is_active(rig, style) for style in sheets.styles):
+        sheets.styles.append(StyleNote("Default"))
+    style = [style for style in sheets.styles if is_active(rig, style)][-1]
+    style.textures.append(
+        TextureNote(
+            name, add_sheet(rig, sheets, image, SheetNote(None, (width, height))), Region(0, 0, width, height)
+        )
+    )
+    store(rig, sheets)
+    return name
+
+
+def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
+    """Let each of these bones show each of its textures. The rig must be the active object."""
+    sheets, record = recall(rig, SheetsRecord) or SheetsRecord(), recall(rig, RigRecord)
+    slots, variants = dict(slots_of(rig).values()), sheets.variants()
+    existing = {(card.slot, card.texture) for card in cards_of(rig).values()}
+    plans = []
+    for name, textures in wanted.items():
+        posed = pose_bone(rig, name)
+        if name not in slots:
+            slots[name] = SlotRecord(max((slot.id for slot in slots.values()), default=-1) + 1, parent=-2)
+            make_slot(posed, slots[name])
+        offer_textures(posed, slots[name], textures)
+        rest = rest_frames((to_pixels(sheets.unit) @ np.array(posed.bone.matrix_local))[None])[0]
+        frame, settings = _sprite_frame(rest, record.format if record else "")
+        for texture in dict.fromkeys(each for each in textures if (slots[name].id, each) not in existing):
+            for style, note in variants.get(texture, {}).items():
+                plans.append(
+                    sprite_plan(CardRecord(slots[name].id, texture, style), name, note, frame, **settings)
+                )
+    if plans:
+        build_cards(rig, sheets, plans)
+
+
+def _sprite_frame(rest: Pose, format_name: str) -> tuple[Pose, dict[str, object]]:
+    """Which way is up for a sprite, and how it follows its bone: as in the rig's game, or upright as it stands."""
+    if format_name == "rigsheet":
+        return Pose(rest.pos, rest.rot + np.pi / 2), {"inherit_scale": "NONE"}
+    return Pose(rest.pos, rest.rot if format_name == "skelform" else 0.0), {}

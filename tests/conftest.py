@@ -1,0 +1,26 @@
+"""Loads this checkout as the package `rigport`, and gives each test a real, empty Blender."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+import bpy
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+spec = importlib.util.spec_from_file_location("rigport", ROOT / "__init__.py")
+sys.modules["rigport"] = rigport = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(rigport)
+rigport.register()
+
+quick = {"derandomize": True, "database": None, "deadline": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=25, **quick)
+settings.register_profile("long", max_examples=2000, **quick | {"derandomize": False})
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def empty_scene():
+    bpy.ops.wm.read_homefile(use_empty=True)

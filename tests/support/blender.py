@@ -1,0 +1,146 @@
+"""Driving Blender as a user does, and reading what it evaluates."""
+
+import math
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+OPERATORS = {"forge": "forge_armature", "skelform": "skelform", "rigsheet": "rigsheet"}
+OUTPUTS = {"forge": "assets/out/armatures/block/out.json", "skelform": "out.skf", "rigsheet": "out.rig.json"}
+
+
+def clear():
+    bpy.ops.wm.read_homefile(use_empty=True)
+
+
+def load(kind, path, **options):
+    assert getattr(bpy.ops.import_scene, OPERATORS[kind])(filepath=str(path), **options) == {"FINISHED"}
+    return bpy.context.view_layer.objects.active
+
+
+def save(kind, folder, **options):
+    path = folder / OUTPUTS[kind]
+    assert getattr(bpy.ops.export_scene, OPERATORS[kind])(filepath=str(path), **options) == {"FINISHED"}
+    return path
+
+
+@contextmanager
+def warnings():
+    """The warnings that operators report meanwhile."""
+    from rigport.formats.report import Report
+
+    found, add = [], Report._add
+    Report._add = lambda report, finding: (found.append(str(finding)), add(report, finding))[1]
+    try:
+        yield found
+    finally:
+        Report._add = add
+
+
+def rigport(*words, **options):
+    """Run the command line in a process of its own."""
+    command = [sys.executable, "-P", ROOT / "operators/cli/bootstrap.py", "rigport", *words]
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+
+
+def assign(rig, clip):
+    action = bpy.data.actions[clip]
+    if rig.animation_data_create().action != action:
+        rig.animation_data.action = action
+        if hasattr(action, "slots") and not rig.animation_data.action_slot:
+            rig.animation_data.action_slot = action.slots[0]
+    return action
+
+
+def go_to(frame):
+    frame = round(frame, 5)
+    bpy.context.scene.frame_set(math.floor(frame), subframe=frame % 1)
+
+
+def seek(rig, clip, share):
+    start, end = assign(rig, clip).frame_range
+    go_to(start + share * (end - start))
+
+
+def fps():
+    return bpy.context.scene.render.fps / bpy.context.scene.render.fps_base
+
+
+def curves_of(action):
+    if hasattr(action, "layers"):
+        return [
+            curve for layer in action.layers for bag in layer.strips[0].channelbags for curve in bag.fcurves
+        ]
+    return list(action.fcurves)
+
+
+def curve(clip, bone, attribute, index=0):
+    path = f'pose.bones["{bone}"]{"" if attribute[0] == "[" else "."}{attribute}'
+    return next(c for c in curves_of(bpy.data.actions[clip]) if (c.data_path, c.array_index) == (path, index))
+
+
+def drawn(rig=None):
+    """World positions of the corners of every face that renders and has an area."""
+    graph, found = bpy.context.evaluated_depsgraph_get(), [np.empty((0, 3))]
+    for part in bpy.context.scene.objects:
+        if part.type != "MESH" or part.hide_render or (rig and part not in rig.children_recursive):
+            continue
+        shown = part.evaluated_get(graph)
+        points = np.array([shown.matrix_world @ vertex.co for vertex in shown.data.vertices])
+        for face in shown.data.polygons:
+            ring = points[list(face.vertices)]
+            spokes = ring[1:] - ring[0]
+            if np.linalg.norm(np.cross(spokes[:-1], spokes[1:])) > 1e-5 * np.linalg.norm(spokes):
+                found.append(ring)
+    return np.concatenate(found)
+
+
+def drawn_pixels(rig=None):
+    return drawn(rig)[:, [0, 2]] * 100
+
+
+def drawn_blocks(rig=None):
+    return drawn(rig)[:, [0, 2, 1]] * (1, 1, -1)
+
+
+def head_pixels(rig, bone):
+    shown = rig.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return np.array(shown.matrix_world @ shown.pose.bones[bone].head)[[0, 2]] * 100
+
+
+def apart(first, second):
+    """How far the worst point of either set is from the other set."""
+    first, second = np.asarray(first), np.asarray(second)
+    if not len(first) or not len(second):
+        return 0.0 if len(first) == len(second) else math.inf
+    distances = np.linalg.norm(first[:, None] - second[None], axis=2)
+    return max(distances.min(axis=0).max(), distances.min(axis=1).max())
+
+
+def data_blocks():
+    kinds = (
+        "objects",
+        "collections",
+        "armatures",
+        "meshes",
+        "materials",
+        "images",
+        "actions",
+        "node_groups",
+        "scenes",
+    )
+    return {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in kinds}
+
+
+@contextmanager
+def editing(rig):
+    bpy.context.view_layer.objects.active = rig
+    bpy.ops.object.mode_set(mode="EDIT")
+    yield rig.data.edit_bones
+    bpy.ops.object.mode_set(mode="OBJECT")
