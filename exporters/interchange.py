@@ -2,16 +2,27 @@
 
 import math
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
+from ..formats import glb
 from ..formats.report import Place, Report
-from ..scene import compat
-from ..scene.curves import read_keys
+from ..scene import compat, upkeep
+from ..scene.clips import clips_of
+from ..scene.curves import Target, is_solved, read_keys
+from ..scene.flat.materials import portable_material
+from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
+from ..scene.flat.skeleton import Judge
 from ..scene.forge import REST_SWITCH
+from ..scene.images import image_of
+from ..scene.rig import pose_bones
+from ..scene.sampling import Player
 from ..scene.state import current_scene, frames_per_second
+from ..scene.stored import has, recall
 
 _FINEST_RATE = 240
 
@@ -25,6 +36,8 @@ def scene_file(kind: str, report: Report) -> bytes:
 
 
 def _write_blend(path: str, report: Report) -> None:
+    for rig in _flat_rigs():
+        upkeep.refresh(rig, clips_of(rig))
     for image in bpy.data.images:
         if image.source == "FILE" and not image.packed_file and image.size[0]:
             image.pack()
@@ -33,13 +46,26 @@ def _write_blend(path: str, report: Report) -> None:
 
 def _write_glb(path: str, report: Report) -> None:
     _prepare_for_baking(report)
+    rigs = _flat_rigs()
     bpy.ops.export_scene.gltf(
-        filepath=path, export_format="GLB", export_animation_mode="ACTIONS", export_all_influences=True
+        filepath=path,
+        export_format="GLB",
+        export_animation_mode="ACTIONS",
+        export_all_influences=True,
+        # A 2D rig's rest pose shows every card at once, and a glTF child cannot undo its parent's scale.
+        export_rest_position_armature=not rigs,
+        export_hierarchy_flatten_bones=any(map(_scales_unevenly, rigs)),
     )
+    switches = {name for rig in rigs for name, record in draw_bones(rig).items() if record.is_switch}
+    Path(path).write_bytes(glb.with_stepped_scale(Path(path).read_bytes(), switches))
 
 
 def _write_fbx(path: str, report: Report) -> None:
     _prepare_for_baking(report)
+    for rig in filter(_scales_unevenly, _flat_rigs()):
+        report.warn(
+            Place(within=rig.name), "FBX shears the children of a bone that scales unevenly; .glb does not"
+        )
     bpy.ops.export_scene.fbx(
         filepath=path,
         add_leaf_bones=False,
@@ -52,6 +78,9 @@ def _write_fbx(path: str, report: Report) -> None:
 
 
 def _prepare_for_baking(report: Report) -> None:
+    for rig in _flat_rigs():
+        upkeep.refresh(rig, clips_of(rig))
+        _simplify_cards(rig, report)
     _put_keys_on_frames()
     for part in current_scene().objects:
         if any(modifier.name.startswith(REST_SWITCH) for modifier in part.modifiers):
@@ -59,11 +88,44 @@ def _prepare_for_baking(report: Report) -> None:
             report.warn(Place(within=f"mesh {part.name}"), message)
 
 
+def _flat_rigs() -> list[Object]:
+    return [rig for rig in current_scene().objects if has(rig, SheetsRecord.KEY)]
+
+
+def _scales_unevenly(rig: Object) -> bool:
+    judge = Judge(rig, Player(rig).keyed)
+    return not all(judge.stays(bone, "scale", 1) for bone in pose_bones(rig) if not is_helper(bone.bone))
+
+
+def _simplify_cards(rig: Object, report: Report) -> None:
+    """These formats have no styles, and a tint that cannot change."""
+    sheets, slots, player = recall(rig, SheetsRecord) or SheetsRecord(), slots_of(rig), Player(rig)
+    variants, plain = sheets.variants(), cache(portable_material)
+    for card, record in cards_of(rig).items():
+        active = [style for style in variants.get(record.texture, ()) if is_active(rig, sheets.styles[style])]
+        if active[:1] != [record.style]:
+            bpy.data.objects.remove(card)
+            continue
+        targets = [
+            Target.custom(slots[record.slot][0], TINT, part) for part in range(4) if record.slot in slots
+        ]
+        if any(target in player.keyed for target in targets):
+            report.warn(
+                Place(within=f"bone {targets[0].bone}"),
+                "its tint is keyed, but here it stays as in the setup pose",
+            )
+        for slot in card.material_slots:
+            if image := slot.material and image_of(slot.material):
+                slot.material = plain(image, tuple(map(player.unkeyed_value, targets)) or card.color[:])
+
+
 def _put_keys_on_frames() -> None:
     """Blender's exporters sample whole frames, so raise the frame rate until every key is on one."""
     curves = [curve for action in bpy.data.actions for curve in compat.curves_of(action)]
     ends = [action.frame_range[:] for action in bpy.data.actions]
-    frames = np.concatenate([np.ravel(ends), *(read_keys(curve).frames for curve in curves)])
+    frames = np.concatenate(
+        [np.ravel(ends), *(read_keys(curve).frames for curve in curves if not is_solved(curve))]
+    )
     factors = range(1, max(math.floor(_FINEST_RATE / frames_per_second()), 1) + 1)
     factor = next(
         (each for each in factors if np.allclose(frames * each, np.round(frames * each), 0, 0.01)),

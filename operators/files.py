@@ -13,7 +13,7 @@ from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, Report, RigportError, blamed_on
 from ..scene.progress import progress_cursor
 from ..scene.rig import rig_to_export
-from ..scene.state import select_only
+from ..scene.state import select_only, show_textures
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
 from .table import FORMATS, Format, format_of, head_of
 from .transfer import exported_files, import_file
@@ -141,7 +141,7 @@ def _import_each(operator: Operator, chosen: list[tuple[Format, Path, Any]]) -> 
     if not rigs:
         return {"CANCELLED"}
     select_only(rigs, rigs[-1])
-    _show_textures()
+    show_textures()
     return {"FINISHED"}
 
 
@@ -153,14 +153,6 @@ def _without_companions(chosen: list[tuple[Format, Path, Any]]) -> list[tuple[Fo
         if not (entry[1].is_file() and entry[0].is_companion(entry[1], head_of(entry[1])))
     ]
     return main or chosen[:1]
-
-
-def _show_textures() -> None:
-    """Solid shading would show these rigs as grey boxes and cards."""
-    for area in bpy.context.screen.areas if bpy.context.screen else ():
-        view: Any = area.spaces.active
-        if area.type == "VIEW_3D" and view.shading.type == "SOLID" and view.shading.color_type == "MATERIAL":
-            view.shading.color_type = "TEXTURE"
 
 
 def _chosen_paths(operator: Any) -> list[Path]:

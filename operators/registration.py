@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import files, live
+from . import files, live, sidebar
 from .cli.commands import run
 from .table import FORMATS, Format
 
@@ -55,9 +55,12 @@ def _list_formats(menu: Menu, category: str) -> None:
 
 def register() -> None:
     with ExitStack() as undo:
-        for added in (*files.CLASSES, DropHandler, *map(_collection_exporter, FORMATS)):
+        for added in (*files.CLASSES, DropHandler, *map(_collection_exporter, FORMATS), *sidebar.CLASSES):
             bpy.utils.register_class(added)
             undo.callback(bpy.utils.unregister_class, added)
+        for owner, name, definition in sidebar.PROPERTIES:
+            setattr(owner, name, definition)
+            undo.callback(delattr, owner, name)
         lists: list[tuple[Any, Any]] = [
             (bpy.types.TOPBAR_MT_file_import, _import_entries),
             (bpy.types.TOPBAR_MT_file_export, _export_entries),

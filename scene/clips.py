@@ -82,6 +82,27 @@ def loops(action: Action) -> bool:
     return bool(action.get(LOOP, action.use_cyclic))
 
 
+def keep_playing_clip(rig: Object) -> None:
+    """Park an action that is only assigned, as it would be lost when another is."""
+    animation = animation_of(rig)
+    parked = (strip.action for track in animation.nla_tracks for strip in track.strips)
+    if animation.action and animation.action not in parked:
+        park(rig, animation.action)
+
+
+def remove_clip(rig: Object, action: Action) -> None:
+    """Another object that uses the action keeps it."""
+    animation = animation_of(rig)
+    animation.action = None
+    for track in list(animation.nla_tracks):
+        for strip in [strip for strip in track.strips if strip.action == action]:
+            track.strips.remove(strip)
+        if not track.strips:
+            animation.nla_tracks.remove(track)
+    if action.users <= action.use_fake_user:
+        bpy.data.actions.remove(action)
+
+
 def transition_of(action: Action) -> float:
     """The seconds that the change into a clip takes."""
     return max(round(to_number(action.get(TRANSITION)) or 0.0, 6), 0.0)
@@ -96,15 +117,16 @@ def scene_is_still() -> bool:
     return not any(action.users for action in bpy.data.actions)
 
 
+def first_moving(actions: list[Action]) -> Action | None:
+    def moves(action: Action) -> bool:
+        return any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action))
+
+    return next(filter(moves, actions), actions[0] if actions else None)
+
+
 def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None:
-    """After an import: the first clip in which anything moves."""
-    moving = (
-        action
-        for action in actions
-        if any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action))
-    )
-    if actions:
-        play(rig, next(moving, actions[0]), fit_range=sets_timing)
+    if action := first_moving(actions):
+        play(rig, action, fit_range=sets_timing)
 
 
 def play(rig: Object, action: Action, *, fit_range: bool) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Action, AnimData, FCurve, Material, NodeTree
+from bpy.types import Action, AnimData, FCurve, Material, NodeTree, World
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
 _IS_5 = bpy.app.version >= (5, 0)
@@ -69,11 +69,27 @@ def restore_action(animation: AnimData, action: Action | None, slot: Any) -> Non
         animation.action_slot = slot
 
 
-def node_tree_of(material: Material) -> NodeTree:
+def node_tree_of(material: Material | World) -> NodeTree:
     if not _IS_5:
         material.use_nodes = True
     assert material.node_tree
     return material.node_tree
+
+
+def strips_of(sequencer: Any) -> Any:
+    return sequencer.strips if _HAS_SLOTS else sequencer.sequences
+
+
+def render_to_png(settings: Any) -> None:
+    if _IS_5:
+        settings.media_type = "IMAGE"
+    settings.file_format, settings.color_mode, settings.color_depth = "PNG", "RGBA", "8"
+
+
+def render_to_video(settings: Any) -> None:
+    if _IS_5:
+        settings.media_type = "VIDEO"
+    settings.file_format = "FFMPEG"
 
 
 def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:

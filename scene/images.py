@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Image, Material, Node, ShaderNodeTexImage
 
-from ..formats import png
+from ..formats import disk, png
 from ..formats.numbers import Floats
 from ..formats.report import Place, RigportError
 from .stored import shortened
@@ -19,6 +19,18 @@ def pack_image(name: str, data: bytes) -> Image:
     image.pack(data=data, data_len=len(data))
     image.source = "FILE"
     image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name)}.png"  # Unpacking and FBX need a name.
+    return image
+
+
+def load_image(path: Path) -> Image:
+    """Any image that Blender reads, packed."""
+    data = disk.read_bytes(path)
+    if data.startswith(png.SIGNATURE):
+        png.size_of(data, Place(str(path)))
+    image = pack_image(path.stem, data)
+    if not image.size[0]:
+        bpy.data.images.remove(image)
+        raise RigportError(Place(str(path)), "this is not an image that Blender can read")
     return image
 
 

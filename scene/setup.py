@@ -65,7 +65,7 @@ def set_value(rig: Object, target: Target, value: float) -> None:
 
 def is_stepped(rig: Object, target: Target) -> bool:
     name = target.custom_name
-    return name is not None and isinstance(pose_bone(rig, target.bone)[name], int)
+    return name is not None and isinstance(pose_bone(rig, target.bone).get(name), int)
 
 
 def gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> dict[Target, float]:
@@ -83,6 +83,21 @@ def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> None:
         curves.write_rest_value(
             action, target, value, curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
         )
+
+
+def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
+    """Make a bone's scale and properties its setup values. The keys that held the old ones are removed."""
+    for action in actions:
+        own = [
+            (target, curve)
+            for target, curve in curves.bone_curves(action, rig).items()
+            if target.bone == bone.name
+        ]
+        fillers = [curve for target, curve in own if curves.is_filler(curve, setup_value(rig, target) or 0)]
+        compat.remove_curves(action, fillers, rig.animation_data)
+    bone[SETUP_SCALE] = bone.scale[:]
+    for name in keyable_properties(bone):
+        describe(bone, name).update(default=bone[name])
 
 
 def _component(value: Any, target: Target) -> float:

@@ -65,6 +65,14 @@ def select_only(chosen: list[Object], active: Object | None) -> None:
     layer.objects.active = active
 
 
+def show_textures() -> None:
+    """Solid shading would show these rigs as grey boxes and cards."""
+    for area in bpy.context.screen.areas if bpy.context.screen else ():
+        view: Any = area.spaces.active
+        if area.type == "VIEW_3D" and view.shading.type == "SOLID" and view.shading.color_type == "MATERIAL":
+            view.shading.color_type = "TEXTURE"
+
+
 def set_for_now(undo: ExitStack, owner: object, attribute: str, value: object) -> None:
     previous = getattr(owner, attribute)
     if previous != value:

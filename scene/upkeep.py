@@ -11,9 +11,9 @@ from bpy.types import Action, Object
 
 from . import compat
 from .clips import clips_of
-from .curves import REST_GROUP, Target, curves_by_target
+from .curves import REST_GROUP, bone_curves, curves_by_target
 from .flat import wiring
-from .flat.records import SheetsRecord
+from .flat.records import DRAW_ORDER, SheetsRecord
 from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
 from .rig import RigRecord, armature_of, pose_bones
 from .setup import fill_gaps, gaps
@@ -72,7 +72,7 @@ def refresh(rig: Object, actions: list[Action]) -> None:
         )
     for action in actions:
         if action.is_editable:
-            _adopt_edited_fillers(rig, action)
+            _tidy_new_keys(rig, action)
             fill_gaps(rig, action, curves)
             if baker and baker.is_stale(rig, action):
                 baker.bake(rig, action)
@@ -165,16 +165,14 @@ def _channel_summary(rig: Object) -> object:
     return action and (action.session_uid, len(compat.curves_of(action, rig.animation_data)))
 
 
-def _adopt_edited_fillers(rig: Object, action: Action) -> None:
-    """A setup curve that the artist has keyed is the artist's, and is listed with its bone."""
-    for curve in compat.curves_of(action, rig.animation_data):
-        if (
-            len(curve.keyframe_points) > 1
-            and curve.group
-            and curve.group.name == REST_GROUP
-            and (target := Target.of(curve))
-        ):
+def _tidy_new_keys(rig: Object, action: Action) -> None:
+    """A setup curve that the artist has keyed is listed with its bone, and a draw order steps as in the game."""
+    for target, curve in bone_curves(action, rig).items():
+        if curve.group and curve.group.name == REST_GROUP and len(curve.keyframe_points) > 1:
             curve.group = compat.group_named(action, target.bone)
+        if target.custom_name == DRAW_ORDER:
+            for key in (key for key in curve.keyframe_points if key.interpolation != "CONSTANT"):
+                key.interpolation = "CONSTANT"
 
 
 def _has_changed(rig: Object, key: str, state: object) -> bool:

@@ -1,19 +1,19 @@
 """The artist's bones, with their setup values."""
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import Object
 
 from ...formats.planar import UNSCALED, Pose
 from ...formats.report import Place, Report
 from ...formats.skelform import document
-from ...formats.skelform.document import CONSTRAINTS, MODES, PHYSICS_SETTINGS, Character
+from ...formats.skelform.document import CONSTRAINTS, MODES, Character
 from ...formats.skelform.pose import hierarchy_of
 from ...scene.bones import HELPERS, BonePlan, colour_bone
 from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DrawRecord, SlotRecord
 from ...scene.rig import armature_of, pose_bone
 from ...scene.setup import SETUP_SCALE, add_property
-from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord
+from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord, add_physics
 from ...scene.stored import UniqueNames, keep_name, store
 from .visuals import visual_record
 
@@ -85,11 +85,6 @@ def describe_bones(
         if bone.physics:
             add_physics(posed, bone.physics)
     _describe_chains(rig, character, names, report)
-
-
-def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
-    for name in PHYSICS_SETTINGS:
-        bone[name] = float(settings.get(name, 0))
 
 
 def _describe_chains(rig: Object, character: Character, names: list[str], report: Report) -> None:

@@ -20,7 +20,7 @@ from ...scene.flat.skeleton import OWN_CONSTRAINT
 from ...scene.rig import pose_bone
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
 
-_INHERITANCE: dict[str, dict[str, object]] = {
+INHERITANCE: dict[str, dict[str, object]] = {
     RIDES: {},
     COPIES: {},
     PIVOTS: {"inherit_scale": "ALIGNED"},
@@ -40,7 +40,9 @@ def card_plans(
         if bone.visual
     ]
     limits.require_at_most(limits.BONES, len(wanted), "sprites", Place())
-    plans = [card_plan(record, visual, texture, names, rest) for record, visual, texture in wanted]
+    plans = [
+        card_plan(record, visual, texture, record.slot, names, rest) for record, visual, texture in wanted
+    ]
     for plan in plans:
         if any(share < 0 for carrier in plan.carriers for share in (carrier.weights or {}).values()):
             report.warn(
@@ -51,9 +53,9 @@ def card_plans(
 
 
 def card_plan(
-    record: CardRecord, visual: Visual, texture: TextureNote, names: list[str], rest: Pose
+    record: CardRecord, visual: Visual, texture: TextureNote, owner: int, names: list[str], rest: Pose
 ) -> CardPlan:
-    mesh, owner = visual.mesh or Mesh.rectangle(texture.region.size), record.slot
+    mesh = visual.mesh or Mesh.rectangle(texture.region.size)
     shares = shares_of(mesh.binds, len(mesh.points))
     is_folded, offset = _can_fold(visual, shares), stretched(texture.region.size, visual.pivot_pos)
     carriers: dict[Pull, Carrier] = {}
@@ -114,7 +116,7 @@ def _carrier(
             else rest.rot[bone] + rot
         )
         frame = Pose(rest.pos[bone] + pivot_shift(rest[owner], offset), angle)
-    return Carrier(names[bone], frame, record, {}, _INHERITANCE[role])
+    return Carrier(names[bone], frame, record, {}, INHERITANCE[role])
 
 
 def finish_carriers(rig: Object, plans: list[CardPlan]) -> None:

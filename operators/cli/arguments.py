@@ -8,7 +8,7 @@ from typing import Any
 
 from ...formats.options import LIST_SEPARATOR, Option, options_of
 from ..table import BY_NAME, FORMATS
-from .plan import BLENDER_OUTPUTS
+from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -31,6 +31,21 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument(
         "--to", choices=list(BY_NAME), help="also say what an export to this format would lose"
     )
+
+    preview = _command(commands, "preview", "render a rig, without a display or a GPU", exports=False)
+    preview.add_argument("-o", "--output", required=True, metavar="OUT", help="a .png, an .mp4, or a folder")
+    preview.add_argument(
+        "--to", choices=list(PREVIEWS), help="default: poses for a .png, video for an .mp4, else frames"
+    )
+    preview.add_argument(
+        "--clip", metavar="NAME", help="default: every clip for poses, else the first that moves"
+    )
+    preview.add_argument(
+        "--size", type=_at_least(16, int), metavar="PIXELS", help="of one picture's longer side"
+    )
+    preview.add_argument("--poses", type=_at_least(1, int), metavar="N", help="for each clip (default: 6)")
+    preview.add_argument("--fps", type=_at_least(1, int), metavar="N", help="default: the scene's, up to 30")
+    preview.add_argument("--overwrite", action="store_true", help="replace files that exist")
     return parser
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from ...formats.report import Severity
 from .arguments import build_parser, given_flags
 from .jobs import Job, Outcome
-from .plan import UsageError, check_jobs, convert_jobs
+from .plan import UsageError, check_jobs, convert_jobs, preview_jobs
 from .pool import run_jobs
 
 Results = Iterable[tuple[Job, Outcome]]
@@ -47,7 +47,8 @@ def _plan(arguments: argparse.Namespace) -> list[Job]:
     )
     if arguments.command == "check":
         return check_jobs(template, arguments.inputs)
-    return convert_jobs(template, arguments.inputs, arguments.output)
+    plan = convert_jobs if arguments.command == "convert" else preview_jobs
+    return plan(template, arguments.inputs, arguments.output)
 
 
 def _print_text(results: Results, total: int) -> int:

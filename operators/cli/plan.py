@@ -11,6 +11,8 @@ from ..table import BY_NAME, FORMATS, format_of, head_of
 from .jobs import Job
 
 BLENDER_OUTPUTS = ("blend", "glb", "fbx")
+PREVIEWS = {"poses": ".png", "video": ".mp4", "sheet": ".png", "frames": ""}
+"""What `preview` can make, and how the name of each ends. Frames go into a folder."""
 _SIGNATURES = {b"BLENDER": "blend", b"glTF": "glb", b"Kaydara FBX": "fbx"}
 _BY_EXTENSION = {".blend": "blend", ".glb": "glb", ".gltf": "glb", ".fbx": "fbx"}
 
@@ -44,10 +46,29 @@ def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     suffix = BY_NAME[to].suffix if to in BY_NAME else f".{to}"
     if names_a_file and not target.name.lower().endswith(BY_NAME[to].extensions if to in BY_NAME else suffix):
         raise UsageError(f"a {to} file ends in {suffix}, and {out} does not")
+    return _with_outputs(replace(template, to=to), inputs, target, None if names_a_file else suffix)
+
+
+def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
+    target, is_batch = Path(out), len(inputs) > 1 or inputs[0].is_dir()
+    by_name = next((name for name, suffix in PREVIEWS.items() if suffix == target.suffix.lower()), None)
+    to = template.to or ("poses" if is_batch and not target.suffix else by_name)
+    if to is None or (target.suffix and target.suffix.lower() != PREVIEWS[to]):
+        raise UsageError(
+            f"{out} has to be a .png for poses or a sheet, an .mp4 for a video, or a folder for frames"
+        )
+    if is_batch and target.suffix:
+        raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder")
+    is_whole_name = not is_batch and target.suffix.lower() == PREVIEWS[to]
+    return _with_outputs(replace(template, to=to), inputs, target, None if is_whole_name else PREVIEWS[to])
+
+
+def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str | None) -> list[Job]:
+    """With a `suffix`, `target` is a folder that mirrors the inputs."""
     claimed: dict[Path, str] = {}
     jobs = []
-    for job, relative in _sources(replace(template, to=to), inputs, target, takes_scenes=True):
-        job.output = str(output := target if names_a_file else target / _renamed(relative, suffix))
+    for job, relative in _sources(template, inputs, target, takes_scenes=True):
+        job.output = str(output := target if suffix is None else target / _renamed(relative, suffix))
         if not job.refusal and (rival := claimed.setdefault(output, job.source)) != job.source:
             job.refusal = f"{rival} is written to {output} too; convert one of them by itself"
         jobs.append(job)

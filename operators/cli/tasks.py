@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Object
 
 from ...exporters.interchange import scene_file
+from ...exporters.preview import PreviewSettings, preview_files
 from ...formats.disk import Files, refuse_existing, write_all
 from ...formats.report import Place, Report, RigportError
 from ...importers.interchange import empty_scene, open_scene
@@ -18,7 +19,7 @@ from .jobs import Job
 def run(job: Job, kind: str, report: Report) -> str | None:
     """The file that was written, if any."""
     overwrite, source = bool(job.flags.get("overwrite")), Path(job.source).absolute()
-    if job.output and not overwrite:
+    if job.output and not overwrite and job.to != "frames":
         refuse_existing(Path(job.output))
     if kind in BY_NAME:
         empty_scene()
@@ -33,6 +34,9 @@ def run(job: Job, kind: str, report: Report) -> str | None:
 
 
 def _files(job: Job, path: Path, report: Report) -> Files:
+    if job.command == "preview":
+        wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
+        return preview_files(_rig(job), job.to, path, PreviewSettings(**wishes))
     if job.to not in BY_NAME:
         return {path: scene_file(job.to, report)}
     target = BY_NAME[job.to]

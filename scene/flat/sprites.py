@@ -3,12 +3,14 @@
 import numpy as np
 from bpy.types import Image, Object
 
+from ...formats import limits
 from ...formats.pictures import Region
 from ...formats.planar import Pose
-from ..rig import RigRecord, pose_bone
+from ..rig import RigRecord, pose_bone, pose_bones
 from ..stored import UniqueNames, recall, store
 from .cards import add_sheet, build_cards, make_slot, offer_textures, sprite_plan
 from .records import (
+    DRAW_ORDER,
     CardRecord,
     SheetNote,
     SheetsRecord,
@@ -20,6 +22,8 @@ from .records import (
     slots_of,
 )
 from .skeleton import rest_frames, to_pixels
+
+_LAST_SLOT = "rigport_last_slot"
 
 
 def add_texture(rig: Object, image: Image, name: str) -> str:
@@ -38,6 +42,21 @@ def add_texture(rig: Object, image: Image, name: str) -> str:
     return name
 
 
+def ensure_slot(rig: Object, bone: str, slots: dict[str, SlotRecord]) -> SlotRecord:
+    """A bone that the artist added gets an id when something has to name it."""
+    if bone not in slots:
+        # Never one that a deleted bone had, as records may still name that.
+        used = max(rig.get(_LAST_SLOT, limits.BONES), *(slot.id for slot in slots.values()), 0)
+        slots[bone] = SlotRecord(used + 1, parent=-2)
+        rig[_LAST_SLOT] = used + 1
+        make_slot(pose_bone(rig, bone), slots[bone])
+    return slots[bone]
+
+
+def front_order(rig: Object) -> int:
+    return int(max((bone.get(DRAW_ORDER, -1) for bone in pose_bones(rig)), default=-1)) + 1
+
+
 def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
     """Let each of these bones show each of its textures. The rig must be the active object."""
     sheets, record = recall(rig, SheetsRecord) or SheetsRecord(), recall(rig, RigRecord)
@@ -46,9 +65,7 @@ def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
     plans = []
     for name, textures in wanted.items():
         posed = pose_bone(rig, name)
-        if name not in slots:
-            slots[name] = SlotRecord(max((slot.id for slot in slots.values()), default=-1) + 1, parent=-2)
-            make_slot(posed, slots[name])
+        ensure_slot(rig, name, slots)
         offer_textures(posed, slots[name], textures)
         rest = rest_frames((to_pixels(sheets.unit) @ np.array(posed.bone.matrix_local))[None])[0]
         frame, settings = _sprite_frame(rest, record.format if record else "")
@@ -62,7 +79,7 @@ def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
 
 
 def _sprite_frame(rest: Pose, format_name: str) -> tuple[Pose, dict[str, object]]:
-    """Which way is up for a sprite, and how it follows its bone: as in the rig's game, or upright as it stands."""
+    """Which way is up for a sprite, and how it follows its bone: as in the rig's game, if it has one."""
     if format_name == "rigsheet":
         return Pose(rest.pos, rest.rot + np.pi / 2), {"inherit_scale": "NONE"}
     return Pose(rest.pos, rest.rot if format_name == "skelform" else 0.0), {}

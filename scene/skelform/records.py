@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from bpy.types import PoseBone
+
 from ...formats.node import Json
 from ...formats.planar import UNSCALED
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
 from ..curves import Target
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
-from ..stored import Record
+from ..stored import Record, describe
 
 FORMAT = "skelform"
 
@@ -102,3 +104,12 @@ class ClipRecord(Record):
 KEY_TABLE = "rigport_skelform_keys"
 KEY_ROW = [("frame", "<i4"), ("value", "<f4"), ("handles", "<f4", 4), ("preset", "u1")]
 """What a Blender key may lose, such as the handles of a flat segment. A row counts while its key agrees."""
+
+
+def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
+    for name in document.PHYSICS_SETTINGS:
+        bone[name] = float(settings.get(name, 0))
+        is_share = name.endswith(("ratio", "bounce"))
+        describe(bone, name).update(
+            soft_min=-1 if name.endswith("ratio") else 0, soft_max=1 if is_share else 100
+        )

@@ -5,7 +5,7 @@ import importlib.util
 import math
 import sys
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 
 import dacite
@@ -237,7 +237,7 @@ class RigSheet:
 
     def _track(self, keys, field, time, default):
         track = [(at, *key[field].split()) for at, key in keys if field in key]
-        for (start, leaving, a), (end, arriving, b) in zip(track, track[1:], strict=False):
+        for (start, leaving, a), (end, arriving, b) in pairwise(track):
             if start <= time + 1e-9 < end:
                 return float(a) + (float(b) - float(a)) * EASINGS[leaving if self.is_engine else arriving](
                     (time - start) / (end - start)

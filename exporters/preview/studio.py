@@ -1,0 +1,102 @@
+"""A camera that holds a rig's whole motion, and light that suits it."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Material, Object
+from mathutils import Euler, Vector
+
+from ...formats.numbers import Floats
+from ...scene import compat
+from ...scene.forge import MaterialRecord
+from ...scene.meshes import mesh_of, points_of, transformed
+from ...scene.rig import meshes_of
+from ...scene.shading import Shader
+from ...scene.state import current_scene
+from ...scene.stored import has
+
+BACKDROP = (0.16, 0.18, 0.22)
+"""In sRGB."""
+
+_FRONT = Euler((math.pi / 2, 0, 0))
+_THREE_QUARTERS = Euler((math.radians(65), 0, math.radians(35)))
+_SUN = Euler((math.radians(40), 0, math.radians(-25)))
+_MARGIN = 1.12
+
+
+def drawn_points(rig: Object) -> Floats:
+    """Where the vertices of a rig's meshes are now, less those of meshes that are scaled to nothing."""
+    graph = bpy.context.evaluated_depsgraph_get()
+    found: list[Floats] = [np.empty((0, 3))]
+    for part in meshes_of(rig):
+        shown = part.evaluated_get(graph)
+        points = transformed(np.array(shown.matrix_world), points_of(mesh_of(shown)))
+        if not part.hide_render and len(points) and np.ptp(points, axis=0).max() > 1e-5:
+            found.append(points)
+    return np.concatenate(found)
+
+
+def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
+    """`points` are all that has to be in the picture."""
+    scene: Any = current_scene()
+    for other in scene.objects:
+        other.hide_render |= other not in meshes_of(rig)
+    width, height = _add_camera(points, _FRONT if is_flat else _THREE_QUARTERS)
+    render, longest = scene.render, max(width, height)
+    # Even, as a video has to be.
+    render.resolution_x, render.resolution_y = (
+        2 * math.ceil(size * max(side / longest, 0.5) / 2) for side in (width, height)
+    )
+    render.resolution_percentage, render.engine, render.use_persistent_data = 100, "CYCLES", True
+    render.film_transparent, render.dither_intensity, render.use_motion_blur = True, 0, False
+    scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising = (
+        "CPU",
+        12 if is_flat else 24,
+        False,
+    )
+    scene.cycles.filter_width, scene.cycles.max_bounces, scene.cycles.transparent_max_bounces = 1.0, 1, 256
+    scene.view_settings.view_transform, scene.view_settings.look = "Standard", "None"
+    _add_light()
+    for material in bpy.data.materials:
+        if has(material, MaterialRecord.KEY):
+            _hide_backs(material)
+
+
+def _add_camera(points: Floats, angle: Euler) -> tuple[float, float]:
+    seen = points @ np.array(angle.to_matrix())
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    width, height, depth = np.maximum(high - low, 1e-3).tolist()
+    lens = bpy.data.cameras.new("Preview")
+    lens.type, lens.ortho_scale = "ORTHO", max(width, height) * _MARGIN
+    lens.clip_start, lens.clip_end = lens.ortho_scale / 100, depth + 3 * lens.ortho_scale
+    current_scene().camera = camera = bpy.data.objects.new("Preview", lens)
+    camera.rotation_euler = angle
+    camera.location = angle.to_matrix() @ Vector((*(low + high)[:2] / 2, high[2] + lens.ortho_scale))
+    current_scene().collection.objects.link(camera)
+    return width, height
+
+
+def _add_light() -> None:
+    """Bright from above and even from the sides, as blocks are lit. Unlit art takes no notice."""
+    scene = current_scene()
+    scene.world = world = bpy.data.worlds.new("Preview")
+    shader = Shader(compat.node_tree_of(world))
+    shader.add("OutputWorld", {0: shader.add("Background", {"Color": (0.55, 0.57, 0.62, 1)}).outputs[0]})
+    light: Any = bpy.data.lights.new("Preview", "SUN")
+    light.energy, light.angle = 2.2, math.radians(8)
+    scene.collection.objects.link(sun := bpy.data.objects.new("Sun", light))
+    sun.rotation_euler = _SUN
+
+
+def _hide_backs(material: Material) -> None:
+    """The game never draws a face from behind, and Cycles always does."""
+    tree: Any = compat.node_tree_of(material)
+    for output in [node for node in tree.nodes if node.type == "OUTPUT_MATERIAL" and node.inputs[0].links]:
+        mix, geometry, clear = (
+            tree.nodes.new(f"ShaderNode{kind}") for kind in ("MixShader", "NewGeometry", "BsdfTransparent")
+        )
+        sources = (geometry.outputs["Backfacing"], output.inputs[0].links[0].from_socket, clear.outputs[0])
+        for source, socket in zip((*sources, mix.outputs[0]), (*mix.inputs, output.inputs[0]), strict=True):
+            tree.links.new(source, socket)

@@ -1,0 +1,254 @@
+"""The clips of the active rig."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
+
+from ...formats.options import split_list
+from ...scene import clips
+from ...scene.chaining import chain_clips
+from ...scene.clips import EXPORT, LOOP, TRANSITION, clips_of
+from ...scene.state import frames_per_second
+from ...scene.stored import UniqueNames
+from ..properties import props
+from .base import RigOperator, RigPanel, active_clip, changing, format_name, the_rig
+
+
+def _playing_index(rig: Object) -> int:
+    action = rig.animation_data.action if rig.animation_data else None
+    return next((index for index, each in enumerate(bpy.data.actions) if each == action), -1)
+
+
+def _play_index(rig: Object, index: int) -> None:
+    _play(rig, bpy.data.actions[index])
+
+
+def _play(rig: Object, action: Action) -> None:
+    clips.keep_playing_clip(rig)
+    clips.play(rig, action, fit_range=True)
+
+
+def _setter(name: str) -> Any:
+    return lambda action, value: action.__setitem__(name, value)
+
+
+PROPERTIES = (
+    (
+        Object,
+        "rigport_clip_index",
+        props.IntProperty(
+            name="Clip", description="Click to play", get=_playing_index, set=_play_index, options=set()
+        ),
+    ),
+    (
+        Action,
+        "rigport_loop",
+        props.BoolProperty(
+            name="Loop",
+            description="The game starts the clip over at its end",
+            get=clips.loops,
+            set=_setter(LOOP),
+            options=set(),
+        ),
+    ),
+    (
+        Action,
+        "rigport_export",
+        props.BoolProperty(
+            name="Export",
+            description="Write this clip",
+            get=clips.is_exported,
+            set=_setter(EXPORT),
+            options=set(),
+        ),
+    ),
+    (
+        Action,
+        "rigport_transition_seconds",
+        props.FloatProperty(
+            name="Transition",
+            description="Seconds that the change into this clip takes, in a rig sheet",
+            min=0,
+            step=1,
+            subtype="TIME_ABSOLUTE",
+            get=clips.transition_of,
+            set=_setter(TRANSITION),
+            options=set(),
+        ),
+    ),
+)
+"""Views of plain custom properties, which an action need not have yet. They store nothing themselves."""
+
+
+class ClipList(UIList):
+    bl_idname = "RIGPORT_UL_clips"
+
+    def draw_item(
+        self,
+        context: Any,
+        layout: Any,
+        data: Any,
+        item: Any,
+        icon: Any,
+        owner: Any,
+        name: Any,
+        index: Any = 0,
+        flags: Any = 0,
+    ) -> None:
+        layout.prop(
+            item, "name", text="", emboss=False, icon="FILE_REFRESH" if clips.loops(item) else "ACTION"
+        )
+        layout.prop(item, "rigport_export", text="")
+
+    def filter_items(self, context: Context, data: Any, property: str) -> Any:
+        own, pattern = set(clips_of(the_rig(context))), self.filter_name.lower()
+        return [
+            self.bitflag_filter_item * (each in own and pattern in each.name.lower()) for each in data.actions
+        ], []
+
+
+class PlayClip(RigOperator):
+    """Assign a clip, and fit the scene's frame range to it"""
+
+    bl_idname = "rigport.play_clip"
+    bl_label = "Play Clip"
+    __annotations__ = {"clip": props.StringProperty(name="Clip")}
+
+    def execute(self: Any, context: Context) -> Any:
+        if self.clip not in bpy.data.actions:
+            self.report({"ERROR"}, f"There is no clip {self.clip!r}")
+            return {"CANCELLED"}
+        _play(the_rig(context), bpy.data.actions[self.clip])
+        return {"FINISHED"}
+
+
+class AddClip(RigOperator):
+    """Add a clip, in the setup pose or as a copy of this one"""
+
+    bl_idname = "rigport.add_clip"
+    bl_label = "Add Clip"
+    __annotations__ = {
+        "clip": props.StringProperty(name="Name", options={"SKIP_SAVE"}),
+        "seconds": props.FloatProperty(name="Length", default=1.0, min=0.0, subtype="TIME_ABSOLUTE"),
+        "duplicate": props.BoolProperty(name="Duplicate", options={"SKIP_SAVE", "HIDDEN"}),
+    }
+
+    def execute(self: Any, context: Context) -> Any:
+        rig, current = the_rig(context), active_clip(context)
+        with changing(rig):
+            clips.keep_playing_clip(rig)
+            if self.duplicate and current:
+                clips.park(rig, action := current.copy())
+                action.name = self.clip or action.name
+            else:
+                name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
+                action = clips.new_clip(rig, name, round(self.seconds * frames_per_second()))
+        clips.play(rig, action, fit_range=True)
+        return {"FINISHED"}
+
+
+class RemoveClip(RigOperator):
+    """Delete the clip that is playing"""
+
+    bl_idname = "rigport.remove_clip"
+    bl_label = "Remove Clip"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return active_clip(context) is not None
+
+    def execute(self, context: Context) -> Any:
+        rig, action = the_rig(context), active_clip(context)
+        assert action
+        clips.remove_clip(rig, action)
+        clips.start_playing(rig, clips_of(rig), sets_timing=True)
+        return {"FINISHED"}
+
+
+class ChainStep(PropertyGroup):
+    __annotations__ = {"clip": props.StringProperty(name="Clip")}
+
+
+class ChainClips(RigOperator):
+    """Lay clips out in the NLA as the game would play them, with loops repeated and transitions blended"""
+
+    bl_idname = "rigport.chain_clips"
+    bl_label = "Chain Clips"
+    __annotations__ = {
+        "clips": props.StringProperty(
+            description="In order, parted by semicolons. Empty: all", options={"SKIP_SAVE"}
+        ),
+        "steps": props.CollectionProperty(type=ChainStep, options={"SKIP_SAVE", "HIDDEN"}),
+        "repeats": props.IntProperty(
+            name="Repeat Loops", description="How often each loop plays", default=2, min=1, max=1000
+        ),
+    }
+
+    def invoke(self: Any, context: Context, event: Event) -> Any:
+        for name in (*(clip.name for clip in clips_of(the_rig(context))), ""):
+            self.steps.add().clip = name
+        assert context.window_manager
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Chain")
+
+    def check(self: Any, context: Context) -> bool:
+        """There is always an empty row, to add a clip in."""
+        if len(self.steps) and self.steps[-1].clip:
+            self.steps.add()
+        return True
+
+    def draw(self: Any, context: Context) -> None:
+        self.layout.use_property_split = True
+        for number, step in enumerate(self.steps):
+            self.layout.prop_search(step, "clip", bpy.data, "actions", text="Then" if number else "Play")
+        self.layout.prop(self, "repeats")
+
+    def execute(self: Any, context: Context) -> Any:
+        rig = the_rig(context)
+        own = {clip.name.strip(): clip for clip in clips_of(rig)}
+        names = split_list(self.clips) or [step.clip.strip() for step in self.steps if step.clip] or list(own)
+        unknown = [name for name in names if name not in own]
+        if unknown or not names:
+            self.report(
+                {"ERROR"}, f"{rig.name} has no clip {unknown[0]!r}" if names else f"{rig.name} has no clips"
+            )
+            return {"CANCELLED"}
+        with changing(rig):
+            clips.keep_playing_clip(rig)
+        chain_clips(rig, [(own[name], self.repeats) for name in names])
+        return {"FINISHED"}
+
+
+class ClipsPanel(RigPanel):
+    bl_idname = "RIGPORT_PT_clips"
+    bl_label = "Clips"
+
+    def draw(self, context: Context) -> None:
+        rig, action, layout = the_rig(context), active_clip(context), self.form()
+        row = layout.row()
+        row.template_list(ClipList.bl_idname, "", bpy.data, "actions", rig, "rigport_clip_index", rows=4)
+        buttons = row.column(align=True)
+        buttons.operator(AddClip.bl_idname, text="", icon="ADD")
+        buttons.operator(RemoveClip.bl_idname, text="", icon="REMOVE")
+        buttons.operator(AddClip.bl_idname, text="", icon="DUPLICATE").duplicate = True
+        buttons.separator()
+        is_playing = context.screen is not None and context.screen.is_animation_playing
+        buttons.operator("screen.animation_play", text="", icon="PAUSE" if is_playing else "PLAY")
+        if action:
+            self._draw_clip(layout, action, format_name(rig))
+        if format_name(rig) in ("", "rigsheet"):
+            layout.operator(ChainClips.bl_idname, icon="NLA")
+
+    def _draw_clip(self, layout: Any, action: Action, kind: str) -> None:
+        column = layout.column(align=True)
+        if action.use_frame_range:
+            column.prop(action, "frame_end", text="Last Frame")
+        else:
+            column.prop(action, "use_frame_range", text="Set Length")
+        if kind != "skelform":
+            layout.prop(action, "rigport_loop")
+        if kind in ("", "rigsheet"):
+            layout.prop(action, "rigport_transition_seconds")
+
+
+CLASSES = (ClipList, PlayClip, AddClip, RemoveClip, ChainStep, ChainClips, ClipsPanel)

@@ -1,0 +1,76 @@
+"""The events of the clip that is playing. Each is a pose marker."""
+
+from typing import Any
+
+from bpy.types import Context, Object
+
+from ...scene.clips import loops
+from ...scene.events import read_events, write_events
+from ...scene.state import current_scene
+from ..properties import props
+from .base import RigOperator, RigPanel, active_clip, format_name
+from .clips import ClipsPanel
+
+
+class EventOperator(RigOperator):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return active_clip(context) is not None
+
+
+class AddEvent(EventOperator):
+    """Add an event at the current frame"""
+
+    bl_idname = "rigport.add_event"
+    bl_label = "Add Event"
+    __annotations__ = {"text": props.StringProperty(name="Text", default="event")}
+
+    def execute(self: Any, context: Context) -> Any:
+        action = active_clip(context)
+        assert action
+        action.pose_markers.new(self.text).frame = current_scene().frame_current
+        write_events(action, read_events(action))
+        return {"FINISHED"}
+
+
+class RemoveEvent(EventOperator):
+    """Remove this event"""
+
+    bl_idname = "rigport.remove_event"
+    bl_label = "Remove Event"
+    __annotations__ = {"index": props.IntProperty(name="Index", min=0, options={"HIDDEN"})}
+
+    def execute(self: Any, context: Context) -> Any:
+        action = active_clip(context)
+        if action is None or self.index >= len(action.pose_markers):
+            return {"CANCELLED"}
+        action.pose_markers.remove(action.pose_markers[self.index])
+        write_events(action, read_events(action))
+        return {"FINISHED"}
+
+
+class EventsPanel(RigPanel):
+    bl_idname = "RIGPORT_PT_events"
+    bl_parent_id = ClipsPanel.bl_idname
+    bl_label = "Events"
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return active_clip(context) is not None and format_name(rig) in ("", "forge")
+
+    def draw(self, context: Context) -> None:
+        action, layout = active_clip(context), self.form()
+        assert action
+        layout.use_property_split = False
+        for index, marker in enumerate(action.pose_markers):
+            row = layout.row(align=True)
+            fields = row.split(factor=0.65, align=True)
+            fields.prop(marker, "name", text="")
+            fields.prop(marker, "frame", text="")
+            row.operator(RemoveEvent.bl_idname, text="", icon="X").index = index
+        layout.operator(AddEvent.bl_idname, icon="MARKER_HLT")
+        if len(action.pose_markers) > 1 and not loops(action):
+            layout.label(text="Two events need a loop", icon="ERROR")
+
+
+CLASSES = (AddEvent, RemoveEvent, EventsPanel)

@@ -1,0 +1,174 @@
+"""Styles, and what the active bone draws."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Menu, Object, PoseBone
+
+from ...formats.report import Place, RigportError, blamed_on
+from ...formats.rigsheet.document import TOP_LAYER
+from ...importers.skelform.textures import add_shaped_cards
+from ...scene.clips import clips_of
+from ...scene.flat.materials import suit_scene
+from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord, SlotRecord
+from ...scene.flat.sprites import add_sprite_cards, add_texture, front_order
+from ...scene.images import load_image
+from ...scene.rig import pose_bone
+from ...scene.setup import adopt_as_setup, keyable_properties
+from ...scene.state import show_textures
+from ...scene.stored import describe, has, recall
+from ..files import reporting
+from ..properties import UNSAVED, props
+from .base import BoneOperator, RigPanel, active_bone, changing, format_name, the_rig
+
+
+def _the_bone(context: Context) -> PoseBone:
+    bone = active_bone(context)
+    assert bone
+    return bone
+
+
+def _show_texture(rig: Object, name: str, texture: str) -> None:
+    """A bone's first texture is also its setup texture, and comes in front."""
+    is_first = not any((recall(pose_bone(rig, name).bone, SlotRecord) or SlotRecord(0)).textures)
+    order = front_order(rig)
+    if not add_shaped_cards(rig, name, texture):
+        add_sprite_cards(rig, {name: [texture]})
+    bone = pose_bone(rig, name)
+    bone[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
+    if is_first:
+        bone[DRAW_ORDER] = min(order, TOP_LAYER) if format_name(rig) == "rigsheet" else order
+        for each in (TEXTURE, DRAW_ORDER):
+            describe(bone, each).update(default=bone[each])
+
+
+class AddSprite(BoneOperator):
+    """Make an image file a sprite on the active bone"""
+
+    bl_idname = "rigport.add_sprite"
+    bl_label = "Add Sprite"
+    __annotations__ = {
+        "filepath": props.StringProperty(name="File Path", subtype="FILE_PATH", options={"SKIP_SAVE"}),
+        "filter_image": props.BoolProperty(default=True, options=UNSAVED),
+        "filter_folder": props.BoolProperty(default=True, options=UNSAVED),
+    }
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        assert context.window_manager
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        self.layout.label(text="It is centred on the bone's head.")
+
+    def execute(self: Any, context: Context) -> Any:
+        rig, bone, path = the_rig(context), _the_bone(context).name, Path(bpy.path.abspath(self.filepath))
+        with reporting(self), blamed_on(path):
+            image = load_image(path)
+            with changing(rig):
+                _show_texture(rig, bone, add_texture(rig, image, path.stem))
+            suit_scene(len(rig.children), is_fresh=False)
+            show_textures()
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class SetTexture(BoneOperator):
+    """Show this texture on the active bone, which can then be keyed to it"""
+
+    bl_idname = "rigport.set_texture"
+    bl_label = "Set Texture"
+    __annotations__ = {"texture": props.StringProperty(name="Texture")}
+
+    def execute(self: Any, context: Context) -> Any:
+        rig = the_rig(context)
+        with reporting(self):
+            if self.texture not in (recall(rig, SheetsRecord) or SheetsRecord()).variants():
+                raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
+            bone = _the_bone(context).name
+            with changing(rig):
+                _show_texture(rig, bone, self.texture)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class MakeSetup(BoneOperator):
+    """Give the bone its present scale, texture, tint and settings wherever a clip does not key them"""
+
+    bl_idname = "rigport.make_setup"
+    bl_label = "Use as Setup"
+
+    def execute(self, context: Context) -> Any:
+        rig, bone = the_rig(context), _the_bone(context)
+        with changing(rig):
+            adopt_as_setup(rig, bone, clips_of(rig))
+        return {"FINISHED"}
+
+
+class TextureMenu(Menu):
+    bl_idname = "RIGPORT_MT_textures"
+    bl_label = "All Textures"
+    bl_description = "Show any of the rig's textures on this bone"
+    bl_options = {"SEARCH_ON_KEY_PRESS"}  # noqa: RUF012
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        for name in sorted(
+            filter(None, (recall(the_rig(context), SheetsRecord) or SheetsRecord()).variants())
+        ):
+            self.layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
+
+
+class StylesPanel(RigPanel):
+    bl_idname = "RIGPORT_PT_styles"
+    bl_label = "Styles"
+    bl_order = 1
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return format_name(rig) == "skelform"
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        rig, column = the_rig(context), self.layout.column(align=True)
+        for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
+            if style.switch and has(rig, style.switch):
+                column.prop(
+                    rig, f'["{bpy.utils.escape_identifier(style.switch)}"]', text=style.name, translate=False
+                )
+
+
+class BonePanel(RigPanel):
+    bl_idname = "RIGPORT_PT_bone"
+    bl_label = "Bone"
+    bl_order = 2
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return format_name(rig) != "forge"
+
+    def draw(self, context: Context) -> None:
+        rig, bone, layout = the_rig(context), active_bone(context), self.form(is_keyable=True)
+        if bone is None:
+            layout.label(text="Pick a bone in Pose Mode")
+            return
+        layout.label(text=bone.name, icon="BONE_DATA", translate=False)
+        for name, label in (
+            (TEXTURE, "Texture"),
+            (HIDDEN, "Hidden"),
+            (TINT, "Tint"),
+            (DRAW_ORDER, "Draw Order"),
+        ):
+            if has(bone, name):
+                layout.prop(bone, f'["{name}"]', text=label)
+        column = layout.column(align=True)
+        column.operator(AddSprite.bl_idname, icon="FILE_IMAGE")
+        if has(rig, SheetsRecord.KEY):
+            column.menu(TextureMenu.bl_idname, icon="TEXTURE")
+        if keyable_properties(bone):
+            column.operator(MakeSetup.bl_idname, icon="ARMATURE_DATA")
+
+
+CLASSES = (AddSprite, SetTexture, MakeSetup, TextureMenu, StylesPanel, BonePanel)
