@@ -1,15 +1,17 @@
 """Finding files by the names that other files give them, and writing several files as one."""
 
+import io
 import os
 import re
 import shutil
+import unicodedata
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
 from importlib.resources.abc import Traversable
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from . import limits
 from .report import Place, RigportError
@@ -17,40 +19,93 @@ from .report import Place, RigportError
 Files = dict[Path, bytes]
 """What an export writes. The first file is the one that the user named."""
 
+_LONGEST_NAME = 255
+_DEEPEST_MEMBER = 64
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
+
 
 def find(folder: Traversable, parts: Iterable[str]) -> Traversable | None:
     """The entry at `parts` below a folder or archive, forgiving letter case as Windows does."""
     for part in parts:
-        if not folder.is_dir() or not is_plain_name(part):
+        entry = _entry(folder, part) if is_plain_name(part) else None
+        if entry is None:
             return None
-        entry = folder / part
-        if not (entry.is_file() or entry.is_dir()):
-            alike = [other for other in folder.iterdir() if other.name.lower() == part.lower()]
-            if not alike:
-                return None
-            entry = min(alike, key=lambda other: other.name)
         folder = entry
     return folder
 
 
+def find_file(folder: Traversable, parts: Iterable[str]) -> Traversable | None:
+    entry = find(folder, parts)
+    return entry if entry and entry.is_file() else None
+
+
+def _entry(folder: Traversable, name: str) -> Traversable | None:
+    try:
+        if not folder.is_dir():
+            return None
+        if (exact := folder / name).is_file() or exact.is_dir():
+            return exact
+        alike = [other for other in folder.iterdir() if _folded(other.name) == _folded(name)]
+    except OSError:  # A folder that is closed to us, or a path that is too long.
+        return None
+    return min(alike, key=lambda other: other.name, default=None)
+
+
+def _folded(name: str) -> str:
+    """macOS keeps an accent apart from its letter, where other systems join them."""
+    return unicodedata.normalize("NFC", name).lower()
+
+
+def spelling_of(found: Traversable, parts: Sequence[str]) -> str:
+    """The path that `find` took for `parts`, as it really is spelt."""
+    return "/".join(PurePath(str(found)).parts[-len(parts) :])
+
+
 def is_plain_name(name: str) -> bool:
     """Whether a name from a file can be one step of a path, on any system, without leading elsewhere."""
-    return bool(name.strip(". ")) and not re.search(r'[\x00-\x1f/\\:*?"<>|]', name)
+    is_special = not name.strip(". ") or re.search(r'[\x00-\x1f/\\:*?"<>|]', name)
+    return not is_special and len(name.encode(errors="replace")) <= _LONGEST_NAME
+
+
+def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
+    """A zip whose members have plain paths, whichever tool wrote it. Those that lead out are hidden."""
+    try:
+        archive = zipfile.ZipFile(source)
+    except _ZIP_FAULTS:
+        raise RigportError(Place(name), "this is not a zip archive, or it is cut short") from None
+    archive.filename, archive.NameToInfo = name, {}
+    for member in archive.infolist():
+        parts = [part for part in re.split(r"[/\\]", member.filename) if part not in ("", ".")]
+        is_file = parts and not member.filename.endswith(("/", "\\"))
+        if is_file and ".." not in parts and parts[0] != "__MACOSX" and len(parts) <= _DEEPEST_MEMBER:
+            member.filename = "/".join(parts)
+            archive.NameToInfo[member.filename] = member
+    archive.filelist = list(archive.NameToInfo.values())
+    return archive
 
 
 def read_bytes(file: Traversable) -> bytes:
     """A whole file from a folder or an archive, unless it is absurdly large."""
-    size = (
-        file.root.getinfo(file.at).file_size
-        if isinstance(file, zipfile.Path)
-        else Path(str(file)).stat().st_size
-    )
-    limits.require_at_most(limits.FILE_BYTES, size, "bytes", Place(str(file)))
+    if isinstance(file, zipfile.Path):
+        return _unpacked(file.root, file.root.getinfo(file.at), Place(str(file)))
+    limits.require_at_most(limits.FILE_BYTES, Path(str(file)).stat().st_size, "bytes", Place(str(file)))
+    if not file.is_file():
+        raise RigportError(Place(str(file)), "this is not a file")
+    return file.read_bytes()
+
+
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -> bytes:
+    limits.require_at_most(limits.FILE_BYTES, member.file_size, "bytes", place)
+    # Python unpacks the other methods without a bound, whatever size the archive declares.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise RigportError(place, "cannot be unpacked: zip it again with the usual method, Deflate")
+    if member.flag_bits & 1:
+        raise RigportError(place, "cannot be unpacked: it is locked with a password")
     try:
-        with file.open("rb") as stream:
-            return stream.read(size)  # No more than an archive declares, whatever it really holds.
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise RigportError(Place(str(file)), f"cannot be unpacked: {error}") from None
+        with archive.open(member) as stream:
+            return stream.read(member.file_size or 1)  # Reading nothing would skip the checksum.
+    except (*_ZIP_FAULTS, OSError) as error:
+        raise RigportError(place, f"cannot be unpacked: {str(error) or 'it is cut short'}") from None
 
 
 def write_all(files: Files, *, overwrite: bool = True) -> None:

@@ -7,15 +7,30 @@ from .report import Place, RigportError
 
 SIGNATURE = b"\xff\xd8"
 _END = b"\xff\xd9"
-_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_FRAMES = (0xC0, 0xC1, 0xC2)
+"""Baseline, extended and progressive: the kinds that every decoder reads."""
+_QUANTISATION, _SCAN, _FILLER = 0xDB, 0xDA, 0xFF
 
 
 def size_of(data: bytes, place: Place) -> tuple[int, int]:
+    segments = _segments(data)
+    frame = next((segments[marker] for marker in _FRAMES if marker in segments), None)
+    is_whole = _QUANTISATION in segments and _SCAN in segments and data.find(_END, segments[_SCAN]) > 0
+    if frame is None or not is_whole:
+        raise RigportError(place, "this JPEG image is damaged or cut short")
+    height, width = struct.unpack_from(">HH", data, frame + 1)
+    if not width * height:
+        raise RigportError(place, "this JPEG image is empty")
+    limits.require_image_size(width, height, place)
+    return width, height
+
+
+def _segments(data: bytes) -> dict[int, int]:
+    """Where the body of each kind of segment starts, up to the first scan."""
+    segments: dict[int, int] = {}
     start = len(SIGNATURE)
-    while start + 9 <= len(data) and data[start] == 0xFF:
-        marker, length, _, height, width = struct.unpack_from(">BHBHH", data, start + 1)
-        if marker in _FRAME_MARKERS and width and height and data.find(_END, start) > 0:
-            limits.require_at_most(limits.IMAGE_PIXELS, width * height, "pixels", place)
-            return width, height
-        start += 1 if marker == 0xFF else 2 + length
-    raise RigportError(place, "this JPEG image is damaged or cut short")
+    while start + 9 <= len(data) and data[start] == _FILLER and _SCAN not in segments:
+        marker, length = struct.unpack_from(">BH", data, start + 1)
+        segments.setdefault(marker, start + 4)
+        start += 1 if marker == _FILLER else 2 + length
+    return segments

@@ -3,13 +3,13 @@
 import gc
 import json
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from . import lenient, text
+from . import lenient, limits, text
 from .lenient import Slip, SlipAt
-from .node import Node
+from .node import Node, Origin
 from .report import Place, Report
 
 _LINE_WIDTH = 100
@@ -29,20 +29,19 @@ class JsonReader:
             self.report.warn(Place(file), f"not UTF-8, so it was read as {decoded.encoding}; {advice}")
         document, slips = _parse(decoded.text, file)
         if decoded.encoding != "utf-8":
-            slips.append(
-                SlipAt(Slip.BYTE_ORDER_MARK if decoded.encoding == "utf-8-sig" else Slip.ENCODING, 1)
-            )
-        for slip in Slip:
-            lines = [found.line for found in slips if found.slip is slip]
-            if lines and slip not in game_accepts:
-                more = f" ({len(lines) - 1} more follow)" if len(lines) > 1 else ""
-                self.report.breaks_game(
-                    Place(file, f"line {lines[0]}"), f"the game cannot read {slip.value}{more}"
-                )
-        root = Node(document, file)
+            slip = Slip.BYTE_ORDER_MARK if decoded.encoding == "utf-8-sig" else Slip.ENCODING
+            slips.append(SlipAt(slip, 1))
+        root = Node(document, Origin(file, self.report, game_accepts))
         if not isinstance(document, dict):
             raise root.expected("a JSON object")
+        self._report_slips([found for found in slips if found.slip not in game_accepts], file)
         return root
+
+    def _report_slips(self, slips: list[SlipAt], file: str) -> None:
+        for slip in dict.fromkeys(found.slip for found in slips):
+            first, *later = (found.line for found in slips if found.slip is slip)
+            more = f" ({len(later)} more follow)" if later else ""
+            self.report.breaks_game(Place(file, f"line {first}"), f"the game cannot read {slip.value}{more}")
 
 
 @contextmanager
@@ -58,10 +57,11 @@ def without_collection() -> Iterator[None]:
 
 
 def _parse(source: str, file: str) -> tuple[Any, list[SlipAt]]:
-    try:
-        # NaN and Infinity stay text, which is refused wherever a number is needed.
-        return json.loads(source, parse_constant=str), []
-    except (ValueError, RecursionError):
+    if len(source) > 2 * limits.JSON_VALUES:  # A shorter text cannot hold too many.
+        limits.require_at_most(limits.JSON_VALUES, sum(map(source.count, ",[{")), "values", Place(file))
+    with without_collection():
+        with suppress(ValueError, RecursionError):
+            return json.loads(source), []
         return lenient.parse(source, file)
 
 
@@ -79,10 +79,12 @@ def _laid_out(value: Any, indent: str) -> str:
     line = json.dumps(value, ensure_ascii=False, allow_nan=False)
     if not isinstance(value, dict | list) or not value or len(indent + line) <= _LINE_WIDTH:
         return line
-    inner = indent + "  "
-    if isinstance(value, dict):
-        rows = [f"{inner}{_laid_out(key, '')}: {_laid_out(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
-    if not any(isinstance(item, dict | list) for item in value):
+    is_object = isinstance(value, dict)
+    if not is_object and not any(isinstance(item, dict | list) for item in value):
         return line
-    return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    inner, rows = indent + "  ", []
+    # A comprehension would double the stack that each level takes, and overflow it within our limit.
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        label = f"{json.dumps(key, ensure_ascii=False)}: " if is_object else ""
+        rows.append(inner + label + _laid_out(item, inner))
+    return f"{line[0]}\n" + ",\n".join(rows) + f"\n{indent}{line[-1]}"

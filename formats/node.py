@@ -2,16 +2,33 @@
 
 import json
 import math
+import re
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from .report import Place, RigportError
+from . import limits
+from .lenient import Slip, too_deep
+from .report import Place, Report, RigportError
 
 Json = dict[str, Any]
 Choice = TypeVar("Choice", bound=str)
 
-# Games and Blender alike keep numbers as 32-bit floats.
+# Games and Blender alike keep numbers in 32 bits.
 LARGEST_NUMBER = 3.4e38
+LARGEST_INTEGER = 2**31 - 1
+
+_SPELT_NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?)[fFdD]?")
+_FLAGS = {"true": True, "false": False, "1": True, "0": False}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that nodes are from, and where to report the slips that its game does not forgive."""
+
+    file: str
+    report: Report | None = None
+    game_accepts: Collection[Slip] = ()
 
 
 class Node:
@@ -19,18 +36,15 @@ class Node:
 
     __slots__ = ("_key", "_parent", "value")
 
-    def __init__(self, value: Any, parent: "Node | str", key: str | int = "") -> None:
-        """`parent` is the enclosing node, or the file's name for the root."""
-        self.value, self._parent, self._key = value, parent, key
+    def __init__(self, value: Any, parent: "Node | Origin | str", key: str | int = "") -> None:
+        """`parent` is the enclosing node or, for the root, the file."""
+        self.value, self._key = value, key
+        self._parent = Origin(parent) if isinstance(parent, str) else parent
 
     @property
     def place(self) -> Place:
-        if isinstance(self._parent, str):
-            return Place(self._parent)
-        outer = self._parent.place
-        if isinstance(self._key, str) and self._key.isidentifier():
-            return Place(outer.file, f"{outer.within}.{self._key}".lstrip("."))
-        return Place(outer.file, f"{outer.within}[{json.dumps(self._key, ensure_ascii=False)}]")
+        origin, keys = self._ancestry()
+        return Place(origin.file, "".join(map(_step, keys)).lstrip("."))
 
     @property
     def exists(self) -> bool:
@@ -41,8 +55,20 @@ class Node:
 
     def expected(self, wanted: str) -> RigportError:
         kinds = {dict: "an object", list: "a list", type(None): "nothing"}
-        found = kinds.get(type(self.value)) or json.dumps(self.value, ensure_ascii=False)[:40]
+        found = kinds.get(type(self.value)) or _quoted(self.value)[:40]
         return self.error(f"expected {wanted}, but found {found}")
+
+    def forgive(self, slip: Slip) -> None:
+        """Report a slip at this place, unless the game forgives it too."""
+        origin, _ = self._ancestry()
+        if origin.report and slip not in origin.game_accepts:
+            origin.report.breaks_game(self.place, f"the game cannot read {slip.value}")
+
+    def at_most(self, limit: int, things: str) -> "Node":
+        """This node, unless it is a list or an object with too many members."""
+        if isinstance(self.value, list | dict) and len(self.value) > limit:
+            limits.require_at_most(limit, len(self.value), things, self.place)
+        return self
 
     def __getitem__(self, key: str) -> "Node":
         return Node(self.fields().get(key), self, key)
@@ -53,7 +79,18 @@ class Node:
         return self.value or {}
 
     def fields_except(self, known: Collection[str]) -> Json:
-        return {key: value for key, value in self.fields().items() if key not in known}
+        """The other fields, to be kept for an export."""
+        return {self._unicode(key): self[key].kept() for key in self.fields() if key not in known}
+
+    def kept(self) -> Any:
+        """The value as it is, once all of it is known to be fit to store and to write again."""
+        waiting = [(self, len(self._ancestry()[1]))]
+        while waiting:
+            node, depth = waiting.pop()
+            if depth > limits.NESTING:
+                raise self.error(too_deep())
+            waiting += [(member, depth + 1) for member in node._vetted_members()]
+        return self.value
 
     def entries(self) -> list[tuple[str, "Node"]]:
         return [(self._unicode(key), Node(value, self, key)) for key, value in self.fields().items()]
@@ -66,25 +103,31 @@ class Node:
     def text(self, default: str | None = None) -> str:
         if self.value is None and default is not None:
             return default
-        if type(self.value) not in (str, int, float):
+        if isinstance(self.value, str):
+            return self._unicode(self.value)
+        if to_number(self.value) is None:
             raise self.expected("text")
-        return self._unicode(str(self.value))
+        self.forgive(Slip.NUMBER_AS_TEXT)
+        return str(self.value)
 
     def choice(self, choices: Iterable[Choice], default: Choice | None = None) -> Choice:
         """One of `choices`, in whatever letter case the file has it."""
-        by_name = {choice.lower(): choice for choice in choices}
-        found = by_name.get(self.text(default).strip().lower())
+        by_name, spelt = {choice.lower(): choice for choice in choices}, self.text(default)
+        found = by_name.get(spelt.strip().lower())
         if found is None:
             raise self.expected(f"one of {', '.join(by_name.values())}")
+        if found != spelt:
+            self.forgive(Slip.SPELLING)
         return found
 
     def flag(self, default: bool = False) -> bool:
-        if self.value is None:
-            return default
-        spelt = str(self.value).lower()
-        if spelt not in ("true", "false", "1", "0"):
+        if isinstance(self.value, bool | None):
+            return default if self.value is None else self.value
+        spelt = str(self.value).strip().lower() if isinstance(self.value, str | int) else ""
+        if spelt not in _FLAGS:
             raise self.expected("true or false")
-        return spelt in ("true", "1")
+        self.forgive(Slip.NUMBER_AS_FLAG if spelt.isdigit() else Slip.QUOTED_VALUE)
+        return _FLAGS[spelt]
 
     def number(self, default: float | None = None) -> float:
         if self.value is None and default is not None:
@@ -92,12 +135,18 @@ class Node:
         number = to_number(self.value)
         if number is None:
             raise self.expected("a number")
+        if isinstance(self.value, str):
+            self.forgive(Slip.DECIMAL_COMMA if "," in self.value else Slip.QUOTED_VALUE)
         return number
 
     def integer(self, default: int | None = None) -> int:
         number = self.number(default)
         if number != int(number):
             raise self.expected("a whole number")
+        if abs(number) > LARGEST_INTEGER:
+            raise self.error(f"{number:.10g} is beyond the limit of {LARGEST_INTEGER:,}")
+        if isinstance(self.value, float):
+            self.forgive(Slip.DECIMAL_POINT)
         return int(number)
 
     def index(self, count: int, things: str, optional: bool = False) -> int:
@@ -112,6 +161,27 @@ class Node:
             raise self.expected(f"a list of {count} numbers")
         return tuple(item.number() for item in self.items())
 
+    def _ancestry(self) -> tuple[Origin, list[str | int]]:
+        """The file, and the keys that lead from its root to here."""
+        node, keys = self, []
+        while isinstance(node._parent, Node):
+            keys.append(node._key)
+            node = node._parent
+        return node._parent, keys[::-1]
+
+    def _vetted_members(self) -> list["Node"]:
+        """The nodes inside this one, unless it is something that strict JSON cannot hold."""
+        match self.value:
+            case dict():
+                return [member for _, member in self.entries()]
+            case list():
+                return self.items()
+            case str():
+                self._unicode(self.value)
+            case float() if not math.isfinite(self.value):
+                raise self.expected("a finite number")
+        return []
+
     def _unicode(self, text: str) -> str:
         try:
             text.encode()
@@ -123,11 +193,21 @@ class Node:
 def to_number(value: Any) -> float | None:
     """A finite number, also from text with a decimal comma or Java's `f`."""
     if isinstance(value, str):
-        value = value.strip().replace(",", ".").rstrip("fFdD")
+        spelt = _SPELT_NUMBER.fullmatch(value.strip())
+        value = spelt[1].replace(",", ".") if spelt else math.nan
     elif type(value) not in (int, float):
         return None
     try:
         number = float(value)
-    except (ValueError, OverflowError):
+    except OverflowError:
         return None
     return number if math.fabs(number) <= LARGEST_NUMBER else None
+
+
+def _step(key: str | int) -> str:
+    return f".{key}" if isinstance(key, str) and key.isidentifier() else f"[{_quoted(key)}]"
+
+
+def _quoted(value: Any) -> str:
+    """Fit for a message: Blender cannot show half of a surrogate pair."""
+    return json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()

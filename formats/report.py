@@ -1,9 +1,12 @@
 """Errors and warnings, each with the file and the place that it is about."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
+
+_MOST_REPEATS = 10
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Report:
 
     findings: list[Finding] = field(default_factory=list)
     _refusal: RigportError | None = None
+    _known: set[Finding] = field(default_factory=set)
+    _repeats: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def warn(self, place: Place, message: str) -> None:
         """Note something that is lost, approximated or suspect."""
@@ -54,7 +59,11 @@ class Report:
 
     def breaks_game(self, place: Place, message: str) -> None:
         """Note something that the game fails on, although its meaning is clear enough to go on."""
-        self._add(Finding(Severity.ERROR, place, message))
+        self._repeats[place.file, message] += 1
+        repeats = self._repeats[place.file, message]
+        if repeats <= _MOST_REPEATS:  # A habit shows at every key of a file, and would bury all else.
+            ending = "; further ones in this file are not listed" if repeats == _MOST_REPEATS else ""
+            self._add(Finding(Severity.ERROR, place, message + ending))
 
     @contextmanager
     def reading_on(self) -> Iterator[None]:
@@ -70,7 +79,8 @@ class Report:
             raise self._refusal
 
     def _add(self, finding: Finding) -> None:
-        if finding not in self.findings:
+        if finding not in self._known:
+            self._known.add(finding)
             self.findings.append(finding)
 
 
@@ -85,6 +95,8 @@ def blamed_on(file: object) -> Iterator[None]:
         raise RigportError(Place(str(file), error.place.within), error.cause) from error
     except OSError as error:
         raise RigportError(Place(str(error.filename or file)), error.strerror or str(error)) from error
+    except MemoryError:
+        raise RigportError(Place(str(file)), "there is not enough memory for this") from None
     except Exception as error:
         cause = f"Rigport failed unexpectedly, please report this: {type(error).__name__}: {error}"
         raise RigportError(Place(str(file)), cause) from error

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from .report import Place, RigportError
@@ -53,29 +52,33 @@ def _evident_encoding(data: bytes) -> str | None:
 def _decode_as(data: bytes, encoding: str, file: str) -> str:
     try:
         return data.decode(encoding)
-    except LookupError:
-        raise RigportError(Place(file), f"there is no text encoding called {encoding!r}") from None
     except UnicodeDecodeError as error:
-        raise RigportError(Place(file, f"byte {error.start}"), f"this is not text in {encoding}") from None
+        line = glance(data[: error.start]).count("\n") + 1
+        raise RigportError(Place(file, f"line {line}"), f"this is not text in {encoding}") from None
+    except (LookupError, ValueError):
+        raise RigportError(Place(file), f"there is no text encoding called {encoding!r}") from None
 
 
 def _guess_code_page(data: bytes) -> str:
     """Choose among Western, Cyrillic and Chinese Windows."""
     runs = re.findall(rb"[\x80-\xff]+", data)
-    # Accents are scattered among ASCII letters, where the other two fill whole words.
-    if sum(map(len, runs)) < 1.6 * len(runs):
+    beyond_ascii = b"".join(runs)
+    # Accents come in ones and twos within ASCII words, where the other two fill whole words.
+    accents = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]{1,2}(?=[a-z])", data)
+    if len(beyond_ascii) < 1.6 * len(runs) or 2 * len(accents) > len(runs):
         return "cp1252"
-    words = [run.decode("cp1251", errors="replace") for run in runs]
-    if all(map(_reads_as_cyrillic, words)):
-        return "cp1251"
+    return "cp1251" if _reads_as_cyrillic(beyond_ascii) or not _is_text_in(data, "gbk") else "gbk"
+
+
+def _reads_as_cyrillic(letters: bytes) -> bool:
+    """Mostly small letters, which no common Chinese character starts with, or else all capitals."""
+    small = sum(letter >= 0xE0 for letter in letters)
+    return 2 * small > len(letters) or all(0xC0 <= letter < 0xE0 for letter in letters)
+
+
+def _is_text_in(data: bytes, encoding: str) -> bool:
     try:
-        data.decode("gbk")
+        data.decode(encoding)
     except UnicodeDecodeError:
-        return "cp1251"
-    return "gbk"
-
-
-def _reads_as_cyrillic(word: str) -> bool:
-    """Chinese read as Cyrillic comes out as symbols, and as capitals in mid-word."""
-    letters_only = all(unicodedata.name(letter, "").startswith("CYRILLIC") for letter in word)
-    return letters_only and (word[1:] == word[1:].lower() or word.isupper())
+        return False
+    return True

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from .. import limits
 from ..jsonfile import plain
+from ..lenient import Slip
 from ..node import Json, Node, to_number
 from ..report import Report
 
@@ -78,10 +80,10 @@ def read_armature(root: Node, report: Report) -> Armature:
     if not (root["joints"].exists or root["clips"].exists) or root["states"].exists:
         raise root.error("this is not a Forge armature, which has `joints` and `clips` and no `states`")
     armature = Armature(extra=root.fields_except(("joints", "clips")))
-    for name, joint in _members(root["joints"], report):
+    for name, joint in _members(root["joints"].at_most(limits.BONES, "joints"), report):
         with report.reading_on():
             armature.joints[name] = dict(_read_weight(*entry, report) for entry in joint.entries())
-    for name, clip in _members(root["clips"], report):
+    for name, clip in _members(root["clips"].at_most(limits.CLIPS, "clips"), report):
         with report.reading_on():
             armature.clips[name] = _read_clip(clip, report)
     return armature
@@ -114,19 +116,25 @@ def _read_weight(index: str, node: Node, report: Report) -> tuple[int, float]:
 
 def _read_clip(node: Node, report: Report) -> Clip:
     clip = Clip(node["loop"].flag(), extra=node.fields_except(("loop", "joint_clips", "events")))
-    for joint, listed in _members(node["joint_clips"], report):
+    for joint, listed in _members(node["joint_clips"].at_most(limits.BONES, "joints"), report):
         clip.joints[joint] = {}
         for channel in listed.items():
             with report.reading_on():
                 _read_channel(channel, clip.joints[joint], clip.loop, report)
     _require(node["events"], report)
-    for time, text in node["events"].entries():
-        if (moment := to_number(time)) is None:
-            raise text.error("an event's name must be its time, a number from 0 to 1")
-        if "," in time:
-            report.breaks_game(text.place, "the game cannot read a decimal comma")
-        clip.events[time if re.fullmatch(r"[-0-9.]{1,20}", time) else repr(moment)] = text.text()
+    events = node["events"].at_most(limits.BONES, "events").entries()
+    clip.events = {_event_time(time, event): event.text() for time, event in events}
     return clip
+
+
+def _event_time(spelt: str, event: Node) -> str:
+    """As in the file, if that is a plain decimal."""
+    time = to_number(spelt)
+    if time is None:
+        raise event.error("an event's name must be its time, a number from 0 to 1")
+    if "," in spelt:
+        event.forgive(Slip.DECIMAL_COMMA)
+    return spelt if re.fullmatch(r"[-0-9.]{1,20}", spelt) else repr(time)
 
 
 def _read_channel(node: Node, channels: Channels, loop: bool, report: Report) -> None:
@@ -134,9 +142,10 @@ def _read_channel(node: Node, channels: Channels, loop: bool, report: Report) ->
     if variable in channels:
         raise node.error(f"{variable} is given twice for one joint, which crashes the game")
     interpolation = node["interpolation"].choice(Interpolation)
-    samples = tuple(sample.number() for sample in node["samples"].items())
+    listed = node["samples"].at_most(limits.CLIP_FRAMES, "samples")
+    samples = tuple(sample.number() for sample in listed.items())
     if not samples:
-        raise node["samples"].error("there are no samples, which crashes the game")
+        raise listed.error("there are no samples, which crashes the game")
     if len(samples) == 1 and interpolation is Interpolation.LINEAR and not loop:
         report.breaks_game(node.place, "one linear sample crashes a clip that does not loop; use nearest")
     if unknown := node.fields_except(("variable", "type", "interpolation", "samples")):

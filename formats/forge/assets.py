@@ -9,7 +9,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from .. import disk
-from ..report import Place, RigportError
+from ..report import Place, Report, RigportError
 
 GAME = "minecraft"
 
@@ -64,12 +64,17 @@ class Assets:
     """Several `assets` folders seen as one, the earlier winning."""
 
     roots: list[Traversable]
+    report: Report | None = None
 
     def find(self, location: Location, kind: str, suffix: str) -> Traversable | None:
         if not location.stays_inside:
             return None
-        entries = (disk.find(root, location.parts(kind, suffix)) for root in self.roots)
-        return next((entry for entry in entries if entry and entry.is_file()), None)
+        parts = location.parts(kind, suffix)
+        file = next(filter(None, (disk.find_file(root, parts) for root in self.roots)), None)
+        wanted = "/".join(parts).lower()
+        if file and self.report and disk.spelling_of(file, parts) != wanted:
+            self.report.breaks_game(Place(str(file)), f"the game looks for {wanted}, all in lower case")
+        return file
 
     def json_files(self, namespace: str, kind: str) -> Iterator[Traversable]:
         for root in self.roots:
@@ -78,23 +83,23 @@ class Assets:
 
 
 @contextmanager
-def open_assets(places: list[Path]) -> Iterator[Assets]:
+def open_assets(places: list[Path], report: Report | None = None) -> Iterator[Assets]:
     """Each place is an `assets` folder, a folder that holds one, or a jar or resource pack."""
     with ExitStack() as archives:
         roots: list[Traversable] = []
         for place in places:
             top: Traversable = place
-            if zipfile.is_zipfile(place):
-                top = zipfile.Path(archives.enter_context(zipfile.ZipFile(place)))
+            if place.is_file():
+                top = zipfile.Path(archives.enter_context(disk.open_archive(place, str(place))))
             elif not place.is_dir():
                 raise RigportError(Place(str(place)), "this is neither a folder of assets nor a jar")
             roots.append(top if top.name == "assets" else disk.find(top, ("assets",)) or top)
-        yield Assets(roots)
+        yield Assets(roots, report)
 
 
-def _json_files_below(entry: Traversable) -> Iterator[Traversable]:
-    if entry.is_dir():
-        for child in sorted(entry.iterdir(), key=lambda child: child.name):
-            yield from _json_files_below(child)
-    elif entry.name.lower().endswith(".json"):
-        yield entry
+def _json_files_below(folder: Traversable) -> Iterator[Traversable]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name) if folder.is_dir() else ():
+        if entry.is_file() and entry.name.lower().endswith(".json"):
+            yield entry
+        elif not (isinstance(entry, Path) and entry.is_symlink()):  # A link may lead in a circle.
+            yield from _json_files_below(entry)

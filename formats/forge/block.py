@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .. import disk, text
+from .. import disk, limits, png, text
 from ..jsonfile import JsonReader, write_json
-from ..lenient import Slip
-from ..node import Json
+from ..lenient import Slip, without_comments
+from ..node import Node
 from ..options import split_list
 from ..report import Place, Report, RigportError
 from . import blockstates, state_machine
@@ -19,7 +19,19 @@ from .model import Model, read_model, resolve_texture, write_model
 from .settings import ImportSettings
 from .textures import Texture, load_texture
 
-_GAME_ACCEPTS = (Slip.BYTE_ORDER_MARK, Slip.COMMENT, Slip.QUOTES, Slip.NUMBER)
+_GAME_ACCEPTS = (
+    Slip.BYTE_ORDER_MARK,
+    Slip.COMMENT,
+    Slip.QUOTES,
+    Slip.NUMBER,
+    Slip.CONTROL_CHARACTER,
+    Slip.QUOTED_VALUE,
+    Slip.DECIMAL_POINT,
+    Slip.NUMBER_AS_TEXT,
+)
+_FIRST_SIGN = re.compile(r"""\b(joint_clips|joints|root|bones|sprites)["']?\s*:\s*\{""")
+"""The last three are a rig sheet's, in which `joints` may follow as the name of a bone."""
+_HEAD_BYTES = 2**16
 _WHERE_TO_LOOK = "name its folder or the game's jar in the Assets option"
 
 
@@ -41,48 +53,65 @@ class Block:
 
 def is_armature(path: Path, head: bytes) -> bool:
     """By content; a file too broken to show it is taken for an armature by the folder that it is in."""
-    source = text.glance(head)
-    if re.search(r"""joint_clips|\bjoints["']?\s*:\s*\{""", source):
+    source = without_comments(text.glance(head[:_HEAD_BYTES]))
+    if (sign := _FIRST_SIGN.search(source)) and sign[1].startswith("joint"):
         return True
     return path.suffix.lower() == ".json" and locate(path) is not None and "start_state" not in source
 
 
 def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
-    reader, more_assets = JsonReader(report, settings.encoding), map(Path, split_list(settings.assets))
+    option = Place(within="the option Clip Length")
+    limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
+    reader = JsonReader(report, settings.encoding)
     root = reader.read(disk.read_bytes(path), str(path), _GAME_ACCEPTS)
     tree = locate(path)
-    block = Block(tree[1] if tree else Location("", path.stem), read_armature(root, reader.report))
+    block = Block(tree[1] if tree else Location("", path.stem), read_armature(root, report))
     if tree:
-        with open_assets([tree[0], *more_assets]) as assets, reader.report.reading_on():
-            _load_surroundings(block, assets, reader, Place(str(path)))
+        places = [tree[0], *map(Path, split_list(settings.assets))]
+        with open_assets(places, report) as assets, report.reading_on():
+            if not settings.clip_length:
+                block.clip_seconds = _clip_seconds(block, assets, reader)
+            _load_looks(block, assets, reader, root.place)
     else:
-        reader.report.warn(root.place, "not in an assets/MOD/armatures folder, so it has no model")
-    has_elements = block.model and block.model.elements
-    check_armature(block.armature, len(has_elements) if has_elements else None, root, reader.report)
-    reader.report.raise_refusal()
+        report.warn(root.place, "not in an assets/MOD/armatures folder, so it has no model")
+    element_count = len(block.model.elements) if block.model else 0
+    check_armature(block.armature, element_count or None, root, report)
+    report.raise_refusal()
     return block
 
 
-def _load_surroundings(block: Block, assets: Assets, reader: JsonReader, place: Place) -> None:
+def _clip_seconds(block: Block, assets: Assets, reader: JsonReader) -> dict[str, float]:
+    found: dict[str, float] = {}
     for machine in _mentioning(block.location, "asms", assets, reader):
-        block.clip_seconds = state_machine.clip_lengths(machine, block.location) | block.clip_seconds
-    block.model = _load_model(block.location, assets, reader, ())
-    if block.model is None:
+        for clip, seconds in state_machine.clip_lengths(machine.fields(), block.location).items():
+            if clip in block.armature.clips and found.setdefault(clip, seconds) > limits.CLIP_SECONDS:
+                cause = f"{clip} lasts {seconds:.10g} seconds, beyond the limit of {limits.CLIP_SECONDS:,}"
+                raise machine["clips"].error(f"{cause}; set the Clip Length option")
+    return found
+
+
+def _load_looks(block: Block, assets: Assets, reader: JsonReader, place: Place) -> None:
+    block.model = model = _load_model(block.location, assets, reader, ())
+    if model is None:
         wanted = "/".join(block.location.parts("models", ".json"))
         reader.report.warn(place, f"its model, {wanted}, was not found: there are joints and clips only")
         return
     for blockstate in _mentioning(block.location, "blockstates", assets, reader):
-        block.rebound = block.rebound or blockstates.bound_textures(blockstate, block.location)
-    for name in (*block.model.textures.values(), *block.rebound.values()):
-        location = Location.parse(name)
-        if not name.startswith("#") and (texture := _usable_texture(location, assets, reader)):
-            block.textures[location] = texture
-    drawn = [face.variable for element in block.model.elements for face in element.faces.values()]
-    wanted_textures = {block.texture_of(variable) or f"#{variable}" for variable in set(drawn)}
-    if missing := sorted(map(str, wanted_textures - block.textures.keys())):
-        reader.report.warn(
-            place, f"missing textures get a placeholder: {', '.join(missing)}; {_WHERE_TO_LOOK}"
-        )
+        block.rebound = block.rebound or blockstates.bound_textures(blockstate.fields(), block.location)
+    block.textures = _load_textures([*model.textures.values(), *block.rebound.values()], assets, reader)
+    drawn = {face.variable for element in model.elements for face in element.faces.values()}
+    needed = {block.texture_of(variable) or f"#{variable}" for variable in drawn}
+    if missing := ", ".join(sorted(map(str, needed - block.textures.keys()))):
+        reader.report.warn(place, f"missing textures get a placeholder: {missing}; {_WHERE_TO_LOOK}")
+
+
+def _load_textures(names: list[str], assets: Assets, reader: JsonReader) -> dict[Location, Texture]:
+    textures, budget = {}, limits.ImageBudget()
+    for location in dict.fromkeys(Location.parse(name) for name in names if not name.startswith("#")):
+        if texture := _usable_texture(location, assets, reader):
+            budget.spend(png.stated_size(texture.png), texture.png, Place(within=f"texture {location}"))
+            textures[location] = texture
+    return textures
 
 
 def _usable_texture(location: Location, assets: Assets, reader: JsonReader) -> Texture | None:
@@ -96,6 +125,7 @@ def _usable_texture(location: Location, assets: Assets, reader: JsonReader) -> T
 def _load_model(
     location: Location, assets: Assets, reader: JsonReader, heirs: tuple[str, ...]
 ) -> Model | None:
+    """`heirs` are the files of the models that inherit from this one."""
     file = assets.find(location, "models", ".json")
     if file is None:
         return None
@@ -105,6 +135,7 @@ def _load_model(
         return model
     if str(file) in heirs:
         raise root["parent"].error("the model's parents form a loop")
+    limits.require_at_most(limits.REFERENCES, len(heirs) + 1, "parents", root["parent"].place)
     parent_location = Location.parse(model.parent)
     parent = _load_model(parent_location, assets, reader, (*heirs, str(file)))
     if parent is None:
@@ -117,17 +148,19 @@ def _load_model(
     return model.over(parent)
 
 
-def _mentioning(model: Location, kind: str, assets: Assets, reader: JsonReader) -> Iterator[Json]:
+def _mentioning(model: Location, kind: str, assets: Assets, reader: JsonReader) -> Iterator[Node]:
     """The mod's files of one kind that may name a model. Mods do not keep to matching file names."""
     stem = model.path.rpartition("/")[2].lower()
     files = sorted(assets.json_files(model.namespace, kind), key=lambda file: file.name != f"{stem}.json")
     for file in files:
-        data = disk.read_bytes(file)
-        if stem in text.glance(data).lower():
-            try:
-                yield reader.read(data, str(file)).fields()
-            except RigportError as error:
-                reader.report.warn(error.place, f"passed over: {error.cause}")
+        try:
+            data = disk.read_bytes(file)
+            if stem in text.glance(data).lower():
+                root = reader.read(data, str(file), _GAME_ACCEPTS)
+                root.kept()
+                yield root
+        except RigportError as error:
+            reader.report.warn(error.place, f"passed over: {error.cause}")
 
 
 def destination(path: Path, namespace: str) -> tuple[Path, Location]:
@@ -149,9 +182,8 @@ def block_files(block: Block, assets: Path) -> disk.Files:
         files[path(block.location, "models", ".json")] = write_json(write_model(block.model))
     for location, texture in block.textures.items():
         if not location.stays_inside:
-            raise RigportError(
-                Place(within=f"texture {location}"), "this name leads out of the assets folder"
-            )
+            place = Place(within=f"texture {location}")
+            raise RigportError(place, "this name leads out of the assets folder")
         files[path(location, "textures", ".png")] = texture.png
         if texture.mcmeta is not None:
             files[path(location, "textures", ".png.mcmeta")] = texture.mcmeta

@@ -20,8 +20,12 @@ def bound_textures(blockstate: Json, model: Location) -> dict[str, str]:
     textures: dict[str, str] = {}
     for source in (*naming[:1], *combining, *_objects_in(defaults)):
         if isinstance(listed := source.get("textures"), dict):
-            textures = {name: value for name, value in listed.items() if isinstance(value, str)} | textures
+            textures = _texture_names(listed) | textures
     return textures
+
+
+def _texture_names(listed: Json) -> dict[str, str]:
+    return {name: value.replace("\\", "/") for name, value in listed.items() if isinstance(value, str)}
 
 
 def _objects_in(value: Any) -> Iterator[Json]:

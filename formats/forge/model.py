@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .. import limits
 from ..jsonfile import plain
 from ..node import Json, Node
 from ..numbers import Floats
@@ -127,7 +128,7 @@ def corner_uvs(uv: Numbers, rotation: int) -> Floats:
 
 def resolve_texture(variable: str, textures: dict[str, str]) -> str | None:
     """Follow `#` references to a texture's name. None if they lead nowhere, or in a circle."""
-    for _ in textures:
+    for _ in range(limits.REFERENCES):
         value = textures.get(variable)
         if value is None or not value.startswith("#"):
             return value
@@ -136,16 +137,25 @@ def resolve_texture(variable: str, textures: dict[str, str]) -> str | None:
 
 
 def read_model(root: Node, report: Report) -> Model:
+    variables = root["textures"].at_most(limits.BONES, "texture variables").entries()
     model = Model(
-        parent=root["parent"].text() if root["parent"].exists else None,
-        textures={variable: value.text() for variable, value in root["textures"].entries()},
+        parent=_read_name(root["parent"], report) if root["parent"].exists else None,
+        textures={variable: _read_name(value, report) for variable, value in variables},
         extra=root.fields_except(("parent", "textures", "elements")),
     )
-    for node in root["elements"].items():
+    for node in root["elements"].at_most(limits.BONES, "elements").items():
         model.elements.append(_read_element(node))
         for fault in model.elements[-1].faults():
             report.breaks_game(node.place, f"the game refuses this element: {fault}")
     return model
+
+
+def _read_name(node: Node, report: Report) -> str:
+    """The name of another file, as the game needs it."""
+    name = node.text()
+    if "\\" in name:
+        report.breaks_game(node.place, "the game finds no file by a name with backslashes; write /")
+    return name.replace("\\", "/")
 
 
 def _read_element(node: Node) -> Element:
@@ -174,7 +184,10 @@ def _read_face(side: str, node: Node) -> tuple[str, Face]:
 
 def _read_rotation(node: Node) -> Rotation:
     rescale = node["rescale"].flag() if node["rescale"].exists else None
-    return Rotation(node["origin"].numbers(3), node["axis"].choice("xyz"), node["angle"].number(), rescale)
+    axis = node["axis"].text().lower()  # The game takes an axis, like a side, in either case.
+    if axis not in ("x", "y", "z"):
+        raise node["axis"].expected("one of x, y, z")
+    return Rotation(node["origin"].numbers(3), axis, node["angle"].number(), rescale)
 
 
 def write_model(model: Model) -> Json:

@@ -7,6 +7,9 @@ from ..node import Json, to_number
 from .assets import Location
 
 _MAX_DEPTH = 12
+_MAX_STEPS = 100_000
+"""Parameters that name each other multiply the work at each level."""
+_FASTEST_RATE = 1000
 _ALMOST_THE_END = 0.99999
 
 
@@ -35,7 +38,7 @@ def clip_lengths(machine: Json, model: Location) -> dict[str, float]:
     for clip in clips.values():
         for reference, time in reader.plays(clip, _TIME, 0):
             name, _, clip_name = reference.rpartition("@")
-            if model.means(name) and time is not _TIME and time.rate:
+            if model.means(name) and time is not _TIME and 0 < abs(time.rate) <= _FASTEST_RATE:
                 lengths.setdefault(clip_name, 1 / abs(time.rate))
     return lengths
 
@@ -55,10 +58,11 @@ def starter_machine(model: Location, seconds: dict[str, float], looping: set[str
     }
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Reader:
     clips: Json
     parameters: Json
+    steps: int = 0
 
     def plays(self, clip: Any, time: _Line, depth: int) -> list[tuple[str, _Line]]:
         """The armature clip that an expression comes down to, with the time that it is played at."""
@@ -77,7 +81,8 @@ class _Reader:
         return []
 
     def line(self, parameter: Any, time: _Line, depth: int) -> _Line | None:
-        if depth > _MAX_DEPTH:
+        self.steps += 1
+        if depth > _MAX_DEPTH or self.steps > _MAX_STEPS:
             return None
         match parameter:
             case "#identity":
@@ -89,13 +94,19 @@ class _Reader:
                 inside = self.line(inner, time, depth + 1)
                 return self.line(outer, inside, depth + 1) if inside else None
             case [str(operators), *arguments]:
-                result: _Line | None = time
-                for operator, argument in zip(operators, arguments, strict=False):
-                    operand = self.line(argument, time, depth + 1) if result else None
-                    result = _combine(operator, result, operand) if result and operand else None
-                return result
+                return self._applied(operators, arguments, time, depth + 1)
         number = to_number(parameter)
         return None if number is None else _Line(0.0, number)
+
+    def _applied(self, operators: str, arguments: list[Any], time: _Line, depth: int) -> _Line | None:
+        result = time
+        for operator, argument in zip(operators, arguments, strict=False):
+            operand = self.line(argument, time, depth)
+            combined = _combine(operator, result, operand) if operand else None
+            if combined is None:
+                return None
+            result = combined
+        return result
 
 
 def _combine(operator: str, left: _Line, right: _Line) -> _Line | None:

@@ -2,27 +2,30 @@
 
 from ..node import Node
 from ..report import Place, Report
-from .document import ENGINE, RigSheet, bones_by_address
+from .document import ENGINE, Clip, RigSheet, bones_by_address
 
 
 def check_clips(rig: RigSheet, anims: Node, report: Report) -> None:
     known = bones_by_address(rig.bones, rig.dialect)
     for name, clip in rig.clips.items():
-        node, seconds = anims[name]["bones"], clip.seconds
-        for address, motion in clip.motions.items():
+        node = anims[name]["bones"]
+        for address in clip.motions:
             if rig.bones and address not in known:
                 report.warn(node[address].place, unknown_bone(rig, address))
-            if rig.dialect == ENGINE and motion.times[:1] != [0]:
-                report.breaks_game(node[address].place, "the engine crashes unless the first key is at 0")
-            elif rig.dialect == ENGINE and motion.times[-1] < seconds:
-                report.breaks_game(
-                    node[address].place, "its keys end before the clip does, so the engine runs on past them"
-                )
-        if rig.dialect == ENGINE and (absent := [path for path in known if path not in clip.motions]):
-            report.breaks_game(
-                node.place,
-                f"the engine needs every bone in every clip; missing: {', '.join(map(repr, absent))}",
-            )
+        if rig.dialect == ENGINE:
+            _check_for_engine(clip, list(known), node, report)
+
+
+def _check_for_engine(clip: Clip, paths: list[str], node: Node, report: Report) -> None:
+    seconds = clip.seconds
+    for address, motion in clip.motions.items():
+        place, times = node[address].place, motion.times
+        if times[:1] != [0]:
+            report.breaks_game(place, "the engine crashes unless the first key is at 0")
+        elif times[-1] < seconds:
+            report.breaks_game(place, "its keys end before the clip does, so the engine runs on past them")
+    if absent := ", ".join(repr(path) for path in paths if path not in clip.motions):
+        report.breaks_game(node.place, f"the engine needs every bone in every clip; missing: {absent}")
 
 
 def unknown_bone(rig: RigSheet, address: str) -> str:
@@ -40,7 +43,5 @@ def check_sprites(rig: RigSheet, place: Place, has_sheet: bool, report: Report) 
     for name, sprite in rig.sheet.sprites.items():
         (x, y, width, height), size = sprite.region.upright, rig.sheet.size
         if min(x, y) < 0 or x + width > size[0] or y + height > size[1]:
-            report.warn(
-                Place(place.file, f"sprites.{name}"),
-                f"it reaches outside the image of {size[0]} by {size[1]}",
-            )
+            message = f"it reaches outside the image of {size[0]} by {size[1]}"
+            report.warn(Place(place.file, f"sprites.{name}"), message)

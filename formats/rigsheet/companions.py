@@ -5,14 +5,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .. import text
+from .. import disk, text
 from ..jsonfile import JsonReader
+from ..lenient import without_comments
 from ..report import Place, Report, RigportError
 
 RIG, SPRITES, ANIMS = ROLES = ("rig", "sprites", "anims")
 
 _HEAD_BYTES = 2**16
-_OTHER_FORMATS = re.compile(r"""joint_clips|\bjoints["']?\s*:\s*\{|start_state|parent_id""")
+_FIRST_SIGN = re.compile(
+    r"""\b(?P<ours>root|bones|sprites)["']?\s*:\s*\{"""
+    r"""|\bjoints["']?\s*:\s*\{|joint_clips|start_state|parent_id"""
+)
+"""After one of ours, the words of other formats are only the names of bones or sprites."""
 _SIGNS = {
     SPRITES: re.compile(r"""\brect["']?\s*:\s*\["""),
     ANIMS: re.compile(
@@ -24,25 +29,29 @@ _SIGNS = {
 
 def role_of(path: Path, head: bytes) -> str | None:
     """By its fields where they show it, so that a file which is cut short is still known."""
-    source = text.glance(head[:_HEAD_BYTES])
-    if "{" not in source or head.startswith(b"PK") or _OTHER_FORMATS.search(source):
+    source = without_comments(text.glance(head[:_HEAD_BYTES]))
+    sign = _FIRST_SIGN.search(source)
+    if "{" not in source or head.startswith(b"PK") or (sign and not sign["ours"]):
         return None
-    if re.search("root|rect|bones|sprites|loop|repeat|transition", source):
-        if role := next((role for role, sign in _SIGNS.items() if sign.search(source)), None):
-            return role
-        if re.search(r"""\bbones["']?\s*:\s*\{""", source) and "format_version" not in source:
-            return ANIMS
-    document = _parsed(head)
-    if (
-        isinstance(document.get("root"), dict)
-        and (len(document) == 1 or document["root"])
-        and role_in_name(path) != ANIMS
-    ):
+    return _role_by_signs(source) or _role_by_shape(_parsed(head), role_in_name(path))
+
+
+def _role_by_signs(source: str) -> str | None:
+    if role := next((role for role, sign in _SIGNS.items() if sign.search(source)), None):
+        return role
+    has_bones = re.search(r"""\bbones["']?\s*:\s*\{""", source)
+    return ANIMS if has_bones and "format_version" not in source else None  # Bedrock's clips have them too.
+
+
+def _role_by_shape(document: dict[str, Any], named_role: str | None) -> str | None:
+    """For files with so little in them that no field gives them away."""
+    root = document.get("root")
+    if isinstance(root, dict) and (root or len(document) == 1) and named_role != ANIMS:
         return RIG
     if isinstance(document.get("sprites"), dict) and "texture" in document:
         return SPRITES
-    is_empty = all(clip == {} for clip in document.values())
-    return ANIMS if is_empty and (document or role_in_name(path) == ANIMS) else None
+    has_only_empty_clips = all(clip == {} for clip in document.values())
+    return ANIMS if has_only_empty_clips and (document or named_role == ANIMS) else None
 
 
 def _parsed(data: bytes) -> dict[str, Any]:
@@ -60,13 +69,10 @@ def is_companion(path: Path, head: bytes) -> bool:
     return role_of(path, head) != RIG
 
 
-def _last_role(path: Path) -> re.Match[str] | None:
-    return re.fullmatch(rf"(.*)({'|'.join(ROLES)})(.*)", path.stem, re.IGNORECASE | re.DOTALL)
-
-
 def role_in_name(path: Path) -> str | None:
-    found = _last_role(path)
-    return found[2].lower() if found else None
+    """The last one that it has."""
+    found = re.fullmatch(rf".*({'|'.join(ROLES)}).*", path.stem, re.IGNORECASE | re.DOTALL)
+    return found[1].lower() if found else None
 
 
 def sibling(path: Path, role: str) -> Path:
@@ -78,44 +84,37 @@ def sibling(path: Path, role: str) -> Path:
 def find_companion(path: Path, role: str, fits: Callable[[dict[str, Any]], bool]) -> Path | None:
     """The one file beside `path` in that role. Those named after another rig are that rig's."""
     others = sorted(each for each in path.parent.iterdir() if each.suffix.lower() == ".json" and each != path)
-    if role == RIG:
-        named = [
-            each
-            for each in others
-            if path.name.lower() in (sibling(each, kind).name.lower() for kind in ROLES[1:])
-        ]
-        candidates = [each for each in named if _has_role(each, RIG)] or [
-            each for each in others if _has_role(each, RIG)
-        ]
-    else:
-        own, names = sibling(path, role).name.lower(), {each.name.lower() for each in others}
-        claimed = {
-            name
-            for each in others
-            for kind in ROLES[1:]
-            if (name := sibling(each, kind).name.lower()) in names
-        }
-        free = [
-            each for each in others if each.name.lower() not in claimed and not _has_siblings(each, names)
-        ]
-        # One with the matching name that is too broken to tell is taken, so that its fault is reported.
-        candidates = [
-            each
-            for each in free
-            if _has_role(each, role) or (each.name.lower() == own and _has_role(each, None))
-        ]
-    if len(candidates) > 1 or (candidates and candidates[0].name.lower() != sibling(path, role).name.lower()):
-        candidates = [each for each in candidates if fits(_parsed(each.read_bytes()))]
+    candidates = _rigs_for(path, others) if role == RIG else _sheets_for(path, role, others)
+    if [each.name.lower() for each in candidates] != [sibling(path, role).name.lower()]:
+        candidates = [each for each in candidates if fits(_parsed(disk.read_bytes(each)))]
     if len(candidates) > 1:
-        listed = ", ".join(each.name for each in candidates)
-        raise RigportError(
-            Place(str(path)), f"several {role} files fit it: {listed}; name one in the option {role}_file"
-        )
+        cause = f"several {role} files fit it: {', '.join(each.name for each in candidates)}"
+        raise RigportError(Place(str(path)), f"{cause}; name one in the option {role}_file")
     return candidates[0] if candidates else None
 
 
-def _has_siblings(path: Path, names: set[str]) -> bool:
-    return any(sibling(path, role).name.lower() in names for role in ROLES[1:])
+def _sheet_names(rig: Path) -> set[str]:
+    return {sibling(rig, role).name.lower() for role in (SPRITES, ANIMS)}
+
+
+def _rigs_for(sheet: Path, others: list[Path]) -> list[Path]:
+    """One with the matching name that is too broken to tell is taken, so that its fault is reported."""
+    named = [each for each in others if sheet.name.lower() in _sheet_names(each)]
+    rigs = [each for each in named if _has_role(each, RIG) or _has_role(each, None)]
+    return rigs or [each for each in others if _has_role(each, RIG)]
+
+
+def _sheets_for(rig: Path, role: str, others: list[Path]) -> list[Path]:
+    """As with rigs, the matching name speaks for a file that is too broken to tell."""
+    own_name, names = sibling(rig, role).name.lower(), {each.name.lower() for each in others}
+    other_rigs = [each for each in others if _sheet_names(each) & names]
+    taken = {name for each in other_rigs for name in (each.name.lower(), *_sheet_names(each))}
+    return [
+        each
+        for each in others
+        if each.name.lower() not in taken
+        and (_has_role(each, role) or (each.name.lower() == own_name and _has_role(each, None)))
+    ]
 
 
 def _has_role(path: Path, role: str | None) -> bool:

@@ -3,6 +3,7 @@
 import re
 
 from .. import limits
+from ..lenient import Slip, too_deep
 from ..node import Node, to_number
 from ..pictures import Region
 from ..report import Report
@@ -25,30 +26,31 @@ from .document import (
 _LABEL = re.compile(r"^\s*\[timestamp\]", re.IGNORECASE)
 _EASED_VALUE = re.compile(r"\s*([A-Za-z]*)\s*(.*)", re.DOTALL)
 _SPELLINGS = {easing.lower(): easing for easing in (*EASINGS, "Sine")}
+_FARTHEST_LAYER = 1000
 
 
 def read_rig(root: Node, report: Report) -> list[Bone]:
     if not isinstance(root[ROOT].value, dict):
         raise root[ROOT].expected("the root bone of a rig")
     bones: list[Bone] = []
-    waiting = [(ROOT, root[ROOT], -1, 0)]
+    waiting = [(ROOT, root[ROOT], -1, 1)]
     while waiting:
         name, node, parent, depth = waiting.pop()
-        if len(bones) >= limits.BONES or depth > limits.NESTING:
-            raise node.error(
-                f"the rig is beyond the limits of {limits.BONES:,} bones and {limits.NESTING} levels"
-            )
+        if depth > limits.NESTING:
+            raise root[ROOT].error(f"the bones are {too_deep()}, two for each generation")
         bone = Bone(name, parent, node["angle"].number(0), node["length"].number(0), node["texture"].text(""))
         bone.layer = _layer(node["layer"], report) if node["layer"].exists else None
         bone.extra = node.fields_except(("angle", "length", "texture", "layer", "children"))
-        waiting += [(*child, len(bones), depth + 1) for child in node["children"].entries()[::-1]]
+        children = node["children"].at_most(limits.BONES, "bones").entries()
+        waiting += [(*child, len(bones), depth + 2) for child in children[::-1]]
         bones.append(bone)
+        limits.require_at_most(limits.BONES, len(bones) + len(waiting), "bones", root.place)
     return bones
 
 
 def _layer(node: Node, report: Report) -> int:
     layer = node.integer()
-    if abs(layer) > 1000:
+    if abs(layer) > _FARTHEST_LAYER:
         raise node.expected(f"a layer from 0 to {TOP_LAYER}")
     if not 0 <= layer <= TOP_LAYER:
         report.breaks_game(node.place, f"the game has layers 0 to {TOP_LAYER} only")
@@ -58,33 +60,36 @@ def _layer(node: Node, report: Report) -> int:
 def read_sprites(root: Node) -> SpriteSheet:
     if not root["sprites"].exists:
         raise root["sprites"].expected("the sprites of a sprite sheet")
-    sprites = {
-        name: Sprite(
-            Region(*node["rect"].numbers(4)),
-            complex(*node["offset"].numbers(2)) if node["offset"].exists else 0j,
-            node.fields_except(("rect", "offset")),
-        )
-        for name, node in root["sprites"].entries()
-    }
-    return SpriteSheet(
-        root["texture"].text(""), sprites=sprites, extra=root.fields_except(("texture", "sprites"))
-    )
+    listed = root["sprites"].at_most(limits.BONES, "sprites").entries()
+    sprites = {name: _read_sprite(node) for name, node in listed}
+    extra = root.fields_except(("texture", "sprites"))
+    return SpriteSheet(root["texture"].text(""), sprites=sprites, extra=extra)
+
+
+def _read_sprite(node: Node) -> Sprite:
+    region = Region(*node["rect"].numbers(4))
+    limits.require_at_most(limits.IMAGE_SIDE, max(map(abs, region)), "pixels", node["rect"].place)
+    anchor = complex(*node["offset"].numbers(2)) if node["offset"].exists else 0j
+    return Sprite(region, anchor, node.fields_except(("rect", "offset")))
 
 
 def read_anims(root: Node, as_intervals: bool, report: Report) -> tuple[dict[str, Clip], str]:
     """The clips, and their dialect."""
-    dialect, clips = _dialect(root), {}
+    dialect, clips = _dialect(root.at_most(limits.CLIPS, "clips")), {}
     for name, node in root.entries():
         with report.reading_on():
-            clip = Clip(node["loop"].flag(node["repeat"].flag()), node["transition"].number(0))
-            if not 0 <= clip.transition <= limits.CLIP_SECONDS:
-                raise node["transition"].expected(f"from 0 to {limits.CLIP_SECONDS} seconds")
-            clip.extra = node.fields_except(("loop", "repeat", "transition", "bones"))
-            for address, bone in node["bones"].entries():
-                reader = _MotionReader(dialect, as_intervals, report)
-                clip.motions[address] = reader.read(bone)
-            clips[name] = clip
+            clips[name] = _read_clip(node, dialect, as_intervals, report)
     return clips, dialect
+
+
+def _read_clip(node: Node, dialect: str, as_intervals: bool, report: Report) -> Clip:
+    clip = Clip(node["loop"].flag(node["repeat"].flag()), node["transition"].number(0))
+    if not 0 <= clip.transition <= limits.CLIP_SECONDS:
+        raise node["transition"].expected(f"from 0 to {limits.CLIP_SECONDS} seconds")
+    clip.extra = node.fields_except(("loop", "repeat", "transition", "bones"))
+    for address, bone in node["bones"].at_most(limits.BONES, "bones").entries():
+        clip.motions[address] = _MotionReader(dialect, as_intervals, report).read(bone)
+    return clip
 
 
 def _time(name: str) -> float | None:
@@ -113,34 +118,32 @@ class _MotionReader:
         keys = self._timed_keys(node if self.is_engine else node["frames"])
         for time, key in keys.items():
             self._read_key(time, key, is_last=len(keys) > 1 and time == next(reversed(keys)))
-        for curve in (motion.angle, motion.length_scale) if not self.is_engine else ():
-            curve.easings = (
-                curve.easings[1:] + curve.easings[:1]
-            )  # Here, a key names the segment that arrives.
+        if not self.is_engine:  # Here, a key names the easing of the segment that arrives.
+            for curve in (motion.angle, motion.length_scale):
+                curve.easings = curve.easings[1:] + curve.easings[:1]
         return motion
 
     def _timed_keys(self, frames: Node) -> dict[float, Node]:
         keys, last = {}, 0.0
-        for name, key in frames.entries():
-            time = _time(name)
-            if time is None or time < 0:
-                raise key.error("a key's name must be its time in seconds, from 0 on")
-            time = round(time + last, 9) if self.as_intervals else time
-            if time > limits.CLIP_SECONDS:
-                raise key.error(
-                    f"a key at {time:,.0f} seconds is beyond the limit of {limits.CLIP_SECONDS:,}"
-                )
-            if "," in name or (self.is_engine and time < last):
-                self.report.breaks_game(
-                    key.place,
-                    "the game cannot read a decimal comma"
-                    if "," in name
-                    else "the engine needs keys in order of time",
-                )
+        for name, key in frames.at_most(limits.CLIP_FRAMES, "keys").entries():
+            time = self._key_time(name, key, last)
+            if self.is_engine and time < last:
+                self.report.breaks_game(key.place, "the engine needs keys in order of time")
             if time in keys:
                 self.report.warn(key.place, "an earlier key has the same time, and is left out")
             keys[time], last = key, time
         return dict(sorted(keys.items()))
+
+    def _key_time(self, name: str, key: Node, last: float) -> float:
+        time = _time(name)
+        if time is None or time < 0:
+            raise key.error("a key's name must be its time in seconds, from 0 on")
+        if "," in name:
+            key.forgive(Slip.DECIMAL_COMMA)
+        time = round(time + last, 9) if self.as_intervals else time
+        if time > limits.CLIP_SECONDS:
+            raise key.error(f"a key at {time:,.0f} seconds is beyond the limit of {limits.CLIP_SECONDS:,}")
+        return time
 
     def _read_key(self, time: float, key: Node, is_last: bool) -> None:
         motion = self.motion
@@ -166,20 +169,21 @@ class _MotionReader:
             motion.key_extras[time] = extra
 
     def _eased(self, node: Node) -> tuple[str, float]:
-        found = _EASED_VALUE.fullmatch(node.text())
-        assert found
-        easing, value = _SPELLINGS.get(found[1].lower() or "linear"), to_number(found[2])
+        is_bare = type(node.value) in (int, float)
+        spelt, number = _EASED_VALUE.findall(str(node.value) if is_bare else node.text())[0]
+        easing, value = _SPELLINGS.get(spelt.lower() or "linear"), to_number(number)
         if easing is None or value is None:
-            raise node.expected(
-                f'an easing and a number, such as "Linear 90"; easings are {", ".join(_SPELLINGS.values())}'
-            )
-        if fault := self._fault(found[1], easing, found[2]):
-            self.report.breaks_game(node.place, fault)
-        return (CONST if self.is_engine else "SineInOut") if easing == "Sine" else easing, value
-
-    def _fault(self, spelt: str, easing: str, number: str) -> str | None:
+            known = ", ".join(_SPELLINGS.values())
+            raise node.expected(f'an easing and a number, such as "Linear 90"; easings are {known}')
         if "," in number:
-            return "the game cannot read a decimal comma"
+            node.forgive(Slip.DECIMAL_COMMA)
+        if fault := self._fault(spelt, easing):
+            self.report.breaks_game(node.place, fault)
+        if easing == "Sine":
+            easing = CONST if self.is_engine else "SineInOut"
+        return easing, value
+
+    def _fault(self, spelt: str, easing: str) -> str | None:
         if spelt not in (easing, ""):
             return f"the game knows this easing only as {easing}"
         if not self.is_engine:

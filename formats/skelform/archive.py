@@ -11,6 +11,7 @@ from pathlib import Path
 
 from .. import disk, jpeg, limits, png, text
 from ..jsonfile import JsonReader, without_collection
+from ..lenient import without_comments
 from ..node import Node
 from ..report import Place, Report, RigportError
 from .check import check_character
@@ -20,26 +21,28 @@ from .settings import ImportSettings
 
 EXTENSIONS = (".skf", ".skfe", ".skf~")
 ARMATURE = "armature.json"
+_IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
+_ZIP_SIGNATURE = b"PK"
+_HEAD_BYTES = 2**16
 
 
 def is_character(path: Path, head: bytes) -> bool:
-    if head.startswith(b"PK"):
-        return (
-            ARMATURE.encode() in head.lower() or path.suffix.lower() in EXTENSIONS or _holds_character(path)
-        )
-    if path.suffix.lower() in EXTENSIONS and not text.glance(head).lstrip().startswith("{"):
-        return True
+    has_extension = path.suffix.lower() in EXTENSIONS
+    if head.startswith(_ZIP_SIGNATURE):
+        return has_extension or ARMATURE.encode() in head.lower() or _holds_character(path)
     source = text.glance(head)
-    return bool(
-        re.search(r"""\bbones["']?\s*:\s*\[""", source) and re.search("parent_id|ik_root_ids|atlases", source)
-    )
+    source = without_comments(source[:_HEAD_BYTES]) + source[_HEAD_BYTES:]
+    if has_extension and not source.lstrip().startswith("{"):
+        return True
+    has_bones = re.search(r"""\bbones["']?\s*:\s*\[""", source)
+    return bool(has_bones and re.search("parent_id|ik_root_ids|atlases", source))
 
 
 def _holds_character(path: Path) -> bool:
     try:
-        with zipfile.ZipFile(path) as archive:
-            return any(name.lower().endswith((ARMATURE, ".skf")) for name in archive.namelist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        with disk.open_archive(path, str(path)) as archive:
+            return any(name.lower().endswith((ARMATURE, *EXTENSIONS)) for name in archive.namelist())
+    except RigportError:
         return False
 
 
@@ -48,10 +51,10 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
     with _opened(path, report) as (folder, armature), without_collection():
         root = reader.read(disk.read_bytes(armature), str(armature), game_accepts=())
         character = read_character(root, report)
-        character.atlases = [_read_atlas(folder, node, report) for node in root["atlases"].items()]
-        if (editor := disk.find(folder, ["editor.json"])) and editor.is_file():
+        character.atlases = _read_atlases(folder, root, report)
+        if editor := disk.find_file(folder, ["editor.json"]):
             _read_editor(editor, character, reader)
-        if (readme := disk.find(folder, ["readme.md"])) and readme.is_file() and folder != path.parent:
+        if folder != path.parent and (readme := disk.find_file(folder, ["readme.md"])):
             character.readme = text.glance(disk.read_bytes(readme))
         check_character(character, root, report)
         del root  # Before the collector is back, and looks through all of it.
@@ -70,64 +73,73 @@ def _read_editor(file: Traversable, character: Character, reader: JsonReader) ->
 def _opened(path: Path, report: Report) -> Iterator[tuple[Traversable, Traversable]]:
     """The folder that holds the character's files, and its armature file."""
     with path.open("rb") as stream:
-        is_zip = stream.read(2) == b"PK"
+        is_zip = stream.read(2) == _ZIP_SIGNATURE
     if not is_zip and path.suffix.lower() not in EXTENSIONS:
         yield path.parent, path
         return
     with _archive(path, str(path)) as archive:
-        inner = [name for name in _members(archive) if name.lower().endswith(".skf")]
-        if len(inner) != 1 or any(name.lower().endswith(ARMATURE) for name in _members(archive)):
+        inner = [name for name in archive.namelist() if name.lower().endswith(EXTENSIONS[:2])]
+        if len(inner) != 1 or _armatures_in(archive):
             yield _armature_in(archive, report)
             return
-        report.breaks_game(
-            Place(str(path)), f"this is a zip around {inner[0]}; the editor needs that file itself"
-        )
+        advice = "the editor needs that file itself"
+        report.breaks_game(Place(str(path)), f"this is a zip around {inner[0]}; {advice}")
         member = zipfile.Path(archive, inner[0])
         with _archive(io.BytesIO(disk.read_bytes(member)), str(member)) as unpacked:
             yield _armature_in(unpacked, report)
 
 
-def _archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
-    try:
-        archive = zipfile.ZipFile(source)
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        raise RigportError(
-            Place(name), "this is not a zip archive, as a .skf is, or it is cut short"
-        ) from None
-    archive.filename = name
-    for member in archive.infolist():  # Some Windows tools write backslashes.
-        member.filename = member.filename.replace("\\", "/")
-        archive.NameToInfo[member.filename] = member
-    if (size := sum(member.file_size for member in archive.infolist())) > limits.FILE_BYTES:
-        archive.close()
+@contextmanager
+def _archive(source: Path | io.BytesIO, name: str) -> Iterator[zipfile.ZipFile]:
+    with disk.open_archive(source, name) as archive:
+        size = sum(member.file_size for member in archive.infolist())
         limits.require_at_most(limits.FILE_BYTES, size, "unpacked bytes", Place(name))
-    return archive
+        yield archive
 
 
-def _members(archive: zipfile.ZipFile) -> list[str]:
-    return [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
+def _armatures_in(archive: zipfile.ZipFile) -> list[str]:
+    """Those that are nearest to the top."""
+    found = [name for name in archive.namelist() if name.lower().rpartition("/")[2] == ARMATURE]
+    least_depth = min((name.count("/") for name in found), default=0)
+    return [name for name in found if name.count("/") == least_depth]
 
 
 def _armature_in(archive: zipfile.ZipFile, report: Report) -> tuple[Traversable, Traversable]:
-    found = [name for name in _members(archive) if name.lower().rpartition("/")[2] == ARMATURE]
+    place, found = Place(str(archive.filename)), _armatures_in(archive)
     if not found:
-        raise RigportError(Place(str(archive.filename)), f"there is no {ARMATURE} in this archive")
-    name = min(found, key=len)
-    if name != ARMATURE:
-        report.breaks_game(
-            Place(str(archive.filename)), f"the editor looks for {ARMATURE}, and not for {name}"
-        )
+        raise RigportError(place, f"there is no {ARMATURE} in this archive")
+    if len(found) > 1:
+        raise RigportError(place, f"this archive holds both {found[0]} and {found[1]}; unpack it first")
+    name = found[0]
+    if (stored := archive.getinfo(name).orig_filename) != ARMATURE:
+        report.breaks_game(place, f"the editor looks for {ARMATURE}, and not for {stored}")
     return zipfile.Path(archive, name[: -len(ARMATURE)]), zipfile.Path(archive, name)
+
+
+def _read_atlases(folder: Traversable, root: Node, report: Report) -> list[Atlas]:
+    atlases, budget = [], limits.ImageBudget()
+    for node in root["atlases"].at_most(limits.BONES, "atlases").items():
+        atlases.append(atlas := _read_atlas(folder, node, report))
+        budget.spend(atlas.size, atlas.data, node.place)
+    if any(atlas.data.startswith(jpeg.SIGNATURE) for atlas in atlases):
+        _require_colour(root["clear_color"])
+    return atlases
+
+
+def _require_colour(node: Node) -> None:
+    for part in "rgb":
+        if not 0 <= node[part].number(0) <= 255:
+            raise node[part].expected("a number from 0 to 255")
 
 
 def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
     name = node["filename"].text()
-    parts = name.replace("\\", "/").split("/")
-    file = disk.find(folder, parts) if name.lower().endswith((".png", ".jpg", ".jpeg")) else None
-    if file is None or not file.is_file():
+    parts = [part for part in name.replace("\\", "/").split("/") if part != "."]
+    file = disk.find_file(folder, parts) if name.lower().endswith(_IMAGE_SUFFIXES) else None
+    if file is None:
         raise node["filename"].error(f"there is no PNG or JPEG image {name!r} beside the armature")
-    if file.name != parts[-1] or "\\" in name:
-        report.breaks_game(node["filename"].place, f"runtimes will not find {file.name} by this spelling")
+    if (spelling := disk.spelling_of(file, parts)) != name:
+        report.breaks_game(node["filename"].place, f"runtimes will not find {spelling} by this spelling")
     data = disk.read_bytes(file)
     size = (jpeg if data.startswith(jpeg.SIGNATURE) else png).size_of(data, Place(str(file)))
     return Atlas(file.name, size, data, node.fields_except(("filename", "size")))
@@ -148,7 +160,6 @@ def archive_bytes(character: Character, armature: object, editor: object, thumbn
         for name, data in members.items():
             entry = zipfile.ZipInfo(name)
             entry.create_system, entry.external_attr = 3, 0o644 << 16
-            archive.writestr(
-                entry, data, zipfile.ZIP_DEFLATED if name.endswith((".json", ".md")) else zipfile.ZIP_STORED
-            )
+            is_text = name.endswith((".json", ".md"))
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED if is_text else zipfile.ZIP_STORED)
     return buffer.getvalue()

@@ -1,5 +1,8 @@
 """A clip's keyframes to tracks and back. A file may have hundreds of thousands, so this works in columns."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -7,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..node import LARGEST_NUMBER, Json, Node
-from ..numbers import Floats
+from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
+from ..numbers import Floats, Ints
 from ..report import Report
 from .document import (
     CONSTRAINTS,
@@ -19,6 +22,7 @@ from .document import (
     PRESET_NAMES,
     PRESETS,
     TEXTUAL,
+    ZINDEX,
     Track,
     presets_of,
 )
@@ -46,97 +50,193 @@ _TRANSITIONS = {
     "SineIn": (0.3615, 0.0, 0.6738, 0.4876),
     "SineOut": (0.3262, 0.5124, 0.6385, 1.0),
 }
+_TEXTUAL_NUMBERS = [_ELEMENT_NUMBERS[name] for name in TEXTUAL]
+_BATCH = 1024
+"""Keys that are read at once. One odd key slows only its own batch."""
+
+
+@dataclass
+class _Columns:
+    """Keys in the order of the file. Texts and unknown fields are by row, as few keys have them."""
+
+    frames: Ints
+    bones: Ints
+    elements: Ints
+    values: Floats
+    handles: Floats
+    presets: Ints
+    texts: dict[int, str]
+    extras: dict[int, Json]
+
+    @classmethod
+    def joined(cls, batches: list["_Columns"]) -> "_Columns":
+        names = ("frames", "bones", "elements", "values", "handles", "presets")
+        arrays = {name: np.concatenate([getattr(batch, name) for batch in batches]) for name in names}
+        whole, start = cls(**arrays, texts={}, extras={}), 0
+        for batch in batches:
+            whole.texts |= {start + row: text for row, text in batch.texts.items()}
+            whole.extras |= {start + row: extra for row, extra in batch.extras.items()}
+            start += len(batch.frames)
+        return whole
+
+    def track(self, rows: Ints) -> Track:
+        track = Track(self.frames[rows], self.values[rows], self.handles[rows], self.presets[rows])
+        if ELEMENTS[self.elements[rows[0]]] in TEXTUAL:
+            track.texts = [self.texts[row] for row in rows.tolist()]
+        if self.extras:
+            found = enumerate(map(self.extras.get, rows.tolist()))
+            track.extras = {index: extra for index, extra in found if extra}
+        return track
 
 
 def read_tracks(keyframes: Node, bone_count: int, report: Report) -> Tracks:
-    if not isinstance(keyframes.value, list) or not keyframes.value:
-        keyframes.items()  # Refuses what is no list.
+    if not isinstance(keyframes.value, list | None):
+        raise keyframes.expected("a list")
+    starts = range(0, len(keyframes.value or ()), _BATCH)
+    batches = [batch for start in starts if (batch := _read_batch(keyframes, start, bone_count, report))]
+    if not batches:
         return {}
+    keys = _Columns.joined(batches)
+    if (np.diff(keys.frames) < 0).any():
+        report.breaks_game(keyframes.place, "the keys are not in order of their frames, as runtimes need")
+    channels = keys.bones * len(ELEMENTS) + keys.elements
+    order = np.lexsort((keys.frames, channels))
+    return {
+        (int(keys.bones[rows[0]]), ELEMENTS[keys.elements[rows[0]]]): keys.track(rows)
+        for rows in np.split(order, np.flatnonzero(np.diff(channels[order])) + 1)
+    }
+
+
+def _read_batch(keyframes: Node, start: int, bone_count: int, report: Report) -> _Columns | None:
+    keys = keyframes.value[start : start + _BATCH]
+    nodes = (Node(key, keyframes, index) for index, key in enumerate(keys, start))
     try:
-        return _tracks(keyframes.value, bone_count, keyframes, report)
+        columns = _columns(keys, bone_count)
     except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
-        # Old, sloppy or broken: go through it key by key, which also finds the place of a fault.
-        usual = [key for node in keyframes.items() if (key := _usual_key(node, bone_count, report))]
-        return _tracks(usual, bone_count, keyframes, report) if usual else {}
+        return _read_one_by_one(nodes, bone_count, report)
+    if not _USUAL.issuperset(chain.from_iterable(keys)):
+        columns.extras = _extras(nodes)
+    return columns
 
 
-def _column(keys: list[Json], field: str) -> Floats:
-    return np.fromiter(map(itemgetter(field), keys), np.float64, len(keys))
+def _read_one_by_one(nodes: Iterable[Node], bone_count: int, report: Report) -> _Columns | None:
+    """For keys that are old, sloppy or broken. This also finds the place of a fault."""
+    known = [(node, element) for node in nodes if (element := _element(node, report))]
+    if not known:
+        return None
+    columns = _columns([_usual_key(node, element, bone_count, report) for node, element in known], bone_count)
+    columns.extras = _extras(node for node, _ in known)
+    return columns
 
 
-def _tracks(keys: list[Json], bone_count: int, node: Node, report: Report) -> Tracks:
+def _extras(nodes: Iterable[Node]) -> dict[int, Json]:
+    known = _USUAL | _OUTDATED
+    return {row: extra for row, node in enumerate(nodes) if (extra := node.fields_except(known))}
+
+
+def _columns(keys: list[Json], bone_count: int) -> _Columns:
     """Raises one of Python's own errors unless every key is as the newest editor writes it."""
-    frames, bones, values = (_column(keys, field) for field in ("frame", "bone_id", "value"))
-    elements = np.fromiter(
-        map(_ELEMENT_NUMBERS.__getitem__, map(itemgetter("element"), keys)), int, len(keys)
-    )
-    presets = np.fromiter(
-        map(_PRESET_NUMBERS.__getitem__, map(itemgetter("handle_preset"), keys)), int, len(keys)
-    )
     ends = [list(map(itemgetter(field), keys)) for field in ("start_handle", "end_handle")]
-    handles = np.column_stack([_column(end, axis) for end in ends for axis in "xy"])
-    in_range = (frames >= 0) & (frames <= limits.CLIP_FRAMES) & (bones >= 0) & (bones < bone_count)
-    is_finite = (np.abs(handles) <= LARGEST_NUMBER).all() and (np.abs(values) <= LARGEST_NUMBER).all()
-    if not (in_range.all() and is_finite) or (frames % 1).any() or (bones % 1).any():
+    elements, values = _numbered(keys, "element", _ELEMENT_NUMBERS), _numbers(keys, "value")
+    if (np.abs(values[elements == _ELEMENT_NUMBERS[ZINDEX]]) > LARGEST_INTEGER).any():
         raise ValueError
-    if (np.diff(frames) < 0).any():
-        report.breaks_game(node.place, "the keys are not in order of their frames, as runtimes need them")
-    channels = bones.astype(int) * len(ELEMENTS) + elements
-    order = np.lexsort((frames, channels))
-    has_extras = not _USUAL.issuperset(chain.from_iterable(keys))
-    tracks = {}
-    for rows in np.split(order, np.flatnonzero(np.diff(channels[order])) + 1):
-        element = ELEMENTS[elements[rows[0]]]
-        track = Track(frames[rows].astype(int), values[rows], handles[rows], presets[rows])
-        if element in TEXTUAL:
-            track.texts = [_text(keys[row], element) for row in rows]
-        if has_extras:
-            extras = (Node(keys[row], "").fields_except(_USUAL | _OUTDATED) for row in rows)
-            track.extras = {index: extra for index, extra in enumerate(extras) if extra}
-        tracks[int(bones[rows[0]]), element] = track
-    return tracks
+    textual = np.flatnonzero(np.isin(elements, _TEXTUAL_NUMBERS)).tolist()
+    return _Columns(
+        frames=_indices(keys, "frame", limits.CLIP_FRAMES + 1),
+        bones=_indices(keys, "bone_id", bone_count),
+        elements=elements,
+        values=values,
+        handles=np.column_stack([_numbers(end, axis) for end in ends for axis in "xy"]),
+        presets=_numbered(keys, "handle_preset", _PRESET_NUMBERS),
+        texts={row: _text(keys[row]) for row in textual},
+        extras={},
+    )
 
 
-def _text(key: Json, element: str) -> str:
+def _column(keys: list[Json], field: str, types: set[type]) -> list[Any]:
+    column = list(map(itemgetter(field), keys))
+    if not types.issuperset(map(type, column)):  # numpy would take text and booleans without a word.
+        raise TypeError
+    return column
+
+
+def _numbers(keys: list[Json], field: str) -> Floats:
+    numbers = np.fromiter(_column(keys, field, {int, float}), np.float64, len(keys))
+    if not np.abs(numbers).max() <= LARGEST_NUMBER:  # Nor is NaN.
+        raise ValueError
+    return numbers
+
+
+def _indices(keys: list[Json], field: str, count: int) -> Ints:
+    indices = np.fromiter(_column(keys, field, {int}), np.int64, len(keys))
+    if indices.min() < 0 or indices.max() >= count:
+        raise ValueError
+    return indices
+
+
+def _numbered(keys: list[Json], field: str, numbers: dict[str, int]) -> Ints:
+    return np.fromiter(map(numbers.__getitem__, map(itemgetter(field), keys)), np.int64, len(keys))
+
+
+def _text(key: Json) -> str:
     text: str = key.get("value_str", "").encode().decode()  # Fails on all but whole text.
-    if text not in _CHOICES.get(element, (text,)):
+    if text not in _CHOICES.get(key["element"], (text,)):
         raise ValueError
     return text
 
 
-def _usual_key(node: Node, bone_count: int, report: Report) -> Json | None:
-    named = node["element_str"] if node["element_str"].exists else node["element"]
-    element = named.text()
-    if element not in ELEMENTS:
-        if element.lower() not in map(str.lower, ELEMENTS):
-            report.breaks_game(named.place, f"the editor knows no element {element!r}; this key is left out")
-            return None
-        element = named.choice(ELEMENTS)
-    frame = max(node["frame"].integer(), 0)
+def _element(key: Node, report: Report) -> str | None:
+    node = key["element_str"] if key["element_str"].exists else key["element"]
+    name = node.text()
+    if name in ELEMENTS:
+        return name
+    if name.strip().lower() in map(str.lower, ELEMENTS):
+        return node.choice(ELEMENTS)
+    report.breaks_game(node.place, f"the editor knows no element {name!r}; this key is left out")
+    return None
+
+
+def _usual_key(key: Node, element: str, bone_count: int, report: Report) -> Json:
+    frame = max(key["frame"].integer(), 0)
     if frame > limits.CLIP_FRAMES:
-        raise node["frame"].error(f"frame {frame:,} is beyond the limit of {limits.CLIP_FRAMES:,}")
-    value, text, handles = node["value"].number(0), node["value_str"].text(""), _handles(node)
-    if choices := _CHOICES.get(element):
-        # Old files have only the number. Where there is a string, even an empty one, runtimes go by that.
-        by_number = choices[int(value)] if value in range(len(choices)) and _is_numbered(node) else choices[0]
-        text = node["value_str"].choice(choices) if text else by_number
-    preset = node["handle_preset"].value
-    return node.fields_except(_OUTDATED) | {
+        raise key["frame"].error(f"frame {frame:,} is beyond the limit of {limits.CLIP_FRAMES:,}")
+    value, handles = key["value"].number(0), _handles(key)
+    if element == ZINDEX and abs(value) > LARGEST_INTEGER:
+        raise key["value"].error(f"{value:.10g} is beyond the limit of {LARGEST_INTEGER:,}")
+    return {
         "frame": frame,
-        "bone_id": node["bone_id"].index(bone_count, "bones"),
+        "bone_id": key["bone_id"].index(bone_count, "bones"),
         "element": element,
         "value": value,
-        "value_str": text,
+        "value_str": _choice(key, _CHOICES[element]) if element in _CHOICES else key["value_str"].text(""),
         "start_handle": {"x": handles[0], "y": handles[1]},
         "end_handle": {"x": handles[2], "y": handles[3]},
-        "handle_preset": preset
-        if preset in PRESET_NAMES
-        else PRESET_NAMES[presets_of(np.array([handles]))[0]],
+        "handle_preset": _preset(key["handle_preset"], handles, report),
     }
 
 
-def _is_numbered(node: Node) -> bool:
-    return node["element_str"].exists
+def _choice(key: Node, choices: tuple[str, ...]) -> str:
+    """Old files have only the number. Where there is a string, even an empty one, runtimes go by that."""
+    if key["value_str"].text(""):
+        return key["value_str"].choice(choices)
+    number = key["value"].number(0)
+    is_numbered = key["element_str"].exists and number in range(len(choices))
+    return choices[int(number) if is_numbered else 0]
+
+
+def _preset(node: Node, handles: tuple[float, ...], report: Report) -> str:
+    """A preset only labels the handles, so they can stand in for one that is absent or unknown."""
+    name = node.text("")
+    if name in PRESET_NAMES:
+        return name
+    if node.exists:
+        report.breaks_game(node.place, f"the editor knows no handle preset {name!r}")
+    return _preset_of(handles)
+
+
+@lru_cache(maxsize=64)
+def _preset_of(handles: tuple[float, ...]) -> str:
+    return PRESET_NAMES[int(presets_of(np.array([handles]))[0])]
 
 
 def _handles(key: Node) -> tuple[float, ...]:
@@ -152,9 +252,8 @@ def write_keyframes(tracks: Tracks, links_keys: bool) -> list[Json]:
     """In order of frames. `links_keys` adds `next_kf`, which layouts after 0.4 need."""
     keys: list[Json] = []
     is_last: list[bool] = []
-    for (bone, element), track in sorted(
-        tracks.items(), key=lambda item: (item[0][0], ELEMENTS.index(item[0][1]))
-    ):
+    for bone, element in sorted(tracks, key=lambda channel: (channel[0], ELEMENTS.index(channel[1]))):
+        track = tracks[bone, element]
         keys += _keys_of(bone, element, track)
         is_last += [False] * (len(track.frames) - 1) + [True]
     order = np.argsort([key["frame"] for key in keys], kind="stable")

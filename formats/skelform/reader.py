@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from .. import limits
+from ..lenient import Slip
 from ..node import Json, Node
 from ..pictures import Region
 from ..planar import UNSCALED
@@ -29,6 +30,7 @@ from .document import (
 from .keyframes import read_tracks
 
 NEWEST = (0, 7)
+_HIGHEST_RATE = 10_000
 
 _LISTS = (
     "bones",
@@ -52,8 +54,7 @@ _PHYSICS_NUMBERS = (*PHYSICS_SETTINGS, "global_rot", "global_orbit", "global_orb
 def read_character(root: Node, report: Report) -> Character:
     """Everything but the atlases' images."""
     _require_known_layout(root, report)
-    nodes = root["bones"].items()
-    limits.require_at_most(limits.BONES, len(nodes), "bones", root["bones"].place)
+    nodes = root["bones"].at_most(limits.BONES, "bones").items()
     character = Character(baked_ik=root["baked_ik"].flag(), extra=root.fields_except(_TOP))
     lists = {name: root[name].items() for name in ("visuals", "physics")}
     for index, node in enumerate(nodes):
@@ -62,10 +63,9 @@ def read_character(root: Node, report: Report) -> Character:
     with report.reading_on():
         character.chains = _read_chains(root, nodes)
     with report.reading_on():
-        character.styles = [
-            _read_style(node, len(root["atlases"].items())) for node in root["styles"].items()
-        ]
-    for node in root["animations"].items():
+        atlas_count, styles = len(root["atlases"].items()), root["styles"].at_most(limits.BONES, "styles")
+        character.styles = [_read_style(node, atlas_count) for node in styles.items()]
+    for node in root["animations"].at_most(limits.CLIPS, "clips").items():
         with report.reading_on():
             character.clips.append(_read_clip(node, len(nodes), report))
     report.raise_refusal()
@@ -80,23 +80,21 @@ def _require_known_layout(root: Node, report: Report) -> None:
         raise root["bones"].expected("the list of bones of a SkelForm armature")
     version = root["version"].text("")
     if not root["atlases"].exists:
-        cause = "has no `atlases` list: it is from before SkelForm 0.2, and has to be saved again in a later editor"
-        raise root.error(f"this armature (version {version or 'unknown'}) {cause}")
+        cause = f"this armature (version {version or 'unknown'}) has no `atlases` list"
+        raise root.error(f"{cause}: it is from before SkelForm 0.2; save it again in a later editor")
     if tuple(map(int, re.findall(r"[0-9]{1,6}", version)[:2])) > NEWEST:
         report.warn(root["version"].place, f"{version} is newer than 0.7, by whose rules it is read")
 
 
 def _unknown(node: Node, known: tuple[str, ...]) -> Json:
     """`init_` fields only repeat others, for runtimes."""
-    return {key: value for key, value in node.fields().items() if key.removeprefix("init_") not in known}
+    return node.fields_except({key for key in node.fields() if key.removeprefix("init_") in known})
 
 
 def _vector(node: Node, default: complex | None = None) -> complex:
-    return (
-        default
-        if default is not None and not node.exists
-        else complex(node["x"].number(), node["y"].number())
-    )
+    if default is not None and not node.exists:
+        return default
+    return complex(node["x"].number(), node["y"].number())
 
 
 def _read_bone(node: Node, index: int, count: int, lists: dict[str, list[Node]]) -> Bone:
@@ -105,18 +103,6 @@ def _read_bone(node: Node, index: int, count: int, lists: dict[str, list[Node]])
     parent = node["parent_id"].index(count, "bones", optional=True)
     if parent >= index:
         raise node["parent_id"].error("a parent must come before its children; these may form a loop")
-    visual, physics = (
-        lists[name][found]
-        if (found := node[f"{name}_id"].index(len(lists[name]), name, optional=True)) >= 0
-        else None
-        for name in ("visuals", "physics")
-    )
-    on_bone = {
-        key[5:]: node[key]
-        for key in node.fields()
-        if key.startswith("phys_") and key != "phys_rot_resistance"
-    }
-    has_own_visual = not node["visuals_id"].exists and (node["tex"].exists or node["vertices"].exists)
     unknown = _unknown(node, (*_BONE, *_VISUAL, *(f"ik_{name}" for name in _CHAIN_ON_BONE)))
     return Bone(
         name=node["name"].text(""),
@@ -124,24 +110,46 @@ def _read_bone(node: Node, index: int, count: int, lists: dict[str, list[Node]])
         pos=_vector(node["pos"]),
         rot=node["rot"].number(0),
         scale=_vector(node["scale"], UNSCALED),
-        hidden=node["hidden"].flag(node["is_hidden"].flag()),
-        visual=_read_visual(visual, _unknown(visual, _VISUAL), count)
-        if visual
-        else _read_visual(node, {}, count)
-        if has_own_visual
-        else None,
-        physics=_read_physics(dict(physics.entries()) if physics else on_bone),
+        hidden=_is_hidden(node),
+        visual=_visual_of(node, lists["visuals"], count),
+        physics=_physics_of(node, lists["physics"]),
         extra={key: value for key, value in unknown.items() if not key.startswith("phys_")},
     )
 
 
-def _read_physics(fields: dict[str, Node]) -> Json | None:
-    def value(name: str, node: Node) -> object:
-        if name in _PHYSICS_VECTORS:
-            return {axis: node[axis].number() for axis in "xy"}
-        return node.number() if name in _PHYSICS_NUMBERS else node.value
+def _is_hidden(bone: Node) -> bool:
+    node = bone["hidden"] if bone["hidden"].exists else bone["is_hidden"]
+    is_old_number = type(node.value) is int and not bone["visuals_id"].exists
+    return bool(node.value) if is_old_number else node.flag()
 
-    return {name: value(name, node) for name, node in fields.items() if node.exists} or None
+
+def _listed(index: Node, listing: list[Node], things: str) -> Node | None:
+    found = index.index(len(listing), things, optional=True)
+    return listing[found] if found >= 0 else None
+
+
+def _visual_of(bone: Node, visuals: list[Node], bone_count: int) -> Visual | None:
+    """From the list or, until 0.5, from the bone's own fields."""
+    if listed := _listed(bone["visuals_id"], visuals, "visuals"):
+        return _read_visual(listed, _unknown(listed, _VISUAL), bone_count)
+    has_its_own = not bone["visuals_id"].exists and (bone["tex"].exists or bone["vertices"].exists)
+    return _read_visual(bone, {}, bone_count) if has_its_own else None
+
+
+def _physics_of(bone: Node, physics: list[Node]) -> Json | None:
+    """From the list or, until 0.5, from the bone's own fields."""
+    if listed := _listed(bone["physics_id"], physics, "physics"):
+        fields = dict(listed.entries())
+    else:
+        fields = {key.removeprefix("phys_"): bone[key] for key in bone.fields() if key.startswith("phys_")}
+        fields.pop("rot_resistance", None)
+    return {name: _physics_value(name, node) for name, node in fields.items() if node.exists} or None
+
+
+def _physics_value(name: str, node: Node) -> object:
+    if name in _PHYSICS_VECTORS:
+        return {axis: node[axis].number() for axis in "xy"}
+    return node.number() if name in _PHYSICS_NUMBERS else node.kept()
 
 
 def _read_visual(node: Node, extra: Json, bone_count: int) -> Visual:
@@ -184,7 +192,8 @@ def _read_bind(node: Node, bone_count: int, vertex_count: int) -> Bind:
 
 def _read_chains(root: Node, bones: list[Node]) -> list[Chain]:
     if root["inverse_kinematics"].exists:
-        return [_read_chain(node, "", len(bones)) for node in root["inverse_kinematics"].items()]
+        families = root["inverse_kinematics"].at_most(limits.BONES, "IK families").items()
+        return [_read_chain(node, "", len(bones)) for node in families]
     firsts = [bones[node.index(len(bones), "bones")] for node in root["ik_root_ids"].items()]
     return [_read_chain(bone, "ik_", len(bones)) for bone in firsts]
 
@@ -192,11 +201,9 @@ def _read_chains(root: Node, bones: list[Node]) -> list[Chain]:
 def _read_chain(node: Node, prefix: str, bone_count: int) -> Chain:
     def choice(name: str, choices: tuple[str, ...]) -> str:
         spelt = node[f"{prefix}{name}_str"] if node[f"{prefix}{name}_str"].exists else node[prefix + name]
-        return (
-            choices[spelt.index(len(choices), "choices")]
-            if type(spelt.value) is int
-            else spelt.choice(choices, choices[0])
-        )
+        if type(spelt.value) is int:
+            return choices[spelt.index(len(choices), "choices")]
+        return spelt.choice(choices, choices[0])
 
     return Chain(
         [bone.index(bone_count, "bones") for bone in node[f"{prefix}bone_ids"].items()],
@@ -209,24 +216,33 @@ def _read_chain(node: Node, prefix: str, bone_count: int) -> Chain:
 
 
 def _read_style(node: Node, atlas_count: int) -> Style:
-    textures = [
-        Texture(
-            each["name"].text(""),
-            each["atlas_idx"].index(atlas_count, "atlases")
-            if each["atlas_idx"].exists or not atlas_count
-            else 0,
-            Region(*(round(each[field][axis].number()) for field in ("offset", "size") for axis in "xy")),
-            each.fields_except(("name", "offset", "size", "atlas_idx")),
-        )
-        for each in node["textures"].items()
-    ]
+    listed = node["textures"].at_most(limits.BONES, "textures").items()
+    textures = [_read_texture(each, atlas_count) for each in listed]
     return Style(node["name"].text(""), textures, extra=node.fields_except(("id", "name", "textures")))
+
+
+def _read_texture(node: Node, atlas_count: int) -> Texture:
+    is_implied = atlas_count and not node["atlas_idx"].exists
+    return Texture(
+        node["name"].text(""),
+        0 if is_implied else node["atlas_idx"].index(atlas_count, "atlases"),
+        Region(*(_whole_pixels(node[field][axis]) for field in ("offset", "size") for axis in "xy")),
+        node.fields_except(("name", "offset", "size", "atlas_idx")),
+    )
+
+
+def _whole_pixels(node: Node) -> int:
+    pixels = round(node.number())
+    limits.require_at_most(limits.IMAGE_SIDE, abs(pixels), "pixels", node.place)
+    if isinstance(node.value, float):
+        node.forgive(Slip.DECIMAL_POINT)
+    return pixels
 
 
 def _read_clip(node: Node, bone_count: int, report: Report) -> Clip:
     fps = node["fps"].integer()
-    if not 0 < fps <= 10_000:
-        raise node["fps"].expected("a frame rate from 1 to 10,000")
+    if not 0 < fps <= _HIGHEST_RATE:
+        raise node["fps"].expected(f"a frame rate from 1 to {_HIGHEST_RATE:,}")
     tracks = read_tracks(node["keyframes"], bone_count, report)
     clip = Clip(node["name"].text(""), fps, tracks, node.fields_except(("id", "name", "fps", "keyframes")))
     limits.require_at_most(limits.CLIP_SECONDS, clip.last_frame / fps, "seconds", node.place)
@@ -234,13 +250,15 @@ def _read_clip(node: Node, bone_count: int, report: Report) -> Clip:
 
 
 def read_editor(root: Node, character: Character, report: Report) -> None:
-    character.editor = root.fields_except(("bones", "styles"))
+    """Nothing of it is applied unless all of it can be read."""
+    rest = root.fields_except(("bones", "styles"))
+    bones = [node.fields_except(()) for node in root["bones"].items()]
+    styles = [(node["active"].flag(True), node.fields_except(("active",))) for node in root["styles"].items()]
     for name, wanted in (("bones", character.bones), ("styles", character.styles)):
         if len(root[name].items()) < len(wanted):
-            report.breaks_game(
-                root[name].place, f"the editor crashes, as there are fewer entries than {name}"
-            )
-    for bone, node in zip(character.bones, root["bones"].items(), strict=False):
-        bone.editor = node.fields()
-    for style, node in zip(character.styles, root["styles"].items(), strict=False):
-        style.active, style.editor = node["active"].flag(True), node.fields_except(("active",))
+            report.breaks_game(root[name].place, f"the editor crashes, as it has fewer entries than {name}")
+    character.editor = rest
+    for bone, fields in zip(character.bones, bones, strict=False):
+        bone.editor = fields
+    for style, state in zip(character.styles, styles, strict=False):
+        style.active, style.editor = state
