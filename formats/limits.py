@@ -4,7 +4,7 @@ from .report import Place, RigportError
 
 FILE_BYTES = 256 * 2**20
 """One file, or all that is unpacked from one archive."""
-JSON_VALUES = 20_000_000
+JSON_VALUES = 25_000_000
 """In one file. Parsed, a value takes up to thirty times the bytes that spell it."""
 IMAGE_PIXELS = 16384 * 16384
 """One image, or all those of one rig."""
@@ -15,6 +15,8 @@ REFERENCES = 100
 """Steps from a Forge model to its last parent, or from a texture variable to its texture."""
 BONES = 10_000
 """Also of sprites in all their styles, and of Forge joints, elements, texture variables and events."""
+MAGNITUDE = 1_000_000
+"""A length in pixels or a scale, also added up down a chain. Far beyond, 32 bits lose a bone's length."""
 CLIPS = 2_000
 CLIP_FRAMES = 100_000
 """Also the samples of a Forge channel."""

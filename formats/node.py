@@ -58,6 +58,9 @@ class Node:
         found = kinds.get(type(self.value)) or _quoted(self.value)[:40]
         return self.error(f"expected {wanted}, but found {found}")
 
+    def beyond(self, limit: int, number: float) -> RigportError:
+        return self.error(f"{number:.10g} is beyond the limit of {limit:,}")
+
     def forgive(self, slip: Slip) -> None:
         """Report a slip at this place, unless the game forgives it too."""
         origin, _ = self._ancestry()
@@ -139,12 +142,19 @@ class Node:
             self.forgive(Slip.DECIMAL_COMMA if "," in self.value else Slip.QUOTED_VALUE)
         return number
 
+    def measure(self, default: float | None = None) -> float:
+        """A number that says where something is, or how large."""
+        number = self.number(default)
+        if abs(number) > limits.MAGNITUDE:
+            raise self.beyond(limits.MAGNITUDE, number)
+        return number
+
     def integer(self, default: int | None = None) -> int:
         number = self.number(default)
         if number != int(number):
             raise self.expected("a whole number")
         if abs(number) > LARGEST_INTEGER:
-            raise self.error(f"{number:.10g} is beyond the limit of {LARGEST_INTEGER:,}")
+            raise self.beyond(LARGEST_INTEGER, number)
         if isinstance(self.value, float):
             self.forgive(Slip.DECIMAL_POINT)
         return int(number)
@@ -159,7 +169,7 @@ class Node:
     def numbers(self, count: int) -> tuple[float, ...]:
         if not isinstance(self.value, list) or len(self.value) != count:
             raise self.expected(f"a list of {count} numbers")
-        return tuple(item.number() for item in self.items())
+        return tuple(item.measure() for item in self.items())
 
     def _ancestry(self) -> tuple[Origin, list[str | int]]:
         """The file, and the keys that lead from its root to here."""

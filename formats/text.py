@@ -29,7 +29,10 @@ def decode(data: bytes, file: str, code_page: str = "") -> Decoded:
         return Decoded(_decode_as(data, encoding, file), encoding)
     try:
         return Decoded(data.decode("utf-8"), "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if not code_page and _is_mostly_utf8(data):
+            cause = "this line is not UTF-8 as the rest is; type it again, or set the Encoding option"
+            raise RigportError(_line_of(error, file), cause) from None
         encoding = code_page or _guess_code_page(data)
         return Decoded(_decode_as(data, encoding, file), encoding, is_guess=not code_page)
 
@@ -53,10 +56,21 @@ def _decode_as(data: bytes, encoding: str, file: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = glance(data[: error.start]).count("\n") + 1
-        raise RigportError(Place(file, f"line {line}"), f"this is not text in {encoding}") from None
+        raise RigportError(_line_of(error, file), f"this is not text in {encoding}") from None
     except (LookupError, ValueError):
         raise RigportError(Place(file), f"there is no text encoding called {encoding!r}") from None
+
+
+def _line_of(error: UnicodeDecodeError, file: str) -> Place:
+    line = glance(error.object[: error.start]).count("\n") + 1
+    return Place(file, f"line {line}")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Any code page would garble such a file's good letters for the sake of a stray byte."""
+    text = data.decode("utf-8", errors="replace")
+    beyond_ascii, strays = len(text) - len(text.encode("ascii", errors="ignore")), text.count("\ufffd")
+    return beyond_ascii > 3 * strays
 
 
 def _guess_code_page(data: bytes) -> str:

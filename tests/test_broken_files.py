@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 from rigport.formats import png
-from rigport.formats.report import Place
+from rigport.formats.report import Place, RigportError
 from support import blender, files
 from support.reading import KINDS, PARTS, Sample, game_faults, handmade_png, members, refusal
 
@@ -137,6 +137,22 @@ def test_a_file_of_no_format_or_none_at_all(tmp_path, kind, content):
 def test_an_encoding_that_does_not_exist(tmp_path, encoding):
     sample = Sample("rig", tmp_path).write(b'{"root": {"texture": "\xe9"}}')
     assert "no text encoding called" in refusal("rigsheet", sample.path, encoding=encoding)
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    sample = Sample("rig", tmp_path).write(
+        '{"root": {"texture": "туловище",\n"note": "'.encode() + b'\xe9"}}'
+    )
+    assert f"{sample.file}: line 2: this line is not UTF-8" in refusal("rigsheet", sample.path)
+
+
+def test_an_import_that_fails_at_its_last_step_leaves_nothing_behind(tmp_path, monkeypatch):
+    def refuse(*arguments):
+        raise RigportError(Place(), "the last step failed")
+
+    monkeypatch.setattr("rigport.scene.clips.start_playing", refuse)
+    for kind in KINDS:
+        assert "the last step failed" in refusal(kind, files.write_sample(kind, tmp_path / kind))
 
 
 ROWS = (b"\0" + b"\xff" * 16) * 4

@@ -88,7 +88,7 @@ def black_png():
 
 
 def countless_values(folder):
-    return Sample("character", folder).write(b'{"a": [' + b"[]," * 14_000_000 + b"0]}").path
+    return Sample("character", folder).write(b'{"a": [' + b"[]," * 17_000_000 + b"0]}").path
 
 
 CHANNEL, KEY = "clips open joint_clips lid 3", "animations 0 keyframes 0"
@@ -102,7 +102,7 @@ CASES = {
     "all atlases": ("skelform", with_atlas(black_png, 5), "pixels in all images"),
     "sheet image": ("rigsheet", huge_sheet_image, "400,000,000 pixels"),
     "texture": ("skelform", changed("character", "styles 0 textures 0 size x", lambda: 10**9), "size.x"),
-    "sprite": ("rigsheet", changed("sprites", "sprites a rect 2", lambda: -(10**9)), "a.rect"),
+    "sprite": ("rigsheet", changed("sprites", "sprites a rect 2", lambda: -(10**5)), "a.rect"),
     "brackets": ("rigsheet", lambda folder: Sample("rig", folder).write(DEEP_BRACKETS).path, "nested"),
     "deep block": ("forge", changed("model", "note", lambda: nested(limits.NESTING + 1)), "note: nested"),
     "deep key": ("skelform", changed("character", f"{KEY} note", lambda: nested(limits.NESTING)), "nested"),
@@ -121,6 +121,9 @@ CASES = {
     "state machine": ("forge", lambda folder: with_machine(folder, {"time": ["/", 2e9]}), "open lasts"),
     "frame": ("skelform", changed("character", f"{KEY} frame", lambda: 2 * 10**9), "frame 2,000,000,000"),
     "seconds": ("rigsheet", changed("anims", "lean bones root frames 2e9", dict), "2,000,000,000 seconds"),
+    "position": ("skelform", changed("character", "visuals 0 pivot_pos x", lambda: 1e12), "pivot_pos.x"),
+    "inherited scale": ("skelform", changed("character", "bones 0 scale x", lambda: 1e5), "its parents'"),
+    "length": ("rigsheet", changed("rig", "root length", lambda: 999_999), "pixels from the root"),
     "draw order": ("skelform", changed("character", "visuals 0 zindex", lambda: 2**40), "zindex"),
 }
 

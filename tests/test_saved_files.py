@@ -104,6 +104,20 @@ def test_rig_sheet_keys_may_be_out_of_order(tmp_path, clean):
     assert_forgiven("rigsheet", sample.path, clean, None)
 
 
+def test_check_names_what_only_the_engine_refuses(tmp_path):
+    keys = {"1": {"angle": "Linear 5"}, "[timestamp] 0": {"angle": 3}}
+    path = files.write_figure(tmp_path, {"root": {"length": 5}}, None, {"idle": {"bones": {"": keys}}})
+    faults = "\n".join(game_faults("rigsheet", path))
+    assert all(cause in faults for cause in ("in order of time", "a label", "a bare number"))
+
+
+def test_a_blockstate_may_name_a_texture_with_backslashes(tmp_path, clean):
+    sample = Sample("model", tmp_path).set("textures", {})
+    variant = {"model": "mod:chest", "textures": {"wood": "mod:blocks\\wood"}}
+    files.put(tmp_path / "assets/mod/blockstates/chest.json", {"variants": {"normal": variant}})
+    assert_forgiven("forge", sample.path, clean, "blockstates/chest.json: the game finds no file")
+
+
 def test_check_lists_a_habit_a_few_times_only(tmp_path):
     keys = [files.key(str(frame), 0, "Rotation", 1.0) for frame in range(50)]
     faults = game_faults("skelform", Sample("character", tmp_path).set("animations 0 keyframes", keys).path)

@@ -15,7 +15,7 @@ from . import blockstates, state_machine
 from .armature import Armature, read_armature, write_armature
 from .assets import GAME, Assets, Location, locate, open_assets, safe_name
 from .check import check_armature
-from .model import Model, read_model, resolve_texture, write_model
+from .model import Model, read_model, resolve_texture, with_slashes, write_model
 from .settings import ImportSettings
 from .textures import Texture, load_texture
 
@@ -96,13 +96,19 @@ def _load_looks(block: Block, assets: Assets, reader: JsonReader, place: Place) 
         wanted = "/".join(block.location.parts("models", ".json"))
         reader.report.warn(place, f"its model, {wanted}, was not found: there are joints and clips only")
         return
-    for blockstate in _mentioning(block.location, "blockstates", assets, reader):
-        block.rebound = block.rebound or blockstates.bound_textures(blockstate.fields(), block.location)
+    block.rebound = _rebound(block.location, assets, reader)
     block.textures = _load_textures([*model.textures.values(), *block.rebound.values()], assets, reader)
     drawn = {face.variable for element in model.elements for face in element.faces.values()}
     needed = {block.texture_of(variable) or f"#{variable}" for variable in drawn}
     if missing := ", ".join(sorted(map(str, needed - block.textures.keys()))):
         reader.report.warn(place, f"missing textures get a placeholder: {missing}; {_WHERE_TO_LOOK}")
+
+
+def _rebound(model: Location, assets: Assets, reader: JsonReader) -> dict[str, str]:
+    for blockstate in _mentioning(model, "blockstates", assets, reader):
+        if bound := blockstates.bound_textures(blockstate.fields(), model):
+            return {key: with_slashes(name, blockstate.place, reader.report) for key, name in bound.items()}
+    return {}
 
 
 def _load_textures(names: list[str], assets: Assets, reader: JsonReader) -> dict[Location, Texture]:

@@ -25,7 +25,7 @@ def bound_textures(blockstate: Json, model: Location) -> dict[str, str]:
 
 
 def _texture_names(listed: Json) -> dict[str, str]:
-    return {name: value.replace("\\", "/") for name, value in listed.items() if isinstance(value, str)}
+    return {name: value for name, value in listed.items() if isinstance(value, str)}
 
 
 def _objects_in(value: Any) -> Iterator[Json]:

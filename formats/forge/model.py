@@ -8,7 +8,7 @@ from .. import limits
 from ..jsonfile import plain
 from ..node import Json, Node
 from ..numbers import Floats
-from ..report import Report
+from ..report import Place, Report
 from .pose import rotations
 
 UNITS_PER_BLOCK = 16
@@ -150,12 +150,15 @@ def read_model(root: Node, report: Report) -> Model:
     return model
 
 
-def _read_name(node: Node, report: Report) -> str:
+def with_slashes(name: str, place: Place, report: Report) -> str:
     """The name of another file, as the game needs it."""
-    name = node.text()
     if "\\" in name:
-        report.breaks_game(node.place, "the game finds no file by a name with backslashes; write /")
+        report.breaks_game(place, "the game finds no file by a name with backslashes; write /")
     return name.replace("\\", "/")
+
+
+def _read_name(node: Node, report: Report) -> str:
+    return with_slashes(node.text(), node.place, report)
 
 
 def _read_element(node: Node) -> Element:

@@ -33,14 +33,19 @@ def read_rig(root: Node, report: Report) -> list[Bone]:
     if not isinstance(root[ROOT].value, dict):
         raise root[ROOT].expected("the root bone of a rig")
     bones: list[Bone] = []
+    reaches = {-1: 0.0}
     waiting = [(ROOT, root[ROOT], -1, 1)]
     while waiting:
         name, node, parent, depth = waiting.pop()
         if depth > limits.NESTING:
             raise root[ROOT].error(f"the bones are {too_deep()}, two for each generation")
-        bone = Bone(name, parent, node["angle"].number(0), node["length"].number(0), node["texture"].text(""))
+        bone = Bone(
+            name, parent, node["angle"].number(0), node["length"].measure(0), node["texture"].text("")
+        )
         bone.layer = _layer(node["layer"], report) if node["layer"].exists else None
         bone.extra = node.fields_except(("angle", "length", "texture", "layer", "children"))
+        reaches[len(bones)] = reach = reaches[parent] + abs(bone.length)
+        limits.require_at_most(limits.MAGNITUDE, reach, "pixels from the root", node.place)
         children = node["children"].at_most(limits.BONES, "bones").entries()
         waiting += [(*child, len(bones), depth + 2) for child in children[::-1]]
         bones.append(bone)
@@ -140,6 +145,8 @@ class _MotionReader:
             raise key.error("a key's name must be its time in seconds, from 0 on")
         if "," in name:
             key.forgive(Slip.DECIMAL_COMMA)
+        if self.is_engine and _LABEL.match(name):
+            self.report.breaks_game(key.place, "the engine cannot read a label before a time")
         time = round(time + last, 9) if self.as_intervals else time
         if time > limits.CLIP_SECONDS:
             raise key.error(f"a key at {time:,.0f} seconds is beyond the limit of {limits.CLIP_SECONDS:,}")

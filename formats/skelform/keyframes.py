@@ -202,7 +202,7 @@ def _usual_key(key: Node, element: str, bone_count: int, report: Report) -> Json
         raise key["frame"].error(f"frame {frame:,} is beyond the limit of {limits.CLIP_FRAMES:,}")
     value, handles = key["value"].number(0), _handles(key)
     if element == ZINDEX and abs(value) > LARGEST_INTEGER:
-        raise key["value"].error(f"{value:.10g} is beyond the limit of {LARGEST_INTEGER:,}")
+        raise key["value"].beyond(LARGEST_INTEGER, value)
     return {
         "frame": frame,
         "bone_id": key["bone_id"].index(bone_count, "bones"),

@@ -1,5 +1,6 @@
 """`armature.json` and `editor.json`, in every layout, as one document."""
 
+import cmath
 import re
 
 import numpy as np
@@ -69,6 +70,7 @@ def read_character(root: Node, report: Report) -> Character:
         with report.reading_on():
             character.clips.append(_read_clip(node, len(nodes), report))
     report.raise_refusal()
+    _require_within_reach(character.bones, nodes)
     for bone, element in {channel for clip in character.clips for channel in clip.tracks}:
         if element in (TEXTURE, ZINDEX, *TINTS):
             character.bones[bone].visual = character.bones[bone].visual or Visual()
@@ -86,6 +88,24 @@ def _require_known_layout(root: Node, report: Report) -> None:
         report.warn(root["version"].place, f"{version} is newer than 0.7, by whose rules it is read")
 
 
+def _require_within_reach(bones: list[Bone], nodes: list[Node]) -> None:
+    """Modest numbers multiply down a long chain."""
+
+    def scaled(point: complex, scale: complex) -> complex:
+        return complex(point.real * scale.real, point.imag * scale.imag)
+
+    poses = {-1: (0j, 0.0, UNSCALED)}
+    for index, (bone, node) in enumerate(zip(bones, nodes, strict=True)):
+        pos, rot, scale = poses[bone.parent]
+        pos += scaled(bone.pos, scale) * cmath.rect(1, rot)
+        scale = scaled(bone.scale, scale)
+        poses[index] = pos, rot + bone.rot, scale
+        largest = max(map(abs, (pos.real, pos.imag, scale.real, scale.imag)))
+        if largest > limits.MAGNITUDE:
+            cause = f"with its parents', its position or scale comes to {largest:.10g}"
+            raise node.error(f"{cause}, beyond the limit of {limits.MAGNITUDE:,}")
+
+
 def _unknown(node: Node, known: tuple[str, ...]) -> Json:
     """`init_` fields only repeat others, for runtimes."""
     return node.fields_except({key for key in node.fields() if key.removeprefix("init_") in known})
@@ -94,7 +114,7 @@ def _unknown(node: Node, known: tuple[str, ...]) -> Json:
 def _vector(node: Node, default: complex | None = None) -> complex:
     if default is not None and not node.exists:
         return default
-    return complex(node["x"].number(), node["y"].number())
+    return complex(node["x"].measure(), node["y"].measure())
 
 
 def _read_bone(node: Node, index: int, count: int, lists: dict[str, list[Node]]) -> Bone:
@@ -183,7 +203,7 @@ def _read_mesh(node: Node, bone_count: int) -> Mesh:
 def _read_bind(node: Node, bone_count: int, vertex_count: int) -> Bind:
     bone = node["bone_id"] if node["bone_id"].exists else node["id"]
     weights = [
-        (each["id"].index(vertex_count, "vertices"), each["weight"].number())
+        (each["id"].index(vertex_count, "vertices"), each["weight"].measure())
         for each in node["verts"].items()
     ]
     extra = node.fields_except(("id", "bone_id", "is_path", "verts"))

@@ -138,6 +138,22 @@ def _skelform_keys(draw, bones):
 
 
 @st.composite
+def _limb(draw, bones):
+    """Adds three bones and their target, and gives the IK family."""
+    first = len(bones)
+    for parent in (-1, first, first + 1):
+        pos, rot = (draw(decimals(20, 60)), 0.0), draw(decimals(0.2, 1.2))
+        bones.append(files.bone(draw(names), parent, pos, rot, visual=files.visual("b")))
+    bones.append(files.bone("target", pos=(draw(decimals(-80, 80)), draw(decimals(20, 80)))))
+    return {
+        "bone_ids": [first, first + 1, first + 2],
+        "target_id": first + 3,
+        "mode": draw(st.sampled_from(["FABRIK", "Arc"])),
+        "constraint": draw(st.sampled_from(["None", "Clockwise", "CounterClockwise"])),
+    }
+
+
+@st.composite
 def characters(draw):
     count, bones, ancestry = draw(st.integers(1, 5)), [], [-1]
     for index in range(count):
@@ -147,8 +163,9 @@ def characters(draw):
         if index == 0 or draw(st.booleans()):
             bones[-1]["visual"] = draw(_visual(count))
         ancestry.append(index)
+    chains = [draw(_limb(bones))] if draw(st.booleans()) else []
     clips = {name: draw(_skelform_keys(bones)) for name in draw(clip_names)}
-    return files.character(bones, clips, fps=draw(st.sampled_from([12, 30, 60]))) | draw(notes)
+    return files.character(bones, clips, chains, fps=draw(st.sampled_from([12, 30, 60]))) | draw(notes)
 
 
 _SPRITES = st.sampled_from(["a", "b", "c", "flipped"])
@@ -203,7 +220,7 @@ def figures(draw):
 
 ODD_VALUES = [
     *(None, True, [], {}, [[]], [None], {"": {}}),
-    *(0, -1, 1, 2, 0.5, 999, -0.0, 1e-40, 2**31, 1e12, 3e38, -3e38, 1e300, 10**400, math.nan),
+    *(0, -1, 1, 2, 0.5, 999, 9e4, -0.0, 1e-40, 2**31, 1e12, 3e38, -3e38, 1e300, 10**400, math.nan),
     *("", "a", "0", "#", "..", "a/b", "\0", "\ud800", '"]', "x" * 300, "Linear 1e38"),
 ]
 ODD_NAMES = ["", "0", "-1", "1e-30", "1e9", "a/b", "\0", "\ud800", '"]', "x" * 300]
