@@ -9,7 +9,7 @@ from ..formats.report import Place, RigportError
 from ..scene.clips import is_exported
 from ..scene.rig import RigRecord, rest_matrix
 from ..scene.sampling import Player
-from ..scene.stored import name_of, recall
+from ..scene.stored import name_before_copying, name_of, recall
 
 
 def chosen_clips(player: Player, settings: WriteSettings) -> list[Action]:
@@ -23,6 +23,18 @@ def chosen_clips(player: Player, settings: WriteSettings) -> list[Action]:
             Place(within=player.rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}"
         )
     return [clip for clip, known in names.items() if set(known) & set(wanted)]
+
+
+def clip_names(actions: list[Action], may_repeat: bool = False) -> list[str]:
+    """The clips of a duplicated rig get their names back. A second copy in one rig keeps Blender's."""
+    taken = {name_of(action) for action in actions}
+    names = []
+    for action in actions:
+        name = name_of(action) if (original := name_before_copying(action)) in taken else original
+        taken.add(name)
+        names.append(name)
+    unique: set[str] = set()
+    return names if may_repeat else [distinct(name, unique) for name in names]
 
 
 def distinct(name: str, taken: set[str]) -> str:

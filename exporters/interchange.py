@@ -57,7 +57,7 @@ def _write_glb(path: str, report: Report) -> None:
         export_hierarchy_flatten_bones=any(map(_scales_unevenly, rigs)),
     )
     switches = {name for rig in rigs for name, record in draw_bones(rig).items() if record.is_switch}
-    Path(path).write_bytes(glb.with_stepped_scale(Path(path).read_bytes(), switches))
+    Path(path).write_bytes(glb.mended(Path(path).read_bytes(), switches))
 
 
 def _write_fbx(path: str, report: Report) -> None:

@@ -11,7 +11,7 @@ from bpy.types import Action, Depsgraph, Object, Scene
 from ..formats.report import RigportError
 from ..scene import upkeep
 from ..scene.clips import clips_of, playing_actions
-from ..scene.sampling import pose_kept
+from ..scene.posing import Posing
 from ..scene.state import is_watched, unwatched
 
 _IDLE_SECONDS = 0.5
@@ -40,6 +40,12 @@ def _is_dragging() -> bool:
     return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in operators)
 
 
+def _catch_up(rig: Object, actions: list[Action]) -> None:
+    posing = Posing(rig)
+    if upkeep.refresh(rig, actions):
+        posing.restore()
+
+
 def _after_edit(scene: Scene, graph: Depsgraph) -> None:
     rigs = _live_rigs(scene)
     changed = {update.id.original for update in graph.updates if update.id} if rigs else set()
@@ -48,10 +54,7 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
         if has_new_keys or rig in changed or rig.data in changed:
             with _working():
                 if not _is_dragging():
-                    # Writing to an action plays it again, which would undo posing that is not keyed yet.
-                    upkeep.refresh(
-                        rig, playing_actions(rig) if has_new_keys or upkeep.has_new_action(rig) else []
-                    )
+                    _catch_up(rig, playing_actions(rig))
                 upkeep.solve_pose(rig, rig.evaluated_get(graph))
             if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
                 bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
@@ -77,10 +80,7 @@ def _refresh_all_clips(*_: object) -> None:
     """So that every clip plays true in a render, and in a saved file without the add-on."""
     for rig in _live_rigs(bpy.context.scene) if bpy.context.scene else ():
         with _working():
-            upkeep.refresh(rig, [])
-            if behind := upkeep.unfinished(rig, clips_of(rig)):
-                with pose_kept(rig):
-                    upkeep.refresh(rig, behind)
+            _catch_up(rig, clips_of(rig))
             upkeep.solve_pose(rig, rig.evaluated_get(bpy.context.evaluated_depsgraph_get()))
 
 

@@ -16,8 +16,8 @@ FORMAT = "forge"
 TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 """The game's (x, y, z) is (x, -z, y). An upright bone has these axes, so curves hold the game's values."""
 
-FLAT_THICKNESS = 2e-4
-"""In blocks. A flat element is this thick, as Cycles cannot tell two faces in one plane apart."""
+FLAT_THICKNESS = 5e-6
+"""In blocks. Cycles renders two faces in one plane black, so a flat element is this thick."""
 
 SPARE_TEXTURES = "rigport_spare_textures"
 """On the armature object: images that the model names but no face shows, such as its particle."""
@@ -114,8 +114,6 @@ class ElementRecord(Record):
 
     KEY = "rigport_forge_element"
     index: int | None = None
-    unnamed_as: str | None = None
-    """The name that we made up for an element without one."""
     inside_out: tuple[bool, ...] = (False, False, False)
     """The axes along which `from` is beyond `to`."""
     axis: str | None = None

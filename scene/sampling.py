@@ -14,10 +14,11 @@ from ..formats.numbers import Floats
 from . import compat
 from .clips import animation_of, clips_of
 from .curves import CONSTANT, Target, curves_by_target, is_solved, playing_curves, read_keys
+from .posing import pose_kept
+from .progress import counted
 from .rig import pose_bones, rest_matrix
 from .setup import REST_POSE, posed_value, set_value, setup_value
-from .state import current_layer, current_scene, set_for_now, unwatched
-from .stored import has
+from .state import current_scene, set_for_now, unwatched
 
 
 class Player:
@@ -78,7 +79,7 @@ class Player:
     def poses(self, action: Action | None, frames: Floats) -> Iterator[Any]:
         """The evaluated armature object at each frame."""
         with self._staged(action) as stage:
-            for frame in frames.tolist():
+            for frame in counted(frames.tolist()):
                 stage.frame_set(math.floor(frame), subframe=frame % 1)
                 graph = stage.view_layers[0].depsgraph
                 assert graph
@@ -116,32 +117,3 @@ class Player:
                 set_value(self.rig, target, value)
         for attribute, component in self._keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_POSE[attribute][component]
-
-
-@contextmanager
-def pose_kept(rig: Object) -> Iterator[None]:
-    """Giving an action back plays it, which would undo posing that is not keyed yet."""
-    assert rig.pose
-    current_layer().update()
-    posed = {name: np.empty(len(rig.pose.bones) * len(rest), np.float32) for name, rest in REST_POSE.items()}
-    for attribute, buffer in posed.items():
-        rig.pose.bones.foreach_get(attribute, buffer)
-    placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_POSE}
-    custom = [(bone, name, _copied(value)) for bone in pose_bones(rig) for name, value in bone.items()]
-    try:
-        yield
-    finally:
-        current_layer().update()
-        for bone, name, value in custom:
-            if value is not None and has(bone, name) and _copied(bone[name]) != value:
-                bone[name] = value
-        for attribute, buffer in posed.items():
-            rig.pose.bones.foreach_set(attribute, buffer)
-            setattr(rig, attribute, placed[attribute])
-        rig.update_tag(refresh={"DATA"})
-        current_layer().update()
-
-
-def _copied(value: Any) -> Any:
-    """A custom property's value, if it is of a kind that can be keyed."""
-    return value.to_list() if hasattr(value, "to_list") else value if isinstance(value, int | float) else None

@@ -68,21 +68,18 @@ def is_stepped(rig: Object, target: Target) -> bool:
     return name is not None and isinstance(pose_bone(rig, target.bone).get(name), int)
 
 
-def gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> dict[Target, float]:
-    """The setup values of the channels that other clips key and this one does not."""
+def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> bool:
+    """Key the setup value of each channel that only other clips key, as it would linger. False if there is none."""
     if not compat.takes_curves(action):
-        return {}
+        return False
     present = set(map(Target.of, compat.curves_of(action, rig.animation_data)))
     missing = sorted(target for target in keyed if target not in present)
-    return {target: value for target in missing if (value := setup_value(rig, target)) is not None}
-
-
-def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> None:
-    """Without a key, a channel would keep whatever the clip before left in it."""
-    for target, value in gaps(rig, action, keyed).items():
+    gaps = {target: value for target in missing if (value := setup_value(rig, target)) is not None}
+    for target, value in gaps.items():
         curves.write_rest_value(
             action, target, value, curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
         )
+    return bool(gaps)
 
 
 def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:

@@ -5,6 +5,7 @@ long keys or mixed lists, and files' unknown fields have all of these.
 """
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, is_dataclass
 from functools import cache
@@ -18,6 +19,7 @@ SCHEMA = 1
 """Goes up when a record changes its meaning. A new field with a default needs no new number."""
 
 NAME_BYTES = 63
+_NUMBER = re.compile(r"\.[0-9]{3,}$")
 
 
 class Record:
@@ -85,7 +87,7 @@ def _rebuild(kind: Any, value: Any) -> Any:
 
 @dataclass
 class OriginalName(Record):
-    """A name that Blender had to change. It counts until the user renames the thing."""
+    """The file's name for a thing, which Blender may have had to change. It counts until the user renames the thing."""
 
     KEY = "rigport_name"
     original: str
@@ -93,13 +95,22 @@ class OriginalName(Record):
 
 
 def keep_name(owner: Any, original: str) -> None:
-    if owner.name != original:
-        store(owner, OriginalName(original, owner.name))
+    store(owner, OriginalName(original, owner.name))
 
 
 def name_of(owner: Any) -> str:
     kept = recall(owner, OriginalName)
     return kept.original if kept and kept.shown == owner.name else str(owner.name)
+
+
+def name_before_copying(owner: Any) -> str:
+    """As `name_of`, but without the number that Blender gave a duplicate."""
+    kept = recall(owner, OriginalName)
+    return (
+        kept.original
+        if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name)
+        else str(owner.name)
+    )
 
 
 def shortened(name: str, limit: int = NAME_BYTES) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from bpy.types import ArmatureModifier, Material, Mesh, Modifier, Object
+from bpy.types import ArmatureModifier, FCurve, Material, Mesh, Modifier, Object
 
 from ..formats.numbers import Floats
 from ..formats.report import Place, Report
@@ -91,13 +91,16 @@ def _bone_weights(part: Object, mesh: Mesh, rig: Object) -> dict[str, Floats]:
     return {carrier: np.ones(len(mesh.vertices))} if carrier else {}
 
 
+def _is_ours(driver: FCurve) -> bool:
+    return driver.data_path == "color" or driver.data_path.startswith(f'modifiers["{OWN_MODIFIER}')
+
+
 def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
     skins = [modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier)]
     animation, carrier = part.animation_data, carrying_bone(part, rig)
     causes = {
         "the object's own animation": animation and animation.action,
-        "the object's drivers": animation
-        and any(driver.data_path != "color" for driver in animation.drivers),
+        "the object's drivers": animation and not all(map(_is_ours, animation.drivers)),
         "the object's constraints": any(constraint.enabled for constraint in part.constraints),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
         "Preserve Volume": len(surface.weights) > 1

@@ -16,7 +16,7 @@ from .flat import wiring
 from .flat.records import DRAW_ORDER, SheetsRecord
 from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
 from .rig import RigRecord, armature_of, pose_bones
-from .setup import fill_gaps, gaps
+from .setup import fill_gaps
 from .skelform.baking import Baker
 from .skelform.records import BAKE_PHYSICS, CharacterRecord
 from .skelform.solver import Solver
@@ -54,51 +54,33 @@ def forget() -> None:
     _known.clear()
 
 
-def refresh(rig: Object, actions: list[Action]) -> None:
-    """Bring the rig up to date, and these of its actions."""
+def refresh(rig: Object, actions: list[Action]) -> bool:
+    """Bring the rig up to date, and these of its actions. Whether anything had to change is returned."""
     curves = curves_by_target(rig, clips_of(rig))
-    known = _study(rig, curves)
+    known, changes = _study(rig, curves), []
     if has(rig, SheetsRecord.KEY):
         looks = wiring.looks_of(rig, known.drawing, curves)
-        if _has_changed(
-            rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted), len(rig.children))
-        ):
+        changes.append(_has_changed(rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted))))
+        if changes[-1]:
             wiring.wire(rig, looks)
     if baker := known.baker:
-        baker.place_pins(
-            rig,
-            curves,
-            _has_changed(rig, _PINNED_FOR, (known.structure, _plain(baker), bool(rig.get(BAKE_PHYSICS)))),
-        )
-    for action in actions:
-        if action.is_editable:
-            _tidy_new_keys(rig, action)
-            fill_gaps(rig, action, curves)
-            if baker and baker.is_stale(rig, action):
-                baker.bake(rig, action)
-    if actions:
-        known.channels = _channel_summary(rig)
-
-
-def unfinished(rig: Object, actions: list[Action]) -> list[Action]:
-    """Those that `refresh` would write to, given that the rig itself is up to date."""
-    baker, keyed = _known[rig.session_uid].baker, curves_by_target(rig, clips_of(rig))
-    return [
-        action for action in actions if gaps(rig, action, keyed) or (baker and baker.is_stale(rig, action))
-    ]
-
-
-def has_new_action(rig: Object) -> bool:
-    known = _known.get(rig.session_uid)
-    return known is None or known.channels != _channel_summary(rig)
+        afresh = _has_changed(rig, _PINNED_FOR, (known.structure, _plain(baker), bool(rig.get(BAKE_PHYSICS))))
+        changes.append(baker.place_pins(rig, curves, afresh))
+    for action in (each for each in actions if each.is_editable):
+        _tidy_new_keys(rig, action)
+        changes.append(fill_gaps(rig, action, curves))
+        if baker and baker.is_stale(rig, action):
+            changes.append(baker.bake(rig, action))
+    known.channels = _channel_summary(rig)
+    return any(changes)
 
 
 def is_behind(rig: Object, actions: list[Action]) -> bool:
     """A quicker look than `refresh` takes, for each change of frame."""
-    if has_new_action(rig):
+    known = _known.get(rig.session_uid)
+    if known is None or known.channels != _channel_summary(rig):
         return True
-    baker = _known[rig.session_uid].baker
-    return baker is not None and any(baker.is_stale(rig, action) for action in actions)
+    return known.baker is not None and any(known.baker.is_stale(rig, action) for action in actions)
 
 
 def solve_pose(rig: Object, shown: Object) -> None:

@@ -98,16 +98,19 @@ def blender_python(version: str | None) -> Path:
     return python
 
 
+def run_module(version: str | None, module: str, words: list[str]) -> None:
+    bootstrap = ROOT / "operators/cli/bootstrap.py"
+    run(blender_python(version), "-P", bootstrap, "--run", module, *words, folder=Path.cwd())
+
+
 def rigport(version: str | None, words: list[str]) -> None:
     """Run the command line from this checkout."""
-    run(
-        blender_python(version),
-        "-P",
-        ROOT / "operators/cli/bootstrap.py",
-        "rigport",
-        *words,
-        folder=Path.cwd(),
-    )
+    run_module(version, "operators.cli.commands", words)
+
+
+def benchmark(version: str | None, words: list[str]) -> None:
+    """Measure speed and memory, and print each ratio beside its target."""
+    run_module(version, "tools.benchmark.main", words)
 
 
 def examples(version: str | None, words: list[str]) -> None:
@@ -158,7 +161,7 @@ def build(version: str | None, words: list[str]) -> None:
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (examples, test, conformance, lint, build, rigport)}
+    tasks = {task.__name__: task for task in (examples, test, conformance, lint, build, benchmark, rigport)}
     listing = "\n".join(f"  {name:12} {task.__doc__}" for name, task in tasks.items())
     parser = argparse.ArgumentParser(
         epilog=f"tasks:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False

@@ -1,18 +1,25 @@
-"""Sharing one tolerance, in pixels, among the bones whose errors add up."""
+"""Sharing one tolerance, in pixels, among the curves whose errors add up."""
 
 import numpy as np
 
 from ...formats.numbers import Floats
+from ...scene.curves import driven_bones, read_keys
+from ...scene.flat.skeleton import unconstrained
 from ...scene.rig import pose_bone
 from .pieces import Piece
 from .stage import Stage
 
+_MEASURED_SHARE = 0.8
+"""The rest is kept for rounding, and for motion between the times that are measured."""
+_ALL_CURVES = 3
+"""Place, angle and scale."""
+
 
 def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
-    """For each bone: the pixels that it may stray, and how far from it lies anything that it moves."""
-    skeleton = stage.skeleton
+    """For each bone: the pixels that each of its curves may stray, and how far off lies anything that it moves."""
+    skeleton, own = stage.skeleton, _curve_counts(stage)
     parents, heads = skeleton.hierarchy.parents.tolist(), skeleton.rest.pos
-    reach, below, above = np.maximum(skeleton.lengths, 1.0), np.ones(len(parents)), np.zeros(len(parents))
+    reach, below, above = np.maximum(skeleton.lengths, 1.0), np.zeros(len(parents)), own.copy()
     for piece in pieces:
         for name, shares in piece.shares.items():
             if name and (bone := skeleton.carrier_of(pose_bone(stage.rig, name))) >= 0:
@@ -20,7 +27,41 @@ def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
     for bone, parent in reversed(list(enumerate(parents))):
         if parent >= 0:
             reach[parent] = max(reach[parent], reach[bone] + abs(heads[bone] - heads[parent]))
-            below[parent] = max(below[parent], below[bone] + 1)
+            below[parent] = max(below[parent], below[bone] + own[bone])
     for bone, parent in enumerate(parents):
-        above[bone] = above[parent] + 1 if parent >= 0 else 0
-    return stage.tolerance / stage.growth / (above + below), reach
+        above[bone] += above[parent] if parent >= 0 else _ALL_CURVES * stage.player.moves_as_a_whole
+    return stage.tolerance * _MEASURED_SHARE / stage.growth / np.maximum(
+        above + below, 1
+    ), reach * _largest_scale(stage)
+
+
+def _curve_counts(stage: Stage) -> Floats:
+    """How many of each bone's curves may have to be fitted. Place and scale count twice, for x and y."""
+    free, keyed = (
+        unconstrained(stage.rig) - driven_bones(stage.rig),
+        {each[:2] for each in stage.player.keyed},
+    )
+    solved = stage.baker.pins if stage.baker else {}
+    counts = []
+    for name in stage.skeleton.names:
+        turns = name in solved or any(
+            (name, f"rotation_{mode}") in keyed for mode in ("euler", "quaternion", "axis_angle")
+        )
+        counts.append(
+            turns + 1.5 * ((name, "location") in keyed) + 1.5 * ((name, "scale") in keyed)
+            if name in free
+            else _ALL_CURVES
+        )
+    return np.array(counts, float)
+
+
+def _largest_scale(stage: Stage) -> Floats:
+    """How much any clip may enlarge what each bone moves, by its own scale or an ancestor's."""
+    skeleton, largest = stage.skeleton, np.ones(len(stage.skeleton.names))
+    for target, curves in stage.player.keyed.items():
+        if target.attribute == "scale" and target.bone in skeleton.index:
+            bone = skeleton.index[target.bone]
+            largest[bone] = max(largest[bone], *(np.abs(read_keys(curve).values).max() for curve in curves))
+    for bone, parent in enumerate(skeleton.hierarchy.parents.tolist()):
+        largest[bone] = min(largest[bone] * (largest[parent] if parent >= 0 else 1), 10)
+    return largest

@@ -54,7 +54,7 @@ class Piece:
     def positions(self, take: Take) -> Points:
         """Where Blender has the vertices at each of a take's times."""
         return np.asarray(
-            sum(shares * moved(moves, self.points, self.depths) for shares, moves in self._carriers(take))
+            sum(shares * moved(moves, self.points, self.depths) for shares, moves in self.carriers(take))
         )
 
     def depth(self, stage: Stage, order: int) -> float:
@@ -75,9 +75,9 @@ class Piece:
 
     def depths_over(self, take: Take) -> Floats:
         places = np.stack([self.points.real, self.points.imag, self.depths, np.ones(len(self.depths))])
-        return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self._carriers(take)))
+        return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self.carriers(take)))
 
-    def _carriers(self, take: Take) -> list[tuple[Floats, Floats]]:
+    def carriers(self, take: Take) -> list[tuple[Floats, Floats]]:
         columns = take.stage.player.bones
         return [
             (shares, take.moves[:, -1 if bone is None else columns[bone]])

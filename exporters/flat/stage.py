@@ -116,6 +116,11 @@ class Take:
         keyed = [read_keys(curve).frames for target, curve in self.curves.items() if is_wanted(target)]
         return self.times_of(np.concatenate([np.empty(0), *keyed]))
 
+    def authored_times(self, bone: str | None) -> Floats:
+        """When the artist keyed a bone's transform. A key on every frame was baked, and may be thinned."""
+        times = np.unique(self.key_times(lambda target: target.bone == bone and not target.custom_name))
+        return times if len(times) < 8 or np.median(np.diff(times)) * self.tick > 1.01 else times[:0]
+
     @cached_property
     def moves(self) -> Floats:
         """For each time, the deformation of each pose bone and last of the rig itself, in the game's space."""

@@ -17,9 +17,11 @@ def warn_of_differences(take: Take, piece: Piece, played: Points, shown: Flags, 
     carrier = stage.skeleton.carrier_of(pose_bone(stage.rig, piece.main_bone)) if piece.main_bone else -1
     bone = stage.skeleton.names[carrier] if carrier >= 0 else stage.rig.name
     error = float(np.abs(played - piece.positions(take))[judged].max())
-    lifts = piece.depths_over(take)[judged] - piece.depths
-    # A card's own draw bone lifts it, to change the draw order.
-    lift = float(np.ptp(lifts, axis=1).max() if piece.card else np.abs(lifts).max())
+    # Depth that scales with the rig changes nothing that is seen; a tilt does, and so does passing another piece.
+    depths = piece.depths_over(take)[judged]
+    tilt = np.abs(np.ptp(depths, axis=1) - np.ptp(piece.depths)).max()
+    shift = 0.0 if piece.card else max(np.abs(moves[judged, 2, 3]).max() for _, moves in piece.carriers(take))
+    lift = float(max(tilt, shift))
     if lift > stage.tolerance:
         off = f", and is up to {error:.3g} px off" if error > stage.tolerance else ""
         take.warn(bone, f"{piece.name} moves {lift:.3g} px out of the plane; it is flattened{off}")

@@ -19,8 +19,8 @@ from ...formats.report import Place, Report, RigportError
 from ...scene.forge import FORMAT, TO_BLENDER, BlockRecord
 from ...scene.sampling import Player
 from ...scene.state import frames_per_second
-from ...scene.stored import name_of, recall
-from ..common import chosen_clips, distinct, imported_unit, rig_to_world
+from ...scene.stored import recall
+from ..common import chosen_clips, clip_names, imported_unit, rig_to_world
 from .elements import Part, gather_parts, renumbered_groups
 from .joints import Joint, plan_joints
 from .motion import Take
@@ -35,10 +35,10 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     assets, location = destination(path, safe_name(settings.namespace or record.namespace or path.stem))
     unit = settings.block_size or imported_unit(rig, (FORMAT,)) or 1.0
     to_game = np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig_to_world(player)
-    names: set[str] = set()
+    actions = chosen_clips(player, settings)
     takes = {
-        distinct(name_of(action), names): Take(player, action, to_game, settings.tolerance, report)
-        for action in chosen_clips(player, settings)
+        name: Take(player, action, to_game, settings.tolerance, report)
+        for name, action in zip(clip_names(actions), actions, strict=True)
     }
     palette = Palette(record, location, report)
     parts = gather_parts(

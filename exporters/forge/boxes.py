@@ -119,7 +119,7 @@ class _Finder:
         yield from boxes.legal_rotations(self.origin)
 
     def _unthickened(self, shape: Shape) -> Shape:
-        is_sheet = np.abs(shape.end - shape.start - FLAT_THICKNESS * UNITS_PER_BLOCK) < 1e-4
+        is_sheet = np.abs(shape.end - shape.start) < 4 * FLAT_THICKNESS * UNITS_PER_BLOCK
         middle = (shape.start + shape.end) / 2
         return replace(
             shape, start=np.where(is_sheet, middle, shape.start), end=np.where(is_sheet, middle, shape.end)

@@ -13,8 +13,9 @@ from ...formats.numbers import Floats, tidy
 from ...formats.report import Report
 from ...scene.forge import REST_SWITCH
 from ...scene.meshes import has_moving_shape
+from ...scene.progress import counted
 from ...scene.rig import meshes_of
-from ...scene.stored import name_of
+from ...scene.stored import name_before_copying
 from ...scene.surface import surface_of
 from .boxes import Box, find_boxes
 from .faces import add_faces
@@ -44,7 +45,7 @@ def gather_parts(
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
     found: list[Box] = []
-    for part in sorted(meshes_of(rig), key=lambda part: part.name):
+    for part in counted(sorted(meshes_of(rig), key=lambda part: part.name)):
         surface = surface_of(part, rig, report)
         if part.hide_render or not surface.polygons:
             report.warn(
@@ -73,8 +74,7 @@ def _part(box: Box, palette: Palette, shears: Callable[[str], bool], report: Rep
             report.warn(box.surface.place, "it reaches beyond what a model may, so a joint takes it there")
         element, placement = box.carried()
     add_faces(element, box, palette, report)
-    part = box.surface.part
-    element.name = None if part.name == box.record.unnamed_as else name_of(part)
+    element.name = name_before_copying(box.surface.part) or None
     element.extra = box.record.extra
     return Part(element, box, weights, placement)
 

@@ -1,6 +1,6 @@
 """Actions as Forge clips."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,8 @@ from ...scene.stored import recall
 from . import keys
 from .joints import Joint
 
+_FINEST = 24
+_TOO_FAST = "changes too fast"
 _NEVER_RESTING = 1e-4
 """A shift too small to see, which keeps a joint in an element's mean while it stands still."""
 
@@ -35,6 +37,8 @@ class Take:
     to_game: Floats
     tolerance: float
     report: Report
+    fineness: int = 4
+    is_too_coarse: bool = False
 
     @cached_property
     def span(self) -> Span:
@@ -43,7 +47,9 @@ class Take:
     @cached_property
     def probes(self) -> Probes:
         frames, jumps = map(self.span.times, self.player.key_frames(self.action))
-        return Probes.across(self.span.length, bool(self.action and loops(self.action)), frames, jumps)
+        return Probes.across(
+            self.span.length, bool(self.action and loops(self.action)), frames, jumps, self.fineness
+        )
 
     @cached_property
     def _curves(self) -> dict[Target, FCurve]:
@@ -63,6 +69,12 @@ class Take:
         return not is_plain and has_shear(self._matrices[:, self.player.bones[bone]])
 
     def clip(self, joints: list[Joint]) -> Clip:
+        clip = self._clip(joints)
+        return (
+            replace(self, fineness=_FINEST, is_too_coarse=False)._clip(joints) if self.is_too_coarse else clip
+        )
+
+    def _clip(self, joints: list[Joint]) -> Clip:
         record = (self.action and recall(self.action, ChannelsRecord)) or ChannelsRecord()
         clip = Clip(
             self.probes.loop, events=read_events(self.action) if self.action else {}, extra=record.extra
@@ -146,9 +158,7 @@ class Take:
             probes = self._opened(joint, gap)
         off = pose.sample(channel, probes.loop, is_angle, probes.times) - values
         off = (off + 180) % 360 - 180 if is_angle else off
-        self._note_error(
-            joint, float(np.abs(off)[probes.judged].max(initial=0) * blocks_per_unit), "changes too fast"
-        )
+        self._note_error(joint, float(np.abs(off)[probes.judged].max(initial=0) * blocks_per_unit), _TOO_FAST)
         return channel
 
     def _from_matrices(self, joint: Joint) -> Channels:
@@ -163,7 +173,7 @@ class Take:
         if probes.loop and (gap := float(np.linalg.norm(ends, axis=0).max())) > self.tolerance:
             probes = self._opened(joint, gap)
         channels, error = fit_joint(probes, matrices, origin, points, self.tolerance)
-        self._note_error(joint, error, "shears" if has_shear(matrices) else "changes too fast")
+        self._note_error(joint, error, "shears" if has_shear(matrices) else _TOO_FAST)
         return channels
 
     def _opened(self, joint: Joint, gap: float) -> Probes:
@@ -172,7 +182,9 @@ class Take:
         return self.probes.left_open()
 
     def _note_error(self, joint: Joint, error: float, cause: str) -> None:
-        if error > self.tolerance:
+        if error > self.tolerance and cause == _TOO_FAST and self.fineness < _FINEST:
+            self.is_too_coarse = True
+        elif error > self.tolerance:
             self.report.warn(
                 self._place(joint), f"it {cause} for a joint to follow: up to {error:.3g} block off"
             )

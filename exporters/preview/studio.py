@@ -17,7 +17,7 @@ from ...scene.shading import Shader
 from ...scene.state import current_scene
 from ...scene.stored import has
 
-BACKDROP = (0.16, 0.18, 0.22)
+BACKDROP = (0.40, 0.44, 0.50)
 """In sRGB."""
 
 _FRONT = Euler((math.pi / 2, 0, 0))
@@ -47,7 +47,7 @@ def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
     render, longest = scene.render, max(width, height)
     # Even, as a video has to be.
     render.resolution_x, render.resolution_y = (
-        2 * math.ceil(size * max(side / longest, 0.5) / 2) for side in (width, height)
+        2 * math.ceil(size * max(side / longest, 0.75) / 2) for side in (width, height)
     )
     render.resolution_percentage, render.engine, render.use_persistent_data = 100, "CYCLES", True
     render.film_transparent, render.dither_intensity, render.use_motion_blur = True, 0, False

@@ -26,8 +26,8 @@ from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings
 from ...scene.clips import loops, transition_of
 from ...scene.rigsheet import ClipRecord, SheetRecord
 from ...scene.state import frames_per_second
-from ...scene.stored import name_of, recall
-from ..common import chosen_clips, distinct
+from ...scene.stored import recall
+from ..common import chosen_clips, clip_names
 from ..flat.budget import slack_and_reach
 from ..flat.pieces import Images, gather_pieces
 from ..flat.stage import Stage, Take
@@ -54,10 +54,9 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     limbs = tree.flattened()
     dresser.assign_layers(limbs)
     sheet = RigSheet(bones=[limb.bone for limb in limbs], sheet=book.finish(), extra=record.rig_extra)
-    names: set[str] = set()
-    for number, take in enumerate(takes[1:]):
+    for number, (name, take) in enumerate(zip(clip_names(actions), takes[1:], strict=True)):
         motions = [limb.motions[number] for limb in limbs]
-        sheet.clips[distinct(name_of(take.action), names)] = _clip(take, limbs, motions)
+        sheet.clips[name] = _clip(take, limbs, motions)
         if take.was_sampled:
             _verify(take, limbs, motions, dresser.drawn)
     if dialect == ENGINE and not sheet.clips:

@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from ...formats.numbers import Floats, tidy
-from ...formats.planar import turned
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone, Motion
 from ...formats.rigsheet.pose import heading
@@ -43,7 +42,7 @@ class BoneExporter:
             length=length,
             extra=record.extra,
         )
-        slack = Slack(np.degrees(pixels / 3 / reach), pixels / 3 / max(abs(length), 1))
+        slack = Slack(np.degrees(pixels / reach), pixels / max(abs(length), 1))
         limb = Limb(bone, self.limbs[parent] if parent >= 0 else None, slack, pixels, name, is_artists=True)
         self._is_plain.append(self._holds_values(number))
         if self._is_plain[-1]:
@@ -77,7 +76,18 @@ class BoneExporter:
                 )
                 motion.length_scale = curve if curve.times else motion.length_scale
             limb.motions.append(motion)
-        return self.tree.add(limb)
+        self.tree.add_beside(limb, self._offset(number))
+        return limb
+
+    def _offset(self, number: int) -> complex:
+        """From the parent's tip to a bone's head at rest, as if the parent were at angle 0."""
+        rest, parent = self.skeleton.rest, int(self.skeleton.hierarchy.parents[number])
+        offset = (
+            rest.pos[number]
+            if parent < 0
+            else (rest[parent].locate(rest.pos[number]) - self._lengths[parent]) * heading(0)
+        )
+        return complex(offset) if abs(offset) > 0.02 else 0j
 
     def _stretch_targets(self, name: str) -> list[Target]:
         signed = (
@@ -98,16 +108,13 @@ class BoneExporter:
         posed, parent = pose_bone(self.stage.rig, name), int(skeleton.hierarchy.parents[number])
         if name not in self._free or self.stage.player.moves_as_a_whole or not skeleton.facing(number):
             return False
-        tip = (
-            skeleton.rest.pos[parent] + turned(self._lengths[parent], skeleton.rest.rot[parent])
-            if parent >= 0
-            else 0
-        )
         is_slid = posed.parent is not None and has(posed.parent, LENGTH_SCALE) and not posed.bone.use_connect
         own_angle = posed.constraints.get(OWN_ANGLE)
         conditions = (
-            abs(skeleton.rest.pos[number] - tip) < 0.02,
+            not self._offset(number)
+            or ((parent < 0 or skeleton.is_unscaled[parent]) and not is_slid and own_angle is None),
             parent < 0 or self._is_plain[parent] or self._is_rigid(parent),
+            own_angle is None or self._is_plain[parent],
             parent < 0 or posed.bone.inherit_scale == "NONE" or skeleton.is_unscaled[parent],
             posed.bone.use_inherit_rotation and len(posed.rotation_mode) == 3 and judge.turns_about_z(posed),
             posed.bone.use_connect or judge.stays(posed, "location", 0, (0, 2) if is_slid else (0, 1, 2)),

@@ -67,7 +67,7 @@ class Tree:
                 take,
                 each,
                 slack,
-                take.key_times(lambda target: target.bone == source and not target.custom_name),
+                take.authored_times(source),
                 self.dialect,
             )
             if np.abs(each - usual).max() > slack / 10
@@ -98,6 +98,14 @@ class Tree:
             self._stretch(limb, length_scales)
         return limb
 
+    def add_beside(self, limb: Limb, offset: complex) -> None:
+        """Add a limb that has its motions already, and rests at an offset from its parent's tip."""
+        turn = self._carry(limb, [np.array([offset])])
+        limb.bone.angle = float(tidy(limb.bone.angle - turn, 1e-6))
+        for motion in limb.motions if turn else ():
+            motion.angle.values = tidy(np.subtract(motion.angle.values, turn), 1e-6).tolist()
+        self.add(limb)
+
     def _stretch(self, limb: Limb, scales: list[Floats]) -> None:
         for motion, curve in zip(
             limb.motions, self.curves(scales, 1, limb.slack.length_scale, limb.source), strict=True
@@ -108,14 +116,14 @@ class Tree:
         """Put carriers above a limb, if it needs any. The angle that they add up to is returned."""
         rest, everywhere = complex(offsets[0][0]), np.concatenate(offsets)
         turn = 0.0
-        if abs(rest) > limb.pixels / 2:
+        if abs(rest) > limb.pixels / 10:
             turn = float(tidy(-np.degrees(np.angle(rest / heading(0))), 1e-5))
             self._add_carrier(limb, "offset", turn, float(tidy(abs(rest), 1e-4)))
-        if np.abs(everywhere - rest).max() <= limb.pixels / 2:
+        if np.abs(everywhere - rest).max() <= limb.pixels / 10:
             return turn
         for name, angle in (("y", 180.0), ("x", 270.0)):
             shifts = [((each - rest) / heading(angle)).real for each in offsets]
-            if (reach := max(np.abs(each).max() for each in shifts)) > limb.pixels / 4:
+            if (reach := max(np.abs(each).max() for each in shifts)) > limb.pixels / 20:
                 # There and back, so that it adds nothing at rest and no scale is ever below zero.
                 length = float(np.ceil(reach) + 1)
                 self._add_carrier(limb, f"{name} back", (angle + 180 - turn) % 360, length)
@@ -126,7 +134,7 @@ class Tree:
         return turn
 
     def _add_carrier(self, limb: Limb, role: str, angle: float, length: float) -> Limb:
-        slack = Slack(limb.slack.degrees, limb.pixels / 3 / length)
+        slack = Slack(limb.slack.degrees, limb.pixels / length)
         carrier = Limb(
             Bone(f"{limb.bone.name} {role}", angle=angle, length=length),
             limb.parent,

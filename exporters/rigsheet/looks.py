@@ -59,7 +59,7 @@ class Dresser:
         self._warn_of_styles()
 
     def _rides_on(self, piece: Piece, number: int) -> bool:
-        """Whether a card still follows its bone alone, as the rig sheet importer makes them."""
+        """Whether a card still follows its bone alone and is upright on it, as the rig sheet importer makes them."""
         carrier = (
             pose_bone(self.stage.rig, piece.main_bone)
             if piece.main_bone in self.stage.helpers and piece.main_bone
@@ -68,7 +68,10 @@ class Dresser:
         is_alone = (
             len(piece.shares) == 1 and carrier is not None and self.skeleton.carrier_of(carrier) == number
         )
-        return is_alone and self.stage.format == FORMAT
+        if not is_alone or self.stage.format != FORMAT:
+            return False
+        tilt = self.book.tilt(piece, piece.points) - self.skeleton.rest.rot[number] - np.pi / 2
+        return bool(abs(np.sin(tilt)) < 1e-3)
 
     def _add_cards(self, number: int, cards: dict[str, Piece]) -> None:
         name, limb, rest = self.skeleton.names[number], self.bones.limbs[number], self.skeleton.rest[number]

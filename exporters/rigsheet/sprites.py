@@ -54,7 +54,7 @@ class SpriteBook:
 
     def tilt(self, piece: Piece, points: Points) -> float:
         """The angle of the frame in which a piece's texture is upright, be it mirrored or not."""
-        mapping = _Mapping.between(self.images.texels(piece)[1], points)
+        mapping = _Mapping.between(piece.uvs, points)
         return float(np.angle(1j * mapping.down)) if abs(mapping.down) > 1e-6 else 0.0
 
     def add(self, piece: Piece, points: Points, tint: Floats) -> str:

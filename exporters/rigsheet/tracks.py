@@ -13,6 +13,8 @@ from ...scene.curves import Target, is_derived, is_filler, key_choices, read_key
 from ...scene.rigsheet import game_easing
 from ..flat.stage import Take
 
+_FEW_PROBES = 8
+
 
 def seconds_of(take: Take, frames: Floats) -> list[float]:
     times = take.times_of(frames)
@@ -45,7 +47,9 @@ def _keyed(take: Take, curve: FCurve, zero: float, factor: float) -> Curve | Non
 
 def fitted_curve(take: Take, values: Floats, slack: float, authored: Floats, dialect: str) -> Curve:
     def easings(times: Floats, shares: Floats) -> Iterator[tuple[str, Floats]]:
-        return ((name, EASE[name](times)) for name in dict.fromkeys((*WRITABLE[dialect], CONST)))
+        # A curved easing could pass through a few probes by chance, and stray between them.
+        names = (*WRITABLE[dialect], CONST) if len(times) > _FEW_PROBES else (LINEAR, CONST)
+        return ((name, EASE[name](times)) for name in dict.fromkeys(names))
 
     if np.ptp(values) <= slack / 20:
         return Curve([0.0], [float(tidy(values[0], slack / 100))], [LINEAR])

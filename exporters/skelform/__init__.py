@@ -17,7 +17,7 @@ from ...formats.skelform.thumbnail import draw_thumbnail
 from ...formats.skelform.writer import write_armature, write_editor
 from ...scene.progress import counted
 from ...scene.skelform.records import BAKE_PHYSICS
-from ..common import chosen_clips
+from ..common import chosen_clips, clip_names
 from ..flat.budget import slack_and_reach
 from ..flat.pieces import Images, gather_pieces
 from ..flat.stage import Stage, Take
@@ -36,11 +36,10 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     cast, wardrobe = Cast(stage), Wardrobe(stage, Images(stage))
     character, drawers = cast.character, add_visuals(cast, pieces, wardrobe)
     slack, reach = slack_and_reach(stage, pieces)
-    # Position and angle err at once; a third is kept for scale, and for motion between the probes.
-    slacks = slack[:, None] / 3 / np.column_stack([np.ones((len(reach), 2)), reach, reach, reach])
-    for action in counted(actions):
+    slacks = slack[:, None] / np.column_stack([np.ones((len(reach), 2)), reach, reach, reach])
+    for name, action in zip(clip_names(actions, may_repeat=True), counted(actions), strict=True):
         take = take_of(stage, action)
-        character.clips.append(Animator(take, cast, drawers, slacks).clip())
+        character.clips.append(Animator(take, cast, drawers, slacks).clip(name))
         _verify(take, cast, character.clips[-1], drawers)
     if not actions:
         _verify(cast.setup, cast, None, drawers)
@@ -74,14 +73,20 @@ def _verify(take: Take, cast: Cast, clip: Clip | None, drawers: list[Drawer]) ->
                 & ~unseen[:, drawer.bone]
                 & (piece.is_drawn(take) | (piece.card is None))
             )
+            if stage.baker and stage.baker.pins:  # Between frames, Blender only blends what was solved.
+                shown &= take.timeline.can_key
             warn_of_differences(take, piece, played, shown, "it shears, or changes too much within a frame")
 
 
 def _arrange(cast: Cast, drawers: list[Drawer]) -> None:
     character, artists = cast.character, len(cast.stage.skeleton.names)
-    order = (
-        rearrange.depth_first(character, artists) if len(character.bones) > artists else list(range(artists))
+    order = list(range(artists))
+    # One runtime skips a chain whose target is bone 0, so no edit may make it that.
+    became_first = (
+        0 in (chain.target for chain in character.chains) and cast.stage.skeleton.by_slot.get(0) != 0
     )
+    if len(character.bones) > artists or became_first:
+        order = rearrange.depth_first(character, artists, last_root=0 if became_first else -1)
     order_by_depth(cast, drawers, np.argsort(order).tolist())
     rearrange.reorder(character, order)
     if abs(cast.stage.growth - 1) > 1e-6:

@@ -161,14 +161,29 @@ def _folded_scales(mesh: Mesh, pivot_scale: complex) -> Points:
     return scales
 
 
-def _is_rectangle(mesh: Mesh, size: complex) -> bool:
+def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
+    """Where a plain sprite of this size would have to be to look as the mesh does, if it can."""
     plain = Mesh.rectangle(size)
     if mesh.binds or len(mesh.points) != 4 or len(mesh.triangles) != 2:
-        return False
-    misses = np.abs(mesh.points[:, None] - plain.points) + np.abs(
-        stretched(mesh.uvs[:, None] - plain.uvs, size)
+        return None
+    uv_misses = np.abs(stretched(mesh.uvs[:, None] - plain.uvs, size))
+    corners = mesh.points[uv_misses.argmin(axis=0)]
+    frame = Pose(complex(corners.mean()), float(np.angle(corners @ plain.points.conjugate())))
+    is_alike = (
+        max(uv_misses.min(axis=0).max(), np.abs(frame.carry(plain.points) - corners).max()) < _SAME_PLACE
     )
-    return bool(misses.min(axis=0).max() < _SAME_PLACE)
+    return frame if is_alike else None
+
+
+def is_same_frame(first: Pose, second: Pose, size: complex) -> bool:
+    return bool(
+        abs(first.pos - second.pos) + abs(wrapped(first.rot - second.rot) * size) / 2 < 2 * _SAME_PLACE
+    )
+
+
+def _is_rectangle(mesh: Mesh, size: complex) -> bool:
+    frame = sprite_frame(mesh, size)
+    return frame is not None and is_same_frame(frame, Pose(0j, 0.0), size)
 
 
 def is_same_shape(first: Visual, second: Visual) -> bool:

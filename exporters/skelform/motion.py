@@ -32,7 +32,7 @@ from ...scene.flat.skeleton import Dial
 from ...scene.progress import counted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
 from ...scene.state import frames_per_second
-from ...scene.stored import name_of, recall
+from ...scene.stored import recall
 from ..flat.stage import Stage, Take
 from .cast import Cast
 from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
@@ -72,7 +72,7 @@ class Animator:
         for drawer in drawers:
             self.drawers.setdefault(drawer.slot, []).append(drawer)
 
-    def clip(self) -> Clip:
+    def clip(self, name: str) -> Clip:
         take = self.take
         tracks: Tracks = {}
         take.warn_of_cut_keys()
@@ -84,7 +84,7 @@ class Animator:
                     self.cast.still, self.cast.still_pose(take), self.slack.min(axis=0), np.empty(0)
                 )
             )
-        clip = Clip(name_of(take.action), round(frames_per_second() / take.tick), tracks, self.record.extra)
+        clip = Clip(name, round(frames_per_second() / take.tick), tracks, self.record.extra)
         self._hold_until_end(clip)
         return clip
 
@@ -109,7 +109,7 @@ class Animator:
         if dials is None:
             local = self._local[:, number]
             local.rot = local.rot + self.cast.whole_turns(number)
-            authored = self.take.key_times(lambda target: target.bone == name and not target.custom_name)
+            authored = self.take.authored_times(name)
             yield from self._sampled(number, local, self.slack[number], authored)
             return
         for element, dial, slack in zip(MOTION, dials, self.slack[number].tolist(), strict=True):

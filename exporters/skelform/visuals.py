@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...formats.numbers import tidy
+from ...formats.planar import UNSCALED, Pose
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
 from ...scene.rig import pose_bone
@@ -12,7 +13,7 @@ from ...scene.skelform.records import VisualRecord
 from ...scene.stored import has, recall
 from ..flat.pieces import Piece, tint_of
 from .cast import Cast
-from .geometry import carriers_of, is_same_shape, visual_of
+from .geometry import carriers_of, is_same_frame, is_same_shape, sprite_frame, visual_of
 from .textures import Cutout, Wardrobe
 
 
@@ -40,64 +41,85 @@ def add_visuals(cast: Cast, pieces: list[Piece], wardrobe: Wardrobe) -> list[Dra
     return drawers + [_loose_drawer(cast, piece, wardrobe) for piece in pieces if not piece.card]
 
 
+@dataclass
+class _Look:
+    """One card in the game's terms."""
+
+    piece: Piece
+    cutout: Cutout
+    visual: Visual
+    frame: Pose | None = None
+    """Set if it is a plain sprite on a child bone that rests there."""
+
+    def as_sprite(self) -> "_Look":
+        mesh, has_pivot = (
+            self.visual.mesh,
+            self.visual.pivot_pos or self.visual.pivot_rot or self.visual.pivot_scale != UNSCALED,
+        )
+        frame = sprite_frame(mesh, self.cutout.size) if mesh and not has_pivot else None
+        return replace(self, visual=Visual(), frame=frame) if frame else self
+
+    def is_like(self, other: "_Look") -> bool:
+        own, others = (each.frame or Pose(0j, 0.0) for each in (self, other))
+        return is_same_shape(self.visual, other.visual) and is_same_frame(own, others, self.cutout.size)
+
+
 def _slot_drawers(cast: Cast, number: int, cards: list[Piece], wardrobe: Wardrobe) -> list[Drawer]:
     """A bone has one shape for all its textures. Cards of other shapes go to children."""
     stage, name = cast.stage, cast.stage.skeleton.names[number]
     record = recall(pose_bone(stage.rig, name).bone, VisualRecord) or VisualRecord()
-    offered = stage.skeleton.slots[name].textures
-    groups: list[tuple[Visual, Drawer]] = []
-    for piece, cutout, shape in _leading_cards(cast, number, cards, record, wardrobe):
-        texture = piece.card.texture if piece.card else ""
-        drawer = next(
-            (each for other, each in groups if texture not in each.textures and is_same_shape(other, shape)),
-            None,
-        )
-        if drawer is None:
-            groups.append((shape, drawer := Drawer(number, number)))
-        drawer.textures[texture] = cutout.name
-        drawer.pieces.append((piece, cutout))
-    groups = groups or [(_undrawn(record, cast, number), Drawer(number, number))]
-    groups[0][1].textures |= {
-        texture: texture for texture in offered if texture not in wardrobe.imported_names
-    }
-    setup_texture = offered[int(cast.setting(number, TEXTURE)) % len(offered)]
-    for order, (visual, drawer) in enumerate(groups):
-        visual.texture, visual.zindex = (
-            drawer.textures.get(setup_texture, ""),
-            int(cast.setting(number, DRAW_ORDER)),
-        )
-        visual.tint = tuple(tidy([cast.setting(number, TINT, part, 1) for part in range(4)]).tolist())
-        visual.extra = record.extra
-        drawer.bone = _give(cast, number, visual, f"{name} {order + 1}")
-    return [drawer for _, drawer in groups]
-
-
-def _leading_cards(
-    cast: Cast, number: int, cards: list[Piece], record: VisualRecord, wardrobe: Wardrobe
-) -> list[tuple[Piece, Cutout, Visual]]:
-    """For each texture, the cards of the style that is shown. The other styles have to share their shape."""
-    by_texture: dict[str, list[tuple[int, Piece]]] = {}
+    by_texture: dict[str, list[Piece]] = {}
     for piece in cards:
-        assert piece.card
-        by_texture.setdefault(piece.card.texture, []).append((piece.card.style, piece))
-    leading = []
-    for variants in by_texture.values():
-        shown = min(
-            (style for style, _ in variants), key=lambda style: (not wardrobe.styles[style].active, style)
-        )
-        shapes = [
-            (style, piece, cutout := wardrobe.cutout(piece), visual_of(piece, cutout, number, record, cast))
-            for style, piece in variants
-        ]
-        leading += [(piece, cutout, shape) for style, piece, cutout, shape in shapes if style == shown]
-        for style, piece, _, shape in shapes:
-            if style != shown and not any(
-                is_same_shape(shape, other) for own, _, _, other in shapes if own == shown
-            ):
-                cast.stage.report.warn(
-                    piece.surface.place, f"styles share one shape, so it takes that of {leading[-1][0].name}"
-                )
-    return leading
+        by_texture.setdefault(piece.card.texture if piece.card else "", []).append(piece)
+    groups: list[tuple[_Look, Drawer]] = []
+    for texture, variants in by_texture.items():
+        for look in _shown_looks(cast, number, variants, record, wardrobe):
+            drawer = next(
+                (each for other, each in groups if texture not in each.textures and other.is_like(look)), None
+            )
+            if drawer is None:
+                groups.append((look, drawer := Drawer(number, number)))
+            drawer.textures[texture] = look.cutout.name
+            drawer.pieces.append((look.piece, look.cutout))
+    shapes = [(look.visual, look.frame, drawer) for look, drawer in groups] or [
+        (_undrawn(record, cast, number), None, Drawer(number, number))
+    ]
+    shapes[0][2].textures |= {
+        each: each for each in stage.skeleton.slots[name].textures if each not in wardrobe.imported_names
+    }
+    for order, (visual, frame, drawer) in enumerate(shapes):
+        _add_setup_looks(visual, cast, number, drawer)
+        drawer.bone = _give(cast, number, replace(visual, extra=record.extra), f"{name} {order + 1}", frame)
+    return [drawer for _, _, drawer in shapes]
+
+
+def _add_setup_looks(visual: Visual, cast: Cast, number: int, drawer: Drawer) -> None:
+    offered = cast.stage.skeleton.slots[cast.stage.skeleton.names[number]].textures
+    visual.texture = drawer.textures.get(offered[int(cast.setting(number, TEXTURE)) % len(offered)], "")
+    visual.zindex = int(cast.setting(number, DRAW_ORDER))
+    visual.tint = tuple(tidy([cast.setting(number, TINT, part, 1) for part in range(4)]).tolist())
+
+
+def _shown_looks(
+    cast: Cast, number: int, variants: list[Piece], record: VisualRecord, wardrobe: Wardrobe
+) -> list[_Look]:
+    """One texture's cards in the style that is shown. The other styles have to share their shape."""
+    cutouts = map(wardrobe.cutout, variants)
+    looks = [
+        _Look(piece, each, visual_of(piece, each, number, record, cast))
+        for piece, each in zip(variants, cutouts, strict=True)
+    ]
+    if not record.is_mesh and len({look.cutout.size for look in looks}) > 1:
+        looks = [look.as_sprite() for look in looks]  # Vertices would fit one size only.
+    styles = [piece.card.style if piece.card else 0 for piece in variants]
+    leading = min(styles, key=lambda style: (not wardrobe.styles[style].active, style))
+    shown = [look for look, style in zip(looks, styles, strict=True) if style == leading]
+    for look in looks:
+        if not any(map(look.is_like, shown)):
+            cast.stage.report.warn(
+                look.piece.surface.place, f"styles share one shape, so it takes that of {shown[0].piece.name}"
+            )
+    return shown
 
 
 def _undrawn(record: VisualRecord, cast: Cast, number: int) -> Visual:
@@ -121,9 +143,11 @@ def _loose_drawer(cast: Cast, piece: Piece, wardrobe: Wardrobe) -> Drawer:
     return Drawer(_give(cast, owner, visual, piece.name), pieces=[(piece, cutout)])
 
 
-def _give(cast: Cast, owner: int, visual: Visual, spare_name: str) -> int:
-    if cast.character.bones[owner].visual:
-        return cast.add(Bone(spare_name, owner, visual=visual))
+def _give(cast: Cast, owner: int, visual: Visual, spare_name: str, frame: Pose | None = None) -> int:
+    if frame or cast.character.bones[owner].visual:
+        return cast.add(
+            Bone(spare_name, owner, frame.pos if frame else 0j, frame.rot if frame else 0.0, visual=visual)
+        )
     cast.character.bones[owner].visual = visual
     return owner
 

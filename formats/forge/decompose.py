@@ -5,11 +5,12 @@ import itertools
 import numpy as np
 
 from ..numbers import Floats
-from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels
+from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
 from .fit import Probes, fit_channel
 from .pose import joint_matrices, origin_matters
 
 _NO_TURN = 1e-5
+_MOST_STEPS = 20_000
 _SIGNS = np.array(list(itertools.product((1.0, -1.0), repeat=3)))
 
 
@@ -22,19 +23,42 @@ def fit_joint(
     offsets = matrices[:, :3, :3] @ origin + matrices[:, :3, 3] - origin
     reach = max(float(np.linalg.norm(points - origin, axis=1).max() * np.abs(scales).max()), 1e-3)
     swing = 2 * np.abs(np.sin(angles / 2))
+    # A tilted box that goes round an odd number of times ends with its axis reversed.
+    has_seam = probes.loop and axes[0] @ axes[-1] < 0 and swing[0] * reach > tolerance
     for budget in (tolerance / 1.2, tolerance / 2.5, tolerance / 6):
-        channels = {ANGLE: fit_channel(probes, np.degrees(angles), np.degrees(budget / reach), is_angle=True)}
+        if has_seam:
+            channels = _stepped_turn(probes, axes, angles, turns, budget / reach)
+        else:
+            channels = {
+                ANGLE: fit_channel(probes, np.degrees(angles), np.degrees(budget / reach), is_angle=True)
+            }
+            for name, values in zip(AXES, axes.T, strict=True):
+                channels[name] = fit_channel(probes, values, budget / reach, False, matters=swing)
         for component in range(3):
             channels[OFFSETS[component]] = fit_channel(probes, offsets[:, component], budget, False)
             channels[SCALES[component]] = fit_channel(probes, scales[:, component], budget / reach, False)
-            channels[AXES[component]] = fit_channel(
-                probes, axes[:, component], budget / reach, False, matters=swing
-            )
         channels = with_origin(without_defaults(channels), origin)
         error = worst_distance(joint_matrices(channels, probes.loop, probes.times), matrices, points, probes)
         if error <= tolerance:
             break
     return channels, error
+
+
+def _stepped_turn(probes: Probes, axes: Floats, angles: Floats, turns: Floats, slack: float) -> Channels:
+    """No blend leads from an axis to its opposite, so axis and angle step together, finely enough."""
+    speeds = (
+        np.linalg.norm(np.diff(turns, axis=0), axis=(1, 2))
+        / np.sqrt(2)
+        / np.maximum(np.diff(probes.times), 1e-6)
+    )
+    count = int(np.clip(speeds.max() / slack / 2, 2, _MOST_STEPS))
+    return {
+        name: Channel(
+            Interpolation.NEAREST,
+            tuple(np.interp(np.arange(count) / count, probes.times, values).round(5).tolist()),
+        )
+        for name, values in zip((ANGLE, *AXES), (np.degrees(angles), *axes.T), strict=True)
+    }
 
 
 def worst_distance(played: Floats, wanted: Floats, points: Floats, probes: Probes) -> float:

@@ -10,10 +10,6 @@ from ..numbers import Flags, Floats, tidy
 from . import pose
 from .armature import Channel, Interpolation
 
-SAMPLES_PER_FRAME = 4
-"""The finest sampling that is tried."""
-_PROBES_PER_FRAME = 2 * SAMPLES_PER_FRAME
-
 
 @dataclass(frozen=True)
 class Probes:
@@ -24,16 +20,18 @@ class Probes:
     """False just before a jump, where even samples cannot help being early."""
     frames: int
     loop: bool
+    fineness: int
+    """The most samples to a frame that are tried."""
 
     @classmethod
-    def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats) -> "Probes":
+    def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats, fineness: int) -> "Probes":
         """Finer than any sampling, and on every key, where a curve may have a corner."""
         whole = max(math.ceil(frames), 1)
-        even = np.linspace(0, 1, whole * _PROBES_PER_FRAME + 1)
+        even = np.linspace(0, 1, 2 * whole * fineness + 1)
         times = np.unique(np.concatenate([even, keys, jumps - 0.01 / whole]).clip(0, 1).round(9))
         until_jump = np.append(np.sort(jumps), np.inf)
         wait = until_jump[np.searchsorted(until_jump, times + 1e-3 / whole)] - times
-        return cls(times, wait * whole > 1.001 / SAMPLES_PER_FRAME, whole, loop)
+        return cls(times, wait * whole > 1.001 / fineness, whole, loop, fineness)
 
     def left_open(self) -> "Probes":
         """For a loop that does not end where it starts: its last frame has to lead back."""
@@ -62,7 +60,7 @@ def fit_channel(
     if probes.loop and closing_gap(values[0], values[-1], is_angle) > tolerance and np.ndim(matters) == 0:
         probes = probes.left_open()
     best, least_error = Channel.constant(0.0), math.inf
-    for intervals in _interval_counts(probes.frames, likely):
+    for intervals in _interval_counts(probes.frames * probes.fineness, likely):
         moments = np.arange(intervals + (not probes.loop)) / intervals
         samples = tuple(tidy(np.interp(moments, probes.times, values), tolerance / 100).tolist())
         for interpolation in Interpolation:
@@ -78,9 +76,8 @@ def fit_channel(
     return best
 
 
-def _interval_counts(frames: int, likely: int) -> Iterator[int]:
+def _interval_counts(most: int, likely: int) -> Iterator[int]:
     """Every small count, then sparser ones, always with those that put samples on frames."""
-    most = frames * SAMPLES_PER_FRAME
     if 0 < likely <= most:
         yield likely
     on_frames = {count for count in range(1, most + 1) if most % count == 0}

@@ -13,12 +13,15 @@ from .shares import OWNER, shares_of
 _LOOKS = (TEXTURE, ZINDEX, *TINTS)
 
 
-def depth_first(character: Character, first_added: int) -> list[int]:
+def depth_first(character: Character, first_added: int, last_root: int = -1) -> list[int]:
     """The order that the editor expects. Added bones lead among their siblings, next to their parent."""
     children: dict[int, list[int]] = {}
     for index in sorted(range(len(character.bones)), key=lambda index: index < first_added):
         children.setdefault(character.bones[index].parent, []).append(index)
-    order, waiting = [], sorted(children.get(-1, []), reverse=True)
+    order, waiting = (
+        [],
+        sorted(children.get(-1, []), key=lambda root: (root == last_root, root), reverse=True),
+    )
     while waiting:
         order.append(waiting.pop())
         waiting += children.get(order[-1], [])[::-1]

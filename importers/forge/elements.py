@@ -5,6 +5,7 @@ from bpy.types import Material, Object, VertexWeightEditModifier
 from mathutils import Matrix
 
 from ...formats.forge.block import Block
+from ...formats.forge.boxes import SIDES
 from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corner_uvs
 from ...formats.forge.pose import LEAST_WEIGHT
 from ...formats.numbers import Floats
@@ -12,12 +13,14 @@ from ...formats.report import Place, Report
 from ...scene.drivers import LocalTransform, drive
 from ...scene.forge import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
 from ...scene.meshes import mesh_of, new_mesh_object
+from ...scene.progress import counted
 from ...scene.rig import attach
 from ...scene.stored import UniqueNames, keep_name, shortened, store
 from .joints import Joint
 from .materials import build_materials
 
 _AXES = TO_BLENDER[:3, :3]
+_NO_JOINT = "(no joint)"
 _MOTION_CHANNELS = [f"{kind}_{axis}" for kind in ("LOC", "ROT", "SCALE") for axis in "XYZ"]
 
 
@@ -30,7 +33,7 @@ def build_elements(rig: Object, block: Block, joints: dict[str, Joint], unit: fl
         for index, weight in weights.items():
             carriers.setdefault(index, []).append((joints[name], weight))
     names = UniqueNames()
-    for index, element in enumerate(elements):
+    for index, element in enumerate(counted(elements)):
         box = _box(names.claim(element.name or f"element {index}"), element, unit)
         _paint(box, element, materials)
         record = _record(box, index, element)
@@ -67,12 +70,8 @@ def _box(name: str, element: Element, unit: float) -> Object:
 
 def _with_thickness(element: Element) -> Floats:
     """The corners, moved apart where two opposite faces would lie in one plane and hide each other."""
-    pairs = (("west", "east"), ("down", "up"), ("north", "south"))
-    is_flat = np.equal(element.start, element.end)
-    is_sheet = is_flat & [all(side in element.faces for side in pair) for pair in pairs]
-    edge_faces = [side for pair, flat in zip(pairs, is_flat, strict=True) if not flat for side in pair]
-    if is_flat.sum() != 1 or any(side in element.faces for side in edge_faces):
-        return element.corners()  # Its edges' faces, which the game does not show, would gain an area.
+    has_both = [all(side in element.faces for side in pair) for pair in SIDES]
+    is_sheet = np.equal(element.start, element.end) & has_both
     outwards = Element((-1, -1, -1), (1, 1, 1)).corners() * is_sheet
     return np.asarray(element.corners() + outwards * FLAT_THICKNESS * UNITS_PER_BLOCK / 2)
 
@@ -96,10 +95,7 @@ def _record(box: Object, index: int, element: Element) -> ElementRecord:
         },
         extra=element.extra,
     )
-    if element.name is None:
-        record.unnamed_as = box.name
-    else:
-        keep_name(box, element.name)
+    keep_name(box, element.name or "")
     if rotation := element.rotation:
         record.axis, record.angle, record.rescale = rotation.axis, rotation.angle, rotation.rescale
     return record
@@ -114,6 +110,8 @@ def _weigh(box: Object, rig: Object, carriers: list[tuple[Joint, float]], record
     for joint, weight in carriers:
         group = box.vertex_groups.new(name=joint.deform_bone)
         group.add(range(8), max(weight, 0) / record.weight_scale, "REPLACE")
+    if not carriers:  # Blender's glTF exporter misplaces a skinned mesh that is in no group.
+        box.vertex_groups.new(name=_NO_JOINT).add(range(8), 1.0, "REPLACE")
     pulling = [joint for joint, weight in carriers if weight > 0]
     for joint in pulling if len(pulling) > 1 else ():
         _skip_while_resting(box, rig, joint)

@@ -1,6 +1,6 @@
-"""A script that loads the add-on from where this file is, installed or not.
+"""A script that loads the add-on from where this file is, installed or not, and runs a part of it.
 
-It becomes a worker or, after the word `rigport`, runs the command line.
+After `--run MODULE`, that is the module's `run` with the remaining words. Otherwise it becomes a worker.
 """
 
 import importlib
@@ -13,6 +13,6 @@ if __name__ == "__main__":
     assert spec and spec.loader
     sys.modules["rigport"] = package = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(package)
-    if sys.argv[1:2] == ["rigport"]:
-        sys.exit(importlib.import_module("rigport.operators.cli.commands").run(sys.argv[2:]))
+    if sys.argv[1:2] == ["--run"]:
+        sys.exit(importlib.import_module(f"rigport.{sys.argv[2]}").run(sys.argv[3:]))
     importlib.import_module("rigport.operators.cli.worker").serve()

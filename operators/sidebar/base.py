@@ -9,6 +9,7 @@ from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 from ...scene import upkeep
 from ...scene.clips import clips_of
 from ...scene.flat.records import CardRecord, is_helper, slots_of
+from ...scene.posing import pose_kept
 from ...scene.rig import RigRecord, armature_of, pose_bone, rig_of
 from ...scene.state import current_layer, select_only, unwatched
 from ...scene.stored import recall
@@ -89,7 +90,7 @@ def changing(rig: Object) -> Iterator[None]:
     """Work on a rig as the active object, and bring what is derived up to date before undo takes its copy."""
     layer = current_layer()
     selected, active = list(layer.objects.selected), layer.objects.active
-    with unwatched():
+    with unwatched(), pose_kept(rig):
         select_only([rig], rig)
         try:
             yield
@@ -97,3 +98,4 @@ def changing(rig: Object) -> Iterator[None]:
             upkeep.refresh(rig, clips_of(rig))
         finally:
             select_only(selected, active)
+    rig.update_tag()  # So that the pose is solved again.

@@ -32,15 +32,17 @@ def _the_bone(context: Context) -> PoseBone:
 def _show_texture(rig: Object, name: str, texture: str) -> None:
     """A bone's first texture is also its setup texture, and comes in front."""
     is_first = not any((recall(pose_bone(rig, name).bone, SlotRecord) or SlotRecord(0)).textures)
-    order = front_order(rig)
-    if not add_shaped_cards(rig, name, texture):
-        add_sprite_cards(rig, {name: [texture]})
+    setup = {
+        DRAW_ORDER: min(front_order(rig), TOP_LAYER) if format_name(rig) == "rigsheet" else front_order(rig)
+    }
+    with changing(rig):
+        if not add_shaped_cards(rig, name, texture):
+            add_sprite_cards(rig, {name: [texture]})
     bone = pose_bone(rig, name)
-    bone[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
-    if is_first:
-        bone[DRAW_ORDER] = min(order, TOP_LAYER) if format_name(rig) == "rigsheet" else order
-        for each in (TEXTURE, DRAW_ORDER):
-            describe(bone, each).update(default=bone[each])
+    bone[TEXTURE] = setup[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
+    for each, value in setup.items() if is_first else ():
+        bone[each] = value
+        describe(bone, each).update(default=value)
 
 
 class AddSprite(BoneOperator):
@@ -66,9 +68,7 @@ class AddSprite(BoneOperator):
     def execute(self: Any, context: Context) -> Any:
         rig, bone, path = the_rig(context), _the_bone(context).name, Path(bpy.path.abspath(self.filepath))
         with reporting(self), blamed_on(path):
-            image = load_image(path)
-            with changing(rig):
-                _show_texture(rig, bone, add_texture(rig, image, path.stem))
+            _show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
             suit_scene(len(rig.children), is_fresh=False)
             show_textures()
             return {"FINISHED"}
@@ -87,9 +87,7 @@ class SetTexture(BoneOperator):
         with reporting(self):
             if self.texture not in (recall(rig, SheetsRecord) or SheetsRecord()).variants():
                 raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
-            bone = _the_bone(context).name
-            with changing(rig):
-                _show_texture(rig, bone, self.texture)
+            _show_texture(rig, _the_bone(context).name, self.texture)
             return {"FINISHED"}
         return {"CANCELLED"}
 

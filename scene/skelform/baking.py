@@ -16,7 +16,7 @@ from ..curves import SOLVED_GROUP, Keys, Target, bone_curves
 from ..flat.skeleton import Curves
 from ..rig import pose_bone, pose_bones
 from ..sampling import Player
-from ..setup import setup_value
+from ..setup import posed_value, set_value, setup_value
 from ..state import current_scene
 from ..stored import recall
 from .pins import Hold, Pins, add_pin, pin_values, pins_of, remove_pins
@@ -42,16 +42,19 @@ class Baker:
         self._inputs += [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
         self._needs_sampling = solver.needs_sampling
 
-    def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> None:
-        """Unless `afresh`, pins are only added: one that is no longer needed does no harm."""
-        wanted = self.solver.holds(rig, all_curves, self._physics(rig))
-        if afresh or any(hold > self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()):
-            remove_pins(rig, self.bone)
-            skeleton = self.solver.skeleton
-            for number, (bone, hold) in enumerate(wanted.items()):
-                facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
-                add_pin(rig, self.bone, bone, number, hold, facing)
-            self.pins = pins_of(rig, self.bone)
+    def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
+        """Whether they were laid anew. Unless `afresh`, a pin that is no longer needed stays: it does no harm."""
+        wanted, skeleton = self.solver.holds(rig, all_curves, self._physics(rig)), self.solver.skeleton
+        if not afresh and all(
+            hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
+        ):
+            return False
+        remove_pins(rig, self.bone)
+        for number, (bone, hold) in enumerate(wanted.items()):
+            facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
+            add_pin(rig, self.bone, bone, number, hold, facing)
+        self.pins = pins_of(rig, self.bone)
+        return True
 
     def solve_pose(self, rig: Object, shown: Object) -> None:
         """For the pose as it is now, keyed or not. `shown` is the evaluated rig."""
@@ -59,7 +62,8 @@ class Baker:
             return
         posed, action = self._posed(rig), rig.animation_data.action if rig.animation_data else None
         if action and self._physics(rig) and self._is_as_keyed(rig, action, posed):
-            return  # Physics lags behind the frames before, which only the baked keys know.
+            self._play_solved(rig, action)  # Physics lags behind the frames before, which only the keys know.
+            return
         moves = None
         if self._needs_sampling:
             bones = [pose_bone(shown, name) for name in self.solver.skeleton.names]
@@ -76,12 +80,20 @@ class Baker:
                 holder[name] = values[:hold]
                 rig.update_tag(refresh={"DATA"})
 
+    def _play_solved(self, rig: Object, action: Action) -> None:
+        for target, curve in bone_curves(action, rig).items():
+            value = curve.evaluate(current_scene().frame_float)
+            if target.bone == self.bone and abs(posed_value(rig, target) - value) > 1e-6:
+                set_value(rig, target, value)
+                rig.update_tag(refresh={"DATA"})
+
     def is_stale(self, rig: Object, action: Action) -> bool:
         return str(action.get(_SOLVED_FROM, "")) != self._digest(rig, action)
 
-    def bake(self, rig: Object, action: Action) -> None:
+    def bake(self, rig: Object, action: Action) -> bool:
+        """False for an action that has no keys yet, and so no place for ours."""
         if not compat.takes_curves(action):
-            return
+            return False
         old = [curve for curve in compat.curves_of(action, rig.animation_data) if curves.is_solved(curve)]
         compat.remove_curves(action, old, rig.animation_data)
         if self.pins:
@@ -91,6 +103,7 @@ class Baker:
                     _write(action, Target.custom(self.bone, name, component), frames, columns[:, component])
             compat.group_named(action, SOLVED_GROUP).lock = True
         action[_SOLVED_FROM] = self._digest(rig, action)
+        return True
 
     @contextmanager
     def up_to_date(self, rig: Object, action: Action) -> Iterator[Action]:

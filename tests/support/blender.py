@@ -45,7 +45,14 @@ def warnings():
 
 def rigport(*words, **options):
     """Run the command line in a process of its own."""
-    command = [sys.executable, "-P", ROOT / "operators/cli/bootstrap.py", "rigport", *words]
+    command = [
+        sys.executable,
+        "-P",
+        ROOT / "operators/cli/bootstrap.py",
+        "--run",
+        "operators.cli.commands",
+        *words,
+    ]
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
 
 

@@ -212,6 +212,18 @@ def puppet():
     )
 
 
+def looks():
+    """Two sprites on top of each other, with a clip for each thing that can change how they look."""
+    bones = [bone("back", visual=visual("a", 1)), bone("holder"), bone("front", 1, visual=visual("b", 5))]
+    clips = {
+        "swap": [key(4, 2, "Texture", "c"), key(8, 2, "Texture", "")],
+        "hide": [key(4, 1, "Hidden", 1), key(8, 1, "Hidden", 0)],
+        "sink": [key(4, 2, "Zindex", 0), key(8, 2, "Zindex", 1)],
+        "fade": [key(0, 2, "TintG", 1.0), key(8, 2, "TintG", 0.0)],
+    }
+    return character(bones, clips)
+
+
 def zipped(members):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

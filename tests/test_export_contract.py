@@ -1,0 +1,132 @@
+"""What holds for every exporter."""
+
+import bpy
+import numpy as np
+import pytest
+
+from support import blender, compare, files, rigs
+
+KINDS = pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
+
+
+def snapshot():
+    def properties(owner):
+        return {
+            name: str(getattr(value, "to_list", getattr(value, "to_dict", lambda v=value: v))())
+            for name, value in owner.items()
+        }
+
+    scene, state = (
+        bpy.context.scene,
+        [blender.data_blocks(), bpy.context.mode, blender.drawn().round(5).tolist()],
+    )
+    state += [
+        scene.frame_current,
+        scene.frame_subframe,
+        bpy.context.view_layer.objects.active,
+        bpy.context.selected_objects,
+    ]
+    for each in scene.objects:
+        state += [
+            properties(each),
+            np.array(each.matrix_basis).tolist(),
+            each.animation_data and each.animation_data.action,
+        ]
+        state += [
+            (properties(bone), np.array(bone.matrix_basis).tolist())
+            for bone in (each.pose.bones if each.pose else ())
+        ]
+    for action in bpy.data.actions:
+        state += [
+            properties(action),
+            [[key.co[:] for key in curve.keyframe_points] for curve in blender.curves_of(action)],
+        ]
+    return state
+
+
+def stick(kind):
+    rig = rigs.armature(("low", (0, 0, 0), (0, 0, 0.5)), ("high", (0, 0, 0.5), (0.1, 0, 1), "low"))
+    part = (
+        rigs.box("top", (0, 0, 0.75), (0.2, 0.2, 0.5))
+        if kind == "forge"
+        else rigs.card("top", (0, 0.75), (20, 50))
+    )
+    rigs.skin(part, rig, high=1)
+    rigs.clip(rig, "bend", {("low", "rotation_quaternion"): {0: (1, 0, 0, 0), 10: (0.9, 0, 0, 0.3)}})
+    rigs.clip(rig, "shift", {("low", "location"): {0: (0, 0, 0), 10: (0.2, 0, 0)}})
+    return rig
+
+
+@KINDS
+@pytest.mark.parametrize("is_imported", [False, True])
+@pytest.mark.parametrize("fails", [False, True])
+def test_the_scene_is_left_as_it_was(kind, tmp_path, is_imported, fails):
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in")) if is_imported else stick(kind)
+    limit = rig.pose.bones[0].constraints.new("LIMIT_LOCATION")
+    limit.use_max_x, limit.max_x = True, 5
+    blender.go_to(3.5)
+    bpy.ops.object.mode_set(mode="POSE")
+    for bone in list(rig.pose.bones)[:2]:
+        bone.location.x, bone.rotation_euler.z, bone.rotation_quaternion.z = 0.05, 0.3, 0.2
+    before = snapshot()
+    if fails:
+        files.put(tmp_path / "blocked", b"a file, where a folder is needed")
+        with pytest.raises(RuntimeError, match="blocked"):
+            blender.save(kind, tmp_path / "blocked")
+    else:
+        blender.save(kind, tmp_path)
+    assert snapshot() == before
+
+
+@KINDS
+def test_no_clip_depends_on_another_or_on_what_was_playing(kind, tmp_path):
+    rig = stick(kind)
+    blender.seek(rig, "bend", 1)
+    blender.seek(rig, "shift", 0.5)
+    path = blender.save(kind, tmp_path)
+    for clip in ("shift", "bend"):
+        rigs.rest(rig)
+        assert compare.WITH[kind](rig, path, clip) < compare.TOLERANCE[kind]
+
+
+@KINDS
+def test_clips_can_be_chosen_by_option_or_by_tick(kind, tmp_path):
+    stick(kind)
+
+    def clips(**options):
+        path = blender.save(kind, tmp_path, **options)
+        if kind == "skelform":
+            return [each["name"] for each in files.member(path)["animations"]]
+        return list(
+            files.get(path)["clips"] if kind == "forge" else files.get(path.with_name("out.anims.json"))
+        )
+
+    assert clips(clips="bend") == ["bend"]
+    bpy.data.actions["bend"].rigport_export = False
+    assert clips() == ["shift"]
+    with pytest.raises(RuntimeError, match="no clip 'jump'"):
+        clips(clips="jump")
+
+
+@KINDS
+def test_nothing_to_export_is_an_error(kind, tmp_path):
+    with pytest.raises(RuntimeError, match="no armature"):
+        blender.save(kind, tmp_path)
+    rigs.armature(("bone", (0, 0, 0), (0, 0, 1)))
+    with pytest.raises(RuntimeError, match="nothing to export"):
+        blender.save(kind, tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@KINDS
+def test_a_collection_exports_its_own_rig(kind, tmp_path):
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
+    clip = rig.animation_data.action.name
+    stick(kind)
+    layer = bpy.context.view_layer
+    layer.active_layer_collection = layer.layer_collection.children[0]
+    bpy.ops.collection.exporter_add(name=f"RIGPORT_FH_{blender.OPERATORS[kind]}")
+    path = tmp_path / blender.OUTPUTS[kind]
+    rig.users_collection[0].exporters[0].export_properties.filepath = str(path)
+    bpy.ops.collection.export_all()
+    assert compare.WITH[kind](rig, path, clip) < compare.TOLERANCE[kind]

@@ -1,0 +1,129 @@
+"""The add-on as people install it: the zip in a real Blender, and the package from pip.
+
+The first needs RIGPORT_BLENDER to name a `blender` executable.
+"""
+
+import os
+import subprocess
+import sys
+import textwrap
+import zipfile
+from pathlib import Path
+
+import bpy
+import pytest
+
+import rigport
+from support import files
+from support.blender import EXAMPLES, ROOT
+
+BLENDER = os.environ.get("RIGPORT_BLENDER")
+
+TRACES = """
+def traces():
+    import bpy
+    classes = [name for name in dir(bpy.types) if "RIGPORT" in name or name.endswith(("_skelform", "_rigsheet", "_armature", "_rigport"))]
+    properties = [each.identifier for kind in (bpy.types.Object, bpy.types.Action) for each in kind.bl_rna.properties]
+    lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+    lists += [menu._dyn_ui_initialize() for menu in (bpy.types.TOPBAR_MT_file_import, bpy.types.TOPBAR_MT_file_export)]
+    functions = [each.__module__ + each.__name__ for found in lists if isinstance(found, list) for each in found]
+    return sorted([*classes, *(name for name in (*properties, *functions) if "rigport" in name)])
+"""
+"""Source, as it also has to run inside another Blender."""
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    builder = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py"))
+    run(sys.executable, builder, "build", "--source-dir", ROOT, "--output-dir", folder)
+    return next(folder.iterdir())
+
+
+def test_the_zip_has_the_add_on_and_nothing_else(built):
+    with zipfile.ZipFile(built) as archive:
+        tops = {name.split("/")[0] for name in archive.namelist()}
+    assert tops == {
+        "blender_manifest.toml",
+        "__init__.py",
+        "LICENSE",
+        "formats",
+        "scene",
+        "importers",
+        "exporters",
+        "operators",
+    }
+
+
+def test_disabling_leaves_nothing_behind():
+    names = {}
+    exec(TRACES, names)
+    enabled = names["traces"]()
+    rigport.unregister()
+    try:
+        left = names["traces"]()
+    finally:
+        rigport.register()
+    assert len(set(enabled) - set(left)) > 30 and not [
+        name for name in left if "armature" not in name or "forge" in name
+    ]
+    assert names["traces"]() == enabled and hasattr(bpy.types, "RIGPORT_FH_drop")
+
+
+@pytest.mark.skipif(not BLENDER, reason="RIGPORT_BLENDER does not name a Blender")
+def test_in_a_real_blender_with_a_clean_profile(built, tmp_path):
+    def blender(*words):
+        return run(
+            BLENDER,
+            "--background",
+            *words,
+            env=os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path / "profile")},
+        )
+
+    (tmp_path / "profile").mkdir()
+    assert "Success" in blender("--command", "extension", "validate", built)
+    blender("--command", "extension", "install-file", "--repo", "user_default", "--enable", built)
+    for kind in ("blend", "glb"):
+        assert "3 converted, 0 failed" in blender(
+            "--command", "rigport", "convert", EXAMPLES, "-o", tmp_path / "out", "--to", kind
+        )
+    assert len(list((tmp_path / "out").rglob("*.*"))) == 6
+    with pytest.raises(AssertionError, match="0 passed, 1 failed"):
+        blender("--command", "rigport", "check", files.put(tmp_path / "bad.skf", b"PK"))
+    cycle = """
+        import addon_utils
+        name = "bl_ext.user_default.rigport"
+        enabled = traces()
+        addon_utils.disable(name)
+        left = traces()
+        addon_utils.enable(name)
+        assert len(set(enabled) - set(left)) > 30 and traces() == enabled, enabled
+        assert not [name for name in left if "armature" not in name or "forge" in name], left
+    """
+    assert "Traceback" not in blender(
+        "--python-exit-code", 1, "--python-expr", TRACES + textwrap.dedent(cycle)
+    )
+
+
+def test_pip_installs_the_command(tmp_path):
+    run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path, ROOT)
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run(
+        tmp_path / "bin/rigport",
+        "convert",
+        EXAMPLES / "skelform",
+        "-o",
+        "out",
+        "--to",
+        "blend",
+        env=environment,
+        cwd=tmp_path,
+    )
+    assert (tmp_path / "out/sprout.blend").is_file()
+    assert "Requires-Dist: bpy" in next(tmp_path.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")

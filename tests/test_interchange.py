@@ -1,0 +1,111 @@
+"""The examples, and conversions to and from .glb and .fbx."""
+
+import json
+import struct
+
+import bpy
+import numpy as np
+import pytest
+
+from support import blender, compare, files, games
+from support.blender import EXAMPLES, rigport
+
+WINDMILL = EXAMPLES / "forge/assets/rigport/armatures/block/windmill.json"
+SOURCES = {
+    "forge": WINDMILL,
+    "skelform": EXAMPLES / "skelform/sprout.skf",
+    "rigsheet": EXAMPLES / "rigsheet/knight.rig.json",
+}
+
+
+def converted(source, output):
+    done = rigport("convert", source, "-o", output)
+    assert done.returncode == 0, done.stderr
+    return output
+
+
+def poses(rig, clips):
+    return {
+        (clip, share): blender.seek(rig, clip, share) or blender.drawn(rig)
+        for clip in clips
+        for share in np.linspace(0, 1, 5)
+    }
+
+
+def open_baked(path, clips):
+    """Blender's importers add the armature's name to each action's."""
+    blender.clear()
+    if path.suffix == ".glb":
+        bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+    else:
+        bpy.ops.import_scene.fbx(filepath=str(path))
+    rig = next(each for each in bpy.data.objects if each.type == "ARMATURE")
+    for action in bpy.data.actions:
+        action.name = action.name.rpartition("|")[2].removesuffix(f"_{rig.name}")
+    assert sorted(bpy.data.actions.keys()) == sorted(clips)
+    return rig
+
+
+def test_the_examples_are_clean():
+    assert rigport("check", EXAMPLES).stdout.splitlines()[-1] == "3 passed, 0 failed, 0 warnings"
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_each_example_exports_and_plays_the_same_from_a_glb(kind, tmp_path):
+    rig = blender.load(kind, SOURCES[kind])
+    clips, written = bpy.data.actions.keys(), blender.save(kind, tmp_path)
+    if kind != "skelform":  # Its runtime adds physics, which Blender shows only when asked.
+        assert compare.WITH[kind](rig, written, clips[0]) < compare.TOLERANCE[kind]
+    before = poses(rig, clips)
+    after = poses(open_baked(converted(SOURCES[kind], tmp_path / "out.glb"), clips), clips)
+    assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.002
+
+
+def test_the_example_character_with_its_physics_is_the_runtimes(tmp_path):
+    rig = blender.load("skelform", SOURCES["skelform"], bake_physics=True)
+    for bone in (bone for bone in rig.pose.bones if "mimic_target" in bone):
+        bone["mimic_target"] = False  # The runtime does not implement it.
+    game = games.SkelForm(blender.save("skelform", tmp_path))
+    blender.assign(rig, "walk")
+    for frame in range(game.last_frame("walk") + 1):
+        blender.go_to(frame)
+        assert blender.apart(blender.drawn_pixels(), game.pose("walk", frame, afresh=False)[1]) < 0.25
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
+def test_swaps_and_hiding_survive(tmp_path, suffix):
+    rig = blender.load("skelform", source := files.write_skf(tmp_path, files.looks()))
+    before = poses(rig, clips := bpy.data.actions.keys())
+    after = poses(open_baked(converted(source, tmp_path / f"out{suffix}"), clips), clips)
+    assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
+
+
+def test_a_glb_is_unlit_and_blended_and_does_not_shear(tmp_path):
+    rig = blender.load("skelform", source := files.write_skf(tmp_path, files.puppet()))
+    before, data = poses(rig, ["hop"]), converted(source, tmp_path / "out.glb").read_bytes()
+    document = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
+    for material in document["materials"]:
+        assert material["alphaMode"] == "BLEND" and "KHR_materials_unlit" in material["extensions"]
+        assert "baseColorTexture" in material["pbrMetallicRoughness"]
+    after = poses(open_baked(tmp_path / "out.glb", ["hop", "wave"]), ["hop"])
+    assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
+
+
+@pytest.mark.parametrize(("kind", "clip"), [("forge", "open"), ("skelform", "walk"), ("rigsheet", "walk")])
+def test_a_glb_converts_to_the_format_that_it_fits(kind, clip, tmp_path):
+    source = SOURCES["forge" if kind == "forge" else "rigsheet"]
+    output = converted(converted(source, tmp_path / "via.glb"), tmp_path / blender.OUTPUTS[kind])
+    for share in (0, 0.25, 0.5):
+        if kind == "forge":
+            assert blender.apart(games.forge(output, clip, share), games.forge(source, clip, share)) < 0.004
+            assert len(files.get(games.model_beside(output))["elements"]) == len(
+                files.get(games.model_beside(source))["elements"]
+            )
+            continue
+        game = games.SkelForm(output) if kind == "skelform" else games.RigSheet(output)
+        points = (
+            game.pose(clip, share * game.last_frame(clip))[1]
+            if kind == "skelform"
+            else game.pose(clip, share * 0.8)
+        )
+        assert blender.apart(points, games.RigSheet(source).pose(clip, share * 0.8)) < 0.5

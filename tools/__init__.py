@@ -1,0 +1,1 @@
+"""Tools for developing Rigport. They are not part of the add-on."""
