@@ -5,14 +5,17 @@ from bpy.types import Action, Object
 
 from ..formats.numbers import Floats
 from ..formats.options import WriteSettings, split_list
-from ..formats.report import Place, RigportError
+from ..formats.report import Place, Report, RigportError
 from ..scene.clips import is_exported
 from ..scene.rig import RigRecord, rest_matrix
-from ..scene.sampling import Player
+from ..scene.sampling import Player, outside_curves
 from ..scene.stored import name_before_copying, name_of, recall
 
 
-def chosen_clips(player: Player, settings: WriteSettings) -> list[Action]:
+def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> list[Action]:
+    if not player.clips and outside_curves(player.rig):
+        message = "other objects move it, but it has no clip to hold that; add one that spans the motion"
+        report.warn(Place(within=player.rig.name), message)
     wanted = split_list(settings.clips)
     if not wanted:
         return [clip for clip in player.clips if is_exported(clip)]

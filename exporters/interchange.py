@@ -18,7 +18,7 @@ from ..scene.flat.materials import portable_material
 from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
 from ..scene.flat.skeleton import Judge
 from ..scene.forge import REST_SWITCH
-from ..scene.images import image_of
+from ..scene.materials import image_of
 from ..scene.rig import pose_bones
 from ..scene.sampling import Player
 from ..scene.state import current_scene, frames_per_second

@@ -10,14 +10,14 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 FLOAT32_NOISE = 1.2e-7
+_POWERS = 10.0 ** np.arange(10)
 
 
 def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
     """The shortest decimals within `noise`, or within a 32-bit float's rounding where that is more."""
     exact = np.asarray(values, dtype=np.float64)
     allowed = np.maximum(noise, np.abs(exact) * FLOAT32_NOISE)
-    shortest = exact
-    for digits in range(9, -1, -1):
-        rounded = exact.round(digits)
-        shortest = np.where(np.abs(rounded - exact) <= allowed, rounded, shortest)
-    return shortest + 0.0  # Adding zero turns -0.0 into 0.0.
+    rounded = np.rint(exact[..., None] * _POWERS) / _POWERS
+    fits = np.abs(rounded - exact[..., None]) <= allowed[..., None]
+    shortest = np.take_along_axis(rounded, fits.argmax(axis=-1)[..., None], axis=-1)[..., 0]
+    return np.asarray(np.where(fits.any(axis=-1), shortest, exact) + 0.0)  # Adding zero turns -0.0 into 0.0.

@@ -42,7 +42,7 @@ def pairs(points: Any) -> Floats:
 
 
 def tidy_points(points: Any, noise: float) -> Points:
-    return np.asarray(tidy(np.real(points), noise) + 1j * tidy(np.imag(points), noise))
+    return np.asarray(tidy(pairs(points), noise) @ (1, 1j))
 
 
 @dataclass

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits
-from .report import Place, RigportError
+from .report import Place, Report, RigportError
 
 Pixels = NDArray[np.uint8]
 """Rows from the top, then columns, then RGBA."""
@@ -24,12 +24,13 @@ _PASSES = {
 }
 """By interlace method: the first column and row of each pass, and its steps across and down."""
 _LAST_FILTER = 4
-_PIECE_BYTES = 2**13
-"""Packed bytes to inflate at a time. They can grow a thousandfold."""
+_SLOW_PIXELS = 1024 * 1024
+_PIECE_BYTES = 2**23
+"""To inflate at a time."""
 
 
-def size_of(data: bytes, place: Place) -> tuple[int, int]:
-    """Width and height of a PNG file that is whole and can be decoded."""
+def size_of(data: bytes, place: Place, report: Report | None = None) -> tuple[int, int]:
+    """Width and height of a PNG file that is whole and can be decoded. A report finds out the latter later."""
     if not data.startswith(SIGNATURE) or data[12:16] != b"IHDR":
         raise RigportError(place, "this is not a PNG image")
     chunks = _chunks(data)
@@ -39,8 +40,15 @@ def size_of(data: bytes, place: Place) -> tuple[int, int]:
     if not width * height:
         raise RigportError(place, "this PNG image is empty")
     limits.require_image_size(width, height, place)
-    if not _is_decodable(chunks):
-        raise RigportError(place, "this PNG image is damaged: its pixels cannot be decoded")
+
+    def require_pixels() -> None:
+        if not _is_decodable(chunks):
+            raise RigportError(place, "this PNG image is damaged: its pixels cannot be decoded")
+
+    if report and width * height >= _SLOW_PIXELS:
+        report.meanwhile(require_pixels)
+    else:
+        require_pixels()
     return width, height
 
 
@@ -117,6 +125,7 @@ def _holds_rows(packed: bytearray, lengths: list[int]) -> bool:
 
 def _inflated(packed: bytearray) -> Iterator[bytes]:
     inflater = zlib.decompressobj()
-    for start in range(0, len(packed), _PIECE_BYTES):
-        if not inflater.eof:
-            yield inflater.decompress(packed[start : start + _PIECE_BYTES])
+    waiting = bytes(packed)
+    while not inflater.eof and (piece := inflater.decompress(waiting, _PIECE_BYTES)):
+        waiting = inflater.unconsumed_tail
+        yield piece

@@ -1,7 +1,8 @@
 """Errors and warnings, each with the file and the place that it is about."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -52,6 +53,7 @@ class Report:
     _refusal: RigportError | None = None
     _known: set[Finding] = field(default_factory=set)
     _repeats: Counter[tuple[str, str]] = field(default_factory=Counter)
+    _pending: list[Future[None]] = field(default_factory=list)
 
     def warn(self, place: Place, message: str) -> None:
         """Note something that is lost, approximated or suspect."""
@@ -77,6 +79,16 @@ class Report:
     def raise_refusal(self) -> None:
         if self._refusal:
             raise self._refusal
+
+    def meanwhile(self, check: Callable[[], None]) -> None:
+        """Run a slow check in a thread while the work goes on. `wait` raises what it does."""
+        pool = ThreadPoolExecutor(1)
+        self._pending.append(pool.submit(check))
+        pool.shutdown(wait=False)
+
+    def wait(self) -> None:
+        while self._pending:
+            self._pending.pop(0).result()
 
     def _add(self, finding: Finding) -> None:
         if finding not in self._known:

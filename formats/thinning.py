@@ -8,6 +8,9 @@ import numpy as np
 
 from .numbers import Flags, Floats
 
+_MOST_HALVINGS = 8
+_MOST_TIMES = 50_000
+
 Easing = TypeVar("Easing")
 
 Easings = Callable[[Floats, Floats], Iterator[tuple[Easing, Floats]]]
@@ -34,6 +37,26 @@ class Timeline:
         )
         can_key = in_cells == in_cells.round()
         return cls(in_cells * grid, can_key, can_key | ~np.isin(np.ceil(in_cells), np.round(jumps / grid)))
+
+    def refined(self, measure: Callable[[Floats], Floats], grid: float, slack: float) -> "Timeline":
+        """With more times wherever a straight line between two would miss what is measured by `slack`."""
+        times, values = self.times, measure(self.times)
+        is_open = np.diff(times) > 3 * grid
+        for _ in range(_MOST_HALVINGS):
+            if not is_open.any() or len(times) > _MOST_TIMES:
+                break
+            before = np.flatnonzero(is_open)
+            middles = np.round((times[before] + times[before + 1]) / 2 / grid) * grid
+            found = measure(middles)
+            bends = np.abs(found - (values[before] + values[before + 1]) / 2).max(axis=1, initial=0) > slack
+            places = before[bends] + 1
+            times, values = (
+                np.insert(times, places, middles[bends]),
+                np.insert(values, places, found[bends], axis=0),
+            )
+            is_open[before] = bends
+            is_open = np.insert(is_open, places, True) & (np.diff(times) > 3 * grid)
+        return Timeline(times, np.full(len(times), True), np.full(len(times), True))
 
     def nearest_keys(self, times: Floats) -> list[int]:
         usable = np.flatnonzero(self.can_key)

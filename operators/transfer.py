@@ -16,6 +16,7 @@ def import_file(kind: Format, path: Path, settings: ReadSettings, report: Report
     document = read_file(kind, path, settings, report)
     with blamed_on(path), unwatched(), all_or_nothing():
         rig: Object = import_module(f"..importers.{kind.name}", __package__).build(document, settings, report)
+        report.wait()
     return rig
 
 

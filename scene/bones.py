@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Armature, Bone, Object
 
+from ..formats.report import Place, RigportError
 from .rig import armature_of
 
 HELPERS = "Helpers"
@@ -51,6 +52,10 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
             if plan.collection == HELPERS:
                 collection.is_visible = False
             collection.assign(bone)
+    if lost := {plan.name for plan in plans} - set(armature.bones.keys()):
+        raise RigportError(
+            Place(within=f"bone {min(lost)}"), "it is too far out for Blender to give it a length"
+        )
 
 
 def colour_bone(bone: Bone, palette: Any) -> None:

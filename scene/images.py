@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Image, Material, Node, ShaderNodeTexImage
+from bpy.types import Image
 
 from ..formats import disk, png
 from ..formats.numbers import Floats
@@ -44,23 +44,14 @@ def pixels_of(image: Any) -> png.Pixels:
     if image.is_float and not image.colorspace_settings.is_data:
         # Blender holds deep images linear and premultiplied.
         pixels[..., :3] = to_srgb(pixels[..., :3] / np.maximum(pixels[..., 3:], 1e-6))
-    return np.asarray((pixels.clip(0, 1) * 255).round(), np.uint8)
+    buffer *= 255  # In place: an atlas has millions of values.
+    buffer += 0.5
+    return (pixels.clip(0, 255) if image.is_float else pixels).astype(np.uint8)
 
 
 def to_srgb(colours: Floats) -> Floats:
     linear = colours.clip(0, 1)
     return np.where(linear < 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
-
-
-def plain_colour(material: Material | None) -> png.Pixels:
-    """A small texture that stands in for a material without an image."""
-    colour = material.diffuse_color[:] if material else (0.8, 0.8, 0.8)
-    for node in material.node_tree.nodes if material and material.node_tree else ():
-        socket: Any = node.inputs.get("Base Color") or node.inputs.get("Color")
-        if socket and any(output.is_linked for output in node.outputs):
-            colour = socket.default_value[:]
-    texel = np.append(to_srgb(np.array(colour[:3])), 1) * 255
-    return np.tile(texel.round().astype(np.uint8), (16, 16, 1))
 
 
 def saved_bytes(image: Image) -> bytes | None:
@@ -80,19 +71,3 @@ def png_of(image: Image) -> bytes:
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def image_of(material: Material) -> Image | None:
-    """The image that gives a material its colour: the first one upstream of its output."""
-    nodes = material.node_tree.nodes if material.node_tree else ()
-    waiting: list[Node] = [node for node in nodes if node.type == "OUTPUT_MATERIAL"]
-    seen: set[Node] = set()
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, ShaderNodeTexImage) and node.image:
-            return node.image
-        if node not in seen:
-            seen.add(node)
-            links = [link for socket in node.inputs for link in socket.links or ()]
-            waiting += reversed([link.from_node for link in links if link.from_node])
-    return None

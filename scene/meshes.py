@@ -30,9 +30,9 @@ def points_of(mesh: Mesh) -> Floats:
     return points.reshape(-1, 3).astype(np.float64)
 
 
-def corner_uvs_of(mesh: Mesh) -> Floats | None:
-    """The UVs that render, one for each face corner."""
-    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+def corner_uvs_of(mesh: Mesh, name: str = "") -> Floats | None:
+    """The UVs of the named layer, else of the one that renders: one for each face corner."""
+    layer = mesh.uv_layers.get(name) or next((layer for layer in mesh.uv_layers if layer.active_render), None)
     if layer is None:
         return None
     uvs = np.empty(2 * len(mesh.loops), np.float32)

@@ -1,10 +1,11 @@
 """A rig: one armature object with its meshes."""
 
 import uuid
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import bpy
-from bpy.types import Armature, ArmatureModifier, Collection, Object, PoseBone
+from bpy.types import Armature, ArmatureModifier, ChildOfConstraint, Collection, Object, PoseBone
 from mathutils import Matrix
 
 from ..formats.report import Place, RigportError
@@ -67,26 +68,59 @@ def is_skinned_to(part: Object, rig: Object) -> bool:
     return any(skin.object == rig and skin.show_render for skin in skins)
 
 
+def lineage(part: Object | None) -> Iterator[Object]:
+    """An object, then its parent, and so on up."""
+    while part:
+        yield part
+        part = part.parent
+
+
 def meshes_of(rig: Object) -> list[Object]:
-    """The scene's meshes that hang from a rig or are deformed by it."""
+    """The scene's meshes that hang from a rig, are tied to it or are deformed by it."""
 
-    def belongs(part: Object | None) -> bool:
-        return part is not None and (part == rig or is_skinned_to(part, rig) or belongs(part.parent))
+    def belongs(part: Object) -> bool:
+        return (
+            part == rig
+            or is_skinned_to(part, rig)
+            or any(getattr(each, "target", None) == rig for each in part.constraints)
+        )
 
-    return [part for part in current_scene().objects if part.type == "MESH" and belongs(part)]
+    return [
+        part for part in current_scene().objects if part.type == "MESH" and any(map(belongs, lineage(part)))
+    ]
+
+
+def adoption(part: Object) -> ChildOfConstraint | None:
+    """An object's Child Of constraint, if that alone moves it and does just what a parent bone would."""
+    active = [constraint for constraint in part.constraints if constraint.enabled]
+    found = active[0] if len(active) == 1 and not part.parent else None
+    if not (isinstance(found, ChildOfConstraint) and found.target and found.target.type == "ARMATURE"):
+        return None
+    is_whole = all(
+        getattr(found, f"use_{what}_{axis}") for what in ("location", "rotation", "scale") for axis in "xyz"
+    )
+    return (
+        found
+        if is_whole and found.influence == 1 and found.subtarget in armature_of(found.target).bones
+        else None
+    )
 
 
 def carrying_bone(part: Object, rig: Object) -> str | None:
     """The bone that an object is parented to, by itself or through its parents."""
-    if part.parent is None:
-        return None
-    if part.parent == rig and part.parent_type == "BONE" and part.parent_bone in armature_of(rig).bones:
-        return part.parent_bone
-    return carrying_bone(part.parent, rig)
+    for each in lineage(part):
+        if each.parent == rig and each.parent_type == "BONE" and each.parent_bone in armature_of(rig).bones:
+            return each.parent_bone
+        if (constraint := adoption(each)) and constraint.target == rig:
+            return constraint.subtarget
+    return None
 
 
 def rest_matrix(part: Object) -> Matrix:
     """Where an object is in the world while every bone is at rest."""
+    if (constraint := adoption(part)) and constraint.target and part.type != "ARMATURE":
+        bone_rest = armature_of(constraint.target).bones[constraint.subtarget].matrix_local
+        return rest_matrix(constraint.target) @ bone_rest @ constraint.inverse_matrix @ part.matrix_basis
     if part.parent is None:
         return part.matrix_basis.copy()
     above = rest_matrix(part.parent)

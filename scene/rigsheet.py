@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from ..formats.node import Json
 from ..formats.rigsheet.document import DOCUMENTED
 from .curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
-from .flat.skeleton import OWN_CONSTRAINT, Skeleton
+from .flat.skeleton import TO_PARENT, Skeleton
 from .stored import Record
 
 FORMAT = "rigsheet"
 
 INHERIT_ANGLE = "inherit_angle"
 """A keyable custom property of a pose bone. While it is off, a constraint takes the parent's angle away."""
-OWN_ANGLE = f"{OWN_CONSTRAINT} Own Angle"
+OWN_ANGLE = f"{TO_PARENT} Angle"
 
 LENGTH_SCALE = "length_scale"
 """In place of the bone's Y scale, for a curve that reaches zero: that would flatten or mirror its children."""

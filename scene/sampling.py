@@ -16,7 +16,7 @@ from .clips import animation_of, clips_of
 from .curves import CONSTANT, Target, curves_by_target, is_solved, playing_curves, read_keys
 from .posing import pose_kept
 from .progress import counted
-from .rig import pose_bones, rest_matrix
+from .rig import lineage, pose_bones, rest_matrix
 from .setup import REST_POSE, posed_value, set_value, setup_value
 from .state import current_scene, set_for_now, unwatched
 
@@ -41,10 +41,13 @@ class Player:
         curves = (curve for clip in self.clips for curve in playing_curves(clip, self.rig))
         return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_POSE}
 
-    @property
+    @cached_property
     def moves_as_a_whole(self) -> bool:
         """Whether the armature object may move, besides its bones."""
-        return bool(self._keyed_on_object or self.rig.constraints)
+        rig, drivers = self.rig, self.rig.animation_data.drivers if self.rig.animation_data else ()
+        is_carried = any(above.animation_data or above.constraints for above in lineage(rig.parent))
+        is_driven = any(driver.data_path in REST_POSE for driver in drivers)
+        return bool(self._keyed_on_object or rig.constraints or is_carried or is_driven)
 
     def unkeyed_value(self, target: Target) -> float:
         setup = setup_value(self.rig, target) if target in self.keyed else None
@@ -53,7 +56,10 @@ class Player:
     def key_frames(self, action: Action | None) -> tuple[Floats, Floats]:
         """Every frame with a key, and those among them at which a value jumps."""
         frames: list[Floats] = [np.empty(0)]
-        jumps, curves = frames.copy(), playing_curves(action, self.rig) if action else ()
+        jumps, curves = (
+            frames.copy(),
+            playing_curves(action, self.rig) + outside_curves(self.rig) if action else (),
+        )
         for keys in (read_keys(curve) for curve in curves if not is_solved(curve)):
             frames.append(keys.frames)
             jumps.append(
@@ -117,3 +123,20 @@ class Player:
                 set_value(self.rig, target, value)
         for attribute, component in self._keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_POSE[attribute][component]
+
+
+def outside_curves(rig: Object) -> list[FCurve]:
+    """The curves of other objects that move a rig: its parents, and what its constraints aim at."""
+    constraints = [*rig.constraints, *(each for bone in pose_bones(rig) for each in bone.constraints)]
+    targets = [getattr(each, name, None) for each in constraints for name in ("target", "pole_target")]
+    movers = {mover for target in (rig, *targets) for mover in lineage(target)} - {rig}
+    animations = [
+        mover.animation_data for mover in sorted(movers, key=lambda mover: mover.name) if mover.animation_data
+    ]
+    return [
+        curve
+        for each in animations
+        if each.action
+        for curve in compat.curves_of(each.action, each)
+        if not curve.is_empty
+    ]

@@ -9,6 +9,9 @@ from bpy.types import Material, NodeSocket, NodeTree
 from . import compat
 from .stored import shortened
 
+OWN_MATERIAL = "rigport_material"
+"""Marks the materials that we make."""
+
 _COLUMN_WIDTH = 300
 _ROW_HEIGHT = 360
 
@@ -49,4 +52,5 @@ class Shader:
 
 def new_material(name: str) -> tuple[Material, Shader]:
     material = bpy.data.materials.new(shortened(name))
+    material[OWN_MATERIAL] = True
     return material, Shader(compat.node_tree_of(material))

@@ -102,6 +102,7 @@ def all_or_nothing() -> Iterator[None]:
             undo.callback(bpy.ops.object.mode_set, mode=mode)
             bpy.ops.object.mode_set(mode="OBJECT")
         undo.callback(select_only, list(layer.objects.selected), active)
+        undo.callback(layer.update)
         undo.callback(lambda: bpy.data.batch_remove(list(_data_blocks() - before)))
         for attribute in ("frame_start", "frame_end", "frame_current"):
             undo.callback(setattr, scene, attribute, getattr(scene, attribute))

@@ -6,11 +6,11 @@ long keys or mixed lists, and files' unknown fields have all of these.
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, is_dataclass
 from functools import cache
 from types import UnionType
-from typing import Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from ..formats.pictures import Region
 from ..formats.report import Place, RigportError
@@ -54,7 +54,7 @@ def recall(owner: Any, kind: type[Kept]) -> Kept | None:
     try:
         fields = json.loads(owner[kind.KEY])
         if fields["schema"] <= SCHEMA:
-            record: Kept = _rebuild(kind, fields)
+            record: Kept = _rebuilder(cast(Any, kind))(fields)
             return record
         cause = "was saved by a newer Rigport; update the add-on"
     except (ValueError, TypeError, KeyError, AttributeError):
@@ -62,27 +62,26 @@ def recall(owner: Any, kind: type[Kept]) -> Kept | None:
     raise RigportError(Place(within=owner.name), f"the custom property {kind.KEY} {cause}")
 
 
-_field_types = cache(get_type_hints)
-
-
-def _rebuild(kind: Any, value: Any) -> Any:
-    if value is None or kind in (str, int, float, bool, Any):
-        return value
+@cache
+def _rebuilder(kind: Any) -> Callable[[Any], Any]:
+    """What makes a value of this type from its JSON."""
     container, inner = get_origin(kind), get_args(kind)
-    if kind is complex:
-        return complex(*value)
+    if kind in (complex, Region):
+        return lambda value: kind(*value)
     if container is UnionType:
-        return _rebuild(inner[0], value)
+        return lambda value: None if value is None else _rebuilder(inner[0])(value)
     if container in (list, tuple):
-        return container(_rebuild(inner[0], item) for item in value)
-    if kind is Region:
-        return Region(*value)
+        return lambda value: container(map(_rebuilder(inner[0]), value))
     if container is dict:
-        return {inner[0](key): _rebuild(inner[1], item) for key, item in value.items()}
+        return lambda value: dict(
+            zip(map(inner[0], value), map(_rebuilder(inner[1]), value.values()), strict=True)
+        )
     if isinstance(kind, type) and is_dataclass(kind):
-        types = _field_types(kind)
-        return kind(**{name: _rebuild(types[name], item) for name, item in value.items() if name in types})
-    return value
+        parts = {name: _rebuilder(part) for name, part in get_type_hints(kind).items() if name != "KEY"}
+        return lambda value: kind(
+            **{name: parts[name](item) for name, item in value.items() if name in parts}
+        )
+    return lambda value: value
 
 
 @dataclass
@@ -126,7 +125,7 @@ class UniqueNames:
         self._repeats: dict[str, int] = {}
 
     def claim(self, wanted: str, suffix: str = "") -> str:
-        name = base = shortened(wanted or "unnamed", NAME_BYTES - len(suffix.encode())) + suffix
+        name = base = (shortened(wanted, NAME_BYTES - len(suffix.encode())) or "unnamed") + suffix
         while name in self._taken:
             self._repeats[base] = self._repeats.get(base, 0) + 1
             number = f".{self._repeats[base]:03}"

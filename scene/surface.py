@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import takewhile
 
 import bpy
 import numpy as np
@@ -10,12 +11,17 @@ from bpy.types import ArmatureModifier, FCurve, Material, Mesh, Modifier, Object
 
 from ..formats.numbers import Floats
 from ..formats.report import Place, Report
+from .materials import alters_image, uv_layer_of
 from .meshes import corner_uvs_of, mesh_of, points_of, transformed, weights_of
-from .rig import armature_of, carrying_bone, is_skinned_to, rest_matrix
+from .rig import adoption, armature_of, carrying_bone, is_skinned_to, lineage, rest_matrix
 from .state import set_for_now
 
 OWN_MODIFIER = "Rigport"
 """Starts the name of each modifier that we add to mimic a game. Exporters look past those."""
+
+_REFERENCES = ("object", "mirror_object", "offset_object", "origin", "target")
+_FOLLOWING_SURFACE = ("SUBSURF", "TRIANGULATE", "EDGE_SPLIT", "WEIGHTED_NORMAL", "WELD", "NODES")
+"""Modifiers that do much the same before the skin as after it."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,15 @@ def surface_of(part: Object, rig: Object, report: Report) -> Surface:
         points = transformed(matrix, points_of(mesh))
         surface = Surface(part, matrix, points, _polygons(part, mesh), _bone_weights(part, mesh, rig))
     if lost := _unexported(part, rig, surface):
-        report.warn(surface.place, f"the game will not show {' or '.join(lost)}; move it with bones alone")
+        report.warn(
+            surface.place, f"the game will not show {' or '.join(lost)}; only bones can move a mesh there"
+        )
+    for material in dict.fromkeys(polygon.material for polygon in surface.polygons):
+        if material and alters_image(material):
+            report.warn(
+                Place(within=f"material {material.name}"),
+                "only its image is exported, as it is, without the other nodes",
+            )
     return surface
 
 
@@ -70,15 +84,17 @@ def _modelled(part: Object) -> Iterator[Mesh]:
 
 
 def _polygons(part: Object, mesh: Mesh) -> list[Polygon]:
-    uvs, materials = corner_uvs_of(mesh), [slot.material for slot in part.material_slots] or [None]
-    return [
-        Polygon(
-            list(face.vertices),
-            None if uvs is None else uvs[face.loop_start : face.loop_start + face.loop_total],
-            materials[min(face.material_index, len(materials) - 1)],
+    materials = [slot.material for slot in part.material_slots] or [None]
+    layers = [corner_uvs_of(mesh, uv_layer_of(material) if material else "") for material in materials]
+    polygons = []
+    for face in mesh.polygons:
+        slot, corners = (
+            min(face.material_index, len(materials) - 1),
+            slice(face.loop_start, face.loop_start + face.loop_total),
         )
-        for face in mesh.polygons
-    ]
+        uvs = layers[slot]
+        polygons.append(Polygon(list(face.vertices), None if uvs is None else uvs[corners], materials[slot]))
+    return polygons
 
 
 def _bone_weights(part: Object, mesh: Mesh, rig: Object) -> dict[str, Floats]:
@@ -95,16 +111,34 @@ def _is_ours(driver: FCurve) -> bool:
     return driver.data_path == "color" or driver.data_path.startswith(f'modifiers["{OWN_MODIFIER}')
 
 
+def _follows_pose(part: Object) -> bool:
+    """Whether a modifier's result depends on the pose: it comes after the skin, or refers to another object."""
+    kinds = [modifier.type for modifier in part.modifiers]
+    return any(
+        "ARMATURE" in kinds[:index] or any(getattr(modifier, name, None) for name in _REFERENCES)
+        for index, modifier in enumerate(part.modifiers)
+        if _reshapes(modifier) and modifier.type not in _FOLLOWING_SURFACE
+    )
+
+
 def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
     skins = [modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier)]
-    animation, carrier = part.animation_data, carrying_bone(part, rig)
+    hangers = list(takewhile(lambda each: each not in lineage(rig), lineage(part)))
+    animations = [each.animation_data for each in hangers if each.animation_data]
+    constrained = (each for each in hangers if any(constraint.enabled for constraint in each.constraints))
     causes = {
-        "the object's own animation": animation and animation.action,
-        "the object's drivers": animation and not all(map(_is_ours, animation.drivers)),
-        "the object's constraints": any(constraint.enabled for constraint in part.constraints),
+        "the object's own animation": any(animation.action for animation in animations),
+        "the object's drivers": not all(
+            _is_ours(driver) for animation in animations for driver in animation.drivers
+        ),
+        "the object's constraints": not all(map(adoption, constrained)),
+        "what its modifiers make of the pose": _follows_pose(part),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
+        "a second armature": any(skin.object not in (rig, None) and skin.show_render for skin in skins),
         "Preserve Volume": len(surface.weights) > 1
         and any(skin.use_deform_preserve_volume for skin in skins),
-        "a parent bone on top of skinning": carrier and is_skinned_to(part, rig) and part.vertex_groups,
+        "bendy bones": skins
+        and any(armature_of(rig).bones[bone].bbone_segments > 1 for bone in surface.weights),
+        "a parent bone on top of skinning": carrying_bone(part, rig) and skins and part.vertex_groups,
     }
     return [cause for cause, applies in causes.items() if applies]

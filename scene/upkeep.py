@@ -13,9 +13,9 @@ from . import compat
 from .clips import clips_of
 from .curves import REST_GROUP, bone_curves, curves_by_target
 from .flat import wiring
-from .flat.records import DRAW_ORDER, SheetsRecord
+from .flat.records import DRAW_ORDER, TINT, SheetsRecord
 from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
-from .rig import RigRecord, armature_of, pose_bones
+from .rig import RigRecord, armature_of, pose_bone, pose_bones
 from .setup import fill_gaps
 from .skelform.baking import Baker
 from .skelform.records import BAKE_PHYSICS, CharacterRecord
@@ -32,7 +32,8 @@ class _Known:
     """What has been worked out about a rig. Names and numbers only: undo frees all that is Blender's."""
 
     structure: str
-    channels: object
+    outline: object
+    glance: object
     drawing: list[str]
     baker: Baker | None
 
@@ -71,16 +72,22 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
         changes.append(fill_gaps(rig, action, curves))
         if baker and baker.is_stale(rig, action):
             changes.append(baker.bake(rig, action))
-    known.channels = _channel_summary(rig)
+    known.outline, known.glance = _outline(rig), _glance(rig, known)
     return any(changes)
 
 
 def is_behind(rig: Object, actions: list[Action]) -> bool:
     """A quicker look than `refresh` takes, for each change of frame."""
     known = _known.get(rig.session_uid)
-    if known is None or known.channels != _channel_summary(rig):
+    if known is None or known.outline != _outline(rig):
         return True
     return known.baker is not None and any(known.baker.is_stale(rig, action) for action in actions)
+
+
+def is_only_posed(rig: Object) -> bool:
+    """Whether bones have at most been moved and turned since the last `refresh`. Solving the pose covers that."""
+    known = _known.get(rig.session_uid)
+    return known is not None and known.outline == _outline(rig) and known.glance == _glance(rig, known)
 
 
 def solve_pose(rig: Object, shown: Object) -> None:
@@ -97,7 +104,7 @@ def baker_of(rig: Object) -> Baker | None:
 def _study(rig: Object, curves: Curves) -> _Known:
     structure, known = _structure(rig), _known.get(rig.session_uid)
     if known is None or known.structure != structure:
-        known = _Known(structure, None, wiring.drawing_bones(rig), _new_baker(rig, curves, structure))
+        known = _Known(structure, None, None, wiring.drawing_bones(rig), _new_baker(rig, curves, structure))
     elif known.baker and any(target.bone != known.baker.bone for target in known.baker.keyed ^ curves.keys()):
         known.baker = _new_baker(rig, curves, structure)  # A new curve may take a bone out of the plane.
     _known[rig.session_uid] = known
@@ -127,6 +134,7 @@ def _structure(rig: Object) -> str:
             bone.parent and bone.parent.name,
             bone.rotation_mode,
             bone.bone.inherit_scale,
+            bone.bone.use_local_location,
             [
                 (each.type, each.enabled)
                 for each in bone.constraints
@@ -141,10 +149,25 @@ def _structure(rig: Object) -> str:
     )
 
 
-def _channel_summary(rig: Object) -> object:
-    """Changes when another action plays, or a curve is added to it."""
-    action = rig.animation_data.action if rig.animation_data else None
-    return action and (action.session_uid, len(compat.curves_of(action, rig.animation_data)))
+def _outline(rig: Object) -> object:
+    """Changes when another action plays, a curve is added to it, or a bone gets another name or constraint."""
+    animation, bones = rig.animation_data, pose_bones(rig)
+    action = animation.action if animation else None
+    playing = (
+        action and (action.session_uid, len(compat.curves_of(action, animation))),
+        animation and len(animation.drivers),
+    )
+    constraints = [each.enabled for bone in bones for each in bone.constraints]
+    return playing, [bone.name for bone in bones], constraints, rig.get(_REVISION), rig.get(BAKE_PHYSICS)
+
+
+def _glance(rig: Object, known: _Known) -> object:
+    """What else an artist can change in Pose Mode that may need new wiring or pins."""
+    drawing = [pose_bone(rig, name) for name in known.drawing]
+    looks = [(bone.get(DRAW_ORDER), tuple(bone.get(TINT, ()))) for bone in drawing]
+    names = known.baker.solver.skeleton.names if known.baker else ()
+    posed = [(bone.rotation_mode, bone.scale[:]) for bone in (pose_bone(rig, name) for name in names)]
+    return looks, posed, known.baker and known.baker.physics(rig)
 
 
 def _tidy_new_keys(rig: Object, action: Action) -> None:

@@ -130,3 +130,35 @@ def test_a_collection_exports_its_own_rig(kind, tmp_path):
     rig.users_collection[0].exporters[0].export_properties.filepath = str(path)
     bpy.ops.collection.export_all()
     assert compare.WITH[kind](rig, path, clip) < compare.TOLERANCE[kind]
+
+
+def moving_empty():
+    empty = bpy.data.objects.new("Empty", None)
+    bpy.context.scene.collection.objects.link(empty)
+    for frame, x in ((0, 0.0), (10, 0.2)):
+        empty.location.x = x
+        empty.keyframe_insert("location", frame=frame)
+    return empty
+
+
+@KINDS
+def test_an_animated_parent_and_a_child_of_constraint_are_followed(kind, tmp_path):
+    rig = stick(kind)
+    rig.parent, top = moving_empty(), bpy.data.objects["top"]
+    top.modifiers.clear()
+    top.parent, adoption = None, top.constraints.new("CHILD_OF")
+    adoption.target, adoption.subtarget = rig, "high"
+    with blender.warnings() as found:
+        path = blender.save(kind, tmp_path, clips="shift")
+    assert found == [] and compare.WITH[kind](rig, path, "shift") < compare.TOLERANCE[kind]
+
+
+@KINDS
+def test_motion_that_is_not_exported_is_named(kind, tmp_path):
+    rig = stick(kind)
+    bpy.data.batch_remove(bpy.data.actions)
+    rig.pose.bones["low"].constraints.new("COPY_LOCATION").target = moving_empty()
+    bpy.data.objects["top"].modifiers.new("Array", "ARRAY").relative_offset_displace.x = 2
+    with blender.warnings() as found:
+        blender.save(kind, tmp_path)
+    assert sorted(each.split(":")[0] for each in found) == ["Rig", "mesh top"]

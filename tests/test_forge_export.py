@@ -199,3 +199,26 @@ def test_the_starter_state_machine_has_each_length_and_replaces_none(rig, tmp_pa
     path.write_text("mine")
     blender.save("forge", tmp_path, state_machine=True)
     assert path.read_text() == "mine"
+
+
+def test_held_keys_jump_on_their_frames(tmp_path):
+    rig = crane()
+    rigs.clip(
+        rig, "tick", {("mast", "location"): {1: (0, 0, 0), 12: (0.5, 0, 0), 24: (0, 0.5, 0)}}, "CONSTANT"
+    )
+    path = blender.save("forge", tmp_path)
+    for frame in (11.9, 12, 23.9):
+        blender.go_to(frame)
+        assert blender.apart(blender.drawn_blocks(), games.forge(path, "tick", (frame - 1) / 23)) < 0.002
+
+
+def test_uvs_of_another_tile_are_moved_in_and_other_nodes_are_named(tmp_path):
+    crane()
+    for corner in bpy.data.objects["tower"].data.uv_layers[0].data:
+        corner.uv.x += 1
+    tree = bpy.data.materials["steel"].node_tree
+    tree.links.new(tree.nodes.new("ShaderNodeMapping").outputs[0], tree.nodes["Image Texture"].inputs[0])
+    with blender.warnings() as found:
+        faces = written(tmp_path)[1]["elements"][-1]["faces"]
+    assert all(0 <= value <= 16 for face in faces.values() for value in face["uv"])
+    assert [each.split(":")[0] for each in found] == ["material steel"]

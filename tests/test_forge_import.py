@@ -27,6 +27,7 @@ def test_an_origin_may_move_and_differ_between_clips(tmp_path):
     ]
     path = files.write_block(tmp_path, armature, model)
     rig = blender.load("forge", path)
+    rig.data.bones["lid.origin"].name = "hinge"
     assert max(compare.with_forge(rig, path, clip) for clip in ("spin", "open", "spin")) < 1e-5
 
 

@@ -52,6 +52,8 @@ def test_a_channel_that_is_keyed_for_the_first_time_does_not_linger(rig, tmp_pat
     for path in ('["hidden"]', '["tint"]', "rotation_euler"):
         bone.keyframe_insert(path, frame=0)
     assert compare.with_skelform(rig, blender.save("skelform", tmp_path), "wave") < 0.02
+    rig.data.bones["cape"].name = "cloak"
+    blender.go_to(1)
     assert bpy.data.objects["cape: c (Default)"].color[:] == (1, 0, 0, 0.5)
     assert compare.with_skelform(rig, tmp_path / "puppet.skf", "hop") < 0.02
     assert bpy.data.objects["cape: c (Default)"].color[:] == (1, 1, 1, 1)

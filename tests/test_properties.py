@@ -52,7 +52,8 @@ def test_a_block_survives_write_and_read(documents):
 def test_a_character_survives_write_and_read(document):
     with fresh_start() as folder:
         first = read("skelform", files.write_skf(folder, document))
-        data = archive_bytes(first, write_armature(first, "0.7"), write_editor(first, 0j, 1), files.ATLAS)
+        first.thumbnail = files.ATLAS
+        data = archive_bytes(first, write_armature(first, "0.7"), write_editor(first), files.ATLAS)
         second = read("skelform", files.put(folder / "again/puppet.skf", data))
         for bone in (*first.bones, *second.bones):
             bone.editor = {}  # The writer fills in what the editor needs.

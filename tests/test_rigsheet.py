@@ -1,4 +1,5 @@
 import bpy
+import numpy as np
 import pytest
 
 from support import blender, compare, files, games, rigs
@@ -270,3 +271,15 @@ def test_edited_bones_and_cards(source, tmp_path):
     assert max(compare.with_rigsheet(rig, path, clip) for clip in ("swing", "lean")) < 0.25
     game = games.RigSheet(path)
     assert game.drawn(game.values("lean", 0))[-1][0] == "flag"
+
+
+@pytest.mark.parametrize("interpolation", ["BOUNCE", "ELASTIC"])
+def test_a_fit_holds_between_frames_however_fast_the_motion(source, tmp_path, interpolation):
+    rig = blender.load("rigsheet", source)
+    keys = blender.curve("swing", "left", "rotation_euler", 2).keyframe_points
+    keys[1].co.x, keys[0].interpolation, keys[0].period = 1.7, interpolation, 1
+    game = games.RigSheet(blender.save("rigsheet", tmp_path))
+    blender.assign(rig, "swing")
+    for frame in np.linspace(0, 1.7, 101):
+        blender.go_to(frame)
+        assert blender.apart(blender.drawn_pixels(), game.pose("swing", frame / 24)) < 0.25

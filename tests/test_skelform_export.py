@@ -1,4 +1,5 @@
 import io
+import math
 
 import bpy
 import numpy as np
@@ -148,6 +149,11 @@ def constrain_target(rig):
     follow.target, follow.subtarget, follow.head_tail, follow.influence = rig, "hem", 1, 0.3
 
 
+def roll_over(rig):
+    with blender.editing(rig) as bones:
+        bones["hem"].roll += math.pi
+
+
 def enlarge(rig):
     rig.scale = (2, 2, 2)
 
@@ -168,6 +174,7 @@ def enlarge(rig):
         rename,
         mirror,
         constrain_target,
+        roll_over,
         enlarge,
     ],
 )

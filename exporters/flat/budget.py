@@ -6,6 +6,7 @@ from ...formats.numbers import Floats
 from ...scene.curves import driven_bones, read_keys
 from ...scene.flat.skeleton import unconstrained
 from ...scene.rig import pose_bone
+from ...scene.skelform.pins import is_pinned
 from .pieces import Piece
 from .stage import Stage
 
@@ -41,10 +42,9 @@ def _curve_counts(stage: Stage) -> Floats:
         unconstrained(stage.rig) - driven_bones(stage.rig),
         {each[:2] for each in stage.player.keyed},
     )
-    solved = stage.baker.pins if stage.baker else {}
     counts = []
     for name in stage.skeleton.names:
-        turns = name in solved or any(
+        turns = is_pinned(pose_bone(stage.rig, name)) or any(
             (name, f"rotation_{mode}") in keyed for mode in ("euler", "quaternion", "axis_angle")
         )
         counts.append(

@@ -16,10 +16,11 @@ from ...formats.png import Pixels
 from ...formats.report import Place, RigportError
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
-from ...scene.images import image_of, pixels_of, plain_colour, saved_bytes
+from ...scene.images import pixels_of, saved_bytes
+from ...scene.materials import image_of, plain_colour
 from ...scene.meshes import has_moving_shape, transformed
 from ...scene.progress import counted
-from ...scene.rig import meshes_of, pose_bone
+from ...scene.rig import meshes_of
 from ...scene.stored import has, recall
 from ...scene.surface import Polygon, Surface, surface_of
 from .stage import Stage, Take
@@ -41,7 +42,7 @@ class Piece:
     """Each bone's part in moving each vertex. None stands for the armature object."""
     card: CardRecord | None = None
     texture: TextureNote | None = None
-    """With `card`: set while it is a card of a slot that exists, and is cut from its sheet."""
+    """With `card`: set while it is still cut from its sheet."""
 
     @property
     def name(self) -> str:
@@ -137,34 +138,15 @@ def gather_pieces(stage: Stage) -> list[Piece]:
     pieces: list[Piece] = []
     variants, materials = stage.sheets.variants(), stage.rig.get(SHEET_MATERIALS, {})
     for part in counted(sorted(meshes_of(stage.rig), key=lambda part: (len(part.name), part.name))):
+        card = recall(part, CardRecord)
+        if card and card.slot not in stage.skeleton.by_slot:
+            continue  # Its bone was deleted, so it is scaled to nothing.
+        texture = variants.get(card.texture, {}).get(card.style) if card else None
         for piece in _pieces_of(part, stage):
-            card = recall(part, CardRecord)
-            texture = variants.get(card.texture, {}).get(card.style) if card else None
-            if card and card.slot in stage.skeleton.by_slot:
-                is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
-                piece.card, piece.texture = card, texture if is_cut_from_sheet else None
-            elif _is_switched_off(piece, stage):
-                continue
+            is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
+            piece.card, piece.texture = card, texture if is_cut_from_sheet else None
             pieces.append(piece)
     return pieces
-
-
-def _is_switched_off(piece: Piece, stage: Stage) -> bool:
-    """A card whose slot was deleted stays as it was then: shown, or scaled to nothing."""
-    marks = [
-        (mark.slot, mark.texture, mark.style)
-        for bone in piece.shares
-        if (mark := stage.helpers.get(bone or ""))
-    ]
-    switches = [
-        name
-        for name, mark in stage.helpers.items()
-        if marks
-        and mark.is_switch
-        and mark.slot not in stage.skeleton.by_slot
-        and (mark.slot, mark.texture, mark.style) == marks[0]
-    ]
-    return any(not pose_bone(stage.rig, name).scale[0] for name in switches)
 
 
 def _pieces_of(part: Object, stage: Stage) -> list[Piece]:

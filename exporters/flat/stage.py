@@ -14,12 +14,13 @@ from ...formats.report import Place, Report
 from ...formats.thinning import Timeline
 from ...scene import upkeep
 from ...scene.clips import Span
-from ...scene.curves import Target, bone_curves, evaluate, read_keys
+from ...scene.curves import Target, bone_curves, driven_bones, evaluate, read_keys
 from ...scene.flat import wiring
 from ...scene.flat.records import DrawRecord, SheetsRecord, draw_bones
-from ...scene.flat.skeleton import Skeleton, to_pixels
+from ...scene.flat.skeleton import Skeleton, to_pixels, unconstrained
 from ...scene.rig import RigRecord, pose_bone
 from ...scene.sampling import Player
+from ...scene.setup import is_stepped
 from ...scene.skelform.baking import Baker
 from ...scene.skelform.records import FORMAT as SKELFORM
 from ...scene.stored import has, recall
@@ -49,12 +50,25 @@ class Stage:
         ):
             self.to_game, self.growth = to_pixels(self.sheets.unit), float(growth)
         self.skeleton = Skeleton(rig, self.to_game, self.player.keyed, self.format == SKELFORM)
-        if self.player.moves_as_a_whole:
+        # Some of SkelForm's rules depend on the world's axes, so they do not turn with the rig.
+        if self.player.moves_as_a_whole or (self.format == SKELFORM and not self.is_upright):
             self.skeleton.dials = [None] * len(self.skeleton.dials)
 
     @cached_property
     def baker(self) -> Baker | None:
         return upkeep.baker_of(self.rig)
+
+    @cached_property
+    def is_constrained(self) -> bool:
+        """Whether anything but their own curves moves the artist's bones."""
+        free = unconstrained(self.rig) - driven_bones(self.rig)
+        return self.player.moves_as_a_whole or not free.issuperset(self.skeleton.names)
+
+    @cached_property
+    def extent(self) -> float:
+        """About how many pixels the rig is across."""
+        heads = self.skeleton.rest.pos
+        return float(np.abs(heads - heads[:1]).max(initial=0) + 2 * self.skeleton.lengths.max(initial=1))
 
     @property
     def is_upright(self) -> bool:
@@ -101,7 +115,30 @@ class Take:
     @cached_property
     def timeline(self) -> Timeline:
         keys, jumps = map(self.times_of, self.stage.player.key_frames(self.action))
-        return Timeline.across(self.length, 1 / self.tick / _PROBES_PER_FRAME, self.grid, keys, jumps)
+        step = 1 / self.tick / _PROBES_PER_FRAME
+        if self.grid * _PROBES_PER_FRAME > step:
+            return Timeline.across(
+                self.length, min(step, self.grid / _PROBES_PER_FRAME), self.grid, keys, jumps
+            )
+        timeline = Timeline.across(self.length, step, self.grid, keys, jumps)
+        return timeline.refined(self._in_pixels, self.grid, self.stage.tolerance / 20)
+
+    def _in_pixels(self, times: Floats) -> Floats:
+        """Rows of numbers that tell where the rig is, each scaled to about the pixels that it moves things by."""
+        stage, frames = self.stage, self.span.start + times * self.tick
+        if stage.is_constrained:
+            return (self._moves_at(frames)[:, :, :2] * (stage.extent, stage.extent, 0, 1)).reshape(
+                len(frames), -1
+            )
+        columns = [
+            evaluate(curve, frames)
+            * (np.abs(stage.to_game[0, :3]).max() if target.attribute == "location" else stage.extent)
+            for target, curve in self.curves.items()
+            if len(curve.keyframe_points) > 1
+            and target.bone in stage.skeleton.index
+            and not is_stepped(stage.rig, target)
+        ]
+        return np.column_stack([np.zeros(len(frames)), *columns])
 
     @cached_property
     def frames(self) -> Floats:
@@ -124,6 +161,9 @@ class Take:
     @cached_property
     def moves(self) -> Floats:
         """For each time, the deformation of each pose bone and last of the rig itself, in the game's space."""
+        return self._moves_at(self.frames)
+
+    def _moves_at(self, frames: Floats) -> Floats:
         stage = self.stage
         fresh = (
             stage.baker.up_to_date(stage.rig, self.action)
@@ -131,7 +171,7 @@ class Take:
             else nullcontext(self.action)
         )
         with fresh as action:
-            moves = stage.player.deformations(action, self.frames)
+            moves = stage.player.deformations(action, frames)
         return np.asarray(stage.to_game @ moves @ np.linalg.inv(stage.to_game))
 
     @property

@@ -35,7 +35,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     assets, location = destination(path, safe_name(settings.namespace or record.namespace or path.stem))
     unit = settings.block_size or imported_unit(rig, (FORMAT,)) or 1.0
     to_game = np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig_to_world(player)
-    actions = chosen_clips(player, settings)
+    actions = chosen_clips(player, settings, report)
     takes = {
         name: Take(player, action, to_game, settings.tolerance, report)
         for name, action in zip(clip_names(actions), actions, strict=True)

@@ -28,6 +28,8 @@ def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> N
             face.uv = (0, 0, 16, 16)
             continue
         corner_uvs, bend = _corner_uvs(box, side, members)
+        if side not in box.record.faces:
+            corner_uvs = _within_texture(corner_uvs, box, report)
         uv, rotation, error = uv_rectangle(corner_uvs, note.rotation or 0)
         if (off := max(error, bend)) > _UV_SLACK:
             message = (
@@ -36,6 +38,16 @@ def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> N
             report.warn(box.surface.place, message)
         face.uv = None if not note.states_uv and np.allclose(uv, element.default_uv(side), atol=1e-3) else uv
         face.rotation = rotation if rotation or note.rotation is not None else None
+
+
+def _within_texture(uvs: Floats, box: Box, report: Report) -> Floats:
+    """In Blender an image repeats. In the game, its neighbours in the atlas would show."""
+    uvs = uvs - 16 * np.floor((uvs.min(axis=0) + _UV_SLACK) / 16)
+    if uvs.max() > 16 + _UV_SLACK:
+        report.warn(
+            box.surface.place, "its UVs run over the edge of the image, which the game does not repeat"
+        )
+    return uvs
 
 
 def _back_sides(box: Box) -> dict[str, list[int]]:

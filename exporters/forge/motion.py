@@ -102,6 +102,8 @@ class Take:
             or self.player.moves_as_a_whole
         ):
             return False
+        if joint.deform_bone != joint.bone and joint.origin_bone is None:
+            return False
         chain = [pose_bone(self.player.rig, name) for name in (joint.origin_bone, joint.bone) if name]
         for posed in chain:
             axes = self.to_game[:3, :3] @ np.array(posed.bone.matrix_local)[:3, :3]

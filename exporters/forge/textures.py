@@ -10,7 +10,8 @@ from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
 from ...formats.report import Place, Report
 from ...scene.forge import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
-from ...scene.images import digest, image_of, plain_colour, png_of
+from ...scene.images import digest, png_of
+from ...scene.materials import image_of, plain_colour
 from ...scene.stored import recall
 from ..common import distinct
 

@@ -13,7 +13,7 @@ from bpy.types import Action, Object
 from ...formats import limits, png
 from ...formats.disk import Files
 from ...formats.options import WriteSettings
-from ...formats.report import Place, RigportError
+from ...formats.report import Place, Report, RigportError
 from ...scene import compat, upkeep
 from ...scene.clips import Span, animation_of, first_moving, loops
 from ...scene.flat.records import SheetsRecord
@@ -56,7 +56,7 @@ class Shot:
 def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:
     """`kind` is `poses`, `sheet`, `frames` or `video`."""
     player, fps = Player(rig), settings.fps or min(round(frames_per_second()), 30)
-    actions = chosen_clips(player, WriteSettings(settings.clip))
+    actions = chosen_clips(player, WriteSettings(settings.clip), Report())
     if upkeep.is_kept(rig):
         upkeep.refresh(rig, actions)
     shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)

@@ -43,7 +43,7 @@ _KEY_GRID = 1e-5
 
 def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
     stage, record = Stage(rig, settings, report), recall(rig, SheetRecord) or SheetRecord()
-    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings)
+    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings, report)
     if not (pieces or (stage.skeleton.names and (actions or stage.format))):
         raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
     dialect = record.dialect if settings.dialect == AS_IMPORTED else settings.dialect

@@ -114,7 +114,7 @@ class BoneExporter:
             not self._offset(number)
             or ((parent < 0 or skeleton.is_unscaled[parent]) and not is_slid and own_angle is None),
             parent < 0 or self._is_plain[parent] or self._is_rigid(parent),
-            own_angle is None or self._is_plain[parent],
+            own_angle is None or (self._is_plain[parent] and skeleton.facing(parent) == 1),
             parent < 0 or posed.bone.inherit_scale == "NONE" or skeleton.is_unscaled[parent],
             posed.bone.use_inherit_rotation and len(posed.rotation_mode) == 3 and judge.turns_about_z(posed),
             posed.bone.use_connect or judge.stays(posed, "location", 0, (0, 2) if is_slid else (0, 1, 2)),

@@ -13,24 +13,25 @@ from ...formats.skelform import pose, rearrange
 from ...formats.skelform.archive import archive_bytes
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh
 from ...formats.skelform.settings import ExportSettings
-from ...formats.skelform.thumbnail import draw_thumbnail
+from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
 from ...scene.progress import counted
-from ...scene.skelform.records import BAKE_PHYSICS
+from ...scene.skelform.records import BAKE_PHYSICS, THUMBNAIL, CharacterRecord
+from ...scene.stored import recall
 from ..common import chosen_clips, clip_names
 from ..flat.budget import slack_and_reach
 from ..flat.pieces import Images, gather_pieces
 from ..flat.stage import Stage, Take
 from ..flat.verify import warn_of_differences
 from .cast import Cast
-from .motion import Animator, take_of
+from .motion import animate, take_of
 from .textures import Wardrobe
 from .visuals import Drawer, add_visuals, order_by_depth
 
 
 def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
     stage = Stage(rig, settings, report, keeps_size=True)
-    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings)
+    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings, report)
     if not (pieces or (stage.skeleton.names and (actions or stage.format))):
         raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
     cast, wardrobe = Cast(stage), Wardrobe(stage, Images(stage))
@@ -38,9 +39,9 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     slack, reach = slack_and_reach(stage, pieces)
     slacks = slack[:, None] / np.column_stack([np.ones((len(reach), 2)), reach, reach, reach])
     for name, action in zip(clip_names(actions, may_repeat=True), counted(actions), strict=True):
-        take = take_of(stage, action)
-        character.clips.append(Animator(take, cast, drawers, slacks).clip(name))
-        _verify(take, cast, character.clips[-1], drawers)
+        take, clip = animate(take_of(stage, action), name, cast, drawers, slacks)
+        character.clips.append(clip)
+        _verify(take, cast, clip, drawers)
     if not actions:
         _verify(cast.setup, cast, None, drawers)
     _arrange(cast, drawers)
@@ -52,9 +53,7 @@ def _verify(take: Take, cast: Cast, clip: Clip | None, drawers: list[Drawer]) ->
     """Play the clip as the game will, unless all of it came straight from keys and cards."""
     stage, character = cast.stage, cast.character
     is_as_imported = len(character.bones) == len(stage.skeleton.names) and not cast.needs_sampling
-    if (is_as_imported and stage.is_upright) or (
-        stage.rig.get(BAKE_PHYSICS) and any(bone.physics for bone in character.bones)
-    ):
+    if is_as_imported or (stage.rig.get(BAKE_PHYSICS) and any(bone.physics for bone in character.bones)):
         return
     times = take.timeline.times
     world, unseen = pose.world_pose(character, clip, times), pose.unseen(character, clip, times)
@@ -94,11 +93,13 @@ def _arrange(cast: Cast, drawers: list[Drawer]) -> None:
 
 
 def _archive(character: Character, wardrobe: Wardrobe, settings: ExportSettings, report: Report) -> bytes:
-    thumbnail, middle, extent = draw_thumbnail(character, wardrobe.atlas_pixels)
+    rig = wardrobe.stage.rig
+    is_alike = (recall(rig, CharacterRecord) or CharacterRecord()).thumbnail_of == signature(character)
+    thumbnail = (is_alike and rig.get(THUMBNAIL)) or png.encode(
+        draw_thumbnail(character, wardrobe.atlas_pixels)
+    )
     if settings.layout_version == "0.4":
         rearrange.fit_old_layout(character, settings.tolerance, report)
     with without_collection():
         armature = write_armature(character, settings.layout_version)
-        return archive_bytes(
-            character, armature, write_editor(character, middle, extent), png.encode(thumbnail)
-        )
+        return archive_bytes(character, armature, write_editor(character), thumbnail)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...formats.numbers import Floats
-from ...formats.planar import UNSCALED, Points, Pose, stretched, tidy_points, unstretched, wrapped
+from ...formats.planar import UNSCALED, Points, Pose, frame_of, stretched, tidy_points, unstretched, wrapped
 from ...formats.skelform.document import Bind, Bone, Mesh, Visual
 from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
 from ...scene.flat.records import RIDES
@@ -168,7 +168,11 @@ def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
         return None
     uv_misses = np.abs(stretched(mesh.uvs[:, None] - plain.uvs, size))
     corners = mesh.points[uv_misses.argmin(axis=0)]
-    frame = Pose(complex(corners.mean()), float(np.angle(corners @ plain.points.conjugate())))
+    x_axis, y_axis = (
+        (corners[[3]] - corners[0]) / (size.real or 1),
+        (corners[[0]] - corners[1]) / (size.imag or 1),
+    )
+    frame = frame_of(corners.mean(keepdims=True), x_axis, y_axis, 0.0)[0]
     is_alike = (
         max(uv_misses.min(axis=0).max(), np.abs(frame.carry(plain.points) - corners).max()) < _SAME_PLACE
     )
@@ -176,9 +180,8 @@ def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
 
 
 def is_same_frame(first: Pose, second: Pose, size: complex) -> bool:
-    return bool(
-        abs(first.pos - second.pos) + abs(wrapped(first.rot - second.rot) * size) / 2 < 2 * _SAME_PLACE
-    )
+    corners = Mesh.rectangle(size).points
+    return bool(np.abs(first.carry(corners) - second.carry(corners)).max() < 2 * _SAME_PLACE)
 
 
 def _is_rectangle(mesh: Mesh, size: complex) -> bool:

@@ -26,6 +26,7 @@ from ...formats.skelform.document import (
     Track,
 )
 from ...formats.skelform.keyframes import Tracks
+from ...formats.skelform.pose import blended
 from ...scene.clips import Span
 from ...scene.curves import Target, is_filler
 from ...scene.flat.skeleton import Dial
@@ -39,6 +40,7 @@ from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
 from .visuals import Drawer
 
 _TINT_TOLERANCE = 1 / 255
+_FINER = 8
 _FINEST_USUAL_RATE = 240
 _DECIMAL_RATES = (100, 200, 250, 500, 1000)
 _CHOICES = {document.IK_MODE: MODES, document.IK_CONSTRAINT: CONSTRAINTS}
@@ -60,6 +62,19 @@ def take_of(stage: Stage, action: Action) -> Take:
     return Take(stage, action, scene_rate / next(choices, rates[-1]))
 
 
+def animate(take: Take, name: str, cast: Cast, drawers: list[Drawer], slack: Floats) -> tuple[Take, Clip]:
+    """A clip that bends too sharply for its frames is written at a higher rate, if that mends it."""
+    attempts = []
+    for each in (take, replace(take, tick=take.tick / _FINER)):
+        animator = Animator(each, cast, drawers, slack)
+        attempts.append((each, animator.clip(name)))
+        if not animator.is_too_coarse:
+            return attempts[-1]
+        if attempts[0][1].fps * _FINER > _DECIMAL_RATES[-1]:
+            break
+    return attempts[0]
+
+
 class Animator:
     """Writes one take's tracks."""
 
@@ -68,6 +83,7 @@ class Animator:
         self.take, self.cast, self.slack = take, cast, slack
         self.skeleton, self.character = cast.stage.skeleton, cast.character
         self.record = (recall(take.action, ClipRecord) if take.action else None) or ClipRecord(1.0)
+        self.is_too_coarse = False
         self.drawers: dict[int | None, list[Drawer]] = {}
         for drawer in drawers:
             self.drawers.setdefault(drawer.slot, []).append(drawer)
@@ -126,7 +142,7 @@ class Animator:
         columns = (local.pos.real, local.pos.imag, local.rot, local.scale.real, local.scale.imag)
         for element, values, allowed in zip(MOTION, columns, slack.tolist(), strict=True):
             if np.abs(values - float(self.character.setup_value(bone, element))).max() > allowed / 10:
-                yield (bone, element), fitted_track(self.take, values, allowed, authored)
+                yield (bone, element), self._fitted(values, allowed, authored)
 
     def _blended(self, number: int, element: str, dial: Dial, slack: float) -> Track | None:
         take, target = self.take, dial.target
@@ -136,10 +152,18 @@ class Animator:
             return None
         track = keyed_track(take, curve, dial, slack, 1e-5 if element.startswith("Position") else 2e-7)
         if track is None:
-            return fitted_track(
-                take, dial.zero + dial.factor * take.values(target), slack, take.key_times(target.__eq__)
+            return self._fitted(
+                dial.zero + dial.factor * take.values(target), slack, take.key_times(target.__eq__)
             )
         return self._restored(number, element, track)
+
+    def _fitted(self, values: Floats, slack: float, authored: Floats) -> Track:
+        timeline, track = self.take.timeline, fitted_track(self.take, values, slack, authored)
+        # The slacks of a chain of bones add up to the tolerance, and seldom all are used.
+        self.is_too_coarse |= bool(
+            np.abs(blended(track, timeline.times) - values)[timeline.judged].max() > 2 * slack
+        )
+        return track
 
     def _properties(self, number: int) -> Iterator[tuple[tuple[int, str], Track]]:
         name = self.skeleton.names[number]

@@ -11,7 +11,8 @@ from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
 from ...scene.flat.records import TextureNote, is_active
-from ...scene.images import digest, image_of, png_of, saved_bytes
+from ...scene.images import digest, png_of, saved_bytes
+from ...scene.materials import image_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..common import distinct
 from ..flat.pieces import Images, Piece

@@ -145,8 +145,9 @@ def _loose_drawer(cast: Cast, piece: Piece, wardrobe: Wardrobe) -> Drawer:
 
 def _give(cast: Cast, owner: int, visual: Visual, spare_name: str, frame: Pose | None = None) -> int:
     if frame or cast.character.bones[owner].visual:
+        frame = frame or Pose(0j, 0.0)
         return cast.add(
-            Bone(spare_name, owner, frame.pos if frame else 0j, frame.rot if frame else 0.0, visual=visual)
+            Bone(spare_name, owner, complex(frame.pos), float(frame.rot), complex(frame.scale), visual=visual)
         )
     cast.character.bones[owner].visual = visual
     return owner

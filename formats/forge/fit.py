@@ -10,6 +10,9 @@ from ..numbers import Flags, Floats, tidy
 from . import pose
 from .armature import Channel, Interpolation
 
+_EARLY = 0.05
+"""In frames: how much too soon a jump may come."""
+
 
 @dataclass(frozen=True)
 class Probes:
@@ -28,10 +31,10 @@ class Probes:
         """Finer than any sampling, and on every key, where a curve may have a corner."""
         whole = max(math.ceil(frames), 1)
         even = np.linspace(0, 1, 2 * whole * fineness + 1)
-        times = np.unique(np.concatenate([even, keys, jumps - 0.01 / whole]).clip(0, 1).round(9))
+        times = np.unique(np.concatenate([even, keys, jumps - _EARLY / whole]).clip(0, 1).round(9))
         until_jump = np.append(np.sort(jumps), np.inf)
         wait = until_jump[np.searchsorted(until_jump, times + 1e-3 / whole)] - times
-        return cls(times, wait * whole > 1.001 / fineness, whole, loop, fineness)
+        return cls(times, wait * whole > 0.99 * _EARLY, whole, loop, fineness)
 
     def left_open(self) -> "Probes":
         """For a loop that does not end where it starts: its last frame has to lead back."""

@@ -56,6 +56,8 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
             _read_editor(editor, character, reader)
         if folder != path.parent and (readme := disk.find_file(folder, ["readme.md"])):
             character.readme = text.glance(disk.read_bytes(readme))
+        if (thumbnail := disk.find_file(folder, ["thumbnail.png"])) and folder != path.parent:
+            character.thumbnail = disk.read_bytes(thumbnail)
         check_character(character, root, report)
         del root  # Before the collector is back, and looks through all of it.
     character.name = path.parent.name if path.name.lower() == ARMATURE else path.stem
@@ -141,7 +143,8 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
     if (spelling := disk.spelling_of(file, parts)) != name:
         report.breaks_game(node["filename"].place, f"runtimes will not find {spelling} by this spelling")
     data = disk.read_bytes(file)
-    size = (jpeg if data.startswith(jpeg.SIGNATURE) else png).size_of(data, Place(str(file)))
+    place = Place(str(file))
+    size = jpeg.size_of(data, place) if data.startswith(jpeg.SIGNATURE) else png.size_of(data, place, report)
     return Atlas(file.name, size, data, node.fields_except(("filename", "size")))
 
 

@@ -187,6 +187,7 @@ class Character:
     extra: Json = field(default_factory=dict)
     editor: Json = field(default_factory=dict)
     readme: str | None = None
+    thumbnail: bytes | None = None
 
     def texture_names(self, bone: int) -> list[str]:
         """Every texture that a bone shows, at rest or in a clip."""

@@ -97,7 +97,7 @@ def unseen(character: Character, clip: Clip | None, frames: Floats) -> Flags:
     return hierarchy_of(character).passed_down(np.array(hidden, bool).reshape(-1, len(frames)).T)
 
 
-def pivot_shift(owner: Pose, offset: complex) -> Any:
+def pivot_shift(owner: Pose, offset: Any) -> Any:
     """`offset` is the texture's size times `pivot_pos`. Unlike all else, it is turned before it is scaled."""
     return stretched(turned(offset, owner.rot), owner.scale)
 

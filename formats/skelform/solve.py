@@ -174,9 +174,10 @@ def _swing(bearings: Floats, moves: Points, fields: Json) -> list[float]:
     return swings
 
 
-def path_angle(world: Pose, bone: int, before: int, after: int) -> Floats:
-    """The angle of a path bind: that of the summed left normals of its segments. -1 is no neighbour."""
+def path_angle(world: Pose, bone: Any, before: Any, after: Any) -> Floats:
+    """The angle of one path bind or many: that of the summed left normals of its segments. -1 is no neighbour."""
     here = world.pos[:, bone]
-    along = direction(here - world.pos[:, before]) if before >= 0 else 0 * here
-    along = along + direction(world.pos[:, after] - here) if after >= 0 else along
+    along = direction(here - world.pos[:, before]) * (before >= 0) + direction(world.pos[:, after] - here) * (
+        after >= 0
+    )
     return np.asarray(np.angle(1j * along + 0j))

@@ -1,36 +1,64 @@
 """The small picture that the editor lists a file with."""
 
+import zlib
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .. import pictures
+from ..planar import Points
 from ..png import Pixels
 from . import pose
-from .document import Character, Mesh
+from .document import Character, Mesh, Texture, Visual
 
 SIDE = 128
+_OFF_THE_EDGE = 0.0137 + 0.0137j
+"""Keeps round numbers, such as 0.25, from where rounding could go either way."""
 
 
-def draw_thumbnail(
-    character: Character, atlas_pixels: Callable[[int], Pixels]
-) -> tuple[Pixels, complex, float]:
-    """The setup pose, with the middle and the extent of what it shows."""
+def signature(character: Character) -> str:
+    """Changes with whatever the setup pose looks like, but not with the rounding of a round trip."""
+    numbers: list[Any] = []
+    for bone in character.bones:
+        visual = bone.visual or Visual()
+        numbers += [bone.parent, bone.pos, bone.rot, bone.scale, bone.hidden, visual.zindex, *visual.tint]
+        numbers += [visual.pivot_pos, visual.pivot_rot, visual.pivot_scale]
+        if mesh := visual.mesh:
+            numbers += [
+                (mesh.points + mesh.uvs).mean(),
+                sum(weight for bind in mesh.binds for _, weight in bind.weights),
+            ]
+    textures = character.shown_textures()
+    shown = [textures.get(bone.visual.texture) for bone in character.bones if bone.visual]
+    images = [zlib.crc32(atlas.data) for atlas in character.atlases]
+    rounded = (np.array(numbers, complex) + _OFF_THE_EDGE).round(1) + 0
+    return str(zlib.crc32(repr((shown, images, character.chains)).encode() + rounded.tobytes()))
+
+
+def view_of(character: Character) -> tuple[complex, float]:
+    """The middle and the extent of the setup pose."""
+    box = pictures.Region.around(np.concatenate([[0], *(points for _, _, points in _drawn(character))]))
+    return complex(box.place(np.array(0.5 + 0.5j))), max(box.width, box.height)
+
+
+def draw_thumbnail(character: Character, atlas_pixels: Callable[[int], Pixels]) -> Pixels:
+    canvas, (middle, extent) = np.zeros((SIDE, SIDE, 4), np.uint8), view_of(character)
+    for visual, texture, points in sorted(_drawn(character), key=lambda item: item[0].zindex):
+        mesh = visual.mesh or Mesh.rectangle(0j)
+        places = (points - middle).conjugate() * SIDE / extent + SIDE * (0.5 + 0.5j)
+        texels = texture.region.place(mesh.uvs)
+        pictures.draw(
+            canvas, places, mesh.triangles, atlas_pixels(texture.atlas), texels, np.array(visual.tint)
+        )
+    return canvas
+
+
+def _drawn(character: Character) -> list[tuple[Visual, Texture, Points]]:
     start, textures = np.zeros(1), character.shown_textures()
     world, unseen = pose.world_pose(character, None, start), pose.unseen(character, None, start)[0]
-    drawn = [
+    return [
         (visual, texture, pose.vertices(visual, index, texture.region.size, world)[0])
         for index, bone in enumerate(character.bones)
         if (visual := bone.visual) and (texture := textures.get(visual.texture)) and not unseen[index]
     ]
-    canvas = np.zeros((SIDE, SIDE, 4), np.uint8)
-    box = pictures.Region.around(np.concatenate([world.pos[0], [0], *(points for _, _, points in drawn)]))
-    middle, extent = complex(box.place(np.array(0.5 + 0.5j))), max(box.width, box.height)
-    for visual, texture, points in sorted(drawn, key=lambda item: item[0].zindex):
-        mesh, picture = visual.mesh or Mesh.rectangle(0j), texture.region
-        places = (points - middle).conjugate() * SIDE / extent + SIDE * (0.5 + 0.5j)
-        texels = picture.place(mesh.uvs)
-        pictures.draw(
-            canvas, places, mesh.triangles, atlas_pixels(texture.atlas), texels, np.array(visual.tint)
-        )
-    return canvas, middle, extent

@@ -3,6 +3,7 @@
 from ..node import Json
 from .document import WHITE, Bone, Chain, Character, Mesh, Style, Visual
 from .keyframes import write_keyframes
+from .thumbnail import view_of
 
 LAYOUTS = ("0.7", "0.4")
 
@@ -45,14 +46,18 @@ def write_armature(character: Character, layout: str) -> Json:
     )
 
 
-def write_editor(character: Character, middle: complex, extent: float) -> Json:
-    """A new character's camera looks at `middle`."""
+def write_editor(character: Character) -> Json:
     return (
-        {"camera": {"pos": _vector(middle), "zoom": float(max(round(extent), 100))}}
+        ({} if "camera" in character.editor else {"camera": _camera(character)})
         | character.editor
         | {"bones": [_EDITOR_BONE | bone.editor for bone in character.bones]}
         | {"styles": [{"active": style.active} | style.editor for style in character.styles]}
     )
+
+
+def _camera(character: Character) -> Json:
+    middle, extent = view_of(character)
+    return {"pos": _vector(middle), "zoom": float(max(round(extent), 100))}
 
 
 def _fields_in_lists(character: Character, bones: list[Json]) -> Json:

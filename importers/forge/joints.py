@@ -12,7 +12,7 @@ from ...formats.forge.pose import origin_matters
 from ...formats.numbers import Floats
 from ...scene.bones import HELPERS, BonePlan, build_bones
 from ...scene.curves import Target
-from ...scene.drivers import drive_bone
+from ...scene.drivers import LocalTransform, drive_bone
 from ...scene.forge import TO_BLENDER, JointRecord
 from ...scene.rig import pose_bone
 from ...scene.stored import UniqueNames, keep_name, store
@@ -106,5 +106,7 @@ def _rig_moving_origin(rig: Object, joint: str, origin_bone: str, deform_bone: s
     store(origin.bone, JointRecord(joint, "origin"))
     store(deform.bone, JointRecord(joint, "deform"))
     for component in range(3):
-        shift = {"shift": Target(origin_bone, "location", component)}
+        shift = {
+            "shift": LocalTransform(origin_bone, f"LOC_{'XYZ'[component]}")
+        }  # This kind follows a renaming.
         drive_bone(rig, Target(deform_bone, "location", component), "-shift", shift)

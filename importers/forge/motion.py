@@ -97,7 +97,7 @@ def _write_channel(action: Action, track: _Track, channel: Channel, loop: bool) 
 def _channels_record(clip: Clip) -> ChannelsRecord:
     def note(variable: str, channel: Channel) -> ChannelNote:
         added = pose.key_values(channel, False, variable == ANGLE) - channel.samples
-        turns = (added / 360).round().astype(int).tolist() if added.any() else []
+        turns = [round(each / 360) for each in added.tolist()] if added.any() else []
         return ChannelNote(channel.interpolation, len(channel.samples), len(set(channel.samples)) == 1, turns)
 
     joints = {

@@ -2,14 +2,16 @@
 
 from bpy.types import Object
 
+from ...formats import png
 from ...formats.report import Report
 from ...formats.skelform.document import Character
 from ...formats.skelform.settings import ImportSettings
+from ...formats.skelform.thumbnail import signature
 from ...scene import clips, upkeep
 from ...scene.flat.cards import build_cards
 from ...scene.flat.materials import suit_scene
 from ...scene.rig import new_rig
-from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, CharacterRecord
+from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
 from ...scene.state import current_layer, set_frame_rate
 from ...scene.stored import store
 from .bones import bone_names, bone_plans, describe_bones, rest_pose
@@ -23,12 +25,7 @@ def build(character: Character, settings: ImportSettings, report: Report) -> Obj
     if is_fresh and character.clips:
         set_frame_rate(character.clips[0].fps)
     rig = new_rig(character.name, FORMAT, unit)
-    store(
-        rig,
-        CharacterRecord(
-            character.chains, character.baked_ik, character.extra, character.editor, character.readme
-        ),
-    )
+    _describe(rig, character)
     rig[BAKE_PHYSICS] = settings.bake_physics
     sheets = build_sheets(rig, character, unit)
     names, rest = bone_names(character), rest_pose(character)
@@ -43,3 +40,12 @@ def build(character: Character, settings: ImportSettings, report: Report) -> Obj
     clips.start_playing(rig, actions, is_fresh)
     current_layer().update()
     return rig
+
+
+def _describe(rig: Object, character: Character) -> None:
+    record = CharacterRecord(
+        character.chains, character.baked_ik, character.extra, character.editor, character.readme
+    )
+    if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
+        rig[THUMBNAIL], record.thumbnail_of = character.thumbnail, signature(character)
+    store(rig, record)

@@ -16,7 +16,7 @@ from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
 from ...formats.skelform.solve import path_angle
 from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
 from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
-from ...scene.flat.skeleton import OWN_CONSTRAINT
+from ...scene.flat.skeleton import TO_PARENT
 from ...scene.rig import pose_bone
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
 
@@ -121,7 +121,7 @@ def _carrier(
 
 def finish_carriers(rig: Object, plans: list[CardPlan]) -> None:
     for carrier in (carrier for plan in plans for carrier in plan.carriers if carrier.record.role == COPIES):
-        copy_transforms(rig, carrier.name, f"{OWN_CONSTRAINT} Follow", carrier.parent, "REPLACE")
+        copy_transforms(rig, carrier.name, f"{TO_PARENT} Frame", carrier.parent, "REPLACE")
         constraints = pose_bone(rig, carrier.name).constraints
         constraints.move(len(constraints) - 1, 0)
 

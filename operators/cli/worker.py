@@ -51,6 +51,7 @@ def _do(job: Job, kind: str, report: Report) -> str | None:
         read_file(
             BY_NAME[kind], Path(job.source).absolute(), job.settings(BY_NAME[kind].import_settings), report
         )
+        report.wait()
         return None
     try:
         from . import tasks

@@ -18,6 +18,9 @@ from .records import is_helper, slots_of
 OWN_CONSTRAINT = "Rigport"
 """Starts the name of each constraint that we add to mimic a game."""
 
+TO_PARENT = f"{OWN_CONSTRAINT} Parent"
+"""Starts the name of those among them whose target has to be the bone's parent."""
+
 GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 """To x right, y up, and z towards the viewer."""
 

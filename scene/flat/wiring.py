@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import bpy
 from bpy.types import FCurve, Object
 
 from ..curves import Target, key_pairs
 from ..drivers import LARGEST, Source, drive, drive_bone, remove_drivers
-from ..rig import armature_of, pose_bone
+from ..rig import armature_of, pose_bone, pose_bones
 from ..setup import setup_value
 from ..stored import has, recall
 from .records import (
@@ -23,6 +24,7 @@ from .records import (
     draw_bones,
     slots_of,
 )
+from .skeleton import TO_PARENT
 
 LAYER_GAP = 0.2
 """In pixels: enough for any depth buffer to tell two layers apart."""
@@ -90,10 +92,23 @@ def wire(rig: Object, looks: Looks) -> None:
                 bone,
                 {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]},
             )
+        elif record.is_switch:  # Its bone was deleted, and with it what that drew.
+            pose_bone(rig, name).scale = (0, 0, 0)
+    _follow_parents(rig)
     for card, card_record in cards_of(rig).items():
         if card_record.slot in slots and (bone := slots[card_record.slot][0]) in looks.orders:
             card.delta_location[1] = -nearness[bone, looks.orders[bone][0]] * sheets.unit
             _wire_tint(rig, card, bone, bone in looks.tinted)
+
+
+def _follow_parents(rig: Object) -> None:
+    """Bones may have got other parents."""
+    for bone in pose_bones(rig):
+        own: list[Any] = [each for each in bone.constraints if each.name.startswith(TO_PARENT)]
+        for constraint in own:
+            constraint.enabled, constraint.subtarget = (
+                (True, bone.parent.name) if bone.parent else (False, "")
+            )
 
 
 def _is_wiring(target: Target | None, helpers: dict[str, DrawRecord]) -> bool:

@@ -1,6 +1,7 @@
 """Keeping a character's pins, and the keys that feed them, true to its clips and its pose."""
 
 import hashlib
+import struct
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -15,7 +16,7 @@ from ..clips import Span
 from ..curves import SOLVED_GROUP, Keys, Target, bone_curves
 from ..flat.skeleton import Curves
 from ..rig import pose_bone, pose_bones
-from ..sampling import Player
+from ..sampling import Player, outside_curves
 from ..setup import posed_value, set_value, setup_value
 from ..state import current_scene
 from ..stored import recall
@@ -26,6 +27,8 @@ from .solver import Solver
 _SOLVED_FROM = "rigport_solved_from"
 """On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
 _JUST_BEFORE = 0.02
+_KEY_PARTS = ("co", "handle_left", "handle_right", "interpolation", "easing")
+_TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
 
@@ -37,14 +40,20 @@ class Baker:
         self.pins: Pins = pins_of(rig, solver.bone)
         self.keyed = keyed
         skeleton = solver.skeleton
-        self._inputs = [dial.target for dials in skeleton.dials for dial in dials or () if dial.target]
+        channels = [dial.target for dials in skeleton.dials for dial in dials or () if dial.target]
         ends = {skeleton.names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
-        self._inputs += [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+        self._settings = [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+        self._inputs = channels + self._settings
+        rows = {bone.name: row for row, bone in enumerate(pose_bones(rig))}
+        self._places = [
+            3 * (_TRANSFORMS.index(part) * len(rows) + rows[bone]) + axis for bone, part, axis in channels
+        ]
+        self._own_path = Target(self.bone, "[").path
         self._needs_sampling = solver.needs_sampling
 
     def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
         """Whether they were laid anew. Unless `afresh`, a pin that is no longer needed stays: it does no harm."""
-        wanted, skeleton = self.solver.holds(rig, all_curves, self._physics(rig)), self.solver.skeleton
+        wanted, skeleton = self.solver.holds(rig, all_curves, self.physics(rig)), self.solver.skeleton
         if not afresh and all(
             hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
         ):
@@ -61,7 +70,7 @@ class Baker:
         if not self.pins:
             return
         posed, action = self._posed(rig), rig.animation_data.action if rig.animation_data else None
-        if action and self._physics(rig) and self._is_as_keyed(rig, action, posed):
+        if action and self.physics(rig) and self._is_as_keyed(rig, action, posed):
             self._play_solved(rig, action)  # Physics lags behind the frames before, which only the keys know.
             return
         moves = None
@@ -119,7 +128,7 @@ class Baker:
             bpy.data.actions.remove(copy)
 
     def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
-        span, record, physics = Span.exactly(action), recall(action, ClipRecord), self._physics(rig)
+        span, record, physics = Span.exactly(action), recall(action, ClipRecord), self.physics(rig)
         step, own = record.step if record else 1.0, bone_curves(action, rig)
         keys = [curves.read_keys(own[target]) for target in self._inputs if target in own]
         first = min([span.start, *(each.frames[0] for each in keys)]) if not physics else span.start
@@ -156,17 +165,16 @@ class Baker:
         to_game = self.solver.skeleton.to_game
         return np.asarray(to_game @ moves @ np.linalg.inv(to_game))
 
-    def _physics(self, rig: Object) -> dict[int, Json]:
+    def physics(self, rig: Object) -> dict[int, Json]:
         return self.solver.physics(rig) if rig.get(BAKE_PHYSICS) else {}
 
     def _posed(self, rig: Object) -> dict[Target, float]:
-        bones = {bone.name: bone for bone in pose_bones(rig)}
-        return {
-            target: bones[target.bone].get(target.custom_name, 0)
-            if target.attribute[0] == "["
-            else getattr(bones[target.bone], target.attribute)[target.component]
-            for target in self._inputs
-        }
+        assert rig.pose
+        transforms = np.empty((len(_TRANSFORMS), 3 * len(rig.pose.bones)), np.float32)
+        for attribute, row in zip(_TRANSFORMS, transforms, strict=True):
+            rig.pose.bones.foreach_get(attribute, row)
+        settings = [pose_bone(rig, target.bone).get(target.custom_name or "", 0) for target in self._settings]
+        return dict(zip(self._inputs, [*transforms.ravel()[self._places].tolist(), *settings], strict=True))
 
     def _unkeyed(self, rig: Object) -> dict[Target, float]:
         """What each input holds in a clip that does not key it."""
@@ -183,36 +191,28 @@ class Baker:
     def _digest(self, rig: Object, action: Action) -> str:
         if not self.pins:
             return ""
-        own = {
-            target: curve for target, curve in bone_curves(action, rig).items() if target.bone != self.bone
-        }
+        playing = compat.curves_of(action, rig.animation_data)
+        own = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
         loose = [value for target, value in self._posed(rig).items() if target not in self.keyed]
-        summary = (self.structure, self.pins, Span.exactly(action), self._physics(rig), list(own), loose)
-        digest = hashlib.sha1(repr(summary).encode(), usedforsecurity=False)
-        for curve in (*own.values(), *(_outside_curves(rig) if self._needs_sampling else ())):
+        digest = hashlib.sha1(np.array(loose).tobytes(), usedforsecurity=False)
+        digest.update(
+            repr((self.structure, len(playing) > len(own), Span.exactly(action), self.physics(rig))).encode()
+        )
+        digest.update("".join(f"{bone}{hold:d}" for bone, (_, hold) in self.pins.items()).encode())
+        for curve in (*own, *(outside_curves(rig) if self._needs_sampling else ())):
             digest.update(_fingerprint(curve))
         return digest.hexdigest()
 
 
-def _outside_curves(rig: Object) -> list[FCurve]:
-    """The curves of other objects that constraints tie the rig's bones to."""
-    targets = (
-        getattr(constraint, "target", None) for bone in pose_bones(rig) for constraint in bone.constraints
-    )
-    animations = [
-        each.animation_data for each in dict.fromkeys(targets) if each and each != rig and each.animation_data
-    ]
-    return [curve for each in animations if each.action for curve in compat.curves_of(each.action, each)]
-
-
 def _fingerprint(curve: FCurve) -> bytes:
     points = curve.keyframe_points
+    settings = f"{curve.data_path}{curve.array_index}{curve.mute}{len(curve.modifiers)}{curve.extrapolation}".encode()
+    if len(points) == 1:
+        return settings + struct.pack("f", points[0].co[1])
     numbers, choices = np.empty((3, 2 * len(points)), np.float32), np.empty((2, len(points)), np.int32)
-    for row, attribute in zip(
-        (*numbers, *choices), ("co", "handle_left", "handle_right", "interpolation", "easing"), strict=True
-    ):
+    for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
         points.foreach_get(attribute, row)
-    return numbers.tobytes() + choices.tobytes() + f"{len(curve.modifiers)}{curve.extrapolation}".encode()
+    return settings + numbers.tobytes() + choices.tobytes()
 
 
 def _write(action: Action, target: Target, frames: Floats, values: Floats) -> None:

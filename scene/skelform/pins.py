@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
@@ -35,6 +35,10 @@ class Hold(IntEnum):
 
 Pins = dict[str, tuple[str, Hold]]
 """By bone: the property, and how much it holds."""
+
+
+def is_pinned(bone: PoseBone) -> bool:
+    return has(bone, _PIN)
 
 
 def pins_of(rig: Object, solver: str) -> Pins:

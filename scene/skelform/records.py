@@ -18,6 +18,8 @@ IK_MODE, IK_CONSTRAINT, MIMIC_TARGET = "ik_mode", "ik_constraint", "mimic_target
 """Keyable custom properties: two of a chain's first bone, and one of its last."""
 BAKE_PHYSICS = "bake_physics"
 """On the armature object."""
+THUMBNAIL = "rigport_thumbnail"
+"""On the armature object. It counts while the character looks as it did."""
 ORIGINAL_ATLASES = "rigport_original_atlases"
 """On the armature object: JPEG atlases, by number. What is shown is a copy with the clear colour cut out."""
 
@@ -50,6 +52,8 @@ class CharacterRecord(Record):
     extra: Json = field(default_factory=dict)
     editor: Json = field(default_factory=dict)
     readme: str | None = None
+    thumbnail_of: str = ""
+    """The signature of what the imported thumbnail shows."""
 
 
 @dataclass

@@ -45,24 +45,13 @@ class Follower:
     owner: int
     neighbours: tuple[int, int]
     is_in_place: bool
-    """Whether it rests where it would have to for its parent alone to carry it right."""
-
-    def frame(self, world: Pose) -> Pose:
-        record = self.record
-        frame = world[:, self.bone].then(Pose(0j, record.rot, record.scale))
-        if record.role == PATH:
-            angle = path_angle(world, self.bone, *self.neighbours)
-            frame = Pose(frame.pos, angle, np.full(len(angle), record.scale))
-        return (
-            replace(frame, pos=frame.pos + pivot_shift(world[:, self.owner], record.offset))
-            if record.offset
-            else frame
-        )
+    """Whether it and its parent rest so that the parent alone can carry it right."""
 
     def hold(self, flips: Flags, uneven: Flags) -> Hold:
         record = self.record
         if record.role == COPIES:
-            return Hold.ALL if record.rot or record.offset or record.scale != UNSCALED else Hold.NONE
+            has_pivot = record.rot or record.offset or record.scale != UNSCALED
+            return Hold.ALL if has_pivot or not self.is_in_place else Hold.NONE
         if record.role == PATH:
             return (
                 Hold.ANGLE
@@ -71,6 +60,22 @@ class Follower:
             )
         shifts_otherwise = record.offset and (self.bone != self.owner or uneven[self.bone])
         return Hold.ALL if shifts_otherwise or flips[self.bone] or not self.is_in_place else Hold.NONE
+
+
+def _frames_of(followers: list[Follower], world: Pose) -> Pose:
+    records = [follower.record for follower in followers]
+    rot, scale, offset = (
+        np.array([getattr(record, part) for record in records]) for part in ("rot", "scale", "offset")
+    )
+    bones, owners, before, after = np.array(
+        [(each.bone, each.owner, *each.neighbours) for each in followers]
+    ).T
+    frames, is_path = world[:, bones].then(Pose(0j, rot, scale)), [record.role == PATH for record in records]
+    return Pose(
+        frames.pos + pivot_shift(world[:, owners], offset),
+        np.where(is_path, path_angle(world, bones, before, after), frames.rot),
+        np.where(is_path, scale, frames.scale),
+    )
 
 
 class Solver:
@@ -104,6 +109,7 @@ class Solver:
         is_in_place = abs(rest.pos - record.offset) < 0.01 and (
             record.role == PATH or abs(wrapped(rest.rot - record.rot)) < 1e-4
         )
+        is_in_place = skeleton.facing(bone) == 1 if record.role == COPIES else is_in_place
         binds = self.binds.get(owner, [])
         beside = neighbours(binds, record.bind) if 0 <= record.bind < len(binds) else (-1, -1)
         return Follower(name, record, bone, owner, beside, bool(is_in_place))
@@ -178,9 +184,8 @@ class Solver:
         world = solve(self.skeleton.hierarchy, local, reaches, physics)
         followers = {follower.name: follower for follower in self.followers}
         found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
-        for column, name in enumerate(names):
-            if name in followers:
-                found[:, column] = followers[name].frame(world)
+        if columns := [column for column, name in enumerate(names) if name in followers]:
+            found[:, columns] = _frames_of([followers[names[column]] for column in columns], world)
         return found
 
 

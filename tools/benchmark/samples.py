@@ -73,7 +73,7 @@ def _write_character(character: Character, side: int, path: Path) -> Path:
         Style("Default", textures)
     ]
     character.atlases = [Atlas("atlas0.png", (side, side), _picture(side))]
-    armature, editor = write_armature(character, "0.7"), write_editor(character, 0j, 1000)
+    armature, editor = write_armature(character, "0.7"), write_editor(character)
     disk.write_all({path: archive_bytes(character, armature, editor, _picture(8))})
     return path
 
