@@ -1,5 +1,7 @@
 """What every exporter starts from: the clips to write, and the rig's place in the game's space."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from bpy.types import Action, Object
 
@@ -7,9 +9,14 @@ from ..formats.numbers import Floats
 from ..formats.options import WriteSettings, split_list
 from ..formats.report import Place, Report, RigportError
 from ..scene.clips import is_exported
-from ..scene.rig import RigRecord, rest_matrix
+from ..scene.meshes import mesh_of
+from ..scene.progress import counted
+from ..scene.rig import RigRecord, parts_of, rest_matrix
 from ..scene.sampling import Player, outside_curves
 from ..scene.stored import name_before_copying, name_of, recall
+from ..scene.surface import Surface, surface_of
+
+_SHAPES = ("CURVE", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL")
 
 
 def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> list[Action]:
@@ -26,6 +33,20 @@ def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> lis
             Place(within=player.rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}"
         )
     return [clip for clip, known in names.items() if set(known) & set(wanted)]
+
+
+def surfaces_of(rig: Object, report: Report) -> Iterator[Surface]:
+    """All that the rig shows in a render. An original comes before its copies."""
+    for part in counted(sorted(parts_of(rig), key=lambda part: part.name)):
+        place = Place(within=f"{part.type.lower()} {part.name}")
+        if part.type in _SHAPES:
+            report.warn(place, "left out: convert it to a mesh first")
+        elif part.type == "MESH" and (part.hide_render or not mesh_of(part).polygons):
+            report.warn(
+                place, f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}"
+            )
+        elif part.type == "MESH":
+            yield surface_of(part, rig, report)
 
 
 def clip_names(actions: list[Action], may_repeat: bool = False) -> list[str]:

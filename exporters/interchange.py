@@ -23,6 +23,7 @@ from ..scene.rig import pose_bones
 from ..scene.sampling import Player
 from ..scene.state import current_scene, frames_per_second
 from ..scene.stored import has, recall
+from .flattening import flatten
 
 _FINEST_RATE = 240
 
@@ -52,9 +53,7 @@ def _write_glb(path: str, report: Report) -> None:
         export_format="GLB",
         export_animation_mode="ACTIONS",
         export_all_influences=True,
-        # A 2D rig's rest pose shows every card at once, and a glTF child cannot undo its parent's scale.
-        export_rest_position_armature=not rigs,
-        export_hierarchy_flatten_bones=any(map(_scales_unevenly, rigs)),
+        export_rest_position_armature=not rigs,  # A 2D rig's rest pose shows every card at once.
     )
     switches = {name for rig in rigs for name, record in draw_bones(rig).items() if record.is_switch}
     Path(path).write_bytes(glb.mended(Path(path).read_bytes(), switches))
@@ -62,10 +61,6 @@ def _write_glb(path: str, report: Report) -> None:
 
 def _write_fbx(path: str, report: Report) -> None:
     _prepare_for_baking(report)
-    for rig in filter(_scales_unevenly, _flat_rigs()):
-        report.warn(
-            Place(within=rig.name), "FBX shears the children of a bone that scales unevenly; .glb does not"
-        )
     bpy.ops.export_scene.fbx(
         filepath=path,
         add_leaf_bones=False,
@@ -82,6 +77,8 @@ def _prepare_for_baking(report: Report) -> None:
         upkeep.refresh(rig, clips_of(rig))
         _simplify_cards(rig, report)
     _put_keys_on_frames()
+    for rig in filter(_scales_unevenly, _flat_rigs()):
+        flatten(rig)
     for part in current_scene().objects:
         if any(modifier.name.startswith(REST_SWITCH) for modifier in part.modifiers):
             message = "here its resting joints count in the mean, which in the game they do not"

@@ -53,7 +53,7 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
     for rig in rigs:
         if has_new_keys or rig in changed or rig.data in changed:
             with _working():
-                is_light = not has_new_keys and rig.data not in changed and upkeep.is_only_posed(rig)
+                is_light = not has_new_keys and upkeep.is_only_posed(rig)
                 if not (is_light or _is_dragging()):
                     _catch_up(rig, playing_actions(rig))
                 upkeep.solve_pose(rig, rig.evaluated_get(graph))

@@ -36,7 +36,7 @@ def uv_layer_of(material: Material) -> str:
     return str(getattr(links[0].from_node, "uv_map", "")) if links else ""
 
 
-def _image_node(material: Material) -> ShaderNodeTexImage | None:
+def _image_node(material: Material) -> Any:
     """The one that gives a material its colour: the first upstream of its output."""
     nodes = material.node_tree.nodes if material.node_tree else ()
     waiting: list[Node] = [node for node in nodes if node.type == "OUTPUT_MATERIAL"]

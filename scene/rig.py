@@ -76,7 +76,11 @@ def lineage(part: Object | None) -> Iterator[Object]:
 
 
 def meshes_of(rig: Object) -> list[Object]:
-    """The scene's meshes that hang from a rig, are tied to it or are deformed by it."""
+    return [part for part in parts_of(rig) if part.type == "MESH"]
+
+
+def parts_of(rig: Object) -> list[Object]:
+    """The scene's objects that hang from a rig, are tied to it or are deformed by it."""
 
     def belongs(part: Object) -> bool:
         return (
@@ -85,9 +89,7 @@ def meshes_of(rig: Object) -> list[Object]:
             or any(getattr(each, "target", None) == rig for each in part.constraints)
         )
 
-    return [
-        part for part in current_scene().objects if part.type == "MESH" and any(map(belongs, lineage(part)))
-    ]
+    return [part for part in current_scene().objects if any(map(belongs, lineage(part)))]
 
 
 def adoption(part: Object) -> ChildOfConstraint | None:

@@ -125,9 +125,6 @@ def _plain(baker: Baker) -> list[bool]:
 
 def _structure(rig: Object) -> str:
     """A digest of the bones: all that Edit Mode, constraints and our own operators change."""
-    bones = armature_of(rig).bones
-    rest = np.empty(16 * len(bones), np.float32)
-    bones.foreach_get("matrix_local", rest)
     settings = [
         (
             bone.name,
@@ -143,10 +140,7 @@ def _structure(rig: Object) -> str:
         )
         for bone in pose_bones(rig)
     ]
-    # Leaving Edit Mode rounds every bone anew.
-    return _digest(
-        (settings, (rest.round(4) + 0.0).tobytes(), rig.get(CharacterRecord.KEY), rig.get(_REVISION))
-    )
+    return _digest((settings, _rest_pose(rig), rig.get(CharacterRecord.KEY), rig.get(_REVISION)))
 
 
 def _outline(rig: Object) -> object:
@@ -162,12 +156,20 @@ def _outline(rig: Object) -> object:
 
 
 def _glance(rig: Object, known: _Known) -> object:
-    """What else an artist can change in Pose Mode that may need new wiring or pins."""
+    """What else an artist can change that may need new wiring or pins."""
     drawing = [pose_bone(rig, name) for name in known.drawing]
     looks = [(bone.get(DRAW_ORDER), tuple(bone.get(TINT, ()))) for bone in drawing]
-    names = known.baker.solver.skeleton.names if known.baker else ()
-    posed = [(bone.rotation_mode, bone.scale[:]) for bone in (pose_bone(rig, name) for name in names)]
-    return looks, posed, known.baker and known.baker.physics(rig)
+    posed = [pose_bone(rig, name) for name in known.baker.solver.skeleton.names] if known.baker else []
+    scales = [(bone.rotation_mode, bone.scale[:]) for bone in posed]
+    parents = [bone.parent and bone.parent.name for bone in armature_of(rig).bones]
+    return looks, scales, parents, _rest_pose(rig), known.baker and known.baker.physics(rig)
+
+
+def _rest_pose(rig: Object) -> bytes:
+    bones = armature_of(rig).bones
+    rest = np.empty(16 * len(bones), np.float32)
+    bones.foreach_get("matrix_local", rest)
+    return (rest.round(4) + 0.0).tobytes()  # Leaving Edit Mode rounds every bone anew.
 
 
 def _tidy_new_keys(rig: Object, action: Action) -> None:

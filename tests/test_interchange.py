@@ -91,6 +91,16 @@ def test_a_glb_is_unlit_and_blended_and_does_not_shear(tmp_path):
     assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
 
 
+@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
+def test_uneven_and_mirrored_scale_survive(tmp_path, suffix):
+    document = files.puppet()
+    document["animations"][1]["keyframes"][-1]["value"] = -1.0
+    rig = blender.load("skelform", source := files.write_skf(tmp_path, document))
+    before = poses(rig, ["hop"])
+    after = poses(open_baked(converted(source, tmp_path / f"out{suffix}"), ["hop", "wave"]), ["hop"])
+    assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
+
+
 @pytest.mark.parametrize(("kind", "clip"), [("forge", "open"), ("skelform", "walk"), ("rigsheet", "walk")])
 def test_a_glb_converts_to_the_format_that_it_fits(kind, clip, tmp_path):
     source = SOURCES["forge" if kind == "forge" else "rigsheet"]

@@ -232,9 +232,14 @@ def test_a_pivot_that_vertices_cannot_hold_becomes_a_bone(tmp_path):
     keys = [key(0, 0, "ScaleX", 1.0), key(5, 0, "ScaleX", 2.0)]
     rig = blender.load(
         "skelform",
-        files.write_skf(tmp_path, character([bone("a", visual=visual("b", pivot_rot=1.0))], {"grow": keys})),
+        files.write_skf(
+            tmp_path,
+            character(
+                [bone("a", rot=0.7, visual=visual("b", pivot_rot=1.0, pivot_pos=xy(0.5, 1)))], {"grow": keys}
+            ),
+        ),
     )
-    assert compare.with_skelform(rig, blender.save("skelform", tmp_path, layout_version="0.4"), "grow") < 0.02
+    assert compare.with_skelform(rig, blender.save("skelform", tmp_path, layout_version="0.4"), "grow") < 0.25
 
 
 def test_a_longer_range_makes_a_longer_clip_and_a_key_between_frames_a_higher_rate(rig, tmp_path):

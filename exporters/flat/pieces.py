@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from bpy.types import Image, Material, Object
+from bpy.types import Image, Material
 from mathutils.geometry import tessellate_polygon
 
 from ...formats import png
@@ -19,10 +19,9 @@ from ...scene.flat.skeleton import moved
 from ...scene.images import pixels_of, saved_bytes
 from ...scene.materials import image_of, plain_colour
 from ...scene.meshes import has_moving_shape, transformed
-from ...scene.progress import counted
-from ...scene.rig import meshes_of
 from ...scene.stored import has, recall
-from ...scene.surface import Polygon, Surface, surface_of
+from ...scene.surface import Polygon, Surface
+from ..common import surfaces_of
 from .stage import Stage, Take
 
 
@@ -137,26 +136,20 @@ def tint_of(piece: Piece) -> Floats:
 def gather_pieces(stage: Stage) -> list[Piece]:
     pieces: list[Piece] = []
     variants, materials = stage.sheets.variants(), stage.rig.get(SHEET_MATERIALS, {})
-    for part in counted(sorted(meshes_of(stage.rig), key=lambda part: (len(part.name), part.name))):
-        card = recall(part, CardRecord)
+    for surface in surfaces_of(stage.rig, stage.report):
+        card = recall(surface.part, CardRecord)
         if card and card.slot not in stage.skeleton.by_slot:
             continue  # Its bone was deleted, so it is scaled to nothing.
         texture = variants.get(card.texture, {}).get(card.style) if card else None
-        for piece in _pieces_of(part, stage):
+        for piece in _pieces_of(surface, stage):
             is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
             piece.card, piece.texture = card, texture if is_cut_from_sheet else None
             pieces.append(piece)
     return pieces
 
 
-def _pieces_of(part: Object, stage: Stage) -> list[Piece]:
-    surface = surface_of(part, stage.rig, stage.report)
-    if part.hide_render or not (surface.polygons or has(part, CardRecord.KEY)):
-        stage.report.warn(
-            surface.place, f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}"
-        )
-        return []
-    if has_moving_shape(part):
+def _pieces_of(surface: Surface, stage: Stage) -> list[Piece]:
+    if has_moving_shape(surface.part):
         raise RigportError(
             surface.place, "its shape keys are animated, which the format lacks; move it with bones"
         )

@@ -86,7 +86,7 @@ def _model(record: BlockRecord, parts: list[Part], palette: Palette) -> Model | 
         return None
     model = Model(record.parent, palette.bindings, [part.element for part in parts], dict(record.model_extra))
     if "groups" in model.extra:
-        model.extra["groups"] = renumbered_groups(model.extra["groups"], parts)
+        model.extra["groups"] = renumbered_groups(model.extra["groups"], parts, record.element_count)
     if not record.has_model:
         model.parent = "block/block"  # It supplies the usual `display`.
         model.textures.setdefault("particle", next(iter(model.textures.values())))

@@ -13,10 +13,8 @@ from ...formats.numbers import Floats, tidy
 from ...formats.report import Report
 from ...scene.forge import REST_SWITCH
 from ...scene.meshes import has_moving_shape
-from ...scene.progress import counted
-from ...scene.rig import meshes_of
 from ...scene.stored import name_before_copying
-from ...scene.surface import surface_of
+from ..common import surfaces_of
 from .boxes import Box, find_boxes
 from .faces import add_faces
 from .textures import Palette
@@ -45,15 +43,8 @@ def gather_parts(
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
     found: list[Box] = []
-    for part in counted(sorted(meshes_of(rig), key=lambda part: part.name)):
-        surface = surface_of(part, rig, report)
-        if part.hide_render or not surface.polygons:
-            report.warn(
-                surface.place,
-                f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}",
-            )
-            continue
-        if has_moving_shape(part):
+    for surface in surfaces_of(rig, report):
+        if has_moving_shape(surface.part):
             report.warn(surface.place, "its shape keys stand still; only joints can move an element")
         found += find_boxes(surface, to_model)
     seen: Counter[int | None] = Counter()
@@ -97,13 +88,17 @@ def _weights(box: Box, report: Report) -> dict[str, float]:
     return found
 
 
-def renumbered_groups(groups: Any, parts: list[Part]) -> Any:
+def renumbered_groups(groups: Any, parts: list[Part], old_count: int) -> Any:
     """A modelling tool's outline of the elements, following them to their new places."""
     places = {part.box.record.index: index for index, part in reversed(list(enumerate(parts)))}
 
     def renumbered(entry: Any) -> Any:
         if isinstance(entry, list):
-            return [renumbered(item) for item in entry if type(item) is not int or item in places]
+            return [
+                renumbered(item)
+                for item in entry
+                if type(item) is not int or item in places or item >= old_count
+            ]
         if isinstance(entry, dict) and "children" in entry:
             return entry | {"children": renumbered(entry["children"])}
         return places[entry] if type(entry) is int and entry in places else entry

@@ -42,7 +42,7 @@ def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> N
 
 def _within_texture(uvs: Floats, box: Box, report: Report) -> Floats:
     """In Blender an image repeats. In the game, its neighbours in the atlas would show."""
-    uvs = uvs - 16 * np.floor((uvs.min(axis=0) + _UV_SLACK) / 16)
+    uvs = np.asarray(uvs - 16 * np.floor((uvs.min(axis=0) + _UV_SLACK) / 16))
     if uvs.max() > 16 + _UV_SLACK:
         report.warn(
             box.surface.place, "its UVs run over the edge of the image, which the game does not repeat"

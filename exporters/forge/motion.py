@@ -1,6 +1,6 @@
 """Actions as Forge clips."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,8 @@ class Take:
     report: Report
     fineness: int = 4
     is_too_coarse: bool = False
+    _gaps: dict[str, float] = field(default_factory=dict)
+    """For each joint whose loop does not close, by how much."""
 
     @cached_property
     def span(self) -> Span:
@@ -91,6 +93,9 @@ class Take:
                 channels = self._from_matrices(joint)
             if channels or notes is not None:
                 clip.joints[joint.name] = channels
+            if gap := self._gaps.get(joint.name):
+                message = f"the loop ends {gap:.2g} block from where it starts, so its last frame leads back"
+                self.report.warn(self._place(joint), message)
         return clip
 
     def _holds_variables(self, joint: Joint) -> bool:
@@ -179,8 +184,7 @@ class Take:
         return channels
 
     def _opened(self, joint: Joint, gap: float) -> Probes:
-        message = f"the loop ends {gap:.3g} block from where it starts, so its last frame leads back"
-        self.report.warn(self._place(joint), message)
+        self._gaps[joint.name] = max(self._gaps.get(joint.name, 0), gap)
         return self.probes.left_open()
 
     def _note_error(self, joint: Joint, error: float, cause: str) -> None:

@@ -12,6 +12,7 @@ from ...formats.report import Place, Report, RigportError
 from ...formats.skelform import pose, rearrange
 from ...formats.skelform.archive import archive_bytes
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh
+from ...formats.skelform.old_layout import fit_old_layout
 from ...formats.skelform.settings import ExportSettings
 from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
@@ -99,7 +100,7 @@ def _archive(character: Character, wardrobe: Wardrobe, settings: ExportSettings,
         draw_thumbnail(character, wardrobe.atlas_pixels)
     )
     if settings.layout_version == "0.4":
-        rearrange.fit_old_layout(character, settings.tolerance, report)
+        fit_old_layout(character, settings.tolerance, report)
     with without_collection():
         armature = write_armature(character, settings.layout_version)
         return archive_bytes(character, armature, write_editor(character), thumbnail)

@@ -43,7 +43,7 @@ _LISTS = (
     "styles",
     "ik_root_ids",
 )
-_TOP = (*_LISTS, "version", "baked_ik", "cached_bones_comment")
+_TOP = (*_LISTS, "version", "baked_ik")
 _VISUAL = ("tex", "tint", "zindex", "pivot_pos", "pivot_rot", "pivot_scale", "vertices", "indices", "binds")
 _BONE = ("id", "name", "parent_id", "pos", "rot", "scale", "hidden", "is_hidden", "visuals_id", "physics_id")
 _CHAIN = ("id", "bone_ids", "target_id", "mode", "constraint", "mimic_target")
