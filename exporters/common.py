@@ -49,6 +49,15 @@ def surfaces_of(rig: Object, report: Report) -> Iterator[Surface]:
             yield surface_of(part, rig, report)
 
 
+def warn_of_lost_settings(actions: list[Action], lacking: tuple[str, ...], report: Report) -> None:
+    """`lacking` are the custom properties of a clip that a format has no place for."""
+    for action in actions:
+        if lost := [name for name in lacking if action.get(name)]:
+            report.warn(
+                Place(within=f"clip {action.name}"), f"left out, as the format lacks it: {', '.join(lost)}"
+            )
+
+
 def clip_names(actions: list[Action], may_repeat: bool = False) -> list[str]:
     """The clips of a duplicated rig get their names back. A second copy in one rig keeps Blender's."""
     taken = {name_of(action) for action in actions}

@@ -11,9 +11,11 @@ from bpy.types import Context, Event, Operator
 from ..formats.disk import write_all
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, Report, RigportError, blamed_on
+from ..scene.flat.records import SheetsRecord
 from ..scene.progress import progress_cursor
 from ..scene.rig import rig_to_export
 from ..scene.state import select_only, show_textures
+from ..scene.stored import has
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
 from .table import FORMATS, Format, format_of, head_of
 from .transfer import exported_files, import_file
@@ -141,7 +143,7 @@ def _import_each(operator: Operator, chosen: list[tuple[Format, Path, Any]]) -> 
     if not rigs:
         return {"CANCELLED"}
     select_only(rigs, rigs[-1])
-    show_textures()
+    show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
     return {"FINISHED"}
 
 

@@ -32,6 +32,7 @@ class Format:
     read: Callable[[Path, Any, Report], object]
     import_settings: type[ReadSettings]
     export_settings: type[WriteSettings]
+    is_flat: bool = False
     is_companion: Callable[[Path, bytes], bool] = lambda path, head: False
     """Whether a file only goes with another, so that a batch does not take it by itself."""
 
@@ -58,6 +59,7 @@ FORMATS = (
         read=skelform.load_character,
         import_settings=skelform_settings.ImportSettings,
         export_settings=skelform_settings.ExportSettings,
+        is_flat=True,
     ),
     Format(
         name="rigsheet",
@@ -69,6 +71,7 @@ FORMATS = (
         read=rigsheet.load_rigsheet,
         import_settings=rigsheet_settings.ImportSettings,
         export_settings=rigsheet_settings.ExportSettings,
+        is_flat=True,
         is_companion=companions.is_companion,
     ),
 )

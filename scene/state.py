@@ -65,12 +65,19 @@ def select_only(chosen: list[Object], active: Object | None) -> None:
     layer.objects.active = active
 
 
-def show_textures() -> None:
-    """Solid shading would show these rigs as grey boxes and cards."""
+def show_textures(is_unlit: bool) -> None:
+    """Solid shading would show these rigs as grey boxes and cards, and would dim 2D art."""
     for area in bpy.context.screen.areas if bpy.context.screen else ():
         view: Any = area.spaces.active
-        if area.type == "VIEW_3D" and view.shading.type == "SOLID" and view.shading.color_type == "MATERIAL":
+        if (
+            area.type == "VIEW_3D"
+            and view.shading.type == "SOLID"
+            and view.shading.color_type in ("MATERIAL", "TEXTURE")
+        ):
             view.shading.color_type = "TEXTURE"
+            view.shading.light = (
+                "FLAT" if is_unlit else "STUDIO" if view.shading.light == "FLAT" else view.shading.light
+            )
 
 
 def set_for_now(undo: ExitStack, owner: object, attribute: str, value: object) -> None:

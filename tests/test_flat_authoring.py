@@ -164,7 +164,7 @@ def test_rig_sheet_to_skelform_and_back(tmp_path):
     source = files.write_figure(tmp_path / "in", *files.figure())
     rig = blender.load("rigsheet", source)
     middle, found = exported("skelform", tmp_path)
-    assert found == []
+    assert [each.rpartition(": ")[2] for each in found] == ["loop, transition", "transition"]
     assert max(compare.with_skelform(rig, middle, clip) for clip in ("swing", "lean")) < 0.25
     blender.clear()
     blender.load("skelform", middle)

@@ -151,7 +151,8 @@ def constrain_target(rig):
 
 def roll_over(rig):
     with blender.editing(rig) as bones:
-        bones["hem"].roll += math.pi
+        for name in ("hem", "forearm"):
+            bones[name].roll += math.pi
 
 
 def enlarge(rig):

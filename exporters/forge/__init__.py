@@ -16,11 +16,12 @@ from ...formats.forge.state_machine import starter_machine
 from ...formats.jsonfile import plain, write_json
 from ...formats.node import Node
 from ...formats.report import Place, Report, RigportError
+from ...scene.clips import TRANSITION
 from ...scene.forge import FORMAT, TO_BLENDER, BlockRecord
 from ...scene.sampling import Player
 from ...scene.state import frames_per_second
 from ...scene.stored import recall
-from ..common import chosen_clips, clip_names, imported_unit, rig_to_world
+from ..common import chosen_clips, clip_names, imported_unit, rig_to_world, warn_of_lost_settings
 from .elements import Part, gather_parts, renumbered_groups
 from .joints import Joint, plan_joints
 from .motion import Take
@@ -36,6 +37,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     unit = settings.block_size or imported_unit(rig, (FORMAT,)) or 1.0
     to_game = np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig_to_world(player)
     actions = chosen_clips(player, settings, report)
+    warn_of_lost_settings(actions, (TRANSITION,), report)
     takes = {
         name: Take(player, action, to_game, settings.tolerance, report)
         for name, action in zip(clip_names(actions), actions, strict=True)

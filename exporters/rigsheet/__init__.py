@@ -24,10 +24,13 @@ from ...formats.rigsheet.document import (
 from ...formats.rigsheet.files import rigsheet_files
 from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings
 from ...scene.clips import loops, transition_of
+from ...scene.events import EVENTS
 from ...scene.rigsheet import ClipRecord, SheetRecord
+from ...scene.skelform.records import BAKE_PHYSICS
+from ...scene.skelform.solver import physics_of
 from ...scene.state import frames_per_second
 from ...scene.stored import recall
-from ..common import chosen_clips, clip_names
+from ..common import chosen_clips, clip_names, warn_of_lost_settings
 from ..flat.budget import slack_and_reach
 from ..flat.pieces import Images, gather_pieces
 from ..flat.stage import Stage, Take
@@ -46,6 +49,11 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings, report)
     if not (pieces or (stage.skeleton.names and (actions or stage.format))):
         raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
+    warn_of_lost_settings(actions, (EVENTS,), report)
+    if not rig.get(BAKE_PHYSICS) and (
+        lagging := [name for name in stage.skeleton.names if physics_of(rig, name)]
+    ):
+        report.warn(Place(within=f"bone {lagging[0]}"), "physics is left out; bake it to keep its motion")
     dialect = record.dialect if settings.dialect == AS_IMPORTED else settings.dialect
     takes = [Take(stage, action, frames_per_second(), _KEY_GRID) for action in (None, *actions)]
     tree, book = Tree(takes, dialect, stage.tolerance), SpriteBook(stage, Images(stage), record)

@@ -16,10 +16,12 @@ from ...formats.skelform.old_layout import fit_old_layout
 from ...formats.skelform.settings import ExportSettings
 from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
+from ...scene.clips import LOOP, TRANSITION
+from ...scene.events import EVENTS
 from ...scene.progress import counted
 from ...scene.skelform.records import BAKE_PHYSICS, THUMBNAIL, CharacterRecord
 from ...scene.stored import recall
-from ..common import chosen_clips, clip_names
+from ..common import chosen_clips, clip_names, warn_of_lost_settings
 from ..flat.budget import slack_and_reach
 from ..flat.pieces import Images, gather_pieces
 from ..flat.stage import Stage, Take
@@ -35,6 +37,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
     pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings, report)
     if not (pieces or (stage.skeleton.names and (actions or stage.format))):
         raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
+    warn_of_lost_settings(actions, (LOOP, TRANSITION, EVENTS), report)
     cast, wardrobe = Cast(stage), Wardrobe(stage, Images(stage))
     character, drawers = cast.character, add_visuals(cast, pieces, wardrobe)
     slack, reach = slack_and_reach(stage, pieces)

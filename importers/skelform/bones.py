@@ -18,7 +18,7 @@ from ...scene.stored import UniqueNames, keep_name, store
 from .visuals import visual_record
 
 _TARGETS, _CHAINS, _PLAIN = "IK Targets", "IK Chains", "Bones"
-_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09", _PLAIN: "THEME04"}
+_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09", _PLAIN: "DEFAULT"}
 _INHERITANCE = {"inherit_scale": "ALIGNED", "use_local_location": False}
 """With these, scales multiply by axis, and x and y each have a curve of their own."""
 
@@ -42,10 +42,11 @@ def rest_pose(character: Character) -> Pose:
 def bone_plans(character: Character, names: list[str], rest: Pose, unit: float) -> list[BonePlan]:
     sizes = [abs(texture.region.size) for style in character.styles for texture in style.textures]
     usual = max(float(np.abs(rest.pos - rest.pos[:1]).max(initial=0)), *sizes, 20) / 16
-    lengths = {}
-    for bone in character.bones[::-1]:  # A bone reaches to a child that lies ahead of it.
-        if bone.pos.real > usual / 2 and abs(bone.pos.imag) < bone.pos.real / 8:
-            lengths[bone.parent] = bone.pos.real
+    targets = {chain.target for chain in character.chains}
+    lengths = dict.fromkeys(targets, 2.5 * usual)  # They are what gets grabbed.
+    for index, bone in enumerate(character.bones):  # A bone reaches to a child that lies ahead of it.
+        if index not in targets and bone.pos.real > usual / 2 and abs(bone.pos.imag) < bone.pos.real / 8:
+            lengths.setdefault(bone.parent, bone.pos.real)
     groups = {bone: _CHAINS for chain in character.chains for bone in chain.bones}
     groups |= {chain.target: _TARGETS for chain in character.chains}
     plans = [

@@ -66,7 +66,8 @@ class ExportPanel(RigPanel):
     def draw(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form()
         own = format_name(rig)
-        for kind in sorted(FORMATS, key=lambda kind: kind.name != own):
+        fitting = [kind for kind in FORMATS if own not in BY_NAME or kind.is_flat == BY_NAME[own].is_flat]
+        for kind in sorted(fitting, key=lambda kind: kind.name != own):
             row = layout.split(factor=0.68, align=True)
             row.operator(f"export_scene.{kind.operator}", text=kind.label, icon="EXPORT")
             row.operator(Check.bl_idname).format = kind.name

@@ -99,7 +99,8 @@ class ClipList(UIList):
         layout.prop(
             item, "name", text="", emboss=False, icon="FILE_REFRESH" if clips.loops(item) else "ACTION"
         )
-        layout.prop(item, "rigport_export", text="")
+        tick = "CHECKBOX_HLT" if clips.is_exported(item) else "CHECKBOX_DEHLT"
+        layout.prop(item, "rigport_export", text="", icon=tick, emboss=False)
 
     def filter_items(self, context: Context, data: Any, property: str) -> Any:
         own, pattern = set(clips_of(the_rig(context))), self.filter_name.lower()

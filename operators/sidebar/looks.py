@@ -70,7 +70,7 @@ class AddSprite(BoneOperator):
         with reporting(self), blamed_on(path):
             _show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
             suit_scene(len(rig.children), is_fresh=False)
-            show_textures()
+            show_textures(is_unlit=True)
             return {"FINISHED"}
         return {"CANCELLED"}
 

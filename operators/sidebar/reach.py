@@ -97,8 +97,9 @@ class ChainPanel(RigPanel):
         )
         assert chain
         target = names.get(chain.target, "")
+        label = f"Target: {target}" if target else "No Target"
         layout.operator(
-            SetTarget.bl_idname, text=target or "No Target", icon="CON_KINEMATIC", translate=False
+            SetTarget.bl_idname, text=label, icon="CON_KINEMATIC", translate=False
         ).target = target
         members = [pose_bone(rig, names[slot]) for slot in chain.bones if slot in names]
         for end, name, label in (

@@ -62,8 +62,13 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing
     """Each limit has its two bounds crossed, which leaves only the one that is driven."""
     posed, name = pose_bone(rig, bone), f"pin {number}"
     posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * hold
-    tilt = facing * np.pi / 2
-    turn = {"euler_order": "XZY", "min_x": tilt, "max_x": tilt, "max_y": -_FAR}
+    # Upright and facing the viewer, or rolled over; then the angle in the plane.
+    fixed = {
+        f"{bound}_{axis}": angle
+        for bound in ("min", "max")
+        for axis, angle in (("x", np.pi / 2), ("z", np.pi * (facing < 0)))
+    }
+    turn = fixed | {"euler_order": "XZY", "max_y": -_FAR}
     limits: list[tuple[str, dict[str, Any], list[str]]] = [
         ("ROTATION", turn | {f"use_limit_{axis}": True for axis in "xyz"}, ["min_y"])
     ]
