@@ -30,7 +30,7 @@ _PIECE_BYTES = 2**23
 
 
 def size_of(data: bytes, place: Place, report: Report | None = None) -> tuple[int, int]:
-    """Width and height of a PNG file that is whole and can be decoded. A report finds out the latter later."""
+    """Width and height of a whole PNG file. Given a report, a large one is decoded meanwhile."""
     if not data.startswith(SIGNATURE) or data[12:16] != b"IHDR":
         raise RigportError(place, "this is not a PNG image")
     chunks = _chunks(data)

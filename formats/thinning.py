@@ -14,7 +14,7 @@ _MOST_TIMES = 50_000
 Easing = TypeVar("Easing")
 
 Easings = Callable[[Floats, Floats], Iterator[tuple[Easing, Floats]]]
-"""Given shares of a segment's time and of its change: the easings to try, each with the shares that it plays."""
+"""Given shares of a segment's time and change: the easings to try, each with what it plays."""
 
 
 @dataclass(frozen=True)

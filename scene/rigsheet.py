@@ -16,7 +16,7 @@ INHERIT_ANGLE = "inherit_angle"
 OWN_ANGLE = f"{TO_PARENT} Angle"
 
 LENGTH_SCALE = "length_scale"
-"""In place of the bone's Y scale, for a curve that reaches zero: that would flatten or mirror its children."""
+"""In place of Y scale for a curve that reaches zero, which would flatten or mirror the children."""
 
 _AUTO, _IN, _OUT, _BOTH = (
     enum_number("easing", name) for name in ("AUTO", "EASE_IN", "EASE_OUT", "EASE_IN_OUT")
@@ -56,7 +56,7 @@ class BoneRecord(Record):
     angle: float = 0.0
     """Exact, and with its whole turns. It counts while the rest pose agrees."""
     length: float = 0.0
-    """The true one, which a bone may be too short to have. It counts while the bone is `shown_length` long."""
+    """The true one, which may be too short for a bone. It counts while that is `shown_length`."""
     shown_length: float = -1.0
     states_layer: bool = False
     extra: Json = field(default_factory=dict)

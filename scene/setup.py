@@ -8,7 +8,7 @@ from bpy.types import Action, Object, PoseBone
 from . import compat, curves
 from .curves import Target
 from .rig import pose_bone
-from .stored import describe, has
+from .stored import describe, description_of, has
 
 REST_POSE = {
     "location": (0, 0, 0),
@@ -29,7 +29,7 @@ def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] =
     bone[name] = value
     if choices:
         about["items"] = [(str(number), label, "") for number, label in enumerate(choices)]
-    describe(bone, name).update(default=value, **about)
+    describe(bone, name, default=value, **about)
     bone[_KEYABLE] = " ".join(dict.fromkeys([*keyable_properties(bone), name]))
 
 
@@ -51,7 +51,7 @@ def setup_value(rig: Object, target: Target) -> float | None:
         return None if values is None else _component(values, target)
     if name not in keyable_properties(bone):
         return None
-    return _component(describe(bone, name).as_dict()["default"], target)
+    return _component(description_of(bone, name)["default"], target)
 
 
 def set_value(rig: Object, target: Target, value: float) -> None:
@@ -69,7 +69,7 @@ def is_stepped(rig: Object, target: Target) -> bool:
 
 
 def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> bool:
-    """Key the setup value of each channel that only other clips key, as it would linger. False if there is none."""
+    """Key the setup value of each channel that would linger from other clips. False if none would."""
     if not compat.takes_curves(action):
         return False
     present = set(map(Target.of, compat.curves_of(action, rig.animation_data)))
@@ -94,7 +94,7 @@ def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
         compat.remove_curves(action, fillers, rig.animation_data)
     bone[SETUP_SCALE] = bone.scale[:]
     for name in keyable_properties(bone):
-        describe(bone, name).update(default=bone[name])
+        describe(bone, name, default=bone[name])
 
 
 def _component(value: Any, target: Target) -> float:

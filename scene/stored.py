@@ -35,9 +35,15 @@ def has(owner: Any, name: str) -> bool:
     return name in owner
 
 
-def describe(owner: Any, name: str) -> Any:
-    """What holds a custom property's default, range and description."""
-    return owner.id_properties_ui(name)
+def description_of(owner: Any, name: str) -> dict[str, Any]:
+    """A custom property's default, range, choices and tooltip."""
+    return dict(owner.id_properties_ui(name).as_dict())
+
+
+def describe(owner: Any, name: str, **changes: Any) -> None:
+    """Change some of those. Blender would drop the choices if they were not given again."""
+    choices = {"items": items} if (items := description_of(owner, name).get("items")) else {}
+    owner.id_properties_ui(name).update(**choices | changes)
 
 
 def store(owner: Any, record: Record) -> None:
@@ -86,7 +92,7 @@ def _rebuilder(kind: Any) -> Callable[[Any], Any]:
 
 @dataclass
 class OriginalName(Record):
-    """The file's name for a thing, which Blender may have had to change. It counts until the user renames the thing."""
+    """The file's name for a thing, which Blender may have changed. It counts until a renaming."""
 
     KEY = "rigport_name"
     original: str

@@ -112,7 +112,7 @@ def _is_ours(driver: FCurve) -> bool:
 
 
 def _follows_pose(part: Object) -> bool:
-    """Whether a modifier's result depends on the pose: it comes after the skin, or refers to another object."""
+    """Whether a modifier depends on the pose: it comes after the skin, or refers to an object."""
     kinds = [modifier.type for modifier in part.modifiers]
     return any(
         "ARMATURE" in kinds[:index] or any(getattr(modifier, name, None) for name in _REFERENCES)

@@ -85,7 +85,7 @@ def is_behind(rig: Object, actions: list[Action]) -> bool:
 
 
 def is_only_posed(rig: Object) -> bool:
-    """Whether bones have at most been moved and turned since the last `refresh`. Solving the pose covers that."""
+    """Whether bones were at most moved and turned since `refresh`. Solving the pose covers that."""
     known = _known.get(rig.session_uid)
     return known is not None and known.outline == _outline(rig) and known.glance == _glance(rig, known)
 
@@ -144,7 +144,7 @@ def _structure(rig: Object) -> str:
 
 
 def _outline(rig: Object) -> object:
-    """Changes when another action plays, a curve is added to it, or a bone gets another name or constraint."""
+    """Changes with the action that plays, its curves, and the names and constraints of bones."""
     animation, bones = rig.animation_data, pose_bones(rig)
     action = animation.action if animation else None
     playing = (
@@ -173,7 +173,7 @@ def _rest_pose(rig: Object) -> bytes:
 
 
 def _tidy_new_keys(rig: Object, action: Action) -> None:
-    """A setup curve that the artist has keyed is listed with its bone, and a draw order steps as in the game."""
+    """List a setup curve that was keyed with its bone, and let a draw order step as in the game."""
     for target, curve in bone_curves(action, rig).items():
         if curve.group and curve.group.name == REST_GROUP and len(curve.keyframe_points) > 1:
             curve.group = compat.group_named(action, target.bone)

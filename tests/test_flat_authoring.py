@@ -184,3 +184,14 @@ def test_skelform_with_ik_to_a_rig_sheet(tmp_path):
     assert compare.with_rigsheet(rig, path, "wave") < 0.25
     assert any("bone body, clip hop" in each and "cannot scale" in each for each in found)
     assert not any("clip wave" in each for each in found)
+    bpy.ops.rigport.play_clip(clip="hop")
+    bpy.ops.rigport.remove_clip()
+    rig.pose.bones["body"].scale = (1, 1, 1)
+    assert compare.with_rigsheet(rig, blender.save("rigsheet", tmp_path), "wave") < 0.25
+
+
+def test_a_bone_that_does_not_inherit_its_angle_keeps_it_in_skelform(tmp_path):
+    rig, sprites, anims = files.figure()
+    del anims["swing"]["bones"]["root"]
+    made = blender.load("rigsheet", files.write_figure(tmp_path, rig, sprites, anims))
+    assert compare.with_skelform(made, blender.save("skelform", tmp_path), "swing") < 0.25

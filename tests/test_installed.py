@@ -22,11 +22,15 @@ BLENDER = os.environ.get("RIGPORT_BLENDER")
 TRACES = """
 def traces():
     import bpy
-    classes = [name for name in dir(bpy.types) if "RIGPORT" in name or name.endswith(("_skelform", "_rigsheet", "_armature", "_rigport"))]
-    properties = [each.identifier for kind in (bpy.types.Object, bpy.types.Action) for each in kind.bl_rna.properties]
+    endings = ("_skelform", "_rigsheet", "_armature", "_rigport")
+    classes = [name for name in dir(bpy.types) if "RIGPORT" in name or name.endswith(endings)]
+    kinds = (bpy.types.Object, bpy.types.Action)
+    properties = [each.identifier for kind in kinds for each in kind.bl_rna.properties]
     lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
-    lists += [menu._dyn_ui_initialize() for menu in (bpy.types.TOPBAR_MT_file_import, bpy.types.TOPBAR_MT_file_export)]
-    functions = [each.__module__ + each.__name__ for found in lists if isinstance(found, list) for each in found]
+    menus = (bpy.types.TOPBAR_MT_file_import, bpy.types.TOPBAR_MT_file_export)
+    lists += [menu._dyn_ui_initialize() for menu in menus]
+    lists = [found for found in lists if isinstance(found, list)]
+    functions = [each.__module__ + each.__name__ for found in lists for each in found]
     return sorted([*classes, *(name for name in (*properties, *functions) if "rigport" in name)])
 """
 """Source, as it also has to run inside another Blender."""

@@ -53,7 +53,8 @@ def test_only_one_module_asks_for_blenders_version():
 
 
 def test_a_check_needs_no_blender():
-    script = f"import runpy, sys; sys.modules['bpy'] = None; runpy.run_path({str(ROOT / 'operators/cli/bootstrap.py')!r}, run_name='__main__')"
+    start = f"runpy.run_path({str(ROOT / 'operators/cli/bootstrap.py')!r}, run_name='__main__')"
+    script = f"import runpy, sys; sys.modules['bpy'] = None; {start}"
     job = '{"command": "check", "source": "examples/skelform/sprout.skf"}\n'
     done = subprocess.run(
         [sys.executable, "-c", script], input=job, capture_output=True, text=True, cwd=ROOT, check=True

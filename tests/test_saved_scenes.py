@@ -1,7 +1,7 @@
 """What a release stored in a .blend opens in every later one, and in every Blender.
 
-`fixtures/schema1.blend` is the three samples of `support.files`, imported and saved by Blender 4.2. It is never
-made again: a later schema gets a fixture of its own.
+`fixtures/schema1.blend` is the three samples of `support.files`, imported and saved by Blender 4.2.
+It is never made again: a later schema gets a fixture of its own.
 """
 
 import json

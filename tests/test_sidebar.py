@@ -62,7 +62,13 @@ def test_an_added_sprite_shows_swaps_and_exports(source, kind, tmp_path):
             filepath=str(files.put(tmp_path / f"{name}.png", files.image(size, [(colour, (0, 0, *size))])))
         )
         bone.keyframe_insert('["texture"]', frame=10 * frame)
-    assert bpy.context.mode == "POSE" and bone.path_resolve('["texture"]') is not None
+    assert bpy.context.mode == "POSE" and bone.id_properties_ui("texture").as_dict()["default"] == 1
+    bpy.ops.rigport.make_setup()
+    assert [item[1] for item in bone.id_properties_ui("texture").as_dict()["items"]] == [
+        "(none)",
+        "open",
+        "shut",
+    ]
     path = blender.save(kind, tmp_path / "out")
     assert compare.WITH[kind](rig, path, "blink") < 0.25
     blender.clear()

@@ -17,7 +17,7 @@ _ALL_CURVES = 3
 
 
 def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
-    """For each bone: the pixels that each of its curves may stray, and how far off lies anything that it moves."""
+    """For each bone: the pixels that each of its curves may stray, and how far it reaches."""
     skeleton, own = stage.skeleton, _curve_counts(stage)
     parents, heads = skeleton.hierarchy.parents.tolist(), skeleton.rest.pos
     reach, below, above = np.maximum(skeleton.lengths, 1.0), np.zeros(len(parents)), own.copy()

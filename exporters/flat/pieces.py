@@ -1,24 +1,20 @@
 """A rig's meshes as flat, textured pieces."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
-from bpy.types import Image, Material
+from bpy.types import Material
 from mathutils.geometry import tessellate_polygon
 
-from ...formats import png
 from ...formats.numbers import Flags, Floats, Ints
-from ...formats.pictures import Region
-from ...formats.planar import Points, stretched
-from ...formats.png import Pixels
+from ...formats.planar import Points
 from ...formats.report import Place, RigportError
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
-from ...scene.images import pixels_of, saved_bytes
-from ...scene.materials import image_of, plain_colour
 from ...scene.meshes import has_moving_shape, transformed
+from ...scene.rig import pose_bone
 from ...scene.stored import has, recall
 from ...scene.surface import Polygon, Surface
 from ..common import surfaces_of
@@ -51,6 +47,14 @@ class Piece:
     def main_bone(self) -> str | None:
         return max(self.shares, key=lambda bone: self.shares[bone].sum())
 
+    def carrying_bone(self, stage: Stage) -> int:
+        """The artist's bone that moves most of it, or -1."""
+        return stage.skeleton.carrier_of(pose_bone(stage.rig, self.main_bone)) if self.main_bone else -1
+
+    def slot_bone(self, stage: Stage) -> str | None:
+        """The bone that it is a card of."""
+        return stage.skeleton.names[stage.skeleton.by_slot[self.card.slot]] if self.card else None
+
     def positions(self, take: Take) -> Points:
         """Where Blender has the vertices at each of a take's times."""
         return np.asarray(
@@ -59,9 +63,8 @@ class Piece:
 
     def depth(self, stage: Stage, order: int) -> float:
         """How near it is at a draw order. That of a card is worked out, as its wiring may be behind."""
-        if self.card is None:
+        if (bone := self.slot_bone(stage)) is None:
             return float(self.depths.mean())
-        bone = stage.skeleton.names[stage.skeleton.by_slot[self.card.slot]]
         wired = (
             -self.surface.part.delta_location[1] - stage.nearness.get((bone, order), 0) * stage.sheets.unit
         )
@@ -85,44 +88,6 @@ class Piece:
         ]
 
 
-class Images:
-    """The pixels behind materials, each decoded once."""
-
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
-        self.pixels, self.size, self.sheet = cache(pixels_of), cache(self._size), cache(self._sheet)
-
-    def _sheet(self, number: int) -> Image:
-        material = self._stage.rig.get(SHEET_MATERIALS, {}).get(str(number))
-        image = image_of(material) if material else None
-        if image is None:
-            raise RigportError(
-                Place(within=self._stage.rig.name), f"the material of its image {number} has lost the image"
-            )
-        return image
-
-    def region(self, texture: TextureNote) -> Region:
-        """Where a texture is now, as its image may have been replaced by a larger or smaller one."""
-        was, now = self._stage.sheets.sheets[texture.sheet].size, self.size(self.sheet(texture.sheet))
-        return Region(
-            *(value * now[index % 2] / was[index % 2] for index, value in enumerate(texture.region))
-        )
-
-    def _size(self, image: Image) -> tuple[int, int]:
-        data = saved_bytes(image)
-        return (
-            png.stated_size(data)
-            if data and data.startswith(png.SIGNATURE)
-            else self.pixels(image).shape[1::-1]
-        )
-
-    def texels(self, piece: Piece) -> tuple[Pixels, Points]:
-        """A piece's image, and its UVs in that image's pixels."""
-        image = image_of(piece.material) if piece.material else None
-        pixels = self.pixels(image) if image else plain_colour(piece.material)
-        return pixels, stretched(piece.uvs, complex(pixels.shape[1], pixels.shape[0]))
-
-
 def tint_of(piece: Piece) -> Floats:
     """The object's colour, if its material uses that, as ours do."""
     nodes = piece.material.node_tree.nodes if piece.material and piece.material.node_tree else ()
@@ -133,7 +98,7 @@ def tint_of(piece: Piece) -> Floats:
     )
 
 
-def gather_pieces(stage: Stage) -> list[Piece]:
+def gather_pieces(stage: Stage, has_clips: bool) -> list[Piece]:
     pieces: list[Piece] = []
     variants, materials = stage.sheets.variants(), stage.rig.get(SHEET_MATERIALS, {})
     for surface in surfaces_of(stage.rig, stage.report):
@@ -145,6 +110,10 @@ def gather_pieces(stage: Stage) -> list[Piece]:
             is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
             piece.card, piece.texture = card, texture if is_cut_from_sheet else None
             pieces.append(piece)
+    if not (pieces or (stage.skeleton.names and (has_clips or stage.format))):
+        raise RigportError(
+            Place(within=stage.rig.name), "there is nothing to export: no meshes, and no clips"
+        )
     return pieces
 
 
@@ -159,50 +128,44 @@ def _pieces_of(surface: Surface, stage: Stage) -> list[Piece]:
     places = transformed(stage.to_game, surface.points)
     pieces = [_piece(surface, places, polygons, len(by_material) == 1) for polygons in by_material.values()]
     for piece in pieces:
-        if (thickness := np.ptp(piece.depths)) > max(
-            stage.tolerance, 1e-3 * np.abs(piece.points - piece.points[0]).max()
-        ):
-            stage.report.warn(
-                surface.place, f"it is {thickness:.3g} px deep, and is flattened as seen from the front"
-            )
+        thickness, breadth = np.ptp(piece.depths), np.abs(piece.points - piece.points[0]).max()
+        if thickness > max(stage.tolerance, breadth / 1000):
+            stage.report.warn(surface.place, f"it is {thickness:.3g} px deep, and is flattened")
     return pieces
 
 
 def _piece(surface: Surface, places: Floats, polygons: list[Polygon], is_whole: bool) -> Piece:
-    """Vertices keep their numbers where they can. One on a UV seam gets copies, which come last."""
     used = sorted({vertex for polygon in polygons for vertex in polygon.vertices})
-    sources = list(range(len(places))) if is_whole and has(surface.part, CardRecord.KEY) else used
-    first, uvs = (
-        {vertex: number for number, vertex in enumerate(sources)},
-        np.zeros(len(sources), complex).tolist(),
-    )
-    numbers: dict[tuple[int, complex], int] = {}
-    triangles = []
+    keeps_numbers = is_whole and has(surface.part, CardRecord.KEY)  # Its record names vertices by number.
+    vertices, triangles = _Vertices(range(len(places)) if keeps_numbers else used), []
     for polygon in polygons:
-        ring = []
-        corner_uvs = polygon.uvs.tolist() if polygon.uvs is not None else [(0.5, 0.5)] * len(polygon.vertices)
-        for vertex, (u, v) in zip(polygon.vertices, corner_uvs, strict=True):
-            key = vertex, complex(round(u, 6), round(v, 6))
-            if key not in numbers:
-                numbers[key] = first.pop(vertex, len(sources))
-                if numbers[key] == len(sources):
-                    sources.append(vertex)
-                    uvs.append(0j)
-                uvs[numbers[key]] = complex(u, 1 - v)
-            ring.append(numbers[key])
-        triangles += [
-            [ring[corner] for corner in corners] for corners in _triangles(places[polygon.vertices])
-        ]
-    x, y, depths = places[sources].T
-    return Piece(
-        surface,
-        polygons[0].material,
-        x + 1j * y,
-        depths,
-        np.array(uvs),
-        np.array(triangles),
-        _shares(surface, sources),
-    )
+        uvs = [(0.5, 0.5)] * len(polygon.vertices) if polygon.uvs is None else polygon.uvs.tolist()
+        ring = [vertices.number(vertex, *uv) for vertex, uv in zip(polygon.vertices, uvs, strict=True)]
+        triangles += [[ring[corner] for corner in each] for each in _triangles(places[polygon.vertices])]
+    (x, y, depths), shares = places[vertices.sources].T, _shares(surface, vertices.sources)
+    material = polygons[0].material
+    return Piece(surface, material, x + 1j * y, depths, np.array(vertices.uvs), np.array(triangles), shares)
+
+
+class _Vertices:
+    """A mesh's vertices, each with one UV. One on a seam gets copies, which come last."""
+
+    def __init__(self, sources: Iterable[int]) -> None:
+        self.sources = list(sources)
+        self.uvs = [0j] * len(self.sources)
+        self._unclaimed = {vertex: number for number, vertex in enumerate(self.sources)}
+        self._numbers: dict[tuple[int, float, float], int] = {}
+
+    def number(self, vertex: int, u: float, v: float) -> int:
+        key = vertex, round(u, 6), round(v, 6)
+        if key not in self._numbers:
+            if vertex not in self._unclaimed:
+                self._unclaimed[vertex] = len(self.sources)
+                self.sources.append(vertex)
+                self.uvs.append(0j)
+            self._numbers[key] = self._unclaimed.pop(vertex)
+            self.uvs[self._numbers[key]] = complex(u, 1 - v)
+        return self._numbers[key]
 
 
 def _triangles(ring: Floats) -> Any:

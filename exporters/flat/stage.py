@@ -33,7 +33,7 @@ class Stage:
     def __init__(
         self, rig: Object, settings: FlatWriteSettings, report: Report, keeps_size: bool = False
     ) -> None:
-        """With `keeps_size`, a rig that was scaled evenly is measured as imported, and `growth` says by how much."""
+        """With `keeps_size`, an evenly scaled rig is measured as imported, and `growth` is its scale."""
         self.rig, self.player, self.report, self.tolerance = rig, Player(rig), report, settings.tolerance
         record = recall(rig, RigRecord)
         self.format = record.format if record else ""
@@ -124,7 +124,7 @@ class Take:
         return timeline.refined(self._in_pixels, self.grid, self.stage.tolerance / 20)
 
     def _in_pixels(self, times: Floats) -> Floats:
-        """Rows of numbers that tell where the rig is, each scaled to about the pixels that it moves things by."""
+        """Rows of numbers that tell where the rig is, each in about the pixels that it moves things."""
         stage, frames = self.stage, self.span.start + times * self.tick
         if stage.is_constrained:
             return (self._moves_at(frames)[:, :, :2] * (stage.extent, stage.extent, 0, 1)).reshape(
@@ -160,7 +160,7 @@ class Take:
 
     @cached_property
     def moves(self) -> Floats:
-        """For each time, the deformation of each pose bone and last of the rig itself, in the game's space."""
+        """For each time, the deformation of each pose bone and last of the rig, in pixels."""
         return self._moves_at(self.frames)
 
     def _moves_at(self, frames: Floats) -> Floats:

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...formats.numbers import Flags
 from ...formats.planar import Points
-from ...scene.rig import pose_bone
 from .pieces import Piece
 from .stage import Take
 
@@ -14,10 +13,10 @@ def warn_of_differences(take: Take, piece: Piece, played: Points, shown: Flags, 
     stage, judged = take.stage, take.timeline.judged & shown
     if not judged.any():
         return
-    carrier = stage.skeleton.carrier_of(pose_bone(stage.rig, piece.main_bone)) if piece.main_bone else -1
+    carrier = piece.carrying_bone(stage)
     bone = stage.skeleton.names[carrier] if carrier >= 0 else stage.rig.name
     error = float(np.abs(played - piece.positions(take))[judged].max())
-    # Depth that scales with the rig changes nothing that is seen; a tilt does, and so does passing another piece.
+    # Depth that only scales with the rig changes nothing that is seen.
     depths = piece.depths_over(take)[judged]
     tilt = np.abs(np.ptp(depths, axis=1) - np.ptp(piece.depths)).max()
     shift = 0.0 if piece.card else max(np.abs(moves[judged, 2, 3]).max() for _, moves in piece.carriers(take))

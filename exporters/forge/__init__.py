@@ -1,5 +1,6 @@
 """A rig as a Forge block."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ from bpy.types import Object
 
 from ...formats.disk import Files
 from ...formats.forge.armature import Armature, write_armature
-from ...formats.forge.assets import safe_name
+from ...formats.forge.assets import Location, safe_name
 from ...formats.forge.block import Block, block_files, destination
 from ...formats.forge.check import check_events
 from ...formats.forge.model import Model
@@ -43,9 +44,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
         for name, action in zip(clip_names(actions), actions, strict=True)
     }
     palette = Palette(record, location, report)
-    parts = gather_parts(
-        rig, to_game, palette, lambda bone: any(t.shears(bone) for t in takes.values()), report
-    )
+    parts = gather_parts(rig, to_game, palette, partial(_shears, takes), report)
     palette.add_spares(rig)
     if not takes and any(part.placement is not None for part in parts):
         takes[_REST_CLIP] = Take(player, None, to_game, settings.tolerance, report)
@@ -54,19 +53,23 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
         raise RigportError(Place(within=rig.name), "there is nothing to export: no boxes, and no clips")
     clips = {name: take.clip(joints) for name, take in takes.items()}
     armature = Armature(_weights(joints, record, len(parts)), clips, record.extra)
-    files = block_files(
-        Block(location, armature, _model(record, parts, palette), textures=palette.files), assets
-    )
+    block = Block(location, armature, _model(record, parts, palette), textures=palette.files)
+    files = block_files(block, assets)
     _warn(armature, parts if imported else [], next(iter(files)), report)
     machine = assets.joinpath(*location.parts("asms", ".json"))
     if settings.state_machine and takes and not machine.exists():
-        seconds = {
-            name: plain(round(take.span.length / frames_per_second(), 6)) for name, take in takes.items()
-        }
-        files[machine] = write_json(
-            starter_machine(location, seconds, {name for name in clips if clips[name].loop})
-        )
+        files[machine] = _state_machine(location, takes)
     return files
+
+
+def _shears(takes: dict[str, Take], bone: str) -> bool:
+    return any(take.shears(bone) for take in takes.values())
+
+
+def _state_machine(location: Location, takes: dict[str, Take]) -> bytes:
+    seconds = {name: plain(round(take.span.length / frames_per_second(), 6)) for name, take in takes.items()}
+    looping = {name for name, take in takes.items() if take.probes.loop}
+    return write_json(starter_machine(location, seconds, looping))
 
 
 def _weights(joints: list[Joint], record: BlockRecord, element_count: int) -> dict[str, dict[int, float]]:
@@ -101,7 +104,5 @@ def _warn(armature: Armature, imported_parts: list[Part], file: Path, report: Re
         check_events(clip, root["clips"][name]["events"], report)
     for part in imported_parts:
         if part.counts_resting_joints and part.placement is None:
-            message = (
-                "while one of its joints is at rest, the game leaves that out of the mean; Blender does not"
-            )
+            message = "the game leaves a joint out of the mean while it rests, and Blender does not"
             report.warn(part.box.surface.place, message)

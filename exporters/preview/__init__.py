@@ -50,7 +50,8 @@ class Shot:
     def caption(self) -> str:
         if self.action is None:
             return "at rest"
-        return f"{name_of(self.action)}  {(self.frame - Span.exactly(self.action).start) / frames_per_second():.2f} s"
+        seconds = (self.frame - Span.exactly(self.action).start) / frames_per_second()
+        return f"{name_of(self.action)}  {seconds:.2f} s"
 
 
 def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from bpy.types import PoseBone
 
 from ...formats.numbers import Floats, tidy
 from ...formats.rigsheet.dialects import Slack
@@ -12,10 +13,11 @@ from ...scene.curves import Target, driven_bones, value_range
 from ...scene.flat.skeleton import Judge, moved, moved_frame, unconstrained
 from ...scene.rig import pose_bone
 from ...scene.rigsheet import INHERIT_ANGLE, LENGTH_SCALE, OWN_ANGLE, BoneRecord, rest_angle
+from ...scene.skelform.pins import is_pinned
 from ...scene.stored import has, name_of, recall
 from ..flat.stage import Stage, Take
 from .limbs import Limb, Path, Tree
-from .tracks import channel_curve, property_steps
+from .tracks import channel_curve, property_states
 
 
 class BoneExporter:
@@ -47,16 +49,15 @@ class BoneExporter:
         self._is_plain.append(self._holds_values(number))
         if self._is_plain[-1]:
             return self._add_keyed(limb, number)
-        own = self.paths(number)
-        scales = (
-            [((path.tip - path.start) / heading(path.angle)).real / length for path in own]
-            if length
-            else None
-        )
-        if scales:  # The rig has the length of the setup pose.
-            bone.length = float(tidy(length * scales[0][0], 1e-3)) or length
-            scales = [each * length / bone.length for each in scales]
-        return self.tree.add_measured(limb, own, self.paths(parent), scales)
+        return self._add_measured(limb, number)
+
+    def _add_measured(self, limb: Limb, number: int) -> Limb:
+        own, above = self.paths(number), self.paths(int(self.skeleton.hierarchy.parents[number]))
+        if not limb.bone.length:
+            return self.tree.add_measured(limb, own, above)
+        lengths = [((path.tip - path.start) / heading(path.angle)).real for path in own]
+        limb.bone.length = float(tidy(lengths[0][0], 1e-3)) or limb.bone.length  # As in the setup pose.
+        return self.tree.add_measured(limb, own, above, [each / limb.bone.length for each in lengths])
 
     def _add_keyed(self, limb: Limb, number: int) -> Limb:
         player, name = self.stage.player, self.skeleton.names[number]
@@ -82,49 +83,59 @@ class BoneExporter:
     def _offset(self, number: int) -> complex:
         """From the parent's tip to a bone's head at rest, as if the parent were at angle 0."""
         rest, parent = self.skeleton.rest, int(self.skeleton.hierarchy.parents[number])
-        offset = (
-            rest.pos[number]
-            if parent < 0
-            else (rest[parent].locate(rest.pos[number]) - self._lengths[parent]) * heading(0)
-        )
+        offset = rest.pos[number]
+        if parent >= 0:
+            offset = (rest[parent].locate(offset) - self._lengths[parent]) * heading(0)
         return complex(offset) if abs(offset) > 0.02 else 0j
 
     def _stretch_targets(self, name: str) -> list[Target]:
-        signed = (
-            [Target.custom(name, LENGTH_SCALE)] if has(pose_bone(self.stage.rig, name), LENGTH_SCALE) else []
-        )
-        return [Target(name, "scale", 1), *signed]
+        is_signed = has(pose_bone(self.stage.rig, name), LENGTH_SCALE)
+        return [Target(name, "scale", 1), *[Target.custom(name, LENGTH_SCALE)] * is_signed]
 
     def _inherits(self, take: Take, name: str) -> list[bool]:
         """Each state that `inherit_angle` has in a take."""
-        target = Target.custom(name, INHERIT_ANGLE)
-        if not take.has_property(target):
-            return [True]
-        steps = {0.0: round(self.stage.player.unkeyed_value(target))} | property_steps(take, target)
-        return list(dict.fromkeys(map(bool, steps.values())))
+        states = property_states(take, Target.custom(name, INHERIT_ANGLE)).values()
+        return list(dict.fromkeys(map(bool, states))) or [True]
 
     def _holds_values(self, number: int) -> bool:
-        skeleton, judge, name = self.skeleton, self._judge, self.skeleton.names[number]
-        posed, parent = pose_bone(self.stage.rig, name), int(skeleton.hierarchy.parents[number])
-        if name not in self._free or self.stage.player.moves_as_a_whole or not skeleton.facing(number):
+        """Whether a bone's own curves are the game's angle and length scale."""
+        name = self.skeleton.names[number]
+        posed = pose_bone(self.stage.rig, name)
+        if name not in self._free or is_pinned(posed) or self.stage.player.moves_as_a_whole:
             return False
-        is_slid = posed.parent is not None and has(posed.parent, LENGTH_SCALE) and not posed.bone.use_connect
-        own_angle = posed.constraints.get(OWN_ANGLE)
-        conditions = (
-            not self._offset(number)
-            or ((parent < 0 or skeleton.is_unscaled[parent]) and not is_slid and own_angle is None),
-            parent < 0 or self._is_plain[parent] or self._is_rigid(parent),
-            own_angle is None or (self._is_plain[parent] and skeleton.facing(parent) == 1),
-            parent < 0 or posed.bone.inherit_scale == "NONE" or skeleton.is_unscaled[parent],
-            posed.bone.use_inherit_rotation and len(posed.rotation_mode) == 3 and judge.turns_about_z(posed),
-            posed.bone.use_connect or judge.stays(posed, "location", 0, (0, 2) if is_slid else (0, 1, 2)),
-            (name in self._driven) == is_slid,
-            self._stays_positive(name),
-            own_angle is None
-            or (posed.parent is not None and getattr(own_angle, "subtarget", "") == posed.parent.name),
-            all(len(self._inherits(take, name)) == 1 for take in self.tree.takes),
+        is_flat = (
+            self.skeleton.facing(number)
+            and len(posed.rotation_mode) == 3
+            and self._judge.turns_about_z(posed)
         )
-        return all(conditions)
+        if not (is_flat and self._stays_positive(name)):
+            return False
+        return self._stays_in_place(number, posed) and self._inherits_as_in_game(number, posed)
+
+    def _stays_in_place(self, number: int, posed: PoseBone) -> bool:
+        parent = self.skeleton.hierarchy.parents[number]
+        # Our driver slides the child of a bone whose length may scale to zero.
+        is_slid = posed.parent is not None and has(posed.parent, LENGTH_SCALE) and not posed.bone.use_connect
+        if self._offset(number) and (is_slid or (parent >= 0 and not self.skeleton.is_unscaled[parent])):
+            return False
+        is_still = posed.bone.use_connect or self._judge.stays(
+            posed, "location", 0, (0, 2) if is_slid else (0, 1, 2)
+        )
+        return is_still and (posed.name in self._driven) == is_slid
+
+    def _inherits_as_in_game(self, number: int, posed: PoseBone) -> bool:
+        skeleton, parent = self.skeleton, int(self.skeleton.hierarchy.parents[number])
+        states = [self._inherits(take, posed.name) for take in self.tree.takes]
+        if parent < 0:
+            return all(each == [True] for each in states) or not self._offset(number)
+        if not posed.bone.use_inherit_rotation or not (
+            posed.bone.inherit_scale == "NONE" or skeleton.is_unscaled[parent]
+        ):
+            return False
+        if all(each == [True] for each in states):
+            return self._is_plain[parent] or self._is_rigid(parent)
+        is_as_imported = self._is_plain[parent] and skeleton.facing(parent) == 1 and not self._offset(number)
+        return is_as_imported and OWN_ANGLE in posed.constraints and all(len(each) == 1 for each in states)
 
     def _is_rigid(self, number: int) -> bool:
         """Whether a measured bone stays flat, so that its children's own angles still hold."""
@@ -143,10 +154,8 @@ class BoneExporter:
     def _paths(self, number: int) -> list[Path]:
         """Of a bone or, for -1, of the file's origin."""
         if number < 0:
-            return [
-                Path(nowhere := np.zeros(len(take.frames), complex), nowhere.real, nowhere)
-                for take in self.tree.takes
-            ]
+            zeros = (np.zeros(len(take.frames), complex) for take in self.tree.takes)
+            return [Path(each, each.real, each) for each in zeros]
         rest, name, paths = self.skeleton.rest[number], self.skeleton.names[number], []
         for take in self.tree.takes:
             moves = take.moves[:, self.stage.player.bones[name]]

@@ -7,13 +7,14 @@ import numpy as np
 from ...formats import jpeg, limits, pictures, png
 from ...formats.numbers import Floats, tidy
 from ...formats.pictures import Region
-from ...formats.planar import Points, Pose, pairs, stretched, tidy_points
+from ...formats.planar import Points, pairs, stretched, tidy_points
 from ...formats.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
 from ...scene.images import png_of, saved_bytes
 from ...scene.rigsheet import FORMAT, SheetRecord
 from ..common import distinct
-from ..flat.pieces import Images, Piece
+from ..flat.images import Images
+from ..flat.pieces import Piece
 from ..flat.stage import Stage
 
 _SAME_PLACE = 0.02
@@ -44,8 +45,8 @@ class SpriteBook:
         sheets = stage.sheets.sheets
         self._base = 0 if stage.format == FORMAT and sheets and sheets[0].filename is not None else None
         self._added: list[tuple[Sprite, Pixels]] = []
-        self._names = set(stage.sheets.variants()) if stage.format == FORMAT else set()
-        self._unused = set(self._names)
+        self.imported = frozenset(stage.sheets.variants() if stage.format == FORMAT else ())
+        self._names, self._unused = set(self.imported), set(self.imported)
         for name, variants in stage.sheets.variants().items():
             for note in (note for note in variants.values() if note.sheet == self._base):
                 self.sheet.sprites[name] = Sprite(
@@ -137,10 +138,3 @@ def _as_rectangle(piece: Piece, points: Points, texels: Points) -> Sprite | None
         return None
     region = Region(*tidy(pairs(np.array([start, stretched(size, flips)])).ravel(), _SAME_PLACE / 2).tolist())
     return Sprite(region, complex(tidy_points(-corner, 2e-3)))
-
-
-def rigid_frames(points: Points, moved: Points) -> Pose:
-    """For each moment, the turn and shift that take `points` closest to where they have moved."""
-    middles = moved.mean(axis=1)
-    rot = np.angle((moved - middles[:, None]) @ (points - points.mean()).conjugate())
-    return Pose(middles - points.mean() * np.exp(1j * rot), rot)

@@ -73,6 +73,13 @@ def property_steps(take: Take, target: Target) -> dict[float, int]:
     return ({0.0: values[0]} if values[0] != setup else {}) | dict(zip(times, values, strict=True))
 
 
+def property_states(take: Take, target: Target) -> dict[float, int]:
+    """As `property_steps`, from the start on. Empty if the bone has no such property."""
+    if not take.has_property(target):
+        return {}
+    return {0.0: round(take.stage.player.unkeyed_value(target))} | property_steps(take, target)
+
+
 def changes(take: Take, values: list[Step], before: Step) -> dict[float, Step]:
     times = take.timeline.times.round(6).tolist()
     return {

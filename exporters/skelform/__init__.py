@@ -8,7 +8,7 @@ from bpy.types import Object
 from ...formats import png
 from ...formats.disk import Files
 from ...formats.jsonfile import without_collection
-from ...formats.report import Place, Report, RigportError
+from ...formats.report import Report
 from ...formats.skelform import pose, rearrange
 from ...formats.skelform.archive import archive_bytes
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh
@@ -23,7 +23,8 @@ from ...scene.skelform.records import BAKE_PHYSICS, THUMBNAIL, CharacterRecord
 from ...scene.stored import recall
 from ..common import chosen_clips, clip_names, warn_of_lost_settings
 from ..flat.budget import slack_and_reach
-from ..flat.pieces import Images, gather_pieces
+from ..flat.images import Images
+from ..flat.pieces import gather_pieces
 from ..flat.stage import Stage, Take
 from ..flat.verify import warn_of_differences
 from .cast import Cast
@@ -34,9 +35,8 @@ from .visuals import Drawer, add_visuals, order_by_depth
 
 def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
     stage = Stage(rig, settings, report, keeps_size=True)
-    pieces, actions = gather_pieces(stage), chosen_clips(stage.player, settings, report)
-    if not (pieces or (stage.skeleton.names and (actions or stage.format))):
-        raise RigportError(Place(within=rig.name), "there is nothing to export: no meshes, and no clips")
+    actions = chosen_clips(stage.player, settings, report)
+    pieces = gather_pieces(stage, has_clips=bool(actions))
     warn_of_lost_settings(actions, (LOOP, TRANSITION, EVENTS), report)
     cast, wardrobe = Cast(stage), Wardrobe(stage, Images(stage))
     character, drawers = cast.character, add_visuals(cast, pieces, wardrobe)
@@ -61,23 +61,19 @@ def _verify(take: Take, cast: Cast, clip: Clip | None, drawers: list[Drawer]) ->
         return
     times = take.timeline.times
     world, unseen = pose.world_pose(character, clip, times), pose.unseen(character, clip, times)
+    # Between frames, Blender only blends what was solved.
+    compared = take.timeline.can_key | (not (stage.baker and stage.baker.pins))
     for drawer in drawers:
-        visual, textures = (
-            character.bones[drawer.bone].visual,
-            pose.played(character, clip, drawer.bone, TEXTURE, times),
-        )
+        visual = character.bones[drawer.bone].visual
+        textures = pose.played(character, clip, drawer.bone, TEXTURE, times)
         assert visual
         for piece, cutout in drawer.pieces:
             played = pose.vertices(visual, drawer.bone, cutout.size, world)
             if visual.mesh is None:  # A rectangle's corners, in the order of the piece's.
                 played = played[:, np.abs(cutout.uvs[:, None] - Mesh.rectangle(0j).uvs).argmin(axis=1)]
-            shown = (
-                (textures == cutout.name)
-                & ~unseen[:, drawer.bone]
-                & (piece.is_drawn(take) | (piece.card is None))
-            )
-            if stage.baker and stage.baker.pins:  # Between frames, Blender only blends what was solved.
-                shown &= take.timeline.can_key
+            shown = (textures == cutout.name) & ~unseen[:, drawer.bone] & compared
+            if piece.card:
+                shown &= piece.is_drawn(take)
             warn_of_differences(take, piece, played, shown, "it shears, or changes too much within a frame")
 
 

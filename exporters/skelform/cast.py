@@ -34,7 +34,7 @@ class Cast:
         self.character.chains = [self._chain(chain) for chain in chains_of(stage.rig, skeleton)]
 
     def _stretching_bones(self) -> list[int]:
-        """In a rig sheet, a bone's length scales and its sprite does not. Here, that is children that move."""
+        """A rig sheet scales a bone's length and not its sprite. Here, its children move instead."""
         stage, skeleton = self.stage, self.stage.skeleton
         if stage.format != "rigsheet":
             return []

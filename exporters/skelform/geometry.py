@@ -109,34 +109,32 @@ def _rebind(
 def _binds(carriers: list[Carrier], imported: list[Bind], owner: int, is_folded: bool) -> list[Bind]:
     """The imported binds in their order, then one for each further bone."""
     binds = [replace(bind, weights=[]) for bind in imported]
-    pulls: list[Pull] = []
-    for carrier in carriers:
-        index = carrier.bind if carrier.bind is not None and OWNER < carrier.bind < len(imported) else OWNER
-        if index == OWNER and carrier.bone != owner:
-            index = len(binds)
-            binds.append(Bind(carrier.bone))
-        pulls.append(Pull(index, carrier.gain if carrier.is_path else 1.0))
-    table = np.array([carrier.shares for carrier in carriers]).T.tolist()
-    unchanged, entries = set(), []
+    pulls = [_pull(carrier, binds, len(imported), owner) for carrier in carriers]
+    table, edited = np.array([carrier.shares for carrier in carriers]).T.tolist(), set()
     for vertex, (row, before) in enumerate(zip(table, shares_of(imported, len(table)), strict=True)):
-        shares = _by_bind(zip(pulls, row, strict=True))
-        if _are_alike(shares, _by_bind((pull, min(max(share, 0), 1)) for pull, share in before.items())):
-            unchanged.add(vertex)
+        now = [(pull, share) for pull, share in zip(pulls, row, strict=True) if share]
+        as_shown = ((pull, min(max(share, 0), 1)) for pull, share in before.items())
+        if _are_alike(_by_bind(now), _by_bind(as_shown)):
             continue
-        gains = {
-            pull.bind: pull.gain
-            for pull, share in (before.items() if is_folded else zip(pulls, row, strict=True))
-            if share
-        }
-        for index, weight in weights_of(shares).items():
-            entries.append(
-                (index, vertex, gains.get(index, 1.0) if binds[index].is_path else round(weight, 6))
+        edited.add(vertex)
+        gains = dict(before.keys() if is_folded else (pull for pull, _ in now))
+        for index, weight in weights_of(_by_bind(now)).items():
+            binds[index].weights.append(
+                (vertex, gains.get(index, 1.0) if binds[index].is_path else round(weight, 6))
             )
     for bind, old in zip(binds, imported, strict=False):
-        bind.weights = [(vertex, weight) for vertex, weight in old.weights if vertex in unchanged]
-    for index, vertex, weight in entries:
-        binds[index].weights.append((vertex, weight))
+        bind.weights[:0] = [each for each in old.weights if each[0] < len(table) and each[0] not in edited]
     return binds
+
+
+def _pull(carrier: Carrier, binds: list[Bind], imported_count: int, owner: int) -> Pull:
+    """The bind that a carrier stands for. One is added if there is none."""
+    if carrier.bind is not None and 0 <= carrier.bind < imported_count:
+        return Pull(carrier.bind, carrier.gain if carrier.is_path else 1.0)
+    if carrier.bone == owner:
+        return Pull(OWNER)
+    binds.append(Bind(carrier.bone))
+    return Pull(len(binds) - 1)
 
 
 def _by_bind(pulls: Iterable[tuple[Pull, float]]) -> dict[int, float]:

@@ -15,7 +15,8 @@ from ...scene.images import digest, png_of, saved_bytes
 from ...scene.materials import image_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..common import distinct
-from ..flat.pieces import Images, Piece
+from ..flat.images import Images
+from ..flat.pieces import Piece
 from ..flat.stage import Stage
 
 _LONGEST_SIDE = 4096

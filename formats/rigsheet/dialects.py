@@ -152,7 +152,7 @@ class _EngineFitter:
         return Clip(clip.loop, 0.0, fitted, clip.extra)
 
     def _distinct_layers(self) -> dict[tuple[int, int], int]:
-        """Within one layer the engine's order is random, so each sprite gets its own while there are enough."""
+        """Within a layer the engine's order is random, so each sprite gets its own while they last."""
         bones, used = self.rig.bones, set()
         for clip in self.rig.clips.values():
             for index, (bone, motion) in enumerate(zip(bones, motions_by_bone(self.rig, clip), strict=True)):

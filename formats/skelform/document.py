@@ -9,13 +9,8 @@ from ..numbers import Floats, Ints
 from ..pictures import Region
 from ..planar import UNSCALED, Points
 
-POSITION_X, POSITION_Y, ROTATION, SCALE_X, SCALE_Y = MOTION = (
-    "PositionX",
-    "PositionY",
-    "Rotation",
-    "ScaleX",
-    "ScaleY",
-)
+POSITION_X, POSITION_Y, ROTATION = "PositionX", "PositionY", "Rotation"
+MOTION = (POSITION_X, POSITION_Y, ROTATION, "ScaleX", "ScaleY")
 TINTS = ("TintR", "TintG", "TintB", "TintA")
 HIDDEN, ZINDEX, MIMIC, TEXTURE = "Hidden", "Zindex", "MimicTarget", "Texture"
 IK_CONSTRAINT, IK_MODE = "IkConstraint", "IkMode"

@@ -50,7 +50,7 @@ def fit_old_layout(character: Character, tolerance: float, report: Report) -> No
 
 
 class _PivotFolder:
-    """Vertices fit one size of texture, and turn before the bone scales. Where that shows, a child bone does better."""
+    """Vertices fit one size of texture, and turn before the bone scales. A child bone does neither."""
 
     def __init__(self, character: Character, tolerance: float, report: Report) -> None:
         self.character, self.tolerance, self.report = character, tolerance, report

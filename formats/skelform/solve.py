@@ -1,4 +1,4 @@
-"""From bones' own values to their frames in the world: inheritance, IK and physics, for many moments at once."""
+"""From bones' own values to their frames in the world: inheritance, IK and physics."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -175,7 +175,7 @@ def _swing(bearings: Floats, moves: Points, fields: Json) -> list[float]:
 
 
 def path_angle(world: Pose, bone: Any, before: Any, after: Any) -> Floats:
-    """The angle of one path bind or many: that of the summed left normals of its segments. -1 is no neighbour."""
+    """The angle of the summed left normals of the segments at one bind or many. -1 is no neighbour."""
     here = world.pos[:, bone]
     along = direction(here - world.pos[:, before]) * (before >= 0) + direction(world.pos[:, after] - here) * (
         after >= 0

@@ -31,8 +31,8 @@ def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord
     for style in character.styles:
         switch = switches.claim(f"style {style.name}")
         rig[switch] = style.active
-        describe(rig, switch).update(
-            description="Use this style's textures. Of several that have one, the first counts"
+        describe(
+            rig, switch, description="Use this style's textures. Of several that have one, the first counts"
         )
         textures = [
             TextureNote(each.name, each.atlas, each.region, extra=each.extra) for each in style.textures

@@ -42,7 +42,7 @@ def _show_texture(rig: Object, name: str, texture: str) -> None:
     bone[TEXTURE] = setup[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
     for each, value in setup.items() if is_first else ():
         bone[each] = value
-        describe(bone, each).update(default=value)
+        describe(bone, each, default=value)
 
 
 class AddSprite(BoneOperator):

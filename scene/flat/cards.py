@@ -113,9 +113,7 @@ def offer_textures(bone: PoseBone, record: SlotRecord, names: list[str]) -> list
     store(bone.bone, record)
     if not has(bone, TEXTURE):
         add_looks(bone, record, "", 0)
-    describe(bone, TEXTURE).update(
-        items=[(str(number), label, "") for number, label in enumerate(_labels(record))]
-    )
+    describe(bone, TEXTURE, items=[(str(number), label, "") for number, label in enumerate(_labels(record))])
     return new
 
 

@@ -69,7 +69,9 @@ class Skeleton:
         self.is_unscaled: list[bool] = []
         judge, free = Judge(rig, curves), unconstrained(rig) - driven_bones(rig)
         for bone in bones:
-            is_free = bone.name in free
+            is_free = bone.name in free and not any(
+                each.name.startswith(TO_PARENT) for each in bone.constraints
+            )
             self.dials.append(self._dials(bone, judge, is_solved) if is_free else None)
             parent = self.hierarchy.parents[len(self.dials) - 1]
             self.is_unscaled.append(

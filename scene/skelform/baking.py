@@ -52,7 +52,7 @@ class Baker:
         self._needs_sampling = solver.needs_sampling
 
     def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
-        """Whether they were laid anew. Unless `afresh`, a pin that is no longer needed stays: it does no harm."""
+        """Whether they were laid anew. Unless `afresh`, pins that are no longer needed may stay."""
         wanted, skeleton = self.solver.holds(rig, all_curves, self.physics(rig)), self.solver.skeleton
         if not afresh and all(
             hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
@@ -206,7 +206,8 @@ class Baker:
 
 def _fingerprint(curve: FCurve) -> bytes:
     points = curve.keyframe_points
-    settings = f"{curve.data_path}{curve.array_index}{curve.mute}{len(curve.modifiers)}{curve.extrapolation}".encode()
+    shape = (curve.array_index, curve.mute, len(curve.modifiers), curve.extrapolation)
+    settings = f"{curve.data_path}{shape}".encode()
     if len(points) == 1:
         return settings + struct.pack("f", points[0].co[1])
     numbers, choices = np.empty((3, 2 * len(points)), np.float32), np.empty((2, len(points)), np.int32)

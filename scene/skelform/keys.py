@@ -52,7 +52,7 @@ def blender_keys(frames: Floats, values: Floats, handles: Floats) -> Keys:
 def game_handles(curve: FCurve, keys: Keys, slack: float) -> Floats | None:
     """The handles that arrive at each key but the first, if the format can express every segment.
 
-    A segment that ends where it starts cannot bulge by more than `slack`, as handles are shares of the change.
+    Handles are shares of the change, so a flat segment may bulge by no more than `slack`.
     """
     kinds = keys.interpolations[:-1]
     handles = np.where((kinds == CONSTANT)[:, None], SNAP, PRESETS["Linear"])

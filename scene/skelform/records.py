@@ -114,6 +114,4 @@ def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
     for name in document.PHYSICS_SETTINGS:
         bone[name] = float(settings.get(name, 0))
         is_share = name.endswith(("ratio", "bounce"))
-        describe(bone, name).update(
-            soft_min=-1 if name.endswith("ratio") else 0, soft_max=1 if is_share else 100
-        )
+        describe(bone, name, soft_min=-1 if name.endswith("ratio") else 0, soft_max=1 if is_share else 100)

@@ -204,7 +204,7 @@ def chains_of(rig: Object, skeleton: Skeleton) -> list[Chain]:
 
 
 def can_solve(chain: Chain, skeleton: Skeleton) -> bool:
-    """A bone that the artist moves by other means, such as a constraint, takes its chain out of the game's IK."""
+    """A bone that is moved by other means, such as a constraint, takes its chain out of IK."""
     return bool(chain.bones) and chain.target >= 0 and all(skeleton.dials[bone] for bone in chain.bones)
 
 

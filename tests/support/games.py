@@ -1,4 +1,4 @@
-"""What each game draws for a file: SkelForm by its real runtime, the others by plain players written for these tests."""
+"""What each game draws for a file: SkelForm by its real runtime, the others by plain players."""
 
 import copy
 import importlib.util
@@ -209,7 +209,7 @@ class RigSheet:
         return max((float(time) for each in bones for time in each.get("frames", each)), default=0)
 
     def values(self, clip, time):
-        """For each bone's path: its angle, length scale, texture, layer, and whether it inherits its angle."""
+        """For each bone's path: its angle, length scale, texture, layer and `inheritAngle`."""
         found, bones = {}, self.anims[clip].get("bones", {}) if clip else {}
         for path, name, node in self._walk("", "root", self.rig["root"]):
             motion = bones.get(path, {} if self.is_engine else bones.get(name, {}))

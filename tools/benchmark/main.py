@@ -41,6 +41,7 @@ def run(words: list[str]) -> int:
             if name in (arguments.only or parts)
             for row in each
         ):
-            verdict = f"{'at least' if row.is_least else 'at most'} {row.target:<4} {'met' if row.is_met else 'MISSED':6}"
+            bound, result = "at least" if row.is_least else "at most", "met" if row.is_met else "MISSED"
+            verdict = f"{bound} {row.target:<4} {result:6}"
             print(f"{row.what:54} {row.ratio:6.2f}  {verdict} {row.detail}", file=console, flush=True)
     return 0

@@ -1,0 +1,75 @@
+"""The limbs' motions in one take as a clip, and that clip played beside Blender."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...formats.planar import Pose
+from ...formats.rigsheet import pose
+from ...formats.rigsheet.document import (
+    DOCUMENTED,
+    LINEAR,
+    Clip,
+    Curve,
+    Motion,
+    addresses_of,
+    bones_by_address,
+)
+from ...scene.clips import loops, transition_of
+from ...scene.rigsheet import ClipRecord, MotionNote
+from ...scene.stored import recall
+from ..flat.stage import Take
+from ..flat.verify import warn_of_differences
+from .limbs import Limb
+from .looks import Drawn
+
+_SAME_TIME = 2e-5
+
+
+def clip_of(take: Take, limbs: list[Limb], motions: list[Motion]) -> Clip:
+    assert take.action
+    take.warn_of_cut_keys()
+    record, bones = recall(take.action, ClipRecord) or ClipRecord(), [limb.bone for limb in limbs]
+    addresses, known = addresses_of(bones, DOCUMENTED), bones_by_address(bones, DOCUMENTED)
+    listed = []
+    for index, (limb, motion) in enumerate(zip(limbs, motions, strict=True)):
+        slot = take.stage.skeleton.slots.get(limb.source or "") if limb.is_artists else None
+        if note := slot and record.motions.get(slot.id):
+            _restore(motion, note, take.length)
+            addresses[index] = note.address if known.get(note.address) == index else addresses[index]
+        if note or motion.times or not motion.inherits_angle:
+            listed.append(index)
+    clip = Clip(loops(take.action), transition_of(take.action), extra=record.extra)
+    clip.motions = {addresses[index]: motions[index] for index in listed}
+    if clip.seconds < take.length - _SAME_TIME:  # A clip lasts until its last key.
+        holder = listed[0] if listed else 0
+        clip.motions[addresses[holder]] = motions[holder]
+        _hold(motions[holder].angle, round(take.length, 5), bones[holder].angle)
+    return clip
+
+
+def _restore(motion: Motion, note: MotionNote, seconds: float) -> None:
+    """Unknown fields go with their keys. A key that had nothing in it stays while the clip is that long."""
+    times, motion.extra = set(motion.times), note.extra
+    motion.key_extras = {
+        time: extra
+        for time, extra in note.key_extras.items()
+        if time <= seconds + _SAME_TIME and (time in times or not extra)
+    }
+
+
+def _hold(curve: Curve, until: float, default: float) -> None:
+    curve.times.append(until)
+    curve.values.append(curve.values[-1] if curve.values else default)
+    curve.easings.insert(max(len(curve.easings) - 1, 0), LINEAR)
+
+
+def verify(take: Take, limbs: list[Limb], motions: list[Motion], drawn: Iterable[Drawn]) -> None:
+    times, places = take.timeline.times, {limb: index for index, limb in enumerate(limbs)}
+    starts, angles = pose.world_pose([limb.bone for limb in limbs], motions, times)
+    for each in drawn:
+        index = places[each.limb]
+        played = Pose(starts[:, [index]], -np.radians(angles[:, [index]])).carry(each.points)
+        textures = pose.stepped(motions[index].textures, times + 1e-6, each.limb.bone.texture)
+        shown = (np.array(textures) == each.sprite) & each.piece.is_drawn(take)
+        warn_of_differences(take, each.piece, played, shown, "a sprite cannot scale, bend or shear")
