@@ -46,6 +46,12 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
         posing.restore()
 
 
+def _before_edit(scene: Scene, *_: object) -> None:
+    for rig in _live_rigs(scene):
+        with _working():
+            upkeep.solve_ahead(rig)
+
+
 def _after_edit(scene: Scene, graph: Depsgraph) -> None:
     rigs = _live_rigs(scene)
     changed = {update.id.original for update in graph.updates if update.id} if rigs else set()
@@ -61,13 +67,14 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
                 bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
 
 
-def _before_frame(scene: Scene, *_: object) -> None:
+def _after_frame(scene: Scene, graph: Depsgraph) -> None:
+    """A script may edit a rig and go to a frame at once, and Blender does not say that it did."""
     screen = bpy.context.screen
-    is_playing = screen is not None and screen.is_animation_playing  # Edits are caught when they are made.
-    for rig in _live_rigs(scene) if not is_playing else ():
+    for rig in _live_rigs(scene) if not (screen and screen.is_animation_playing) else ():
         with _working():
-            if upkeep.is_behind(rig, playing_actions(rig)):
+            if not upkeep.is_only_posed(rig) or upkeep.has_stale_keys(rig, playing_actions(rig)):
                 upkeep.refresh(rig, playing_actions(rig))
+                upkeep.solve_pose(rig, rig.evaluated_get(graph))
 
 
 def _when_idle() -> float | None:
@@ -100,7 +107,8 @@ def handlers() -> list[tuple[Any, Callable[..., None]]]:
     lists: Any = bpy.app.handlers
     wanted: list[tuple[Any, Any]] = [
         (lists.depsgraph_update_post, _after_edit),
-        (lists.frame_change_pre, _before_frame),
+        (lists.depsgraph_update_pre, _before_edit),
+        (lists.frame_change_post, _after_frame),
         (lists.save_pre, _refresh_all_clips),
         *((each, _forget) for each in (lists.load_post, lists.undo_post, lists.redo_post)),
     ]

@@ -15,7 +15,7 @@ from .curves import REST_GROUP, bone_curves, curves_by_target
 from .flat import wiring
 from .flat.records import DRAW_ORDER, TINT, SheetsRecord
 from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
-from .rig import RigRecord, armature_of, pose_bone, pose_bones
+from .rig import RigRecord, armature_of, pose_bones
 from .setup import fill_gaps
 from .skelform.baking import Baker
 from .skelform.records import BAKE_PHYSICS, CharacterRecord
@@ -32,10 +32,10 @@ class _Known:
     """What has been worked out about a rig. Names and numbers only: undo frees all that is Blender's."""
 
     structure: str
-    outline: object
-    glance: object
+    bones: list[str]
     drawing: list[str]
     baker: Baker | None
+    glance: object = None
 
 
 _known: dict[int, _Known] = {}
@@ -72,22 +72,27 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
         changes.append(fill_gaps(rig, action, curves))
         if baker and baker.is_stale(rig, action):
             changes.append(baker.bake(rig, action))
-    known.outline, known.glance = _outline(rig), _glance(rig, known)
+    known.glance = _glance(rig, known)
     return any(changes)
-
-
-def is_behind(rig: Object, actions: list[Action]) -> bool:
-    """A quicker look than `refresh` takes, for each change of frame."""
-    known = _known.get(rig.session_uid)
-    if known is None or known.outline != _outline(rig):
-        return True
-    return known.baker is not None and any(known.baker.is_stale(rig, action) for action in actions)
 
 
 def is_only_posed(rig: Object) -> bool:
     """Whether bones were at most moved and turned since `refresh`. Solving the pose covers that."""
     known = _known.get(rig.session_uid)
-    return known is not None and known.outline == _outline(rig) and known.glance == _glance(rig, known)
+    return known is not None and known.bones == _names(rig) and known.glance == _glance(rig, known)
+
+
+def has_stale_keys(rig: Object, actions: list[Action]) -> bool:
+    """Given that it `is_only_posed`."""
+    baker = _known[rig.session_uid].baker
+    return baker is not None and any(baker.is_stale(rig, action) for action in actions)
+
+
+def solve_ahead(rig: Object) -> None:
+    """Before Blender evaluates an edit, so that it need not do so a second time for the solved pose."""
+    known = _known.get(rig.session_uid)
+    if known and known.baker and known.bones == _names(rig):
+        known.baker.solve_pose(rig, None)
 
 
 def solve_pose(rig: Object, shown: Object) -> None:
@@ -104,7 +109,12 @@ def baker_of(rig: Object) -> Baker | None:
 def _study(rig: Object, curves: Curves) -> _Known:
     structure, known = _structure(rig), _known.get(rig.session_uid)
     if known is None or known.structure != structure:
-        known = _Known(structure, None, None, wiring.drawing_bones(rig), _new_baker(rig, curves, structure))
+        known = _Known(
+            structure,
+            _names(rig),
+            wiring.drawing_bones(rig),
+            _new_baker(rig, curves, structure),
+        )
     elif known.baker and any(target.bone != known.baker.bone for target in known.baker.keyed ^ curves.keys()):
         known.baker = _new_baker(rig, curves, structure)  # A new curve may take a bone out of the plane.
     _known[rig.session_uid] = known
@@ -143,26 +153,30 @@ def _structure(rig: Object) -> str:
     return _digest((settings, _rest_pose(rig), rig.get(CharacterRecord.KEY), rig.get(_REVISION)))
 
 
-def _outline(rig: Object) -> object:
-    """Changes with the action that plays, its curves, and the names and constraints of bones."""
-    animation, bones = rig.animation_data, pose_bones(rig)
+def _glance(rig: Object, known: _Known) -> object:
+    """All that may need new wiring, pins or setup keys, in a form that is quick to read."""
+    animation, bones = rig.animation_data, dict(zip(known.bones, pose_bones(rig), strict=True))
     action = animation.action if animation else None
-    playing = (
+    artists = [bones[name] for name in known.baker.solver.skeleton.names] if known.baker else []
+    return (
         action and (action.session_uid, len(compat.curves_of(action, animation))),
         animation and len(animation.drivers),
+        [
+            (bones[name].get(DRAW_ORDER), all(part == 1 for part in bones[name].get(TINT, ())))
+            for name in known.drawing
+        ],
+        [(bone.rotation_mode, [each.enabled for each in bone.constraints]) for bone in artists],
+        [(x == y, min(x, y) < 1e-4) for x, y, _ in (bone.scale[:] for bone in artists)],
+        [bone.parent and bone.parent.name for bone in artists or bones.values()],
+        _rest_pose(rig),
+        rig.get(_REVISION),
+        known.baker and known.baker.physics(rig),
     )
-    constraints = [each.enabled for bone in bones for each in bone.constraints]
-    return playing, [bone.name for bone in bones], constraints, rig.get(_REVISION), rig.get(BAKE_PHYSICS)
 
 
-def _glance(rig: Object, known: _Known) -> object:
-    """What else an artist can change that may need new wiring or pins."""
-    drawing = [pose_bone(rig, name) for name in known.drawing]
-    looks = [(bone.get(DRAW_ORDER), tuple(bone.get(TINT, ()))) for bone in drawing]
-    posed = [pose_bone(rig, name) for name in known.baker.solver.skeleton.names] if known.baker else []
-    scales = [(bone.rotation_mode, bone.scale[:]) for bone in posed]
-    parents = [bone.parent and bone.parent.name for bone in armature_of(rig).bones]
-    return looks, scales, parents, _rest_pose(rig), known.baker and known.baker.physics(rig)
+def _names(rig: Object) -> list[str]:
+    assert rig.pose
+    return rig.pose.bones.keys()
 
 
 def _rest_pose(rig: Object) -> bytes:

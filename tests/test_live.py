@@ -126,3 +126,20 @@ def test_a_value_that_is_not_keyed_yet_survives_what_it_sets_off(rig):
     assert (rig.pose.bones["target"].location.x, cape["draw_order"], cape.scale.y) == (0.25, 40, -1)
     offset = blender.head_pixels(rig, "hem") - blender.head_pixels(rig, "cape")
     assert complex(*offset) == pytest.approx((-5 + 10j) * cmath.exp(2.7j), abs=0.01)
+
+
+def test_an_edit_plays_true_on_the_very_next_frame(rig, tmp_path):
+    blender.go_to(1)
+    key = blender.curve("wave", "target", "location", 0).keyframe_points[1]
+    key.co.y = -0.7
+    blender.go_to(10)
+    assert (
+        blender.apart(blender.drawn_pixels(), puppet_reaching(tmp_path, 40.0, 70.0, 10).pose("wave", 10)[1])
+        < 0.02
+    )
+    rig.pose.bones["target"].location.z = 0.2
+    blender.go_to(10)
+    assert (
+        blender.apart(blender.drawn_pixels(), puppet_reaching(tmp_path, 40.0, 90.0, 10).pose("wave", 10)[1])
+        < 0.02
+    )

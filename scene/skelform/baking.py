@@ -1,6 +1,7 @@
 """Keeping a character's pins, and the keys that feed them, true to its clips and its pose."""
 
 import hashlib
+import math
 import struct
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -49,6 +50,7 @@ class Baker:
             3 * (_TRANSFORMS.index(part) * len(rows) + rows[bone]) + axis for bone, part, axis in channels
         ]
         self._own_path = Target(self.bone, "[").path
+        self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
 
     def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
@@ -65,29 +67,31 @@ class Baker:
         self.pins = pins_of(rig, self.bone)
         return True
 
-    def solve_pose(self, rig: Object, shown: Object) -> None:
-        """For the pose as it is now, keyed or not. `shown` is the evaluated rig."""
-        if not self.pins:
+    def solve_pose(self, rig: Object, shown: Object | None) -> None:
+        """For the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
+        if not self.pins or (shown is None and self._needs_sampling):
             return
         posed, action = self._posed(rig), rig.animation_data.action if rig.animation_data else None
         if action and self.physics(rig) and self._is_as_keyed(rig, action, posed):
-            self._play_solved(rig, action)  # Physics lags behind the frames before, which only the keys know.
+            self._play_solved(rig, action)  # Physics lags behind the frames before, which only keys know.
             return
-        moves = None
-        if self._needs_sampling:
-            bones = [pose_bone(shown, name) for name in self.solver.skeleton.names]
-            moves = self._in_game(
-                np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]])
-            )
         holder = pose_bone(rig, self.bone)
-        for (name, hold), values in zip(
-            self.pins.values(), self._solve(posed, 1, moves, {})[0].tolist(), strict=True
-        ):
-            held = holder[name].to_list()
-            values[0] += round((held[0] - values[0]) / (2 * np.pi)) * 2 * np.pi
-            if any(abs(new - old) > 2e-6 * (1 + abs(old)) for new, old in zip(values, held, strict=False)):
-                holder[name] = values[:hold]
+        held = {name: holder[name].to_list() for name, _ in self.pins.values()}
+        if self._last_solved == (posed, held) and not self._needs_sampling:
+            return
+        moves = self._moves_of(shown) if shown and self._needs_sampling else None
+        for name, values in zip(held, self._solve(posed, 1, moves, {})[0].tolist(), strict=True):
+            values[0] += round((held[name][0] - values[0]) / math.tau) * math.tau
+            if any(
+                abs(new - old) > 2e-6 * (1 + abs(old)) for new, old in zip(values, held[name], strict=False)
+            ):
+                holder[name] = held[name] = values[: len(held[name])]
                 rig.update_tag(refresh={"DATA"})
+        self._last_solved = posed, held
+
+    def _moves_of(self, shown: Object) -> Floats:
+        bones = [pose_bone(shown, name) for name in self.solver.skeleton.names]
+        return self._in_game(np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]]))
 
     def _play_solved(self, rig: Object, action: Action) -> None:
         for target, curve in bone_curves(action, rig).items():
