@@ -16,8 +16,8 @@ from ..scene.clips import clips_of
 from ..scene.curves import Target, is_solved, read_keys
 from ..scene.flat.materials import portable_material
 from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
-from ..scene.flat.skeleton import Judge
 from ..scene.forge import REST_SWITCH
+from ..scene.influences import Judge
 from ..scene.materials import image_of
 from ..scene.rig import pose_bones
 from ..scene.sampling import Player

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from ..formats.node import Json
 from ..formats.rigsheet.document import DOCUMENTED
 from .curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
-from .flat.skeleton import TO_PARENT, Skeleton
+from .flat.skeleton import Skeleton
+from .influences import TO_PARENT
 from .stored import Record
 
 FORMAT = "rigsheet"

@@ -11,10 +11,11 @@ from bpy.types import Action, Object
 
 from . import compat
 from .clips import clips_of
-from .curves import REST_GROUP, bone_curves, curves_by_target
+from .curves import REST_GROUP, bone_curves, curves_by_target, driven_bones
 from .flat import wiring
-from .flat.records import DRAW_ORDER, TINT, SheetsRecord
-from .flat.skeleton import OWN_CONSTRAINT, Curves, Skeleton, to_pixels
+from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_helper
+from .flat.skeleton import Skeleton, to_pixels
+from .influences import Curves, unconstrained
 from .rig import RigRecord, armature_of, pose_bones
 from .setup import fill_gaps
 from .skelform.baking import Baker
@@ -25,6 +26,7 @@ from .stored import has, recall
 _WIRED_FOR, _PINNED_FOR = "rigport_wired_for", "rigport_pinned_for"
 """Digests on the armature object. As they are in the file, they follow undo."""
 _REVISION = "rigport_revision"
+_INHERITANCE = ("inherit_scale", "use_inherit_rotation", "use_local_location", "use_connect")
 
 
 @dataclass
@@ -109,12 +111,7 @@ def baker_of(rig: Object) -> Baker | None:
 def _study(rig: Object, curves: Curves) -> _Known:
     structure, known = _structure(rig), _known.get(rig.session_uid)
     if known is None or known.structure != structure:
-        known = _Known(
-            structure,
-            _names(rig),
-            wiring.drawing_bones(rig),
-            _new_baker(rig, curves, structure),
-        )
+        known = _Known(structure, _names(rig), wiring.drawing_bones(rig), _new_baker(rig, curves, structure))
     elif known.baker and any(target.bone != known.baker.bone for target in known.baker.keyed ^ curves.keys()):
         known.baker = _new_baker(rig, curves, structure)  # A new curve may take a bone out of the plane.
     _known[rig.session_uid] = known
@@ -134,23 +131,15 @@ def _plain(baker: Baker) -> list[bool]:
 
 
 def _structure(rig: Object) -> str:
-    """A digest of the bones: all that Edit Mode, constraints and our own operators change."""
+    """A digest of the bones: all that Edit Mode, constraints, drivers and our own operators change."""
+    artists = [bone for bone in pose_bones(rig) if not is_helper(bone.bone)]
+    free = unconstrained(rig) - driven_bones(rig)
     settings = [
-        (
-            bone.name,
-            bone.parent and bone.parent.name,
-            bone.rotation_mode,
-            bone.bone.inherit_scale,
-            bone.bone.use_local_location,
-            [
-                (each.type, each.enabled)
-                for each in bone.constraints
-                if not each.name.startswith(OWN_CONSTRAINT)
-            ],
-        )
-        for bone in pose_bones(rig)
+        (bone.name in free, bone.rotation_mode, *(getattr(bone.bone, name) for name in _INHERITANCE))
+        for bone in artists
     ]
-    return _digest((settings, _rest_pose(rig), rig.get(CharacterRecord.KEY), rig.get(_REVISION)))
+    family = [(bone.name, bone.parent and bone.parent.name) for bone in pose_bones(rig)]
+    return _digest((settings, family, _rest_pose(rig), rig.get(CharacterRecord.KEY), rig.get(_REVISION)))
 
 
 def _glance(rig: Object, known: _Known) -> object:

@@ -136,3 +136,13 @@ def test_a_crash_or_a_hang_costs_only_its_file(folder, tmp_path, monkeypatch):
 def test_a_missing_library_is_named_with_what_to_install():
     message = worker.why_blender_is_missing(ImportError("libXi.so.6: cannot open shared object file"))
     assert "libXi.so.6" in message and "apt install" in message and "libxi6" in message
+
+
+def test_a_dropped_file_goes_to_the_importer_that_its_content_shows(folder, tmp_path):
+    files.put(tmp_path / "bare/atlas0.png", files.ATLAS)
+    dropped = [next(folder.rglob("armatures/*/chest.json")), folder / "rigsheet/sprites.json"]
+    for path in (*dropped, files.put(tmp_path / "bare/hero.json", files.puppet())):
+        assert bpy.ops.import_scene.rigport(filepath=str(path)) == {"FINISHED"}
+    assert bpy.data.armatures.keys() == ["chest", "hero", "rigsheet"]
+    with pytest.raises(RuntimeError, match="this is none of"):
+        bpy.ops.import_scene.rigport(filepath=str(files.put(tmp_path / "package.json", {"name": "x"})))

@@ -131,3 +131,10 @@ def test_pip_installs_the_command(tmp_path):
     )
     assert (tmp_path / "out/sprout.blend").is_file()
     assert "Requires-Dist: bpy" in next(tmp_path.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")
+
+
+def test_a_missing_python_is_named_with_where_to_get_it(tmp_path):
+    needed, blender = ("3.13", "5.3") if sys.version_info < (3, 13) else ("3.11", "4.5")
+    command = [sys.executable, ROOT / "tools/dev.py", "test", "--blender", blender]
+    with pytest.raises(AssertionError, match=f"This needs Python {needed}, not .* python.org"):
+        run(*command, env={"PATH": str(tmp_path), "PYENV_ROOT": str(tmp_path)})

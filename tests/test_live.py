@@ -143,3 +143,11 @@ def test_an_edit_plays_true_on_the_very_next_frame(rig, tmp_path):
         blender.apart(blender.drawn_pixels(), puppet_reaching(tmp_path, 40.0, 90.0, 10).pose("wave", 10)[1])
         < 0.02
     )
+
+
+def test_a_change_to_a_constraint_on_a_target_plays_true(rig, tmp_path):
+    follow = rig.pose.bones["target"].constraints.new("COPY_LOCATION")
+    follow.target, follow.subtarget = rig, "hem"
+    for influence in (0.1, 0.4):
+        follow.influence = influence
+        assert compare.with_skelform(rig, blender.save("skelform", tmp_path), "wave") < 0.25

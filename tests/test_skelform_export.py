@@ -149,6 +149,10 @@ def constrain_target(rig):
     follow.target, follow.subtarget, follow.head_tail, follow.influence = rig, "hem", 1, 0.3
 
 
+def drive_target(rig):
+    rig.pose.bones["target"].driver_add("location", 2).driver.expression = "-frame / 40"
+
+
 def roll_over(rig):
     with blender.editing(rig) as bones:
         for name in ("hem", "forearm"):
@@ -175,6 +179,7 @@ def enlarge(rig):
         rename,
         mirror,
         constrain_target,
+        drive_target,
         roll_over,
         enlarge,
     ],

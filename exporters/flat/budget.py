@@ -4,7 +4,7 @@ import numpy as np
 
 from ...formats.numbers import Floats
 from ...scene.curves import driven_bones, read_keys
-from ...scene.flat.skeleton import unconstrained
+from ...scene.influences import unconstrained
 from ...scene.rig import pose_bone
 from ...scene.skelform.pins import is_pinned
 from .pieces import Piece

@@ -17,7 +17,8 @@ from ...scene.clips import Span
 from ...scene.curves import Target, bone_curves, driven_bones, evaluate, read_keys
 from ...scene.flat import wiring
 from ...scene.flat.records import DrawRecord, SheetsRecord, draw_bones
-from ...scene.flat.skeleton import Skeleton, to_pixels, unconstrained
+from ...scene.flat.skeleton import Skeleton, to_pixels
+from ...scene.influences import unconstrained
 from ...scene.rig import RigRecord, pose_bone
 from ...scene.sampling import Player
 from ...scene.setup import is_stepped

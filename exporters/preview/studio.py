@@ -41,8 +41,8 @@ def drawn_points(rig: Object) -> Floats:
 def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
     """`points` are all that has to be in the picture."""
     scene: Any = current_scene()
-    for other in scene.objects:
-        other.hide_render |= other not in meshes_of(rig)
+    for other in set(scene.objects) - set(meshes_of(rig)):
+        other.hide_render = True
     width, height = _add_camera(points, _FRONT if is_flat else _THREE_QUARTERS)
     render, longest = scene.render, max(width, height)
     # Even, as a video has to be.

@@ -10,7 +10,8 @@ from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone, Motion
 from ...formats.rigsheet.pose import heading
 from ...scene.curves import Target, driven_bones, value_range
-from ...scene.flat.skeleton import Judge, moved, moved_frame, unconstrained
+from ...scene.flat.skeleton import moved, moved_frame
+from ...scene.influences import Judge, unconstrained
 from ...scene.rig import pose_bone
 from ...scene.rigsheet import INHERIT_ANGLE, LENGTH_SCALE, OWN_ANGLE, BoneRecord, rest_angle
 from ...scene.skelform.pins import is_pinned

@@ -8,7 +8,8 @@ from ...formats.report import Place
 from ...formats.skelform.document import CONSTRAINTS, MODES, Bind, Bone, Chain, Character
 from ...scene.curves import Target
 from ...scene.flat.records import HIDDEN
-from ...scene.flat.skeleton import Judge, moved_frame
+from ...scene.flat.skeleton import moved_frame
+from ...scene.influences import Judge
 from ...scene.rig import pose_bone
 from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, BoneRecord, CharacterRecord
 from ...scene.skelform.solver import binds_of, can_solve, chains_of, physics_of

@@ -16,7 +16,7 @@ from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
 from ...formats.skelform.solve import path_angle
 from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
 from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
-from ...scene.flat.skeleton import TO_PARENT
+from ...scene.influences import TO_PARENT
 from ...scene.rig import pose_bone
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
 

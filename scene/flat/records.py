@@ -29,7 +29,8 @@ class SlotRecord(Record):
     KEY = "rigport_slot"
     id: int
     """Its place in the file. Records name bones by this, as names change."""
-    parent: int = -1
+    parent: int | None = None
+    """Its parent's id in the file, -1 for a root. None for a bone that was added in Blender."""
     textures: list[str] = field(default_factory=lambda: [""])
     """What each value of its `texture` property stands for."""
 

@@ -5,29 +5,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve, Object, PoseBone
+from bpy.types import Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
 from ...formats.skelform.solve import Hierarchy
-from ..curves import Target, driven_bones, value_range
+from ..curves import Target, driven_bones
+from ..influences import TO_PARENT, Curves, Judge, unconstrained
 from ..rig import pose_bones
-from ..setup import posed_value, setup_value
-from .records import is_helper, slots_of
-
-OWN_CONSTRAINT = "Rigport"
-"""Starts the name of each constraint that we add to mimic a game."""
-
-TO_PARENT = f"{OWN_CONSTRAINT} Parent"
-"""Starts the name of those among them whose target has to be the bone's parent."""
+from .records import SlotRecord, is_helper, slots_of
 
 GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 """To x right, y up, and z towards the viewer."""
 
 _SLACK = 1e-4
-
-Curves = dict[Target, list[FCurve]]
-"""Each channel's curves, from all clips."""
 
 
 def to_pixels(unit: float) -> Floats:
@@ -68,15 +59,12 @@ class Skeleton:
         self.dials: list[Dials | None] = []
         self.is_unscaled: list[bool] = []
         judge, free = Judge(rig, curves), unconstrained(rig) - driven_bones(rig)
-        for bone in bones:
-            is_free = bone.name in free and not any(
-                each.name.startswith(TO_PARENT) for each in bone.constraints
-            )
+        for bone, parent in zip(bones, self.hierarchy.parents.tolist(), strict=True):
+            has_own_angle = any(each.name.startswith(TO_PARENT) for each in bone.constraints)
+            is_free = bone.name in free and not has_own_angle
+            is_unscaled_above = parent < 0 or self.is_unscaled[parent]
             self.dials.append(self._dials(bone, judge, is_solved) if is_free else None)
-            parent = self.hierarchy.parents[len(self.dials) - 1]
-            self.is_unscaled.append(
-                is_free and (parent < 0 or self.is_unscaled[parent]) and judge.stays(bone, "scale", 1)
-            )
+            self.is_unscaled.append(is_free and is_unscaled_above and judge.stays(bone, "scale", 1))
 
     def carrier_of(self, bone: PoseBone | None) -> int:
         """The bone itself or, for a helper, its nearest ancestor that is none. -1 if there is none."""
@@ -93,11 +81,10 @@ class Skeleton:
         """1 if a bone's Z points at the viewer, -1 if away, and 0 if the bone does not lie in the plane."""
         axes = self.matrices[number, :3, :3] / np.linalg.norm(self.matrices[number, :3, 1])
         is_flat = abs(abs(axes[2, 2]) - 1) < _SLACK and np.abs(axes.T @ axes - np.eye(3)).max() < _SLACK
-        return (
-            int(np.sign(np.linalg.det(axes[:2, :2]))) if is_flat and np.abs(axes[:2, 2]).max() < _SLACK else 0
-        )
+        is_square_on = is_flat and np.abs(axes[:2, 2]).max() < _SLACK
+        return int(np.sign(np.linalg.det(axes[:2, :2]))) if is_square_on else 0
 
-    def _dials(self, bone: PoseBone, judge: "Judge", is_solved: bool) -> Dials | None:
+    def _dials(self, bone: PoseBone, judge: Judge, is_solved: bool) -> Dials | None:
         number, name = self.index[bone.name], bone.name
         parent, facing, rest = self.hierarchy.parents[number], self.facing(number), self.rest_local(number)
         inherits_alike = (
@@ -113,16 +100,12 @@ class Skeleton:
         )
         return place and (*place, turn, Dial(Target(name, "scale", 1), 0), Dial(Target(name, "scale", 0), 0))
 
-    def _place_dials(self, bone: PoseBone, judge: "Judge", rest: complex) -> Dials | None:
+    def _place_dials(self, bone: PoseBone, judge: Judge, rest: complex) -> Dials | None:
         number = self.index[bone.name]
         parent = self.hierarchy.parents[number]
-        basis = (
-            self.matrices[number]
-            if bone.bone.use_local_location
-            else self.matrices[parent]
-            if parent >= 0
-            else self.to_game
-        )
+        basis = self.matrices[parent] if parent >= 0 else self.to_game
+        if bone.bone.use_local_location:
+            basis = self.matrices[number]
         steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
         dials = [Dial(None, rest.real), Dial(None, rest.imag)]
         for component, step in enumerate(steps.tolist()) if not bone.bone.use_connect else ():
@@ -193,64 +176,17 @@ def moved_frame(moves: Floats, rest: Pose) -> Pose:
     return frame_of(origin, x_end - origin, y_end - origin, float(rest.rot))
 
 
-def unconstrained(rig: Object) -> set[str]:
-    """The bones that no constraint of the artist's moves. Blender's IK also moves those above its own."""
-    free = {bone.name for bone in pose_bones(rig)}
-    for bone in pose_bones(rig):
-        for constraint in bone.constraints:
-            if constraint.enabled and not constraint.name.startswith(OWN_CONSTRAINT):
-                count = getattr(constraint, "chain_count", 1) or None
-                free -= {
-                    each.name
-                    for each in (bone, *bone.parent_recursive)[
-                        : count and count + (not getattr(constraint, "use_tail", True))
-                    ]
-                }
-    return free
-
-
-def _parents_first(bones: list[PoseBone], slots: dict[str, Any]) -> list[PoseBone]:
+def _parents_first(bones: list[PoseBone], slots: dict[str, SlotRecord]) -> list[PoseBone]:
     """In the file's order while that still holds. Else depth first, as SkelForm's editor expects."""
-    ordered = sorted(bones, key=lambda bone: slots[bone.name].id if bone.name in slots else np.inf)
+    ids = {name: slot.id for name, slot in slots.items()}
+    ordered = sorted(bones, key=lambda bone: ids.get(bone.name, np.inf))
+    ranks = {bone.name: rank for rank, bone in enumerate(ordered)}
 
     def is_as_imported(bone: PoseBone) -> bool:
-        parent = slots.get(bone.parent.name) if bone.parent else None
-        return bone.name in slots and slots[bone.name].parent == (
-            parent.id if parent else -2 if bone.parent else -1
-        )
+        parent = ids.get(bone.parent.name) if bone.parent else -1
+        return bone.name in slots and slots[bone.name].parent == parent
 
-    if all(map(is_as_imported, ordered)):
-        return ordered
-    ranks = {bone.name: rank for rank, bone in enumerate(ordered)}
-    return sorted(
-        ordered,
-        key=lambda bone: [
-            ranks[each.name] for each in (bone, *bone.parent_recursive)[::-1] if each.name in ranks
-        ],
-    )
+    def path_from_root(bone: PoseBone) -> list[int]:
+        return [ranks[each.name] for each in (bone, *bone.parent_recursive)[::-1] if each.name in ranks]
 
-
-@dataclass
-class Judge:
-    """Tells which channels never leave a value, in any clip."""
-
-    rig: Object
-    curves: Curves
-
-    def is_always(self, target: Target, value: float) -> bool:
-        if target not in self.curves:
-            return abs(posed_value(self.rig, target) - value) < 1e-6
-        bounds = (bound for curve in self.curves[target] for bound in value_range(curve))
-        return setup_value(self.rig, target) == value and all(abs(bound - value) < 1e-6 for bound in bounds)
-
-    def stays(
-        self, bone: PoseBone, attribute: str, value: float, components: tuple[int, ...] = (0, 1, 2)
-    ) -> bool:
-        return all(self.is_always(Target(bone.name, attribute, component), value) for component in components)
-
-    def turns_about_z(self, bone: PoseBone) -> bool:
-        if len(bone.rotation_mode) == 3:
-            return self.stays(bone, "rotation_euler", 0, components=(0, 1))
-        if bone.rotation_mode == "QUATERNION":
-            return self.stays(bone, "rotation_quaternion", 0, components=(1, 2, 3))
-        return self.stays(bone, "rotation_axis_angle", 0, components=(0,))
+    return ordered if all(map(is_as_imported, ordered)) else sorted(ordered, key=path_from_root)

@@ -47,7 +47,7 @@ def ensure_slot(rig: Object, bone: str, slots: dict[str, SlotRecord]) -> SlotRec
     if bone not in slots:
         # Never one that a deleted bone had, as records may still name that.
         used = max(rig.get(_LAST_SLOT, limits.BONES), *(slot.id for slot in slots.values()), 0)
-        slots[bone] = SlotRecord(used + 1, parent=-2)
+        slots[bone] = SlotRecord(used + 1)
         rig[_LAST_SLOT] = used + 1
         make_slot(pose_bone(rig, bone), slots[bone])
     return slots[bone]

@@ -9,6 +9,7 @@ from bpy.types import FCurve, Object
 
 from ..curves import Target, key_pairs
 from ..drivers import LARGEST, Source, drive, drive_bone, remove_drivers
+from ..influences import TO_PARENT
 from ..rig import armature_of, pose_bone, pose_bones
 from ..setup import setup_value
 from ..stored import has, recall
@@ -24,7 +25,6 @@ from .records import (
     draw_bones,
     slots_of,
 )
-from .skeleton import TO_PARENT
 
 LAYER_GAP = 0.2
 """In pixels: enough for any depth buffer to tell two layers apart."""

@@ -15,7 +15,7 @@ from ...formats.numbers import Floats
 from .. import compat, curves
 from ..clips import Span
 from ..curves import SOLVED_GROUP, Keys, Target, bone_curves
-from ..flat.skeleton import Curves
+from ..influences import OWN_CONSTRAINT, Curves
 from ..rig import pose_bone, pose_bones
 from ..sampling import Player, outside_curves
 from ..setup import posed_value, set_value, setup_value
@@ -203,9 +203,31 @@ class Baker:
             repr((self.structure, len(playing) > len(own), Span.exactly(action), self.physics(rig))).encode()
         )
         digest.update("".join(f"{bone}{hold:d}" for bone, (_, hold) in self.pins.items()).encode())
+        if self._needs_sampling:
+            digest.update(_constraint_settings(rig))
         for curve in (*own, *(outside_curves(rig) if self._needs_sampling else ())):
             digest.update(_fingerprint(curve))
         return digest.hexdigest()
+
+
+def _constraint_settings(rig: Object) -> bytes:
+    """Of the artist's constraints and drivers, as far as they are plain values."""
+    constraints = [
+        each
+        for bone in pose_bones(rig)
+        for each in bone.constraints
+        if not each.name.startswith(OWN_CONSTRAINT)
+    ]
+    names = [
+        [each.identifier for each in constraint.bl_rna.properties if not each.is_readonly]
+        for constraint in constraints
+    ]
+    values = [
+        getattr(constraint, name) for constraint, own in zip(constraints, names, strict=True) for name in own
+    ]
+    drivers = rig.animation_data.drivers if rig.animation_data else ()
+    expressions = [each.driver.expression for each in drivers if each.driver]
+    return repr([value for value in (*values, *expressions) if isinstance(value, int | float | str)]).encode()
 
 
 def _fingerprint(curve: FCurve) -> bytes:

@@ -15,7 +15,7 @@ from ...formats.planar import Pose
 from ..curves import Target
 from ..drivers import LARGEST, drive_bone, remove_drivers
 from ..flat.cards import COLLAPSE
-from ..flat.skeleton import OWN_CONSTRAINT
+from ..influences import OWN_CONSTRAINT
 from ..rig import pose_bone, pose_bones
 from ..stored import has
 

@@ -14,7 +14,8 @@ from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.solve import Reach, path_angle, solve
 from ..curves import Target, value_range
 from ..flat.records import DrawRecord, draw_bones
-from ..flat.skeleton import Curves, Skeleton, rest_frames
+from ..flat.skeleton import Skeleton, rest_frames
+from ..influences import Curves
 from ..rig import armature_of, pose_bone
 from ..setup import posed_value, setup_value
 from ..stored import has, recall
