@@ -101,10 +101,11 @@ def test_uneven_and_mirrored_scale_survive(tmp_path, suffix):
     assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
 
 
+@pytest.mark.parametrize("via", ["via.glb", "via.fbx"])
 @pytest.mark.parametrize(("kind", "clip"), [("forge", "open"), ("skelform", "walk"), ("rigsheet", "walk")])
-def test_a_glb_converts_to_the_format_that_it_fits(kind, clip, tmp_path):
+def test_a_glb_or_fbx_converts_to_the_format_that_it_fits(kind, clip, via, tmp_path):
     source = SOURCES["forge" if kind == "forge" else "rigsheet"]
-    output = converted(converted(source, tmp_path / "via.glb"), tmp_path / blender.OUTPUTS[kind])
+    output = converted(converted(source, tmp_path / via), tmp_path / blender.OUTPUTS[kind])
     for share in (0, 0.25, 0.5):
         if kind == "forge":
             assert blender.apart(games.forge(output, clip, share), games.forge(source, clip, share)) < 0.004
