@@ -2,17 +2,19 @@
 
 import gc
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from . import lenient, limits, text
 from .lenient import Slip, SlipAt
-from .node import Node, Origin
+from .node import Json, Node, Origin
 from .report import Place, Report
 
 _LINE_WIDTH = 100
+_HAND_TYPED = 2**18
+"""In characters. A longer file is a program's, and is not searched for names that were typed twice."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,9 @@ class JsonReader:
         if decoded.is_guess:
             advice = "if its names look wrong, set the Encoding option"
             self.report.warn(Place(file), f"not UTF-8, so it was read as {decoded.encoding}; {advice}")
-        document, slips = _parse(decoded.text, file)
+        repeats = _Repeats()
+        strict = repeats.loads if len(decoded.text) <= _HAND_TYPED else json.loads
+        document, slips = _parse(decoded.text, file, strict)
         if decoded.encoding != "utf-8":
             slip = Slip.BYTE_ORDER_MARK if decoded.encoding == "utf-8-sig" else Slip.ENCODING
             slips.append(SlipAt(slip, 1))
@@ -35,6 +39,8 @@ class JsonReader:
         if not isinstance(document, dict):
             raise root.expected("a JSON object")
         self._report_slips([found for found in slips if found.slip not in game_accepts], file)
+        for node in repeats.nodes_in(root):
+            self.report.warn(node.place, "this name is given twice, and only the last counts")
         return root
 
     def _report_slips(self, slips: list[SlipAt], file: str) -> None:
@@ -42,6 +48,33 @@ class JsonReader:
             first, *later = (found.line for found in slips if found.slip is slip)
             more = f" ({len(later)} more follow)" if later else ""
             self.report.breaks_game(Place(file, f"line {first}"), f"the game cannot read {slip.value}{more}")
+
+
+class _Repeats:
+    """Names that one object has twice, with different values. JSON keeps the last without a word."""
+
+    def __init__(self) -> None:
+        self._names: dict[int, tuple[Json, list[str]]] = {}
+        """By an object's identity. It is held too, so that no other takes that over."""
+
+    def loads(self, source: str) -> Any:
+        return json.loads(source, object_pairs_hook=self._object)
+
+    def _object(self, members: list[tuple[str, Any]]) -> Json:
+        fields = dict(members)
+        if len(fields) < len(members):
+            self._names[id(fields)] = fields, [name for name, value in members if value != fields[name]]
+        return fields
+
+    def nodes_in(self, root: Node) -> Iterator[Node]:
+        waiting = [root] if self._names else []
+        for node in waiting:
+            _, names = self._names.get(id(node.value), (None, []))
+            yield from (node[name] for name in names)
+            if isinstance(node.value, dict):
+                waiting += [member for _, member in node.entries()]
+            elif isinstance(node.value, list):
+                waiting += node.items()
 
 
 @contextmanager
@@ -56,13 +89,13 @@ def without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _parse(source: str, file: str) -> tuple[Any, list[SlipAt]]:
+def _parse(source: str, file: str, strict: Callable[[str], Any]) -> tuple[Any, list[SlipAt]]:
     if len(source) > 2 * limits.JSON_VALUES:  # A shorter text cannot hold too many.
         limits.require_at_most(limits.JSON_VALUES, sum(map(source.count, ",[{")), "values", Place(file))
     with without_collection():
         with suppress(ValueError, RecursionError):
-            return json.loads(source), []
-        return lenient.parse(source, file)
+            return strict(source), []
+        return lenient.parse(source, file, strict)
 
 
 def write_json(document: Any) -> bytes:

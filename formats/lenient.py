@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -81,13 +81,13 @@ class _Edit:
     slip: Slip
 
 
-def parse(text: str, file: str) -> tuple[Any, list[SlipAt]]:
-    """The document, and each liberty that was taken with it."""
+def parse(text: str, file: str, strict: Callable[[str], Any] = json.loads) -> tuple[Any, list[SlipAt]]:
+    """The document, and each liberty that was taken with it. `strict` parses the rewritten text."""
     if len(text) > _LARGE_TEXT and _is_cut_short(text):
         raise _error(text, len(text), file, "expected a closing bracket, but the file ends")
     edits = list(_edits(text))
     try:
-        return json.loads(_edited(text, edits)), _slips(text, edits)
+        return strict(_edited(text, edits)), _slips(text, edits)
     except json.JSONDecodeError as fault:
         position = _before_edits(fault.pos, edits)
         raise _error(text, position, file, _cause(fault.msg, text[position : position + 30])) from None

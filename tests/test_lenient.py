@@ -132,3 +132,12 @@ def test_a_large_broken_file_is_refused_within_two_seconds(case):
     with pytest.raises(RigportError, match=r"f: line \d+"):
         JsonReader(Report()).read(data, "f")
     assert time.process_time() - start < 2
+
+
+@pytest.mark.parametrize("start", ["", "// Not strict.\n"])
+def test_a_name_that_is_typed_twice_gets_a_warning_at_its_place(start):
+    text, report = start + '{"a": [{"arm": 1, "leg": 2, "arm": 3}], "same": 4, "same": 4}', Report()
+    assert JsonReader(report).read(text.encode(), "f").value == {"a": [{"arm": 3, "leg": 2}], "same": 4}
+    assert list(map(str, report.findings)) == [
+        "f: a[0].arm: this name is given twice, and only the last counts"
+    ]

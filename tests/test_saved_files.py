@@ -190,3 +190,14 @@ def test_a_bone_may_be_called_as_a_field_of_another_format(tmp_path):
     sample = Sample("rig", tmp_path).set("root children joints", {"length": 5})
     assert format_of(sample.path).name == "rigsheet"
     assert "joints" in blender.load("rigsheet", sample.path).data.bones
+
+
+@pytest.mark.parametrize("path", ["bones 1 init_rot", "animations 0 keyframes 0 next_kf"])
+def test_a_field_that_only_runtimes_need_is_missed_and_written(tmp_path, path):
+    sample = Sample("character", tmp_path).set(path, None)
+    with blender.warnings() as said:
+        blender.load("skelform", sample.path)
+    assert [each for each in said if f"{path.split()[-1]}: runtimes need" in each]
+    written = files.member(blender.save("skelform", tmp_path))
+    assert written["bones"][1]["init_rot"] == written["bones"][1]["rot"]
+    assert written["animations"][0]["keyframes"][0]["next_kf"] > 0

@@ -1,5 +1,7 @@
 """Faults in a character that reads well, but does not look as its author meant."""
 
+from collections.abc import Iterator
+
 from ..node import Node
 from ..report import Report
 from .document import BLENDING, SNAP, Character, Clip, Texture
@@ -15,6 +17,18 @@ def check_character(character: Character, root: Node, report: Report) -> None:
             _check_texture(texture, character.atlases[texture.atlas].size, texture_node, report)
     for clip, node in zip(character.clips, root["animations"].items(), strict=True):
         _check_handles(clip, node, report)
+    if lacking := next(_fields_that_runtimes_lack(root), None):
+        report.warn(lacking.place, "runtimes need this field, and others like it; an export writes them")
+
+
+def _fields_that_runtimes_lack(root: Node) -> Iterator[Node]:
+    """The editor does without them, so they are left out of files that scripts make."""
+    if not root["visuals"].exists:
+        return
+    needed = [bone[f"init_{name}"] for bone in root["bones"].items() for name in ("pos", "rot", "scale")]
+    for keys in (clip["keyframes"] for clip in root["animations"].items()):
+        needed += [Node(keys.value[0], keys, 0)["next_kf"]] if keys.value else []
+    yield from (node for node in needed if not node.exists)
 
 
 def _check_texture(texture: Texture, atlas_size: tuple[int, int], node: Node, report: Report) -> None:
