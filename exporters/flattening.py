@@ -33,7 +33,8 @@ def flatten(rig: Object) -> None:
     for bone in pose_bones(rig):
         for constraint in list(bone.constraints):
             bone.constraints.remove(constraint)
-        bone.rotation_mode, bone.matrix_basis = "QUATERNION", Matrix(setup[names.index(bone.name)].tolist())
+        bone.rotation_mode = "QUATERNION"
+        bone.matrix_basis = Matrix(setup[names.index(bone.name)].tolist())
     for clip, matrices in poses.items():
         compat.remove_curves(clip, compat.curves_of(clip, rig.animation_data), rig.animation_data)
         for name, own in zip(names, matrices.swapaxes(0, 1), strict=True):

@@ -96,7 +96,9 @@ def _scales_unevenly(rig: Object) -> bool:
 
 def _simplify_cards(rig: Object, report: Report) -> None:
     """These formats have no styles, and a tint that cannot change."""
-    sheets, slots, player = recall(rig, SheetsRecord) or SheetsRecord(), slots_of(rig), Player(rig)
+    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    slots = slots_of(rig)
+    player = Player(rig)
     variants, plain = sheets.variants(), cache(portable_material)
     for card, record in cards_of(rig).items():
         active = [style for style in variants.get(record.texture, ()) if is_active(rig, sheets.styles[style])]

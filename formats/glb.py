@@ -16,7 +16,8 @@ _CHUNK_HEADER_BYTES = 8
 def mended(data: bytes, switches: set[str]) -> bytes:
     """`switches` are the nodes that hide something by scaling it to nothing."""
     magic, version, _, length, kind = _HEADER.unpack_from(data)
-    document, rest = json.loads(data[_HEADER.size : _HEADER.size + length]), data[_HEADER.size + length :]
+    document = json.loads(data[_HEADER.size : _HEADER.size + length])
+    rest = data[_HEADER.size + length :]
     _step_switches(document, switches, rest)
     _name_skeletons(document)
     text = json.dumps(document, separators=(",", ":")).encode()
@@ -28,7 +29,8 @@ def _step_switches(document: Json, switches: set[str], chunk: bytes) -> None:
     """Blender's exporter blends all that it samples, so a swapped sprite would shrink away."""
     for animation in document.get("animations", ()):
         for channel in animation["channels"]:
-            target, sampler = channel["target"], animation["samplers"][channel["sampler"]]
+            target = channel["target"]
+            sampler = animation["samplers"][channel["sampler"]]
             is_switch = (
                 target["path"] == "scale" and document["nodes"][target["node"]].get("name") in switches
             )

@@ -217,5 +217,6 @@ def _cause(complaint: str, rest: str) -> str:
 
 
 def _error(text: str, position: int, file: str, cause: str) -> RigportError:
-    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
     return RigportError(Place(file, f"line {line}, column {column}"), cause)

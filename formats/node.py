@@ -115,7 +115,8 @@ class Node:
 
     def choice(self, choices: Iterable[Choice], default: Choice | None = None) -> Choice:
         """One of `choices`, in whatever letter case the file has it."""
-        by_name, spelt = {choice.lower(): choice for choice in choices}, self.text(default)
+        by_name = {choice.lower(): choice for choice in choices}
+        spelt = self.text(default)
         found = by_name.get(spelt.strip().lower())
         if found is None:
             raise self.expected(f"one of {', '.join(by_name.values())}")

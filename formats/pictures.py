@@ -76,7 +76,9 @@ def pack(
         x, heights[-1] = x + width, max(heights[-1], y + height)
     sheets = [np.zeros((_power_of_two(height), sheet_width, 4), np.uint8) for height in heights]
     for index, (sheet, region) in places.items():
-        left, top, (width, height) = int(region.x) - PADDING, int(region.y) - PADDING, sizes[index]
+        left = int(region.x) - PADDING
+        top = int(region.y) - PADDING
+        width, height = sizes[index]
         padded = np.pad(pictures[index], ((PADDING, PADDING), (PADDING, PADDING), (0, 0)), "edge")
         sheets[sheet][top : top + height, left : left + width] = padded
     return sheets, [places[index] for index in range(len(pictures))]
@@ -96,7 +98,8 @@ def draw(
     layer = np.zeros(patch.shape, np.float32)
     for corners, sources in zip(places[triangles] - complex(left, top), texels[triangles], strict=True):
         rows, columns, found = _covered(corners, sources, *patch.shape[:2])
-        down, across = found.imag.clip(0, picture.shape[0] - 1), found.real.clip(0, picture.shape[1] - 1)
+        down = found.imag.clip(0, picture.shape[0] - 1)
+        across = found.real.clip(0, picture.shape[1] - 1)
         layer[rows, columns] = picture[down.astype(int), across.astype(int)] * tint.clip(0, 1)
     over = layer[..., 3:] / 255
     under = patch[..., 3:] / 255 * (1 - over)
@@ -111,10 +114,8 @@ def _covered(corners: Points, sources: Points, height: int, width: int) -> tuple
     rows = np.arange(max(box.y, 0), min(box.y + box.height, height) if abs(area) > 1e-9 else 0, dtype=int)
     columns = np.arange(max(box.x, 0), min(box.x + box.width, width), dtype=int)
     spokes = columns + 0.5 + 1j * (rows[:, None] + 0.5) - corners[0]
-    along, across = (
-        (spokes.conjugate() * second).imag / (area or 1),
-        (first.conjugate() * spokes).imag / (area or 1),
-    )
+    along = (spokes.conjugate() * second).imag / (area or 1)
+    across = (first.conjugate() * spokes).imag / (area or 1)
     inside = np.nonzero((along >= -1e-9) & (across >= -1e-9) & (along + across <= 1 + 1e-9))
     found = (
         sources[0] + along[inside] * (sources[1] - sources[0]) + across[inside] * (sources[2] - sources[0])

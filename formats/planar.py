@@ -62,7 +62,9 @@ class Pose:
         return Pose(self.pos[index], self.rot[index], self.scale[index])
 
     def __setitem__(self, index: Any, other: "Pose") -> None:
-        self.pos[index], self.rot[index], self.scale[index] = other.pos, other.rot, other.scale
+        self.pos[index] = other.pos
+        self.rot[index] = other.rot
+        self.scale[index] = other.scale
 
     def copy(self) -> "Pose":
         return Pose(self.pos.copy(), self.rot.copy(), self.scale.copy())
@@ -96,5 +98,6 @@ def frame_of(origins: Points, x_axes: Points, y_axes: Points, usual_angle: float
     sizes = np.abs(scale)
     passes_zero = np.diff(is_half_turn) & (np.maximum(sizes[1:], sizes[:-1]) < sizes.max() / 4)
     if is_half_turn.any() and not passes_zero.any():
-        rot, scale = np.unwrap(rot + np.pi * is_half_turn), np.where(is_half_turn, -scale, scale)
+        rot = np.unwrap(rot + np.pi * is_half_turn)
+        scale = np.where(is_half_turn, -scale, scale)
     return Pose(origins, rot, scale)

@@ -69,7 +69,8 @@ def _line_of(error: UnicodeDecodeError, file: str) -> Place:
 def _is_mostly_utf8(data: bytes) -> bool:
     """Any code page would garble such a file's good letters for the sake of a stray byte."""
     text = data.decode("utf-8", errors="replace")
-    beyond_ascii, strays = len(text) - len(text.encode("ascii", errors="ignore")), text.count("\ufffd")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    strays = text.count("\ufffd")
     return beyond_ascii > 3 * strays
 
 

@@ -50,10 +50,8 @@ class Timeline:
             found = measure(middles)
             bends = np.abs(found - (values[before] + values[before + 1]) / 2).max(axis=1, initial=0) > slack
             places = before[bends] + 1
-            times, values = (
-                np.insert(times, places, middles[bends]),
-                np.insert(values, places, found[bends], axis=0),
-            )
+            times = np.insert(times, places, middles[bends])
+            values = np.insert(values, places, found[bends], axis=0)
             is_open[before] = bends
             is_open = np.insert(is_open, places, True) & (np.diff(times) > 3 * grid)
         return Timeline(times, np.full(len(times), True), np.full(len(times), True))
@@ -83,7 +81,10 @@ def thin(
 
 class _Fitter:
     def __init__(self, timeline: Timeline, values: Floats, tolerance: float, easings: Easings[Any]) -> None:
-        self.timeline, self.values, self.tolerance, self.easings = timeline, values, tolerance, easings
+        self.timeline = timeline
+        self.values = values
+        self.tolerance = tolerance
+        self.easings = easings
 
     def longest(self, start: int, stop: int) -> tuple[int, Any]:
         ends = start + 1 + np.flatnonzero(self.timeline.can_key[start + 1 : stop + 1])
@@ -99,7 +100,8 @@ class _Fitter:
     def _best(self, start: int, end: int) -> tuple[Any, float]:
         part = slice(start, end + 1)
         judged = self.timeline.judged[part]
-        times, values = self.timeline.times[part][judged], self.values[part][judged]
+        times = self.timeline.times[part][judged]
+        values = self.values[part][judged]
         change = values[-1] - values[0]
         shares = (values - values[0]) / change if abs(change) > 1e-12 else np.zeros(len(values))
         best: tuple[Any, float] = None, np.inf

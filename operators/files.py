@@ -34,7 +34,8 @@ class FileOperator(Operator):
 
     def draw(self, context: Context) -> None:
         assert self.layout
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = False
         for name, _, _ in options_of(self.settings_class):
             self.layout.prop(self, name)
 

@@ -45,9 +45,8 @@ def _remove_chain(rig: Object) -> None:
 
 
 def _append(track: NlaTrack, action: Action, start: float, repeats: int) -> float:
-    strip = track.strips.new(
-        action.name, math.ceil(start) + 1, action
-    )  # It can only be made on a whole frame.
+    # A strip can only be made on a whole frame.
+    strip = track.strips.new(action.name, math.ceil(start) + 1, action)
     strip.frame_start_ui = start
     strip.repeat, strip.extrapolation = repeats, "HOLD_FORWARD"
     return strip.frame_end
@@ -55,11 +54,11 @@ def _append(track: NlaTrack, action: Action, start: float, repeats: int) -> floa
 
 def _transition(rig: Object, before: Action, after: Action) -> Action:
     """From the last pose of one clip straight to the first of the next. What steps, steps at the end."""
-    action, length = (
-        compat.new_action(shortened(f"{before.name} to {after.name}")),
-        transition_of(after) * frames_per_second(),
-    )
-    action[TRANSITION_ONLY], action.use_frame_range, action.frame_end = True, True, length
+    action = compat.new_action(shortened(f"{before.name} to {after.name}"))
+    length = transition_of(after) * frames_per_second()
+    action[TRANSITION_ONLY] = True
+    action.use_frame_range = True
+    action.frame_end = length
     leaving, span = bone_curves(before, rig), Span.exactly(before)
     for target, curve in bone_curves(after, rig).items():
         if target.bone in armature_of(rig).bones and not curves.is_solved(curve):

@@ -133,9 +133,11 @@ def play(rig: Object, action: Action, *, fit_range: bool) -> None:
     compat.assign_action(animation_of(rig), action)
     scene = current_scene()
     if fit_range:
-        start, end = math.floor(action.frame_range[0]), math.ceil(action.frame_range[1] - 1e-3)
+        start = math.floor(action.frame_range[0])
+        end = math.ceil(action.frame_range[1] - 1e-3)
         # A loop's last frame is its first again; playing both would stutter.
-        scene.frame_start, scene.frame_end = start, max(end - loops(action), start)
+        scene.frame_start = start
+        scene.frame_end = max(end - loops(action), start)
     scene.frame_set(scene.frame_start if fit_range else scene.frame_current)
 
 

@@ -83,7 +83,9 @@ def strips_of(sequencer: Any) -> Any:
 def render_to_png(settings: Any) -> None:
     if _IS_5:
         settings.media_type = "IMAGE"
-    settings.file_format, settings.color_mode, settings.color_depth = "PNG", "RGBA", "8"
+    settings.file_format = "PNG"
+    settings.color_mode = "RGBA"
+    settings.color_depth = "8"
 
 
 def render_to_video(settings: Any) -> None:

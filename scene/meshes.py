@@ -42,7 +42,8 @@ def corner_uvs_of(mesh: Mesh, name: str = "") -> Floats | None:
 
 def weights_of(part: Object, mesh: Mesh) -> dict[str, Floats]:
     """For each vertex group with any vertex in it, every vertex's weight."""
-    vertices, names = mesh.vertices, [group.name for group in part.vertex_groups]
+    vertices = mesh.vertices
+    names = [group.name for group in part.vertex_groups]
     weights: dict[int, Floats] = {}
     for vertex in vertices:
         for member in vertex.groups:

@@ -44,7 +44,8 @@ def counted(items: Sequence[Item]) -> Iterator[Item]:
     cursor = _cursors[-1]
     low, width = cursor.low, cursor.width
     for index, item in enumerate(items):
-        cursor.low, cursor.width = low + width * index / len(items), width / len(items)
+        cursor.low = low + width * index / len(items)
+        cursor.width = width / len(items)
         if time.monotonic() - cursor.started >= PATIENCE:
             show(cursor.low, begin=not cursor.is_shown)
             cursor.is_shown = True

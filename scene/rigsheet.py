@@ -82,9 +82,7 @@ class ClipRecord(Record):
 def rest_angle(skeleton: Skeleton, number: int, record: BoneRecord | None) -> float:
     """A bone's angle at rest, with the whole turns that it was imported with."""
     is_root = skeleton.hierarchy.parents[number] < 0
-    angle, known = (
-        -math.degrees(skeleton.rest_local(number).rot) - 90 * is_root,
-        record.angle if record else 0.0,
-    )
+    angle = -math.degrees(skeleton.rest_local(number).rot) - 90 * is_root
+    known = record.angle if record else 0.0
     off = (angle - known + 180) % 360 - 180
     return known if abs(off) < 5e-3 else round(known + off, 4)

@@ -44,7 +44,8 @@ class Player:
     @cached_property
     def moves_as_a_whole(self) -> bool:
         """Whether the armature object may move, besides its bones."""
-        rig, drivers = self.rig, self.rig.animation_data.drivers if self.rig.animation_data else ()
+        rig = self.rig
+        drivers = self.rig.animation_data.drivers if self.rig.animation_data else ()
         is_carried = any(above.animation_data or above.constraints for above in lineage(rig.parent))
         is_driven = any(driver.data_path in REST_POSE for driver in drivers)
         return bool(self._keyed_on_object or rig.constraints or is_carried or is_driven)
@@ -56,10 +57,8 @@ class Player:
     def key_frames(self, action: Action | None) -> tuple[Floats, Floats]:
         """Every frame with a key, and those among them at which a value jumps."""
         frames: list[Floats] = [np.empty(0)]
-        jumps, curves = (
-            frames.copy(),
-            playing_curves(action, self.rig) + outside_curves(self.rig) if action else (),
-        )
+        jumps = frames.copy()
+        curves = playing_curves(action, self.rig) + outside_curves(self.rig) if action else ()
         for keys in (read_keys(curve) for curve in curves if not is_solved(curve)):
             frames.append(keys.frames)
             jumps.append(
@@ -110,10 +109,8 @@ class Player:
             self._clear_keyed_channels()
             stage = bpy.data.scenes.new("Rigport sampling")
             undo.callback(bpy.data.scenes.remove, stage)
-            stage.render.fps, stage.render.fps_base = (
-                current_scene().render.fps,
-                current_scene().render.fps_base,
-            )
+            stage.render.fps = current_scene().render.fps
+            stage.render.fps_base = current_scene().render.fps_base
             stage.collection.objects.link(rig)
             yield stage
 

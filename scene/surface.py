@@ -88,10 +88,8 @@ def _polygons(part: Object, mesh: Mesh) -> list[Polygon]:
     layers = [corner_uvs_of(mesh, uv_layer_of(material) if material else "") for material in materials]
     polygons = []
     for face in mesh.polygons:
-        slot, corners = (
-            min(face.material_index, len(materials) - 1),
-            slice(face.loop_start, face.loop_start + face.loop_total),
-        )
+        slot = min(face.material_index, len(materials) - 1)
+        corners = slice(face.loop_start, face.loop_start + face.loop_total)
         uvs = layers[slot]
         polygons.append(Polygon(list(face.vertices), None if uvs is None else uvs[corners], materials[slot]))
     return polygons

@@ -144,7 +144,8 @@ def _structure(rig: Object) -> str:
 
 def _glance(rig: Object, known: _Known) -> object:
     """All that may need new wiring, pins or setup keys, in a form that is quick to read."""
-    animation, bones = rig.animation_data, dict(zip(known.bones, pose_bones(rig), strict=True))
+    animation = rig.animation_data
+    bones = dict(zip(known.bones, pose_bones(rig), strict=True))
     action = animation.action if animation else None
     artists = [bones[name] for name in known.baker.solver.skeleton.names] if known.baker else []
     return (

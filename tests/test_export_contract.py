@@ -16,10 +16,8 @@ def snapshot():
             for name, value in owner.items()
         }
 
-    scene, state = (
-        bpy.context.scene,
-        [blender.data_blocks(), bpy.context.mode, blender.drawn().round(5).tolist()],
-    )
+    scene = bpy.context.scene
+    state = [blender.data_blocks(), bpy.context.mode, blender.drawn().round(5).tolist()]
     state += [
         scene.frame_current,
         scene.frame_subframe,

@@ -98,10 +98,8 @@ def test_a_character_plays_the_same_after_import_and_export(document):
         for clip, action in action_names(each["name"] for each in document["animations"]):
             blender.assign(rig, action)
             for frame in range(0, before.last_frame(clip) + 1, 2):
-                (bones, corners), (bones_after, corners_after) = (
-                    before.pose(clip, frame),
-                    after.pose(clip, frame),
-                )
+                bones, corners = before.pose(clip, frame)
+                bones_after, corners_after = after.pose(clip, frame)
                 np.testing.assert_allclose(bones_after, bones, atol=PIXELS)
                 assert blender.apart(corners_after, corners) < PIXELS
                 blender.go_to(frame)

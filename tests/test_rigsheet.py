@@ -165,11 +165,9 @@ def test_a_chain_repeats_loops_and_blends_transitions(source):
 
 def test_without_edits_everything_comes_back(tmp_path):
     rig, sprites, anims = files.figure()
-    anims["swing"]["bones"]["left"]["frames"]["0.313"]["sound"], rig["root"]["mass"], anims["empty"] = (
-        "swish",
-        3,
-        {},
-    )
+    anims["swing"]["bones"]["left"]["frames"]["0.313"]["sound"] = "swish"
+    rig["root"]["mass"] = 3
+    anims["empty"] = {}
     blender.load("rigsheet", files.write_figure(tmp_path / "in", rig, sprites, anims))
     path = blender.save("rigsheet", tmp_path)
     for motion in (motion for clip in anims.values() for motion in clip.get("bones", {}).values()):

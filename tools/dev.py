@@ -69,10 +69,8 @@ def environment(name: str, python_version: str, group: str, *more: str) -> Path:
             f"This needs Python {python_version}, not {have}. Install it beside yours: python.org/downloads"
         )
     folder = ROOT / ".venv" / name
-    python, stamp = (
-        folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python"),
-        folder / "installed.txt",
-    )
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    stamp = folder / "installed.txt"
     wanted = [*more, *output_of(base, "-c", _READ_GROUP, ROOT / "pyproject.toml", group).split()]
     if not (python.exists() and stamp.exists() and stamp.read_text().split() == wanted):
         print(f"Setting up .venv/{name} ...", flush=True)

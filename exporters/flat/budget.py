@@ -20,7 +20,9 @@ def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
     """For each bone: the pixels that each of its curves may stray, and how far it reaches."""
     skeleton, own = stage.skeleton, _curve_counts(stage)
     parents, heads = skeleton.hierarchy.parents.tolist(), skeleton.rest.pos
-    reach, below, above = np.maximum(skeleton.lengths, 1.0), np.zeros(len(parents)), own.copy()
+    reach = np.maximum(skeleton.lengths, 1.0)
+    below = np.zeros(len(parents))
+    above = own.copy()
     for piece in pieces:
         for name, shares in piece.shares.items():
             if name and (bone := skeleton.carrier_of(pose_bone(stage.rig, name))) >= 0:
@@ -31,17 +33,14 @@ def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
             below[parent] = max(below[parent], below[bone] + own[bone])
     for bone, parent in enumerate(parents):
         above[bone] += above[parent] if parent >= 0 else _ALL_CURVES * stage.player.moves_as_a_whole
-    return stage.tolerance * _MEASURED_SHARE / stage.growth / np.maximum(
-        above + below, 1
-    ), reach * _largest_scale(stage)
+    slack = stage.tolerance * _MEASURED_SHARE / stage.growth / np.maximum(above + below, 1)
+    return slack, reach * _largest_scale(stage)
 
 
 def _curve_counts(stage: Stage) -> Floats:
     """How many of each bone's curves may have to be fitted. Place and scale count twice, for x and y."""
-    free, keyed = (
-        unconstrained(stage.rig) - driven_bones(stage.rig),
-        {each[:2] for each in stage.player.keyed},
-    )
+    free = unconstrained(stage.rig) - driven_bones(stage.rig)
+    keyed = {each[:2] for each in stage.player.keyed}
     counts = []
     for name in stage.skeleton.names:
         turns = is_pinned(pose_bone(stage.rig, name)) or any(

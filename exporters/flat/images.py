@@ -21,7 +21,9 @@ class Images:
 
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
-        self.pixels, self.size, self.sheet = cache(pixels_of), cache(self._size), cache(self._sheet)
+        self.pixels = cache(pixels_of)
+        self.size = cache(self._size)
+        self.sheet = cache(self._sheet)
 
     def _sheet(self, number: int) -> Image:
         material = self._stage.rig.get(SHEET_MATERIALS, {}).get(str(number))
@@ -34,7 +36,8 @@ class Images:
 
     def region(self, texture: TextureNote) -> Region:
         """Where a texture is now, as its image may have been replaced by a larger or smaller one."""
-        was, now = self._stage.sheets.sheets[texture.sheet].size, self.size(self.sheet(texture.sheet))
+        was = self._stage.sheets.sheets[texture.sheet].size
+        now = self.size(self.sheet(texture.sheet))
         return Region(
             *(value * now[index % 2] / was[index % 2] for index, value in enumerate(texture.region))
         )

@@ -100,7 +100,8 @@ def tint_of(piece: Piece) -> Floats:
 
 def gather_pieces(stage: Stage, has_clips: bool) -> list[Piece]:
     pieces: list[Piece] = []
-    variants, materials = stage.sheets.variants(), stage.rig.get(SHEET_MATERIALS, {})
+    variants = stage.sheets.variants()
+    materials = stage.rig.get(SHEET_MATERIALS, {})
     for surface in surfaces_of(stage.rig, stage.report):
         card = recall(surface.part, CardRecord)
         if card and card.slot not in stage.skeleton.by_slot:
@@ -128,7 +129,8 @@ def _pieces_of(surface: Surface, stage: Stage) -> list[Piece]:
     places = transformed(stage.to_game, surface.points)
     pieces = [_piece(surface, places, polygons, len(by_material) == 1) for polygons in by_material.values()]
     for piece in pieces:
-        thickness, breadth = np.ptp(piece.depths), np.abs(piece.points - piece.points[0]).max()
+        thickness = np.ptp(piece.depths)
+        breadth = np.abs(piece.points - piece.points[0]).max()
         if thickness > max(stage.tolerance, breadth / 1000):
             stage.report.warn(surface.place, f"it is {thickness:.3g} px deep, and is flattened")
     return pieces
@@ -137,12 +139,14 @@ def _pieces_of(surface: Surface, stage: Stage) -> list[Piece]:
 def _piece(surface: Surface, places: Floats, polygons: list[Polygon], is_whole: bool) -> Piece:
     used = sorted({vertex for polygon in polygons for vertex in polygon.vertices})
     keeps_numbers = is_whole and has(surface.part, CardRecord.KEY)  # Its record names vertices by number.
-    vertices, triangles = _Vertices(range(len(places)) if keeps_numbers else used), []
+    vertices = _Vertices(range(len(places)) if keeps_numbers else used)
+    triangles = []
     for polygon in polygons:
         uvs = [(0.5, 0.5)] * len(polygon.vertices) if polygon.uvs is None else polygon.uvs.tolist()
         ring = [vertices.number(vertex, *uv) for vertex, uv in zip(polygon.vertices, uvs, strict=True)]
         triangles += [[ring[corner] for corner in each] for each in _triangles(places[polygon.vertices])]
-    (x, y, depths), shares = places[vertices.sources].T, _shares(surface, vertices.sources)
+    x, y, depths = places[vertices.sources].T
+    shares = _shares(surface, vertices.sources)
     material = polygons[0].material
     return Piece(surface, material, x + 1j * y, depths, np.array(vertices.uvs), np.array(triangles), shares)
 

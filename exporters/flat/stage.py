@@ -35,7 +35,10 @@ class Stage:
         self, rig: Object, settings: FlatWriteSettings, report: Report, keeps_size: bool = False
     ) -> None:
         """With `keeps_size`, an evenly scaled rig is measured as imported, and `growth` is its scale."""
-        self.rig, self.player, self.report, self.tolerance = rig, Player(rig), report, settings.tolerance
+        self.rig = rig
+        self.player = Player(rig)
+        self.report = report
+        self.tolerance = settings.tolerance
         record = recall(rig, RigRecord)
         self.format = record.format if record else ""
         self.sheets = recall(rig, SheetsRecord) or SheetsRecord()

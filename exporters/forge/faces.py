@@ -67,10 +67,8 @@ def _corner_uvs(box: Box, side: str, members: list[int]) -> tuple[Floats, float]
     """The texture points at a side's corners, and how far its polygons stray from a flat mapping."""
     uvs = np.concatenate([found for index in members if (found := box.polygons[index].uvs) is not None])
     uvs = (uvs - (0, 1)) * (16, -16)
-    corners, points = (
-        box.shape.corners()[list(FACE_CORNERS[side])],
-        np.concatenate([box.rings[i] for i in members]),
-    )
+    corners = box.shape.corners()[list(FACE_CORNERS[side])]
+    points = np.concatenate([box.rings[i] for i in members])
     if points.shape == corners.shape and np.abs(points - corners).max() < 2 * SLACK:
         return uvs, 0.0  # Also where the face has no area to map from.
     middle = points.mean(axis=0)

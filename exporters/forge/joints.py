@@ -73,7 +73,8 @@ def _bone_joints(rig: Object, names: set[str]) -> list[Joint]:
     joints = []
     for bone, record in sorted(records.items(), key=lambda item: item[1].order if item[1] else np.inf):
         if record is None or record.role == "joint":
-            deform, origin = with_role("deform", list(bone.children)), with_role("origin", [bone.parent])
+            deform = with_role("deform", list(bone.children))
+            origin = with_role("origin", [bone.parent])
             name = distinct(name_of(bone), names)
             joints.append(Joint(name, bone.name, deform or bone.name, origin if deform else None, record))
     return joints

@@ -170,7 +170,9 @@ class Take:
 
     def _from_matrices(self, joint: Joint) -> Channels:
         matrices = self._matrices[:, self.player.bones[joint.deform_bone] if joint.deform_bone else -1].copy()
-        origin, points, probes = self._pivot(joint), self._points(joint), self.probes
+        origin = self._pivot(joint)
+        points = self._points(joint)
+        probes = self.probes
         if joint.placement is not None:
             matrices = matrices @ joint.placement
             origin = np.linalg.solve(joint.placement, (*origin, 1))[:3]

@@ -56,7 +56,8 @@ class Shot:
 
 def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:
     """`kind` is `poses`, `sheet`, `frames` or `video`."""
-    player, fps = Player(rig), settings.fps or min(round(frames_per_second()), 30)
+    player = Player(rig)
+    fps = settings.fps or min(round(frames_per_second()), 30)
     actions = chosen_clips(player, WriteSettings(settings.clip), Report())
     if upkeep.is_kept(rig):
         upkeep.refresh(rig, actions)
@@ -104,7 +105,8 @@ def _frame_motion(rig: Object, shots: list[Shot], size: int) -> None:
     everywhere = np.concatenate(points)
     if not len(everywhere):
         raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")
-    depth, breadth = np.ptp(everywhere[:, 1]), np.ptp(everywhere[:, [0, 2]], axis=0).max()
+    depth = np.ptp(everywhere[:, 1])
+    breadth = np.ptp(everywhere[:, [0, 2]], axis=0).max()
     is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, BlockRecord.KEY) and depth < breadth / 10)
     studio.set_up(rig, everywhere, is_flat, size)
 
@@ -114,7 +116,8 @@ def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pi
     for setting in dir(render):
         if setting.startswith("use_stamp"):
             setattr(render, setting, has_caption and setting in ("use_stamp", "use_stamp_note"))
-    render.stamp_note_text, render.stamp_background = shot.caption, (0, 0, 0, 0)
+    render.stamp_note_text = shot.caption
+    render.stamp_background = (0, 0, 0, 0)
     render.filepath = str(scratch / "shot.png")
     compat.render_to_png(render.image_settings)
     shot.show(rig)

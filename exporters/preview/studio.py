@@ -49,15 +49,20 @@ def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
     render.resolution_x, render.resolution_y = (
         2 * math.ceil(size * max(side / longest, 0.75) / 2) for side in (width, height)
     )
-    render.resolution_percentage, render.engine, render.use_persistent_data = 100, "CYCLES", True
-    render.film_transparent, render.dither_intensity, render.use_motion_blur = True, 0, False
-    scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising = (
-        "CPU",
-        12 if is_flat else 24,
-        False,
-    )
-    scene.cycles.filter_width, scene.cycles.max_bounces, scene.cycles.transparent_max_bounces = 1.0, 1, 256
-    scene.view_settings.view_transform, scene.view_settings.look = "Standard", "None"
+    render.resolution_percentage = 100
+    render.engine = "CYCLES"
+    render.use_persistent_data = True
+    render.film_transparent = True
+    render.dither_intensity = 0
+    render.use_motion_blur = False
+    scene.cycles.device = "CPU"
+    scene.cycles.samples = 12 if is_flat else 24
+    scene.cycles.use_denoising = False
+    scene.cycles.filter_width = 1.0
+    scene.cycles.max_bounces = 1
+    scene.cycles.transparent_max_bounces = 256
+    scene.view_settings.view_transform = "Standard"
+    scene.view_settings.look = "None"
     _add_light()
     for material in bpy.data.materials:
         if has(material, MaterialRecord.KEY):
@@ -70,7 +75,8 @@ def _add_camera(points: Floats, angle: Euler) -> tuple[float, float]:
     width, height, depth = np.maximum(high - low, 1e-3).tolist()
     lens = bpy.data.cameras.new("Preview")
     lens.type, lens.ortho_scale = "ORTHO", max(width, height) * _MARGIN
-    lens.clip_start, lens.clip_end = lens.ortho_scale / 100, depth + 3 * lens.ortho_scale
+    lens.clip_start = lens.ortho_scale / 100
+    lens.clip_end = depth + 3 * lens.ortho_scale
     current_scene().camera = camera = bpy.data.objects.new("Preview", lens)
     camera.rotation_euler = angle
     camera.location = angle.to_matrix() @ Vector((*(low + high)[:2] / 2, high[2] + lens.ortho_scale))

@@ -23,11 +23,16 @@ def encode_video(pictures: list[png.Pixels], fps: int, scratch: Path) -> bytes:
     strip = compat.strips_of(scene.sequence_editor_create()).new_image("Frames", str(files[0]), 1, 1)
     for file in files[1:]:
         strip.elements.append(file.name)
-    scene.frame_end, scene.view_settings.view_transform = len(files), "Standard"
+    scene.frame_end = len(files)
+    scene.view_settings.view_transform = "Standard"
     render = scene.render
     render.resolution_y, render.resolution_x = pictures[0].shape[:2]
-    render.fps, render.resolution_percentage, render.filepath = fps, 100, str(scratch / "video.mp4")
+    render.fps = fps
+    render.resolution_percentage = 100
+    render.filepath = str(scratch / "video.mp4")
     compat.render_to_video(render.image_settings)
-    render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "HIGH"
+    render.ffmpeg.format = "MPEG4"
+    render.ffmpeg.codec = "H264"
+    render.ffmpeg.constant_rate_factor = "HIGH"
     bpy.ops.render.render(animation=True, scene=scene.name)
     return Path(render.filepath).read_bytes()

@@ -37,14 +37,16 @@ _KEY_GRID = 1e-5
 
 
 def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
-    stage, record = Stage(rig, settings, report), recall(rig, SheetRecord) or SheetRecord()
+    stage = Stage(rig, settings, report)
+    record = recall(rig, SheetRecord) or SheetRecord()
     actions = chosen_clips(stage.player, settings, report)
     pieces = gather_pieces(stage, has_clips=bool(actions))
     warn_of_lost_settings(actions, (EVENTS,), report)
     _warn_of_skelform_features(stage)
     dialect = record.dialect if settings.dialect == AS_IMPORTED else settings.dialect
     takes = [Take(stage, action, frames_per_second(), _KEY_GRID) for action in (None, *actions)]
-    tree, book = Tree(takes, dialect, stage.tolerance), SpriteBook(stage, Images(stage), record)
+    tree = Tree(takes, dialect, stage.tolerance)
+    book = SpriteBook(stage, Images(stage), record)
     looks = Looks(BoneExporter(stage, tree, *slack_and_reach(stage, pieces)), book)
     for piece in add_cards(looks, pieces):
         add_loose(looks, piece)

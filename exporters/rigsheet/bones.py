@@ -24,7 +24,8 @@ from .tracks import channel_curve, property_states
 class BoneExporter:
     def __init__(self, stage: Stage, tree: Tree, slack: Floats, reach: Floats) -> None:
         self.stage, self.tree, self.skeleton = stage, tree, stage.skeleton
-        self._judge, self._driven = Judge(stage.rig, stage.player.keyed), driven_bones(stage.rig)
+        self._judge = Judge(stage.rig, stage.player.keyed)
+        self._driven = driven_bones(stage.rig)
         self.paths = cache(self._paths)
         self.limbs: list[Limb] = []
         self._lengths: list[float] = []
@@ -34,9 +35,11 @@ class BoneExporter:
             self.limbs.append(self._limb(number, float(slack[number]), float(reach[number])))
 
     def _limb(self, number: int, pixels: float, reach: float) -> Limb:
-        name, parent = self.skeleton.names[number], int(self.skeleton.hierarchy.parents[number])
+        name = self.skeleton.names[number]
+        parent = int(self.skeleton.hierarchy.parents[number])
         blender_bone = pose_bone(self.stage.rig, name).bone
-        record, shown = recall(blender_bone, BoneRecord) or BoneRecord(), float(self.skeleton.lengths[number])
+        record = recall(blender_bone, BoneRecord) or BoneRecord()
+        shown = float(self.skeleton.lengths[number])
         length = record.length if abs(shown - record.shown_length) < 0.02 else float(tidy(shown, 1e-3))
         self._lengths.append(length)
         bone = Bone(
@@ -53,7 +56,8 @@ class BoneExporter:
         return self._add_measured(limb, number)
 
     def _add_measured(self, limb: Limb, number: int) -> Limb:
-        own, above = self.paths(number), self.paths(int(self.skeleton.hierarchy.parents[number]))
+        own = self.paths(number)
+        above = self.paths(int(self.skeleton.hierarchy.parents[number]))
         if not limb.bone.length:
             return self.tree.add_measured(limb, own, above)
         lengths = [((path.tip - path.start) / heading(path.angle)).real for path in own]
@@ -62,7 +66,8 @@ class BoneExporter:
 
     def _add_keyed(self, limb: Limb, number: int) -> Limb:
         player, name = self.stage.player, self.skeleton.names[number]
-        turn, factor = Target(name, "rotation_euler", 2), -np.degrees(self.skeleton.facing(number))
+        turn = Target(name, "rotation_euler", 2)
+        factor = -np.degrees(self.skeleton.facing(number))
         stretch = Target(name, "scale", 1)
         limb.bone.angle = float(tidy(limb.bone.angle + factor * player.unkeyed_value(turn), 1e-5))
         at_setup = player.unkeyed_value(stretch)
@@ -83,7 +88,8 @@ class BoneExporter:
 
     def _offset(self, number: int) -> complex:
         """From the parent's tip to a bone's head at rest, as if the parent were at angle 0."""
-        rest, parent = self.skeleton.rest, int(self.skeleton.hierarchy.parents[number])
+        rest = self.skeleton.rest
+        parent = int(self.skeleton.hierarchy.parents[number])
         offset = rest.pos[number]
         if parent >= 0:
             offset = (rest[parent].locate(offset) - self._lengths[parent]) * heading(0)
@@ -125,7 +131,8 @@ class BoneExporter:
         return is_still and (posed.name in self._driven) == is_slid
 
     def _inherits_as_in_game(self, number: int, posed: PoseBone) -> bool:
-        skeleton, parent = self.skeleton, int(self.skeleton.hierarchy.parents[number])
+        skeleton = self.skeleton
+        parent = int(self.skeleton.hierarchy.parents[number])
         states = [self._inherits(take, posed.name) for take in self.tree.takes]
         if parent < 0:
             return all(each == [True] for each in states) or not self._offset(number)
@@ -157,10 +164,13 @@ class BoneExporter:
         if number < 0:
             zeros = (np.zeros(len(take.frames), complex) for take in self.tree.takes)
             return [Path(each, each.real, each) for each in zeros]
-        rest, name, paths = self.skeleton.rest[number], self.skeleton.names[number], []
+        rest = self.skeleton.rest[number]
+        name = self.skeleton.names[number]
+        paths = []
         for take in self.tree.takes:
             moves = take.moves[:, self.stage.player.bones[name]]
-            frame, signed = moved_frame(moves, rest), Target.custom(name, LENGTH_SCALE)
+            frame = moved_frame(moves, rest)
+            signed = Target.custom(name, LENGTH_SCALE)
             along = moved(moves, rest.carry(np.ones(1)))[:, 0] - frame.pos
             # Along the bone itself, wherever it has a length: that is where its children are.
             rot = np.where(np.abs(along) > 1e-4, np.angle(along), frame.rot)

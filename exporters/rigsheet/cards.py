@@ -58,14 +58,16 @@ def _add_slot(looks: Looks, name: str, cards: dict[str, Piece]) -> None:
         for each in stage.skeleton.slots[name].textures
     ]
     setup, order = looks.takes[0], Target.custom(name, DRAW_ORDER)
-    texture, layer = _setup_texture(setup, name, names), round(stage.player.unkeyed_value(order))
+    texture = _setup_texture(setup, name, names)
+    layer = round(stage.player.unkeyed_value(order))
     limb.bone.texture = _textures(setup, name, names).get(0.0, texture)
     states_layer = (recall(pose_bone(stage.rig, name).bone, BoneRecord) or BoneRecord()).states_layer
     limb.bone.layer = layer if layer or states_layer else None
     limb.depth = max((piece.depth(stage, layer) for piece in cards.values()), default=0.0)
     for take, motion in zip(looks.takes[1:], limb.motions, strict=True):
         unhidden = {} if limb.bone.texture == texture else {0.0: texture}
-        motion.textures, motion.layers = unhidden | _textures(take, name, names), property_steps(take, order)
+        motion.textures = unhidden | _textures(take, name, names)
+        motion.layers = property_steps(take, order)
 
 
 def _setup_texture(take: Take, bone: str, names: list[str]) -> str:

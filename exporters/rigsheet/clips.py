@@ -29,8 +29,10 @@ _SAME_TIME = 2e-5
 def clip_of(take: Take, limbs: list[Limb], motions: list[Motion]) -> Clip:
     assert take.action
     take.warn_of_cut_keys()
-    record, bones = recall(take.action, ClipRecord) or ClipRecord(), [limb.bone for limb in limbs]
-    addresses, known = addresses_of(bones, DOCUMENTED), bones_by_address(bones, DOCUMENTED)
+    record = recall(take.action, ClipRecord) or ClipRecord()
+    bones = [limb.bone for limb in limbs]
+    addresses = addresses_of(bones, DOCUMENTED)
+    known = bones_by_address(bones, DOCUMENTED)
     listed = []
     for index, (limb, motion) in enumerate(zip(limbs, motions, strict=True)):
         slot = take.stage.skeleton.slots.get(limb.source or "") if limb.is_artists else None
@@ -65,7 +67,8 @@ def _hold(curve: Curve, until: float, default: float) -> None:
 
 
 def verify(take: Take, limbs: list[Limb], motions: list[Motion], drawn: Iterable[Drawn]) -> None:
-    times, places = take.timeline.times, {limb: index for index, limb in enumerate(limbs)}
+    times = take.timeline.times
+    places = {limb: index for index, limb in enumerate(limbs)}
     starts, angles = pose.world_pose([limb.bone for limb in limbs], motions, times)
     for each in drawn:
         index = places[each.limb]

@@ -63,13 +63,7 @@ class Tree:
     def curves(self, values: Sequence[Floats], usual: float, slack: float, source: str | None) -> list[Curve]:
         """A curve for each clip in which a measured value leaves its usual one."""
         return [
-            fitted_curve(
-                take,
-                each,
-                slack,
-                take.authored_times(source),
-                self.dialect,
-            )
+            fitted_curve(take, each, slack, take.authored_times(source), self.dialect)
             if np.abs(each - usual).max() > slack / 10
             else Curve()
             for take, each in zip(self.takes[1:], values[1:], strict=True)

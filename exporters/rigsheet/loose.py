@@ -72,8 +72,10 @@ def _limb_for(
     looks: Looks, piece: Piece, sightings: list[_Sighting], first: _Sighting
 ) -> tuple[Limb, Points]:
     """The piece's bone itself if that can draw it, else a new limb at its tip; and the vertices around it."""
-    number, moment = piece.carrying_bone(looks.stage), int(first.shown.argmax())
-    seen, tilt = first.places[moment], looks.book.tilt(piece, first.places[moment])
+    number = piece.carrying_bone(looks.stage)
+    moment = int(first.shown.argmax())
+    seen = first.places[moment]
+    tilt = looks.book.tilt(piece, first.places[moment])
     limb = looks.bones.limbs[number] if number >= 0 else looks.bones.tree.top
     frame = Pose(first.bone.start[moment], -np.radians(first.bone.angle[moment]))
     is_free = number >= 0 and limb not in looks.drawn
@@ -83,5 +85,6 @@ def _limb_for(
             return limb, points
     points = Pose(first.bone.tip[moment], tilt).locate(seen)
     child = Limb(Bone(piece.name), limb, limb.slack, limb.pixels, limb.source)
-    own, above = [each.path(points) for each in sightings], [each.bone for each in sightings]
+    own = [each.path(points) for each in sightings]
+    above = [each.bone for each in sightings]
     return looks.bones.tree.add_measured(child, own, above), points

@@ -73,10 +73,8 @@ class SpriteBook:
             limits.IMAGE_PIXELS / 4, box.width * box.height, "pixels of sprite", piece.surface.place
         )
         source = Region.around(texels) if texture is None else self.images.region(texture).upright
-        canvas, cut = (
-            np.zeros((int(box.height), int(box.width), 4), np.uint8),
-            pictures.cut(pixels, source, texture is None),
-        )
+        canvas = np.zeros((int(box.height), int(box.width), 4), np.uint8)
+        cut = pictures.cut(pixels, source, texture is None)
         pictures.draw(
             canvas, places - corner, piece.triangles, cut, texels - complex(source.x, source.y), tint
         )
@@ -124,10 +122,8 @@ class SpriteBook:
 def _as_rectangle(piece: Piece, points: Points, texels: Points) -> Sprite | None:
     """The sprite that a piece is, if it shows a rectangle of its image upright and pixel for pixel."""
     places = points.conjugate()
-    corner, size = (
-        complex(places.real.min(), places.imag.min()),
-        complex(np.ptp(places.real), np.ptp(places.imag)),
-    )
+    corner = complex(places.real.min(), places.imag.min())
+    size = complex(np.ptp(places.real), np.ptp(places.imag))
     sides = places[piece.triangles[:, 1:]] - places[piece.triangles[:, :1]]
     area = np.abs((sides[:, 0].conjugate() * sides[:, 1]).imag).sum() / 2
     mapping = _Mapping.between(texels, places)

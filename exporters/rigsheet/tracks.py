@@ -25,7 +25,8 @@ def channel_curve(
     take: Take, target: Target, mapping: tuple[float, float], slack: float, dialect: str
 ) -> Curve:
     """`mapping` is the game's value at the setup value, and its change for each unit of the curve."""
-    curve, setup = take.curves.get(target), take.stage.player.unkeyed_value(target)
+    curve = take.curves.get(target)
+    setup = take.stage.player.unkeyed_value(target)
     if curve is None or is_filler(curve, setup):
         return Curve()
     at_setup, factor = mapping
@@ -64,7 +65,8 @@ def property_steps(take: Take, target: Target) -> dict[float, int]:
     if curve is None or not take.has_property(target):
         return {}
     setup, keys = take.stage.player.unkeyed_value(target), read_keys(curve)
-    times, values = seconds_of(take, keys.frames), keys.values.round().astype(int).tolist()
+    times = seconds_of(take, keys.frames)
+    values = keys.values.round().astype(int).tolist()
     if keys.interpolations[:-1].any() or curve.modifiers or times[0] < 0 or times[-1] > take.length + 1e-5:
         return changes(take, np.floor(take.values(target) + 0.5).astype(int).tolist(), round(setup))
     if is_derived(curve, 0) and values[0] == setup:

@@ -60,7 +60,8 @@ def _verify(take: Take, cast: Cast, clip: Clip | None, drawers: list[Drawer]) ->
     if is_as_imported or (stage.rig.get(BAKE_PHYSICS) and any(bone.physics for bone in character.bones)):
         return
     times = take.timeline.times
-    world, unseen = pose.world_pose(character, clip, times), pose.unseen(character, clip, times)
+    world = pose.world_pose(character, clip, times)
+    unseen = pose.unseen(character, clip, times)
     # Between frames, Blender only blends what was solved.
     compared = take.timeline.can_key | (not (stage.baker and stage.baker.pins))
     for drawer in drawers:

@@ -90,10 +90,8 @@ class Cast:
         stage, name = self.stage, self.stage.skeleton.names[number]
         bone = pose_bone(stage.rig, name).bone
         record = recall(bone, BoneRecord) or BoneRecord()
-        pos, rot = (
-            complex(tidy_points(local.pos, 2e-4)),
-            float(tidy(local.rot + self.whole_turns(number), 1e-6)),
-        )
+        pos = complex(tidy_points(local.pos, 2e-4))
+        rot = float(tidy(local.rot + self.whole_turns(number), 1e-6))
         return Bone(
             name_of(bone),
             int(stage.skeleton.hierarchy.parents[number]),
@@ -122,8 +120,6 @@ class Cast:
                 place, "its IK is off, as a bone of the chain is moved by more than its own keys"
             )
             chain = replace(chain, target=-1)
-        mode, constraint = (
-            MODES[int(self.setting(first, IK_MODE))],
-            CONSTRAINTS[int(self.setting(first, IK_CONSTRAINT))],
-        )
+        mode = MODES[int(self.setting(first, IK_MODE))]
+        constraint = CONSTRAINTS[int(self.setting(first, IK_CONSTRAINT))]
         return replace(chain, mode=mode, constraint=constraint, mimics=bool(self.setting(last, MIMIC_TARGET)))

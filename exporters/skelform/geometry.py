@@ -40,14 +40,17 @@ def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
     stage, carriers = cast.stage, []
     for name, shares in piece.shares.items():
         posed = pose_bone(stage.rig, name) if name else None
-        bone, mark = stage.skeleton.carrier_of(posed), stage.helpers.get(name or "")
+        bone = stage.skeleton.carrier_of(posed)
+        mark = stage.helpers.get(name or "")
         carrier = (
             Carrier(bone, shares, stage.skeleton.rest[bone])
             if bone >= 0
             else Carrier(cast.still_bone(), shares, Pose(0j, 0.0))
         )
         if posed and mark and piece.card and mark.slot == piece.card.slot:
-            carrier.bind, carrier.is_path, carrier.gain = mark.bind, mark.role == PATH, mark.scale.real
+            carrier.bind = mark.bind
+            carrier.is_path = mark.role == PATH
+            carrier.gain = mark.scale.real
             if mark.role != RIDES:
                 carrier.rest = rest_frames((stage.to_game @ np.array(posed.bone.matrix_local))[None])[0]
                 carrier.takes_pivot = not carrier.is_path
@@ -57,7 +60,8 @@ def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
 
 def visual_of(piece: Piece, cutout: Cutout, owner: int, record: VisualRecord, cast: Cast) -> Visual:
     """The piece's shape alone, for `owner` or a child that moves as it does."""
-    carriers, binds = carriers_of(piece, cast), cast.binds.get(owner, []) if piece.card else []
+    carriers = carriers_of(piece, cast)
+    binds = cast.binds.get(owner, []) if piece.card else []
     visual = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
     has_pivot = (
         record.pivot_rot or record.pivot_pos or (not record.is_folded and record.pivot_scale != UNSCALED)
@@ -102,7 +106,8 @@ def _rebind(
         if abs(local.pos) > 1e-3 or abs(wrapped(local.rot)) > 1e-6 or local.scale != UNSCALED:
             name = f"{cast.character.bones[carrier.bone].name} bind"
             place = complex(tidy_points(local.pos, 1e-4)), float(wrapped(local.rot)), complex(local.scale)
-            carrier.bone, carrier.bind = cast.add(Bone(name, carrier.bone, *place)), None
+            carrier.bone = cast.add(Bone(name, carrier.bone, *place))
+            carrier.bind = None
     return np.asarray(points)
 
 
@@ -110,7 +115,8 @@ def _binds(carriers: list[Carrier], imported: list[Bind], owner: int, is_folded:
     """The imported binds in their order, then one for each further bone."""
     binds = [replace(bind, weights=[]) for bind in imported]
     pulls = [_pull(carrier, binds, len(imported), owner) for carrier in carriers]
-    table, edited = np.array([carrier.shares for carrier in carriers]).T.tolist(), set()
+    table = np.array([carrier.shares for carrier in carriers]).T.tolist()
+    edited = set()
     for vertex, (row, before) in enumerate(zip(table, shares_of(imported, len(table)), strict=True)):
         now = [(pull, share) for pull, share in zip(pulls, row, strict=True) if share]
         as_shown = ((pull, min(max(share, 0), 1)) for pull, share in before.items())
@@ -166,10 +172,8 @@ def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
         return None
     uv_misses = np.abs(stretched(mesh.uvs[:, None] - plain.uvs, size))
     corners = mesh.points[uv_misses.argmin(axis=0)]
-    x_axis, y_axis = (
-        (corners[[3]] - corners[0]) / (size.real or 1),
-        (corners[[0]] - corners[1]) / (size.imag or 1),
-    )
+    x_axis = (corners[[3]] - corners[0]) / (size.real or 1)
+    y_axis = (corners[[0]] - corners[1]) / (size.imag or 1)
     frame = frame_of(corners.mean(keepdims=True), x_axis, y_axis, 0.0)[0]
     is_alike = (
         max(uv_misses.min(axis=0).max(), np.abs(frame.carry(plain.points) - corners).max()) < _SAME_PLACE

@@ -14,8 +14,7 @@ from ...formats.planar import Pose
 from ...formats.skelform import document
 from ...formats.skelform.document import (
     BLENDING,
-    CONSTRAINTS,
-    MODES,
+    IK_CHOICES,
     MOTION,
     ROTATION,
     TEXTUAL,
@@ -43,12 +42,13 @@ _TINT_TOLERANCE = 1 / 255
 _FINER = 8
 _FINEST_USUAL_RATE = 240
 _DECIMAL_RATES = (100, 200, 250, 500, 1000)
-_CHOICES = {document.IK_MODE: MODES, document.IK_CONSTRAINT: CONSTRAINTS}
 
 
 def take_of(stage: Stage, action: Action) -> Take:
     """At the clip's own rate or the scene's, or else at the lowest on which every key has a frame."""
-    record, span, scene_rate = recall(action, ClipRecord), Span.exactly(action), frames_per_second()
+    record = recall(action, ClipRecord)
+    span = Span.exactly(action)
+    scene_rate = frames_per_second()
     usual = max(round(scene_rate / record.step if record else scene_rate), 1)
     frames = stage.player.key_frames(action)[0] - span.start
     frames = np.append(frames[(frames > 0) & (frames < span.length)], span.length)
@@ -113,7 +113,9 @@ class Animator:
                 np.zeros(1, int), np.array([self.character.setup_value(*channel)])
             )
             held = Track.of(np.append(old.frames, end), np.append(old.values, old.values[-1]))
-            held.handles[:-1], held.presets[:-1], held.extras = old.handles, old.presets, old.extras
+            held.handles[:-1] = old.handles
+            held.presets[:-1] = old.presets
+            held.extras = old.extras
             clip.tracks[channel] = held
 
     @cached_property
@@ -158,7 +160,8 @@ class Animator:
         return self._restored(number, element, track)
 
     def _fitted(self, values: Floats, slack: float, authored: Floats) -> Track:
-        timeline, track = self.take.timeline, fitted_track(self.take, values, slack, authored)
+        timeline = self.take.timeline
+        track = fitted_track(self.take, values, slack, authored)
         # The slacks of a chain of bones add up to the tolerance, and seldom all are used.
         self.is_too_coarse |= bool(
             np.abs(blended(track, timeline.times) - values)[timeline.judged].max() > 2 * slack
@@ -187,7 +190,7 @@ class Animator:
     def _stepped(self, number: int, element: str, target: Target) -> Track | None:
         track = stepped_track(self.take, target, self.cast.stage.player.unkeyed_value(target))
         if track and element in TEXTUAL:
-            choices = _CHOICES.get(element) or self.skeleton.slots[target.bone].textures
+            choices = IK_CHOICES.get(element) or self.skeleton.slots[target.bone].textures
             track.texts = [
                 choices[int(value)] if 0 <= value < len(choices) else choices[0] for value in track.values
             ]

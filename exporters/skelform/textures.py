@@ -68,10 +68,12 @@ class Wardrobe:
 
     def cutout(self, piece: Piece) -> Cutout:
         if note := piece.texture:
-            region, size = self._region(note), self.images.size(self.images.sheet(note.sheet))
+            region = self._region(note)
+            size = self.images.size(self.images.sheet(note.sheet))
             return Cutout(note.name, region.size, region.shares(stretched(piece.uvs, complex(*size))))
         pixels, texels = self.images.texels(piece)
-        image, region = image_of(piece.material) if piece.material else None, Region.around(texels)
+        image = image_of(piece.material) if piece.material else None
+        region = Region.around(texels)
         limits.require_at_most(
             limits.IMAGE_PIXELS, region.width * region.height, "pixels of texture", piece.surface.place
         )
@@ -117,7 +119,8 @@ class Wardrobe:
         """A file's atlases are all of one kind, so these count only while no image is changed or added."""
         originals, atlases = self.stage.rig.get(ORIGINAL_ATLASES, {}), []
         for number in self._kept:
-            note, original = self.stage.sheets.sheets[number], originals.get(str(number))
+            note = self.stage.sheets.sheets[number]
+            original = originals.get(str(number))
             data = saved_bytes(original) if isinstance(original, Image) else None
             if self._loose or data is None or digest(png_of(self.images.sheet(number))) != note.digest:
                 return []

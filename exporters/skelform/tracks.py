@@ -75,9 +75,8 @@ def stepped_track(take: Take, target: Target, setup: float) -> Track | None:
         frames, values = frames[changes], values[changes]
     elif is_derived(curve, 0) and values[0] == setup:
         frames, values = frames[1:], values[1:]
-    elif (
-        frames[0] > 0 and values[0] != setup
-    ):  # Blender holds the first key before it, and the game does not.
+    elif frames[0] > 0 and values[0] != setup:
+        # Blender holds the first key before it, and the game does not.
         frames, values = np.append(0, frames), np.append(values[0], values)
     return Track.of(frames, values) if len(frames) else None
 
@@ -95,10 +94,8 @@ def restore(track: Track, rows: Any, extras: dict[int, Json], blends: bool, has_
         (kinds != BEZIER) | (np.abs(stored - now).max(axis=1) < 1e-3 + 1e-4 / np.maximum(change, 1e-9))
     )
     agrees = is_alike | (change < 1e-6) | (not blends)
-    track.handles[own[agrees]], track.presets[own[agrees]] = (
-        tidy(stored[agrees], 0),
-        rows["preset"][theirs[agrees]],
-    )
+    track.handles[own[agrees]] = tidy(stored[agrees], 0)
+    track.presets[own[agrees]] = rows["preset"][theirs[agrees]]
     same_value = has_spare_value | (np.abs(track.values[own] - rows["value"][theirs]) < 2e-5)
     track.values[own[same_value]] = tidy(rows["value"][theirs[same_value]], 0)
     track.extras = (

@@ -52,10 +52,8 @@ class _Look:
     """Set if it is a plain sprite on a child bone that rests there."""
 
     def as_sprite(self) -> "_Look":
-        mesh, has_pivot = (
-            self.visual.mesh,
-            self.visual.pivot_pos or self.visual.pivot_rot or self.visual.pivot_scale != UNSCALED,
-        )
+        mesh = self.visual.mesh
+        has_pivot = self.visual.pivot_pos or self.visual.pivot_rot or self.visual.pivot_scale != UNSCALED
         frame = sprite_frame(mesh, self.cutout.size) if mesh and not has_pivot else None
         return replace(self, visual=Visual(), frame=frame) if frame else self
 
@@ -134,10 +132,8 @@ def _undrawn(record: VisualRecord, cast: Cast, number: int) -> Visual:
 
 def _loose_drawer(cast: Cast, piece: Piece, wardrobe: Wardrobe) -> Drawer:
     """A mesh that the artist made. It belongs to the bone that moves most of it."""
-    cutout, owner = (
-        wardrobe.cutout(piece),
-        max(carriers_of(piece, cast), key=lambda each: each.shares.sum()).bone,
-    )
+    cutout = wardrobe.cutout(piece)
+    owner = max(carriers_of(piece, cast), key=lambda each: each.shares.sum()).bone
     visual = replace(visual_of(piece, cutout, owner, VisualRecord(), cast), texture=cutout.name)
     visual.tint = tuple(tidy(tint_of(piece)).tolist())
     return Drawer(_give(cast, owner, visual, piece.name), pieces=[(piece, cutout)])

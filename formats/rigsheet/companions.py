@@ -106,7 +106,8 @@ def _rigs_for(sheet: Path, others: list[Path]) -> list[Path]:
 
 def _sheets_for(rig: Path, role: str, others: list[Path]) -> list[Path]:
     """As with rigs, the matching name speaks for a file that is too broken to tell."""
-    own_name, names = sibling(rig, role).name.lower(), {each.name.lower() for each in others}
+    own_name = sibling(rig, role).name.lower()
+    names = {each.name.lower() for each in others}
     other_rigs = [each for each in others if _sheet_names(each) & names]
     taken = {name for each in other_rigs for name in (each.name.lower(), *_sheet_names(each))}
     return [

@@ -135,7 +135,10 @@ class _EngineFitter:
     """Every bone in every clip, from 0 to the end, and every field in every key."""
 
     def __init__(self, rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report) -> None:
-        self.rig, self.slacks, self.came_from_engine, self.report = rig, slacks, came_from_engine, report
+        self.rig = rig
+        self.slacks = slacks
+        self.came_from_engine = came_from_engine
+        self.report = report
         self.nothing = "none"
         while self.nothing in rig.sheet.sprites:  # An empty name would keep the sprite before.
             self.nothing += "_"
@@ -173,34 +176,27 @@ class _EngineFitter:
         return layers
 
     def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:
-        bone, own, slack = self.rig.bones[index], motions[index], self.slacks[index]
+        bone = self.rig.bones[index]
+        own = motions[index]
+        slack = self.slacks[index]
         angle, times = _measure(own.angle, bone.angle), {0.0, seconds, *own.times}
         is_baked = not own.inherits_angle and bone.parent >= 0
         if is_baked:
-            angle, times = self._inheriting(index, motions), times | self._times_above(index, motions)
-        textures = pose.stepped(own.textures, np.array([seconds - INSTANT, seconds]), bone.texture)
-        if textures[0] != textures[1] and seconds > 2 * INSTANT:  # The last key's texture never applies.
-            early = round(seconds - INSTANT, 9)
-            own, times = replace(own, textures=own.textures | {early: textures[1]}), times | {early}
+            angle = self._inheriting(index, motions)
+            times = times | self._times_above(index, motions)
+        own = _with_last_texture_early(own, bone.texture, seconds)
         measures = [(angle, slack.degrees), (_measure(own.length_scale, 1), slack.length_scale)]
-        keys = [
-            key for span in pairwise(sorted(times)) for key in _segments(*span, measures, WRITABLE[ENGINE])
-        ]
-        keys.append(
-            (
-                seconds,
-                [float(tidy(measure(np.array([seconds]))[0], each / 1000)) for measure, each in measures],
-                [CONST, CONST],
-            )
-        )
+        spans = pairwise(sorted(times.union(own.textures)))
+        keys = [key for span in spans for key in _segments(*span, measures, WRITABLE[ENGINE])]
+        at_end = [float(tidy(measure(np.array([seconds]))[0], each / 1000)) for measure, each in measures]
+        keys.append((seconds, at_end, [CONST, CONST]))
         fitted = Motion(key_extras=_without_idle_fields(own))
-        for part, (curve, old) in enumerate(
-            ((fitted.angle, own.angle), (fitted.length_scale, own.length_scale))
-        ):
-            for time, values, easings in keys:
-                _append(curve, time, values[part], easings[part])
-            if not (is_baked and part == 0):
-                _keep_easings(curve, old)
+        for time, values, easings in keys:
+            _append(fitted.angle, time, values[0], easings[0])
+            _append(fitted.length_scale, time, values[1], easings[1])
+        _keep_easings(fitted.length_scale, own.length_scale)
+        if not is_baked:
+            _keep_easings(fitted.angle, own.angle)
         self._add_steps(index, own, fitted)
         return fitted
 
@@ -220,10 +216,8 @@ class _EngineFitter:
 
     def _add_steps(self, index: int, own: Motion, fitted: Motion) -> None:
         bone, times = self.rig.bones[index], fitted.angle.times
-        textures, layers = (
-            pose.stepped(own.textures, np.array(times), bone.texture),
-            pose.stepped(own.layers, np.array(times), bone.layer or 0),
-        )
+        textures = pose.stepped(own.textures, np.array(times), bone.texture)
+        layers = pose.stepped(own.layers, np.array(times), bone.layer or 0)
         for time, texture, layer in zip(times, textures, layers, strict=True):
             keeps = self.came_from_engine and time not in own.textures and (time > 0 or not texture)
             fitted.textures[time] = "" if keeps else texture or self.nothing
@@ -232,6 +226,14 @@ class _EngineFitter:
             )
         if idle := own.key_extras.get(times[-1]):
             fitted.key_extras[times[-1]] = idle
+
+
+def _with_last_texture_early(motion: Motion, setup: str, seconds: float) -> Motion:
+    """The engine never applies the last key's texture."""
+    before, last = pose.stepped(motion.textures, np.array([seconds - INSTANT, seconds]), setup)
+    if before == last or seconds <= 2 * INSTANT:
+        return motion
+    return replace(motion, textures=motion.textures | {round(seconds - INSTANT, 9): last})
 
 
 def _keep_easings(curve: Curve, old: Curve) -> None:

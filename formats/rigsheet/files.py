@@ -23,7 +23,8 @@ _GAME_ACCEPTS = (Slip.DECIMAL_POINT,)
 
 
 def load_rigsheet(path: Path, settings: ImportSettings, report: Report) -> RigSheet:
-    reader, files = JsonReader(report, settings.encoding), _given_files(path, settings)
+    reader = JsonReader(report, settings.encoding)
+    files = _given_files(path, settings)
     rig_file = None if settings.add_to_active else files.get(RIG) or find_companion(path, RIG, lambda _: True)
     rig = RigSheet(_name_of(rig_file or path))
     if rig_file is None:

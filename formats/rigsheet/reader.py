@@ -111,7 +111,9 @@ def _dialect(root: Node) -> str:
 
 class _MotionReader:
     def __init__(self, dialect: str, as_intervals: bool, report: Report) -> None:
-        self.is_engine, self.as_intervals, self.report = dialect == ENGINE, as_intervals, report
+        self.is_engine = dialect == ENGINE
+        self.as_intervals = as_intervals
+        self.report = report
         self.scale_field = "scale" if self.is_engine else "lengthScale"
         self.motion = Motion()
 
@@ -178,7 +180,8 @@ class _MotionReader:
     def _eased(self, node: Node) -> tuple[str, float]:
         is_bare = type(node.value) in (int, float)
         spelt, number = _EASED_VALUE.findall(str(node.value) if is_bare else node.text())[0]
-        easing, value = _SPELLINGS.get(spelt.lower() or "linear"), to_number(number)
+        easing = _SPELLINGS.get(spelt.lower() or "linear")
+        value = to_number(number)
         if easing is None or value is None:
             known = ", ".join(_SPELLINGS.values())
             raise node.expected(f'an easing and a number, such as "Linear 90"; easings are {known}')

@@ -12,7 +12,10 @@ from ..planar import UNSCALED, Points
 POSITION_X, POSITION_Y, ROTATION = "PositionX", "PositionY", "Rotation"
 MOTION = (POSITION_X, POSITION_Y, ROTATION, "ScaleX", "ScaleY")
 TINTS = ("TintR", "TintG", "TintB", "TintA")
-HIDDEN, ZINDEX, MIMIC, TEXTURE = "Hidden", "Zindex", "MimicTarget", "Texture"
+HIDDEN = "Hidden"
+ZINDEX = "Zindex"
+MIMIC = "MimicTarget"
+TEXTURE = "Texture"
 IK_CONSTRAINT, IK_MODE = "IkConstraint", "IkMode"
 BLENDING = (*MOTION, *TINTS)
 TEXTUAL = (TEXTURE, IK_CONSTRAINT, IK_MODE)
@@ -20,6 +23,7 @@ ELEMENTS = (*BLENDING, HIDDEN, ZINDEX, MIMIC, *TEXTUAL)
 
 CONSTRAINTS = ("None", "Clockwise", "CounterClockwise")
 MODES = ("FABRIK", "Arc")
+IK_CHOICES = {IK_MODE: MODES, IK_CONSTRAINT: CONSTRAINTS}
 PHYSICS_SETTINGS = (
     "pos_damping",
     "pos_ratio",
@@ -204,21 +208,13 @@ class Character:
     def setup_value(self, index: int, element: str) -> float | str:
         bone = self.bones[index]
         if element in MOTION:
-            return (bone.pos.real, bone.pos.imag, bone.rot, bone.scale.real, bone.scale.imag)[
-                MOTION.index(element)
-            ]
-        if element in (IK_MODE, IK_CONSTRAINT, MIMIC):
-            end = -1 if element == MIMIC else 0
-            chain = next(
-                (chain for chain in self.chains if chain.bones and chain.bones[end] == index), Chain([])
-            )
-            return (
-                float(chain.mimics)
-                if element == MIMIC
-                else chain.mode
-                if element == IK_MODE
-                else chain.constraint
-            )
+            motion = (bone.pos.real, bone.pos.imag, bone.rot, bone.scale.real, bone.scale.imag)
+            return motion[MOTION.index(element)]
+        if element == MIMIC:
+            return float(self._chain_with(index, end=-1).mimics)
+        if element in IK_CHOICES:
+            chain = self._chain_with(index, end=0)
+            return chain.mode if element == IK_MODE else chain.constraint
         visual = bone.visual or Visual()
         looks = {
             HIDDEN: float(bone.hidden),
@@ -226,3 +222,7 @@ class Character:
             **dict(zip(TINTS, visual.tint, strict=True)),
         }
         return visual.texture if element == TEXTURE else looks[element]
+
+    def _chain_with(self, bone: int, end: int) -> Chain:
+        """The first that starts, or ends, with a bone. Else one with the default settings."""
+        return next((chain for chain in self.chains if chain.bones and chain.bones[end] == bone), Chain([]))

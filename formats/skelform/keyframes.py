@@ -14,11 +14,8 @@ from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
 from ..numbers import Floats, Ints
 from ..report import Report
 from .document import (
-    CONSTRAINTS,
     ELEMENTS,
-    IK_CONSTRAINT,
-    IK_MODE,
-    MODES,
+    IK_CHOICES,
     PRESET_NAMES,
     PRESETS,
     TEXTUAL,
@@ -43,7 +40,6 @@ _USUAL = {
 _OUTDATED = {"element_str", "transition", "is_snap"}
 _ELEMENT_NUMBERS = {name: number for number, name in enumerate(ELEMENTS)}
 _PRESET_NUMBERS = {name: number for number, name in enumerate(PRESET_NAMES)}
-_CHOICES = {IK_CONSTRAINT: CONSTRAINTS, IK_MODE: MODES}
 _TRANSITIONS = {
     "Linear": PRESETS["Linear"],
     # The closest Béziers to quarter sines: within 0.014% of the change.
@@ -137,7 +133,8 @@ def _extras(nodes: Iterable[Node]) -> dict[int, Json]:
 def _columns(keys: list[Json], bone_count: int) -> _Columns:
     """Raises one of Python's own errors unless every key is as the newest editor writes it."""
     ends = [list(map(itemgetter(field), keys)) for field in ("start_handle", "end_handle")]
-    elements, values = _numbered(keys, "element", _ELEMENT_NUMBERS), _numbers(keys, "value")
+    elements = _numbered(keys, "element", _ELEMENT_NUMBERS)
+    values = _numbers(keys, "value")
     if (np.abs(values[elements == _ELEMENT_NUMBERS[ZINDEX]]) > LARGEST_INTEGER).any():
         raise ValueError
     textual = np.flatnonzero(np.isin(elements, _TEXTUAL_NUMBERS)).tolist()
@@ -180,7 +177,7 @@ def _numbered(keys: list[Json], field: str, numbers: dict[str, int]) -> Ints:
 
 def _text(key: Json) -> str:
     text: str = key.get("value_str", "").encode().decode()  # Fails on all but whole text.
-    if text not in _CHOICES.get(key["element"], (text,)):
+    if text not in IK_CHOICES.get(key["element"], (text,)):
         raise ValueError
     return text
 
@@ -208,7 +205,9 @@ def _usual_key(key: Node, element: str, bone_count: int, report: Report) -> Json
         "bone_id": key["bone_id"].index(bone_count, "bones"),
         "element": element,
         "value": value,
-        "value_str": _choice(key, _CHOICES[element]) if element in _CHOICES else key["value_str"].text(""),
+        "value_str": _choice(key, IK_CHOICES[element])
+        if element in IK_CHOICES
+        else key["value_str"].text(""),
         "start_handle": {"x": handles[0], "y": handles[1]},
         "end_handle": {"x": handles[2], "y": handles[3]},
         "handle_preset": _preset(key["handle_preset"], handles, report),

@@ -40,7 +40,8 @@ def fit_old_layout(character: Character, tolerance: float, report: Report) -> No
             report.warn(place, "the 0.4 layout cannot make it turn as its IK target does")
     for clip in character.clips:
         clip.tracks = {channel: track for channel, track in clip.tracks.items() if channel[1] != MIMIC}
-    count, folder = len(character.bones), _PivotFolder(character, tolerance, report)
+    count = len(character.bones)
+    folder = _PivotFolder(character, tolerance, report)
     for index, bone in enumerate(character.bones[:count]):
         visual = bone.visual
         if visual and (visual.pivot_pos or visual.pivot_rot or visual.pivot_scale != UNSCALED):
@@ -90,7 +91,8 @@ class _PivotFolder:
 
     def _move_to_child(self, index: int, visual: Visual, size: complex) -> None:
         bones, child = self.character.bones, len(self.character.bones)
-        bones[index].visual, bare = None, replace(visual, pivot_pos=0j, pivot_rot=0.0, pivot_scale=UNSCALED)
+        bones[index].visual = None
+        bare = replace(visual, pivot_pos=0j, pivot_rot=0.0, pivot_scale=UNSCALED)
         for clip, world in self._worlds:
             owner = world[:, index]
             places = owner.locate(owner.pos + pose.pivot_shift(owner, stretched(size, visual.pivot_pos)))

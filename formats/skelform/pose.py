@@ -18,6 +18,7 @@ from .document import (
     SNAP,
     TEXTUAL,
     Bind,
+    Chain,
     Character,
     Clip,
     Mesh,
@@ -45,7 +46,8 @@ def eased(shares: Floats, handles: Floats) -> Floats:
 
 def blended(track: Track, frames: Floats) -> Floats:
     arriving = np.searchsorted(track.frames, frames + 1e-6)
-    before, after = (arriving - 1).clip(min=0), arriving.clip(max=len(track.frames) - 1)
+    before = (arriving - 1).clip(min=0)
+    after = arriving.clip(max=len(track.frames) - 1)
     shares = (frames - track.frames[before]) / np.maximum(track.frames[after] - track.frames[before], 1)
     change = track.values[after] - track.values[before]
     return np.asarray(track.values[before] + change * eased(shares.clip(0, 1), track.handles[after]))
@@ -53,7 +55,8 @@ def blended(track: Track, frames: Floats) -> Floats:
 
 def played(character: Character, clip: Clip | None, bone: int, element: str, frames: Floats) -> Any:
     """An array of an element's value at each frame."""
-    setup, track = character.setup_value(bone, element), clip.tracks.get((bone, element)) if clip else None
+    setup = character.setup_value(bone, element)
+    track = clip.tracks.get((bone, element)) if clip else None
     if track is None:
         return np.full(len(frames), setup)
     if element in BLENDING:
@@ -72,23 +75,19 @@ def world_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
     for bone in range(len(character.bones)):
         x, y, rot, scale_x, scale_y = (played(character, clip, bone, element, frames) for element in MOTION)
         local[:, bone] = Pose(x + 1j * y, rot, scale_x + 1j * scale_y)
+    solved = [] if character.baked_ik else character.chains
     reaches = [
-        Reach(
-            chain.bones,
-            chain.target,
-            played(character, clip, chain.bones[0], IK_MODE, frames) == MODES[1],
-            np.array(
-                [
-                    CONSTRAINTS.index(name)
-                    for name in played(character, clip, chain.bones[0], IK_CONSTRAINT, frames)
-                ]
-            ),
-            played(character, clip, chain.bones[-1], MIMIC, frames) != 0,
-        )
-        for chain in character.chains
-        if chain.bones and chain.target >= 0 and not character.baked_ik
+        _reach(character, clip, chain, frames) for chain in solved if chain.bones and chain.target >= 0
     ]
     return solve(hierarchy_of(character), local, reaches)
+
+
+def _reach(character: Character, clip: Clip | None, chain: Chain, frames: Floats) -> Reach:
+    first, last = chain.bones[0], chain.bones[-1]
+    is_arc = played(character, clip, first, IK_MODE, frames) == MODES[1]
+    sides = [CONSTRAINTS.index(name) for name in played(character, clip, first, IK_CONSTRAINT, frames)]
+    mimics = played(character, clip, last, MIMIC, frames) != 0
+    return Reach(chain.bones, chain.target, is_arc, np.array(sides), mimics)
 
 
 def unseen(character: Character, clip: Clip | None, frames: Floats) -> Flags:
@@ -109,7 +108,8 @@ def neighbours(binds: list[Bind], index: int) -> tuple[int, int]:
 
 def vertices(visual: Visual, owner: int, size: complex, world: Pose) -> Points:
     """For each moment, where the vertices are when the texture has that size."""
-    mesh, pivot = visual.mesh or Mesh.rectangle(size), Pose(0j, visual.pivot_rot, visual.pivot_scale)
+    mesh = visual.mesh or Mesh.rectangle(size)
+    pivot = Pose(0j, visual.pivot_rot, visual.pivot_scale)
     points = world[:, [owner]].then(pivot).carry(mesh.points)
     for index, bind in enumerate(mesh.binds):
         if bind.bone < 0:

@@ -64,7 +64,8 @@ def read_character(root: Node, report: Report) -> Character:
     with report.reading_on():
         character.chains = _read_chains(root, nodes)
     with report.reading_on():
-        atlas_count, styles = len(root["atlases"].items()), root["styles"].at_most(limits.BONES, "styles")
+        atlas_count = len(root["atlases"].items())
+        styles = root["styles"].at_most(limits.BONES, "styles")
         character.styles = [_read_style(node, atlas_count) for node in styles.items()]
     for node in root["animations"].at_most(limits.CLIPS, "clips").items():
         with report.reading_on():

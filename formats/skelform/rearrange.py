@@ -10,10 +10,8 @@ def depth_first(character: Character, first_added: int, last_root: int = -1) -> 
     children: dict[int, list[int]] = {}
     for index in sorted(range(len(character.bones)), key=lambda index: index < first_added):
         children.setdefault(character.bones[index].parent, []).append(index)
-    order, waiting = (
-        [],
-        sorted(children.get(-1, []), key=lambda root: (root == last_root, root), reverse=True),
-    )
+    order = []
+    waiting = sorted(children.get(-1, []), key=lambda root: (root == last_root, root), reverse=True)
     while waiting:
         order.append(waiting.pop())
         waiting += children.get(order[-1], [])[::-1]
@@ -30,7 +28,8 @@ def reorder(character: Character, order: list[int]) -> None:
                 mesh, binds=[replace(bind, bone=moved[bind.bone]) for bind in mesh.binds]
             )
     for chain in character.chains:
-        chain.bones, chain.target = [moved[bone] for bone in chain.bones], moved[chain.target]
+        chain.bones = [moved[bone] for bone in chain.bones]
+        chain.target = moved[chain.target]
     for clip in character.clips:
         clip.tracks = {(moved[bone], element): track for (bone, element), track in clip.tracks.items()}
 

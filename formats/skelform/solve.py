@@ -107,7 +107,8 @@ def _fabrik(joints: Points, target: Points) -> Points:
 def _arc(joints: Points, target: Points) -> Points:
     root, line = joints[:, :1], target[:, None] - joints[:, :1]
     chord = np.maximum(np.abs(joints[:, -1:] - root), 1e-30)
-    near, along = np.minimum(np.abs(line), chord), np.cumsum(np.abs(np.diff(joints)), axis=1) / chord
+    near = np.minimum(np.abs(line), chord)
+    along = np.cumsum(np.abs(np.diff(joints)), axis=1) / chord
     # As the editor has it: the world's x, not the chain's, and 3.14 for pi.
     bowed = joints[:, 1:].real * near / chord - root.real + 1j * (near - chord) * np.sin(3.14 * along)
     return np.hstack([root, root + turned(bowed, np.angle(line))])
@@ -139,7 +140,8 @@ class _Lag:
 
 def _damped(wanted: Points, fields: Json, name: str) -> Points:
     """The stored state, and then the value after each step."""
-    damping, ratio = fields.get(f"{name}_damping", 0), fields.get(f"{name}_ratio", 0)
+    damping = fields.get(f"{name}_damping", 0)
+    ratio = fields.get(f"{name}_ratio", 0)
     x, y = (2 / max(damping * (1 - max(sign * ratio, 0)), 2) for sign in (1, -1))
     start = fields.get(f"global_{name}", {"x": 0, "y": 0})
     trail = [complex(start["x"], start["y"])]
@@ -158,11 +160,9 @@ def _damped_angle(wanted: Floats, fields: Json) -> list[float]:
 
 def _swing(bearings: Floats, moves: Points, fields: Json) -> list[float]:
     """How far a bone trails, around its parent, behind where it would be."""
-    orbit, speed, bounce = (
-        fields.get("global_orbit", 0.0),
-        fields.get("global_orbit_vel", 0.0),
-        fields.get("rot_bounce", 0),
-    )
+    orbit = fields.get("global_orbit", 0.0)
+    speed = fields.get("global_orbit_vel", 0.0)
+    bounce = fields.get("rot_bounce", 0)
     swings = []
     for bearing, move in zip(bearings.tolist(), moves.tolist(), strict=True):
         pull = wrapped(bearing - orbit)

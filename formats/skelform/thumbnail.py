@@ -43,7 +43,8 @@ def view_of(character: Character) -> tuple[complex, float]:
 
 
 def draw_thumbnail(character: Character, atlas_pixels: Callable[[int], Pixels]) -> Pixels:
-    canvas, (middle, extent) = np.zeros((SIDE, SIDE, 4), np.uint8), view_of(character)
+    canvas = np.zeros((SIDE, SIDE, 4), np.uint8)
+    middle, extent = view_of(character)
     for visual, texture, points in sorted(_drawn(character), key=lambda item: item[0].zindex):
         mesh = visual.mesh or Mesh.rectangle(0j)
         places = (points - middle).conjugate() * SIDE / extent + SIDE * (0.5 + 0.5j)
@@ -56,7 +57,8 @@ def draw_thumbnail(character: Character, atlas_pixels: Callable[[int], Pixels]) 
 
 def _drawn(character: Character) -> list[tuple[Visual, Texture, Points]]:
     start, textures = np.zeros(1), character.shown_textures()
-    world, unseen = pose.world_pose(character, None, start), pose.unseen(character, None, start)[0]
+    world = pose.world_pose(character, None, start)
+    unseen = pose.unseen(character, None, start)[0]
     return [
         (visual, texture, pose.vertices(visual, index, texture.region.size, world)[0])
         for index, bone in enumerate(character.bones)

@@ -97,7 +97,9 @@ def _record(box: Object, index: int, element: Element) -> ElementRecord:
     )
     keep_name(box, element.name or "")
     if rotation := element.rotation:
-        record.axis, record.angle, record.rescale = rotation.axis, rotation.angle, rotation.rescale
+        record.axis = rotation.axis
+        record.angle = rotation.angle
+        record.rescale = rotation.rescale
     return record
 
 

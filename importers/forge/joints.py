@@ -90,7 +90,9 @@ def _origins_along(component: int, motions: list[Channels]) -> list[float]:
 
 def _bone_plans(joint: Joint, unit: float) -> list[BonePlan]:
     x, y, z = (TO_BLENDER[:3, :3] @ joint.pivot * unit).tolist()
-    head, tail, short_tail = (x, y, z), (x, y, z + joint.length * unit), (x, y, z + joint.length * unit / 2)
+    head = (x, y, z)
+    tail = (x, y, z + joint.length * unit)
+    short_tail = (x, y, z + joint.length * unit / 2)
     if joint.origin_bone is None:
         return [BonePlan(joint.bone, head, tail, "Joints")]
     return [
@@ -106,7 +108,6 @@ def _rig_moving_origin(rig: Object, joint: str, origin_bone: str, deform_bone: s
     store(origin.bone, JointRecord(joint, "origin"))
     store(deform.bone, JointRecord(joint, "deform"))
     for component in range(3):
-        shift = {
-            "shift": LocalTransform(origin_bone, f"LOC_{'XYZ'[component]}")
-        }  # This kind follows a renaming.
-        drive_bone(rig, Target(deform_bone, "location", component), "-shift", shift)
+        # Unlike a data path, this kind of input follows a renaming.
+        shift = LocalTransform(origin_bone, f"LOC_{'XYZ'[component]}")
+        drive_bone(rig, Target(deform_bone, "location", component), "-shift", {"shift": shift})

@@ -1,7 +1,7 @@
 """Bones with their true lengths and angles, joined tip to head."""
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...formats.planar import Pose
 from ...formats.rigsheet import pose
@@ -21,7 +21,8 @@ _SHORTEST = 0.5
 
 
 def build_skeleton(rig: Object, bones: list[Bone], unit: float) -> list[str]:
-    unique, stub = UniqueNames(), max(max(abs(bone.length) for bone in bones) / 5, 2.0)
+    unique = UniqueNames()
+    stub = max(max(abs(bone.length) for bone in bones) / 5, 2.0)
     names = [unique.claim(bone.name) for bone in bones]
     starts, angles = (each[0] for each in pose.world_pose(bones, [Motion()] * len(bones), np.zeros(1)))
     lengths = [bone.length if bone.length >= _SHORTEST else stub for bone in bones]
@@ -41,20 +42,18 @@ def build_skeleton(rig: Object, bones: list[Bone], unit: float) -> list[str]:
     ]
     build_bones(rig, plans)
     for index, bone in enumerate(bones):
-        posed, slot = (
-            pose_bone(rig, names[index]),
-            SlotRecord(index, bone.parent, ["", *filter(None, [bone.texture])]),
-        )
-        keep_in_plane(posed)
-        posed.lock_scale = (True, False, True)
-        keep_name(posed.bone, bone.name)
-        make_slot(posed, slot)
-        add_looks(posed, slot, bone.texture, bone.layer or 0)
-        store(
-            posed.bone,
-            BoneRecord(bone.angle, bone.length, lengths[index], bone.layer is not None, bone.extra),
-        )
+        _describe(pose_bone(rig, names[index]), index, bone, lengths[index])
     return names
+
+
+def _describe(posed: PoseBone, index: int, bone: Bone, shown_length: float) -> None:
+    slot = SlotRecord(index, bone.parent, ["", *filter(None, [bone.texture])])
+    keep_in_plane(posed)
+    posed.lock_scale = (True, False, True)
+    keep_name(posed.bone, bone.name)
+    make_slot(posed, slot)
+    add_looks(posed, slot, bone.texture, bone.layer or 0)
+    store(posed.bone, BoneRecord(bone.angle, bone.length, shown_length, bone.layer is not None, bone.extra))
 
 
 def bones_in_scene(rig: Object) -> tuple[list[Bone], list[str]]:

@@ -32,7 +32,9 @@ _LEAST_SCALE = 1e-3
 
 
 def build_clips(rig: Object, sheet: RigSheet, names: list[str]) -> list[Action]:
-    slots, known, actions = dict(slots_of(rig).values()), bones_by_address(sheet.bones, sheet.dialect), []
+    slots = dict(slots_of(rig).values())
+    known = bones_by_address(sheet.bones, sheet.dialect)
+    actions = []
     for name, clip in counted(list(sheet.clips.items())):
         actions.append(action := new_clip(rig, name, clip.seconds * frames_per_second()))
         action[LOOP], action[TRANSITION] = clip.loop, float(clip.transition)

@@ -47,5 +47,6 @@ def _describe(rig: Object, character: Character) -> None:
         character.chains, character.baked_ik, character.extra, character.editor, character.readme
     )
     if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
-        rig[THUMBNAIL], record.thumbnail_of = character.thumbnail, signature(character)
+        rig[THUMBNAIL] = character.thumbnail
+        record.thumbnail_of = signature(character)
     store(rig, record)

@@ -32,10 +32,8 @@ def bone_names(character: Character) -> list[str]:
 def rest_pose(character: Character) -> Pose:
     """The setup pose without its scales, which a rest pose cannot hold, and without IK."""
     local = Pose.at_rest(1, len(character.bones))
-    local.pos[0], local.rot[0] = (
-        [bone.pos for bone in character.bones],
-        [bone.rot for bone in character.bones],
-    )
+    local.pos[0] = [bone.pos for bone in character.bones]
+    local.rot[0] = [bone.rot for bone in character.bones]
     return hierarchy_of(character).world(local)[0]
 
 
@@ -69,10 +67,8 @@ def describe_bones(
 ) -> None:
     store(armature_of(rig).bones[names[-1]], DrawRecord(SOLVER))
     for index, bone in enumerate(character.bones):
-        posed, slot = (
-            pose_bone(rig, names[index]),
-            SlotRecord(index, bone.parent, ["", *character.texture_names(index)]),
-        )
+        posed = pose_bone(rig, names[index])
+        slot = SlotRecord(index, bone.parent, ["", *character.texture_names(index)])
         keep_in_plane(posed)
         colour_bone(posed.bone, _COLOURS[posed.bone.collections[0].name])
         keep_name(posed.bone, bone.name)

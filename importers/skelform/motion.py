@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...formats.skelform import document
-from ...formats.skelform.document import BLENDING, CONSTRAINTS, MODES, MOTION, Character, Clip, Track
+from ...formats.skelform.document import BLENDING, IK_CHOICES, MOTION, Character, Clip, Track
 from ...scene import curves
 from ...scene.clips import new_clip
 from ...scene.curves import Target
@@ -23,7 +23,8 @@ def build_clips(rig: Object, character: Character, names: list[str], unit: float
         actions.append(action := new_clip(rig, clip.name, clip.last_frame * step))
         _note_keys(action, clip, step)
         for (bone, element), track in counted(list(clip.tracks.items())):
-            frames, dial = parted(track.frames * step), _dial(character, bone, element, names[bone], unit)
+            frames = parted(track.frames * step)
+            dial = _dial(character, bone, element, names[bone], unit)
             assert dial.target
             if element in BLENDING:
                 keys = blender_keys(frames, (track.values - dial.zero) / dial.factor, track.handles)
@@ -53,13 +54,9 @@ def _steps(character: Character, bone: int, element: str, track: Track) -> tuple
     """The property's value at each key, and before the first."""
     setup = character.setup_value(bone, element)
     if not isinstance(setup, str):
-        return (track.values.round() if element == document.ZINDEX else track.values != 0).astype(
-            float
-        ).tolist(), setup
-    choices = {document.IK_MODE: MODES, document.IK_CONSTRAINT: CONSTRAINTS}.get(element) or (
-        "",
-        *character.texture_names(bone),
-    )
+        numbers = track.values.round() if element == document.ZINDEX else track.values != 0
+        return numbers.astype(float).tolist(), setup
+    choices = IK_CHOICES.get(element) or ("", *character.texture_names(bone))
     return [float(choices.index(text)) for text in track.texts], choices.index(setup)
 
 
@@ -70,10 +67,9 @@ def _note_keys(action: Action, clip: Clip, step: float) -> None:
     ]
     store(action, ClipRecord(step, notes, clip.extra))
     table = np.empty(sum(note.count for note in notes), KEY_ROW)
-    for column, part in (
-        (("frame", "frames"), ("value", "values"), ("handles", "handles"), ("preset", "presets"))
-        if notes
-        else ()
-    ):
-        table[column] = np.concatenate([getattr(track, part) for track in clip.tracks.values()])
+    if tracks := clip.tracks.values():
+        table["frame"] = np.concatenate([track.frames for track in tracks])
+        table["value"] = np.concatenate([track.values for track in tracks])
+        table["handles"] = np.concatenate([track.handles for track in tracks])
+        table["preset"] = np.concatenate([track.presets for track in tracks])
     action[KEY_TABLE] = table.tobytes()

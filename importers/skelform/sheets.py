@@ -20,7 +20,8 @@ def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord
     sheets, originals = SheetsRecord(unit), {}
     for number, atlas in enumerate(character.atlases):
         name = f"{character.name} {atlas.filename.rpartition('.')[0]}"
-        image, note = pack_image(name, atlas.data), SheetNote(atlas.filename, atlas.size, atlas.extra)
+        image = pack_image(name, atlas.data)
+        note = SheetNote(atlas.filename, atlas.size, atlas.extra)
         if atlas.data.startswith(jpeg.SIGNATURE):
             originals[str(number)], data = image, _cut_out(image, character)
             image, note.digest = pack_image(f"{name} clear", data), digest(data)

@@ -19,7 +19,8 @@ from .visuals import INHERITANCE, card_plan, finish_carriers
 
 def add_shaped_cards(rig: Object, bone: str, texture: str) -> bool:
     """Let an imported bone show a texture, on its mesh and with its pivot. False for any other bone."""
-    record, slot = recall(pose_bone(rig, bone).bone, VisualRecord), dict(slots_of(rig).values()).get(bone)
+    record = recall(pose_bone(rig, bone).bone, VisualRecord)
+    slot = dict(slots_of(rig).values()).get(bone)
     if record is None or slot is None:
         return False
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
@@ -49,9 +50,13 @@ def add_shaped_cards(rig: Object, bone: str, texture: str) -> bool:
 
 
 def _take_shape(plan: CardPlan, rig: Object, model: Object, shown: TextureNote, sheets: SheetsRecord) -> None:
-    mesh, helpers, to_game = mesh_of(model), draw_bones(rig), to_pixels(sheets.unit)
+    mesh = mesh_of(model)
+    helpers = draw_bones(rig)
+    to_game = to_pixels(sheets.unit)
     plan.points = points_of(mesh)[:, [0, 2]] @ (1, 1j) / sheets.unit
-    plan.faces, plan.uvs, plan.carriers = [face.vertices[:] for face in mesh.polygons], 0 * plan.points, []
+    plan.faces = [face.vertices[:] for face in mesh.polygons]
+    plan.uvs = 0 * plan.points
+    plan.carriers = []
     if (uvs := corner_uvs_of(mesh)) is not None:
         texels = stretched(uvs @ (1, -1j) + 1j, complex(*sheets.sheets[shown.sheet].size))
         plan.uvs[np.concatenate(plan.faces)] = shown.region.shares(texels)

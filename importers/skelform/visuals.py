@@ -57,7 +57,8 @@ def card_plan(
 ) -> CardPlan:
     mesh = visual.mesh or Mesh.rectangle(texture.region.size)
     shares = shares_of(mesh.binds, len(mesh.points))
-    is_folded, offset = _can_fold(visual, shares), stretched(texture.region.size, visual.pivot_pos)
+    is_folded = _can_fold(visual, shares)
+    offset = stretched(texture.region.size, visual.pivot_pos)
     carriers: dict[Pull, Carrier] = {}
     points = np.empty_like(mesh.points)
     for vertex, pulls in enumerate(shares):
@@ -98,7 +99,8 @@ def _carrier(
     visual: Visual, owner: int, pull: Pull, offset: complex, is_folded: bool, names: list[str], rest: Pose
 ) -> Carrier:
     binds = visual.mesh.binds if visual.mesh else []
-    bone, is_path = owner if pull.bind == OWNER else binds[pull.bind].bone, _is_path(visual, pull)
+    bone = owner if pull.bind == OWNER else binds[pull.bind].bone
+    is_path = _is_path(visual, pull)
     role = PATH if is_path else COPIES if not is_folded else PIVOTS if offset or visual.pivot_rot else RIDES
     rot = 0.0 if is_path else visual.pivot_rot
     record = DrawRecord(
@@ -131,7 +133,9 @@ def visual_record(visual: Visual, has_cards: bool) -> VisualRecord:
     mesh = visual.mesh or Mesh.rectangle(UNSCALED)
     record.is_folded = _can_fold(visual, shares_of(mesh.binds, len(mesh.points)))
     if visual.mesh:
-        record.is_mesh, record.binds, record.vertex_extras = True, mesh.binds, mesh.vertex_extras
+        record.is_mesh = True
+        record.binds = mesh.binds
+        record.vertex_extras = mesh.vertex_extras
         if not has_cards:
             record.undrawn = {
                 "points": pairs(mesh.points).tolist(),

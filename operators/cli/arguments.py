@@ -15,7 +15,16 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("rigport", description="Convert, check and preview animated game rigs.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    convert = _command(commands, "convert", "convert files or folders", exports=True)
+    _describe_convert(_command(commands, "convert", "convert files or folders", exports=True))
+    summary = "say what is wrong with files, and what would break in the game"
+    _describe_check(_command(commands, "check", summary, exports=True))
+    _describe_preview(
+        _command(commands, "preview", "render a rig, without a display or a GPU", exports=False)
+    )
+    return parser
+
+
+def _describe_convert(convert: argparse.ArgumentParser) -> None:
     convert.add_argument(
         "-o", "--output", required=True, metavar="OUT", help="a file, or a folder for a batch"
     )
@@ -24,15 +33,15 @@ def build_parser() -> argparse.ArgumentParser:
     )
     convert.add_argument("--overwrite", action="store_true", help="replace files that exist")
 
-    check = _command(
-        commands, "check", "say what is wrong with files, and what would break in the game", exports=True
-    )
+
+def _describe_check(check: argparse.ArgumentParser) -> None:
     check.add_argument("--json", action="store_true", help="print the findings as JSON")
     check.add_argument(
         "--to", choices=list(BY_NAME), help="also say what an export to this format would lose"
     )
 
-    preview = _command(commands, "preview", "render a rig, without a display or a GPU", exports=False)
+
+def _describe_preview(preview: argparse.ArgumentParser) -> None:
     preview.add_argument("-o", "--output", required=True, metavar="OUT", help="a .png, an .mp4, or a folder")
     preview.add_argument(
         "--to", choices=list(PREVIEWS), help="default: poses for a .png, video for an .mp4, else frames"
@@ -46,7 +55,6 @@ def build_parser() -> argparse.ArgumentParser:
     preview.add_argument("--poses", type=_at_least(1, int), metavar="N", help="for each clip (default: 6)")
     preview.add_argument("--fps", type=_at_least(1, int), metavar="N", help="default: the scene's, up to 30")
     preview.add_argument("--overwrite", action="store_true", help="replace files that exist")
-    return parser
 
 
 def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.ArgumentParser:
@@ -67,9 +75,8 @@ def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.
     parser.add_argument("--armature", metavar="NAME", help="the one to take from a scene that has several")
     uses: dict[str, list[tuple[str, Any, Option]]] = {}
     for kind in FORMATS:
-        for verb, settings in (("import", kind.import_settings), ("export", kind.export_settings))[
-            : 1 + exports
-        ]:
+        sides = {"import": kind.import_settings} | ({"export": kind.export_settings} if exports else {})
+        for verb, settings in sides.items():
             for option_name, default, about in options_of(settings):
                 uses.setdefault(option_name, []).append((f"{kind.name} {verb}", default, about))
     group = parser.add_argument_group("options of the importers and exporters")

@@ -29,7 +29,8 @@ class Worker:
             self._command, stdin=pipe, stdout=pipe, stderr=nowhere, encoding="utf-8", errors="replace"
         )
         assert process.stdin and process.stdout
-        watchdog, deadline = threading.Timer(timeout, process.kill), time.monotonic() + timeout
+        watchdog = threading.Timer(timeout, process.kill)
+        deadline = time.monotonic() + timeout
         watchdog.start()
         with suppress(OSError):
             print(job.encode(), file=process.stdin, flush=True)

@@ -18,7 +18,8 @@ from .jobs import Job
 
 def run(job: Job, kind: str, report: Report) -> str | None:
     """The file that was written, if any."""
-    overwrite, source = bool(job.flags.get("overwrite")), Path(job.source).absolute()
+    overwrite = bool(job.flags.get("overwrite"))
+    source = Path(job.source).absolute()
     if job.output and not overwrite and job.to != "frames":
         refuse_existing(Path(job.output))
     if kind in BY_NAME:

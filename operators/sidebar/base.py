@@ -39,7 +39,8 @@ def active_clip(context: Context) -> Action | None:
 
 def active_bone(context: Context) -> PoseBone | None:
     """The active bone or, after a click on a sprite, the bone that draws it."""
-    rig, part = active_rig(context), context.view_layer.objects.active if context.view_layer else None
+    rig = active_rig(context)
+    part = context.view_layer.objects.active if context.view_layer else None
     if rig is None or rig.mode == "EDIT":
         return None
     if (card := recall(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
@@ -65,7 +66,8 @@ class RigPanel(Panel):
     def form(self, is_keyable: bool = False) -> Any:
         """The layout, with labels on the left."""
         assert self.layout
-        self.layout.use_property_split, self.layout.use_property_decorate = True, is_keyable
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = is_keyable
         return self.layout
 
 

@@ -1,4 +1,4 @@
-"""The first panel: what an export would warn of."""
+"""The panels that lead to files: export with its check, and import while there is no rig."""
 
 import textwrap
 from dataclasses import replace
@@ -88,11 +88,9 @@ class ExportPanel(RigPanel):
 class WelcomePanel(Panel):
     bl_idname = "RIGPORT_PT_welcome"
     bl_label = "Rigport"
-    bl_space_type, bl_region_type, bl_category = (
-        RigPanel.bl_space_type,
-        RigPanel.bl_region_type,
-        RigPanel.bl_category,
-    )
+    bl_space_type = RigPanel.bl_space_type
+    bl_region_type = RigPanel.bl_region_type
+    bl_category = RigPanel.bl_category
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -66,7 +66,9 @@ class AddSprite(BoneOperator):
         self.layout.label(text="It is centred on the bone's head.")
 
     def execute(self: Any, context: Context) -> Any:
-        rig, bone, path = the_rig(context), _the_bone(context).name, Path(bpy.path.abspath(self.filepath))
+        rig = the_rig(context)
+        bone = _the_bone(context).name
+        path = Path(bpy.path.abspath(self.filepath))
         with reporting(self), blamed_on(path):
             _show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
             suit_scene(len(rig.children), is_fresh=False)
@@ -148,7 +150,9 @@ class BonePanel(RigPanel):
         return format_name(rig) != "forge"
 
     def draw(self, context: Context) -> None:
-        rig, bone, layout = the_rig(context), active_bone(context), self.form(is_keyable=True)
+        rig = the_rig(context)
+        bone = active_bone(context)
+        layout = self.form(is_keyable=True)
         if bone is None:
             layout.label(text="Pick a bone in Pose Mode")
             return

@@ -51,10 +51,8 @@ class SetTarget(BoneOperator):
 
     def execute(self: Any, context: Context) -> Any:
         rig = the_rig(context)
-        chain, target = (
-            _chain_at(context, record := recall(rig, CharacterRecord)),
-            armature_of(rig).bones.get(self.target),
-        )
+        chain = _chain_at(context, record := recall(rig, CharacterRecord))
+        target = armature_of(rig).bones.get(self.target)
         if record is None or chain is None or (self.target and (target is None or is_helper(target))):
             self.report(
                 {"ERROR"}, f"{self.target!r} cannot be a target" if chain else "This bone is in no IK chain"
@@ -91,10 +89,8 @@ class ChainPanel(RigPanel):
 
     def draw(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form(is_keyable=True)
-        chain, names = (
-            _chain_at(context, recall(rig, CharacterRecord)),
-            {slot: name for slot, (name, _) in slots_of(rig).items()},
-        )
+        chain = _chain_at(context, recall(rig, CharacterRecord))
+        names = {slot: name for slot, (name, _) in slots_of(rig).items()}
         assert chain
         target = names.get(chain.target, "")
         label = f"Target: {target}" if target else "No Target"

@@ -71,14 +71,16 @@ def flat_bone(
     name: str, rest: Pose, length: float, unit: float, collection: str, parent: str | None, **settings: object
 ) -> BonePlan:
     """A bone that runs along its frame's x, as chains do, and whose Z rotation is the game's."""
-    head, tail = complex(rest.pos) * unit, complex(rest.pos + turned(length, rest.rot)) * unit
+    head = complex(rest.pos) * unit
+    tail = complex(rest.pos + turned(length, rest.rot)) * unit
     ends: list[Point] = [(end.real, 0.0, end.imag) for end in (head, tail)]
     return BonePlan(name, ends[0], ends[1], collection, parent, facing=TOWARDS_VIEWER, settings=settings)
 
 
 def keep_in_plane(bone: PoseBone) -> None:
     bone.rotation_mode = "XYZ"
-    bone.lock_rotation, bone.lock_scale = (True, True, False), (False, False, True)
+    bone.lock_rotation = (True, True, False)
+    bone.lock_scale = (False, False, True)
     bone.lock_location = (False, False, True) if bone.parent else (False, True, False)
 
 
@@ -174,7 +176,9 @@ def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
         {switch: DrawRecord(SWITCH)} if switch else {}
     )
     for name, record in marks.items():
-        record.slot, record.texture, record.style = plan.record.slot, plan.record.texture, plan.record.style
+        record.slot = plan.record.slot
+        record.texture = plan.record.texture
+        record.style = plan.record.style
         record.is_switch = switch in (None, name)
         store(pose_bone(rig, name).bone, record)
         if not record.is_switch:
@@ -184,7 +188,9 @@ def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
 
 def copy_transforms(rig: Object, bone: str, name: str, source: str, mix: str) -> None:
     constraint: Any = pose_bone(rig, bone).constraints.new("COPY_TRANSFORMS")
-    constraint.name, constraint.target, constraint.subtarget = name, rig, source
+    constraint.name = name
+    constraint.target = rig
+    constraint.subtarget = source
     constraint.owner_space = constraint.target_space = "POSE"
     constraint.mix_mode = mix
 

@@ -14,7 +14,10 @@ from ...formats.planar import UNSCALED
 from ..rig import armature_of
 from ..stored import Record, has, recall
 
-TEXTURE, HIDDEN, TINT, DRAW_ORDER = "texture", "hidden", "tint", "draw_order"
+TEXTURE = "texture"
+HIDDEN = "hidden"
+TINT = "tint"
+DRAW_ORDER = "draw_order"
 """Keyable custom properties of a slot's pose bone."""
 
 SHEET_MATERIALS = "rigport_sheet_materials"

@@ -86,7 +86,9 @@ class Skeleton:
 
     def _dials(self, bone: PoseBone, judge: Judge, is_solved: bool) -> Dials | None:
         number, name = self.index[bone.name], bone.name
-        parent, facing, rest = self.hierarchy.parents[number], self.facing(number), self.rest_local(number)
+        parent = self.hierarchy.parents[number]
+        facing = self.facing(number)
+        rest = self.rest_local(number)
         inherits_alike = (
             parent < 0 or self.is_unscaled[parent] or (is_solved and bone.bone.inherit_scale == "ALIGNED")
         )
@@ -109,7 +111,8 @@ class Skeleton:
         steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
         dials = [Dial(None, rest.real), Dial(None, rest.imag)]
         for component, step in enumerate(steps.tolist()) if not bone.bone.use_connect else ():
-            target, parts = Target(bone.name, "location", component), (step.real, step.imag)
+            target = Target(bone.name, "location", component)
+            parts = (step.real, step.imag)
             axis = int(abs(step.imag) > abs(step.real))
             if abs(parts[1 - axis]) + abs(basis[2, component]) < _SLACK * abs(step):
                 dials[axis] = Dial(target, dials[axis].zero, parts[axis])

@@ -29,7 +29,8 @@ _LAST_SLOT = "rigport_last_slot"
 def add_texture(rig: Object, image: Image, name: str) -> str:
     """Make a whole image one of the rig's textures. Its name, which may have got a number, is returned."""
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
-    name, (width, height) = UniqueNames(sheets.variants()).claim(name), image.size
+    name = UniqueNames(sheets.variants()).claim(name)
+    width, height = image.size
     if not any(is_active(rig, style) for style in sheets.styles):
         sheets.styles.append(StyleNote("Default"))
     style = [style for style in sheets.styles if is_active(rig, style)][-1]
@@ -59,7 +60,8 @@ def front_order(rig: Object) -> int:
 
 def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
     """Let each of these bones show each of its textures. The rig must be the active object."""
-    sheets, record = recall(rig, SheetsRecord) or SheetsRecord(), recall(rig, RigRecord)
+    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    record = recall(rig, RigRecord)
     slots, variants = dict(slots_of(rig).values()), sheets.variants()
     existing = {(card.slot, card.texture) for card in cards_of(rig).values()}
     plans = []

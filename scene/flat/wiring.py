@@ -75,7 +75,8 @@ def depths(looks: Looks) -> dict[tuple[str, int], float]:
 
 
 def wire(rig: Object, looks: Looks) -> None:
-    sheets, helpers = recall(rig, SheetsRecord) or SheetsRecord(), draw_bones(rig)
+    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    helpers = draw_bones(rig)
     slots, nearness = slots_of(rig), depths(looks)
     remove_drivers(rig, lambda driver: _is_wiring(Target.of(driver), helpers))
     hiders, variants = _Hiders(rig), sheets.variants()
@@ -85,13 +86,8 @@ def wire(rig: Object, looks: Looks) -> None:
             switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
             shown = {"texture": Target.custom(bone, TEXTURE), "unseen": hiders.of(bone)}
             _wire_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
-            _wire_depth(
-                rig,
-                name,
-                record,
-                bone,
-                {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]},
-            )
+            own_depths = {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]}
+            _wire_depth(rig, name, record, bone, own_depths)
         elif record.is_switch:  # Its bone was deleted, and with it what that drew.
             pose_bone(rig, name).scale = (0, 0, 0)
     _follow_parents(rig)
@@ -156,13 +152,12 @@ def _wire_switch(
     inputs: dict[str, Source] = {**shown}
     expression = f"texture == {texture} and not unseen"
     if record.style in paths:
-        inputs["style"], expression = paths[record.style], f"{expression} and style"
+        inputs["style"] = paths[record.style]
+        expression = f"{expression} and style"
     if earlier := {f"style{style}": path for style, path in paths.items() if style < record.style}:
         pose_bone(rig, name)[_OUTRANKED] = False
-        inputs["outranked"], expression = (
-            (rival := Target.custom(name, _OUTRANKED)),
-            f"{expression} and not outranked",
-        )
+        inputs["outranked"] = rival = Target.custom(name, _OUTRANKED)
+        expression = f"{expression} and not outranked"
         drive_bone(rig, rival, LARGEST, earlier)
     for axis in (0, 2) if record.role == SWITCH else (0, 1):
         drive_bone(rig, Target(name, "scale", axis), expression, inputs)

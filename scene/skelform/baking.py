@@ -37,7 +37,10 @@ class Baker:
     def __init__(self, rig: Object, solver: Solver, unit: float, structure: str, keyed: set[Target]) -> None:
         """`structure` is a digest of the rig's bones, which changes whenever the solver would."""
         assert solver.bone
-        self.solver, self.bone, self.unit, self.structure = solver, solver.bone, unit, structure
+        self.solver = solver
+        self.bone = solver.bone
+        self.unit = unit
+        self.structure = structure
         self.pins: Pins = pins_of(rig, solver.bone)
         self.keyed = keyed
         skeleton = solver.skeleton
@@ -55,7 +58,8 @@ class Baker:
 
     def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
         """Whether they were laid anew. Unless `afresh`, pins that are no longer needed may stay."""
-        wanted, skeleton = self.solver.holds(rig, all_curves, self.physics(rig)), self.solver.skeleton
+        wanted = self.solver.holds(rig, all_curves, self.physics(rig))
+        skeleton = self.solver.skeleton
         if not afresh and all(
             hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
         ):
@@ -71,7 +75,8 @@ class Baker:
         """For the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
         if not self.pins or (shown is None and self._needs_sampling):
             return
-        posed, action = self._posed(rig), rig.animation_data.action if rig.animation_data else None
+        posed = self._posed(rig)
+        action = rig.animation_data.action if rig.animation_data else None
         if action and self.physics(rig) and self._is_as_keyed(rig, action, posed):
             self._play_solved(rig, action)  # Physics lags behind the frames before, which only keys know.
             return
@@ -132,7 +137,9 @@ class Baker:
             bpy.data.actions.remove(copy)
 
     def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
-        span, record, physics = Span.exactly(action), recall(action, ClipRecord), self.physics(rig)
+        span = Span.exactly(action)
+        record = recall(action, ClipRecord)
+        physics = self.physics(rig)
         step, own = record.step if record else 1.0, bone_curves(action, rig)
         keys = [curves.read_keys(own[target]) for target in self._inputs if target in own]
         first = min([span.start, *(each.frames[0] for each in keys)]) if not physics else span.start
@@ -236,7 +243,8 @@ def _fingerprint(curve: FCurve) -> bytes:
     settings = f"{curve.data_path}{shape}".encode()
     if len(points) == 1:
         return settings + struct.pack("f", points[0].co[1])
-    numbers, choices = np.empty((3, 2 * len(points)), np.float32), np.empty((2, len(points)), np.int32)
+    numbers = np.empty((3, 2 * len(points)), np.float32)
+    choices = np.empty((2, len(points)), np.int32)
     for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
         points.foreach_get(attribute, row)
     return settings + numbers.tobytes() + choices.tobytes()

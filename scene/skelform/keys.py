@@ -66,10 +66,8 @@ def game_handles(curve: FCurve, keys: Keys, slack: float) -> Floats | None:
     if (bends := kinds == BEZIER).any():
         places = np.column_stack([keys.frames, keys.values])
         starts, spans = places[:-1][bends], np.diff(places, axis=0)[bends]
-        leaving, arriving = (
-            key_pairs(curve, "handle_right")[:-1][bends] - starts,
-            key_pairs(curve, "handle_left")[1:][bends] - starts,
-        )
+        leaving = key_pairs(curve, "handle_right")[:-1][bends] - starts
+        arriving = key_pairs(curve, "handle_left")[1:][bends] - starts
         is_flat = np.abs(spans[:, 1]) < slack / 100
         if (np.abs(np.array([leaving, arriving])[:, is_flat, 1]) > slack).any():
             return None

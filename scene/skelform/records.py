@@ -14,7 +14,9 @@ from ..stored import Record, describe
 
 FORMAT = "skelform"
 
-IK_MODE, IK_CONSTRAINT, MIMIC_TARGET = "ik_mode", "ik_constraint", "mimic_target"
+IK_MODE = "ik_mode"
+IK_CONSTRAINT = "ik_constraint"
+MIMIC_TARGET = "mimic_target"
 """Keyable custom properties: two of a chain's first bone, and one of its last."""
 BAKE_PHYSICS = "bake_physics"
 """On the armature object."""

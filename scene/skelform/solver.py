@@ -71,7 +71,8 @@ def _frames_of(followers: list[Follower], world: Pose) -> Pose:
     bones, owners, before, after = np.array(
         [(each.bone, each.owner, *each.neighbours) for each in followers]
     ).T
-    frames, is_path = world[:, bones].then(Pose(0j, rot, scale)), [record.role == PATH for record in records]
+    frames = world[:, bones].then(Pose(0j, rot, scale))
+    is_path = [record.role == PATH for record in records]
     return Pose(
         frames.pos + pivot_shift(world[:, owners], offset),
         np.where(is_path, path_angle(world, bones, before, after), frames.rot),

@@ -51,10 +51,8 @@ def render(folder, middle=(0, 0), size=64):
     scene.camera = scene.camera or bpy.data.objects.new("camera", bpy.data.cameras.new("camera"))
     if not scene.camera.users_collection:
         scene.collection.objects.link(scene.camera)
-    scene.camera.location, scene.camera.rotation_euler = (
-        (middle[0] / 100, -10, middle[1] / 100),
-        (np.pi / 2, 0, 0),
-    )
+    scene.camera.location = (middle[0] / 100, -10, middle[1] / 100)
+    scene.camera.rotation_euler = (np.pi / 2, 0, 0)
     scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", size / 100
     scene.render.engine, scene.render.film_transparent, scene.render.dither_intensity = "CYCLES", True, 0
     scene.render.resolution_x = scene.render.resolution_y = size

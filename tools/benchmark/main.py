@@ -27,21 +27,15 @@ def run(words: list[str]) -> int:
         os.dup2(nowhere.fileno(), sys.stdout.fileno())  # Blender's exporters are talkative.
         folder = Path(scratch)
         character = arguments.character or samples.usual_character(folder)
-        rows = (
-            measures.beside_gltf(character, folder),
-            measures.interaction(character),
-            measures.many_keys(folder),
-            measures.growth(folder),
-            measures.batch(folder),
-        )
+        rows = {
+            "gltf": measures.beside_gltf(character, folder),
+            "interaction": measures.interaction(character),
+            "keys": measures.many_keys(folder),
+            "growth": measures.growth(folder),
+            "batch": measures.batch(folder),
+        }
         print(f"Blender {bpy.app.version_string}, {os.cpu_count()} cores", file=console)
-        for row in (
-            row
-            for name, each in zip(parts, rows, strict=True)
-            if name in (arguments.only or parts)
-            for row in each
-        ):
-            bound, result = "at least" if row.is_least else "at most", "met" if row.is_met else "MISSED"
-            verdict = f"{bound} {row.target:<4} {result:6}"
-            print(f"{row.what:54} {row.ratio:6.2f}  {verdict} {row.detail}", file=console, flush=True)
+        for part in arguments.only or parts:
+            for row in rows[part]:
+                print(row, file=console, flush=True)
     return 0

@@ -52,6 +52,10 @@ class Row:
     def is_met(self) -> bool:
         return self.ratio >= self.target if self.is_least else self.ratio <= self.target
 
+    def __str__(self) -> str:
+        bound, result = "at least" if self.is_least else "at most", "met" if self.is_met else "MISSED"
+        return f"{self.what:54} {self.ratio:6.2f}  {bound} {self.target:<4} {result:6} {self.detail}"
+
 
 def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> float:
     """The best of several rounds, as noise only ever adds."""
@@ -173,7 +177,8 @@ def growth(folder: Path) -> Iterator[Row]:
 
 
 def _costs(kind: str, size: Size, folder: Path) -> dict[str, tuple[float, int]]:
-    reading, writing = _importing(kind, samples.WRITERS[kind](folder, size)), _exporting(kind, folder)
+    reading = _importing(kind, samples.WRITERS[kind](folder, size))
+    writing = _exporting(kind, folder)
     return {
         "import": (seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
         "export": (seconds(writing, rounds=3), peak_bytes(writing)),

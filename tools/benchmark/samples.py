@@ -73,17 +73,16 @@ def _write_character(character: Character, side: int, path: Path) -> Path:
         Style("Default", textures)
     ]
     character.atlases = [Atlas("atlas0.png", (side, side), _picture(side))]
-    armature, editor = write_armature(character, "0.7"), write_editor(character)
+    armature = write_armature(character, "0.7")
+    editor = write_editor(character)
     disk.write_all({path: archive_bytes(character, armature, editor, _picture(8))})
     return path
 
 
 def usual_character(folder: Path) -> Path:
     """60 bones, four path-bound limbs on IK chains of seven, two styles, four clips and a 2048² atlas."""
-    bones, chains = (
-        [Bone("root"), *(Bone(f"target {limb}", pos=600 * 1j**limb + 200) for limb in range(4))],
-        [],
-    )
+    bones = [Bone("root"), *(Bone(f"target {limb}", pos=600 * 1j**limb + 200) for limb in range(4))]
+    chains = []
     for limb in range(4):
         members = list(range(len(bones) + 1, len(bones) + 8))
         binds = [
