@@ -14,7 +14,7 @@ from ..scene.progress import counted
 from ..scene.rig import RigRecord, parts_of, rest_matrix
 from ..scene.sampling import Player, outside_curves
 from ..scene.stored import name_before_copying, name_of, recall
-from ..scene.surface import Surface, surface_of
+from ..scene.surface import Surface, SurfaceReader
 
 _SHAPES = ("CURVE", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL")
 
@@ -37,6 +37,7 @@ def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> lis
 
 def surfaces_of(rig: Object, report: Report) -> Iterator[Surface]:
     """All that the rig shows in a render. An original comes before its copies."""
+    reader = SurfaceReader(rig, report)
     for part in counted(sorted(parts_of(rig), key=lambda part: part.name)):
         place = Place(within=f"{part.type.lower()} {part.name}")
         if part.type in _SHAPES:
@@ -46,7 +47,7 @@ def surfaces_of(rig: Object, report: Report) -> Iterator[Surface]:
                 place, f"left out: it {'is hidden from renders' if part.hide_render else 'has no faces'}"
             )
         elif part.type == "MESH":
-            yield surface_of(part, rig, report)
+            yield reader.read(part)
 
 
 def warn_of_lost_settings(actions: list[Action], lacking: tuple[str, ...], report: Report) -> None:

@@ -79,7 +79,7 @@ class _Repeats:
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Parsed JSON has no cycles, and searching a large file's for them takes longer than parsing it."""
+    """Documents have no cycles, and searching a large one for them takes longer than making it."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -17,7 +17,8 @@ def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
     """The shortest decimals within `noise`, or within a 32-bit float's rounding where that is more."""
     exact = np.asarray(values, dtype=np.float64)
     allowed = np.maximum(noise, np.abs(exact) * FLOAT32_NOISE)
-    rounded = np.rint(exact[..., None] * _POWERS) / _POWERS
-    fits = np.abs(rounded - exact[..., None]) <= allowed[..., None]
-    shortest = np.take_along_axis(rounded, fits.argmax(axis=-1)[..., None], axis=-1)[..., 0]
-    return np.asarray(np.where(fits.any(axis=-1), shortest, exact) + 0.0)  # Adding zero turns -0.0 into 0.0.
+    column = exact.reshape(-1, 1)
+    choices = np.hstack([np.rint(column * _POWERS) / _POWERS, column])
+    first_fit = (np.abs(choices - column) <= allowed.reshape(-1, 1)).argmax(axis=1)
+    shortest = choices[np.arange(len(choices)), first_fit] + 0.0  # Adding zero turns -0.0 into 0.0.
+    return np.asarray(shortest.reshape(exact.shape))

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..formats.forge import block as forge
 from ..formats.forge import settings as forge_settings
+from ..formats.jsonfile import without_collection
 from ..formats.options import ReadSettings, WriteSettings
 from ..formats.report import Place, Report, RigportError, blamed_on
 from ..formats.rigsheet import companions
@@ -89,6 +90,7 @@ def format_of(path: Path) -> Format | None:
     return next((found for found in FORMATS if found.recognises(path, head)), None)
 
 
+@without_collection()
 def read_file(kind: Format, path: Path, settings: ReadSettings, report: Report) -> object:
     with blamed_on(path):
         actual = kind if kind.recognises(path, head_of(path)) else format_of(path)

@@ -55,7 +55,9 @@ def pose_bone(rig: Object, name: str) -> PoseBone:
 
 def attach(rig: Object, part: Object) -> ArmatureModifier:
     """Put a mesh in the rig's collection, deformed by its bones."""
-    rig.users_collection[0].objects.link(part)
+    # `users_collection` would list all that is in there, for each mesh again.
+    holders = (each for each in bpy.data.collections if each.objects.get(rig.name) == rig)
+    next(holders, current_scene().collection).objects.link(part)
     part.parent = rig
     modifier = part.modifiers.new("Armature", "ARMATURE")
     assert isinstance(modifier, ArmatureModifier)

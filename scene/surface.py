@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from itertools import takewhile
 
 import bpy
@@ -46,22 +47,38 @@ class Surface:
         return Place(within=f"mesh {self.part.name}")
 
 
-def surface_of(part: Object, rig: Object, report: Report) -> Surface:
-    matrix = np.linalg.pinv(np.array(rest_matrix(rig))) @ np.array(rest_matrix(part))
-    with _modelled(part) as mesh:
-        points = transformed(matrix, points_of(mesh))
-        surface = Surface(part, matrix, points, _polygons(part, mesh), _bone_weights(part, mesh, rig))
-    if lost := _unexported(part, rig, surface):
-        report.warn(
-            surface.place, f"the game will not show {' or '.join(lost)}; only bones can move a mesh there"
-        )
-    for material in dict.fromkeys(polygon.material for polygon in surface.polygons):
-        if material and alters_image(material):
-            report.warn(
-                Place(within=f"material {material.name}"),
-                "only its image is exported, as it is, without the other nodes",
-            )
-    return surface
+class SurfaceReader:
+    """Reads the meshes of one rig. Hundreds may share a material, which is looked into once."""
+
+    def __init__(self, rig: Object, report: Report) -> None:
+        self._rig, self._report = rig, report
+        self._to_rig = np.linalg.pinv(np.array(rest_matrix(rig)))
+        self._uv_layer_of, self._alters_image = cache(uv_layer_of), cache(alters_image)
+
+    def read(self, part: Object) -> Surface:
+        matrix = self._to_rig @ np.array(rest_matrix(part))
+        with _modelled(part) as mesh:
+            points, weights = transformed(matrix, points_of(mesh)), _bone_weights(part, mesh, self._rig)
+            surface = Surface(part, matrix, points, self._polygons(part, mesh), weights)
+        if lost := _unexported(part, self._rig, surface):
+            message = f"the game will not show {' or '.join(lost)}; only bones can move a mesh there"
+            self._report.warn(surface.place, message)
+        for material in dict.fromkeys(polygon.material for polygon in surface.polygons):
+            if material and self._alters_image(material):
+                message = "only its image is exported, as it is, without the other nodes"
+                self._report.warn(Place(within=f"material {material.name}"), message)
+        return surface
+
+    def _polygons(self, part: Object, mesh: Mesh) -> list[Polygon]:
+        materials = [slot.material for slot in part.material_slots] or [None]
+        layers = [corner_uvs_of(mesh, self._uv_layer_of(each) if each else "") for each in materials]
+        polygons = []
+        for face in mesh.polygons:
+            slot = min(face.material_index, len(materials) - 1)
+            corners = slice(face.loop_start, face.loop_start + face.loop_total)
+            uvs = None if (layer := layers[slot]) is None else layer[corners]
+            polygons.append(Polygon(list(face.vertices), uvs, materials[slot]))
+        return polygons
 
 
 def _reshapes(modifier: Modifier) -> bool:
@@ -81,18 +98,6 @@ def _modelled(part: Object) -> Iterator[Mesh]:
         shown = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
         undo.callback(shown.to_mesh_clear)
         yield shown.to_mesh()
-
-
-def _polygons(part: Object, mesh: Mesh) -> list[Polygon]:
-    materials = [slot.material for slot in part.material_slots] or [None]
-    layers = [corner_uvs_of(mesh, uv_layer_of(material) if material else "") for material in materials]
-    polygons = []
-    for face in mesh.polygons:
-        slot = min(face.material_index, len(materials) - 1)
-        corners = slice(face.loop_start, face.loop_start + face.loop_total)
-        uvs = layers[slot]
-        polygons.append(Polygon(list(face.vertices), None if uvs is None else uvs[corners], materials[slot]))
-    return polygons
 
 
 def _bone_weights(part: Object, mesh: Mesh, rig: Object) -> dict[str, Floats]:

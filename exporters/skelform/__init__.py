@@ -7,7 +7,6 @@ from bpy.types import Object
 
 from ...formats import png
 from ...formats.disk import Files
-from ...formats.jsonfile import without_collection
 from ...formats.report import Report
 from ...formats.skelform import pose, rearrange
 from ...formats.skelform.archive import archive_bytes
@@ -101,6 +100,5 @@ def _archive(character: Character, wardrobe: Wardrobe, settings: ExportSettings,
     )
     if settings.layout_version == "0.4":
         fit_old_layout(character, settings.tolerance, report)
-    with without_collection():
-        armature = write_armature(character, settings.layout_version)
-        return archive_bytes(character, armature, write_editor(character), thumbnail)
+    armature = write_armature(character, settings.layout_version)
+    return archive_bytes(character, armature, write_editor(character), thumbnail)

@@ -91,7 +91,9 @@ def uv_rectangle(uvs: Floats, preferred_rotation: int) -> tuple[Numbers, int, fl
     """The `uv` and `rotation` that come closest to four corners' texture points, and how far off they are."""
     fits = []
     for rotation in dict.fromkeys((preferred_rotation, *FACE_ROTATIONS)):
-        (a, b, c, d) = np.roll(uvs, rotation // 90, axis=0)
+        a, b, c, d = (uvs[corner - rotation // 90] for corner in range(4))
         uv = tuple(tidy(np.array([a[0] + b[0], a[1] + d[1], c[0] + d[0], b[1] + c[1]]) / 2, _NOISE).tolist())
         fits.append((uv, rotation, float(np.abs(corner_uvs(uv, rotation) - uvs).max())))
+        if not round(fits[-1][2], 3):
+            break
     return min(fits, key=lambda fit: round(fit[2], 3))

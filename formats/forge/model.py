@@ -123,7 +123,8 @@ class Model:
 def corner_uvs(uv: Numbers, rotation: int) -> Floats:
     """The texture point, in 0..16 with v down, of each of a face's four corners."""
     u1, v1, u2, v2 = uv
-    return np.roll([(u1, v1), (u1, v2), (u2, v2), (u2, v1)], -(rotation // 90), axis=0)
+    corners, steps = [(u1, v1), (u1, v2), (u2, v2), (u2, v1)], rotation // 90
+    return np.array(corners[steps:] + corners[:steps])
 
 
 def resolve_texture(variable: str, textures: dict[str, str]) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NoReturn
 
 from .. import disk, jpeg, png
-from ..jsonfile import JsonReader, without_collection, write_json
+from ..jsonfile import JsonReader, write_json
 from ..lenient import Slip
 from ..node import Node
 from ..report import Place, Report, RigportError
@@ -64,9 +64,8 @@ def _read(file: Path, reader: JsonReader) -> Node:
 
 
 def _load_clips(rig: RigSheet, file: Path, settings: ImportSettings, reader: JsonReader) -> None:
-    with without_collection():
-        anims = _read(file, reader)
-        rig.clips, rig.dialect = read_anims(anims, settings.times_are_intervals, reader.report)
+    anims = _read(file, reader)
+    rig.clips, rig.dialect = read_anims(anims, settings.times_are_intervals, reader.report)
     reader.report.raise_refusal()
     check_clips(rig, anims, reader.report)
 

@@ -10,7 +10,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from .. import disk, jpeg, limits, png, text
-from ..jsonfile import JsonReader, without_collection
+from ..jsonfile import JsonReader
 from ..lenient import without_comments
 from ..node import Node
 from ..report import Place, Report, RigportError
@@ -48,7 +48,7 @@ def _holds_character(path: Path) -> bool:
 
 def load_character(path: Path, settings: ImportSettings, report: Report) -> Character:
     reader = JsonReader(report, settings.encoding)
-    with _opened(path, report) as (folder, armature), without_collection():
+    with _opened(path, report) as (folder, armature):
         root = reader.read(disk.read_bytes(armature), str(armature), game_accepts=())
         character = read_character(root, report)
         character.atlases = _read_atlases(folder, root, report)
@@ -59,7 +59,6 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
         if (thumbnail := disk.find_file(folder, ["thumbnail.png"])) and folder != path.parent:
             character.thumbnail = disk.read_bytes(thumbnail)
         check_character(character, root, report)
-        del root  # Before the collector is back, and looks through all of it.
     character.name = path.parent.name if path.name.lower() == ARMATURE else path.stem
     return character
 
