@@ -3,13 +3,15 @@
 Names from files reach a driver only as a variable's target, never as part of its expression.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from bpy.types import FCurve, Object
 
 from .curves import Target
+from .rig import armature_of
 
 LARGEST = "max"
 """In place of an expression: the largest input, of however many."""
@@ -32,20 +34,35 @@ def drive(
 ) -> FCurve:
     animation = owner.animation_data or owner.animation_data_create()
     assert animation
-    curve = animation.drivers.new(path, index=index)
-    curve.keyframe_points.clear()  # Blender adds two, which snap values that come near them.
-    assert curve.driver
-    for name, source in inputs.items():
-        variable = curve.driver.variables.new()
-        variable.name = name
-        if isinstance(source, LocalTransform):
-            variable.type = "TRANSFORMS"
-        _aim(variable.targets[0], rig, source)
-    if expression == LARGEST:
-        curve.driver.type = "MAX"
-    else:
-        curve.driver.type, curve.driver.expression = "SCRIPTED", expression
-    return curve
+    with _draft(rig, path, index) as draft:
+        assert draft.driver
+        for name, source in inputs.items():
+            variable = draft.driver.variables.new()
+            variable.name = name
+            if isinstance(source, LocalTransform):
+                variable.type = "TRANSFORMS"
+            _aim(variable.targets[0], rig, source)
+        if expression == LARGEST:
+            draft.driver.type = "MAX"
+        else:
+            draft.driver.type, draft.driver.expression = "SCRIPTED", expression
+        owner.update_tag()
+        return animation.drivers.from_existing(src_driver=draft)
+
+
+@contextmanager
+def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
+    """Each change to a driver makes Blender visit all of its owner's, so it is set up apart from them."""
+    bench = armature_of(rig)
+    with ExitStack() as undo:
+        if bench.animation_data is None:
+            undo.callback(bench.animation_data_clear)
+        animation = bench.animation_data or bench.animation_data_create()
+        assert animation
+        curve = animation.drivers.new(path, index=index)
+        undo.callback(animation.drivers.remove, curve)
+        curve.keyframe_points.clear()  # Blender adds two, which snap values that come near them.
+        yield curve
 
 
 def drive_bone(rig: Object, target: Target, expression: str, inputs: Mapping[str, Source]) -> FCurve:
