@@ -1,11 +1,13 @@
 """The examples, and conversions to and from .glb and .fbx."""
 
+import io
 import json
 import struct
 
 import bpy
 import numpy as np
 import pytest
+from PIL import Image
 
 from support import blender, compare, files, games
 from support.blender import EXAMPLES, rigport
@@ -80,11 +82,30 @@ def test_swaps_and_hiding_survive(tmp_path, suffix):
     assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
 
 
+def glb_contents(path):
+    """Its materials, and its images' pixels."""
+    data = path.read_bytes()
+    end = 20 + struct.unpack_from("<I", data, 12)[0]
+    document, images = json.loads(data[20:end]), []
+    for view in (document["bufferViews"][image["bufferView"]] for image in document["images"]):
+        start = end + 8 + view["byteOffset"]
+        images.append(
+            np.array(Image.open(io.BytesIO(data[start : start + view["byteLength"]])).convert("RGBA"))
+        )
+    return document["materials"], images
+
+
+def test_a_block_in_a_glb_is_cut_out_as_in_the_game(tmp_path):
+    materials, _ = glb_contents(converted(WINDMILL, tmp_path / "out.glb"))
+    assert {(each["alphaMode"], round(each["alphaCutoff"], 3)) for each in materials} == {("MASK", 0.1)}
+
+
 def test_a_glb_is_unlit_and_blended_and_does_not_shear(tmp_path):
     rig = blender.load("skelform", source := files.write_skf(tmp_path, files.puppet()))
-    before, data = poses(rig, ["hop"]), converted(source, tmp_path / "out.glb").read_bytes()
-    document = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
-    for material in document["materials"]:
+    before = poses(rig, ["hop"])
+    materials, images = glb_contents(converted(source, tmp_path / "out.glb"))
+    assert {(image[..., 3].min(), image[..., 3].max()) for image in images} == {(0, 255)}
+    for material in materials:
         assert material["alphaMode"] == "BLEND" and "KHR_materials_unlit" in material["extensions"]
         assert "baseColorTexture" in material["pbrMetallicRoughness"]
     after = poses(open_baked(tmp_path / "out.glb", ["hop", "wave"]), ["hop"])

@@ -43,9 +43,10 @@ def portable_material(image: Image, tint: tuple[float, ...]) -> Material:
     tinted = shader.add(
         "Mix", {0: 1, 6: texel.outputs["Color"], 7: factor}, data_type="RGBA", blend_type="MULTIPLY"
     )
-    return _unlit(
-        material, shader, tinted.outputs[2], shader.math("MULTIPLY", texel.outputs["Alpha"], tint[3]), texel
-    )
+    alpha = texel.outputs["Alpha"]
+    if tint[3] != 1:  # Blender 5 takes a factor of 1 to mean opaque, whatever the image has.
+        alpha = shader.math("MULTIPLY", alpha, tint[3])
+    return _unlit(material, shader, tinted.outputs[2], alpha, texel)
 
 
 def _unlit(material: Material, shader: Shader, colour: NodeSocket, alpha: NodeSocket, texel: Any) -> Material:
