@@ -68,11 +68,12 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
 
 
 def _after_frame(scene: Scene, graph: Depsgraph) -> None:
-    """A script may edit a rig and go to a frame at once, and Blender does not say that it did."""
+    """A script may edit a rig and go to a frame at once. Blender tells of that, but not of edits to keys."""
     screen = bpy.context.screen
+    is_edited = graph.id_type_updated("ARMATURE") or graph.id_type_updated("SCENE")
     for rig in _live_rigs(scene) if not (screen and screen.is_animation_playing) else ():
         with _working():
-            if not upkeep.is_only_posed(rig) or upkeep.has_stale_keys(rig, playing_actions(rig)):
+            if upkeep.is_behind(rig, playing_actions(rig), is_edited):
                 upkeep.refresh(rig, playing_actions(rig))
                 upkeep.solve_pose(rig, rig.evaluated_get(graph))
 

@@ -82,7 +82,7 @@ BY_NAME = {found.name: found for found in FORMATS}
 
 def head_of(path: Path) -> bytes:
     with path.open("rb") as stream:
-        return stream.read(_HEAD_BYTES)
+        return stream.read(min(path.stat().st_size, _HEAD_BYTES))
 
 
 def format_of(path: Path) -> Format | None:

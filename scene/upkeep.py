@@ -84,10 +84,14 @@ def is_only_posed(rig: Object) -> bool:
     return known is not None and known.bones == _names(rig) and known.glance == _glance(rig, known)
 
 
-def has_stale_keys(rig: Object, actions: list[Action]) -> bool:
-    """Given that it `is_only_posed`."""
-    baker = _known[rig.session_uid].baker
-    return baker is not None and any(baker.is_stale(rig, action) for action in actions)
+def is_behind(rig: Object, actions: list[Action], is_edited: bool) -> bool:
+    """Whether `refresh` is due. This runs on every change of frame, so it looks no further than it must."""
+    known = _known.get(rig.session_uid)
+    if not (known and known.baker and known.baker.pins):
+        return not is_only_posed(rig)
+    if is_edited and not is_only_posed(rig):
+        return True
+    return any(known.baker.is_stale(rig, action) for action in actions)  # Any edit to a key shows here.
 
 
 def solve_ahead(rig: Object) -> None:

@@ -59,6 +59,18 @@ def test_a_channel_that_is_keyed_for_the_first_time_does_not_linger(rig, tmp_pat
     assert bpy.data.objects["cape: c (Default)"].color[:] == (1, 1, 1, 1)
 
 
+def test_a_key_that_a_script_turns_into_a_mirroring_plays_true_on_the_next_frame(tmp_path):
+    def arm(last_scale):
+        bones = [files.bone("upper"), files.bone("lower", 0, (40, 10), 0.6, visual=files.visual("a"))]
+        keys = [files.key(0, 0, "ScaleX", 1.0), files.key(10, 0, "ScaleX", last_scale)]
+        return files.write_skf(tmp_path, files.character(bones, {"flip": keys}), f"arm {last_scale}.skf")
+
+    blender.load("skelform", arm(2.0))
+    blender.curve("flip", "upper", "scale", 1).keyframe_points[1].co.y = -2
+    blender.go_to(10)
+    assert blender.apart(blender.drawn_pixels(), games.SkelForm(arm(-2.0)).pose("flip", 10)[1]) < 0.02
+
+
 def test_a_new_draw_order_shows(rig, tmp_path):
     rig.pose.bones["cape"]["draw_order"] = 50
     rig.update_tag()

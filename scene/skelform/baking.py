@@ -49,9 +49,11 @@ class Baker:
         self._settings = [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
         self._inputs = channels + self._settings
         rows = {bone.name: row for row, bone in enumerate(pose_bones(rig))}
-        self._places = [
+        places = [
             3 * (_TRANSFORMS.index(part) * len(rows) + rows[bone]) + axis for bone, part, axis in channels
         ]
+        self._places = np.array(places, int)
+        self._is_loose = np.array([target not in keyed for target in self._inputs], bool)
         self._own_path = Target(self.bone, "[").path
         self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
@@ -180,12 +182,15 @@ class Baker:
         return self.solver.physics(rig) if rig.get(BAKE_PHYSICS) else {}
 
     def _posed(self, rig: Object) -> dict[Target, float]:
+        return dict(zip(self._inputs, self._input_values(rig).tolist(), strict=True))
+
+    def _input_values(self, rig: Object) -> Floats:
         assert rig.pose
         transforms = np.empty((len(_TRANSFORMS), 3 * len(rig.pose.bones)), np.float32)
         for attribute, row in zip(_TRANSFORMS, transforms, strict=True):
             rig.pose.bones.foreach_get(attribute, row)
         settings = [pose_bone(rig, target.bone).get(target.custom_name or "", 0) for target in self._settings]
-        return dict(zip(self._inputs, [*transforms.ravel()[self._places].tolist(), *settings], strict=True))
+        return np.append(transforms.take(self._places), np.array(settings, float))
 
     def _unkeyed(self, rig: Object) -> dict[Target, float]:
         """What each input holds in a clip that does not key it."""
@@ -204,8 +209,7 @@ class Baker:
             return ""
         playing = compat.curves_of(action, rig.animation_data)
         own = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
-        loose = [value for target, value in self._posed(rig).items() if target not in self.keyed]
-        digest = hashlib.sha1(np.array(loose).tobytes(), usedforsecurity=False)
+        digest = hashlib.sha1(self._input_values(rig)[self._is_loose].tobytes(), usedforsecurity=False)
         digest.update(
             repr((self.structure, len(playing) > len(own), Span.exactly(action), self.physics(rig))).encode()
         )

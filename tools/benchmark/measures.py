@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+import timeit
 import tracemalloc
 import zipfile
 from collections.abc import Callable, Iterator
@@ -33,6 +34,7 @@ from . import samples
 from .samples import Size
 
 ROUNDS = 5
+STEPS = 200
 FRAME = 1 / 60
 
 Work = Callable[[], object]
@@ -122,13 +124,16 @@ def interaction(character: Path) -> Iterator[Row]:
         target.location.x += 0.01
         context.view_layer.update()
 
-    change = median(
-        seconds(lambda: context.scene.frame_set(context.scene.frame_current + 1), rounds=1) for _ in range(40)
-    )
-    yield _timed("A frame change : a 60 Hz frame", change, FRAME, 0.25)
-    yield _timed(
-        "A drag of an IK target : a 60 Hz frame", median(seconds(drag, rounds=1) for _ in range(40)), FRAME, 1
-    )
+    def next_frame() -> None:
+        scene = context.scene
+        scene.frame_set((scene.frame_current + 1) % (scene.frame_end + 1))
+
+    for what, work, target_share in (
+        ("A frame change", next_frame, 0.25),
+        ("A drag of an IK target", drag, 1),
+    ):
+        usual = median(timeit.repeat(work, number=1, repeat=STEPS))
+        yield _timed(f"{what} : a 60 Hz frame", usual, FRAME, target_share)
 
 
 def many_keys(folder: Path) -> Iterator[Row]:
