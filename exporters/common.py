@@ -13,6 +13,7 @@ from ..scene.meshes import mesh_of
 from ..scene.progress import counted
 from ..scene.rig import RigRecord, parts_of, rest_matrix
 from ..scene.sampling import Player, outside_curves
+from ..scene.state import current_scene
 from ..scene.stored import name_before_copying, name_of, recall
 from ..scene.surface import Surface, SurfaceReader
 
@@ -22,6 +23,10 @@ _SHAPES = ("CURVE", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL")
 def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> list[Action]:
     if not player.clips and outside_curves(player.rig):
         message = "other objects move it, but it has no clip to hold that; add one that spans the motion"
+        report.warn(Place(within=player.rig.name), message)
+    render = current_scene().render
+    if player.clips and render.frame_map_old != render.frame_map_new:
+        message = "its clips are exported without the scene's Time Stretching; scale their keys instead"
         report.warn(Place(within=player.rig.name), message)
     wanted = split_list(settings.clips)
     if not wanted:
@@ -35,10 +40,10 @@ def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> lis
     return [clip for clip, known in names.items() if set(known) & set(wanted)]
 
 
-def surfaces_of(rig: Object, report: Report) -> Iterator[Surface]:
+def surfaces_of(player: Player, report: Report) -> Iterator[Surface]:
     """All that the rig shows in a render. An original comes before its copies."""
-    reader = SurfaceReader(rig, report)
-    for part in counted(sorted(parts_of(rig), key=lambda part: part.name)):
+    reader = SurfaceReader(player.rig, player.movers, report)
+    for part in counted(sorted(parts_of(player.rig), key=lambda part: part.name)):
         place = Place(within=f"{part.type.lower()} {part.name}")
         if part.type in _SHAPES:
             report.warn(place, "left out: convert it to a mesh first")

@@ -42,6 +42,11 @@ def remove_curves(action: Action, curves: list[FCurve], animation: AnimData | No
         holder.fcurves.remove(curve)
 
 
+def is_muted(curve: FCurve) -> bool:
+    """An assigned action with slots plays on, though a curve's group is muted."""
+    return curve.mute or bool(not _HAS_SLOTS and curve.group and curve.group.mute)
+
+
 def takes_curves(action: Action) -> bool:
     """A new action has no slot until its first key."""
     return not _HAS_SLOTS or _channel_bag(action) is not None

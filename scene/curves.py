@@ -176,11 +176,8 @@ def value_range(curve: FCurve) -> tuple[float, float]:
 
 
 def playing_curves(action: Action, rig: Object) -> list[FCurve]:
-    return [
-        curve
-        for curve in compat.curves_of(action, rig.animation_data)
-        if not (curve.mute or curve.is_empty or (curve.group and curve.group.mute))
-    ]
+    curves = compat.curves_of(action, rig.animation_data)
+    return [curve for curve in curves if not (curve.is_empty or compat.is_muted(curve))]
 
 
 def bone_curves(action: Action, rig: Object) -> dict[Target, FCurve]:

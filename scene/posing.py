@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ..formats.numbers import Floats
 from .rig import pose_bones
-from .setup import REST_POSE
+from .setup import REST_PLACE, REST_POSE
 from .state import current_layer
 
 
@@ -19,7 +19,7 @@ class Posing:
     def __init__(self, rig: Object) -> None:
         self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
         self._posed = {attribute: self._read(attribute) for attribute in REST_POSE}
-        self._placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_POSE}
+        self._placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_PLACE}
         self._custom = [
             (bone.name, name, _copied(value)) for bone in pose_bones(rig) for name, value in bone.items()
         ]
@@ -44,7 +44,8 @@ class Posing:
             values = self._read(attribute)
             values[[rows[name] for name in self._names]] = kept
             self._rig.pose.bones.foreach_set(attribute, values.ravel())
-            setattr(self._rig, attribute, self._placed[attribute])
+        for attribute, placed in self._placed.items():
+            setattr(self._rig, attribute, placed)
         self._rig.update_tag(refresh={"DATA"})
         current_layer().update()
 

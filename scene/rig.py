@@ -128,7 +128,8 @@ def rest_matrix(part: Object) -> Matrix:
     if part.parent is None:
         return part.matrix_basis.copy()
     above = rest_matrix(part.parent)
-    if part.parent_type == "BONE" and (bone := armature_of(part.parent).bones.get(part.parent_bone)):
+    bone = armature_of(part.parent).bones.get(part.parent_bone) if part.parent_type == "BONE" else None
+    if bone and not bone.use_relative_parent:
         above = above @ bone.matrix_local @ Matrix.Translation((0, bone.length, 0))
     return above @ part.matrix_parent_inverse @ part.matrix_basis
 

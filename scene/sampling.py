@@ -17,7 +17,7 @@ from .curves import CONSTANT, Target, curves_by_target, is_solved, playing_curve
 from .posing import pose_kept
 from .progress import counted
 from .rig import lineage, pose_bones, rest_matrix
-from .setup import REST_POSE, posed_value, set_value, setup_value
+from .setup import REST_PLACE, posed_value, set_value, setup_value
 from .state import current_scene, set_for_now, unwatched
 
 
@@ -39,16 +39,21 @@ class Player:
     @cached_property
     def _keyed_on_object(self) -> set[tuple[str, int]]:
         curves = (curve for clip in self.clips for curve in playing_curves(clip, self.rig))
-        return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_POSE}
+        return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_PLACE}
 
     @cached_property
+    def movers(self) -> set[Object]:
+        """Those of the armature object and its parents that may move by themselves."""
+        rig = self.rig
+        drivers = rig.animation_data.drivers if rig.animation_data else ()
+        is_driven = any(driver.data_path in REST_PLACE for driver in drivers)
+        parents = {above for above in lineage(rig.parent) if above.animation_data or above.constraints}
+        return parents | {rig} if self._keyed_on_object or rig.constraints or is_driven else parents
+
+    @property
     def moves_as_a_whole(self) -> bool:
         """Whether the armature object may move, besides its bones."""
-        rig = self.rig
-        drivers = self.rig.animation_data.drivers if self.rig.animation_data else ()
-        is_carried = any(above.animation_data or above.constraints for above in lineage(rig.parent))
-        is_driven = any(driver.data_path in REST_POSE for driver in drivers)
-        return bool(self._keyed_on_object or rig.constraints or is_carried or is_driven)
+        return bool(self.movers)
 
     def unkeyed_value(self, target: Target) -> float:
         setup = setup_value(self.rig, target) if target in self.keyed else None
@@ -92,7 +97,7 @@ class Player:
 
     @contextmanager
     def _staged(self, action: Action | None) -> Iterator[Scene]:
-        """A scene with the rig alone: it is quick, and Blender writes none of its results back."""
+        """A scene of its own, as Blender writes none of that one's results back."""
         rig = self.rig
         with ExitStack() as undo:
             undo.enter_context(unwatched())
@@ -107,11 +112,8 @@ class Player:
             undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
             compat.assign_action(animation, action)
             self._clear_keyed_channels()
-            stage = bpy.data.scenes.new("Rigport sampling")
+            stage = _new_stage(rig)
             undo.callback(bpy.data.scenes.remove, stage)
-            stage.render.fps = current_scene().render.fps
-            stage.render.fps_base = current_scene().render.fps_base
-            stage.collection.objects.link(rig)
             yield stage
 
     def _clear_keyed_channels(self) -> None:
@@ -119,7 +121,20 @@ class Player:
             if (value := setup_value(self.rig, target)) is not None:
                 set_value(self.rig, target, value)
         for attribute, component in self._keyed_on_object:
-            getattr(self.rig, attribute)[component] = REST_POSE[attribute][component]
+            getattr(self.rig, attribute)[component] = REST_PLACE[attribute][component]
+
+
+def _new_stage(rig: Object) -> Scene:
+    """The rig alone is quickest, but a driver may ask for the scene that it plays in."""
+    drivers = (curve.driver for curve in animation_of(rig).drivers if curve.driver)
+    reads_scene = any(each.type == "CONTEXT_PROP" for driver in drivers for each in driver.variables)
+    scene = current_scene()
+    stage = scene.copy() if reads_scene else bpy.data.scenes.new("Rigport sampling")
+    stage.render.fps, stage.render.fps_base = scene.render.fps, scene.render.fps_base
+    stage.render.frame_map_new = stage.render.frame_map_old
+    if rig not in stage.collection.objects.values():
+        stage.collection.objects.link(rig)
+    return stage
 
 
 def outside_curves(rig: Object) -> list[FCurve]:

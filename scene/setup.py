@@ -17,6 +17,11 @@ REST_POSE = {
     "rotation_axis_angle": (0, 0, 1, 0),
     "scale": (1, 1, 1),
 }
+REST_PLACE = REST_POSE | {
+    f"delta_{name}": rest for name, rest in REST_POSE.items() if name != "rotation_axis_angle"
+}
+"""The same for an object, which also has delta transforms."""
+
 SETUP_SCALE = "setup_scale"
 """On a pose bone, as a rest pose cannot hold scale."""
 

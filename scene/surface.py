@@ -20,6 +20,7 @@ from .state import set_for_now
 OWN_MODIFIER = "Rigport"
 """Starts the name of each modifier that we add to mimic a game. Exporters look past those."""
 
+_PLAIN_PARENTS = ("OBJECT", "BONE")
 _REFERENCES = ("object", "mirror_object", "offset_object", "origin", "target")
 _FOLLOWING_SURFACE = ("SUBSURF", "TRIANGULATE", "EDGE_SPLIT", "WEIGHTED_NORMAL", "WELD", "NODES")
 """Modifiers that do much the same before the skin as after it."""
@@ -50,8 +51,9 @@ class Surface:
 class SurfaceReader:
     """Reads the meshes of one rig. Hundreds may share a material, which is looked into once."""
 
-    def __init__(self, rig: Object, report: Report) -> None:
-        self._rig, self._report = rig, report
+    def __init__(self, rig: Object, movers: set[Object], report: Report) -> None:
+        """`movers` are the objects that move the rig as a whole."""
+        self._rig, self._movers, self._report = rig, movers, report
         self._to_rig = np.linalg.pinv(np.array(rest_matrix(rig)))
         self._uv_layer_of, self._alters_image = cache(uv_layer_of), cache(alters_image)
 
@@ -62,6 +64,11 @@ class SurfaceReader:
             surface = Surface(part, matrix, points, self._polygons(part, mesh), weights)
         if lost := _unexported(part, self._rig, surface):
             message = f"the game will not show {' or '.join(lost)}; only bones can move a mesh there"
+            self._report.warn(surface.place, message)
+        if is_skinned_to(part, self._rig) and not (
+            self._movers.issubset(lineage(part)) or carrying_bone(part, self._rig)
+        ):
+            message = "the game moves it with the armature object, and Blender does not; parent it to that"
             self._report.warn(surface.place, message)
         for material in dict.fromkeys(polygon.material for polygon in surface.polygons):
             if material and self._alters_image(material):
@@ -125,7 +132,11 @@ def _follows_pose(part: Object) -> bool:
 
 
 def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
-    skins = [modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier)]
+    skins = [
+        each
+        for each in part.modifiers
+        if isinstance(each, ArmatureModifier) and each.object and each.show_render
+    ]
     hangers = list(takewhile(lambda each: each not in lineage(rig), lineage(part)))
     animations = [each.animation_data for each in hangers if each.animation_data]
     constrained = (each for each in hangers if any(constraint.enabled for constraint in each.constraints))
@@ -137,7 +148,9 @@ def _unexported(part: Object, rig: Object, surface: Surface) -> list[str]:
         "the object's constraints": not all(map(adoption, constrained)),
         "what its modifiers make of the pose": _follows_pose(part),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
-        "a second armature": any(skin.object not in (rig, None) and skin.show_render for skin in skins),
+        "a second Armature modifier": len(skins) > 1 or any(skin.object != rig for skin in skins),
+        "the vertex group that masks its Armature modifier": any(skin.vertex_group for skin in skins),
+        "its Parent Type": any(each.parent and each.parent_type not in _PLAIN_PARENTS for each in hangers),
         "Preserve Volume": len(surface.weights) > 1
         and any(skin.use_deform_preserve_volume for skin in skins),
         "bendy bones": skins

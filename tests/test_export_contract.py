@@ -160,3 +160,88 @@ def test_motion_that_is_not_exported_is_named(kind, tmp_path):
     with blender.warnings() as found:
         blender.save(kind, tmp_path)
     assert sorted(each.split(":")[0] for each in found) == ["Rig", "mesh top"]
+
+
+def hang_by_relative_parenting(rig, top):
+    top.modifiers.clear()
+    rigs.hang(top, rig, "high").matrix_parent_inverse.identity()
+    rig.data.bones["high"].use_relative_parent = True
+
+
+def key_a_delta_transform(rig, top):
+    for frame, x in ((10, 0.3), (0, 0.0)):
+        rig.delta_location.x = x
+        rig.keyframe_insert("delta_location", frame=frame)
+
+
+def drive_from_the_scene(rig, top):
+    scene = bpy.context.scene
+    for frame, lift in ((10, 0.3), (0, 0.0)):
+        scene["lift"] = lift
+        scene.keyframe_insert('["lift"]', frame=frame)
+    driver = rig.pose.bones["high"].driver_add("location", 1).driver
+    driver.type, variable = "SUM", driver.variables.new()
+    variable.type = "CONTEXT_PROP"
+    variable.targets[0].data_path = '["lift"]'
+
+
+def mute_a_group(rig, top):
+    action = bpy.data.actions["shift"]
+    curve = blender.curve("shift", "low", "location")
+    curve.group = curve.group or action.groups.new("low")
+    curve.group.mute = True
+
+
+@KINDS
+@pytest.mark.parametrize(
+    "change", [hang_by_relative_parenting, key_a_delta_transform, drive_from_the_scene, mute_a_group]
+)
+def test_less_usual_setups_play_as_in_blender(kind, change, tmp_path):
+    rig = stick(kind)
+    change(rig, bpy.data.objects["top"])
+    blender.go_to(4)
+    before = snapshot()
+    with blender.warnings() as found:
+        path = blender.save(kind, tmp_path, clips="shift")
+    assert found == [] and snapshot() == before
+    assert compare.WITH[kind](rig, path, "shift") < compare.TOLERANCE[kind]
+
+
+def mask_the_skin(rig, top):
+    top.modifiers[0].vertex_group = top.vertex_groups.new(name="mask").name
+
+
+def skin_twice(rig, top):
+    top.modifiers.new("Again", "ARMATURE").object = rig
+
+
+def skin_by_parent_type(rig, top):
+    top.modifiers.clear()
+    top.parent_type = "ARMATURE"
+
+
+def move_the_rig_without_its_mesh(rig, top):
+    top.parent, rig.parent = None, moving_empty()
+
+
+def stretch_time(rig, top):
+    bpy.context.scene.render.frame_map_new = 200
+
+
+@KINDS
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (mask_the_skin, "vertex group that masks"),
+        (skin_twice, "second Armature modifier"),
+        (skin_by_parent_type, "Parent Type"),
+        (move_the_rig_without_its_mesh, "parent it"),
+        (stretch_time, "Time Stretching"),
+    ],
+)
+def test_a_setup_that_the_game_shows_otherwise_is_named(kind, change, words, tmp_path):
+    rig = stick(kind)
+    change(rig, bpy.data.objects["top"])
+    with blender.warnings() as found:
+        blender.save(kind, tmp_path)
+    assert len(found) == 1 and words in found[0]

@@ -257,3 +257,26 @@ def test_a_longer_range_makes_a_longer_clip_and_a_key_between_frames_a_higher_ra
         (30, 15),
     ]
     assert compare.with_skelform(rig, path, "wave", step=2) < 0.02
+
+
+def test_a_mirrored_character_keeps_its_paths_pivots_and_sprites(tmp_path):
+    document = files.puppet()
+    for number in (0, 2, 3):
+        document["visuals"][number] |= {"pivot_pos": xy(0.25, 0.5), "pivot_rot": 0.4}
+    rig = blender.load("skelform", files.write_skf(tmp_path, document))
+    rig.scale.x = -1
+    with blender.warnings() as found:
+        path = blender.save("skelform", tmp_path)
+    assert len(found) == 1 and "IK is off" in found[0] and "mirrored" in found[0]
+    assert "vertices" not in files.member(path)["visuals"][0]
+    for clip in ("wave", "hop"):
+        assert compare.with_skelform(rig, path, clip) < 0.25
+
+
+def test_joined_cards_are_named(rig, tmp_path):
+    cards = [card("body"), card("cape")]
+    with bpy.context.temp_override(active_object=cards[0], selected_editable_objects=cards):
+        bpy.ops.object.join()
+    with blender.warnings() as found:
+        blender.save("skelform", tmp_path)
+    assert sum("another card is joined" in each for each in found) == 1

@@ -102,10 +102,13 @@ def gather_pieces(stage: Stage, has_clips: bool) -> list[Piece]:
     pieces: list[Piece] = []
     variants = stage.sheets.variants()
     materials = stage.rig.get(SHEET_MATERIALS, {})
-    for surface in surfaces_of(stage.rig, stage.report):
+    for surface in surfaces_of(stage.player, stage.report):
         card = recall(surface.part, CardRecord)
         if card and card.slot not in stage.skeleton.by_slot:
             continue  # Its bone was deleted, so it is scaled to nothing.
+        if card and _is_joined(surface, card, stage):
+            message = "another card is joined to it, and the game cannot swap or bind the two apart"
+            stage.report.warn(surface.place, message)
         texture = variants.get(card.texture, {}).get(card.style) if card else None
         for piece in _pieces_of(surface, stage):
             is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
@@ -116,6 +119,11 @@ def gather_pieces(stage: Stage, has_clips: bool) -> list[Piece]:
             Place(within=stage.rig.name), "there is nothing to export: no meshes, and no clips"
         )
     return pieces
+
+
+def _is_joined(surface: Surface, card: CardRecord, stage: Stage) -> bool:
+    marks = (stage.helpers.get(bone) for bone, weights in surface.weights.items() if weights.any())
+    return any(CardRecord(mark.slot, mark.texture, mark.style) != card for mark in marks if mark)
 
 
 def _pieces_of(surface: Surface, stage: Stage) -> list[Piece]:

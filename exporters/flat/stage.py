@@ -79,6 +79,11 @@ class Stage:
         """Whether the armature object is neither turned nor stretched."""
         return bool(np.allclose(self.to_game[:3, :3], to_pixels(1)[:3, :3] * self.to_game[0, 0], atol=1e-4))
 
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether the armature object shows its art the other way round."""
+        return bool(np.linalg.det(self.to_game[:2, [0, 2]]) < 0)
+
     @cached_property
     def nearness(self) -> dict[tuple[str, int], float]:
         return wiring.depths(wiring.looks_of(self.rig, wiring.drawing_bones(self.rig), self.player.keyed))

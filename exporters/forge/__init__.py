@@ -44,7 +44,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
         for name, action in zip(clip_names(actions), actions, strict=True)
     }
     palette = Palette(record, location, report)
-    parts = gather_parts(rig, to_game, palette, partial(_shears, takes), report)
+    parts = gather_parts(player, to_game, palette, partial(_shears, takes), report)
     palette.add_spares(rig)
     if not takes and any(part.placement is not None for part in parts):
         takes[_REST_CLIP] = Take(player, None, to_game, settings.tolerance, report)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
 
 from ...formats.forge.model import UNITS_PER_BLOCK, Element
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Report
 from ...scene.forge import REST_SWITCH
 from ...scene.meshes import has_moving_shape
+from ...scene.sampling import Player
 from ...scene.stored import name_before_copying
 from ..common import surfaces_of
 from .boxes import Box, find_boxes
@@ -38,12 +38,12 @@ class Part:
 
 
 def gather_parts(
-    rig: Object, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
+    player: Player, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
 ) -> list[Part]:
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
     found: list[Box] = []
-    for surface in surfaces_of(rig, report):
+    for surface in surfaces_of(player, report):
         if has_moving_shape(surface.part):
             report.warn(surface.place, "its shape keys stand still; only joints can move an element")
         found += find_boxes(surface, to_model)

@@ -116,9 +116,12 @@ class Cast:
         first, last = chain.bones[0], chain.bones[-1]
         if chain.target >= 0 and not self.character.baked_ik and not can_solve(chain, self.stage.skeleton):
             place = Place(within=f"bone {self.stage.skeleton.names[first]}")
-            self.stage.report.warn(
-                place, "its IK is off, as a bone of the chain is moved by more than its own keys"
+            cause = (
+                "a bone of the chain is moved by more than its own keys"
+                if self.stage.is_upright and not self.stage.player.moves_as_a_whole
+                else "the armature object is turned, mirrored or animated"
             )
+            self.stage.report.warn(place, f"its IK is off, and exported as keys, as {cause}")
             chain = replace(chain, target=-1)
         mode = MODES[int(self.setting(first, IK_MODE))]
         constraint = CONSTRAINTS[int(self.setting(first, IK_CONSTRAINT))]

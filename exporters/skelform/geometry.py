@@ -54,6 +54,8 @@ def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
             if mark.role != RIDES:
                 carrier.rest = rest_frames((stage.to_game @ np.array(posed.bone.matrix_local))[None])[0]
                 carrier.takes_pivot = not carrier.is_path
+            if carrier.is_path and stage.is_mirrored:  # The game follows the path's left side, as before.
+                carrier.rest.rot += np.pi
         carriers.append(carrier)
     return carriers
 

@@ -66,6 +66,8 @@ def _slot_drawers(cast: Cast, number: int, cards: list[Piece], wardrobe: Wardrob
     """A bone has one shape for all its textures. Cards of other shapes go to children."""
     stage, name = cast.stage, cast.stage.skeleton.names[number]
     record = recall(pose_bone(stage.rig, name).bone, VisualRecord) or VisualRecord()
+    if stage.is_mirrored:
+        record = _mirrored(record)
     by_texture: dict[str, list[Piece]] = {}
     for piece in cards:
         by_texture.setdefault(piece.card.texture if piece.card else "", []).append(piece)
@@ -89,6 +91,14 @@ def _slot_drawers(cast: Cast, number: int, cards: list[Piece], wardrobe: Wardrob
         _add_setup_looks(visual, cast, number, drawer)
         drawer.bone = _give(cast, number, replace(visual, extra=record.extra), f"{name} {order + 1}", frame)
     return [drawer for _, _, drawer in shapes]
+
+
+def _mirrored(record: VisualRecord) -> VisualRecord:
+    """Each bone keeps its x axis, so y turns over: in a mesh's vertices, and in a sprite's pivot."""
+    scale = record.pivot_scale.conjugate() if record.is_folded and not record.is_mesh else record.pivot_scale
+    return replace(
+        record, pivot_pos=record.pivot_pos.conjugate(), pivot_rot=-record.pivot_rot, pivot_scale=scale
+    )
 
 
 def _add_setup_looks(visual: Visual, cast: Cast, number: int, drawer: Drawer) -> None:

@@ -103,7 +103,7 @@ def old_runtime():
 
 
 class SkelForm:
-    """A file in `skelform-python`. That leaves sprites and hiding to the engine, so those are added here."""
+    """A file in `skelform-python`. That leaves sprites, pivot shifts and hiding to the engine, as here."""
 
     def __init__(self, path):
         self.document = member(path)
@@ -146,8 +146,11 @@ class SkelForm:
             )
             size = visual and self.sizes.get(self._stepped(clip, frame, bone.id, "Texture", visual.tex))
             if size and not hidden[-1] and (abs(bone.scale.x * bone.scale.y) > 1e-9 or visual.binds):
-                points += self._corners(bone, visual, size)
-        return np.array([(bone.pos.x, bone.pos.y) for bone in bones]), np.array([(p.x, p.y) for p in points])
+                shift = self._pivot_shift(bone, visual, size)
+                points += [
+                    (each.x + shift.real, each.y + shift.imag) for each in self._corners(bone, visual, size)
+                ]
+        return np.array([(bone.pos.x, bone.pos.y) for bone in bones]), np.array(points)
 
     def _hold_first_keys(self, clip):
         """The editor holds a channel's first key before it, where this runtime leaves the bone as it was."""
@@ -175,6 +178,11 @@ class SkelForm:
             else []
         )
         return setup if not keys else keys[-1].value_str if element == "Texture" else keys[-1].value
+
+    def _pivot_shift(self, bone, visual, size):
+        pivot = getattr(visual, "pivot_pos", None)
+        shift = complex(pivot.x * size["x"], pivot.y * size["y"]) * np.exp(1j * bone.rot) if pivot else 0j
+        return complex(shift.real * bone.scale.x, shift.imag * bone.scale.y)
 
     def _corners(self, bone, visual, size):
         if visual.vertices:
