@@ -186,6 +186,7 @@ def drive_from_the_scene(rig, top):
 
 
 def mute_a_group(rig, top):
+    bpy.data.actions.remove(bpy.data.actions["bend"])  # With it, the bone would be sampled.
     action = bpy.data.actions["shift"]
     curve = blender.curve("shift", "low", "location")
     curve.group = curve.group or action.groups.new("low")

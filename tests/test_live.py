@@ -163,3 +163,38 @@ def test_a_change_to_a_constraint_on_a_target_plays_true(rig, tmp_path):
     for influence in (0.1, 0.4):
         follow.influence = influence
         assert compare.with_skelform(rig, blender.save("skelform", tmp_path), "wave") < 0.25
+
+
+@pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
+def test_applying_the_rigs_location_changes_nothing_that_is_seen(kind, tmp_path):
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
+    clip = rig.animation_data.action.name
+    rig.location = (0.5, 0, 0.25)
+    blender.seek(rig, clip, 0.5)
+    before = blender.drawn()
+    bpy.ops.object.transform_apply()
+    blender.seek(rig, clip, 0.5)
+    assert blender.apart(blender.drawn(), before) < 1e-3
+    assert compare.WITH[kind](rig, blender.save(kind, tmp_path), clip) < compare.TOLERANCE[kind]
+
+
+@pytest.mark.parametrize("kind", ["skelform", "rigsheet"])
+@pytest.mark.parametrize("is_applied", [False, True])
+@pytest.mark.parametrize(("turn", "scale"), [(0.5, 1), (0, -1)])
+def test_a_turned_or_mirrored_rig_exports_as_it_is_seen(kind, is_applied, turn, scale, tmp_path):
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
+    rig.rotation_euler.y, rig.scale.x = turn, scale
+    if is_applied:
+        bpy.ops.object.transform_apply()
+    path = blender.save(kind, tmp_path)
+    for track in rig.animation_data.nla_tracks:
+        assert compare.WITH[kind](rig, path, track.name) < compare.TOLERANCE[kind]
+
+
+def test_a_turned_block_names_the_blend_that_changes(tmp_path):
+    rig = blender.load("forge", files.write_sample("forge", tmp_path / "in"))
+    rig.rotation_euler.y = 0.5
+    with blender.warnings() as found:
+        path = blender.save("forge", tmp_path)
+    assert [each.split(":")[0] for each in found] == ["mesh lock"]
+    assert compare.with_forge(rig, path, "spin") < 0.002

@@ -32,9 +32,12 @@ class Part:
     @property
     def counts_resting_joints(self) -> bool:
         """Whether Blender shows a mean that the game would not take, as it leaves out joints at rest."""
-        switches = sum(modifier.name.startswith(REST_SWITCH) for modifier in self.box.surface.part.modifiers)
-        pulling = sum(weight > 0 for weight in self.weights.values())
-        return pulling > max(switches, 1)
+        return sum(weight > 0 for weight in self.weights.values()) > max(self.rest_switches, 1)
+
+    @property
+    def rest_switches(self) -> int:
+        """How many of its joints Blender leaves out while they rest, as the game does."""
+        return sum(modifier.name.startswith(REST_SWITCH) for modifier in self.box.surface.part.modifiers)
 
 
 def gather_parts(
@@ -54,7 +57,12 @@ def gather_parts(
         is_new = box.record.index is None or seen[box.record.index] > 1
         return is_new, 0 if is_new else box.record.index or 0
 
-    return [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
+    parts = [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
+    for part in parts:
+        if part.rest_switches and (part.placement is not None or player.moves_as_a_whole):
+            message = "its joints also carry it into place, so the game blends in one that rests in Blender"
+            report.warn(part.box.surface.place, message)
+    return parts
 
 
 def _part(box: Box, palette: Palette, shears: Callable[[str], bool], report: Report) -> Part:

@@ -143,7 +143,9 @@ class BoneExporter:
         if all(each == [True] for each in states):
             return self._is_plain[parent] or self._is_rigid(parent)
         is_as_imported = self._is_plain[parent] and skeleton.facing(parent) == 1 and not self._offset(number)
-        return is_as_imported and OWN_ANGLE in posed.constraints and all(len(each) == 1 for each in states)
+        # Its own angle counts from the rig's axes, and the game's from the world's.
+        has_own_angle = OWN_ANGLE in posed.constraints and self.stage.is_upright
+        return is_as_imported and has_own_angle and all(len(each) == 1 for each in states)
 
     def _is_rigid(self, number: int) -> bool:
         """Whether a measured bone stays flat, so that its children's own angles still hold."""

@@ -155,7 +155,7 @@ def build_cards(
     switches = [names.claim(plan.name, ".switch") if len(plan.carriers) > 1 else None for plan in plans]
     bones = list(bones)
     for plan, switch in zip(plans, switches, strict=True):
-        if switch:  # With the axes of the rig itself, its pose is just its own scale and shift.
+        if switch:  # Its scale and shift count along the axes of the rig itself.
             bones.append(
                 BonePlan(switch, (0, 0, 0), (0, _DRAW_BONE_PIXELS * sheets.unit, 0), HELPERS, deforms=False)
             )
@@ -183,16 +183,18 @@ def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
         store(pose_bone(rig, name).bone, record)
         if not record.is_switch:
             # Scaled each about its own head, the bones would leave the mesh stretched between them.
-            copy_transforms(rig, name, COLLAPSE, str(switch), "BEFORE_FULL")
+            collapse = copy_transforms(rig, name, COLLAPSE, str(switch), "BEFORE_FULL")
+            collapse.target_space = "LOCAL"  # Applying the object's transform moves the switch's rest.
 
 
-def copy_transforms(rig: Object, bone: str, name: str, source: str, mix: str) -> None:
+def copy_transforms(rig: Object, bone: str, name: str, source: str, mix: str) -> Any:
     constraint: Any = pose_bone(rig, bone).constraints.new("COPY_TRANSFORMS")
     constraint.name = name
     constraint.target = rig
     constraint.subtarget = source
     constraint.owner_space = constraint.target_space = "POSE"
     constraint.mix_mode = mix
+    return constraint
 
 
 def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> None:
