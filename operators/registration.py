@@ -1,7 +1,7 @@
 """Everything that the add-on adds to Blender, and takes away again."""
 
 import atexit
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import bpy
@@ -53,6 +53,11 @@ def _list_formats(menu: Menu, category: str) -> None:
         menu.layout.operator(f"{category}.{kind.operator}", text=f"{kind.label} ({kind.extensions[0]})")
 
 
+def _take_out(host: Any, entry: object) -> None:
+    with suppress(ValueError):  # Scripts often clear a whole list of handlers.
+        host.remove(entry)
+
+
 def register() -> None:
     with ExitStack() as undo:
         for added in (*files.CLASSES, DropHandler, *map(_collection_exporter, FORMATS), *sidebar.CLASSES):
@@ -69,7 +74,7 @@ def register() -> None:
         undo.callback(live.stop_waiting)
         for host, entry in lists:
             host.append(entry)
-            undo.callback(host.remove, entry)
+            undo.callback(_take_out, host, entry)
         add_command: Any = bpy.utils.register_cli_command
         undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", run))
         # The bpy module crashes on exit while a command is still registered.

@@ -80,6 +80,17 @@ def test_disabling_leaves_nothing_behind():
     assert names["traces"]() == enabled and hasattr(bpy.types, "RIGPORT_FH_drop")
 
 
+def test_disabling_works_after_a_script_has_cleared_a_handler_list():
+    handlers = bpy.app.handlers
+    handlers.frame_change_post.clear()
+    try:
+        rigport.unregister()
+        assert not [each for each in handlers.save_pre if each.__module__.startswith("rigport")]
+    finally:
+        rigport.register()
+    assert len(handlers.frame_change_post) == 1
+
+
 @pytest.mark.skipif(not BLENDER, reason="RIGPORT_BLENDER does not name a Blender")
 def test_in_a_real_blender_with_a_clean_profile(built, tmp_path):
     def blender(*words):
