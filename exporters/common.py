@@ -8,12 +8,12 @@ from bpy.types import Action, Object
 from ..formats.numbers import Floats
 from ..formats.options import WriteSettings, split_list
 from ..formats.report import Place, Report, RigportError
-from ..scene.clips import is_exported
+from ..scene.clips import clips_at_other_rates, is_exported
 from ..scene.meshes import mesh_of
 from ..scene.progress import counted
 from ..scene.rig import RigRecord, parts_of, rest_matrix
 from ..scene.sampling import Player, outside_curves
-from ..scene.state import current_scene
+from ..scene.state import current_scene, frames_per_second
 from ..scene.stored import name_before_copying, name_of, recall
 from ..scene.surface import Surface, SurfaceReader
 
@@ -28,7 +28,23 @@ def chosen_clips(player: Player, settings: WriteSettings, report: Report) -> lis
     if player.clips and render.frame_map_old != render.frame_map_new:
         message = "its clips are exported without the scene's Time Stretching; scale their keys instead"
         report.warn(Place(within=player.rig.name), message)
-    wanted = split_list(settings.clips)
+    chosen = _named_clips(player, split_list(settings.clips))
+    warn_of_other_rates(player.rig, chosen, report)
+    return chosen
+
+
+def warn_of_other_rates(rig: Object, actions: list[Action], report: Report) -> None:
+    rates, now = clips_at_other_rates(actions), frames_per_second()
+    for rate in dict.fromkeys(rates.values()):
+        names = ", ".join(action.name for action in rates if rates[action] == rate)
+        message = (
+            f"clips made for {rate:.5g} fps are exported as they play at the scene's {now:.5g} fps, "
+            f"at {now / rate:.0%} of their speed: {names}; use Retime in the sidebar"
+        )
+        report.warn(Place(within=rig.name), message)
+
+
+def _named_clips(player: Player, wanted: list[str]) -> list[Action]:
     if not wanted:
         return [clip for clip in player.clips if is_exported(clip)]
     names = {clip: (clip.name, name_of(clip)) for clip in player.clips}

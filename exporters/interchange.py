@@ -13,7 +13,7 @@ from ..formats import glb
 from ..formats.report import Place, Report
 from ..scene import compat, upkeep
 from ..scene.clips import clips_of
-from ..scene.curves import Target, is_solved, read_keys
+from ..scene.curves import Target, is_solved, read_keys, stretch_keys
 from ..scene.flat.materials import portable_material
 from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
 from ..scene.forge import REST_SWITCH
@@ -23,6 +23,7 @@ from ..scene.rig import pose_bones
 from ..scene.sampling import Player
 from ..scene.state import current_scene, frames_per_second
 from ..scene.stored import has, recall
+from .common import warn_of_other_rates
 from .flattening import flatten
 
 _FINEST_RATE = 240
@@ -73,6 +74,8 @@ def _write_fbx(path: str, report: Report) -> None:
 
 
 def _prepare_for_baking(report: Report) -> None:
+    for rig in (each for each in current_scene().objects if each.type == "ARMATURE"):
+        warn_of_other_rates(rig, clips_of(rig), report)
     for rig in _flat_rigs():
         upkeep.refresh(rig, clips_of(rig))
         _simplify_cards(rig, report)
@@ -137,8 +140,4 @@ def _put_keys_on_frames() -> None:
         action.use_frame_range = True
         action.frame_range = (round(start * factor), round(end * factor))
     for curve in curves:
-        places = np.empty((len(curve.keyframe_points), 2), np.float32)
-        for attribute in ("co", "handle_left", "handle_right"):
-            curve.keyframe_points.foreach_get(attribute, places.ravel())
-            places[:, 0] *= factor
-            curve.keyframe_points.foreach_set(attribute, places.ravel())
+        stretch_keys(curve, factor)

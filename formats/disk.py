@@ -1,5 +1,6 @@
 """Finding files by the names that other files give them, and writing several files as one."""
 
+import hashlib
 import io
 import os
 import re
@@ -14,13 +15,15 @@ from importlib.resources.abc import Traversable
 from pathlib import Path, PurePath
 
 from . import limits
-from .report import Place, RigportError
+from .report import Place, Report, RigportError
 
 Files = dict[Path, bytes]
 """What an export writes. The first file is the one that the user named."""
 
 _LONGEST_NAME = 255
 _DEEPEST_MEMBER = 64
+_FORBIDDEN = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
+_WINDOWS_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(?=\.|$)")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
 
 
@@ -63,8 +66,23 @@ def spelling_of(found: Traversable, parts: Sequence[str]) -> str:
 
 def is_plain_name(name: str) -> bool:
     """Whether a name from a file can be one step of a path, on any system, without leading elsewhere."""
-    is_special = not name.strip(". ") or re.search(r'[\x00-\x1f/\\:*?"<>|]', name)
+    is_special = not name.strip(". ") or _FORBIDDEN.search(name)
     return not is_special and len(name.encode(errors="replace")) <= _LONGEST_NAME
+
+
+def portable_name(name: str) -> str:
+    """A file's name as every system can hold it. Windows drops a last dot or space, and reserves `con`."""
+    allowed = re.sub(r"[. ]$", "_", _FORBIDDEN.sub("_", name))
+    return _WINDOWS_DEVICE.sub(r"\g<0>_", allowed)
+
+
+def is_portable_name(name: str) -> bool:
+    return is_plain_name(name) and portable_name(name) == name
+
+
+def is_finder_data(parts: Sequence[str]) -> bool:
+    """Whether a path is one of the shadows that macOS adds to archives and to foreign disks."""
+    return parts[0] == "__MACOSX" or parts[-1].startswith("._")
 
 
 def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
@@ -77,7 +95,7 @@ def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
     for member in archive.infolist():
         parts = [part for part in re.split(r"[/\\]", member.filename) if part not in ("", ".")]
         is_file = parts and not member.filename.endswith(("/", "\\"))
-        if is_file and ".." not in parts and parts[0] != "__MACOSX" and len(parts) <= _DEEPEST_MEMBER:
+        if is_file and ".." not in parts and not is_finder_data(parts) and len(parts) <= _DEEPEST_MEMBER:
             member.filename = "/".join(parts)
             archive.NameToInfo[member.filename] = member
     archive.filelist = list(archive.NameToInfo.values())
@@ -92,6 +110,27 @@ def read_bytes(file: Traversable) -> bytes:
     if not file.is_file():
         raise RigportError(Place(str(file)), "this is not a file")
     return file.read_bytes()
+
+
+def read_source(file: Traversable, report: Report) -> bytes:
+    """A whole file, noted in the report as one that the rig is made from."""
+    data = read_bytes(file)
+    if isinstance(file, Path):
+        report.sources[file] = digest(data)
+    return data
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def digest_of_file(path: Path) -> str | None:
+    """The digest of a file's bytes, or None if there is no such file or it cannot be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None
 
 
 def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -> bytes:
@@ -109,20 +148,38 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -
 
 
 def write_all(files: Files, *, overwrite: bool = True) -> None:
-    """Write every file or, if anything fails, leave the disk as it was."""
+    """Write every file or, if anything fails, leave the disk as it was. Symbolic links are followed."""
     named = next(iter(files))
     # Rigs of one mod share textures: writing the same bytes again replaces nothing.
-    changed = {path: data for path, data in files.items() if path == named or not _holds(path, data)}
-    for path in changed:
-        if path.is_dir():
-            raise RigportError(Place(str(path)), "is a folder")
+    changed = {path: data for path, data in files.items() if path == named or not holds(path, data)}
+    targets: Files = {}
+    for path, data in changed.items():
         if not overwrite:
             refuse_existing(path)
+        if targets.setdefault(_writable_target(path), data) != data:
+            raise RigportError(Place(str(path)), "a link makes this the same file as another of this export")
     with ExitStack() as spares, ExitStack() as undo:
-        drafts = {path: _draft(path, data, undo) for path, data in changed.items()}
+        drafts = {path: _draft(path, data, undo) for path, data in targets.items()}
         for path, draft in drafts.items():
             _swap_in(draft, path, undo, spares)
         undo.pop_all()
+
+
+def real_path(path: Path) -> Path:
+    """Where a path leads, through any links. Unlike `Path.resolve`, this never raises for a loop."""
+    return Path(os.path.realpath(path))
+
+
+def _writable_target(path: Path) -> Path:
+    """The file behind a path. Swapping a new one in would work on a read-only file too, so that is asked."""
+    target, place = real_path(path), Place(str(path))
+    if target.is_symlink():
+        raise RigportError(place, "is a link that leads in a circle")
+    if target.exists() and not target.is_file():
+        raise RigportError(place, "is a folder" if target.is_dir() else "is not an ordinary file")
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise RigportError(place, "is read-only; make it writable, or choose another place")
+    return target
 
 
 def refuse_existing(path: Path) -> None:
@@ -130,7 +187,7 @@ def refuse_existing(path: Path) -> None:
         raise RigportError(Place(str(path)), "already exists; pass --overwrite to replace it")
 
 
-def _holds(path: Path, data: bytes) -> bool:
+def holds(path: Path, data: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
 
 

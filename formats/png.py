@@ -75,15 +75,19 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 
 
 def _chunks(data: bytes) -> dict[bytes, bytearray]:
-    """The joined bodies of each kind of chunk, as far as the checksums hold."""
+    """The joined bodies of each kind of chunk, as far as the checksums hold.
+
+    As in Blender, a damaged chunk that only describes the image, such as a text, is passed over.
+    """
     chunks: dict[bytes, bytearray] = {}
     start, view = len(SIGNATURE), memoryview(data)
     while start + 12 <= len(data) and b"IEND" not in chunks:
         length, kind = struct.unpack_from(">I4s", data, start)
         end = start + 8 + length
-        if data[end : end + 4] != struct.pack(">I", zlib.crc32(view[start + 4 : end])):
+        if data[end : end + 4] == struct.pack(">I", zlib.crc32(view[start + 4 : end])):
+            chunks.setdefault(kind, bytearray()).extend(view[start + 8 : end])
+        elif not (kind.isalpha() and kind[:1].islower()):
             break
-        chunks.setdefault(kind, bytearray()).extend(view[start + 8 : end])
         start = end + 4
     return chunks
 

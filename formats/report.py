@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 
 _MOST_REPEATS = 10
 
@@ -50,6 +51,8 @@ class Report:
     """What one import, export or check has to say, gathered and shown at its end."""
 
     findings: list[Finding] = field(default_factory=list)
+    sources: dict[Path, str] = field(default_factory=dict, kw_only=True)
+    """The files on disk that an import took a rig from, each with the digest of its bytes."""
     _refusal: RigportError | None = None
     _known: set[Finding] = field(default_factory=set)
     _repeats: Counter[tuple[str, str]] = field(default_factory=Counter)

@@ -1,22 +1,26 @@
 """Scenes from the formats that Blender reads by itself."""
 
 import re
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import bpy
 
-from ..formats.report import Place, RigportError
+from ..formats.report import Place, Report, RigportError
+from .opened_file import settle_opened_file
 
 
 def empty_scene() -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
 
 
-def open_scene(path: Path, kind: str) -> None:
+def open_scene(path: Path, kind: str, report: Report) -> None:
     """`kind` is `blend`, `glb` or `fbx`."""
     try:
         if kind == "blend":
             bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False, use_scripts=False)
+            settle_opened_file(report)
             return
         empty_scene()
         if kind == "glb":
@@ -24,6 +28,7 @@ def open_scene(path: Path, kind: str) -> None:
         else:
             bpy.ops.import_scene.fbx(filepath=str(path))
         _restore_clip_names()
+        _drop_carried_records()
     except RuntimeError as error:
         lines = [
             line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")
@@ -42,3 +47,13 @@ def _restore_clip_names() -> None:
             for strip in track.strips:
                 if strip.action and strip.action.name == f"{track.name}_{rig.name}":
                     strip.action.name = track.name
+
+
+def _drop_carried_records() -> None:
+    """Our custom properties describe the rig that was exported to such a file, not the one made from it."""
+    bones = [bone for rig in bpy.data.objects if rig.pose for bone in rig.pose.bones]
+    blocks = (bpy.data.objects, bpy.data.actions, bpy.data.materials)
+    owners: list[Any] = [*bones, *(bone.bone for bone in bones), *chain.from_iterable(blocks)]
+    for owner in owners:
+        for name in [name for name in owner.keys() if name.startswith("rigport_")]:  # noqa: SIM118
+            del owner[name]

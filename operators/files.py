@@ -1,24 +1,23 @@
 """The import and export operators, one pair for each row of the table."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..formats.disk import write_all
+from ..formats.disk import portable_name
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
-from ..formats.report import Place, Report, RigportError, blamed_on
+from ..formats.report import Place, RigportError, blamed_on
 from ..scene.flat.records import SheetsRecord
-from ..scene.progress import progress_cursor
 from ..scene.rig import rig_to_export
 from ..scene.state import select_only, show_textures
 from ..scene.stored import has
+from .messages import reporting
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
+from .replacing import ReplaceFiles, ask_before_replacing, commit_and_tell
 from .table import FORMATS, Format, format_of, head_of
-from .transfer import exported_files, import_file
+from .transfer import import_file, prepare_export
 
 
 class FileOperator(Operator):
@@ -38,20 +37,6 @@ class FileOperator(Operator):
         self.layout.use_property_decorate = False
         for name, _, _ in options_of(self.settings_class):
             self.layout.prop(self, name)
-
-
-@contextmanager
-def reporting(operator: Operator) -> Iterator[Report]:
-    """Show what was found, or else the one thing that went wrong."""
-    report = Report()
-    try:
-        with progress_cursor():
-            yield report
-    except RigportError as error:
-        operator.report({"ERROR"}, str(error))
-    else:
-        for finding in report.findings:
-            operator.report({"WARNING"}, str(finding))
 
 
 class Import(FileOperator):
@@ -79,7 +64,7 @@ class Export(FileOperator):
     def invoke(self, context: Context, event: Event) -> Any:
         with reporting(self):
             rig = rig_to_export()
-            self.filepath = self.filepath or bpy.path.clean_name(rig.name) + self.kind.suffix
+            self.filepath = self.filepath or portable_name(rig.name + self.kind.suffix)
             assert context.window_manager
             context.window_manager.fileselect_add(self)
             return {"RUNNING_MODAL"}
@@ -95,9 +80,11 @@ class Export(FileOperator):
             if not bpy.path.basename(self.filepath):
                 raise RigportError(Place(), "give the export a file name")
             rig = rig_to_export(bpy.data.collections.get(self.collection))
-            files = exported_files(self.kind, rig, path, self.settings(), report)
-            write_all(files)
-            self.report({"INFO"}, f"Exported {next(iter(files))}")
+            export = prepare_export(self.kind, rig, path, self.settings(), report)
+            if self.options.is_invoke and export.foreign_files():
+                ask_before_replacing(export, report)
+            else:
+                commit_and_tell(self, export, report)
             return {"FINISHED"}
         return {"CANCELLED"}
 
@@ -198,4 +185,5 @@ CLASSES = [
     *(_operator_class(Import, kind, kind.import_settings, picked_files()) for kind in FORMATS),
     *(_operator_class(Export, kind, kind.export_settings, saved_file()) for kind in FORMATS),
     ImportAny,
+    ReplaceFiles,
 ]

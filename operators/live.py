@@ -1,6 +1,7 @@
 """The handlers that keep imported rigs live while they are edited."""
 
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -9,20 +10,28 @@ from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
 from ..formats.report import RigportError
-from ..scene import upkeep
+from ..scene import compat, migration, undo, upkeep
 from ..scene.clips import clips_of, playing_actions
 from ..scene.posing import Posing
-from ..scene.state import is_watched, unwatched
+from ..scene.skelform.records import CharacterRecord
+from ..scene.state import current_scene, is_watched, unwatched
+from ..scene.stored import has
 
 _IDLE_SECONDS = 0.5
+_MAIN_THREAD = threading.get_ident()
+"""Blender's, which loads add-ons. With the bpy module, that need not be Python's."""
 
 
-def _live_rigs(scene: Scene) -> list[Object]:
-    """None while we work on the scene ourselves, or a render reads it from another thread."""
+def _may_change_data() -> bool:
+    """False while we work on the scene ourselves, or a job such as a render has it on another thread."""
     app: Any = bpy.app
-    if not is_watched() or app.is_job_running("RENDER"):
+    return threading.get_ident() == _MAIN_THREAD and is_watched() and not app.is_job_running("RENDER")
+
+
+def _live_rigs(objects: Iterable[Object]) -> list[Object]:
+    if not _may_change_data():
         return []
-    return [rig for rig in scene.objects if upkeep.is_kept(rig) and rig.mode != "EDIT" and rig.is_editable]
+    return [rig for rig in objects if upkeep.is_kept(rig) and rig.mode != "EDIT" and rig.is_editable]
 
 
 @contextmanager
@@ -47,13 +56,13 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
 
 
 def _before_edit(scene: Scene, *_: object) -> None:
-    for rig in _live_rigs(scene):
+    for rig in _live_rigs(scene.objects):
         with _working():
             upkeep.solve_ahead(rig)
 
 
 def _after_edit(scene: Scene, graph: Depsgraph) -> None:
-    rigs = _live_rigs(scene)
+    rigs = _live_rigs(scene.objects)
     changed = {update.id.original for update in graph.updates if update.id} if rigs else set()
     has_new_keys = any(isinstance(block, Action) for block in changed)
     for rig in rigs:
@@ -63,6 +72,7 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
                 if not (is_light or _is_dragging()):
                     _catch_up(rig, playing_actions(rig))
                 upkeep.solve_pose(rig, rig.evaluated_get(graph))
+                _note_played(rig, scene, has_new_keys=not is_light)
             if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
                 bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
 
@@ -71,36 +81,86 @@ def _after_frame(scene: Scene, graph: Depsgraph) -> None:
     """A script may edit a rig and go to a frame at once. Blender tells of that, but not of edits to keys."""
     screen = bpy.context.screen
     is_edited = graph.id_type_updated("ARMATURE") or graph.id_type_updated("SCENE")
-    for rig in _live_rigs(scene) if not (screen and screen.is_animation_playing) else ():
+    is_playing = screen is not None and screen.is_animation_playing
+    for rig in _live_rigs(scene.objects):
         with _working():
-            if upkeep.is_behind(rig, playing_actions(rig), is_edited):
+            is_behind = not is_playing and upkeep.is_behind(rig, playing_actions(rig), is_edited)
+            if is_behind:
                 upkeep.refresh(rig, playing_actions(rig))
                 upkeep.solve_pose(rig, rig.evaluated_get(graph))
+            _note_played(rig, scene, has_new_keys=is_behind)
+
+
+def _note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
+    if has(rig, CharacterRecord.KEY):
+        undo.note_played(rig, scene, has_new_keys)
 
 
 def _when_idle() -> float | None:
     if _is_dragging():
         return _IDLE_SECONDS
-    _refresh_all_clips()
+    _refresh_all_clips(current_scene().objects)
     return None
 
 
-def _refresh_all_clips(*_: object) -> None:
+def _refresh_all_clips(objects: Iterable[Object]) -> None:
     """So that every clip plays true in a render, and in a saved file without the add-on."""
-    for rig in _live_rigs(bpy.context.scene) if bpy.context.scene else ():
+    for rig in _live_rigs(objects):
+        with _working(), _in_own_scene(rig) as is_shown:
+            if is_shown:
+                _catch_up(rig, clips_of(rig))
+                upkeep.solve_pose(rig, rig.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+            else:
+                upkeep.refresh(rig, clips_of(rig))
+                upkeep.solve_ahead(rig)
+
+
+@contextmanager
+def _in_own_scene(rig: Object) -> Iterator[bool]:
+    """Work in a scene that has the rig, for its frame and its rate. The value is whether that is on show."""
+    scenes = rig.users_scene
+    if not scenes or current_scene() in scenes:
+        yield bool(scenes)
+        return
+    context: Any = bpy.context
+    with context.temp_override(scene=scenes[0], view_layer=scenes[0].view_layers[0]):
+        yield False
+
+
+def _before_save(*_: object) -> None:
+    _refresh_all_clips(bpy.data.objects)
+
+
+def _after_load(*_: object) -> None:
+    upkeep.forget()
+    migration.migrate_file()
+    migration.note_missing_rates()
+    _refresh_all_clips(each for each in bpy.data.objects if each.override_library)
+
+
+def _after_append(*_: object) -> None:
+    migration.migrate_file()
+
+
+def _after_undo(*_: object) -> None:
+    upkeep.forget()
+    for rig in _live_rigs(current_scene().objects):
         with _working():
-            _catch_up(rig, clips_of(rig))
-            upkeep.solve_pose(rig, rig.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+            undo.keep_restored_pose(rig, current_scene())
 
 
-def _forget(*_: object) -> None:
+def start() -> None:
+    """See to the file that is open. Blender hides its data while it enables an add-on."""
+    if hasattr(bpy.data, "objects"):
+        migration.migrate_file()
+    else:
+        bpy.app.timers.register(migration.migrate_file)
+
+
+def stop() -> None:
     upkeep.forget()
-
-
-def stop_waiting() -> None:
-    upkeep.forget()
-    if bpy.app.timers.is_registered(_when_idle):
-        bpy.app.timers.unregister(_when_idle)
+    for timer in filter(bpy.app.timers.is_registered, (_when_idle, migration.migrate_file)):
+        bpy.app.timers.unregister(timer)
 
 
 def handlers() -> list[tuple[Any, Callable[..., None]]]:
@@ -110,7 +170,10 @@ def handlers() -> list[tuple[Any, Callable[..., None]]]:
         (lists.depsgraph_update_post, _after_edit),
         (lists.depsgraph_update_pre, _before_edit),
         (lists.frame_change_post, _after_frame),
-        (lists.save_pre, _refresh_all_clips),
-        *((each, _forget) for each in (lists.load_post, lists.undo_post, lists.redo_post)),
+        (lists.save_pre, _before_save),
+        (lists.load_post, _after_load),
+        (lists.undo_post, _after_undo),
+        (lists.redo_post, _after_undo),
+        *((each, _after_append) for each in compat.append_handler_lists()),
     ]
     return [(host, persistent(handler)) for host, handler in wanted]

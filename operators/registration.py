@@ -71,7 +71,8 @@ def register() -> None:
             (bpy.types.TOPBAR_MT_file_export, _export_entries),
             *live.handlers(),
         ]
-        undo.callback(live.stop_waiting)
+        undo.callback(live.stop)
+        live.start()
         for host, entry in lists:
             host.append(entry)
             undo.callback(_take_out, host, entry)

@@ -36,6 +36,8 @@ class Format:
     is_flat: bool = False
     is_companion: Callable[[Path, bytes], bool] = lambda path, head: False
     """Whether a file only goes with another, so that a batch does not take it by itself."""
+    folded_path: Callable[[Path], Path] = lambda path: path
+    """One path for all those that an export would write to the same place."""
 
 
 FORMATS = (
@@ -49,6 +51,7 @@ FORMATS = (
         read=forge.load_block,
         import_settings=forge_settings.ImportSettings,
         export_settings=forge_settings.ExportSettings,
+        folded_path=forge.folded_path,
     ),
     Format(
         name="skelform",

@@ -11,7 +11,7 @@ from ..formats.numbers import Floats
 from . import compat
 from .curves import Target
 from .rig import RigRecord, armature_of
-from .state import current_scene
+from .state import current_scene, frames_per_second
 from .stored import Record, has, keep_name, recall, shortened, store
 
 LOOP = "loop"
@@ -25,6 +25,14 @@ TRANSITION_ONLY = "rigport_transition"
 class ClipRecord(Record):
     KEY = "rigport_clip"
     rig_token: str
+
+
+@dataclass
+class RateRecord(Record):
+    """On an action: the frame rate that its keys were made for. Appending it to another scene keeps this."""
+
+    KEY = "rigport_frame_rate"
+    frames_per_second: float
 
 
 @dataclass(frozen=True)
@@ -68,8 +76,23 @@ def new_clip(rig: Object, name: str, frames: float) -> Action:
     action.frame_start, action.frame_end = 0, frames
     if record := recall(rig, RigRecord):
         store(action, ClipRecord(record.token))
+    note_rate(action, frames_per_second())
     park(rig, action)
     return action
+
+
+def note_rate(action: Action, rate: float) -> None:
+    store(action, RateRecord(rate))
+
+
+def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
+    """Those that were made for another frame rate than the scene's, each with that rate."""
+    rates = {action: record.frames_per_second for action in actions if (record := recall(action, RateRecord))}
+    return {
+        action: rate
+        for action, rate in rates.items()
+        if not math.isclose(rate, frames_per_second(), rel_tol=1e-6)
+    }
 
 
 def park(rig: Object, action: Action) -> None:

@@ -57,6 +57,12 @@ def group_named(action: Action, name: str) -> Any:
     return groups.get(name) or groups.new(name)
 
 
+def curves_in_group(action: Action, name: str) -> list[FCurve]:
+    holder = _channel_bag(action) if _HAS_SLOTS else action
+    group = holder.groups.get(name) if holder else None
+    return list(group.channels) if group else []
+
+
 def assign_action(animation: AnimData, action: Action | None) -> None:
     bag = _channel_bag(action, animation) if _HAS_SLOTS and action else None
     animation.action = action
@@ -83,6 +89,12 @@ def node_tree_of(material: Material | World) -> NodeTree:
 
 def strips_of(sequencer: Any) -> Any:
     return sequencer.strips if _HAS_SLOTS else sequencer.sequences
+
+
+def append_handler_lists() -> list[Any]:
+    """The list of handlers that run after linking or appending, where Blender has one."""
+    found = getattr(bpy.app.handlers, "blend_import_post", None)
+    return [] if found is None else [found]
 
 
 def render_to_png(settings: Any) -> None:

@@ -1,6 +1,7 @@
 """F-curves on bones, read and written in bulk."""
 
 import re
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +13,7 @@ from bpy.types import Action, FCurve, Object
 
 from ..formats.numbers import Floats, Ints
 from . import compat
+from .bulk import set_all
 from .rig import armature_of
 
 REST_GROUP = "Rest values"
@@ -19,6 +21,7 @@ REST_GROUP = "Rest values"
 
 SOLVED_GROUP = "Solved by Rigport"
 
+_KEY_PARTS = ("co", "handle_left", "handle_right", "interpolation", "easing")
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
 
 
@@ -87,16 +90,16 @@ def write_curve(action: Action, target: Target, keys: Keys, group: str) -> FCurv
     points.add(count)
     places = np.empty((count, 2), np.float32)
     places[:, 0], places[:, 1] = keys.frames, keys.values
-    points.foreach_set("co", places.ravel())
-    points.foreach_set("interpolation", keys.interpolations.astype(np.int32))
+    set_all(points, "co", places)
+    set_all(points, "interpolation", keys.interpolations)
     if keys.easings is not None:
-        points.foreach_set("easing", keys.easings.astype(np.int32))
+        set_all(points, "easing", keys.easings)
     if keys.handles is None:
         points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
         return curve
     for side, handles in zip(("left", "right"), keys.handles, strict=True):
-        points.foreach_set(f"handle_{side}_type", np.full(count, _FREE, np.int32))
-        points.foreach_set(f"handle_{side}", handles.astype(np.float32).ravel())
+        set_all(points, f"handle_{side}_type", np.full(count, _FREE))
+        set_all(points, f"handle_{side}", handles)
     return curve
 
 
@@ -115,9 +118,8 @@ def write_steps(
 
 def write_rest_value(action: Action, target: Target, value: float, interpolation: int = LINEAR) -> None:
     curve = compat.new_curve(action, target.path, target.component, REST_GROUP)
-    key = curve.keyframe_points.insert(
-        action.frame_range[0], value, options={"FAST"}, keyframe_type="GENERATED"
-    )
+    key = curve.keyframe_points.insert(action.frame_range[0], value, options={"FAST"})
+    key.type = "GENERATED"  # Blender 4.3 makes another type of it if `insert` is told.
     key.interpolation = "LINEAR" if interpolation == LINEAR else "CONSTANT"
 
 
@@ -157,6 +159,26 @@ def key_choices(curve: FCurve, attribute: str) -> Ints:
     choices = np.empty(len(curve.keyframe_points), np.int32)
     curve.keyframe_points.foreach_get(attribute, choices)
     return choices
+
+
+def fingerprint(curve: FCurve) -> bytes:
+    """Bytes that change whenever a curve's keys do."""
+    points = curve.keyframe_points
+    shape = (curve.array_index, curve.mute, len(curve.modifiers), curve.extrapolation)
+    settings = f"{curve.data_path}{shape}".encode()
+    if len(points) == 1:
+        return settings + struct.pack("f", points[0].co[1])
+    numbers = np.empty((3, 2 * len(points)), np.float32)
+    choices = np.empty((2, len(points)), np.int32)
+    for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
+        points.foreach_get(attribute, row)
+    return settings + numbers.tobytes() + choices.tobytes()
+
+
+def stretch_keys(curve: FCurve, factor: float) -> None:
+    """Multiply the frame of each of a curve's keys and handles."""
+    for attribute in _KEY_PARTS[:3]:
+        set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (factor, 1))
 
 
 def value_range(curve: FCurve) -> tuple[float, float]:

@@ -8,10 +8,12 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 from bpy.types import FCurve, Object
 
 from .curves import Target
 from .rig import armature_of
+from .stored import is_local
 
 LARGEST = "max"
 """In place of an expression: the largest input, of however many."""
@@ -55,6 +57,9 @@ def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
     """Each change to a driver makes Blender visit all of its owner's, so it is set up apart from them."""
     bench = armature_of(rig)
     with ExitStack() as undo:
+        if not is_local(bench):  # From 5.0 on, linked data cannot refer to a local object.
+            bench = bpy.data.armatures.new("Rigport drafts")
+            undo.callback(bpy.data.armatures.remove, bench)
         if bench.animation_data is None:
             undo.callback(bench.animation_data_clear)
         animation = bench.animation_data or bench.animation_data_create()

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..formats.numbers import Floats
+from .bulk import set_all
 from .rig import pose_bones
 from .setup import REST_PLACE, REST_POSE
 from .state import current_layer
@@ -43,7 +44,7 @@ class Posing:
         for attribute, kept in self._posed.items():
             values = self._read(attribute)
             values[[rows[name] for name in self._names]] = kept
-            self._rig.pose.bones.foreach_set(attribute, values.ravel())
+            set_all(self._rig.pose.bones, attribute, values)
         for attribute, placed in self._placed.items():
             setattr(self._rig, attribute, placed)
         self._rig.update_tag(refresh={"DATA"})

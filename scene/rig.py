@@ -1,7 +1,7 @@
 """A rig: one armature object with its meshes."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import bpy
@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ..formats.report import Place, RigportError
 from .state import current_layer, current_scene, select_only
-from .stored import Record, shortened, store
+from .stored import Record, recall, shortened, store
 
 
 @dataclass
@@ -23,6 +23,23 @@ class RigRecord(Record):
     """Its clips carry the same one, which tells them from those of a like rig."""
     unit: float
     """The Blender units in one of the game's: a block, or a pixel."""
+
+
+@dataclass
+class SourcesRecord(Record):
+    """On an armature object: the digests of the files that it was imported from."""
+
+    KEY = "rigport_sources"
+    digests: list[str]
+
+
+def source_digests(rig: Object) -> list[str]:
+    return (recall(rig, SourcesRecord) or SourcesRecord([])).digests
+
+
+def note_sources(rig: Object, digests: Iterable[str]) -> None:
+    if known := sorted({*source_digests(rig), *digests}):
+        store(rig, SourcesRecord(known))
 
 
 def new_rig(name: str, format_name: str, unit: float) -> Object:

@@ -4,6 +4,7 @@ A record is a dataclass, held as JSON text: custom properties by themselves cann
 long keys or mixed lists, and files' unknown fields have all of these.
 """
 
+import base64
 import json
 import re
 from collections.abc import Callable, Iterable
@@ -15,10 +16,11 @@ from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_
 from ..formats.pictures import Region
 from ..formats.report import Place, RigportError
 
-SCHEMA = 1
-"""Goes up when a record changes its meaning. A new field with a default needs no new number."""
+SCHEMA = 2
+"""Goes up when what is stored changes its form or meaning. A new field with a default needs no new number."""
 
 NAME_BYTES = 63
+_DAMAGED = "is damaged; undo the change to it, or delete it"
 _NUMBER = re.compile(r"\.[0-9]{3,}$")
 
 
@@ -33,6 +35,11 @@ Kept = TypeVar("Kept", bound=Record)
 def has(owner: Any, name: str) -> bool:
     """Whether something has a custom property. The type stubs do not know that `in` tells."""
     return name in owner
+
+
+def is_local(block: Any) -> bool:
+    """Whether a data-block is wholly this file's: neither linked, nor a library override."""
+    return not (block.library or block.override_library)
 
 
 def description_of(owner: Any, name: str) -> dict[str, Any]:
@@ -50,6 +57,20 @@ def store(owner: Any, record: Record) -> None:
     owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
 
 
+def store_bytes(owner: Any, name: str, data: bytes) -> None:
+    """Keep bytes as Base64 text. Raw ones abort Blender's Alembic exporter, and trip others."""
+    owner[name] = base64.b64encode(data).decode("ascii")
+
+
+def recall_bytes(owner: Any, name: str) -> bytes:
+    """The bytes in a custom property, or none. Schema 1 held them raw."""
+    held = owner.get(name, b"")
+    try:
+        return held if isinstance(held, bytes) else base64.b64decode(held)
+    except (ValueError, TypeError):
+        raise RigportError(Place(within=owner.name), f"the custom property {name} {_DAMAGED}") from None
+
+
 def _as_json(value: Any) -> Any:
     return [value.real, value.imag] if isinstance(value, complex) else vars(value)
 
@@ -64,7 +85,7 @@ def recall(owner: Any, kind: type[Kept]) -> Kept | None:
             return record
         cause = "was saved by a newer Rigport; update the add-on"
     except (ValueError, TypeError, KeyError, AttributeError):
-        cause = "is damaged; undo the change to it, or delete it"
+        cause = _DAMAGED
     raise RigportError(Place(within=owner.name), f"the custom property {kind.KEY} {cause}")
 
 

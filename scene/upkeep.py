@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from bpy.types import Action, Object
 
-from . import compat
-from .clips import clips_of
+from . import compat, migration
+from .clips import RateRecord, clips_of, note_rate
 from .curves import REST_GROUP, bone_curves, curves_by_target, driven_bones
 from .flat import wiring
-from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_helper
+from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_helper
 from .flat.skeleton import Skeleton, to_pixels
 from .influences import Curves, unconstrained
 from .rig import RigRecord, armature_of, pose_bones
@@ -21,7 +21,8 @@ from .setup import fill_gaps
 from .skelform.baking import Baker
 from .skelform.records import BAKE_PHYSICS, CharacterRecord
 from .skelform.solver import Solver
-from .stored import has, recall
+from .state import frames_per_second
+from .stored import has, is_local, recall
 
 _WIRED_FOR, _PINNED_FOR = "rigport_wired_for", "rigport_pinned_for"
 """Digests on the armature object. As they are in the file, they follow undo."""
@@ -44,7 +45,8 @@ _known: dict[int, _Known] = {}
 
 
 def is_kept(rig: Object) -> bool:
-    return rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
+    is_ours = rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
+    return is_ours and not is_foreign_copy(rig)
 
 
 def note_change(rig: Object) -> None:
@@ -60,16 +62,23 @@ def forget() -> None:
 def refresh(rig: Object, actions: list[Action]) -> bool:
     """Bring the rig up to date, and these of its actions. Whether anything had to change is returned."""
     curves = curves_by_target(rig, clips_of(rig))
+    before = _known.get(rig.session_uid)
     known, changes = _study(rig, curves), []
     if has(rig, SheetsRecord.KEY):
         looks = wiring.looks_of(rig, known.drawing, curves)
         changes.append(_has_changed(rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted))))
         if changes[-1]:
             wiring.wire(rig, looks)
-    if baker := known.baker:
+    # An override cannot save other constraints or drivers than its library's, so it keeps those pins.
+    if (baker := known.baker) and is_local(rig):
         afresh = _has_changed(rig, _PINNED_FOR, (known.structure, _plain(baker), bool(rig.get(BAKE_PHYSICS))))
         changes.append(baker.place_pins(rig, curves, afresh))
-    for action in (each for each in actions if each.is_editable):
+    if known is not before or any(changes):
+        migration.migrate_rig(rig)  # It may have been appended from an old file, or have new properties.
+    # What is derived for a linked action is not saved, and is derived again when the file is opened.
+    for action in actions:
+        if not (has(action, RateRecord.KEY) or action.library):
+            note_rate(action, frames_per_second())
         _tidy_new_keys(rig, action)
         changes.append(fill_gaps(rig, action, curves))
         if baker and baker.is_stale(rig, action):

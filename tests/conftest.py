@@ -22,5 +22,11 @@ settings.load_profile("quick")
 
 
 @pytest.fixture(autouse=True)
+def own_ledger(tmp_path_factory, monkeypatch):
+    """So that no test knows what another wrote, and none writes into the user's home."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+
+
+@pytest.fixture(autouse=True)
 def empty_scene():
     bpy.ops.wm.read_homefile(use_empty=True)

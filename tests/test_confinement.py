@@ -153,5 +153,5 @@ def test_a_disk_that_fills_up_at_any_step_leaves_what_was_there(
         else:
             break
     assert number > 0 or (step == "mkdir" and has_older_files)
-    assert b"older" not in on_disk(tmp_path).values()
+    assert all(path.suffix == ".bak" for path, data in on_disk(tmp_path).items() if data == b"older")
     assert not list(tmp_path.rglob(".rigport-*"))

@@ -42,24 +42,11 @@ def snapshot():
     return state
 
 
-def stick(kind):
-    rig = rigs.armature(("low", (0, 0, 0), (0, 0, 0.5)), ("high", (0, 0, 0.5), (0.1, 0, 1), "low"))
-    part = (
-        rigs.box("top", (0, 0, 0.75), (0.2, 0.2, 0.5))
-        if kind == "forge"
-        else rigs.card("top", (0, 0.75), (20, 50))
-    )
-    rigs.skin(part, rig, high=1)
-    rigs.clip(rig, "bend", {("low", "rotation_quaternion"): {0: (1, 0, 0, 0), 10: (0.9, 0, 0, 0.3)}})
-    rigs.clip(rig, "shift", {("low", "location"): {0: (0, 0, 0), 10: (0.2, 0, 0)}})
-    return rig
-
-
 @KINDS
 @pytest.mark.parametrize("is_imported", [False, True])
 @pytest.mark.parametrize("fails", [False, True])
 def test_the_scene_is_left_as_it_was(kind, tmp_path, is_imported, fails):
-    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in")) if is_imported else stick(kind)
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in")) if is_imported else rigs.stick(kind)
     limit = rig.pose.bones[0].constraints.new("LIMIT_LOCATION")
     limit.use_max_x, limit.max_x = True, 5
     blender.go_to(3.5)
@@ -78,7 +65,7 @@ def test_the_scene_is_left_as_it_was(kind, tmp_path, is_imported, fails):
 
 @KINDS
 def test_no_clip_depends_on_another_or_on_what_was_playing(kind, tmp_path):
-    rig = stick(kind)
+    rig = rigs.stick(kind)
     blender.seek(rig, "bend", 1)
     blender.seek(rig, "shift", 0.5)
     path = blender.save(kind, tmp_path)
@@ -89,7 +76,7 @@ def test_no_clip_depends_on_another_or_on_what_was_playing(kind, tmp_path):
 
 @KINDS
 def test_clips_can_be_chosen_by_option_or_by_tick(kind, tmp_path):
-    stick(kind)
+    rigs.stick(kind)
 
     def clips(**options):
         path = blender.save(kind, tmp_path, **options)
@@ -120,7 +107,7 @@ def test_nothing_to_export_is_an_error(kind, tmp_path):
 def test_a_collection_exports_its_own_rig(kind, tmp_path):
     rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
     clip = rig.animation_data.action.name
-    stick(kind)
+    rigs.stick(kind)
     layer = bpy.context.view_layer
     layer.active_layer_collection = layer.layer_collection.children[0]
     bpy.ops.collection.exporter_add(name=f"RIGPORT_FH_{blender.OPERATORS[kind]}")
@@ -141,7 +128,7 @@ def moving_empty():
 
 @KINDS
 def test_an_animated_parent_and_a_child_of_constraint_are_followed(kind, tmp_path):
-    rig = stick(kind)
+    rig = rigs.stick(kind)
     rig.parent, top = moving_empty(), bpy.data.objects["top"]
     top.modifiers.clear()
     top.parent, adoption = None, top.constraints.new("CHILD_OF")
@@ -153,7 +140,7 @@ def test_an_animated_parent_and_a_child_of_constraint_are_followed(kind, tmp_pat
 
 @KINDS
 def test_motion_that_is_not_exported_is_named(kind, tmp_path):
-    rig = stick(kind)
+    rig = rigs.stick(kind)
     bpy.data.batch_remove(bpy.data.actions)
     rig.pose.bones["low"].constraints.new("COPY_LOCATION").target = moving_empty()
     bpy.data.objects["top"].modifiers.new("Array", "ARRAY").relative_offset_displace.x = 2
@@ -198,7 +185,7 @@ def mute_a_group(rig, top):
     "change", [hang_by_relative_parenting, key_a_delta_transform, drive_from_the_scene, mute_a_group]
 )
 def test_less_usual_setups_play_as_in_blender(kind, change, tmp_path):
-    rig = stick(kind)
+    rig = rigs.stick(kind)
     change(rig, bpy.data.objects["top"])
     blender.go_to(4)
     before = snapshot()
@@ -241,7 +228,7 @@ def stretch_time(rig, top):
     ],
 )
 def test_a_setup_that_the_game_shows_otherwise_is_named(kind, change, words, tmp_path):
-    rig = stick(kind)
+    rig = rigs.stick(kind)
     change(rig, bpy.data.objects["top"])
     with blender.warnings() as found:
         blender.save(kind, tmp_path)

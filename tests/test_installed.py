@@ -130,7 +130,7 @@ def test_pip_installs_the_command(tmp_path):
     run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path, ROOT)
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     run(
-        tmp_path / "bin/rigport",
+        next(tmp_path.glob("bin/rigport*")),
         "convert",
         EXAMPLES / "skelform",
         "-o",

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...formats.disk import Files
 from ...formats.forge.armature import Armature, write_armature
 from ...formats.forge.assets import Location, safe_name
-from ...formats.forge.block import Block, block_files, destination
+from ...formats.forge.block import Block, block_files, free_destination
 from ...formats.forge.check import check_events
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ExportSettings
@@ -34,7 +34,7 @@ _REST_CLIP = "rest"
 def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
     imported = recall(rig, BlockRecord)
     record, player = imported or BlockRecord(), Player(rig)
-    assets, location = destination(path, safe_name(settings.namespace or record.namespace or path.stem))
+    assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
     unit = settings.block_size or imported_unit(rig, (FORMAT,)) or 1.0
     to_game = np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig_to_world(player)
     actions = chosen_clips(player, settings, report)
@@ -43,7 +43,7 @@ def export(rig: Object, path: Path, settings: ExportSettings, report: Report) ->
         name: Take(player, action, to_game, settings.tolerance, report)
         for name, action in zip(clip_names(actions), actions, strict=True)
     }
-    palette = Palette(record, location, report)
+    palette = Palette(record, assets, location, report)
     parts = gather_parts(player, to_game, palette, partial(_shears, takes), report)
     palette.add_spares(rig)
     if not takes and any(part.placement is not None for part in parts):

@@ -1,16 +1,19 @@
 """Materials as texture variables, and images as texture files."""
 
-from pathlib import PurePath
+from itertools import count
+from pathlib import Path, PurePath
 
 from bpy.types import Image, Material, Object
 
-from ...formats import png
+from ...formats import ledger, png
+from ...formats.disk import digest
 from ...formats.forge.assets import GAME, Location, safe_name
+from ...formats.forge.block import armature_file
 from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
 from ...formats.report import Place, Report
 from ...scene.forge import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
-from ...scene.images import digest, png_of
+from ...scene.images import png_of
 from ...scene.materials import image_of, plain_colour
 from ...scene.stored import recall
 from ..common import distinct
@@ -19,13 +22,14 @@ from ..common import distinct
 class Palette:
     """Gathers a model's `textures`, and the files behind them, as faces ask for variables."""
 
-    def __init__(self, record: BlockRecord, model: Location, report: Report) -> None:
+    def __init__(self, record: BlockRecord, assets: Path, model: Location, report: Report) -> None:
         self.bindings = dict(record.textures)
         self.files: dict[Location, Texture] = {}
         self._rebound, self._model, self._report = record.rebound, model, report
         self._variables: dict[Material | None, str] = {}
         self._locations: dict[Image, Location | None] = {}
-        self._file_names: set[str] = set()
+        self._assets = assets
+        self._imported = {str(Location.parse(name)).lower() for name in self.bindings.values()}
         # The blockstate is not exported, so the model takes over whatever only that binds.
         for variable, name in record.rebound.items():
             if resolve_texture(variable, self.bindings) is None:
@@ -73,13 +77,34 @@ class Palette:
         if digest(data) == record.digest and (record.is_placeholder or not is_ours):
             return location
         mcmeta = None if record.mcmeta is None else record.mcmeta.encode("latin-1")
-        if location and is_ours and self.files.setdefault(location, Texture(data, mcmeta)).png == data:
+        texture = Texture(data, mcmeta)
+        if location and is_ours and self._can_keep(location, texture):
+            self.files[location] = texture
             return location
-        return self._add_file(image.name.removeprefix("missing "), data, mcmeta)
+        moved = self._add_file(image.name.removeprefix("missing "), data, mcmeta)
+        if location and is_ours and location not in self.files:
+            self.bindings |= {
+                variable: str(moved)
+                for variable, name in self.bindings.items()
+                if Location.parse(name) == location
+            }
+        return moved
+
+    def _can_keep(self, location: Location, texture: Texture) -> bool:
+        """Whether a texture can have its old name, also where letter case does not tell files apart."""
+        namesakes = (other for name, other in self.files.items() if name.means(str(location)))
+        return location.is_portable and all(other.png == texture.png for other in namesakes)
 
     def _add_file(self, name: str, data: bytes, mcmeta: bytes | None = None) -> Location:
-        """Under the model's name, where it cannot replace another block's texture."""
+        """Add a texture under the model's name, where it cannot replace another block's."""
         stem = f"blocks/{safe_name(self._model.path.rpartition('/')[2])}/{safe_name(name)}"
-        location = Location(self._model.namespace, distinct(stem, self._file_names))
+        paths = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+        location = next(filter(self._is_free, (Location(self._model.namespace, path) for path in paths)))
         self.files[location] = Texture(data, mcmeta)
         return location
+
+    def _is_free(self, location: Location) -> bool:
+        if location in self.files or str(location).lower() in self._imported:
+            return False
+        file = self._assets.joinpath(*location.parts("textures", ".png"))
+        return not ledger.is_from_another_export(file, armature_file(self._assets, self._model))

@@ -64,8 +64,8 @@ def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings)
     shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)
     size = settings.size or _USUAL_SIZES[kind]
     limits.require_at_most(4 * limits.IMAGE_PIXELS, len(shots) * size**2, "pixels of pictures", Place())
-    _frame_motion(rig, shots, size)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, studio.own_scene(rig):
+        _frame_motion(rig, shots, size)
         pictures = [_render(rig, shot, Path(scratch), has_caption=kind == "poses") for shot in shots]
         if kind == "video":
             return {path: encode_video(list(map(_on_backdrop, pictures)), fps, Path(scratch))}
@@ -108,7 +108,7 @@ def _frame_motion(rig: Object, shots: list[Shot], size: int) -> None:
     depth = np.ptp(everywhere[:, 1])
     breadth = np.ptp(everywhere[:, [0, 2]], axis=0).max()
     is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, BlockRecord.KEY) and depth < breadth / 10)
-    studio.set_up(rig, everywhere, is_flat, size)
+    studio.set_up(everywhere, is_flat, size)
 
 
 def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
@@ -121,7 +121,7 @@ def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pi
     render.filepath = str(scratch / "shot.png")
     compat.render_to_png(render.image_settings)
     shot.show(rig)
-    bpy.ops.render.render(write_still=True)
+    bpy.ops.render.render(write_still=True, scene=current_scene().name)
     image = bpy.data.images.load(render.filepath)
     pixels = pixels_of(image)
     bpy.data.images.remove(image)

@@ -1,6 +1,8 @@
 """A camera that holds a rig's whole motion, and light that suits it."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -26,6 +28,34 @@ _SUN = Euler((math.radians(40), 0, math.radians(-25)))
 _MARGIN = 1.12
 
 
+@contextmanager
+def own_scene(rig: Object) -> Iterator[None]:
+    """Work in a new scene with only the rig in it.
+
+    The file's own may have a compositor that writes files, a sequencer, a render region, camera markers and
+    much else that is no part of a preview.
+    """
+    old, scene = current_scene(), bpy.data.scenes.new("Preview")
+    scene.render.fps, scene.render.fps_base = old.render.fps, old.render.fps_base
+    for part in {rig, *(each for each in meshes_of(rig) if not each.hide_render)}:
+        scene.collection.objects.link(part)
+        part.hide_viewport = part.is_holdout = part.is_shadow_catcher = False
+    _copy_custom_properties(old, scene)
+    context: Any = bpy.context
+    with context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+        yield
+
+
+def _copy_custom_properties(old: Any, new: Any) -> None:
+    """With their keys, as drivers may read those of the scene that they play in."""
+    for name, value in old.items():
+        if name not in old.bl_rna.properties:
+            new[name] = value
+    action = old.animation_data and old.animation_data.action
+    if action:
+        compat.restore_action(new.animation_data_create(), action, compat.assigned_slot(old.animation_data))
+
+
 def drawn_points(rig: Object) -> Floats:
     """Where the vertices of a rig's meshes are now, less those of meshes that are scaled to nothing."""
     graph = bpy.context.evaluated_depsgraph_get()
@@ -38,11 +68,9 @@ def drawn_points(rig: Object) -> Floats:
     return np.concatenate(found)
 
 
-def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
+def set_up(points: Floats, is_flat: bool, size: int) -> None:
     """`points` are all that has to be in the picture."""
     scene: Any = current_scene()
-    for other in set(scene.objects) - set(meshes_of(rig)):
-        other.hide_render = True
     width, height = _add_camera(points, _FRONT if is_flat else _THREE_QUARTERS)
     render, longest = scene.render, max(width, height)
     # Even, as a video has to be.
@@ -62,7 +90,6 @@ def set_up(rig: Object, points: Floats, is_flat: bool, size: int) -> None:
     scene.cycles.max_bounces = 1
     scene.cycles.transparent_max_bounces = 256
     scene.view_settings.view_transform = "Standard"
-    scene.view_settings.look = "None"
     _add_light()
     for material in bpy.data.materials:
         if has(material, MaterialRecord.KEY):

@@ -19,7 +19,7 @@ from ...scene.clips import LOOP, TRANSITION
 from ...scene.events import EVENTS
 from ...scene.progress import counted
 from ...scene.skelform.records import BAKE_PHYSICS, THUMBNAIL, CharacterRecord
-from ...scene.stored import recall
+from ...scene.stored import recall, recall_bytes
 from ..common import chosen_clips, clip_names, warn_of_lost_settings
 from ..flat.budget import slack_and_reach
 from ..flat.images import Images
@@ -95,7 +95,7 @@ def _arrange(cast: Cast, drawers: list[Drawer]) -> None:
 def _archive(character: Character, wardrobe: Wardrobe, settings: ExportSettings, report: Report) -> bytes:
     rig = wardrobe.stage.rig
     is_alike = (recall(rig, CharacterRecord) or CharacterRecord()).thumbnail_of == signature(character)
-    thumbnail = (is_alike and rig.get(THUMBNAIL)) or png.encode(
+    thumbnail = (is_alike and recall_bytes(rig, THUMBNAIL)) or png.encode(
         draw_thumbnail(character, wardrobe.atlas_pixels)
     )
     if settings.layout_version == "0.4":

@@ -32,7 +32,7 @@ from ...scene.flat.skeleton import Dial
 from ...scene.progress import counted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
 from ...scene.state import frames_per_second
-from ...scene.stored import recall
+from ...scene.stored import recall, recall_bytes
 from ..flat.stage import Stage, Take
 from .cast import Cast
 from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
@@ -205,7 +205,7 @@ class Animator:
 
     @cached_property
     def _noted(self) -> dict[tuple[int, str], tuple[Any, dict[int, Json]]]:
-        table = np.frombuffer(self.take.action.get(KEY_TABLE, b"") if self.take.action else b"", KEY_ROW)
+        table = np.frombuffer(recall_bytes(self.take.action, KEY_TABLE) if self.take.action else b"", KEY_ROW)
         notes = self.record.tracks
         parts = np.split(table, np.cumsum([note.count for note in notes], dtype=int))
         return {

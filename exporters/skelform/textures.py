@@ -6,12 +6,13 @@ from pathlib import PurePath
 from bpy.types import Image
 
 from ...formats import limits, pictures, png
+from ...formats.disk import digest
 from ...formats.pictures import Region
 from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
 from ...scene.flat.records import TextureNote, is_active
-from ...scene.images import digest, png_of, saved_bytes
+from ...scene.images import png_of, saved_bytes
 from ...scene.materials import image_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..common import distinct

@@ -1,7 +1,9 @@
 """The `assets/` tree, in folders and in jars, and the names that point into it."""
 
 import re
+import unicodedata
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -12,6 +14,8 @@ from .. import disk
 from ..report import Place, Report, RigportError
 
 GAME = "minecraft"
+_LATIN = "a,b,v,g,d,e,yo,zh,z,i,y,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya"
+_CYRILLIC = dict(zip(map(ord, "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"), _LATIN.split(","), strict=True))
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,26 @@ class Location:
         """Whether the name can be a path without leading out of the tree."""
         return all(map(disk.is_plain_name, (self.namespace, *self.path.split("/"))))
 
+    @property
+    def is_portable(self) -> bool:
+        """Whether every system can hold a file of this name."""
+        return all(map(disk.is_portable_name, (self.namespace, *f"{self.path}.png".split("/"))))
+
     def parts(self, kind: str, suffix: str) -> list[str]:
         """The path below `assets/` of this name's file of one kind, such as `models`."""
         return [self.namespace, kind, *(self.path + suffix).split("/")]
 
 
 def safe_name(text: str) -> str:
-    """Text as the game can use it in a resource's name."""
-    return re.sub(r"[^a-z0-9_-]+", "_", text.lower()).strip("_") or "unnamed"
+    """Text as the game can use it in a resource's name, and every system in a file's.
+
+    The game takes ASCII only. Other letters are spelt in it or dropped, so a checksum keeps names apart.
+    """
+    name = unicodedata.normalize("NFC", text).lower()
+    spelt = unicodedata.normalize("NFKD", name.translate(_CYRILLIC))
+    letters = "".join(letter for letter in spelt if not unicodedata.combining(letter))
+    checksum = "" if name.isascii() else f" {zlib.crc32(name.encode(errors='surrogatepass')):08x}"
+    return disk.portable_name(re.sub(r"[^a-z0-9_-]+", "_", letters + checksum).strip("_") or "unnamed")
 
 
 def locate(armature_file: Path) -> tuple[Path, Location] | None:
@@ -99,7 +115,7 @@ def open_assets(places: list[Path], report: Report | None = None) -> Iterator[As
 
 def _json_files_below(folder: Traversable) -> Iterator[Traversable]:
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name) if folder.is_dir() else ():
-        if entry.is_file() and entry.name.lower().endswith(".json"):
+        if entry.is_file() and entry.name.lower().endswith(".json") and not disk.is_finder_data([entry.name]):
             yield entry
         elif not (isinstance(entry, Path) and entry.is_symlink()):  # A link may lead in a circle.
             yield from _json_files_below(entry)

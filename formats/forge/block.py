@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .. import disk, limits, png, text
+from .. import disk, ledger, limits, png, text
 from ..jsonfile import JsonReader, write_json
 from ..lenient import Slip, without_comments
 from ..node import Node
@@ -63,7 +63,7 @@ def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
     option = Place(within="the option Clip Length")
     limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
     reader = JsonReader(report, settings.encoding)
-    root = reader.read(disk.read_bytes(path), str(path), _GAME_ACCEPTS)
+    root = reader.read(disk.read_source(path, report), str(path), _GAME_ACCEPTS)
     tree = locate(path)
     block = Block(tree[1] if tree else Location("", path.stem), read_armature(root, report))
     if tree:
@@ -135,7 +135,7 @@ def _load_model(
     file = assets.find(location, "models", ".json")
     if file is None:
         return None
-    root = reader.read(disk.read_bytes(file), str(file), _GAME_ACCEPTS)
+    root = reader.read(disk.read_source(file, reader.report), str(file), _GAME_ACCEPTS)
     model = read_model(root, reader.report)
     if model.parent is None:
         return model
@@ -179,11 +179,35 @@ def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
 
 
+def free_destination(path: Path, namespace: str) -> tuple[Path, Location]:
+    """As `destination`, with a number if an export of another name, such as Door for door, lies there."""
+    assets, location = destination(path, namespace)
+    stem, number = location.path, 1
+    while not locate(path) and _is_taken(armature_file(assets, location), path.name):
+        number += 1
+        location = Location(location.namespace, f"{stem}_{number}")
+    return assets, location
+
+
+def _is_taken(file: Path, given_name: str) -> bool:
+    entry = ledger.entry_of(file)
+    return entry is not None and entry.given_name not in ("", given_name)
+
+
+def folded_path(path: Path) -> Path:
+    """One path for all those whose exports would land on the same armature file."""
+    return path if locate(path) else path.with_stem(safe_name(path.stem))
+
+
+def armature_file(assets: Path, location: Location) -> Path:
+    return assets.joinpath(*location.parts("armatures", ".json"))
+
+
 def block_files(block: Block, assets: Path) -> disk.Files:
     def path(location: Location, kind: str, suffix: str) -> Path:
         return assets.joinpath(*location.parts(kind, suffix))
 
-    files = {path(block.location, "armatures", ".json"): write_json(write_armature(block.armature))}
+    files = {armature_file(assets, block.location): write_json(write_armature(block.armature))}
     if block.model:
         files[path(block.location, "models", ".json")] = write_json(write_model(block.model))
     for location, texture in block.textures.items():

@@ -21,12 +21,12 @@ def load_texture(assets: Assets, location: Location, reader: JsonReader) -> Text
     file = assets.find(location, "textures", ".png")
     if file is None:
         return None
-    data = disk.read_bytes(file)
+    data = disk.read_source(file, reader.report)
     width, height = png.size_of(data, Place(str(file)))
     meta_file = assets.find(location, "textures", ".png.mcmeta")
     if meta_file is None:
         return Texture(data)
-    mcmeta = disk.read_bytes(meta_file)
+    mcmeta = disk.read_source(meta_file, reader.report)
     animation = reader.read(mcmeta, str(meta_file))["animation"]
     count = max(height // width, 1) if animation.exists else 1
     return Texture(data, mcmeta, count, _first_frame(animation) % count)

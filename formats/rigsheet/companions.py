@@ -84,6 +84,9 @@ def sibling(path: Path, role: str) -> Path:
 def find_companion(path: Path, role: str, fits: Callable[[dict[str, Any]], bool]) -> Path | None:
     """The one file beside `path` in that role. Those named after another rig are that rig's."""
     others = sorted(each for each in path.parent.iterdir() if each.suffix.lower() == ".json" and each != path)
+    if any(each.name.lower() == path.name.lower() for each in others):
+        # Two rigs differ by letter case alone, which can then not be forgiven.
+        others = [each for each in others if _go_together(each, path) or _go_together(path, each)]
     candidates = _rigs_for(path, others) if role == RIG else _sheets_for(path, role, others)
     if [each.name.lower() for each in candidates] != [sibling(path, role).name.lower()]:
         candidates = [each for each in candidates if fits(_parsed(disk.read_bytes(each)))]
@@ -91,6 +94,10 @@ def find_companion(path: Path, role: str, fits: Callable[[dict[str, Any]], bool]
         cause = f"several {role} files fit it: {', '.join(each.name for each in candidates)}"
         raise RigportError(Place(str(path)), f"{cause}; name one in the option {role}_file")
     return candidates[0] if candidates else None
+
+
+def _go_together(rig: Path, sheet: Path) -> bool:
+    return sheet.name in (sibling(rig, SPRITES).name, sibling(rig, ANIMS).name)
 
 
 def _sheet_names(rig: Path) -> set[str]:

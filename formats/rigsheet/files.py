@@ -60,7 +60,7 @@ def _refuse_without_rig(path: Path, settings: ImportSettings) -> NoReturn:
 
 
 def _read(file: Path, reader: JsonReader) -> Node:
-    return reader.read(disk.read_bytes(file), str(file), _GAME_ACCEPTS)
+    return reader.read(disk.read_source(file, reader.report), str(file), _GAME_ACCEPTS)
 
 
 def _load_clips(rig: RigSheet, file: Path, settings: ImportSettings, reader: JsonReader) -> None:
@@ -95,7 +95,7 @@ def _load_sheet(file: Path, reader: JsonReader) -> SpriteSheet:
     sheet = read_sprites(root)
     if sheet.sprites or sheet.image_path:
         image = _find_image(root["texture"], file, reader.report)
-        sheet.image = data = disk.read_bytes(image)
+        sheet.image = data = disk.read_source(image, reader.report)
         sheet.size = (jpeg if data.startswith(jpeg.SIGNATURE) else png).size_of(data, Place(str(image)))
     return sheet
 
@@ -128,10 +128,10 @@ def rigsheet_files(rig: RigSheet, path: Path) -> disk.Files:
 
 
 def _image_place(name: str, data: bytes, rig_file: Path) -> tuple[str, Path]:
-    """The name that the game knows the image by if that stays below the rig's folder, else one beside it."""
+    """The image's name in the game if every system can put that below the rig's folder, else a new one."""
     parts = _image_parts(name)
     suffixes = _IMAGE_SUFFIXES[1:] if data.startswith(jpeg.SIGNATURE) else _IMAGE_SUFFIXES[:1]
-    if name.lower().endswith(suffixes) and all(map(disk.is_plain_name, parts)) and name[0] not in "/\\":
+    if name.lower().endswith(suffixes) and all(map(disk.is_portable_name, parts)) and name[0] not in "/\\":
         return name, rig_file.parent.joinpath(*parts)
     file = sibling(rig_file, SPRITES).with_suffix(suffixes[0])
     return file.name, file

@@ -141,7 +141,7 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
         raise node["filename"].error(f"there is no PNG or JPEG image {name!r} beside the armature")
     if (spelling := disk.spelling_of(file, parts)) != name:
         report.breaks_game(node["filename"].place, f"runtimes will not find {spelling} by this spelling")
-    data = disk.read_bytes(file)
+    data = disk.read_source(file, report)
     place = Place(str(file))
     size = jpeg.size_of(data, place) if data.startswith(jpeg.SIGNATURE) else png.size_of(data, place, report)
     return Atlas(file.name, size, data, node.fields_except(("filename", "size")))

@@ -7,11 +7,12 @@ import numpy as np
 from bpy.types import Image, Material, Object
 
 from ...formats import png
+from ...formats.disk import digest
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
 from ...scene.forge import SPARE_TEXTURES, MaterialRecord, TextureRecord
-from ...scene.images import digest, pack_image
+from ...scene.images import pack_image
 from ...scene.shading import Shader, new_material
 from ...scene.stored import store
 

@@ -13,7 +13,7 @@ from ...scene.flat.materials import suit_scene
 from ...scene.rig import new_rig
 from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
 from ...scene.state import current_layer, set_frame_rate
-from ...scene.stored import store
+from ...scene.stored import store, store_bytes
 from .bones import bone_names, bone_plans, describe_bones, rest_pose
 from .motion import build_clips
 from .sheets import build_sheets
@@ -47,6 +47,6 @@ def _describe(rig: Object, character: Character) -> None:
         character.chains, character.baked_ik, character.extra, character.editor, character.readme
     )
     if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
-        rig[THUMBNAIL] = character.thumbnail
+        store_bytes(rig, THUMBNAIL, character.thumbnail)
         record.thumbnail_of = signature(character)
     store(rig, record)

@@ -13,7 +13,7 @@ from ...scene.progress import counted
 from ...scene.skelform.keys import blender_keys, parted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, ClipRecord, TrackNote, property_target
 from ...scene.state import frames_per_second
-from ...scene.stored import store
+from ...scene.stored import store, store_bytes
 
 
 def build_clips(rig: Object, character: Character, names: list[str], unit: float) -> list[Action]:
@@ -72,4 +72,4 @@ def _note_keys(action: Action, clip: Clip, step: float) -> None:
         table["value"] = np.concatenate([track.values for track in tracks])
         table["handles"] = np.concatenate([track.handles for track in tracks])
         table["preset"] = np.concatenate([track.presets for track in tracks])
-    action[KEY_TABLE] = table.tobytes()
+    store_bytes(action, KEY_TABLE, table.tobytes())

@@ -4,11 +4,12 @@ import numpy as np
 from bpy.types import Image, Object
 
 from ...formats import jpeg, png
+from ...formats.disk import digest
 from ...formats.node import Node
 from ...formats.skelform.document import Character
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
-from ...scene.images import digest, pack_image, pixels_of
+from ...scene.images import pack_image, pixels_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ...scene.stored import UniqueNames, describe, store
 

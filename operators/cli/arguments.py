@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("rigport", description="Convert, check and preview animated game rigs.")
+    parser.add_argument("--version", action="version", version=f"rigport {_version()}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     _describe_convert(_command(commands, "convert", "convert files or folders", exports=True))
@@ -22,6 +24,11 @@ def build_parser() -> argparse.ArgumentParser:
         _command(commands, "preview", "render a rig, without a display or a GPU", exports=False)
     )
     return parser
+
+
+def _version() -> str:
+    manifest = Path(__file__).parents[2] / "blender_manifest.toml"
+    return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
 
 
 def _describe_convert(convert: argparse.ArgumentParser) -> None:
@@ -61,7 +68,7 @@ def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.
     parser: argparse.ArgumentParser = commands.add_parser(
         name, help=summary, description=summary.capitalize()
     )
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a file or a folder")
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a file, a folder or a pattern")
     parser.add_argument(
         "--jobs", type=_at_least(1, int), default=1, metavar="N", help="files to work on at once"
     )

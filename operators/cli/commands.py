@@ -3,14 +3,18 @@
 import argparse
 import io
 import json
+import os
 import sys
 from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
 
 from ...formats.report import Severity
 from .arguments import build_parser, given_flags
 from .jobs import Job, Outcome
-from .plan import UsageError, check_jobs, convert_jobs, preview_jobs
+from .plan import UsageError, check_jobs, convert_jobs, expand_wildcards, preview_jobs
 from .pool import run_jobs
+from .writer import BatchWriter
 
 Results = Iterable[tuple[Job, Outcome]]
 
@@ -25,30 +29,63 @@ def run(words: list[str]) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name must not stop a batch on a narrow console.
     try:
-        arguments = build_parser().parse_args(words)
-        jobs = _plan(arguments)
-        results = zip(jobs, run_jobs(jobs, arguments.jobs, arguments.timeout), strict=True)
-        failures = (
-            _print_json(results) if getattr(arguments, "json", False) else _print_text(results, len(jobs))
-        )
-    except SystemExit as stop:  # From argparse. Blender wants a status, and no exception.
-        return int(stop.code or 0)
+        status = _status_of(words)
+        sys.stdout.flush()
     except UsageError as error:
         print(f"rigport: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    return 1 if failures else 0
+    except BrokenPipeError:
+        _silence_output()
+        return 141
+    return status
+
+
+def _status_of(words: list[str]) -> int:
+    try:
+        arguments = build_parser().parse_args(words)
+    except SystemExit as stop:  # From argparse. Blender wants a status, and no exception.
+        return int(stop.code or 0)
+    return 1 if _run_batch(arguments) else 0
+
+
+def _silence_output() -> None:
+    """Python would complain on its way out of what it could not flush."""
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _run_batch(arguments: argparse.Namespace) -> int:
+    """The number of files that failed."""
+    jobs = _plan(arguments)
+    writer = BatchWriter(_files_read(jobs, arguments))
+    with closing(run_jobs(jobs, arguments.jobs, arguments.timeout)) as outcomes:
+        results = ((job, writer.commit(job, outcome)) for job, outcome in zip(jobs, outcomes, strict=True))
+        return _print_json(results) if getattr(arguments, "json", False) else _print_text(results, len(jobs))
 
 
 def _plan(arguments: argparse.Namespace) -> list[Job]:
     template = Job(
         arguments.command, "", to=getattr(arguments, "to", None) or "", flags=given_flags(arguments)
     )
+    inputs = expand_wildcards(arguments.inputs)
     if arguments.command == "check":
-        return check_jobs(template, arguments.inputs)
+        return check_jobs(template, inputs)
     plan = convert_jobs if arguments.command == "convert" else preview_jobs
-    return plan(template, arguments.inputs, arguments.output)
+    return plan(template, inputs, arguments.output)
+
+
+def _files_read(jobs: list[Job], arguments: argparse.Namespace) -> list[tuple[str, str]]:
+    """Each job's source with each file that it reads. Only reading a JSON file tells what else it needs."""
+    read = [(job.source, job.source) for job in jobs]
+    if len(jobs) > 1 and getattr(arguments, "overwrite", False) and Path(arguments.output).exists():
+        checks = [
+            Job("check", job.source, flags=job.flags) for job in jobs if job.source.lower().endswith(".json")
+        ]
+        for job, outcome in zip(checks, run_jobs(checks, arguments.jobs, arguments.timeout), strict=True):
+            read += [(job.source, file) for file in outcome.sources]
+    return read
 
 
 def _print_text(results: Results, total: int) -> int:

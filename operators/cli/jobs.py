@@ -1,9 +1,12 @@
 """One file's work and its outcome, as they pass between the command and its workers."""
 
 import json
+import tempfile
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
+from ...formats.commit import PendingExport
 from ...formats.options import options_of
 from ...formats.report import Finding, Place, Severity
 
@@ -36,6 +39,24 @@ class Outcome:
     format: str | None = None
     written: str | None = None
     failed: bool = False
+    staged: dict[str, str] = field(default_factory=dict)
+    """For each file to write, the temporary file that has its bytes. Only the command itself writes."""
+    source_digests: list[str] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    """The files that were read."""
+
+    def stage(self, export: PendingExport) -> None:
+        folder = Path(tempfile.mkdtemp())
+        for number, (path, data) in enumerate(export.files.items()):
+            (folder / str(number)).write_bytes(data)
+            self.staged[str(path)] = str(folder / str(number))
+        self.source_digests = list(export.source_digests)
+
+    def take_staged(self, given: Path) -> PendingExport:
+        files = {Path(path): Path(staged).read_bytes() for path, staged in self.staged.items()}
+        for staged in self.staged.values():
+            Path(staged).unlink()
+        return PendingExport(files, given, self.source_digests)
 
     @classmethod
     def failure(cls, file: str, cause: str) -> "Outcome":

@@ -1,14 +1,18 @@
 """From the paths on the command line to one job for each file."""
 
+import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
+from ...formats.disk import portable_name
 from ...formats.forge.assets import locate
 from ..table import BY_NAME, FORMATS, format_of, head_of
 from .jobs import Job
+from .writer import identity_of
 
 BLENDER_OUTPUTS = ("blend", "glb", "fbx")
 PREVIEWS = {"poses": ".png", "video": ".mp4", "sheet": ".png", "frames": ""}
@@ -31,13 +35,22 @@ def kind_of(path: Path) -> str | None:
     return ours.name if ours else None
 
 
+def expand_wildcards(inputs: list[Path]) -> list[Path]:
+    """The inputs with each pattern replaced by what it matches. Windows' shells leave that to us."""
+    expanded: list[Path] = []
+    for given in inputs:
+        matches = [] if os.path.lexists(given) else glob.glob(str(given), recursive=True)  # noqa: PTH207
+        expanded += sorted(map(Path, matches)) or [given]
+    return expanded
+
+
 def check_jobs(template: Job, inputs: list[Path]) -> list[Job]:
     return [job for job, _ in _sources(template, inputs, None, takes_scenes=bool(template.to))]
 
 
 def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     target = Path(out)
-    names_a_file = not (out.endswith(("/", os.sep)) or target.is_dir()) and _is_output_name(target)
+    names_a_file = not _is_folder(out) and _is_output_name(target)
     if names_a_file and (len(inputs) > 1 or inputs[0].is_dir()):
         raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder and give --to")
     to = template.to or (_format_by_name(target, inputs[0]) if names_a_file else "")
@@ -51,28 +64,52 @@ def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
 
 def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     target, is_batch = Path(out), len(inputs) > 1 or inputs[0].is_dir()
-    by_name = next((name for name, suffix in PREVIEWS.items() if suffix == target.suffix.lower()), None)
-    to = template.to or ("poses" if is_batch and not target.suffix else by_name)
-    if to is None or (target.suffix and target.suffix.lower() != PREVIEWS[to]):
+    ending = "" if _is_folder(out) else target.suffix.lower()
+    by_name = next((name for name, suffix in PREVIEWS.items() if suffix == ending), None)
+    to = template.to or ("poses" if is_batch and not ending else by_name)
+    if to is None or (ending and ending != PREVIEWS[to]):
         raise UsageError(
             f"{out} has to be a .png for poses or a sheet, an .mp4 for a video, or a folder for frames"
         )
-    if is_batch and target.suffix:
+    if is_batch and ending:
         raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder")
-    is_whole_name = not is_batch and target.suffix.lower() == PREVIEWS[to]
+    is_whole_name = not is_batch and ending == PREVIEWS[to]
     return _with_outputs(replace(template, to=to), inputs, target, None if is_whole_name else PREVIEWS[to])
+
+
+def _is_folder(out: str) -> bool:
+    return out.endswith(("/", os.sep)) or Path(out).is_dir()
 
 
 def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str | None) -> list[Job]:
     """With a `suffix`, `target` is a folder that mirrors the inputs."""
+    sources = list(_sources(template, inputs, target, takes_scenes=True))
+    readers = {identity_of(Path(job.source)): job.source for job, _ in sources}
     claimed: dict[Path, str] = {}
-    jobs = []
-    for job, relative in _sources(template, inputs, target, takes_scenes=True):
+    for job, relative in sources:
         job.output = str(output := target if suffix is None else target / _renamed(relative, suffix))
-        if not job.refusal and (rival := claimed.setdefault(output, job.source)) != job.source:
+        if job.refusal:
+            continue
+        if identity_of(output) in readers and identity_of(output) != identity_of(Path(job.source)):
+            job.refusal = f"{output} is an input too, so it is not replaced; choose another -o"
+        elif (rival := claimed.setdefault(output, job.source)) != job.source:
             job.refusal = f"{rival} is written to {output} too; convert one of them by itself"
-        jobs.append(job)
+    jobs = [job for job, _ in sources]
+    if template.to in BY_NAME:
+        _number_namesakes([job for job in jobs if not job.refusal], BY_NAME[template.to].folded_path)
     return jobs
+
+
+def _number_namesakes(jobs: list[Job], folded: Callable[[Path], Path]) -> None:
+    """Number the outputs that a format would give one name, as Forge does Door and door."""
+    wanted = {folded(Path(job.output)) for job in jobs}
+    taken: set[Path] = set()
+    for job in jobs:
+        output = Path(job.output)
+        if folded(output) in taken:
+            numbered = (output.with_stem(f"{output.stem}_{number}") for number in count(2))
+            job.output = str(next(each for each in numbered if folded(each) not in wanted | taken))
+        taken.add(folded(Path(job.output)))
 
 
 def _sources(
@@ -143,4 +180,5 @@ def _format_by_name(out: Path, source: Path) -> str:
 
 def _renamed(relative: Path, suffix: str) -> Path:
     stem = re.sub(r"(?i)\.rig$", "", relative.stem)
-    return relative.with_name(f"{stem}.json" if f".{stem}.json" == suffix else stem + suffix)
+    name = f"{stem}.json" if f".{stem}.json" == suffix else stem + suffix
+    return relative.with_name(portable_name(name))

@@ -1,11 +1,13 @@
 """Running jobs in worker processes, so that a crash or a hang costs one file and no more."""
 
+import os
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -19,15 +21,15 @@ ANSWER = "@rigport "
 class Worker:
     """A process that takes one job after another, started again whenever it is lost."""
 
-    def __init__(self, command: list[str]) -> None:
+    def __init__(self, command: list[str], scratch: str) -> None:
+        """All of its temporary files, and Blender's, go into `scratch`: a killed process leaves them."""
         self._command = command
+        self._environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)
         self._process: subprocess.Popen[str] | None = None
+        self._is_retired = False
 
     def run(self, job: Job, timeout: float) -> Outcome:
-        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
-        self._process = process = self._process or subprocess.Popen(
-            self._command, stdin=pipe, stdout=pipe, stderr=nowhere, encoding="utf-8", errors="replace"
-        )
+        process = self._started()
         assert process.stdin and process.stdout
         watchdog = threading.Timer(timeout, process.kill)
         deadline = time.monotonic() + timeout
@@ -42,6 +44,27 @@ class Worker:
         if time.monotonic() >= deadline:
             return Outcome.failure(job.source, f"given up after {timeout:g} seconds; --timeout allows more")
         return Outcome.failure(job.source, f"Blender crashed on this file (status {process.returncode})")
+
+    def _started(self) -> subprocess.Popen[str]:
+        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+        self._process = process = self._process or subprocess.Popen(
+            self._command,
+            stdin=pipe,
+            stdout=pipe,
+            stderr=nowhere,
+            encoding="utf-8",
+            errors="replace",
+            env=self._environment,
+        )
+        if self._is_retired:
+            process.kill()
+        return process
+
+    def retire(self) -> None:
+        """Cut short the job at hand, and any that another thread is just handing over."""
+        self._is_retired = True
+        if process := self._process:
+            process.kill()
 
     def stop(self) -> None:
         process, self._process = self._process, None
@@ -59,9 +82,18 @@ def worker_command() -> list[str]:
     return [sys.executable, "-P", script]
 
 
-def run_jobs(jobs: list[Job], worker_count: int, timeout: float) -> Iterator[Outcome]:
-    """The outcomes, in the order of the jobs."""
-    workers = [Worker(worker_command()) for _ in range(worker_count)]
+def run_jobs(jobs: list[Job], worker_count: int, timeout: float) -> Generator[Outcome, None, None]:
+    """The outcomes, in the order of the jobs. Their staged files last until this is exhausted or closed."""
+    with tempfile.TemporaryDirectory(prefix="rigport-", ignore_cleanup_errors=True) as scratch:
+        workers = [Worker(worker_command(), scratch) for _ in range(worker_count)]
+        try:
+            yield from _run_on(workers, jobs, timeout)
+        finally:
+            for worker in workers:
+                worker.stop()
+
+
+def _run_on(workers: list[Worker], jobs: list[Job], timeout: float) -> Iterator[Outcome]:
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)
@@ -75,10 +107,10 @@ def run_jobs(jobs: list[Job], worker_count: int, timeout: float) -> Iterator[Out
         finally:
             idle.put(worker)
 
-    executor = ThreadPoolExecutor(worker_count)
-    try:
-        yield from executor.map(run, jobs)
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.stop()
+    with ThreadPoolExecutor(len(workers)) as executor:
+        try:
+            yield from executor.map(run, jobs)
+        finally:
+            executor.shutdown(wait=False, cancel_futures=True)
+            for worker in workers:
+                worker.retire()

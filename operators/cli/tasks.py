@@ -7,41 +7,38 @@ from bpy.types import Object
 
 from ...exporters.interchange import scene_file
 from ...exporters.preview import PreviewSettings, preview_files
-from ...formats.disk import Files, refuse_existing, write_all
+from ...formats.commit import PendingExport
+from ...formats.disk import refuse_existing
 from ...formats.report import Place, Report, RigportError
 from ...importers.interchange import empty_scene, open_scene
 from ...scene.rig import rig_to_export
 from ..table import BY_NAME
-from ..transfer import exported_files, import_file
+from ..transfer import import_file, prepare_export
 from .jobs import Job
 
 
-def run(job: Job, kind: str, report: Report) -> str | None:
-    """The file that was written, if any."""
-    overwrite = bool(job.flags.get("overwrite"))
+def run(job: Job, kind: str, report: Report) -> PendingExport | None:
+    """What the job has to write, if anything."""
     source = Path(job.source).absolute()
-    if job.output and not overwrite and job.to != "frames":
+    if job.output and not job.flags.get("overwrite") and job.to != "frames":
         refuse_existing(Path(job.output))
     if kind in BY_NAME:
         empty_scene()
         import_file(BY_NAME[kind], source, job.settings(BY_NAME[kind].import_settings), report)
     else:
-        open_scene(source, kind)
-    files = _files(job, Path(job.output or source).absolute(), report)
-    if job.command == "check":
-        return None
-    write_all(files, overwrite=overwrite)
-    return str(next(iter(files)))
+        open_scene(source, kind, report)
+    export = _export(job, Path(job.output or source).absolute(), report)
+    return None if job.command == "check" else export
 
 
-def _files(job: Job, path: Path, report: Report) -> Files:
+def _export(job: Job, path: Path, report: Report) -> PendingExport:
     if job.command == "preview":
         wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
-        return preview_files(_rig(job), job.to, path, PreviewSettings(**wishes))
+        return PendingExport(preview_files(_rig(job), job.to, path, PreviewSettings(**wishes)), path)
     if job.to not in BY_NAME:
-        return {path: scene_file(job.to, report)}
+        return PendingExport({path: scene_file(job.to, report)}, path)
     target = BY_NAME[job.to]
-    return exported_files(target, _rig(job), path, job.settings(target.export_settings), report)
+    return prepare_export(target, _rig(job), path, job.settings(target.export_settings), report)
 
 
 def _rig(job: Job) -> Object:

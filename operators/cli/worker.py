@@ -4,6 +4,7 @@ import re
 import sys
 from pathlib import Path
 
+from ...formats.commit import PendingExport
 from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from ..table import BY_NAME, FORMATS, read_file
 from .jobs import Job, Outcome
@@ -31,20 +32,22 @@ def work(job: Job) -> Outcome:
                     Place(),
                     f"this is none of: {', '.join(each.label for each in FORMATS)}, .blend, glTF, FBX",
                 )
-            outcome.written = _do(job, kind, report)
+            if export := _do(job, kind, report):
+                outcome.stage(export)
     except RigportError as error:
         refusal = Finding(Severity.ERROR, error.place, error.cause)
         others = (
             [finding for finding in report.findings if finding != refusal] if job.command == "check" else []
         )
-        return Outcome([*others, refusal], outcome.format, failed=True)
-    outcome.failed = job.command == "check" and any(
+        outcome = Outcome([*others, refusal], outcome.format, failed=True)
+    outcome.sources = list(map(str, report.sources))
+    outcome.failed |= job.command == "check" and any(
         found.severity is Severity.ERROR for found in report.findings
     )
     return outcome
 
 
-def _do(job: Job, kind: str, report: Report) -> str | None:
+def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
     if job.command == "check" and not job.to:
         if kind not in BY_NAME:
             raise RigportError(Place(), "give --to, the format to check this scene against")

@@ -1,5 +1,6 @@
 """What the sidebar's panels and operators have in common."""
 
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,7 +13,16 @@ from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.posing import pose_kept
 from ...scene.rig import RigRecord, armature_of, pose_bone, rig_of
 from ...scene.state import current_layer, select_only, unwatched
-from ...scene.stored import recall
+from ...scene.stored import is_local, recall
+
+_PIXELS_PER_LETTER = 7
+LINKED_RIG = "The rig is linked: make a library override to animate it"
+LINKED_CLIP = "The clip is linked: duplicate it, or change it in its own file"
+
+
+def is_locked(rig: Object) -> bool:
+    """Whether a rig is linked without an override that can be edited."""
+    return bool(rig.library or (rig.override_library and rig.override_library.is_system_override))
 
 
 def active_rig(context: Context) -> Object | None:
@@ -49,6 +59,12 @@ def active_bone(context: Context) -> PoseBone | None:
     return pose_bone(rig, bone.name) if bone and not is_helper(bone) else None
 
 
+def wrapped_lines(context: Context, text: str) -> list[str]:
+    scale = context.preferences.system.ui_scale if context.preferences else 0
+    width = context.region.width / scale if context.region and scale else 300
+    return textwrap.wrap(text, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
+
+
 class RigPanel(Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
@@ -70,21 +86,55 @@ class RigPanel(Panel):
         self.layout.use_property_decorate = is_keyable
         return self.layout
 
+    def notice(self, context: Context, text: str, icon: Any) -> None:
+        """Draw a text on as many lines as the sidebar's width asks for."""
+        assert self.layout
+        column = self.layout.column(align=True)
+        column.scale_y = 0.8
+        for number, line in enumerate(wrapped_lines(context, text)):
+            column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+
 
 class RigOperator(Operator):
+    """An operator on the active rig. It is greyed out, with the reason, while it has an `obstacle`."""
+
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         rig = active_rig(context)
-        return rig is not None and rig.mode != "EDIT"
+        reason = cls.obstacle(context, rig) if rig else "Select an armature first"
+        if reason:
+            cls.poll_message_set(reason)
+        return not reason
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        """Why the operator cannot work now. Empty if it can."""
+        if rig.mode == "EDIT":
+            return "Leave Edit Mode first"
+        return LINKED_RIG if is_locked(rig) else ""
+
+
+class ClipOperator(RigOperator):
+    """An operator that changes the clip that is playing."""
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        action = active_clip(context)
+        if action is None:
+            return "Play a clip first"
+        return LINKED_RIG if is_locked(rig) else "" if is_local(action) else LINKED_CLIP
 
 
 class BoneOperator(RigOperator):
+    """An operator that changes how the active bone is built, which only the rig's own file can."""
+
     @classmethod
-    def poll(cls, context: Context) -> bool:
-        cls.poll_message_set("Pick a bone in Pose Mode first")
-        return active_bone(context) is not None
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        if not (is_local(rig) and is_local(armature_of(rig))):
+            return "The rig is linked: change this in its own file"
+        return "" if active_bone(context) else "Pick a bone in Pose Mode first"
 
 
 @contextmanager

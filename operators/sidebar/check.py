@@ -1,21 +1,18 @@
 """The panels that lead to files: export with its check, and import while there is no rig."""
 
-import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import bpy
-from bpy.types import Context, Panel
+from bpy.types import Context, Object, Panel
 
+from ...formats.disk import portable_name
 from ...formats.report import Report, Severity
 from ...scene.progress import progress_cursor
 from ..properties import props
 from ..table import BY_NAME, FORMATS
-from ..transfer import exported_files
+from ..transfer import prepare_export
 from .base import RigOperator, RigPanel, active_rig, format_name, the_rig
-
-_PIXELS_PER_LETTER = 7
 
 _results: dict[int, list[tuple[str, str]]] = {}
 """For each rig, the last check's lines with their icons. They are not worth saving."""
@@ -36,13 +33,17 @@ class Check(RigOperator):
         )
     }
 
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        return "Leave Edit Mode first" if rig.mode == "EDIT" else ""
+
     def execute(self: Any, context: Context) -> Any:
         rig, chosen = the_rig(context), self.format
         kind = BY_NAME[chosen if self.properties.is_property_set("format") else format_name(rig) or chosen]
         report = Report()
         with progress_cursor(), report.reading_on():
-            exported_files(
-                kind, rig, Path(bpy.path.clean_name(rig.name) + kind.suffix), kind.export_settings(), report
+            prepare_export(
+                kind, rig, Path(portable_name(rig.name + kind.suffix)), kind.export_settings(), report
             )
         lines = [
             (replace(each.place, file="").describe(each.message), each.severity) for each in report.findings
@@ -71,18 +72,8 @@ class ExportPanel(RigPanel):
             row = layout.split(factor=0.68, align=True)
             row.operator(f"export_scene.{kind.operator}", text=kind.label, icon="EXPORT")
             row.operator(Check.bl_idname).format = kind.name
-        width = (
-            context.region.width / context.preferences.system.ui_scale
-            if context.region and context.preferences
-            else 300
-        )
         for text, icon in _results.get(rig.session_uid, ()):
-            column = layout.column(align=True)
-            column.scale_y = 0.8
-            for number, line in enumerate(
-                textwrap.wrap(text, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
-            ):
-                column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+            self.notice(context, text, icon)
 
 
 class WelcomePanel(Panel):

@@ -3,16 +3,32 @@
 from typing import Any
 
 import bpy
-from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
+from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList, WindowManager
 
 from ...formats.options import split_list
 from ...scene import clips
 from ...scene.chaining import chain_clips
 from ...scene.clips import EXPORT, LOOP, TRANSITION, clips_of
+from ...scene.retiming import retime
 from ...scene.state import frames_per_second
-from ...scene.stored import UniqueNames
+from ...scene.stored import UniqueNames, is_local
+from ..messages import reporting
 from ..properties import props
-from .base import RigOperator, RigPanel, active_clip, changing, format_name, the_rig
+from .base import (
+    LINKED_CLIP,
+    LINKED_RIG,
+    ClipOperator,
+    RigOperator,
+    RigPanel,
+    active_clip,
+    active_rig,
+    changing,
+    format_name,
+    is_locked,
+    the_rig,
+)
+
+_KEEP_FRAMES = "Leave the keys on their frames, and accept the speed that they have in this scene"
 
 
 def _playing_index(rig: Object) -> int:
@@ -22,6 +38,15 @@ def _playing_index(rig: Object) -> int:
 
 def _play_index(rig: Object, index: int) -> None:
     _play(rig, bpy.data.actions[index])
+
+
+def _listed_index(manager: WindowManager) -> int:
+    rig = active_rig(bpy.context)
+    return _playing_index(rig) if rig else -1
+
+
+def _play_listed(manager: WindowManager, index: int) -> None:
+    _play_index(the_rig(bpy.context), index)
 
 
 def _play(rig: Object, action: Action) -> None:
@@ -34,6 +59,13 @@ def _setter(name: str) -> Any:
 
 
 PROPERTIES = (
+    (
+        WindowManager,  # The list's own, as Blender locks those of a library override.
+        "rigport_clip_index",
+        props.IntProperty(
+            name="Clip", description="Click to play", get=_listed_index, set=_play_listed, options=set()
+        ),
+    ),
     (
         Object,
         "rigport_clip_index",
@@ -149,21 +181,51 @@ class AddClip(RigOperator):
         return {"FINISHED"}
 
 
-class RemoveClip(RigOperator):
+class RemoveClip(ClipOperator):
     """Delete the clip that is playing"""
 
     bl_idname = "rigport.remove_clip"
     bl_label = "Remove Clip"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return active_clip(context) is not None
 
     def execute(self, context: Context) -> Any:
         rig, action = the_rig(context), active_clip(context)
         assert action
         clips.remove_clip(rig, action)
         clips.start_playing(rig, clips_of(rig), sets_timing=True)
+        return {"FINISHED"}
+
+
+class RetimeClips(RigOperator):
+    """Stretch the clips that were made for another frame rate, so that they last as long as they did"""
+
+    bl_idname = "rigport.retime_clips"
+    bl_label = "Retime Clips"
+    __annotations__ = {
+        "keep_frames": props.BoolProperty(
+            name="Keep Frames",
+            description=_KEEP_FRAMES,
+            options={"SKIP_SAVE"},
+        )
+    }
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        return _KEEP_FRAMES if properties.keep_frames else str(cls.__doc__)
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        actions = clips.clips_at_other_rates(clips_of(rig))
+        if not any(map(is_local, actions)):
+            return LINKED_CLIP if actions else "Every clip has the scene's frame rate"
+        return super().obstacle(context, rig)
+
+    def execute(self: Any, context: Context) -> Any:
+        rig = the_rig(context)
+        with reporting(self), changing(rig):
+            for action, rate in clips.clips_at_other_rates(list(filter(is_local, clips_of(rig)))).items():
+                retime(rig, action, frames_per_second() if self.keep_frames else rate)
+        if not self.keep_frames and (playing := active_clip(context)):
+            clips.play(rig, playing, fit_range=False)
         return {"FINISHED"}
 
 
@@ -226,8 +288,12 @@ class ClipsPanel(RigPanel):
 
     def draw(self, context: Context) -> None:
         rig, action, layout = the_rig(context), active_clip(context), self.form()
+        if is_locked(rig):
+            self.notice(context, LINKED_RIG, "LINKED")
         row = layout.row()
-        row.template_list(ClipList.bl_idname, "", bpy.data, "actions", rig, "rigport_clip_index", rows=4)
+        row.enabled = not is_locked(rig)
+        manager = context.window_manager
+        row.template_list(ClipList.bl_idname, "", bpy.data, "actions", manager, "rigport_clip_index", rows=4)
         buttons = row.column(align=True)
         buttons.operator(AddClip.bl_idname, text="", icon="ADD")
         buttons.operator(RemoveClip.bl_idname, text="", icon="REMOVE")
@@ -235,10 +301,22 @@ class ClipsPanel(RigPanel):
         buttons.separator()
         is_playing = context.screen is not None and context.screen.is_animation_playing
         buttons.operator("screen.animation_play", text="", icon="PAUSE" if is_playing else "PLAY")
+        self._draw_rates(context, layout, clips.clips_at_other_rates(clips_of(rig)))
+        if action and action.library and not is_locked(rig):
+            self.notice(context, LINKED_CLIP, "LINKED")
         if action:
             self._draw_clip(layout, action, format_name(rig))
         if format_name(rig) in ("", "rigsheet"):
             layout.operator(ChainClips.bl_idname, icon="NLA")
+
+    def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:
+        if rates:
+            made_for = " and ".join(f"{rate:.5g}" for rate in dict.fromkeys(rates.values()))
+            text = f"Clips were made for {made_for} fps, and this scene has {frames_per_second():.5g}"
+            self.notice(context, text, "ERROR")
+            row = layout.row(align=True)
+            row.operator(RetimeClips.bl_idname, text="Retime", icon="TIME")
+            row.operator(RetimeClips.bl_idname, text="Keep Frames").keep_frames = True
 
     def _draw_clip(self, layout: Any, action: Action, kind: str) -> None:
         column = layout.column(align=True)
@@ -252,4 +330,4 @@ class ClipsPanel(RigPanel):
             layout.prop(action, "rigport_transition_seconds")
 
 
-CLASSES = (ClipList, PlayClip, AddClip, RemoveClip, ChainStep, ChainClips, ClipsPanel)
+CLASSES = (ClipList, PlayClip, AddClip, RemoveClip, RetimeClips, ChainStep, ChainClips, ClipsPanel)

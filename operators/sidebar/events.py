@@ -8,17 +8,11 @@ from ...scene.clips import loops
 from ...scene.events import read_events, write_events
 from ...scene.state import current_scene
 from ..properties import props
-from .base import RigOperator, RigPanel, active_clip, format_name
+from .base import ClipOperator, RigPanel, active_clip, format_name
 from .clips import ClipsPanel
 
 
-class EventOperator(RigOperator):
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return active_clip(context) is not None
-
-
-class AddEvent(EventOperator):
+class AddEvent(ClipOperator):
     """Add an event at the current frame"""
 
     bl_idname = "rigport.add_event"
@@ -33,7 +27,7 @@ class AddEvent(EventOperator):
         return {"FINISHED"}
 
 
-class RemoveEvent(EventOperator):
+class RemoveEvent(ClipOperator):
     """Remove this event"""
 
     bl_idname = "rigport.remove_event"

@@ -18,7 +18,7 @@ from ...scene.rig import pose_bone
 from ...scene.setup import adopt_as_setup, keyable_properties
 from ...scene.state import show_textures
 from ...scene.stored import describe, has, recall
-from ..files import reporting
+from ..messages import reporting
 from ..properties import UNSAVED, props
 from .base import BoneOperator, RigPanel, active_bone, changing, format_name, the_rig
 

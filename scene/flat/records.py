@@ -6,7 +6,7 @@ style. Hidden *draw bones* carry a card, and scale it to nothing while it is not
 
 from dataclasses import dataclass, field
 
-from bpy.types import Bone, Object
+from bpy.types import Bone, Material, Object
 
 from ...formats.node import Json
 from ...formats.pictures import Region
@@ -107,6 +107,14 @@ class SheetsRecord(Record):
             for texture in style.textures:
                 found.setdefault(texture.name, {}).setdefault(number, texture)
         return found
+
+
+def is_foreign_copy(rig: Object) -> bool:
+    """Whether a rig has our properties only because FBX or glTF carried them, and so no real materials."""
+    materials = rig.get(SHEET_MATERIALS, {})
+    return not hasattr(materials, "values") or not all(
+        each is None or isinstance(each, Material) for each in materials.values()
+    )
 
 
 def is_active(rig: Object, style: StyleNote) -> bool:

@@ -7,12 +7,13 @@ from typing import Any
 import bpy
 from bpy.types import FCurve, Object
 
+from ..clips import animation_of
 from ..curves import Target, key_pairs
 from ..drivers import LARGEST, Source, drive, drive_bone, remove_drivers
 from ..influences import TO_PARENT
 from ..rig import armature_of, pose_bone, pose_bones
 from ..setup import setup_value
-from ..stored import has, recall
+from ..stored import has, is_local, recall
 from .records import (
     DRAW_ORDER,
     HIDDEN,
@@ -78,14 +79,18 @@ def wire(rig: Object, looks: Looks) -> None:
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
     helpers = draw_bones(rig)
     slots, nearness = slots_of(rig), depths(looks)
-    remove_drivers(rig, lambda driver: _is_wiring(Target.of(driver), helpers))
+    # A library override knows its drivers by their places in the list, so there they have to stay.
+    is_rebuilt = is_local(rig)
+    if is_rebuilt:
+        remove_drivers(rig, lambda driver: _is_wiring(Target.of(driver), helpers))
     hiders, variants = _Hiders(rig), sheets.variants()
     for name, record in helpers.items():
         bone, slot = slots.get(record.slot, ("", None))
         if record.is_switch and slot and bone in looks.orders and record.texture in slot.textures:
-            switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
-            shown = {"texture": Target.custom(bone, TEXTURE), "unseen": hiders.of(bone)}
-            _wire_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
+            if is_rebuilt:
+                switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
+                shown = {"texture": Target.custom(bone, TEXTURE), "unseen": hiders.of(bone)}
+                _wire_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
             own_depths = {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]}
             _wire_depth(rig, name, record, bone, own_depths)
         elif record.is_switch:  # Its bone was deleted, and with it what that drew.
@@ -167,10 +172,11 @@ def _wire_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness:
     """Draw orders may be any numbers, so the driver's curve looks each one's depth up."""
     axis, sign = (1, -1) if record.role == SWITCH else (2, 1)
     pose_bone(rig, name).location[axis] = 0
-    if len(nearness) > 1:
-        driver = drive_bone(
-            rig, Target(name, "location", axis), LARGEST, {"order": Target.custom(bone, DRAW_ORDER)}
-        )
+    target = Target(name, "location", axis)
+    driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
+    if driver or len(nearness) > 1:
+        driver = driver or drive_bone(rig, target, LARGEST, {"order": Target.custom(bone, DRAW_ORDER)})
+        driver.keyframe_points.clear()
         at_rest = next(iter(nearness.values()))
         for order, depth in nearness.items():
             driver.keyframe_points.insert(order, sign * (depth - at_rest)).interpolation = "LINEAR"

@@ -2,13 +2,12 @@
 
 import hashlib
 import math
-import struct
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import Action, Object
 
 from ...formats.node import Json
 from ...formats.numbers import Floats
@@ -28,7 +27,6 @@ from .solver import Solver
 _SOLVED_FROM = "rigport_solved_from"
 """On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
 _JUST_BEFORE = 0.02
-_KEY_PARTS = ("co", "handle_left", "handle_right", "interpolation", "easing")
 _TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
@@ -217,7 +215,7 @@ class Baker:
         if self._needs_sampling:
             digest.update(_constraint_settings(rig))
         for curve in (*own, *(outside_curves(rig) if self._needs_sampling else ())):
-            digest.update(_fingerprint(curve))
+            digest.update(curves.fingerprint(curve))
         return digest.hexdigest()
 
 
@@ -239,19 +237,6 @@ def _constraint_settings(rig: Object) -> bytes:
     drivers = rig.animation_data.drivers if rig.animation_data else ()
     expressions = [each.driver.expression for each in drivers if each.driver]
     return repr([value for value in (*values, *expressions) if isinstance(value, int | float | str)]).encode()
-
-
-def _fingerprint(curve: FCurve) -> bytes:
-    points = curve.keyframe_points
-    shape = (curve.array_index, curve.mute, len(curve.modifiers), curve.extrapolation)
-    settings = f"{curve.data_path}{shape}".encode()
-    if len(points) == 1:
-        return settings + struct.pack("f", points[0].co[1])
-    numbers = np.empty((3, 2 * len(points)), np.float32)
-    choices = np.empty((2, len(points)), np.int32)
-    for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
-        points.foreach_get(attribute, row)
-    return settings + numbers.tobytes() + choices.tobytes()
 
 
 def _write(action: Action, target: Target, frames: Floats, values: Floats) -> None:

@@ -21,6 +21,8 @@ from ..stored import has
 
 _PIN = "rigport_pin"
 """On a pinned bone: the name of the solver bone's property that holds its values."""
+VALUES_PREFIX = "pin "
+"""Starts the name of each of those properties."""
 _PREFIX = f"{OWN_CONSTRAINT} Pin"
 _FAR = 1000.0
 
@@ -54,13 +56,13 @@ def remove_pins(rig: Object, solver: str) -> None:
             for constraint in [each for each in bone.constraints if each.name.startswith(_PREFIX)]:
                 bone.constraints.remove(constraint)
     values = pose_bone(rig, solver)
-    for name in [name for name in values.keys() if name.startswith("pin ")]:  # noqa: SIM118
+    for name in [name for name in values.keys() if name.startswith(VALUES_PREFIX)]:  # noqa: SIM118
         del values[name]
 
 
 def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing: int) -> None:
     """Each limit has its two bounds crossed, which leaves only the one that is driven."""
-    posed, name = pose_bone(rig, bone), f"pin {number}"
+    posed, name = pose_bone(rig, bone), f"{VALUES_PREFIX}{number}"
     posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * hold
     # Upright and facing the viewer, or rolled over; then the angle in the plane.
     fixed = {

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import textwrap
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -54,6 +55,54 @@ def rigport(*words, **options):
         *words,
     ]
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+
+
+def python(script, *words):
+    """Run a script in a Blender of its own, with the add-on only if the script asks for it."""
+    start = f"""
+        import importlib.util, os, sys, bpy
+        def add_on():
+            spec = importlib.util.spec_from_file_location("rigport", {str(ROOT / "__init__.py")!r})
+            sys.modules["rigport"] = module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            module.register()
+    """
+    # The bpy module can hang on its way out, as it does once a Python driver has run.
+    whole = "\n".join((textwrap.dedent(start), textwrap.dedent(script), "sys.stdout.flush(); os._exit(0)"))
+    command = [sys.executable, "-c", whole, *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False, timeout=200)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def save_blend(path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True)
+    return path
+
+
+def reopen(path):
+    bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=False)
+
+
+def bring(library, name, link=False, override=False):
+    """The rig of a collection in another .blend: appended, linked, or linked with an override."""
+    with bpy.data.libraries.load(str(library), link=link or override) as (_, wanted):
+        wanted.collections = [name]
+    collection, context = wanted.collections[0], bpy.context
+    context.scene.collection.children.link(collection)
+    if override:
+        linked = collection
+        collection = collection.override_hierarchy_create(
+            context.scene, context.view_layer, do_fully_editable=True
+        )
+        if linked in context.scene.collection.children.values():
+            context.scene.collection.children.unlink(linked)
+    context.view_layer.update()
+    context.view_layer.objects.active = next(
+        each for each in collection.all_objects if each.type == "ARMATURE"
+    )
+    return context.view_layer.objects.active
 
 
 def assign(rig, clip):

@@ -27,6 +27,15 @@ def put(path, content):
     return path
 
 
+def below(folder):
+    """The bytes of every file below a folder, by its path from there."""
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+    }
+
+
 def get(path):
     return json.loads(path.read_text("utf-8"))
 
@@ -323,3 +332,7 @@ def write_sample(kind, folder):
     if kind == "forge":
         return write_block(folder, *chest())
     return write_skf(folder, puppet()) if kind == "skelform" else write_figure(folder, *figure())
+
+
+SAMPLES = {"forge": ("chest", "spin"), "skelform": ("puppet", "wave"), "rigsheet": ("figure", "swing")}
+"""For each format: what its sample's rig is called once it is in a folder `figure`, and a clip that moves."""

@@ -1,0 +1,70 @@
+"""The dialog that asks before an export replaces files that are not Rigport's own work."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Operator
+
+from ..formats.commit import PendingExport
+from ..formats.report import Finding, Report, blamed_on
+from .messages import reporting
+
+_MOST_LISTED = 20
+_waiting: list[tuple[PendingExport, list[Finding]]] = []
+"""The export that the dialog is about, with its findings, as an operator's properties cannot hold one."""
+
+
+def commit_and_tell(operator: Operator, export: PendingExport, report: Report) -> None:
+    export.commit(report)
+    operator.report({"INFO"}, f"Exported {export.main_file}")
+
+
+def ask_before_replacing(export: PendingExport, report: Report) -> None:
+    """Open the dialog. It takes the report's findings over, as they would pop up on top of it."""
+    _waiting[:] = [(export, report.findings.copy())]
+    report.findings.clear()
+    operators: Any = bpy.ops
+    operators.rigport.replace_files("INVOKE_DEFAULT")
+
+
+class ReplaceFiles(Operator):
+    """Finish the export, and keep a backup of each of these files"""
+
+    bl_idname = "rigport.replace_files"
+    bl_label = "Replace Files?"
+    bl_options = {"INTERNAL"}  # noqa: RUF012
+    names: list[str]
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(_waiting)
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        export, _ = _waiting[0]
+        folder = Path(os.path.commonpath([export.given.parent, *(path.parent for path in export.files)]))
+        self.names = [str(path.relative_to(folder)) for path in export.foreign_files()]
+        assert context.window_manager
+        return context.window_manager.invoke_props_dialog(self, width=480, confirm_text="Replace")
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        self.layout.label(text="Rigport did not write these files, or they have changed since:", icon="ERROR")
+        column = self.layout.box().column(align=True)
+        for name in self.names[:_MOST_LISTED]:
+            column.label(text=name, icon="FILE", translate=False)
+        if len(self.names) > _MOST_LISTED:
+            column.label(text=f"and {len(self.names) - _MOST_LISTED} more")
+        self.layout.label(text="Each is kept beside the new one, ending in .bak.")
+
+    def execute(self, context: Context) -> Any:
+        export, findings = _waiting.pop()
+        with reporting(self) as report, blamed_on(export.given):
+            report.findings += findings
+            commit_and_tell(self, export, report)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+    def cancel(self, context: Context) -> None:
+        _waiting.clear()

@@ -1,0 +1,58 @@
+"""Bringing what earlier releases stored in a .blend up to date. Each step leaves newer data as it is."""
+
+from contextlib import suppress
+
+import bpy
+from bpy.types import ID, Action, Object
+
+from ..formats.report import RigportError
+from . import compat
+from .clips import ClipRecord, RateRecord, clips_of, note_rate
+from .curves import REST_GROUP
+from .flat.records import SheetsRecord
+from .overrides import allow_overrides
+from .rig import RigRecord
+from .skelform.records import KEY_TABLE, THUMBNAIL
+from .stored import has, store_bytes
+
+
+def migrate_file() -> None:
+    """Migrate all that the open file has. Linked data is mended for this session only."""
+    for action in bpy.data.actions:
+        migrate_action(action)
+    for rig in bpy.data.objects:
+        if rig.type == "ARMATURE" and rig.pose:
+            with suppress(RigportError):  # An export says which record is damaged.
+                migrate_rig(rig)
+
+
+def migrate_rig(rig: Object) -> None:
+    """Migrate an armature object and its clips."""
+    _store_as_text(rig, THUMBNAIL)
+    for action in clips_of(rig) if has(rig, RigRecord.KEY) else ():
+        migrate_action(action)
+    if has(rig, SheetsRecord.KEY):
+        allow_overrides(rig)
+
+
+def migrate_action(action: Action) -> None:
+    _store_as_text(action, KEY_TABLE)
+    # On Blender 4.3, release 0.1.0 gave its keys of setup values this type, and took them for the artist's.
+    for curve in compat.curves_in_group(action, REST_GROUP):
+        for key in (key for key in curve.keyframe_points if key.type == "MOVING_HOLD"):
+            key.type = "GENERATED"
+
+
+def note_missing_rates() -> None:
+    """Take a clip without a frame rate to be made for its scene. That holds for a file just opened."""
+    for scene in bpy.data.scenes:
+        for rig in (each for each in scene.objects if each.type == "ARMATURE"):
+            with suppress(RigportError):
+                for clip in clips_of(rig):
+                    if has(clip, ClipRecord.KEY) and not (has(clip, RateRecord.KEY) or clip.library):
+                        note_rate(clip, scene.render.fps / scene.render.fps_base)
+
+
+def _store_as_text(owner: ID, name: str) -> None:
+    if isinstance(data := owner.get(name), bytes):
+        store_bytes(owner, name, data)

@@ -1,0 +1,29 @@
+"""Rigs that are linked from another file, with or without a library override."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ..formats.skelform.document import PHYSICS_SETTINGS
+from .flat.records import SheetsRecord
+from .rig import pose_bones
+from .setup import keyable_properties
+from .skelform.pins import VALUES_PREFIX
+from .stored import has, recall
+
+
+def allow_overrides(rig: Object) -> None:
+    """Let a file that links this rig change all that an animator sets. Blender locks custom properties."""
+    for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
+        if style.switch and has(rig, style.switch):
+            _allow(rig, style.switch)
+    for bone in pose_bones(rig):
+        settings = {*keyable_properties(bone), *PHYSICS_SETTINGS}
+        for name in bone.keys():  # noqa: SIM118
+            if name in settings or name.startswith(VALUES_PREFIX):
+                _allow(bone, name)
+
+
+def _allow(owner: Any, name: str) -> None:
+    owner.property_overridable_library_set(f'["{bpy.utils.escape_identifier(name)}"]', True)

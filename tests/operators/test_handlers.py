@@ -1,0 +1,84 @@
+"""The handlers keep to the main thread, see to every scene, and leave a pose alone."""
+
+import threading
+
+import bpy
+import pytest
+
+import rigport
+from support import blender, compare, files
+
+
+@pytest.fixture
+def rig(tmp_path):
+    return blender.load("skelform", files.write_sample("skelform", tmp_path))
+
+
+def move_a_key(folder):
+    """Edit `wave` behind Blender's back. The file that it should now play as is returned."""
+    key = blender.curve("wave", "target", "location", 0).keyframe_points[1]
+    key.co.y = key.handle_left.y = key.handle_right.y = -0.7
+    document = files.puppet()
+    next(each for each in document["animations"][0]["keyframes"] if each["frame"] == 10)["value"] = 40.0
+    return files.write_skf(folder, document, "wanted.skf")
+
+
+def all_keys():
+    curves = (curve for action in bpy.data.actions for curve in blender.curves_of(action))
+    return [[key.co[:] for key in curve.keyframe_points] for curve in curves]
+
+
+def test_a_handler_on_another_thread_changes_nothing(rig, tmp_path):
+    arguments = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
+    move_a_key(tmp_path)
+    before, handlers = all_keys(), bpy.app.handlers
+    for handler in (*handlers.frame_change_post, *handlers.depsgraph_update_post, *handlers.save_pre):
+        thread = threading.Thread(target=handler, args=arguments)
+        thread.start()
+        thread.join()
+    assert all_keys() == before
+    handlers.frame_change_post[-1](*arguments)
+    assert all_keys() != before
+
+
+def test_saving_refreshes_a_rig_in_a_scene_that_is_not_on_show(rig, tmp_path):
+    shown, other = bpy.context.scene, bpy.data.scenes.new("other")
+    other.render.fps = shown.render.fps
+    other.collection.children.link(collection := rig.users_collection[0])
+    shown.collection.children.unlink(collection)
+    wanted = move_a_key(tmp_path)
+    path = blender.save_blend(tmp_path / "saved.blend")
+    rigport.unregister()
+    try:
+        blender.reopen(path)
+        bpy.context.scene.collection.children.link(bpy.data.collections["puppet"])
+        assert compare.with_skelform(bpy.data.objects["puppet"], wanted, "wave") < 0.02
+    finally:
+        rigport.register()
+
+
+def step(operator):
+    operator()
+    bpy.context.view_layer.update()
+    return bpy.data.objects["puppet"].pose.bones["target"].location.x
+
+
+def test_undo_and_redo_keep_a_pose_that_is_not_keyed(rig):
+    bpy.ops.object.mode_set(mode="POSE")
+    bpy.ops.ed.undo_push(message="start")
+    for value in (0.25, 0.5, 0.75):  # No clip keys the body's angle, so each gives other solved keys.
+        rig.pose.bones["target"].location.x = rig.pose.bones["body"].rotation_euler.z = value
+        bpy.context.view_layer.update()
+        bpy.ops.ed.undo_push(message="pose")
+        bpy.app.handlers.save_pre[-1]()  # As when Blender has been idle.
+    undo, redo = bpy.ops.ed.undo, bpy.ops.ed.redo
+    assert [step(each) for each in (undo, undo, redo, redo)] == [0.5, 0.25, 0.5, 0.75]
+
+
+def test_redo_plays_a_key_that_was_typed_in(rig):
+    blender.go_to(10)
+    bpy.ops.ed.undo_push(message="start")
+    blender.curve("wave", "target", "location", 0).keyframe_points[1].co.y = -0.75
+    bpy.ops.ed.undo_push(message="key")  # Blender takes the step before it evaluates.
+    bpy.context.view_layer.update()
+    assert [step(each) for each in (bpy.ops.ed.undo, bpy.ops.ed.redo)] == pytest.approx([-0.4, -0.75])
