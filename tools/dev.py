@@ -25,6 +25,8 @@ PYTHON_FOR = {
     "5.2": "3.13",
     "5.3": "3.13",
 }
+NEEDS_UNSTATED = {"4.3": ("numpy<2",)}
+"""What a bpy wheel needs and does not ask for."""
 SOURCE = ("__init__.py", "exporters", "formats", "importers", "operators", "scene", "tools")
 SYSTEM_LIBRARIES = (
     "libgl1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxt6 libxkbcommon0"
@@ -88,7 +90,8 @@ def environment(name: str, python_version: str, group: str, *more: str) -> Path:
 
 def blender_python(version: str | None) -> Path:
     version = version or ("5.3" if find_python("3.13") and not find_python("3.11") else "4.5")
-    python = environment(f"blender-{version}", PYTHON_FOR[version], "test", f"bpy=={version}.*")
+    wanted = (f"bpy=={version}.*", *NEEDS_UNSTATED.get(version, ()))
+    python = environment(f"blender-{version}", PYTHON_FOR[version], "test", *wanted)
     tried = subprocess.run([str(python), "-c", "import bpy"], capture_output=True, text=True, check=False)
     if tried.returncode:
         cause = tried.stderr.strip().rpartition("\n")[2]
@@ -162,13 +165,22 @@ def main() -> None:
     tasks = {task.__name__: task for task in (examples, test, conformance, lint, build, benchmark, rigport)}
     listing = "\n".join(f"  {name:12} {task.__doc__}" for name, task in tasks.items())
     parser = argparse.ArgumentParser(
-        epilog=f"tasks:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False
+        epilog=f"tasks:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+        add_help=False,
     )
     parser.add_argument("task", choices=tasks, metavar="TASK")
     parser.add_argument(
         "--blender", choices=PYTHON_FOR, help="default: 4.5, or 5.3 if only Python 3.13 is there"
     )
+    if sys.argv[1:2] in (["-h"], ["--help"]):  # After a task, it asks for that task's help.
+        parser.print_help()
+        return
     arguments, words = parser.parse_known_args()
+    if {"-h", "--help"} & set(words) and arguments.task == "lint":
+        print(lint.__doc__)
+        return
     tasks[arguments.task](arguments.blender, words)
 
 
