@@ -8,14 +8,14 @@ from bpy.types import Action, Object
 from ..formats.numbers import Floats
 from ..formats.options import WriteSettings, split_list
 from ..formats.report import Place, Report, RigportError
-from ..scene.clips import clips_at_other_rates, is_exported
-from ..scene.meshes import mesh_of
-from ..scene.progress import counted
-from ..scene.rig import RigRecord, parts_of, rest_matrix
-from ..scene.sampling import Player, outside_curves
-from ..scene.state import current_scene, frames_per_second
-from ..scene.stored import name_before_copying, name_of, recall
-from ..scene.surface import Surface, SurfaceReader
+from ..scene.blender.meshes import mesh_of
+from ..scene.blender.progress import counted
+from ..scene.blender.state import current_scene, frames_per_second
+from ..scene.blender.stored import name_before_copying, name_of, recall
+from ..scene.rig.clips import clips_at_other_rates, is_exported
+from ..scene.rig.objects import RigRecord, parts_of, rest_matrix
+from ..scene.rig.sampling import Player, outside_curves
+from .surface import Surface, SurfaceReader
 
 _SHAPES = ("CURVE", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL")
 

@@ -9,10 +9,10 @@ from bpy.types import Context, Event, Operator
 from ..formats.disk import portable_name
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, RigportError, blamed_on
+from ..scene.blender.state import select_only, show_textures
+from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
-from ..scene.rig import rig_to_export
-from ..scene.state import select_only, show_textures
-from ..scene.stored import has
+from ..scene.rig.objects import rig_to_export
 from .messages import reporting
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
 from .replacing import ReplaceFiles, ask_before_replacing, commit_and_tell

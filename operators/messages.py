@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from bpy.types import Operator
 
 from ..formats.report import Report, RigportError
-from ..scene.progress import progress_cursor
+from ..scene.blender.progress import progress_cursor
 
 
 @contextmanager

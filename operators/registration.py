@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import files, live, sidebar
+from . import files, handlers, sidebar
 from .cli.commands import run
 from .table import FORMATS, Format
 
@@ -69,10 +69,10 @@ def register() -> None:
         lists: list[tuple[Any, Any]] = [
             (bpy.types.TOPBAR_MT_file_import, _import_entries),
             (bpy.types.TOPBAR_MT_file_export, _export_entries),
-            *live.handlers(),
+            *handlers.handlers(),
         ]
-        undo.callback(live.stop)
-        live.start()
+        undo.callback(handlers.stop)
+        handlers.start()
         for host, entry in lists:
             host.append(entry)
             undo.callback(_take_out, host, entry)

@@ -10,8 +10,8 @@ from ..formats.disk import Files, is_portable_name
 from ..formats.jsonfile import without_collection
 from ..formats.options import ReadSettings, WriteSettings
 from ..formats.report import Place, Report, blamed_on
-from ..scene.rig import note_sources, source_digests
-from ..scene.state import all_or_nothing, edits_flushed, unwatched
+from ..scene.blender.state import all_or_nothing, edits_flushed, unwatched
+from ..scene.rig.objects import note_sources, source_digests
 from .table import Format, read_file
 
 

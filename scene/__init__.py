@@ -1,1 +1,1 @@
-"""The Blender parts that several formats share."""
+"""How rigs lie in Blender's data, and what keeps them true to the artist's edits."""

@@ -6,14 +6,14 @@ import bpy
 from bpy.types import ID, Action, Object
 
 from ..formats.report import RigportError
-from . import compat
-from .clips import ClipRecord, RateRecord, clips_of, note_rate
-from .curves import REST_GROUP
+from .blender import compat
+from .blender.curves import REST_GROUP
+from .blender.stored import has, store_bytes
 from .flat.records import SheetsRecord
 from .overrides import allow_overrides
-from .rig import RigRecord
+from .rig.clips import ClipRecord, RateRecord, clips_of, note_rate
+from .rig.objects import RigRecord
 from .skelform.records import KEY_TABLE, THUMBNAIL
-from .stored import has, store_bytes
 
 
 def migrate_file() -> None:

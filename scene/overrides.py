@@ -6,11 +6,11 @@ import bpy
 from bpy.types import Object
 
 from ..formats.skelform.document import PHYSICS_SETTINGS
+from .blender.armatures import pose_bones
+from .blender.stored import has, recall
 from .flat.records import SheetsRecord
-from .rig import pose_bones
-from .setup import keyable_properties
+from .rig.setup import keyable_properties
 from .skelform.pins import VALUES_PREFIX
-from .stored import has, recall
 
 
 def allow_overrides(rig: Object) -> None:

@@ -57,6 +57,8 @@ def test_the_zip_has_the_add_on_and_nothing_else(built):
         "blender_manifest.toml",
         "__init__.py",
         "LICENSE",
+        "batch",
+        "editing",
         "formats",
         "scene",
         "importers",

@@ -14,7 +14,9 @@ MAY_IMPORT = {
     "scene": {"formats"},
     "importers": {"formats", "scene"},
     "exporters": {"formats", "scene"},
-    "operators": {"formats", "scene", "importers", "exporters"},
+    "batch": {"formats", "scene", "importers", "exporters"},
+    "editing": {"formats", "scene", "importers"},
+    "operators": {"formats", "scene", "importers", "exporters", "batch", "editing"},
 }
 BLENDERS = {"bpy", "bpy_extras", "mathutils"}
 
@@ -49,7 +51,7 @@ def test_only_one_module_asks_for_blenders_version():
         for path in (ROOT / layer).rglob("*.py")
         if "app.version >" in path.read_text("utf-8")
     ]
-    assert asking == [ROOT / "scene/compat.py"]
+    assert asking == [ROOT / "scene/blender/compat.py"]
 
 
 def test_a_check_needs_no_blender():

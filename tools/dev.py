@@ -27,7 +27,17 @@ PYTHON_FOR = {
 }
 NEEDS_UNSTATED = {"4.3": ("numpy<2",)}
 """What a bpy wheel needs and does not ask for."""
-SOURCE = ("__init__.py", "exporters", "formats", "importers", "operators", "scene", "tools")
+SOURCE = (
+    "__init__.py",
+    "batch",
+    "editing",
+    "exporters",
+    "formats",
+    "importers",
+    "operators",
+    "scene",
+    "tools",
+)
 SYSTEM_LIBRARIES = (
     "libgl1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxt6 libxkbcommon0"
 )

@@ -9,11 +9,11 @@ from ...formats.pictures import Region
 from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
 from ...formats.report import Place, RigportError
+from ...scene.blender.images import pixels_of, saved_bytes
+from ...scene.blender.materials import image_of, plain_colour
 from ...scene.flat.records import SHEET_MATERIALS, TextureNote
-from ...scene.images import pixels_of, saved_bytes
-from ...scene.materials import image_of, plain_colour
 from .pieces import Piece
-from .stage import Stage
+from .source import Stage
 
 
 class Images:

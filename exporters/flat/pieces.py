@@ -11,14 +11,14 @@ from mathutils.geometry import tessellate_polygon
 from ...formats.numbers import Flags, Floats, Ints
 from ...formats.planar import Points
 from ...formats.report import Place, RigportError
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.meshes import has_moving_shape, transformed
+from ...scene.blender.stored import has, recall
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
-from ...scene.meshes import has_moving_shape, transformed
-from ...scene.rig import pose_bone
-from ...scene.stored import has, recall
-from ...scene.surface import Polygon, Surface
 from ..common import surfaces_of
-from .stage import Stage, Take
+from ..surface import Polygon, Surface
+from .source import Stage, Take
 
 
 @dataclass

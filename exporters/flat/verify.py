@@ -5,7 +5,7 @@ import numpy as np
 from ...formats.numbers import Flags
 from ...formats.planar import Points
 from .pieces import Piece
-from .stage import Take
+from .source import Take
 
 
 def warn_of_differences(take: Take, piece: Piece, played: Points, shown: Flags, cause: str) -> None:

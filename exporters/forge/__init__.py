@@ -17,11 +17,11 @@ from ...formats.forge.state_machine import starter_machine
 from ...formats.jsonfile import plain, write_json
 from ...formats.node import Node
 from ...formats.report import Place, Report, RigportError
-from ...scene.clips import TRANSITION
-from ...scene.forge import FORMAT, TO_BLENDER, BlockRecord
-from ...scene.sampling import Player
-from ...scene.state import frames_per_second
-from ...scene.stored import recall
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import recall
+from ...scene.forge.records import FORMAT, TO_BLENDER, BlockRecord
+from ...scene.rig.clips import TRANSITION
+from ...scene.rig.sampling import Player
 from ..common import chosen_clips, clip_names, imported_unit, rig_to_world, warn_of_lost_settings
 from .elements import Part, gather_parts, renumbered_groups
 from .joints import Joint, plan_joints

@@ -10,10 +10,10 @@ from ...formats.forge.boxes import Shape
 from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
 from ...formats.numbers import Floats, tidy
 from ...formats.report import RigportError
-from ...scene.forge import FLAT_THICKNESS, ElementRecord
-from ...scene.meshes import transformed
-from ...scene.stored import recall
-from ...scene.surface import Polygon, Surface
+from ...scene.blender.meshes import transformed
+from ...scene.blender.stored import recall
+from ...scene.forge.records import FLAT_THICKNESS, ElementRecord
+from ..surface import Polygon, Surface
 
 
 @dataclass

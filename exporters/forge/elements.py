@@ -10,10 +10,10 @@ import numpy as np
 from ...formats.forge.model import UNITS_PER_BLOCK, Element
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Report
-from ...scene.forge import REST_SWITCH
-from ...scene.meshes import has_moving_shape
-from ...scene.sampling import Player
-from ...scene.stored import name_before_copying
+from ...scene.blender.meshes import has_moving_shape
+from ...scene.blender.stored import name_before_copying
+from ...scene.forge.records import REST_SWITCH
+from ...scene.rig.sampling import Player
 from ..common import surfaces_of
 from .boxes import Box, find_boxes
 from .faces import add_faces

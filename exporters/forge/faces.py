@@ -6,7 +6,7 @@ from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
 from ...formats.forge.model import FACE_CORNERS, Element, Face
 from ...formats.numbers import Floats
 from ...formats.report import Report, RigportError
-from ...scene.forge import FaceNote
+from ...scene.forge.records import FaceNote
 from .boxes import Box
 from .textures import Palette
 

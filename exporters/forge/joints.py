@@ -7,9 +7,9 @@ from bpy.types import Bone, Object
 
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.numbers import Floats
-from ...scene.forge import JointRecord
-from ...scene.rig import armature_of
-from ...scene.stored import name_of, recall
+from ...scene.blender.armatures import armature_of
+from ...scene.blender.stored import name_of, recall
+from ...scene.forge.records import JointRecord
 from ..common import distinct
 from .elements import Part
 

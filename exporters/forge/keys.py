@@ -19,9 +19,9 @@ from ...formats.forge.armature import (
 )
 from ...formats.forge.decompose import without_defaults
 from ...formats.numbers import Floats, tidy
-from ...scene.clips import Span
-from ...scene.curves import CONSTANT, LINEAR, Keys, is_derived, read_keys
-from ...scene.forge import ChannelNote
+from ...scene.blender.curves import CONSTANT, LINEAR, Keys, is_derived, read_keys
+from ...scene.forge.records import ChannelNote
+from ...scene.rig.clips import Span
 
 _OFF_GRID = 2e-3
 """In frames."""

@@ -12,13 +12,13 @@ from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Place, Report
-from ...scene.clips import Span, loops
-from ...scene.curves import LINEAR, Target, bone_curves, driven_bones, evaluate, read_keys
-from ...scene.events import read_events
-from ...scene.forge import ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig import pose_bone
-from ...scene.sampling import Player
-from ...scene.stored import recall
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.curves import LINEAR, Target, bone_curves, driven_bones, evaluate, read_keys
+from ...scene.blender.stored import recall
+from ...scene.forge.records import ChannelsRecord, curve_mapping, variable_targets
+from ...scene.rig.clips import Span, loops
+from ...scene.rig.events import read_events
+from ...scene.rig.sampling import Player
 from . import keys
 from .joints import Joint
 

@@ -12,10 +12,10 @@ from ...formats.forge.block import armature_file
 from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
 from ...formats.report import Place, Report
-from ...scene.forge import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
-from ...scene.images import png_of
-from ...scene.materials import image_of, plain_colour
-from ...scene.stored import recall
+from ...scene.blender.images import png_of
+from ...scene.blender.materials import image_of, plain_colour
+from ...scene.blender.stored import recall
+from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
 from ..common import distinct
 
 

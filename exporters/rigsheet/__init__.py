@@ -11,26 +11,26 @@ from ...formats.rigsheet.dialects import fit_dialect
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
 from ...formats.rigsheet.files import rigsheet_files
 from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings
-from ...scene.events import EVENTS
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import recall
 from ...scene.flat.records import is_active
-from ...scene.rigsheet import SheetRecord
+from ...scene.rig.events import EVENTS
+from ...scene.rigsheet.records import SheetRecord
 from ...scene.skelform.records import BAKE_PHYSICS
 from ...scene.skelform.solver import physics_of
-from ...scene.state import frames_per_second
-from ...scene.stored import recall
 from ..common import chosen_clips, clip_names, warn_of_lost_settings
-from ..flat.budget import slack_and_reach
 from ..flat.images import Images
 from ..flat.pieces import gather_pieces
-from ..flat.stage import Stage, Take
+from ..flat.source import Stage, Take
+from ..flat.tolerances import slack_and_reach
 from .bones import BoneExporter
 from .cards import add_cards
 from .clips import clip_of, verify
+from .drawing import Looks
 from .layers import assign_layers
-from .limbs import Tree
-from .looks import Looks
-from .loose import add_loose
+from .rigid_meshes import add_loose
 from .sprites import SpriteBook
+from .tree import Tree
 
 _KEY_GRID = 1e-5
 """In seconds."""

@@ -9,16 +9,16 @@ from ...formats.numbers import Floats, tidy
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone, Motion
 from ...formats.rigsheet.pose import heading
-from ...scene.curves import Target, driven_bones, value_range
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.curves import Target, driven_bones, value_range
+from ...scene.blender.stored import has, name_of, recall
 from ...scene.flat.skeleton import moved, moved_frame
-from ...scene.influences import Judge, unconstrained
-from ...scene.rig import pose_bone
-from ...scene.rigsheet import INHERIT_ANGLE, LENGTH_SCALE, OWN_ANGLE, BoneRecord, rest_angle
+from ...scene.rig.analysis import Judge, unconstrained
+from ...scene.rigsheet.records import INHERIT_ANGLE, LENGTH_SCALE, OWN_ANGLE, BoneRecord, rest_angle
 from ...scene.skelform.pins import is_pinned
-from ...scene.stored import has, name_of, recall
-from ..flat.stage import Stage, Take
-from .limbs import Limb, Path, Tree
+from ..flat.source import Stage, Take
 from .tracks import channel_curve, property_states
+from .tree import Limb, Path, Tree
 
 
 class BoneExporter:

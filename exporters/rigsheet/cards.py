@@ -4,14 +4,14 @@ import numpy as np
 
 from ...formats.planar import Pose
 from ...formats.rigsheet.pose import stepped
-from ...scene.curves import Target
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.curves import Target
+from ...scene.blender.stored import recall
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE
-from ...scene.rig import pose_bone
-from ...scene.rigsheet import FORMAT, BoneRecord
-from ...scene.stored import recall
+from ...scene.rigsheet.records import FORMAT, BoneRecord
 from ..flat.pieces import Piece
-from ..flat.stage import Take
-from .looks import Looks
+from ..flat.source import Take
+from .drawing import Looks
 from .tracks import property_states, property_steps
 
 

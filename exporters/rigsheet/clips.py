@@ -15,13 +15,13 @@ from ...formats.rigsheet.document import (
     addresses_of,
     bones_by_address,
 )
-from ...scene.clips import loops, transition_of
-from ...scene.rigsheet import ClipRecord, MotionNote
-from ...scene.stored import recall
-from ..flat.stage import Take
+from ...scene.blender.stored import recall
+from ...scene.rig.clips import loops, transition_of
+from ...scene.rigsheet.records import ClipRecord, MotionNote
+from ..flat.source import Take
 from ..flat.verify import warn_of_differences
-from .limbs import Limb
-from .looks import Drawn
+from .drawing import Drawn
+from .tree import Limb
 
 _SAME_TIME = 2e-5
 

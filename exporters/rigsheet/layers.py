@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ...formats.report import Place, Report
 from ...formats.rigsheet.document import TOP_LAYER
-from .limbs import Limb
+from .tree import Limb
 
 
 def assign_layers(limbs: list[Limb], drawing: Iterable[Limb], report: Report) -> None:

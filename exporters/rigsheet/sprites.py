@@ -10,12 +10,12 @@ from ...formats.pictures import Region
 from ...formats.planar import Points, pairs, stretched, tidy_points
 from ...formats.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
-from ...scene.images import png_of, saved_bytes
-from ...scene.rigsheet import FORMAT, SheetRecord
+from ...scene.blender.images import png_of, saved_bytes
+from ...scene.rigsheet.records import FORMAT, SheetRecord
 from ..common import distinct
 from ..flat.images import Images
 from ..flat.pieces import Piece
-from ..flat.stage import Stage
+from ..flat.source import Stage
 
 _SAME_PLACE = 0.02
 

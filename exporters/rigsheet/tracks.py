@@ -9,9 +9,9 @@ from ...formats.numbers import Floats, tidy
 from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
 from ...formats.rigsheet.pose import EASE, Step
 from ...formats.thinning import thin
-from ...scene.curves import Target, is_derived, is_filler, key_choices, read_keys
-from ...scene.rigsheet import game_easing
-from ..flat.stage import Take
+from ...scene.blender.curves import Target, is_derived, is_filler, key_choices, read_keys
+from ...scene.rigsheet.records import game_easing
+from ..flat.source import Take
 
 _FEW_PROBES = 8
 

@@ -15,18 +15,18 @@ from ...formats.skelform.old_layout import fit_old_layout
 from ...formats.skelform.settings import ExportSettings
 from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
-from ...scene.clips import LOOP, TRANSITION
-from ...scene.events import EVENTS
-from ...scene.progress import counted
+from ...scene.blender.progress import counted
+from ...scene.blender.stored import recall, recall_bytes
+from ...scene.rig.clips import LOOP, TRANSITION
+from ...scene.rig.events import EVENTS
 from ...scene.skelform.records import BAKE_PHYSICS, THUMBNAIL, CharacterRecord
-from ...scene.stored import recall, recall_bytes
 from ..common import chosen_clips, clip_names, warn_of_lost_settings
-from ..flat.budget import slack_and_reach
 from ..flat.images import Images
 from ..flat.pieces import gather_pieces
-from ..flat.stage import Stage, Take
+from ..flat.source import Stage, Take
+from ..flat.tolerances import slack_and_reach
 from ..flat.verify import warn_of_differences
-from .cast import Cast
+from .bones import Cast
 from .motion import animate, take_of
 from .textures import Wardrobe
 from .visuals import Drawer, add_visuals, order_by_depth

@@ -9,12 +9,12 @@ from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Points, Pose, frame_of, stretched, tidy_points, unstretched, wrapped
 from ...formats.skelform.document import Bind, Bone, Mesh, Visual
 from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
+from ...scene.blender.armatures import pose_bone
 from ...scene.flat.records import RIDES
 from ...scene.flat.skeleton import rest_frames
-from ...scene.rig import pose_bone
 from ...scene.skelform.records import PATH, VisualRecord
 from ..flat.pieces import Piece
-from .cast import Cast
+from .bones import Cast
 from .textures import Cutout
 
 _SAME_PLACE = 0.02

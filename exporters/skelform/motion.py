@@ -26,15 +26,15 @@ from ...formats.skelform.document import (
 )
 from ...formats.skelform.keyframes import Tracks
 from ...formats.skelform.pose import blended
-from ...scene.clips import Span
-from ...scene.curves import Target, is_filler
+from ...scene.blender.curves import Target, is_filler
+from ...scene.blender.progress import counted
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import recall, recall_bytes
 from ...scene.flat.skeleton import Dial
-from ...scene.progress import counted
+from ...scene.rig.clips import Span
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
-from ...scene.state import frames_per_second
-from ...scene.stored import recall, recall_bytes
-from ..flat.stage import Stage, Take
-from .cast import Cast
+from ..flat.source import Stage, Take
+from .bones import Cast
 from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
 from .visuals import Drawer
 

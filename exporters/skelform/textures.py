@@ -11,14 +11,14 @@ from ...formats.pictures import Region
 from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
+from ...scene.blender.images import png_of, saved_bytes
+from ...scene.blender.materials import image_of
 from ...scene.flat.records import TextureNote, is_active
-from ...scene.images import png_of, saved_bytes
-from ...scene.materials import image_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..common import distinct
 from ..flat.images import Images
 from ..flat.pieces import Piece
-from ..flat.stage import Stage
+from ..flat.source import Stage
 
 _LONGEST_SIDE = 4096
 

@@ -11,10 +11,10 @@ from ...formats.numbers import Floats, tidy
 from ...formats.skelform.document import PRESETS, Track
 from ...formats.skelform.pose import bezier
 from ...formats.thinning import thin
-from ...scene.curves import BEZIER, CONSTANT, Target, evaluate, is_derived, read_keys
+from ...scene.blender.curves import BEZIER, CONSTANT, Target, evaluate, is_derived, read_keys
 from ...scene.flat.skeleton import Dial
 from ...scene.skelform.keys import game_handles, interpolations_of
-from ..flat.stage import Take
+from ..flat.source import Take
 
 OFF_GRID = 4e-3
 """In the scene's frames."""

@@ -7,12 +7,12 @@ import numpy as np
 from ...formats.numbers import tidy
 from ...formats.planar import UNSCALED, Pose
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.stored import has, recall
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
-from ...scene.rig import pose_bone
 from ...scene.skelform.records import VisualRecord
-from ...scene.stored import has, recall
 from ..flat.pieces import Piece, tint_of
-from .cast import Cast
+from .bones import Cast
 from .geometry import carriers_of, is_same_frame, is_same_shape, sprite_frame, visual_of
 from .textures import Cutout, Wardrobe
 

@@ -13,16 +13,7 @@ from .. import limits
 from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
 from ..numbers import Floats, Ints
 from ..report import Report
-from .document import (
-    ELEMENTS,
-    IK_CHOICES,
-    PRESET_NAMES,
-    PRESETS,
-    TEXTUAL,
-    ZINDEX,
-    Track,
-    presets_of,
-)
+from .document import ELEMENTS, IK_CHOICES, PRESET_NAMES, PRESETS, TEXTUAL, ZINDEX, Track, presets_of
 
 Tracks = dict[tuple[int, str], Track]
 

@@ -6,11 +6,11 @@ from ...formats.forge.block import Block
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ImportSettings
 from ...formats.report import Report
-from ...scene import clips
-from ...scene.forge import FORMAT, BlockRecord
-from ...scene.rig import new_rig
-from ...scene.state import frames_per_second
-from ...scene.stored import store
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import store
+from ...scene.forge.records import FORMAT, BlockRecord
+from ...scene.rig import clips
+from ...scene.rig.objects import new_rig
 from .elements import build_elements
 from .joints import build_joints
 from .motion import build_clips

@@ -10,12 +10,12 @@ from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corne
 from ...formats.forge.pose import LEAST_WEIGHT
 from ...formats.numbers import Floats
 from ...formats.report import Place, Report
-from ...scene.drivers import LocalTransform, drive
-from ...scene.forge import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
-from ...scene.meshes import mesh_of, new_mesh_object
-from ...scene.progress import counted
-from ...scene.rig import attach
-from ...scene.stored import UniqueNames, keep_name, shortened, store
+from ...scene.blender.drivers import LocalTransform, drive
+from ...scene.blender.meshes import mesh_of, new_mesh_object
+from ...scene.blender.progress import counted
+from ...scene.blender.stored import UniqueNames, keep_name, shortened, store
+from ...scene.forge.records import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
+from ...scene.rig.objects import attach
 from .joints import Joint
 from .materials import build_materials
 

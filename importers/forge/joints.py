@@ -10,12 +10,12 @@ from ...formats.forge.block import Block
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.forge.pose import origin_matters
 from ...formats.numbers import Floats
-from ...scene.bones import HELPERS, BonePlan, build_bones
-from ...scene.curves import Target
-from ...scene.drivers import LocalTransform, drive_bone
-from ...scene.forge import TO_BLENDER, JointRecord
-from ...scene.rig import pose_bone
-from ...scene.stored import UniqueNames, keep_name, store
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.bones import HELPERS, BonePlan, build_bones
+from ...scene.blender.curves import Target
+from ...scene.blender.drivers import LocalTransform, drive_bone
+from ...scene.blender.stored import UniqueNames, keep_name, store
+from ...scene.forge.records import TO_BLENDER, JointRecord
 
 _SHORTEST_BONE, _LONGEST_BONE = 0.15, 0.4
 

@@ -11,10 +11,10 @@ from ...formats.disk import digest
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
-from ...scene.forge import SPARE_TEXTURES, MaterialRecord, TextureRecord
-from ...scene.images import pack_image
-from ...scene.shading import Shader, new_material
-from ...scene.stored import store
+from ...scene.blender.images import pack_image
+from ...scene.blender.shading import Shader, new_material
+from ...scene.blender.stored import store
+from ...scene.forge.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
 
 _ALPHA_CUTOFF = 0.1
 

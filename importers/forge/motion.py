@@ -17,12 +17,12 @@ from ...formats.forge.armature import (
     spread_scale,
 )
 from ...formats.numbers import Floats
-from ...scene import curves
-from ...scene.clips import LOOP, Span, new_clip
-from ...scene.curves import Keys, Target
-from ...scene.events import write_events
-from ...scene.forge import ChannelNote, ChannelsRecord, curve_mapping, variable_targets
-from ...scene.stored import store
+from ...scene.blender import curves
+from ...scene.blender.curves import Keys, Target
+from ...scene.blender.stored import store
+from ...scene.forge.records import ChannelNote, ChannelsRecord, curve_mapping, variable_targets
+from ...scene.rig.clips import LOOP, Span, new_clip
+from ...scene.rig.events import write_events
 from .joints import Joint
 
 _ROTATION = {ANGLE, *AXES}

@@ -7,14 +7,15 @@ from ...formats.rigsheet.check import unknown_bone
 from ...formats.rigsheet.dialects import motions_by_bone
 from ...formats.rigsheet.document import RigSheet, bones_by_address
 from ...formats.rigsheet.settings import ImportSettings
-from ...scene import clips, upkeep
+from ...scene import sync
+from ...scene.blender.state import current_layer, current_scene, select_only
+from ...scene.blender.stored import has, store
 from ...scene.flat.materials import suit_scene
 from ...scene.flat.records import SheetsRecord
 from ...scene.flat.sprites import add_sprite_cards
-from ...scene.rig import new_rig, rig_of
-from ...scene.rigsheet import FORMAT, SheetRecord
-from ...scene.state import current_layer, current_scene, select_only
-from ...scene.stored import has, store
+from ...scene.rig import clips
+from ...scene.rig.objects import new_rig, rig_of
+from ...scene.rigsheet.records import FORMAT, SheetRecord
 from .bones import bones_in_scene, build_skeleton
 from .motion import build_clips
 from .sheet import build_sheet
@@ -42,8 +43,8 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     }
     add_sprite_cards(rig, wanted)
     actions = build_clips(rig, sheet, names)
-    upkeep.note_change(rig)
-    upkeep.refresh(rig, clips.clips_of(rig))
+    sync.note_change(rig)
+    sync.refresh(rig, clips.clips_of(rig))
     suit_scene(len(names), is_fresh)
     clips.start_playing(rig, actions, is_fresh)
     current_layer().update()

@@ -6,15 +6,15 @@ from bpy.types import Object, PoseBone
 from ...formats.planar import Pose
 from ...formats.rigsheet import pose
 from ...formats.rigsheet.document import Bone, Motion
-from ...scene.bones import build_bones
-from ...scene.curves import Target
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.bones import build_bones
+from ...scene.blender.curves import Target
+from ...scene.blender.stored import UniqueNames, keep_name, name_of, recall, store
 from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, SheetsRecord, SlotRecord
 from ...scene.flat.skeleton import Skeleton, to_pixels
-from ...scene.rig import pose_bone
-from ...scene.rigsheet import BoneRecord, rest_angle
-from ...scene.setup import setup_value
-from ...scene.stored import UniqueNames, keep_name, name_of, recall, store
+from ...scene.rig.setup import setup_value
+from ...scene.rigsheet.records import BoneRecord, rest_angle
 
 _SHORTEST = 0.5
 """In pixels. Blender deletes a bone of no length, so a shorter one is drawn as a stub."""

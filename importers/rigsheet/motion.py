@@ -7,15 +7,18 @@ from bpy.types import Action, Object
 
 from ...formats.numbers import Floats
 from ...formats.rigsheet.document import CONST, ENGINE, Bone, Curve, Motion, RigSheet, bones_by_address
-from ...scene import curves
-from ...scene.bones import disconnect
-from ...scene.clips import LOOP, TRANSITION, new_clip
-from ...scene.curves import Keys, Target
-from ...scene.drivers import drive_bone
+from ...scene.blender import curves
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.bones import disconnect
+from ...scene.blender.curves import Keys, Target
+from ...scene.blender.drivers import drive_bone
+from ...scene.blender.progress import counted
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import has, recall, store
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, SlotRecord, is_helper, slots_of
-from ...scene.progress import counted
-from ...scene.rig import pose_bone
-from ...scene.rigsheet import (
+from ...scene.rig.clips import LOOP, TRANSITION, new_clip
+from ...scene.rig.setup import add_property
+from ...scene.rigsheet.records import (
     BLENDER_EASINGS,
     INHERIT_ANGLE,
     LENGTH_SCALE,
@@ -24,9 +27,6 @@ from ...scene.rigsheet import (
     ClipRecord,
     MotionNote,
 )
-from ...scene.setup import add_property
-from ...scene.state import frames_per_second
-from ...scene.stored import has, recall, store
 
 _LEAST_SCALE = 1e-3
 

@@ -3,10 +3,10 @@
 from bpy.types import Object
 
 from ...formats.rigsheet.document import RigSheet
+from ...scene.blender.images import pack_image
+from ...scene.blender.stored import store
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
-from ...scene.images import pack_image
-from ...scene.stored import store
 
 
 def build_sheet(rig: Object, document: RigSheet, sheets: SheetsRecord) -> None:

@@ -7,13 +7,14 @@ from ...formats.report import Report
 from ...formats.skelform.document import Character
 from ...formats.skelform.settings import ImportSettings
 from ...formats.skelform.thumbnail import signature
-from ...scene import clips, upkeep
+from ...scene import sync
+from ...scene.blender.state import current_layer, set_frame_rate
+from ...scene.blender.stored import store, store_bytes
 from ...scene.flat.cards import build_cards
 from ...scene.flat.materials import suit_scene
-from ...scene.rig import new_rig
+from ...scene.rig import clips
+from ...scene.rig.objects import new_rig
 from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
-from ...scene.state import current_layer, set_frame_rate
-from ...scene.stored import store, store_bytes
 from .bones import bone_names, bone_plans, describe_bones, rest_pose
 from .motion import build_clips
 from .sheets import build_sheets
@@ -34,8 +35,8 @@ def build(character: Character, settings: ImportSettings, report: Report) -> Obj
     finish_carriers(rig, plans)
     describe_bones(rig, character, names, {plan.record.slot for plan in plans}, report)
     actions = build_clips(rig, character, names, unit)
-    upkeep.refresh(rig, actions)
-    upkeep.solve_pose(rig, rig)
+    sync.refresh(rig, actions)
+    sync.solve_pose(rig, rig)
     suit_scene(len(plans), is_fresh)
     clips.start_playing(rig, actions, is_fresh)
     current_layer().update()

@@ -8,13 +8,13 @@ from ...formats.report import Place, Report
 from ...formats.skelform import document
 from ...formats.skelform.document import CONSTRAINTS, MODES, Character
 from ...formats.skelform.pose import hierarchy_of
-from ...scene.bones import HELPERS, BonePlan, colour_bone
+from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.bones import HELPERS, BonePlan, colour_bone
+from ...scene.blender.stored import UniqueNames, keep_name, store
 from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DrawRecord, SlotRecord
-from ...scene.rig import armature_of, pose_bone
-from ...scene.setup import SETUP_SCALE, add_property
+from ...scene.rig.setup import SETUP_SCALE, add_property
 from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord, add_physics
-from ...scene.stored import UniqueNames, keep_name, store
 from .visuals import visual_record
 
 _TARGETS, _CHAINS, _PLAIN = "IK Targets", "IK Chains", "Bones"

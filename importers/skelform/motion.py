@@ -5,15 +5,15 @@ from bpy.types import Action, Object
 
 from ...formats.skelform import document
 from ...formats.skelform.document import BLENDING, IK_CHOICES, MOTION, Character, Clip, Track
-from ...scene import curves
-from ...scene.clips import new_clip
-from ...scene.curves import Target
+from ...scene.blender import curves
+from ...scene.blender.curves import Target
+from ...scene.blender.progress import counted
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import store, store_bytes
 from ...scene.flat.skeleton import Dial
-from ...scene.progress import counted
+from ...scene.rig.clips import new_clip
 from ...scene.skelform.keys import blender_keys, parted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, ClipRecord, TrackNote, property_target
-from ...scene.state import frames_per_second
-from ...scene.stored import store, store_bytes
 
 
 def build_clips(rig: Object, character: Character, names: list[str], unit: float) -> list[Action]:

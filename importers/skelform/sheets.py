@@ -7,11 +7,11 @@ from ...formats import jpeg, png
 from ...formats.disk import digest
 from ...formats.node import Node
 from ...formats.skelform.document import Character
+from ...scene.blender.images import pack_image, pixels_of
+from ...scene.blender.stored import UniqueNames, describe, store
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
-from ...scene.images import pack_image, pixels_of
 from ...scene.skelform.records import ORIGINAL_ATLASES
-from ...scene.stored import UniqueNames, describe, store
 
 _NEAR_CLEAR = 24
 """Of 255, in each channel: about as far as JPEG smears a flat colour."""

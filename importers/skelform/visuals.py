@@ -14,10 +14,10 @@ from ...formats.skelform.document import Character, Mesh, Visual
 from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
 from ...formats.skelform.solve import path_angle
+from ...scene.blender.armatures import pose_bone
 from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
 from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
-from ...scene.influences import TO_PARENT
-from ...scene.rig import pose_bone
+from ...scene.rig.analysis import TO_PARENT
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
 
 INHERITANCE: dict[str, dict[str, object]] = {

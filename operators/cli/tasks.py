@@ -5,13 +5,13 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
-from ...exporters.interchange import scene_file
-from ...exporters.preview import PreviewSettings, preview_files
+from ...batch.preview import PreviewSettings, preview_files
+from ...batch.reading import empty_scene, open_scene
+from ...batch.writing import scene_file
 from ...formats.commit import PendingExport
 from ...formats.disk import refuse_existing
 from ...formats.report import Place, Report, RigportError
-from ...importers.interchange import empty_scene, open_scene
-from ...scene.rig import rig_to_export
+from ...scene.rig.objects import rig_to_export
 from ..table import BY_NAME
 from ..transfer import import_file, prepare_export
 from .jobs import Job

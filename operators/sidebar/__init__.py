@@ -1,6 +1,6 @@
 """The Rigport tab of the 3D Viewport's sidebar, with the operators behind its buttons."""
 
-from . import check, clips, events, looks, reach
+from . import appearance, clips, events, export, ik
 
-CLASSES = (*check.CLASSES, *clips.CLASSES, *events.CLASSES, *looks.CLASSES, *reach.CLASSES)
+CLASSES = (*export.CLASSES, *clips.CLASSES, *events.CLASSES, *appearance.CLASSES, *ik.CLASSES)
 PROPERTIES = clips.PROPERTIES

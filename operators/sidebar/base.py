@@ -7,13 +7,14 @@ from typing import Any
 
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
-from ...scene import upkeep
-from ...scene.clips import clips_of
+from ...scene import sync
+from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.state import current_layer, select_only, unwatched
+from ...scene.blender.stored import is_local, recall
 from ...scene.flat.records import CardRecord, is_helper, slots_of
-from ...scene.posing import pose_kept
-from ...scene.rig import RigRecord, armature_of, pose_bone, rig_of
-from ...scene.state import current_layer, select_only, unwatched
-from ...scene.stored import is_local, recall
+from ...scene.rig.clips import clips_of
+from ...scene.rig.objects import RigRecord, rig_of
+from ...scene.rig.posing import pose_kept
 
 _PIXELS_PER_LETTER = 7
 LINKED_RIG = "The rig is linked: make a library override to animate it"
@@ -146,8 +147,8 @@ def changing(rig: Object) -> Iterator[None]:
         select_only([rig], rig)
         try:
             yield
-            upkeep.note_change(rig)
-            upkeep.refresh(rig, clips_of(rig))
+            sync.note_change(rig)
+            sync.refresh(rig, clips_of(rig))
         finally:
             select_only(selected, active)
     rig.update_tag()  # So that the pose is solved again.

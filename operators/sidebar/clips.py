@@ -5,13 +5,13 @@ from typing import Any
 import bpy
 from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList, WindowManager
 
+from ...editing.clip_chains import chain_clips
+from ...editing.retiming import retime
 from ...formats.options import split_list
-from ...scene import clips
-from ...scene.chaining import chain_clips
-from ...scene.clips import EXPORT, LOOP, TRANSITION, clips_of
-from ...scene.retiming import retime
-from ...scene.state import frames_per_second
-from ...scene.stored import UniqueNames, is_local
+from ...scene.blender.state import frames_per_second
+from ...scene.blender.stored import UniqueNames, is_local
+from ...scene.rig import clips
+from ...scene.rig.clips import EXPORT, LOOP, TRANSITION, clips_of
 from ..messages import reporting
 from ..properties import props
 from .base import (

@@ -4,9 +4,9 @@ from typing import Any
 
 from bpy.types import Context, Object
 
-from ...scene.clips import loops
-from ...scene.events import read_events, write_events
-from ...scene.state import current_scene
+from ...scene.blender.state import current_scene
+from ...scene.rig.clips import loops
+from ...scene.rig.events import read_events, write_events
 from ..properties import props
 from .base import ClipOperator, RigPanel, active_clip, format_name
 from .clips import ClipsPanel

@@ -9,12 +9,13 @@ from bpy.types import Image, Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import Points, Pose, pairs, turned
-from ..bones import HELPERS, BonePlan, Point, build_bones
-from ..meshes import mesh_of, new_mesh_object
-from ..progress import counted
-from ..rig import armature_of, attach, pose_bone
-from ..setup import add_property
-from ..stored import UniqueNames, describe, has, store
+from ..blender.armatures import armature_of, pose_bone
+from ..blender.bones import HELPERS, BonePlan, Point, build_bones
+from ..blender.meshes import mesh_of, new_mesh_object
+from ..blender.progress import counted
+from ..blender.stored import UniqueNames, describe, has, store
+from ..rig.objects import attach
+from ..rig.setup import add_property
 from .materials import confine, sheet_material
 from .records import (
     DRAW_ORDER,

@@ -6,8 +6,8 @@ import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree, Object
 
 from ...formats.pictures import Region
-from ..shading import Shader, new_material
-from ..state import current_scene
+from ..blender.shading import Shader, new_material
+from ..blender.state import current_scene
 
 UV_MIN, UV_MAX = "uv_min", "uv_max"
 """Custom properties of a card. The shader keeps its UVs between them, so that no neighbour bleeds in."""

@@ -11,8 +11,8 @@ from bpy.types import Bone, Material, Object
 from ...formats.node import Json
 from ...formats.pictures import Region
 from ...formats.planar import UNSCALED
-from ..rig import armature_of
-from ..stored import Record, has, recall
+from ..blender.armatures import armature_of
+from ..blender.stored import Record, has, recall
 
 TEXTURE = "texture"
 HIDDEN = "hidden"

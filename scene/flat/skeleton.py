@@ -10,9 +10,9 @@ from bpy.types import Object, PoseBone
 from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
 from ...formats.skelform.solve import Hierarchy
-from ..curves import Target, driven_bones
-from ..influences import TO_PARENT, Curves, Judge, unconstrained
-from ..rig import pose_bones
+from ..blender.armatures import pose_bones
+from ..blender.curves import Target, driven_bones
+from ..rig.analysis import TO_PARENT, Curves, Judge, unconstrained
 from .records import SlotRecord, is_helper, slots_of
 
 GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])

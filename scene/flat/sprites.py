@@ -6,8 +6,9 @@ from bpy.types import Image, Object
 from ...formats import limits
 from ...formats.pictures import Region
 from ...formats.planar import Pose
-from ..rig import RigRecord, pose_bone, pose_bones
-from ..stored import UniqueNames, recall, store
+from ..blender.armatures import pose_bone, pose_bones
+from ..blender.stored import UniqueNames, recall, store
+from ..rig.objects import RigRecord
 from .cards import add_sheet, build_cards, make_slot, offer_textures, sprite_plan
 from .records import (
     DRAW_ORDER,

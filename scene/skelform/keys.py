@@ -5,7 +5,7 @@ from bpy.types import FCurve
 
 from ...formats.numbers import Floats, Ints
 from ...formats.skelform.document import PRESETS, SNAP
-from ..curves import BEZIER, CONSTANT, CUBIC, LINEAR, Keys, enum_number, key_choices, key_pairs
+from ..blender.curves import BEZIER, CONSTANT, CUBIC, LINEAR, Keys, enum_number, key_choices, key_pairs
 
 APART = 5e-4
 """In frames. Of two keys on one frame, the first is this much early: Blender could pick either."""

@@ -12,12 +12,12 @@ from bpy.types import Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
-from ..curves import Target
-from ..drivers import LARGEST, drive_bone, remove_drivers
+from ..blender.armatures import pose_bone, pose_bones
+from ..blender.curves import Target
+from ..blender.drivers import LARGEST, drive_bone, remove_drivers
+from ..blender.stored import has
 from ..flat.cards import COLLAPSE
-from ..influences import OWN_CONSTRAINT
-from ..rig import pose_bone, pose_bones
-from ..stored import has
+from ..rig.analysis import OWN_CONSTRAINT
 
 _PIN = "rigport_pin"
 """On a pinned bone: the name of the solver bone's property that holds its values."""

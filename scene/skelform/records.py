@@ -8,9 +8,9 @@ from ...formats.node import Json
 from ...formats.planar import UNSCALED
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
-from ..curves import Target
+from ..blender.curves import Target
+from ..blender.stored import Record, describe
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
-from ..stored import Record, describe
 
 FORMAT = "skelform"
 

@@ -12,13 +12,13 @@ from ...formats.planar import UNSCALED, Pose, wrapped
 from ...formats.skelform.document import PHYSICS_SETTINGS, Bind, Chain
 from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.solve import Reach, path_angle, solve
-from ..curves import Target, value_range
+from ..blender.armatures import armature_of, pose_bone
+from ..blender.curves import Target, value_range
+from ..blender.stored import has, recall
 from ..flat.records import DrawRecord, draw_bones
 from ..flat.skeleton import Skeleton, rest_frames
-from ..influences import Curves
-from ..rig import armature_of, pose_bone
-from ..setup import posed_value, setup_value
-from ..stored import has, recall
+from ..rig.analysis import Curves
+from ..rig.setup import posed_value, setup_value
 from .pins import Hold
 from .records import (
     COPIES,

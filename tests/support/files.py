@@ -336,3 +336,39 @@ def write_sample(kind, folder):
 
 SAMPLES = {"forge": ("chest", "spin"), "skelform": ("puppet", "wave"), "rigsheet": ("figure", "swing")}
 """For each format: what its sample's rig is called once it is in a folder `figure`, and a clip that moves."""
+
+
+def engine_figure():
+    rig, sprites, _ = figure()
+
+    def keys(texture, layer, *rows):
+        return {
+            time: {"angle": angle, "scale": scale, "texture": shown or texture, "layer": layer}
+            for time, angle, scale, shown in rows
+        }
+
+    still = (("0", "Const 20", "Const 1", ""), ("0.8", "Const 20", "Const 1", ""))
+    bones = {
+        "": keys(
+            "a",
+            1,
+            ("0", "SineIn 180", "Linear 1", ""),
+            ("0.3", "Const 150", "SineOut 1.5", "off"),
+            ("0.8", "Linear 200", "Const 1", "b"),
+        ),
+        "left": keys(
+            "c",
+            3,
+            ("0", "CubicIn 140", "Const 1", ""),
+            ("0.45", "SineInOut 40", "Const 0.5", "b"),
+            ("0.8", "Linear 140", "Const 1", "b"),
+        ),
+        "left/hand": keys("b", 0, *still),
+        "right": keys("flipped", 2, *still),
+        "right/hand": keys("", 0, *still),
+    }
+    return rig, sprites, {"swing": {"repeat": True, "bones": bones}}
+
+
+def anims_beside(path):
+    return get(path.with_name("out.anims.json"))

@@ -20,16 +20,16 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...importers.interchange import empty_scene
+from ...batch.reading import empty_scene
 from ...operators.cli import bootstrap
 from ...operators.cli.jobs import Job
 from ...operators.cli.pool import ANSWER, worker_command
 from ...operators.table import BY_NAME
-from ...scene import compat
-from ...scene.curves import LINEAR, Keys, Target, write_curve
+from ...scene.blender import compat
+from ...scene.blender.curves import LINEAR, Keys, Target, write_curve
+from ...scene.blender.stored import recall
 from ...scene.flat.records import slots_of
 from ...scene.skelform.records import CharacterRecord
-from ...scene.stored import recall
 from . import samples
 from .samples import Size
 

@@ -1,0 +1,1 @@
+"""Work that changes the scene, as a batch owns it: .blend, glTF and FBX in and out, and previews."""

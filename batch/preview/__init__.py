@@ -1,0 +1,140 @@
+"""Pictures of a rig, rendered on the CPU. Only for batches: the scene is changed on the way."""
+
+import math
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ...exporters.common import chosen_clips
+from ...formats import limits, png
+from ...formats.disk import Files
+from ...formats.options import WriteSettings
+from ...formats.report import Place, Report, RigportError
+from ...scene import sync
+from ...scene.blender import compat
+from ...scene.blender.images import pixels_of
+from ...scene.blender.state import current_scene, frames_per_second
+from ...scene.blender.stored import has, name_of
+from ...scene.flat.records import SheetsRecord
+from ...scene.forge.records import BlockRecord
+from ...scene.rig.clips import Span, animation_of, first_moving, loops
+from ...scene.rig.sampling import Player
+from . import studio
+from .video import encode_video
+
+_USUAL_SIZES = {"poses": 256, "sheet": 128, "frames": 512, "video": 512}
+
+
+@dataclass(frozen=True)
+class PreviewSettings:
+    clip: str = ""
+    size: int = 0
+    poses: int = 6
+    fps: int = 0
+
+
+@dataclass(frozen=True)
+class Shot:
+    action: Action | None
+    frame: float
+
+    def show(self, rig: Object) -> None:
+        compat.assign_action(animation_of(rig), self.action)
+        current_scene().frame_set(math.floor(self.frame), subframe=self.frame % 1)
+
+    @property
+    def caption(self) -> str:
+        if self.action is None:
+            return "at rest"
+        seconds = (self.frame - Span.exactly(self.action).start) / frames_per_second()
+        return f"{name_of(self.action)}  {seconds:.2f} s"
+
+
+def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:
+    """`kind` is `poses`, `sheet`, `frames` or `video`."""
+    player = Player(rig)
+    fps = settings.fps or min(round(frames_per_second()), 30)
+    actions = chosen_clips(player, WriteSettings(settings.clip), Report())
+    if sync.is_kept(rig):
+        sync.refresh(rig, actions)
+    shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)
+    size = settings.size or _USUAL_SIZES[kind]
+    limits.require_at_most(4 * limits.IMAGE_PIXELS, len(shots) * size**2, "pixels of pictures", Place())
+    with tempfile.TemporaryDirectory() as scratch, studio.own_scene(rig):
+        _frame_motion(rig, shots, size)
+        pictures = [_render(rig, shot, Path(scratch), has_caption=kind == "poses") for shot in shots]
+        if kind == "video":
+            return {path: encode_video(list(map(_on_backdrop, pictures)), fps, Path(scratch))}
+    if kind == "frames":
+        return {path / f"{number:04}.png": png.encode(picture) for number, picture in enumerate(pictures)}
+    if kind == "sheet":
+        return {path: png.encode(_grid(pictures, math.ceil(math.sqrt(len(pictures)))))}
+    return {path: png.encode(_on_backdrop(_grid(pictures, min(settings.poses, len(pictures)))))}
+
+
+def _poses(actions: list[Action], count: int) -> list[Shot]:
+    """A loop's end is its start again, so that is left out."""
+    shares = {action: np.linspace(0, 1, count, endpoint=not loops(action)) for action in actions}
+    shots = [
+        Shot(action, frame)
+        for action in actions
+        for frame in Span.exactly(action).frames(shares[action]).tolist()
+    ]
+    return shots or [Shot(None, 0)]
+
+
+def _frames(action: Action | None, fps: int) -> list[Shot]:
+    if action is None:
+        return [Shot(None, 0)]
+    span, step = Span.exactly(action), frames_per_second() / fps
+    return [
+        Shot(action, span.start + index * step)
+        for index in range(max(round(span.length / step) + (not loops(action)), 1))
+    ]
+
+
+def _frame_motion(rig: Object, shots: list[Shot], size: int) -> None:
+    points = []
+    for shot in shots:
+        shot.show(rig)
+        points.append(studio.drawn_points(rig))
+    everywhere = np.concatenate(points)
+    if not len(everywhere):
+        raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")
+    depth = np.ptp(everywhere[:, 1])
+    breadth = np.ptp(everywhere[:, [0, 2]], axis=0).max()
+    is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, BlockRecord.KEY) and depth < breadth / 10)
+    studio.set_up(everywhere, is_flat, size)
+
+
+def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
+    render: Any = current_scene().render
+    for setting in dir(render):
+        if setting.startswith("use_stamp"):
+            setattr(render, setting, has_caption and setting in ("use_stamp", "use_stamp_note"))
+    render.stamp_note_text = shot.caption
+    render.stamp_background = (0, 0, 0, 0)
+    render.filepath = str(scratch / "shot.png")
+    compat.render_to_png(render.image_settings)
+    shot.show(rig)
+    bpy.ops.render.render(write_still=True, scene=current_scene().name)
+    image = bpy.data.images.load(render.filepath)
+    pixels = pixels_of(image)
+    bpy.data.images.remove(image)
+    return pixels
+
+
+def _grid(pictures: list[png.Pixels], columns: int) -> png.Pixels:
+    filled = pictures + [np.zeros_like(pictures[0])] * (-len(pictures) % columns)
+    return np.vstack([np.hstack(filled[start : start + columns]) for start in range(0, len(filled), columns)])
+
+
+def _on_backdrop(picture: png.Pixels) -> png.Pixels:
+    alpha = picture[..., 3:] / 255
+    colour = picture[..., :3] * alpha + np.multiply(studio.BACKDROP, 255) * (1 - alpha)
+    return np.insert(colour.round().astype(np.uint8), 3, 255, axis=2)

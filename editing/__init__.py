@@ -1,0 +1,1 @@
+"""Tools that change a rig. The sidebar's operators call them."""

@@ -1,0 +1,74 @@
+"""Clips one after another in the NLA, as a game would play them."""
+
+import math
+
+import bpy
+import numpy as np
+from bpy.types import Action, NlaTrack, Object
+
+from ..scene.blender import compat, curves
+from ..scene.blender.armatures import armature_of
+from ..scene.blender.curves import Keys, bone_curves
+from ..scene.blender.state import current_scene, frames_per_second
+from ..scene.blender.stored import has, shortened
+from ..scene.rig.clips import TRANSITION_ONLY, Span, animation_of, loops, transition_of
+from ..scene.rig.setup import is_stepped
+
+TRACK = "Chain"
+
+
+def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
+    """Each step is a clip, and how often it plays if it loops. An earlier chain is replaced."""
+    animation = animation_of(rig)
+    animation.use_tweak_mode, animation.use_nla = False, True
+    _remove_chain(rig)
+    track, end = animation.nla_tracks.new(), 0.0
+    track.name = TRACK
+    for index, (action, repeats) in enumerate(steps):
+        if index and transition_of(action):
+            end = _append(track, _transition(rig, steps[index - 1][0], action), end, 1)
+        end = _append(track, action, end, repeats if loops(action) else 1)
+    animation.action = None  # It would play over the chain.
+    scene = current_scene()
+    scene.frame_start, scene.frame_end = 0, math.ceil(end - 1e-3)
+    scene.frame_set(0)
+
+
+def _remove_chain(rig: Object) -> None:
+    tracks = animation_of(rig).nla_tracks
+    for track in [each for each in tracks if each.name == TRACK and not each.mute]:
+        actions = [
+            strip.action for strip in track.strips if strip.action and has(strip.action, TRANSITION_ONLY)
+        ]
+        tracks.remove(track)
+        bpy.data.batch_remove(actions)
+
+
+def _append(track: NlaTrack, action: Action, start: float, repeats: int) -> float:
+    # A strip can only be made on a whole frame.
+    strip = track.strips.new(action.name, math.ceil(start) + 1, action)
+    strip.frame_start_ui = start
+    strip.repeat, strip.extrapolation = repeats, "HOLD_FORWARD"
+    return strip.frame_end
+
+
+def _transition(rig: Object, before: Action, after: Action) -> Action:
+    """From the last pose of one clip straight to the first of the next. What steps, steps at the end."""
+    action = compat.new_action(shortened(f"{before.name} to {after.name}"))
+    length = transition_of(after) * frames_per_second()
+    action[TRANSITION_ONLY] = True
+    action.use_frame_range = True
+    action.frame_end = length
+    leaving, span = bone_curves(before, rig), Span.exactly(before)
+    for target, curve in bone_curves(after, rig).items():
+        if target.bone in armature_of(rig).bones and not curves.is_solved(curve):
+            last = curve.evaluate(Span.exactly(after).start)
+            first = leaving[target].evaluate(span.start + span.length) if target in leaving else last
+            interpolation = curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
+            curves.write_curve(
+                action,
+                target,
+                Keys.alike(np.array([0, length]), np.array([first, last]), interpolation),
+                target.bone,
+            )
+    return action

@@ -1,0 +1,39 @@
+"""Giving clips their true speed back in a scene of another frame rate."""
+
+from bpy.types import Action, Object
+
+from ..scene.blender import compat
+from ..scene.blender.curves import stretch_keys
+from ..scene.blender.state import frames_per_second
+from ..scene.blender.stored import has, recall, store
+from ..scene.rig.clips import animation_of, note_rate
+from ..scene.rig.events import EVENTS, read_events, write_events
+from ..scene.skelform.records import ClipRecord
+
+
+def retime(rig: Object, action: Action, made_for: float) -> None:
+    """Stretch a clip so that it lasts as many seconds as it did at the rate that it was made for."""
+    factor = frames_per_second() / made_for
+    events = read_events(action) if has(action, EVENTS) else None
+    for curve in compat.curves_of(action, rig.animation_data):
+        stretch_keys(curve, factor)
+    if action.use_frame_range:
+        action.frame_range = (action.frame_start * factor, action.frame_end * factor)
+    if events is not None:
+        write_events(action, events)
+    for marker in action.pose_markers if events is None else ():
+        marker.frame = round(marker.frame * factor)
+    if record := recall(action, ClipRecord):
+        record.step *= factor
+        store(action, record)
+    _stretch_strips(rig, action, factor)
+    note_rate(action, frames_per_second())
+    action.update_tag()
+
+
+def _stretch_strips(rig: Object, action: Action, factor: float) -> None:
+    for track in animation_of(rig).nla_tracks:
+        for strip in (strip for strip in track.strips if strip.action == action):
+            start, end = strip.action_frame_start * factor, strip.action_frame_end * factor
+            strip.action_frame_end = max(end, strip.action_frame_end)  # Blender keeps the start before it.
+            strip.action_frame_start, strip.action_frame_end = start, end

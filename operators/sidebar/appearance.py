@@ -1,0 +1,176 @@
+"""Styles, and what the active bone draws."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Menu, Object, PoseBone
+
+from ...editing.shaped_cards import add_shaped_cards
+from ...formats.report import Place, RigportError, blamed_on
+from ...formats.rigsheet.document import TOP_LAYER
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.images import load_image
+from ...scene.blender.state import show_textures
+from ...scene.blender.stored import describe, has, recall
+from ...scene.flat.materials import suit_scene
+from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord, SlotRecord
+from ...scene.flat.sprites import add_sprite_cards, add_texture, front_order
+from ...scene.rig.clips import clips_of
+from ...scene.rig.setup import adopt_as_setup, keyable_properties
+from ..messages import reporting
+from ..properties import UNSAVED, props
+from .base import BoneOperator, RigPanel, active_bone, changing, format_name, the_rig
+
+
+def _the_bone(context: Context) -> PoseBone:
+    bone = active_bone(context)
+    assert bone
+    return bone
+
+
+def _show_texture(rig: Object, name: str, texture: str) -> None:
+    """A bone's first texture is also its setup texture, and comes in front."""
+    is_first = not any((recall(pose_bone(rig, name).bone, SlotRecord) or SlotRecord(0)).textures)
+    setup = {
+        DRAW_ORDER: min(front_order(rig), TOP_LAYER) if format_name(rig) == "rigsheet" else front_order(rig)
+    }
+    with changing(rig):
+        if not add_shaped_cards(rig, name, texture):
+            add_sprite_cards(rig, {name: [texture]})
+    bone = pose_bone(rig, name)
+    bone[TEXTURE] = setup[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
+    for each, value in setup.items() if is_first else ():
+        bone[each] = value
+        describe(bone, each, default=value)
+
+
+class AddSprite(BoneOperator):
+    """Make an image file a sprite on the active bone"""
+
+    bl_idname = "rigport.add_sprite"
+    bl_label = "Add Sprite"
+    __annotations__ = {
+        "filepath": props.StringProperty(name="File Path", subtype="FILE_PATH", options={"SKIP_SAVE"}),
+        "filter_image": props.BoolProperty(default=True, options=UNSAVED),
+        "filter_folder": props.BoolProperty(default=True, options=UNSAVED),
+    }
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        assert context.window_manager
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        self.layout.label(text="It is centred on the bone's head.")
+
+    def execute(self: Any, context: Context) -> Any:
+        rig = the_rig(context)
+        bone = _the_bone(context).name
+        path = Path(bpy.path.abspath(self.filepath))
+        with reporting(self), blamed_on(path):
+            _show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
+            suit_scene(len(rig.children), is_fresh=False)
+            show_textures(is_unlit=True)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class SetTexture(BoneOperator):
+    """Show this texture on the active bone, which can then be keyed to it"""
+
+    bl_idname = "rigport.set_texture"
+    bl_label = "Set Texture"
+    __annotations__ = {"texture": props.StringProperty(name="Texture")}
+
+    def execute(self: Any, context: Context) -> Any:
+        rig = the_rig(context)
+        with reporting(self):
+            if self.texture not in (recall(rig, SheetsRecord) or SheetsRecord()).variants():
+                raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
+            _show_texture(rig, _the_bone(context).name, self.texture)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class MakeSetup(BoneOperator):
+    """Give the bone its present scale, texture, tint and settings wherever a clip does not key them"""
+
+    bl_idname = "rigport.make_setup"
+    bl_label = "Use as Setup"
+
+    def execute(self, context: Context) -> Any:
+        rig, bone = the_rig(context), _the_bone(context)
+        with changing(rig):
+            adopt_as_setup(rig, bone, clips_of(rig))
+        return {"FINISHED"}
+
+
+class TextureMenu(Menu):
+    bl_idname = "RIGPORT_MT_textures"
+    bl_label = "All Textures"
+    bl_description = "Show any of the rig's textures on this bone"
+    bl_options = {"SEARCH_ON_KEY_PRESS"}  # noqa: RUF012
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        for name in sorted(
+            filter(None, (recall(the_rig(context), SheetsRecord) or SheetsRecord()).variants())
+        ):
+            self.layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
+
+
+class StylesPanel(RigPanel):
+    bl_idname = "RIGPORT_PT_styles"
+    bl_label = "Styles"
+    bl_order = 1
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return format_name(rig) == "skelform"
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        rig, column = the_rig(context), self.layout.column(align=True)
+        for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
+            if style.switch and has(rig, style.switch):
+                column.prop(
+                    rig, f'["{bpy.utils.escape_identifier(style.switch)}"]', text=style.name, translate=False
+                )
+
+
+class BonePanel(RigPanel):
+    bl_idname = "RIGPORT_PT_bone"
+    bl_label = "Bone"
+    bl_order = 2
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return format_name(rig) != "forge"
+
+    def draw(self, context: Context) -> None:
+        rig = the_rig(context)
+        bone = active_bone(context)
+        layout = self.form(is_keyable=True)
+        if bone is None:
+            layout.label(text="Pick a bone in Pose Mode")
+            return
+        layout.label(text=bone.name, icon="BONE_DATA", translate=False)
+        for name, label in (
+            (TEXTURE, "Texture"),
+            (HIDDEN, "Hidden"),
+            (TINT, "Tint"),
+            (DRAW_ORDER, "Draw Order"),
+        ):
+            if has(bone, name):
+                layout.prop(bone, f'["{name}"]', text=label)
+        column = layout.column(align=True)
+        column.operator(AddSprite.bl_idname, icon="FILE_IMAGE")
+        if has(rig, SheetsRecord.KEY):
+            column.menu(TextureMenu.bl_idname, icon="TEXTURE")
+        if keyable_properties(bone):
+            column.operator(MakeSetup.bl_idname, icon="ARMATURE_DATA")
+
+
+CLASSES = (AddSprite, SetTexture, MakeSetup, TextureMenu, StylesPanel, BonePanel)

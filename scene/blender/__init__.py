@@ -1,0 +1,1 @@
+"""Thin wrappers around Blender: versions, curves, drivers, meshes, images and stored records."""

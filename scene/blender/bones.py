@@ -1,0 +1,88 @@
+"""Bones, settled as plain data before any is made."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+from bpy.types import Armature, Bone, Object
+
+from ...formats.report import Place, RigportError
+from .armatures import armature_of
+from .state import select_only
+
+HELPERS = "Helpers"
+"""The hidden bone collection of everything that we derive."""
+
+Point = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class BonePlan:
+    name: str
+    """Unique, and short enough for Blender."""
+    head: Point
+    tail: Point
+    collection: str
+    parent: str | None = None
+    deforms: bool = True
+    facing: Point | None = None
+    """Where its Z axis points."""
+    settings: Mapping[str, object] = field(default_factory=dict)
+    """Further attributes of the edit bone."""
+
+
+def build_bones(rig: Object, plans: list[BonePlan]) -> None:
+    """Add bones to the active armature. Parents come before their children."""
+    with _editing(rig) as armature:
+        made = {bone.name: bone for bone in armature.edit_bones}
+        for plan in plans:
+            made[plan.name] = bone = armature.edit_bones.new(plan.name)
+            bone.head, bone.tail = plan.head, plan.tail
+            bone.use_deform = plan.deforms
+            if plan.parent is not None:
+                bone.parent = made[plan.parent]
+            if plan.facing:
+                bone.align_roll(plan.facing)
+            for attribute, value in plan.settings.items():
+                setattr(bone, attribute, value)
+            collection = armature.collections_all.get(plan.collection) or armature.collections.new(
+                plan.collection
+            )
+            if plan.collection == HELPERS:
+                collection.is_visible = False
+            collection.assign(bone)
+    if lost := {plan.name for plan in plans} - set(armature.bones.keys()):
+        raise RigportError(
+            Place(within=f"bone {min(lost)}"), "it is too far out for Blender to give it a length"
+        )
+
+
+def colour_bone(bone: Bone, palette: Any) -> None:
+    assert bone.color
+    bone.color.palette = palette
+
+
+def disconnect(rig: Object, names: list[str]) -> None:
+    """Let bones leave their parents' tips."""
+    with _editing(rig) as armature:
+        for name in names:
+            armature.edit_bones[name].use_connect = False
+
+
+def detach_all(rig: Object) -> None:
+    select_only([rig], rig)
+    with _editing(rig) as armature:
+        for bone in armature.edit_bones:
+            bone.parent, bone.use_local_location = None, True
+
+
+@contextmanager
+def _editing(rig: Object) -> Iterator[Armature]:
+    mode = rig.mode
+    bpy.ops.object.mode_set(mode="EDIT")
+    try:
+        yield armature_of(rig)
+    finally:
+        bpy.ops.object.mode_set(mode=mode)

@@ -1,0 +1,232 @@
+"""F-curves on bones, read and written in bulk."""
+
+import re
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Action, FCurve, Object
+
+from ...formats.numbers import Floats, Ints
+from . import compat
+from .armatures import armature_of
+from .bulk import set_all
+
+REST_GROUP = "Rest values"
+"""Holds the curves that only keep another clip's pose from lingering."""
+
+SOLVED_GROUP = "Solved by Rigport"
+
+_KEY_PARTS = ("co", "handle_left", "handle_right", "interpolation", "easing")
+_BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
+
+
+def enum_number(attribute: str, identifier: str) -> int:
+    """The number that bulk access uses for one choice of a keyframe's setting."""
+    setting: Any = bpy.types.Keyframe.bl_rna.properties[attribute]
+    return int(setting.enum_items[identifier].value)
+
+
+CONSTANT, LINEAR, BEZIER, SINE, CUBIC = (
+    enum_number("interpolation", name) for name in ("CONSTANT", "LINEAR", "BEZIER", "SINE", "CUBIC")
+)
+_FREE = enum_number("handle_left_type", "FREE")
+
+
+class Target(NamedTuple):
+    """One number of a pose bone that a curve can move."""
+
+    bone: str
+    attribute: str
+    """Such as `location`, or `["tint"]` for a custom property."""
+    component: int = 0
+
+    @classmethod
+    def custom(cls, bone: str, name: str, component: int = 0) -> "Target":
+        return cls(bone, f'["{name}"]', component)
+
+    @property
+    def custom_name(self) -> str | None:
+        return self.attribute[2:-2] if self.attribute.startswith("[") else None
+
+    @property
+    def path(self) -> str:
+        dot = "" if self.attribute.startswith("[") else "."
+        return f'pose.bones["{bpy.utils.escape_identifier(self.bone)}"]{dot}{self.attribute}'
+
+    @classmethod
+    def of(cls, curve: FCurve) -> "Target | None":
+        return _target_at(curve.data_path, curve.array_index)
+
+
+@lru_cache(maxsize=2**16)
+def _target_at(path: str, component: int) -> Target | None:
+    found = _BONE_PATH.fullmatch(path)
+    return Target(bpy.utils.unescape_identifier(found[1]), found[2], component) if found else None
+
+
+@dataclass
+class Keys:
+    frames: Floats
+    values: Floats
+    interpolations: Ints
+    """Of the segment that leaves each key."""
+    handles: tuple[Floats, Floats] | None = None
+    """Left and right, as rows of frame and value. None leaves them to Blender."""
+    easings: Ints | None = None
+
+    @classmethod
+    def alike(cls, frames: Floats, values: Floats, interpolation: int) -> "Keys":
+        return cls(frames, values, np.full(len(frames), interpolation))
+
+
+def write_curve(action: Action, target: Target, keys: Keys, group: str) -> FCurve:
+    curve = compat.new_curve(action, target.path, target.component, group)
+    points, count = curve.keyframe_points, len(keys.frames)
+    points.add(count)
+    places = np.empty((count, 2), np.float32)
+    places[:, 0], places[:, 1] = keys.frames, keys.values
+    set_all(points, "co", places)
+    set_all(points, "interpolation", keys.interpolations)
+    if keys.easings is not None:
+        set_all(points, "easing", keys.easings)
+    if keys.handles is None:
+        points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
+        return curve
+    for side, handles in zip(("left", "right"), keys.handles, strict=True):
+        set_all(points, f"handle_{side}_type", np.full(count, _FREE))
+        set_all(points, f"handle_{side}", handles)
+    return curve
+
+
+def write_steps(
+    action: Action, target: Target, frames: Floats, values: Sequence[float], before: float
+) -> None:
+    """A curve holds its first key's value before it, where the games have the setup value."""
+    starts_late = frames[0] > 1e-3
+    keys = Keys.alike(
+        np.append([0] * int(starts_late), frames), np.array([*[before] * int(starts_late), *values]), CONSTANT
+    )
+    curve = write_curve(action, target, keys, target.bone)
+    if starts_late:
+        mark_derived(curve, 0)
+
+
+def write_rest_value(action: Action, target: Target, value: float, interpolation: int = LINEAR) -> None:
+    curve = compat.new_curve(action, target.path, target.component, REST_GROUP)
+    key = curve.keyframe_points.insert(action.frame_range[0], value, options={"FAST"})
+    key.type = "GENERATED"  # Blender 4.3 makes another type of it if `insert` is told.
+    key.interpolation = "LINEAR" if interpolation == LINEAR else "CONSTANT"
+
+
+def mark_derived(curve: FCurve, index: int) -> None:
+    curve.keyframe_points[index].type = "GENERATED"
+
+
+def is_derived(curve: FCurve, index: int) -> bool:
+    return curve.keyframe_points[index].type == "GENERATED"
+
+
+def is_filler(curve: FCurve, setup: float) -> bool:
+    """Whether a curve is still only our key of the setup value."""
+    points = curve.keyframe_points
+    return (
+        len(points) == 1 and is_derived(curve, 0) and abs(points[0].co[1] - setup) < 1e-6 * (1 + abs(setup))
+    )
+
+
+def is_solved(curve: FCurve) -> bool:
+    return curve.group is not None and curve.group.name == SOLVED_GROUP
+
+
+def read_keys(curve: FCurve) -> Keys:
+    places = key_pairs(curve, "co")
+    return Keys(places[:, 0], places[:, 1], key_choices(curve, "interpolation"))
+
+
+def key_pairs(curve: FCurve, attribute: str) -> Floats:
+    """Rows of frame and value: of the keys (`co`), or of their handles."""
+    pairs = np.empty(2 * len(curve.keyframe_points), np.float32)
+    curve.keyframe_points.foreach_get(attribute, pairs)
+    return pairs.reshape(-1, 2).astype(np.float64)
+
+
+def key_choices(curve: FCurve, attribute: str) -> Ints:
+    choices = np.empty(len(curve.keyframe_points), np.int32)
+    curve.keyframe_points.foreach_get(attribute, choices)
+    return choices
+
+
+def fingerprint(curve: FCurve) -> bytes:
+    """Bytes that change whenever a curve's keys do."""
+    points = curve.keyframe_points
+    shape = (curve.array_index, curve.mute, len(curve.modifiers), curve.extrapolation)
+    settings = f"{curve.data_path}{shape}".encode()
+    if len(points) == 1:
+        return settings + struct.pack("f", points[0].co[1])
+    numbers = np.empty((3, 2 * len(points)), np.float32)
+    choices = np.empty((2, len(points)), np.int32)
+    for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
+        points.foreach_get(attribute, row)
+    return settings + numbers.tobytes() + choices.tobytes()
+
+
+def stretch_keys(curve: FCurve, factor: float) -> None:
+    """Multiply the frame of each of a curve's keys and handles."""
+    for attribute in _KEY_PARTS[:3]:
+        set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (factor, 1))
+
+
+def value_range(curve: FCurve) -> tuple[float, float]:
+    """Bounds that a curve stays within, without playing it."""
+    keys = read_keys(curve)
+    if curve.modifiers or curve.extrapolation != "CONSTANT" or keys.interpolations.max() > BEZIER:
+        values = evaluate(curve, np.linspace(keys.frames[0], keys.frames[-1] + 1, 100))
+        values = np.append(values, keys.values)
+    else:
+        bends = keys.interpolations[:-1] == BEZIER
+        handles = (
+            key_pairs(curve, "handle_right")[:-1][bends, 1],
+            key_pairs(curve, "handle_left")[1:][bends, 1],
+        )
+        values = np.concatenate([keys.values, *handles])
+    return float(values.min()), float(values.max())
+
+
+def playing_curves(action: Action, rig: Object) -> list[FCurve]:
+    curves = compat.curves_of(action, rig.animation_data)
+    return [curve for curve in curves if not (curve.is_empty or compat.is_muted(curve))]
+
+
+def bone_curves(action: Action, rig: Object) -> dict[Target, FCurve]:
+    return {target: curve for curve in playing_curves(action, rig) if (target := Target.of(curve))}
+
+
+def curves_by_target(rig: Object, actions: list[Action]) -> dict[Target, list[FCurve]]:
+    """The curves, of all these actions, that play on bones which the rig has."""
+    found: dict[Target, list[FCurve]] = {}
+    bones = set(armature_of(rig).bones.keys())
+    for action in actions:
+        for target, curve in bone_curves(action, rig).items():
+            if target.bone in bones:
+                found.setdefault(target, []).append(curve)
+    return found
+
+
+def driven_bones(rig: Object) -> set[str]:
+    """The bones that drivers move."""
+    drivers = rig.animation_data.drivers if rig.animation_data else ()
+    targets = (Target.of(driver) for driver in drivers if not driver.mute)
+    return {
+        target.bone
+        for target in targets
+        if target and target.attribute.startswith(("location", "rotation", "scale"))
+    }
+
+
+def evaluate(curve: FCurve, frames: Floats) -> Floats:
+    return np.array([curve.evaluate(frame) for frame in frames.tolist()])

@@ -1,0 +1,92 @@
+"""Drivers that are simple expressions, which Blender runs without scripts and without the add-on.
+
+Names from files reach a driver only as a variable's target, never as part of its expression.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import FCurve, Object
+
+from .armatures import armature_of
+from .curves import Target
+from .stored import is_local
+
+LARGEST = "max"
+"""In place of an expression: the largest input, of however many."""
+
+
+@dataclass(frozen=True)
+class LocalTransform:
+    """A channel, such as `LOC_X`, of a bone's local transform. Rotations are a quaternion's parts."""
+
+    bone: str
+    channel: Any
+
+
+Source = Target | LocalTransform | str
+"""Text is a data path from the armature object."""
+
+
+def drive(
+    owner: Object, path: str, index: int, rig: Object, expression: str, inputs: Mapping[str, Source]
+) -> FCurve:
+    animation = owner.animation_data or owner.animation_data_create()
+    assert animation
+    with _draft(rig, path, index) as draft:
+        assert draft.driver
+        for name, source in inputs.items():
+            variable = draft.driver.variables.new()
+            variable.name = name
+            if isinstance(source, LocalTransform):
+                variable.type = "TRANSFORMS"
+            _aim(variable.targets[0], rig, source)
+        if expression == LARGEST:
+            draft.driver.type = "MAX"
+        else:
+            draft.driver.type, draft.driver.expression = "SCRIPTED", expression
+        owner.update_tag()
+        return animation.drivers.from_existing(src_driver=draft)
+
+
+@contextmanager
+def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
+    """Each change to a driver makes Blender visit all of its owner's, so it is set up apart from them."""
+    bench = armature_of(rig)
+    with ExitStack() as undo:
+        if not is_local(bench):  # From 5.0 on, linked data cannot refer to a local object.
+            bench = bpy.data.armatures.new("Rigport drafts")
+            undo.callback(bpy.data.armatures.remove, bench)
+        if bench.animation_data is None:
+            undo.callback(bench.animation_data_clear)
+        animation = bench.animation_data or bench.animation_data_create()
+        assert animation
+        curve = animation.drivers.new(path, index=index)
+        undo.callback(animation.drivers.remove, curve)
+        curve.keyframe_points.clear()  # Blender adds two, which snap values that come near them.
+        yield curve
+
+
+def drive_bone(rig: Object, target: Target, expression: str, inputs: Mapping[str, Source]) -> FCurve:
+    return drive(rig, target.path, target.component, rig, expression, inputs)
+
+
+def remove_drivers(owner: Object, is_unwanted: Callable[[FCurve], object]) -> None:
+    if animation := owner.animation_data:
+        for driver in list(filter(is_unwanted, animation.drivers)):
+            animation.drivers.remove(driver)
+
+
+def _aim(target: Any, rig: Object, source: Source) -> None:
+    target.id = rig
+    if isinstance(source, LocalTransform):
+        target.bone_target, target.transform_type = source.bone, source.channel
+        target.transform_space, target.rotation_mode = "LOCAL_SPACE", "QUATERNION"
+    elif isinstance(source, Target):
+        is_array = not isinstance(rig.path_resolve(source.path), int | float | str)
+        target.data_path = f"{source.path}[{source.component}]" if is_array else source.path
+    else:
+        target.data_path = source

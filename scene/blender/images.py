@@ -1,0 +1,102 @@
+"""Images, packed into the .blend on the way in and encoded again only if they were changed."""
+
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Image
+
+from ...formats import disk, png
+from ...formats.numbers import Floats
+from ...formats.report import Place, RigportError
+from .stored import shortened
+
+
+def pack_image(name: str, data: bytes) -> Image:
+    """A packed image from the bytes of a PNG or JPEG file."""
+    image = bpy.data.images.new(shortened(name), 1, 1, alpha=True)
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
+    _name_file(image, ".png")
+    return image
+
+
+def _name_file(image: Image, suffix: str) -> None:
+    """Unpacking and FBX need a file name, and one that no other image has on any system."""
+    taken = {other.filepath_raw.lower() for other in bpy.data.images if other != image}
+    stems = (image.name + (f" {number}" if number > 1 else "") for number in count(1))
+    paths = (f"//textures/{disk.portable_name(stem + suffix)}" for stem in stems)
+    image.filepath_raw = next(path for path in paths if path.lower() not in taken)
+    image.packed_files[0].filepath = image.filepath_raw
+
+
+def load_image(path: Path) -> Image:
+    """Any image that Blender reads, packed, in the colour space that Blender finds in the file."""
+    data = disk.read_bytes(path)
+    if data.startswith(png.SIGNATURE):
+        png.size_of(data, Place(str(path)))
+    image = bpy.data.images.load(str(path))
+    if image.source != "FILE" or not image.size[0]:
+        bpy.data.images.remove(image)
+        raise RigportError(Place(str(path)), "this is not an image that Blender can read")
+    image.name = shortened(path.stem)
+    image.pack()
+    _name_file(image, path.suffix)
+    return image
+
+
+def pixels_of(image: Any) -> png.Pixels:
+    width, height = image.size
+    if not width or not height:
+        raise RigportError(Place(within=f"image {image.name}"), "it is missing or cannot be read")
+    buffer = np.empty(width * height * 4, np.float32)
+    image.pixels.foreach_get(buffer)
+    pixels = buffer.reshape(height, width, 4)[::-1]
+    if _is_premultiplied(image):
+        pixels[..., :3] /= np.maximum(pixels[..., 3:], 1e-6)
+    if _is_linear(image):
+        pixels[..., :3] = to_srgb(pixels[..., :3])
+    if image.alpha_mode == "NONE":
+        pixels[..., 3] = 1
+    buffer *= 255  # In place: an atlas has millions of values.
+    buffer += 0.5
+    return pixels.clip(0, 255, out=pixels).astype(np.uint8)
+
+
+def _is_premultiplied(image: Any) -> bool:
+    """Blender multiplies a deep image by its alpha on loading, unless the channels are to stay apart."""
+    modes = ("PREMUL", "STRAIGHT") if image.is_float else ("PREMUL",)
+    return image.alpha_mode in modes and not image.colorspace_settings.is_data
+
+
+def _is_linear(image: Any) -> bool:
+    """Blender makes a deep image linear on loading. Any other stays in its colour space."""
+    return not image.colorspace_settings.is_data and (image.is_float or _has_linear_file(image))
+
+
+def to_srgb(colours: Floats) -> Floats:
+    linear = colours.clip(0, 1)
+    return np.where(linear < 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+def saved_bytes(image: Image) -> bytes | None:
+    """The file behind an image, unless it has been painted on since."""
+    if image.is_dirty or image.source != "FILE":
+        return None
+    if image.packed_file:
+        return bytes(image.packed_file.data)
+    path = Path(bpy.path.abspath(image.filepath, library=image.library))
+    return path.read_bytes() if path.is_file() else None
+
+
+def png_of(image: Any) -> bytes:
+    """The image's own file if that is a PNG which a game shows as Blender does, else one made anew."""
+    data = saved_bytes(image)
+    is_plain = image.alpha_mode in ("STRAIGHT", "CHANNEL_PACKED") and not _has_linear_file(image)
+    return data if is_plain and data and data.startswith(png.SIGNATURE) else png.encode(pixels_of(image))
+
+
+def _has_linear_file(image: Any) -> bool:
+    return bool(image.colorspace_settings.name.startswith("Linear"))

@@ -1,0 +1,63 @@
+"""What an exporter can read from a material: one image, or else one colour."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Image, Material, Node, ShaderNodeTexImage
+
+from ...formats import png
+from .images import to_srgb
+from .shading import OWN_MATERIAL
+from .stored import has
+
+
+def image_of(material: Material) -> Image | None:
+    node = _image_node(material)
+    return node.image if node else None
+
+
+def alters_image(material: Material) -> bool:
+    """Whether nodes move or recolour a material's image. Ours do, but only as the game does."""
+    node = _image_node(material)
+    if node is None or has(material, OWN_MATERIAL):
+        return False
+    sources = [link.from_node for link in node.inputs[0].links or () if link.from_node]
+    moves = any(source.type not in ("UVMAP", "TEX_COORD") for source in sources)
+    users = [link.to_node for link in node.outputs["Color"].links or () if link.to_node]
+    return moves or any(
+        output.type != "SHADER" for user in users if user.type != "REROUTE" for output in user.outputs
+    )
+
+
+def uv_layer_of(material: Material) -> str:
+    """The UV layer that a material names for its image, if any."""
+    node = _image_node(material)
+    links = node.inputs[0].links if node else None
+    return str(getattr(links[0].from_node, "uv_map", "")) if links else ""
+
+
+def _image_node(material: Material) -> Any:
+    """The one that gives a material its colour: the first upstream of its output."""
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    waiting: list[Node] = [node for node in nodes if node.type == "OUTPUT_MATERIAL"]
+    seen: set[Node] = set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, ShaderNodeTexImage) and node.image:
+            return node
+        if node not in seen:
+            seen.add(node)
+            links = [link for socket in node.inputs for link in socket.links or ()]
+            waiting += reversed([link.from_node for link in links if link.from_node])
+    return None
+
+
+def plain_colour(material: Material | None) -> png.Pixels:
+    """A small texture that stands in for a material without an image."""
+    colour = material.diffuse_color[:] if material else (0.8, 0.8, 0.8)
+    for node in material.node_tree.nodes if material and material.node_tree else ():
+        socket: Any = node.inputs.get("Base Color") or node.inputs.get("Color")
+        if socket and any(output.is_linked for output in node.outputs):
+            colour = socket.default_value[:]
+    texel = np.append(to_srgb(np.array(colour[:3])), 1) * 255
+    return np.tile(texel.round().astype(np.uint8), (16, 16, 1))

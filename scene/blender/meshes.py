@@ -1,0 +1,64 @@
+"""Mesh data as arrays."""
+
+from collections.abc import Sequence
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ...formats.numbers import Floats
+from .stored import shortened
+
+
+def new_mesh_object(name: str, points: Floats, faces: Sequence[Sequence[int]], corner_uvs: Floats) -> Object:
+    mesh = bpy.data.meshes.new(shortened(name))
+    mesh.from_pydata(points.tolist(), [], faces)
+    layer = mesh.uv_layers.new(name="UVMap")
+    if faces:
+        layer.uv.foreach_set("vector", corner_uvs.astype(np.float32).ravel())
+    return bpy.data.objects.new(mesh.name, mesh)
+
+
+def mesh_of(part: Object) -> Mesh:
+    assert isinstance(part.data, Mesh)
+    return part.data
+
+
+def points_of(mesh: Mesh) -> Floats:
+    points = np.empty(3 * len(mesh.vertices), np.float32)
+    mesh.vertices.foreach_get("co", points)
+    return points.reshape(-1, 3).astype(np.float64)
+
+
+def corner_uvs_of(mesh: Mesh, name: str = "") -> Floats | None:
+    """The UVs of the named layer, else of the one that renders: one for each face corner."""
+    layer = mesh.uv_layers.get(name) or next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    if layer is None:
+        return None
+    uvs = np.empty(2 * len(mesh.loops), np.float32)
+    layer.uv.foreach_get("vector", uvs)
+    return uvs.reshape(-1, 2).astype(np.float64)
+
+
+def weights_of(part: Object, mesh: Mesh) -> dict[str, Floats]:
+    """For each vertex group with any vertex in it, every vertex's weight."""
+    vertices = mesh.vertices
+    names = [group.name for group in part.vertex_groups]
+    weights: dict[int, Floats] = {}
+    for vertex in vertices:
+        for member in vertex.groups:
+            if member.group not in weights:
+                weights[member.group] = np.zeros(len(vertices))
+            weights[member.group][vertex.index] = member.weight
+    return {name: weights[index] for index, name in enumerate(names) if index in weights}
+
+
+def has_moving_shape(part: Object) -> bool:
+    keys = mesh_of(part).shape_keys
+    animation = keys.animation_data if keys else None
+    return bool(animation and (animation.action or animation.drivers or animation.nla_tracks))
+
+
+def transformed(matrix: Floats, points: Floats) -> Floats:
+    """Points through a 4 by 4 matrix, or through each of a stack of them."""
+    return np.asarray(points @ np.swapaxes(matrix[..., :3, :3], -1, -2) + matrix[..., None, :3, 3])

@@ -1,0 +1,161 @@
+"""What Blender has no place for, kept as typed records in custom properties.
+
+A record is a dataclass, held as JSON text: custom properties by themselves cannot hold null,
+long keys or mixed lists, and files' unknown fields have all of these.
+"""
+
+import base64
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, is_dataclass
+from functools import cache
+from types import UnionType
+from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_hints
+
+from ...formats.pictures import Region
+from ...formats.report import Place, RigportError
+
+SCHEMA = 2
+"""Goes up when what is stored changes its form or meaning. A new field with a default needs no new number."""
+
+NAME_BYTES = 63
+_DAMAGED = "is damaged; undo the change to it, or delete it"
+_NUMBER = re.compile(r"\.[0-9]{3,}$")
+
+
+class Record:
+    KEY: ClassVar[str]
+    """The custom property's name. It is in users' files, so it never changes."""
+
+
+Kept = TypeVar("Kept", bound=Record)
+
+
+def has(owner: Any, name: str) -> bool:
+    """Whether something has a custom property. The type stubs do not know that `in` tells."""
+    return name in owner
+
+
+def is_local(block: Any) -> bool:
+    """Whether a data-block is wholly this file's: neither linked, nor a library override."""
+    return not (block.library or block.override_library)
+
+
+def description_of(owner: Any, name: str) -> dict[str, Any]:
+    """A custom property's default, range, choices and tooltip."""
+    return dict(owner.id_properties_ui(name).as_dict())
+
+
+def describe(owner: Any, name: str, **changes: Any) -> None:
+    """Change some of those. Blender would drop the choices if they were not given again."""
+    choices = {"items": items} if (items := description_of(owner, name).get("items")) else {}
+    owner.id_properties_ui(name).update(**choices | changes)
+
+
+def store(owner: Any, record: Record) -> None:
+    owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
+
+
+def store_bytes(owner: Any, name: str, data: bytes) -> None:
+    """Keep bytes as Base64 text. Raw ones abort Blender's Alembic exporter, and trip others."""
+    owner[name] = base64.b64encode(data).decode("ascii")
+
+
+def recall_bytes(owner: Any, name: str) -> bytes:
+    """The bytes in a custom property, or none. Schema 1 held them raw."""
+    held = owner.get(name, b"")
+    try:
+        return held if isinstance(held, bytes) else base64.b64decode(held)
+    except (ValueError, TypeError):
+        raise RigportError(Place(within=owner.name), f"the custom property {name} {_DAMAGED}") from None
+
+
+def _as_json(value: Any) -> Any:
+    return [value.real, value.imag] if isinstance(value, complex) else vars(value)
+
+
+def recall(owner: Any, kind: type[Kept]) -> Kept | None:
+    if kind.KEY not in owner:
+        return None
+    try:
+        fields = json.loads(owner[kind.KEY])
+        if fields["schema"] <= SCHEMA:
+            record: Kept = _rebuilder(cast(Any, kind))(fields)
+            return record
+        cause = "was saved by a newer Rigport; update the add-on"
+    except (ValueError, TypeError, KeyError, AttributeError):
+        cause = _DAMAGED
+    raise RigportError(Place(within=owner.name), f"the custom property {kind.KEY} {cause}")
+
+
+@cache
+def _rebuilder(kind: Any) -> Callable[[Any], Any]:
+    """What makes a value of this type from its JSON."""
+    container, inner = get_origin(kind), get_args(kind)
+    if kind in (complex, Region):
+        return lambda value: kind(*value)
+    if container is UnionType:
+        return lambda value: None if value is None else _rebuilder(inner[0])(value)
+    if container in (list, tuple):
+        return lambda value: container(map(_rebuilder(inner[0]), value))
+    if container is dict:
+        return lambda value: dict(
+            zip(map(inner[0], value), map(_rebuilder(inner[1]), value.values()), strict=True)
+        )
+    if isinstance(kind, type) and is_dataclass(kind):
+        parts = {name: _rebuilder(part) for name, part in get_type_hints(kind).items() if name != "KEY"}
+        return lambda value: kind(
+            **{name: parts[name](item) for name, item in value.items() if name in parts}
+        )
+    return lambda value: value
+
+
+@dataclass
+class OriginalName(Record):
+    """The file's name for a thing, which Blender may have changed. It counts until a renaming."""
+
+    KEY = "rigport_name"
+    original: str
+    shown: str
+
+
+def keep_name(owner: Any, original: str) -> None:
+    store(owner, OriginalName(original, owner.name))
+
+
+def name_of(owner: Any) -> str:
+    kept = recall(owner, OriginalName)
+    return kept.original if kept and kept.shown == owner.name else str(owner.name)
+
+
+def name_before_copying(owner: Any) -> str:
+    """As `name_of`, but without the number that Blender gave a duplicate."""
+    kept = recall(owner, OriginalName)
+    return (
+        kept.original
+        if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name)
+        else str(owner.name)
+    )
+
+
+def shortened(name: str, limit: int = NAME_BYTES) -> str:
+    """As much of a name as every Blender version can hold."""
+    return name.replace("\0", "").encode()[:limit].decode(errors="ignore")
+
+
+class UniqueNames:
+    """Hands out names that Blender will take as they are."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+        self._repeats: dict[str, int] = {}
+
+    def claim(self, wanted: str, suffix: str = "") -> str:
+        name = base = (shortened(wanted, NAME_BYTES - len(suffix.encode())) or "unnamed") + suffix
+        while name in self._taken:
+            self._repeats[base] = self._repeats.get(base, 0) + 1
+            number = f".{self._repeats[base]:03}"
+            name = shortened(base, NAME_BYTES - len(number)) + number
+        self._taken.add(name)
+        return name

@@ -1,0 +1,192 @@
+"""The drivers that show, order and tint cards by their slots' properties and the active styles."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import FCurve, Object
+
+from ..blender.armatures import armature_of, pose_bone, pose_bones
+from ..blender.curves import Target, key_pairs
+from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
+from ..blender.stored import has, is_local, recall
+from ..rig.analysis import TO_PARENT
+from ..rig.clips import animation_of
+from ..rig.setup import setup_value
+from .records import (
+    DRAW_ORDER,
+    HIDDEN,
+    SWITCH,
+    TEXTURE,
+    TINT,
+    DrawRecord,
+    SheetsRecord,
+    cards_of,
+    draw_bones,
+    slots_of,
+)
+
+LAYER_GAP = 0.2
+"""In pixels: enough for any depth buffer to tell two layers apart."""
+
+_UNSEEN, _OUTRANKED = "rigport_unseen", "rigport_outranked"
+
+
+@dataclass(frozen=True)
+class Looks:
+    """What the wiring depends on, besides the bones. It has to be made again when this changes."""
+
+    orders: dict[str, tuple[int, ...]]
+    """For each bone that draws, the draw orders that it takes: first the one at rest."""
+    tinted: frozenset[str]
+
+
+def looks_of(rig: Object, drawing: Iterable[str], curves: dict[Target, list[FCurve]]) -> Looks:
+    """`curves` has those of every clip."""
+    orders, tinted = {}, set()
+    for name in drawing:
+        bone, target = pose_bone(rig, name), Target.custom(name, DRAW_ORDER)
+        keyed = {
+            round(value)
+            for curve in curves.get(target, ())
+            for value in key_pairs(curve, "co")[:, 1].tolist()
+        }
+        now = int(bone.get(DRAW_ORDER, 0))
+        first = round(setup_value(rig, target) or 0) if keyed else now
+        orders[name] = (first, *sorted((keyed | {now}) - {first}))
+        is_keyed = any(Target.custom(name, TINT, part) in curves for part in range(4))
+        if has(bone, TINT) and (is_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
+            tinted.add(name)
+    return Looks(orders, frozenset(tinted))
+
+
+def drawing_bones(rig: Object) -> list[str]:
+    return [name for name, _ in slots_of(rig).values() if has(pose_bone(rig, name), TEXTURE)]
+
+
+def depths(looks: Looks) -> dict[tuple[str, int], float]:
+    """How many pixels nearer than the rig's plane each bone is at each of its draw orders."""
+    layers = sorted(
+        (order, number, name)
+        for number, (name, orders) in enumerate(looks.orders.items())
+        for order in orders
+    )
+    return {(name, order): rank * LAYER_GAP for rank, (order, _, name) in enumerate(layers)}
+
+
+def wire(rig: Object, looks: Looks) -> None:
+    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    helpers = draw_bones(rig)
+    slots, nearness = slots_of(rig), depths(looks)
+    # A library override knows its drivers by their places in the list, so there they have to stay.
+    is_rebuilt = is_local(rig)
+    if is_rebuilt:
+        remove_drivers(rig, lambda driver: _is_wiring(Target.of(driver), helpers))
+    hiders, variants = _Hiders(rig), sheets.variants()
+    for name, record in helpers.items():
+        bone, slot = slots.get(record.slot, ("", None))
+        if record.is_switch and slot and bone in looks.orders and record.texture in slot.textures:
+            if is_rebuilt:
+                switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
+                shown = {"texture": Target.custom(bone, TEXTURE), "unseen": hiders.of(bone)}
+                _wire_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
+            own_depths = {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]}
+            _wire_depth(rig, name, record, bone, own_depths)
+        elif record.is_switch:  # Its bone was deleted, and with it what that drew.
+            pose_bone(rig, name).scale = (0, 0, 0)
+    _follow_parents(rig)
+    for card, card_record in cards_of(rig).items():
+        if card_record.slot in slots and (bone := slots[card_record.slot][0]) in looks.orders:
+            card.delta_location[1] = -nearness[bone, looks.orders[bone][0]] * sheets.unit
+            _wire_tint(rig, card, bone, bone in looks.tinted)
+
+
+def _follow_parents(rig: Object) -> None:
+    """Bones may have got other parents."""
+    for bone in pose_bones(rig):
+        own: list[Any] = [each for each in bone.constraints if each.name.startswith(TO_PARENT)]
+        for constraint in own:
+            constraint.enabled, constraint.subtarget = (
+                (True, bone.parent.name) if bone.parent else (False, "")
+            )
+
+
+def _is_wiring(target: Target | None, helpers: dict[str, DrawRecord]) -> bool:
+    if target is None:
+        return False
+    return target.custom_name in (_UNSEEN, _OUTRANKED) or (
+        target.bone in helpers and target.attribute in ("scale", "location")
+    )
+
+
+class _Hiders:
+    """For each bone, a property that tells whether it or any ancestor is hidden."""
+
+    def __init__(self, rig: Object) -> None:
+        self._rig = rig
+        self._found: dict[str, Target] = {}
+
+    def of(self, name: str) -> Target:
+        bone = armature_of(self._rig).bones[name]
+        above = None
+        for each in (*reversed(bone.parent_recursive), bone):
+            if each.name not in self._found and has((posed := pose_bone(self._rig, each.name)), HIDDEN):
+                self._found[each.name] = own = Target.custom(each.name, HIDDEN)
+                if above:
+                    posed[_UNSEEN] = False
+                    self._found[each.name] = Target.custom(each.name, _UNSEEN)
+                    drive_bone(self._rig, self._found[each.name], LARGEST, {"own": own, "above": above})
+            above = self._found.get(each.name, above)
+        return above or Target.custom(name, HIDDEN)
+
+
+def _wire_switch(
+    rig: Object,
+    name: str,
+    record: DrawRecord,
+    texture: int,
+    shown: dict[str, Target],
+    switches: dict[int, str | None],
+) -> None:
+    paths = {
+        style: f'["{bpy.utils.escape_identifier(each)}"]'
+        for style, each in switches.items()
+        if each and has(rig, each)
+    }
+    inputs: dict[str, Source] = {**shown}
+    expression = f"texture == {texture} and not unseen"
+    if record.style in paths:
+        inputs["style"] = paths[record.style]
+        expression = f"{expression} and style"
+    if earlier := {f"style{style}": path for style, path in paths.items() if style < record.style}:
+        pose_bone(rig, name)[_OUTRANKED] = False
+        inputs["outranked"] = rival = Target.custom(name, _OUTRANKED)
+        expression = f"{expression} and not outranked"
+        drive_bone(rig, rival, LARGEST, earlier)
+    for axis in (0, 2) if record.role == SWITCH else (0, 1):
+        drive_bone(rig, Target(name, "scale", axis), expression, inputs)
+
+
+def _wire_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:
+    """Draw orders may be any numbers, so the driver's curve looks each one's depth up."""
+    axis, sign = (1, -1) if record.role == SWITCH else (2, 1)
+    pose_bone(rig, name).location[axis] = 0
+    target = Target(name, "location", axis)
+    driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
+    if driver or len(nearness) > 1:
+        driver = driver or drive_bone(rig, target, LARGEST, {"order": Target.custom(bone, DRAW_ORDER)})
+        driver.keyframe_points.clear()
+        at_rest = next(iter(nearness.values()))
+        for order, depth in nearness.items():
+            driver.keyframe_points.insert(order, sign * (depth - at_rest)).interpolation = "LINEAR"
+
+
+def _wire_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
+    """Only where there is a tint: four drivers on every card would slow playback."""
+    was_tinted = card.animation_data and card.animation_data.drivers.find("color")
+    remove_drivers(card, lambda driver: driver.data_path == "color")
+    if was_tinted:
+        card.color = (1, 1, 1, 1)
+    for part in range(4) if is_tinted else ():
+        drive(card, "color", part, rig, LARGEST, {"tint": Target.custom(bone, TINT, part)})

@@ -1,0 +1,1 @@
+"""How a Forge block lies in the scene."""

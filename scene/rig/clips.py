@@ -1,0 +1,200 @@
+"""Clips: the actions that animate a rig."""
+
+import math
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import Action, AnimData, Object
+
+from ...formats.node import to_number
+from ...formats.numbers import Floats
+from ..blender import compat
+from ..blender.armatures import armature_of
+from ..blender.curves import Target
+from ..blender.state import current_scene, frames_per_second
+from ..blender.stored import Record, has, keep_name, recall, shortened, store
+from .objects import RigRecord
+
+LOOP = "loop"
+EXPORT = "export"
+TRANSITION = "transition"
+TRANSITION_ONLY = "rigport_transition"
+"""Marks an action that only leads from one clip to the next in the NLA, and is no clip itself."""
+
+
+@dataclass
+class ClipRecord(Record):
+    KEY = "rigport_clip"
+    rig_token: str
+
+
+@dataclass
+class RateRecord(Record):
+    """On an action: the frame rate that its keys were made for. Appending it to another scene keeps this."""
+
+    KEY = "rigport_frame_rate"
+    frames_per_second: float
+
+
+@dataclass(frozen=True)
+class Span:
+    """A clip's frames, and the way between them and its own time, which runs from 0 to 1."""
+
+    start: float
+    length: float
+
+    @classmethod
+    def of(cls, action: Action) -> "Span":
+        start, end = action.frame_range[:]
+        return cls(start, end - start or 1.0)
+
+    @classmethod
+    def exactly(cls, action: Action) -> "Span":
+        """A 2D clip that is a single pose has no length."""
+        start, end = (
+            (action.frame_start, action.frame_end) if action.use_frame_range else action.curve_frame_range[:]
+        )
+        return cls(start, end - start)
+
+    def frames(self, times: Floats) -> Floats:
+        return self.start + times * self.length
+
+    def times(self, frames: Floats) -> Floats:
+        return (frames - self.start) / self.length
+
+
+def animation_of(rig: Object) -> AnimData:
+    animation = rig.animation_data or rig.animation_data_create()
+    assert animation
+    return animation
+
+
+def new_clip(rig: Object, name: str, frames: float) -> Action:
+    """An action from frame 0, parked on a muted NLA track, where it is saved and other exporters find it."""
+    action = compat.new_action(shortened(name) or "unnamed")
+    keep_name(action, name)
+    action.use_frame_range = True
+    action.frame_start, action.frame_end = 0, frames
+    if record := recall(rig, RigRecord):
+        store(action, ClipRecord(record.token))
+    note_rate(action, frames_per_second())
+    park(rig, action)
+    return action
+
+
+def note_rate(action: Action, rate: float) -> None:
+    store(action, RateRecord(rate))
+
+
+def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
+    """Those that were made for another frame rate than the scene's, each with that rate."""
+    rates = {action: record.frames_per_second for action in actions if (record := recall(action, RateRecord))}
+    return {
+        action: rate
+        for action, rate in rates.items()
+        if not math.isclose(rate, frames_per_second(), rel_tol=1e-6)
+    }
+
+
+def park(rig: Object, action: Action) -> None:
+    track = animation_of(rig).nla_tracks.new()
+    track.name, track.mute = action.name, True
+    track.strips.new(action.name, math.floor(action.frame_range[0]), action)
+
+
+def loops(action: Action) -> bool:
+    return bool(action.get(LOOP, action.use_cyclic))
+
+
+def keep_playing_clip(rig: Object) -> None:
+    """Park an action that is only assigned, as it would be lost when another is."""
+    animation = animation_of(rig)
+    parked = (strip.action for track in animation.nla_tracks for strip in track.strips)
+    if animation.action and animation.action not in parked:
+        park(rig, animation.action)
+
+
+def remove_clip(rig: Object, action: Action) -> None:
+    """Another object that uses the action keeps it."""
+    animation = animation_of(rig)
+    animation.action = None
+    for track in list(animation.nla_tracks):
+        for strip in [strip for strip in track.strips if strip.action == action]:
+            track.strips.remove(strip)
+        if not track.strips:
+            animation.nla_tracks.remove(track)
+    if action.users <= action.use_fake_user:
+        bpy.data.actions.remove(action)
+
+
+def transition_of(action: Action) -> float:
+    """The seconds that the change into a clip takes."""
+    return max(round(to_number(action.get(TRANSITION)) or 0.0, 6), 0.0)
+
+
+def is_exported(action: Action) -> bool:
+    return bool(action.get(EXPORT, True))
+
+
+def scene_is_still() -> bool:
+    """Whether the scene has no animation yet, so that its timing is ours to set."""
+    return not any(action.users for action in bpy.data.actions)
+
+
+def first_moving(actions: list[Action]) -> Action | None:
+    def moves(action: Action) -> bool:
+        return any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action))
+
+    return next(filter(moves, actions), actions[0] if actions else None)
+
+
+def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None:
+    if action := first_moving(actions):
+        play(rig, action, fit_range=sets_timing)
+
+
+def play(rig: Object, action: Action, *, fit_range: bool) -> None:
+    compat.assign_action(animation_of(rig), action)
+    scene = current_scene()
+    if fit_range:
+        start = math.floor(action.frame_range[0])
+        end = math.ceil(action.frame_range[1] - 1e-3)
+        # A loop's last frame is its first again; playing both would stutter.
+        scene.frame_start = start
+        scene.frame_end = max(end - loops(action), start)
+    scene.frame_set(scene.frame_start if fit_range else scene.frame_current)
+
+
+def clips_of(rig: Object) -> list[Action]:
+    """The actions on a rig's NLA tracks, in order, then its active one, then stray ones that fit it."""
+    own = _actions_on(rig)
+    taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
+    strays = [action for action in bpy.data.actions if action not in own and action not in taken]
+    return [
+        action
+        for action in (*own, *filter(lambda stray: _fits(stray, rig), strays))
+        if not has(action, TRANSITION_ONLY)
+    ]
+
+
+def playing_actions(rig: Object) -> list[Action]:
+    animation = rig.animation_data
+    tracks = [track for track in animation.nla_tracks if not track.mute] if animation else []
+    actions = [animation and animation.action, *(strip.action for track in tracks for strip in track.strips)]
+    return list(dict.fromkeys(action for action in actions if action))
+
+
+def _actions_on(owner: Object) -> list[Action]:
+    animation = owner.animation_data
+    if animation is None:
+        return []
+    actions = [*(strip.action for track in animation.nla_tracks for strip in track.strips), animation.action]
+    return list(dict.fromkeys(action for action in actions if action))
+
+
+def _fits(action: Action, rig: Object) -> bool:
+    clip, record = recall(action, ClipRecord), recall(rig, RigRecord)
+    if clip and record:
+        return clip.rig_token == record.token
+    targets = map(Target.of, compat.curves_of(action, rig.animation_data))
+    return any(target and target.bone in armature_of(rig).bones for target in targets)

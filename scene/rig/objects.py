@@ -1,0 +1,161 @@
+"""A rig: one armature object with its meshes."""
+
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import ArmatureModifier, ChildOfConstraint, Collection, Object
+from mathutils import Matrix
+
+from ...formats.report import Place, RigportError
+from ..blender.armatures import armature_of
+from ..blender.state import current_layer, current_scene, select_only
+from ..blender.stored import Record, recall, shortened, store
+
+
+@dataclass
+class RigRecord(Record):
+    """On the armature object of an imported rig."""
+
+    KEY = "rigport_rig"
+    format: str
+    token: str
+    """Its clips carry the same one, which tells them from those of a like rig."""
+    unit: float
+    """The Blender units in one of the game's: a block, or a pixel."""
+
+
+@dataclass
+class SourcesRecord(Record):
+    """On an armature object: the digests of the files that it was imported from."""
+
+    KEY = "rigport_sources"
+    digests: list[str]
+
+
+def source_digests(rig: Object) -> list[str]:
+    return (recall(rig, SourcesRecord) or SourcesRecord([])).digests
+
+
+def note_sources(rig: Object, digests: Iterable[str]) -> None:
+    if known := sorted({*source_digests(rig), *digests}):
+        store(rig, SourcesRecord(known))
+
+
+def new_rig(name: str, format_name: str, unit: float) -> Object:
+    """An empty armature at the origin, active, in a collection of its own."""
+    name = shortened(name)
+    collection = bpy.data.collections.new(name)
+    current_scene().collection.children.link(collection)
+    rig = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    rig.show_in_front = True
+    collection.objects.link(rig)
+    store(rig, RigRecord(format_name, uuid.uuid4().hex, unit))
+    select_only([rig], rig)
+    return rig
+
+
+def attach(rig: Object, part: Object) -> ArmatureModifier:
+    """Put a mesh in the rig's collection, deformed by its bones."""
+    # `users_collection` would list all that is in there, for each mesh again.
+    holders = (each for each in bpy.data.collections if each.objects.get(rig.name) == rig)
+    next(holders, current_scene().collection).objects.link(part)
+    part.parent = rig
+    modifier = part.modifiers.new("Armature", "ARMATURE")
+    assert isinstance(modifier, ArmatureModifier)
+    modifier.object = rig
+    return modifier
+
+
+def is_skinned_to(part: Object, rig: Object) -> bool:
+    skins = (modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
+    return any(skin.object == rig and skin.show_render for skin in skins)
+
+
+def lineage(part: Object | None) -> Iterator[Object]:
+    """An object, then its parent, and so on up."""
+    while part:
+        yield part
+        part = part.parent
+
+
+def meshes_of(rig: Object) -> list[Object]:
+    return [part for part in parts_of(rig) if part.type == "MESH"]
+
+
+def parts_of(rig: Object) -> list[Object]:
+    """The scene's objects that hang from a rig, are tied to it or are deformed by it."""
+
+    def belongs(part: Object) -> bool:
+        return (
+            part == rig
+            or is_skinned_to(part, rig)
+            or any(getattr(each, "target", None) == rig for each in part.constraints)
+        )
+
+    return [part for part in current_scene().objects if any(map(belongs, lineage(part)))]
+
+
+def adoption(part: Object) -> ChildOfConstraint | None:
+    """An object's Child Of constraint, if that alone moves it and does just what a parent bone would."""
+    active = [constraint for constraint in part.constraints if constraint.enabled]
+    found = active[0] if len(active) == 1 and not part.parent else None
+    if not (isinstance(found, ChildOfConstraint) and found.target and found.target.type == "ARMATURE"):
+        return None
+    is_whole = all(
+        getattr(found, f"use_{what}_{axis}") for what in ("location", "rotation", "scale") for axis in "xyz"
+    )
+    return (
+        found
+        if is_whole and found.influence == 1 and found.subtarget in armature_of(found.target).bones
+        else None
+    )
+
+
+def carrying_bone(part: Object, rig: Object) -> str | None:
+    """The bone that an object is parented to, by itself or through its parents."""
+    for each in lineage(part):
+        if each.parent == rig and each.parent_type == "BONE" and each.parent_bone in armature_of(rig).bones:
+            return each.parent_bone
+        if (constraint := adoption(each)) and constraint.target == rig:
+            return constraint.subtarget
+    return None
+
+
+def rest_matrix(part: Object) -> Matrix:
+    """Where an object is in the world while every bone is at rest."""
+    if (constraint := adoption(part)) and constraint.target and part.type != "ARMATURE":
+        bone_rest = armature_of(constraint.target).bones[constraint.subtarget].matrix_local
+        return rest_matrix(constraint.target) @ bone_rest @ constraint.inverse_matrix @ part.matrix_basis
+    if part.parent is None:
+        return part.matrix_basis.copy()
+    above = rest_matrix(part.parent)
+    bone = armature_of(part.parent).bones.get(part.parent_bone) if part.parent_type == "BONE" else None
+    if bone and not bone.use_relative_parent:
+        above = above @ bone.matrix_local @ Matrix.Translation((0, bone.length, 0))
+    return above @ part.matrix_parent_inverse @ part.matrix_basis
+
+
+def rig_of(part: Object | None) -> Object | None:
+    """An armature itself, or the one that an object is deformed by or hangs from."""
+    if part is None or part.type == "ARMATURE":
+        return part
+    skins = (modifier.object for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
+    return next(filter(None, skins), None) or rig_of(part.parent)
+
+
+def rig_to_export(collection: Collection | None = None) -> Object:
+    """The active armature, the one that the active mesh belongs to, or the only one."""
+    among = collection.all_objects if collection else current_scene().objects
+    rigs = [found for found in among if found.type == "ARMATURE"]
+    if (active := rig_of(current_layer().objects.active)) and active in rigs:
+        return active
+    if len(rigs) == 1:
+        return rigs[0]
+    if not rigs:
+        raise RigportError(
+            Place(), f"there is no armature in the {'collection' if collection else 'scene'} to export"
+        )
+    names = ", ".join(rig.name for rig in rigs)
+    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")

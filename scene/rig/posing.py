@@ -1,0 +1,68 @@
+"""Posing that is not keyed yet. Blender drops it whenever an action, a driver or a constraint changes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats.numbers import Floats
+from ..blender.armatures import pose_bones
+from ..blender.bulk import set_all
+from ..blender.state import current_layer
+from .setup import REST_PLACE, REST_POSE
+
+
+class Posing:
+    """A rig's pose and keyable properties, as they are now."""
+
+    def __init__(self, rig: Object) -> None:
+        self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
+        self._posed = {attribute: self._read(attribute) for attribute in REST_POSE}
+        self._placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_PLACE}
+        self._custom = [
+            (bone.name, name, _copied(value)) for bone in pose_bones(rig) for name, value in bone.items()
+        ]
+
+    def _read(self, attribute: str) -> Floats:
+        assert self._rig.pose
+        values = np.empty((len(self._rig.pose.bones), len(REST_POSE[attribute])), np.float32)
+        self._rig.pose.bones.foreach_get(attribute, values.ravel())
+        return values
+
+    def restore(self) -> None:
+        """Bones may have been added since."""
+        assert self._rig.pose
+        current_layer().update()  # Let the action play first, or it would do so afterwards.
+        bones = {bone.name: bone for bone in pose_bones(self._rig)}
+        for bone, name, value in self._custom:
+            now = _copied(bones[bone].get(name))
+            if now != value and now is not None and np.shape(now) == np.shape(value):
+                bones[bone][name] = value
+        rows = {name: row for row, name in enumerate(bones)}
+        for attribute, kept in self._posed.items():
+            values = self._read(attribute)
+            values[[rows[name] for name in self._names]] = kept
+            set_all(self._rig.pose.bones, attribute, values)
+        for attribute, placed in self._placed.items():
+            setattr(self._rig, attribute, placed)
+        self._rig.update_tag(refresh={"DATA"})
+        current_layer().update()
+
+
+@contextmanager
+def pose_kept(rig: Object) -> Iterator[None]:
+    current_layer().update()
+    posing = Posing(rig)
+    try:
+        yield
+    finally:
+        posing.restore()
+
+
+def _copied(value: Any) -> Any:
+    """A custom property's value, if it is of a kind that can be keyed."""
+    if hasattr(value, "to_list"):
+        return value.to_list()
+    return value if isinstance(value, int | float) else None

@@ -1,0 +1,106 @@
+"""Setup values: what a channel holds in a clip that does not key it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bpy.types import Action, Object, PoseBone
+
+from ..blender import compat, curves
+from ..blender.armatures import pose_bone
+from ..blender.curves import Target
+from ..blender.stored import describe, description_of, has
+
+REST_POSE = {
+    "location": (0, 0, 0),
+    "rotation_euler": (0, 0, 0),
+    "rotation_quaternion": (1, 0, 0, 0),
+    "rotation_axis_angle": (0, 0, 1, 0),
+    "scale": (1, 1, 1),
+}
+REST_PLACE = REST_POSE | {
+    f"delta_{name}": rest for name, rest in REST_POSE.items() if name != "rotation_axis_angle"
+}
+"""The same for an object, which also has delta transforms."""
+
+SETUP_SCALE = "setup_scale"
+"""On a pose bone, as a rest pose cannot hold scale."""
+
+_KEYABLE = "rigport_keyable"
+"""On a pose bone: which of its custom properties are ours. The default of each is its setup value."""
+
+
+def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] = (), **about: Any) -> None:
+    """A keyable custom property. These play on without the add-on, which registered properties do not."""
+    bone[name] = value
+    if choices:
+        about["items"] = [(str(number), label, "") for number, label in enumerate(choices)]
+    describe(bone, name, default=value, **about)
+    bone[_KEYABLE] = " ".join(dict.fromkeys([*keyable_properties(bone), name]))
+
+
+def keyable_properties(bone: PoseBone) -> list[str]:
+    return [name for name in bone.get(_KEYABLE, "").split() if has(bone, name)]
+
+
+def posed_value(rig: Object, target: Target) -> float:
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    return _component(bone[name] if name else getattr(bone, target.attribute), target)
+
+
+def setup_value(rig: Object, target: Target) -> float | None:
+    """None for what is neither a transform nor one of our properties."""
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    if name is None:
+        values = bone.get(SETUP_SCALE) if target.attribute == "scale" else None
+        values = values or REST_POSE.get(target.attribute)
+        return None if values is None else _component(values, target)
+    if name not in keyable_properties(bone):
+        return None
+    return _component(description_of(bone, name)["default"], target)
+
+
+def set_value(rig: Object, target: Target, value: float) -> None:
+    bone, name = pose_bone(rig, target.bone), target.custom_name
+    held = bone[name] if name else getattr(bone, target.attribute)
+    if hasattr(held, "__len__"):
+        held[target.component] = value
+    elif name:
+        bone[name] = type(held)(value)
+
+
+def is_stepped(rig: Object, target: Target) -> bool:
+    name = target.custom_name
+    return name is not None and isinstance(pose_bone(rig, target.bone).get(name), int)
+
+
+def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> bool:
+    """Key the setup value of each channel that would linger from other clips. False if none would."""
+    if not compat.takes_curves(action):
+        return False
+    present = set(map(Target.of, compat.curves_of(action, rig.animation_data)))
+    missing = sorted(target for target in keyed if target not in present)
+    gaps = {target: value for target in missing if (value := setup_value(rig, target)) is not None}
+    for target, value in gaps.items():
+        curves.write_rest_value(
+            action, target, value, curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
+        )
+    return bool(gaps)
+
+
+def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
+    """Make a bone's scale and properties its setup values. The keys that held the old ones are removed."""
+    for action in actions:
+        own = [
+            (target, curve)
+            for target, curve in curves.bone_curves(action, rig).items()
+            if target.bone == bone.name
+        ]
+        fillers = [curve for target, curve in own if curves.is_filler(curve, setup_value(rig, target) or 0)]
+        compat.remove_curves(action, fillers, rig.animation_data)
+    bone[SETUP_SCALE] = bone.scale[:]
+    for name in keyable_properties(bone):
+        describe(bone, name, default=bone[name])
+
+
+def _component(value: Any, target: Target) -> float:
+    return float(value[target.component] if hasattr(value, "__len__") else value)

@@ -1,0 +1,41 @@
+"""Keeping a pose that is not keyed through undo and redo.
+
+Posing a SkelForm character may change its solved keys. An undo step then has another action than the next,
+so Blender plays the action anew and drops the pose. That is put back, unless the step was taken before
+Blender had played a new frame, clip or key. To tell, the rig notes what was last played on it.
+"""
+
+import hashlib
+
+from bpy.types import Object, Scene
+
+from ..blender.curves import fingerprint, is_derived, is_solved, playing_curves
+from ..blender.stored import has
+from .clips import playing_actions
+from .posing import Posing
+
+_PLAYED_KEYS, _PLAYED_FRAME = "rigport_played_keys", "rigport_played_frame"
+
+
+def note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
+    """Note that Blender has just evaluated a rig."""
+    rig[_PLAYED_FRAME] = scene.frame_float
+    if has_new_keys or not has(rig, _PLAYED_KEYS):
+        rig[_PLAYED_KEYS] = _digest_of_keys(rig)
+
+
+def keep_restored_pose(rig: Object, scene: Scene) -> None:
+    """Call between an undo or redo and Blender's next evaluation."""
+    if rig.get(_PLAYED_FRAME) == scene.frame_float and rig.get(_PLAYED_KEYS) == _digest_of_keys(rig):
+        Posing(rig).restore()
+
+
+def _digest_of_keys(rig: Object) -> str:
+    """Of the artist's keys that are playing."""
+    digest = hashlib.sha1(usedforsecurity=False)
+    for action in playing_actions(rig):
+        digest.update(action.name.encode())
+        for curve in playing_curves(action, rig):
+            if not (is_solved(curve) or (len(curve.keyframe_points) == 1 and is_derived(curve, 0))):
+                digest.update(fingerprint(curve))
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""How a rig sheet lies in the scene."""

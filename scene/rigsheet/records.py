@@ -1,0 +1,88 @@
+"""How a rig sheet lies in the scene: what its importer and its exporter have to agree on."""
+
+import math
+from dataclasses import dataclass, field
+
+from ...formats.node import Json
+from ...formats.rigsheet.document import DOCUMENTED
+from ..blender.curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
+from ..blender.stored import Record
+from ..flat.skeleton import Skeleton
+from ..rig.analysis import TO_PARENT
+
+FORMAT = "rigsheet"
+
+INHERIT_ANGLE = "inherit_angle"
+"""A keyable custom property of a pose bone. While it is off, a constraint takes the parent's angle away."""
+OWN_ANGLE = f"{TO_PARENT} Angle"
+
+LENGTH_SCALE = "length_scale"
+"""In place of Y scale for a curve that reaches zero, which would flatten or mirror the children."""
+
+_AUTO, _IN, _OUT, _BOTH = (
+    enum_number("easing", name) for name in ("AUTO", "EASE_IN", "EASE_OUT", "EASE_IN_OUT")
+)
+BLENDER_EASINGS = {
+    "Linear": (LINEAR, _AUTO),
+    "Const": (CONSTANT, _AUTO),
+    "SineIn": (SINE, _IN),
+    "SineOut": (SINE, _OUT),
+    "SineInOut": (SINE, _BOTH),
+    "CubicIn": (CUBIC, _IN),
+    "CubicOut": (CUBIC, _OUT),
+    "CubicInOut": (CUBIC, _BOTH),
+}
+_GAME_EASINGS = {pair: name for name, pair in BLENDER_EASINGS.items()}
+
+
+def game_easing(interpolation: int, easing: int) -> str | None:
+    side = _AUTO if interpolation in (LINEAR, CONSTANT) else _IN if easing == _AUTO else easing
+    return _GAME_EASINGS.get((interpolation, side))
+
+
+@dataclass
+class SheetRecord(Record):
+    """On the armature object."""
+
+    KEY = "rigport_rigsheet"
+    dialect: str = DOCUMENTED
+    image_path: str = ""
+    rig_extra: Json = field(default_factory=dict)
+    sheet_extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class BoneRecord(Record):
+    KEY = "rigport_rigsheet_bone"
+    angle: float = 0.0
+    """Exact, and with its whole turns. It counts while the rest pose agrees."""
+    length: float = 0.0
+    """The true one, which may be too short for a bone. It counts while that is `shown_length`."""
+    shown_length: float = -1.0
+    states_layer: bool = False
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class MotionNote:
+    address: str = ""
+    key_extras: dict[float, Json] = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class ClipRecord(Record):
+    """On an action: the bones that the file lists, by their slots' ids, and what their keys cannot hold."""
+
+    KEY = "rigport_rigsheet_clip"
+    motions: dict[int, MotionNote] = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
+
+
+def rest_angle(skeleton: Skeleton, number: int, record: BoneRecord | None) -> float:
+    """A bone's angle at rest, with the whole turns that it was imported with."""
+    is_root = skeleton.hierarchy.parents[number] < 0
+    angle = -math.degrees(skeleton.rest_local(number).rot) - 90 * is_root
+    known = record.angle if record else 0.0
+    off = (angle - known + 180) % 360 - 180
+    return known if abs(off) < 5e-3 else round(known + off, 4)
