@@ -4,8 +4,8 @@ import numpy as np
 from bpy.types import Action, Object
 from mathutils import Matrix, Quaternion
 
-from ..formats.forge.decompose import split_scale
 from ..formats.numbers import Floats
+from ..formats.spatial import split_scale
 from ..scene.blender import compat
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.bones import detach_all

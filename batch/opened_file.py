@@ -7,8 +7,9 @@ from bpy.types import ID, Object
 from mathutils import Matrix
 
 from ..formats.report import Place, Report, RigportError
-from ..scene import migration
+from ..scene import migration, sync
 from ..scene.blender.state import current_layer, current_scene
+from ..scene.rig.clips import clips_of
 
 _ANIMATED_KINDS = ("objects", "armatures", "meshes", "shape_keys", "lattices", "curves", "materials")
 
@@ -20,6 +21,8 @@ def settle_opened_file(report: Report) -> None:
     migration.note_missing_rates()
     _realise_instanced_rigs()
     _make_everything_local()
+    for rig in filter(sync.is_kept, current_scene().objects):
+        sync.refresh(rig, clips_of(rig))
     current_scene().frame_set(current_scene().frame_current, subframe=current_scene().frame_subframe)
     _warn_of_stopped_drivers(report)
 

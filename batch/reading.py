@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 
 from ..formats.report import Place, Report, RigportError
+from ..scene.blender.stored import OWN_PREFIX
 from .opened_file import settle_opened_file
 
 
@@ -55,5 +56,5 @@ def _drop_carried_records() -> None:
     blocks = (bpy.data.objects, bpy.data.actions, bpy.data.materials)
     owners: list[Any] = [*bones, *(bone.bone for bone in bones), *chain.from_iterable(blocks)]
     for owner in owners:
-        for name in [name for name in owner.keys() if name.startswith("rigport_")]:  # noqa: SIM118
+        for name in [name for name in owner.keys() if name.startswith(OWN_PREFIX)]:  # noqa: SIM118
             del owner[name]

@@ -9,22 +9,20 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..exporters.common import warn_of_other_rates
+from ..exporters.select import warn_of_timing
 from ..formats import glb
 from ..formats.report import Place, Report
 from ..scene import sync
 from ..scene.blender import compat
-from ..scene.blender.armatures import pose_bones
-from ..scene.blender.curves import Target, is_solved, read_keys, stretch_keys
+from ..scene.blender.curves import Target, curves_by_target, is_solved, read_keys, stretch_keys
 from ..scene.blender.materials import image_of
 from ..scene.blender.state import current_scene, frames_per_second
 from ..scene.blender.stored import has, recall
 from ..scene.flat.materials import portable_material
 from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
-from ..scene.forge.records import REST_SWITCH
-from ..scene.rig.analysis import Judge
+from ..scene.rig.analysis import ChannelAnalysis
 from ..scene.rig.clips import clips_of
-from ..scene.rig.sampling import Player
+from ..scene.rig.constraints import OWN_MODIFIER
 from .flattening import flatten
 
 _FINEST_RATE = 240
@@ -76,7 +74,7 @@ def _write_fbx(path: str, report: Report) -> None:
 
 def _prepare_for_baking(report: Report) -> None:
     for rig in (each for each in current_scene().objects if each.type == "ARMATURE"):
-        warn_of_other_rates(rig, clips_of(rig), report)
+        warn_of_timing(rig, clips_of(rig), report)
     for rig in _flat_rigs():
         sync.refresh(rig, clips_of(rig))
         _simplify_cards(rig, report)
@@ -84,7 +82,7 @@ def _prepare_for_baking(report: Report) -> None:
     for rig in filter(_scales_unevenly, _flat_rigs()):
         flatten(rig)
     for part in current_scene().objects:
-        if any(modifier.name.startswith(REST_SWITCH) for modifier in part.modifiers):
+        if any(modifier.name.startswith(OWN_MODIFIER) for modifier in part.modifiers):
             message = "here its resting joints count in the mean, which in the game they do not"
             report.warn(Place(within=f"mesh {part.name}"), message)
 
@@ -94,15 +92,18 @@ def _flat_rigs() -> list[Object]:
 
 
 def _scales_unevenly(rig: Object) -> bool:
-    judge = Judge(rig, Player(rig).keyed)
-    return not all(judge.stays(bone, "scale", 1) for bone in pose_bones(rig) if not is_helper(bone.bone))
+    channels = ChannelAnalysis.of(rig, curves_by_target(rig, clips_of(rig)))
+    return not all(
+        channels.stays(node, "scale", 1) for node in channels.nodes.values() if not is_helper(node)
+    )
 
 
 def _simplify_cards(rig: Object, report: Report) -> None:
     """These formats have no styles, and a tint that cannot change."""
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
     slots = slots_of(rig)
-    player = Player(rig)
+    keyed = curves_by_target(rig, clips_of(rig))
+    channels = ChannelAnalysis.of(rig, keyed)
     variants, plain = sheets.variants(), cache(portable_material)
     for card, record in cards_of(rig).items():
         active = [style for style in variants.get(record.texture, ()) if is_active(rig, sheets.styles[style])]
@@ -112,14 +113,14 @@ def _simplify_cards(rig: Object, report: Report) -> None:
         targets = [
             Target.custom(slots[record.slot][0], TINT, part) for part in range(4) if record.slot in slots
         ]
-        if any(target in player.keyed for target in targets):
+        if any(target in keyed for target in targets):
             report.warn(
                 Place(within=f"bone {targets[0].bone}"),
                 "its tint is keyed, but here it stays as in the setup pose",
             )
         for slot in card.material_slots:
             if image := slot.material and image_of(slot.material):
-                slot.material = plain(image, tuple(map(player.unkeyed_value, targets)) or card.color[:])
+                slot.material = plain(image, tuple(map(channels.unkeyed_value, targets)) or card.color[:])
 
 
 def _put_keys_on_frames() -> None:

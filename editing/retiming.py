@@ -5,10 +5,10 @@ from bpy.types import Action, Object
 from ..scene.blender import compat
 from ..scene.blender.curves import stretch_keys
 from ..scene.blender.state import frames_per_second
-from ..scene.blender.stored import has, recall, store
+from ..scene.blender.stored import has
 from ..scene.rig.clips import animation_of, note_rate
 from ..scene.rig.events import EVENTS, read_events, write_events
-from ..scene.skelform.records import ClipRecord
+from ..scene.table import conventions_of
 
 
 def retime(rig: Object, action: Action, made_for: float) -> None:
@@ -23,9 +23,7 @@ def retime(rig: Object, action: Action, made_for: float) -> None:
         write_events(action, events)
     for marker in action.pose_markers if events is None else ():
         marker.frame = round(marker.frame * factor)
-    if record := recall(action, ClipRecord):
-        record.step *= factor
-        store(action, record)
+    conventions_of(rig).stretch_record(action, factor)
     _stretch_strips(rig, action, factor)
     note_rate(action, frames_per_second())
     action.update_tag()

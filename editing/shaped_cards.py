@@ -24,7 +24,7 @@ def add_shaped_cards(rig: Object, bone: str, texture: str) -> bool:
     if record is None or slot is None:
         return False
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
-    skeleton = Skeleton(rig, to_pixels(sheets.unit), {}, is_solved=True)
+    skeleton = Skeleton.of(rig, sheets.unit, {}, is_solved=True)
     model = next(((card, mark) for card, mark in cards_of(rig).items() if mark.slot == slot.id), None)
     bare = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
     plans, owner = [], skeleton.index[bone]

@@ -1,1 +1,1 @@
-"""From the scene to a document. Nothing here changes the scene or touches the disk."""
+"""From the scene to files' bytes, by the steps in `pipeline`. Nothing here changes the scene."""

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass, field, replace
+from enum import IntEnum, StrEnum
 from pathlib import Path
 
 _MOST_REPEATS = 10
@@ -17,6 +17,17 @@ class Place:
 
     file: str = ""
     within: str = ""
+    bone: str = field(default="", compare=False)
+    object: str = field(default="", compare=False)
+    """With `bone`: what to select in Blender, if anything."""
+
+    @classmethod
+    def of_bone(cls, name: str, clip: str | None = None) -> "Place":
+        return cls(within=f"bone {name}" + ("" if clip is None else f", clip {clip}"), bone=name)
+
+    @classmethod
+    def of_object(cls, name: str, kind: str = "mesh") -> "Place":
+        return cls(within=f"{kind} {name}", object=name)
 
     def describe(self, message: str) -> str:
         return ": ".join(part for part in (self.file, self.within, message) if part)
@@ -36,11 +47,34 @@ class Severity(StrEnum):
     WARNING = "warning"
 
 
+class Harm(IntEnum):
+    """How much a kind of loss matters, from the least. The worst is listed first."""
+
+    DETAIL = 0
+    LOOKS = 1
+    MOTION = 2
+    MISSING = 3
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A kind of loss. People get one line for all the findings of one cause."""
+
+    reason: str
+    advice: str
+    harm: Harm = Harm.DETAIL
+
+
 @dataclass(frozen=True)
 class Finding:
+    """One thing that is wrong or lost, at one place."""
+
     severity: Severity
     place: Place
     message: str
+    cause: Cause | None = None
+    size: float = 0.0
+    """How large it is, to tell the worst of its cause."""
 
     def __str__(self) -> str:
         return self.place.describe(self.message)
@@ -61,6 +95,11 @@ class Report:
     def warn(self, place: Place, message: str) -> None:
         """Note something that is lost, approximated or suspect."""
         self._add(Finding(Severity.WARNING, place, message))
+
+    def warn_of(self, cause: Cause, place: Place, detail: str = "", size: float = 0.0) -> None:
+        """Note a loss of a known cause. `detail` says what happens at this place."""
+        message = ": ".join(filter(None, (detail, cause.reason)))
+        self._add(Finding(Severity.WARNING, place, f"{message}; {cause.advice}", cause, size))
 
     def breaks_game(self, place: Place, message: str) -> None:
         """Note something that the game fails on, although its meaning is clear enough to go on."""
@@ -99,6 +138,18 @@ class Report:
             self.findings.append(finding)
 
 
+class RelayedReport(Report):
+    """A report that hands its findings on to another, each as `translate` has it. None drops one."""
+
+    def __init__(self, target: Report, translate: Callable[[Finding], Finding | None]) -> None:
+        super().__init__()
+        self._target, self._translate = target, translate
+
+    def _add(self, finding: Finding) -> None:
+        if translated := self._translate(finding):
+            self._target._add(translated)
+
+
 @contextmanager
 def blamed_on(file: object) -> Iterator[None]:
     """Turn whatever goes wrong into one `RigportError` that names a file."""
@@ -107,7 +158,7 @@ def blamed_on(file: object) -> Iterator[None]:
     except RigportError as error:
         if error.place.file:
             raise
-        raise RigportError(Place(str(file), error.place.within), error.cause) from error
+        raise RigportError(replace(error.place, file=str(file)), error.cause) from error
     except OSError as error:
         raise RigportError(Place(str(error.filename or file)), error.strerror or str(error)) from error
     except MemoryError:

@@ -6,18 +6,19 @@ from typing import Any, ClassVar
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ..exporters.select import choose_rig
+from ..formats.catalog import head_of
 from ..formats.disk import portable_name
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.state import select_only, show_textures
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
-from ..scene.rig.objects import rig_to_export
+from . import last_result
 from .messages import reporting
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
 from .replacing import ReplaceFiles, ask_before_replacing, commit_and_tell
-from .table import FORMATS, Format, format_of, head_of
-from .transfer import import_file, prepare_export
+from .table import FORMATS, AnyFormat, format_of
 
 
 class FileOperator(Operator):
@@ -40,8 +41,10 @@ class FileOperator(Operator):
 
 
 class Import(FileOperator):
+    """The base of each format's import operator."""
+
     bl_options = {"REGISTER", "UNDO", "PRESET"}  # noqa: RUF012
-    kind: ClassVar[Format]
+    kind: ClassVar[AnyFormat]
 
     def invoke(self, context: Context, event: Event) -> Any:
         """Files that were dropped are known already, and only the options are asked for."""
@@ -56,15 +59,17 @@ class Import(FileOperator):
 
 
 class Export(FileOperator):
+    """The base of each format's export operator."""
+
     bl_options = {"PRESET"}  # noqa: RUF012
-    kind: ClassVar[Format]
+    kind: ClassVar[AnyFormat]
     filepath: str
     collection: str
 
     def invoke(self, context: Context, event: Event) -> Any:
         with reporting(self):
-            rig = rig_to_export()
-            self.filepath = self.filepath or portable_name(rig.name + self.kind.suffix)
+            rig = choose_rig().rig
+            self.filepath = self.filepath or portable_name(rig.name + self.kind.files.suffix)
             assert context.window_manager
             context.window_manager.fileselect_add(self)
             return {"RUNNING_MODAL"}
@@ -79,18 +84,21 @@ class Export(FileOperator):
         with reporting(self) as report, blamed_on(path):
             if not bpy.path.basename(self.filepath):
                 raise RigportError(Place(), "give the export a file name")
-            rig = rig_to_export(bpy.data.collections.get(self.collection))
-            export = prepare_export(self.kind, rig, path, self.settings(), report)
+            choice = choose_rig(bpy.data.collections.get(self.collection))
+            last_result.clear()
+            export = self.kind.exporter.prepare(choice, path, self.settings(), report)
             if self.options.is_invoke and export.foreign_files():
-                ask_before_replacing(export, report)
+                ask_before_replacing(choice.rig.name, export, report)
             else:
-                commit_and_tell(self, export, report)
+                commit_and_tell(self, choice.rig.name, export, report)
             return {"FINISHED"}
         return {"CANCELLED"}
 
     def _with_extension(self) -> str:
-        is_fine = self.filepath.lower().endswith(self.kind.extensions) or not bpy.path.basename(self.filepath)
-        return self.filepath if is_fine else self.filepath + self.kind.suffix
+        is_fine = self.filepath.lower().endswith(self.kind.files.extensions) or not bpy.path.basename(
+            self.filepath
+        )
+        return self.filepath if is_fine else self.filepath + self.kind.files.suffix
 
 
 class ImportAny(Operator):
@@ -117,17 +125,17 @@ class ImportAny(Operator):
             with reporting(self), blamed_on(path):
                 if (kind := format_of(path)) is None:
                     raise RigportError(
-                        Place(), f"this is none of: {', '.join(each.label for each in FORMATS)}"
+                        Place(), f"this is none of: {', '.join(each.files.label for each in FORMATS)}"
                     )
-                chosen.append((kind, path, kind.import_settings()))
+                chosen.append((kind, path, kind.files.import_settings()))
         return _import_each(self, chosen)
 
 
-def _import_each(operator: Operator, chosen: list[tuple[Format, Path, Any]]) -> set[str]:
+def _import_each(operator: Operator, chosen: list[tuple[AnyFormat, Path, Any]]) -> set[str]:
     rigs = []
     for kind, path, settings in _without_companions(chosen):
         with reporting(operator) as report:
-            rigs.append(import_file(kind, path, settings, report))
+            rigs.append(kind.import_file(path, settings, report))
     if not rigs:
         return {"CANCELLED"}
     select_only(rigs, rigs[-1])
@@ -135,12 +143,12 @@ def _import_each(operator: Operator, chosen: list[tuple[Format, Path, Any]]) -> 
     return {"FINISHED"}
 
 
-def _without_companions(chosen: list[tuple[Format, Path, Any]]) -> list[tuple[Format, Path, Any]]:
+def _without_companions(chosen: list[tuple[AnyFormat, Path, Any]]) -> list[tuple[AnyFormat, Path, Any]]:
     """Picking all the files of one rig imports it once."""
     main = [
         entry
         for entry in chosen
-        if not (entry[1].is_file() and entry[0].is_companion(entry[1], head_of(entry[1])))
+        if not (entry[1].is_file() and entry[0].files.is_companion(entry[1], head_of(entry[1])))
     ]
     return main or chosen[:1]
 
@@ -161,15 +169,15 @@ def _resolved(value: Any, about: Option) -> Any:
 
 
 def _operator_class(
-    base: type[FileOperator], kind: Format, settings: type[Any], files: dict[str, Any]
+    base: type[FileOperator], kind: AnyFormat, settings: type[Any], files: dict[str, Any]
 ) -> type:
     verb = base.__name__
-    patterns = ";".join(f"*{extension}" for extension in kind.extensions)
+    patterns = ";".join(f"*{extension}" for extension in kind.files.extensions)
     properties = {name: option_property(default, about) for name, default, about in options_of(settings)}
     members = {
         "bl_idname": f"{verb.lower()}_scene.{kind.operator}",
-        "bl_label": f"{verb} {kind.label}",
-        "bl_description": f"{verb} a rig with its clips and textures in the {kind.label} format",
+        "bl_label": f"{verb} {kind.files.label}",
+        "bl_description": f"{verb} a rig with its clips and textures in the {kind.files.label} format",
         "kind": kind,
         "settings_class": settings,
         "__annotations__": files
@@ -182,8 +190,8 @@ def _operator_class(
 ImportAny.__annotations__ = picked_files()
 
 CLASSES = [
-    *(_operator_class(Import, kind, kind.import_settings, picked_files()) for kind in FORMATS),
-    *(_operator_class(Export, kind, kind.export_settings, saved_file()) for kind in FORMATS),
+    *(_operator_class(Import, kind, kind.files.import_settings, picked_files()) for kind in FORMATS),
+    *(_operator_class(Export, kind, kind.files.export_settings, saved_file()) for kind in FORMATS),
     ImportAny,
     ReplaceFiles,
 ]

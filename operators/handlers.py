@@ -13,11 +13,11 @@ from ..formats.report import RigportError
 from ..scene import migration, sync
 from ..scene.blender import compat
 from ..scene.blender.state import current_scene, is_watched, unwatched
-from ..scene.blender.stored import has
 from ..scene.rig import undo
 from ..scene.rig.clips import clips_of, playing_actions
 from ..scene.rig.posing import Posing
-from ..scene.skelform.records import CharacterRecord
+from ..scene.table import conventions_of
+from . import last_result
 
 _IDLE_SECONDS = 0.5
 _MAIN_THREAD = threading.get_ident()
@@ -94,7 +94,7 @@ def _after_frame(scene: Scene, graph: Depsgraph) -> None:
 
 
 def _note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
-    if has(rig, CharacterRecord.KEY):
+    if conventions_of(rig).new_solver:
         undo.note_played(rig, scene, has_new_keys)
 
 
@@ -135,6 +135,7 @@ def _before_save(*_: object) -> None:
 
 def _after_load(*_: object) -> None:
     sync.forget()
+    last_result.clear()
     migration.migrate_file()
     migration.note_missing_rates()
     _refresh_all_clips(each for each in bpy.data.objects if each.override_library)
@@ -146,6 +147,7 @@ def _after_append(*_: object) -> None:
 
 def _after_undo(*_: object) -> None:
     sync.forget()
+    last_result.clear()
     for rig in _live_rigs(current_scene().objects):
         with _working():
             undo.keep_restored_pose(rig, current_scene())
@@ -161,6 +163,7 @@ def start() -> None:
 
 def stop() -> None:
     sync.forget()
+    last_result.clear()
     for timer in filter(bpy.app.timers.is_registered, (_when_idle, migration.migrate_file)):
         bpy.app.timers.unregister(timer)
 

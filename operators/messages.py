@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from bpy.types import Operator
 
 from ..formats.report import Report, RigportError
+from ..formats.summary import grouped
 from ..scene.blender.progress import progress_cursor
 
 
 @contextmanager
 def reporting(operator: Operator) -> Iterator[Report]:
-    """Show what was found, or else the one thing that went wrong."""
+    """Show what was found, a line for each cause, or else the one thing that went wrong."""
     report = Report()
     try:
         with progress_cursor():
@@ -19,5 +20,5 @@ def reporting(operator: Operator) -> Iterator[Report]:
     except RigportError as error:
         operator.report({"ERROR"}, str(error))
     else:
-        for finding in report.findings:
-            operator.report({"WARNING"}, str(finding))
+        for group in grouped(report.findings):
+            operator.report({"WARNING"}, str(group))

@@ -9,7 +9,7 @@ from bpy.types import Context, FileHandler, Menu
 
 from . import files, handlers, sidebar
 from .cli.commands import run
-from .table import FORMATS, Format
+from .table import FORMATS, AnyFormat
 
 _registered = ExitStack()
 
@@ -21,7 +21,7 @@ class DropHandler(FileHandler):
     bl_label = "Game Rig (Rigport)"
     bl_import_operator = files.ImportAny.bl_idname
     bl_file_extensions = ";".join(
-        dict.fromkeys(extension for kind in FORMATS for extension in kind.extensions)
+        dict.fromkeys(extension for kind in FORMATS for extension in kind.files.extensions)
     )
 
     @classmethod
@@ -29,11 +29,11 @@ class DropHandler(FileHandler):
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-def _collection_exporter(kind: Format) -> type:
+def _collection_exporter(kind: AnyFormat) -> type:
     members = {
-        "bl_label": kind.label,
+        "bl_label": kind.files.label,
         "bl_export_operator": f"export_scene.{kind.operator}",
-        "bl_file_extensions": kind.suffix[kind.suffix.rindex(".") :],
+        "bl_file_extensions": kind.files.suffix[kind.files.suffix.rindex(".") :],
         "poll_drop": classmethod(lambda cls, context: False),
     }
     return type(f"RIGPORT_FH_{kind.operator}", (FileHandler,), members)
@@ -50,7 +50,9 @@ def _export_entries(menu: Menu, context: Context) -> None:
 def _list_formats(menu: Menu, category: str) -> None:
     assert menu.layout
     for kind in FORMATS:
-        menu.layout.operator(f"{category}.{kind.operator}", text=f"{kind.label} ({kind.extensions[0]})")
+        menu.layout.operator(
+            f"{category}.{kind.operator}", text=f"{kind.files.label} ({kind.files.extensions[0]})"
+        )
 
 
 def _take_out(host: Any, entry: object) -> None:

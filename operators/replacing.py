@@ -9,21 +9,23 @@ from bpy.types import Context, Event, Operator
 
 from ..formats.commit import PendingExport
 from ..formats.report import Finding, Report, blamed_on
+from . import last_result
 from .messages import reporting
 
 _MOST_LISTED = 20
-_waiting: list[tuple[PendingExport, list[Finding]]] = []
-"""The export that the dialog is about, with its findings, as an operator's properties cannot hold one."""
+_waiting: list[tuple[PendingExport, str, list[Finding]]] = []
+"""The export that the dialog is about, with its rig and findings. An operator's properties cannot hold it."""
 
 
-def commit_and_tell(operator: Operator, export: PendingExport, report: Report) -> None:
+def commit_and_tell(operator: Operator, rig: str, export: PendingExport, report: Report) -> None:
     export.commit(report)
+    last_result.remember(f"Exported {export.main_file.name}", rig, report)
     operator.report({"INFO"}, f"Exported {export.main_file}")
 
 
-def ask_before_replacing(export: PendingExport, report: Report) -> None:
+def ask_before_replacing(rig: str, export: PendingExport, report: Report) -> None:
     """Open the dialog. It takes the report's findings over, as they would pop up on top of it."""
-    _waiting[:] = [(export, report.findings.copy())]
+    _waiting[:] = [(export, rig, report.findings.copy())]
     report.findings.clear()
     operators: Any = bpy.ops
     operators.rigport.replace_files("INVOKE_DEFAULT")
@@ -42,7 +44,7 @@ class ReplaceFiles(Operator):
         return bool(_waiting)
 
     def invoke(self, context: Context, event: Event) -> Any:
-        export, _ = _waiting[0]
+        export, _, _ = _waiting[0]
         folder = Path(os.path.commonpath([export.given.parent, *(path.parent for path in export.files)]))
         self.names = [str(path.relative_to(folder)) for path in export.foreign_files()]
         assert context.window_manager
@@ -59,10 +61,10 @@ class ReplaceFiles(Operator):
         self.layout.label(text="Each is kept beside the new one, ending in .bak.")
 
     def execute(self, context: Context) -> Any:
-        export, findings = _waiting.pop()
+        export, rig, findings = _waiting.pop()
         with reporting(self) as report, blamed_on(export.given):
             report.findings += findings
-            commit_and_tell(self, export, report)
+            commit_and_tell(self, rig, export, report)
             return {"FINISHED"}
         return {"CANCELLED"}
 

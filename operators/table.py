@@ -1,102 +1,72 @@
-"""The formats. Menus, file handlers and the command line are all made from this table."""
+"""The formats, each with its importer and exporter. Operators, menus and file handlers are made from this."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
-from ..formats.forge import block as forge
-from ..formats.forge import settings as forge_settings
-from ..formats.jsonfile import without_collection
-from ..formats.options import ReadSettings, WriteSettings
-from ..formats.report import Place, Report, RigportError, blamed_on
-from ..formats.rigsheet import companions
-from ..formats.rigsheet import files as rigsheet
-from ..formats.rigsheet import settings as rigsheet_settings
-from ..formats.skelform import archive as skelform
-from ..formats.skelform import settings as skelform_settings
+from bpy.types import Object
 
-_HEAD_BYTES = 4 * 2**20
+from ..exporters import forge as forge_exporter
+from ..exporters import rigsheet as rigsheet_exporter
+from ..exporters import skelform as skelform_exporter
+from ..exporters.pipeline import Exporter
+from ..formats import catalog
+from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..formats.report import Report
+from ..importers import forge as forge_importer
+from ..importers import rigsheet as rigsheet_importer
+from ..importers import skelform as skelform_importer
+from ..importers.pipeline import import_file
+from ..scene.blender.stored import recall
+from ..scene.rig.objects import RigRecord
 
 
 @dataclass(frozen=True)
-class Format:
-    name: str
-    """On the command line, and of its packages in `importers` and `exporters`."""
+class Format(Generic[Document, Reading, Writing]):
+    """All that the interface needs of one format."""
+
+    files: FileFormat[Document, Reading, Writing]
     operator: str
-    label: str
-    extensions: tuple[str, ...]
-    suffix: str
-    """What an export's name ends in."""
-    recognises: Callable[[Path, bytes], bool]
-    """Whether a file, given with its first bytes, is in this format."""
-    read: Callable[[Path, Any, Report], object]
-    import_settings: type[ReadSettings]
-    export_settings: type[WriteSettings]
+    """Its name in `bpy.ops.import_scene` and `bpy.ops.export_scene`."""
+    build: Callable[[Document, Reading, Report], Object]
+    exporter: Exporter[Document, Reading, Writing]
     is_flat: bool = False
-    is_companion: Callable[[Path, bytes], bool] = lambda path, head: False
-    """Whether a file only goes with another, so that a batch does not take it by itself."""
-    folded_path: Callable[[Path], Path] = lambda path: path
-    """One path for all those that an export would write to the same place."""
+    has_styles: bool = False
+
+    def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
+        return import_file(self.files, self.build, path, settings, report)
 
 
-FORMATS = (
+AnyFormat = Format[Any, Any, Any]
+
+FORMATS: tuple[AnyFormat, ...] = (
+    Format(catalog.FORGE, "forge_armature", forge_importer.build, forge_exporter.EXPORTER),
     Format(
-        name="forge",
-        operator="forge_armature",
-        label="Forge Armature",
-        extensions=(".json",),
-        suffix=".json",
-        recognises=forge.is_armature,
-        read=forge.load_block,
-        import_settings=forge_settings.ImportSettings,
-        export_settings=forge_settings.ExportSettings,
-        folded_path=forge.folded_path,
-    ),
-    Format(
-        name="skelform",
-        operator="skelform",
-        label="SkelForm",
-        extensions=(*skelform.EXTENSIONS, ".json", ".zip"),
-        suffix=".skf",
-        recognises=skelform.is_character,
-        read=skelform.load_character,
-        import_settings=skelform_settings.ImportSettings,
-        export_settings=skelform_settings.ExportSettings,
+        catalog.SKELFORM,
+        "skelform",
+        skelform_importer.build,
+        skelform_exporter.EXPORTER,
         is_flat=True,
+        has_styles=True,
     ),
-    Format(
-        name="rigsheet",
-        operator="rigsheet",
-        label="Rig Sheet",
-        extensions=(".json",),
-        suffix=".rig.json",
-        recognises=companions.is_rigsheet,
-        read=rigsheet.load_rigsheet,
-        import_settings=rigsheet_settings.ImportSettings,
-        export_settings=rigsheet_settings.ExportSettings,
-        is_flat=True,
-        is_companion=companions.is_companion,
-    ),
+    Format(catalog.RIGSHEET, "rigsheet", rigsheet_importer.build, rigsheet_exporter.EXPORTER, is_flat=True),
 )
-
-BY_NAME = {found.name: found for found in FORMATS}
-
-
-def head_of(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(min(path.stat().st_size, _HEAD_BYTES))
+BY_NAME = {each.files.name: each for each in FORMATS}
 
 
-def format_of(path: Path) -> Format | None:
-    head = head_of(path)
-    return next((found for found in FORMATS if found.recognises(path, head)), None)
+def format_of(path: Path) -> AnyFormat | None:
+    """The format that a file's content shows, if any."""
+    found = catalog.format_of(path)
+    return BY_NAME[found.name] if found else None
 
 
-@without_collection()
-def read_file(kind: Format, path: Path, settings: ReadSettings, report: Report) -> object:
-    with blamed_on(path):
-        actual = kind if kind.recognises(path, head_of(path)) else format_of(path)
-        if actual not in (kind, None):
-            raise RigportError(Place(), f"this is a {actual.label} file, not a {kind.label} file")
-        return kind.read(path, settings, report)
+def formats_for(rig: Object) -> list[AnyFormat]:
+    """The format that a rig came from. Any may apply to a rig that was made in Blender."""
+    record = recall(rig, RigRecord)
+    return [each for each in FORMATS if record and each.files.name == record.format] or list(FORMATS)
+
+
+def has_clip_setting(rig: Object, name: str) -> bool:
+    """Whether a format for the rig has a place for one of a clip's custom properties."""
+    return any(name in each.exporter.clip_settings for each in formats_for(rig))

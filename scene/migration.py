@@ -13,7 +13,7 @@ from .flat.records import SheetsRecord
 from .overrides import allow_overrides
 from .rig.clips import ClipRecord, RateRecord, clips_of, note_rate
 from .rig.objects import RigRecord
-from .skelform.records import KEY_TABLE, THUMBNAIL
+from .table import CONVENTIONS
 
 
 def migrate_file() -> None:
@@ -28,7 +28,7 @@ def migrate_file() -> None:
 
 def migrate_rig(rig: Object) -> None:
     """Migrate an armature object and its clips."""
-    _store_as_text(rig, THUMBNAIL)
+    _store_bytes_as_text(rig)
     for action in clips_of(rig) if has(rig, RigRecord.KEY) else ():
         migrate_action(action)
     if has(rig, SheetsRecord.KEY):
@@ -36,7 +36,7 @@ def migrate_rig(rig: Object) -> None:
 
 
 def migrate_action(action: Action) -> None:
-    _store_as_text(action, KEY_TABLE)
+    _store_bytes_as_text(action)
     # On Blender 4.3, release 0.1.0 gave its keys of setup values this type, and took them for the artist's.
     for curve in compat.curves_in_group(action, REST_GROUP):
         for key in (key for key in curve.keyframe_points if key.type == "MOVING_HOLD"):
@@ -53,6 +53,7 @@ def note_missing_rates() -> None:
                         note_rate(clip, scene.render.fps / scene.render.fps_base)
 
 
-def _store_as_text(owner: ID, name: str) -> None:
-    if isinstance(data := owner.get(name), bytes):
-        store_bytes(owner, name, data)
+def _store_bytes_as_text(owner: ID) -> None:
+    for name in (name for each in CONVENTIONS.values() for name in each.byte_properties):
+        if isinstance(data := owner.get(name), bytes):
+            store_bytes(owner, name, data)

@@ -5,12 +5,11 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from ..formats.skelform.document import PHYSICS_SETTINGS
 from .blender.armatures import pose_bones
 from .blender.stored import has, recall
 from .flat.records import SheetsRecord
 from .rig.setup import keyable_properties
-from .skelform.pins import VALUES_PREFIX
+from .table import conventions_of
 
 
 def allow_overrides(rig: Object) -> None:
@@ -18,11 +17,10 @@ def allow_overrides(rig: Object) -> None:
     for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
         if style.switch and has(rig, style.switch):
             _allow(rig, style.switch)
+    is_overridable = conventions_of(rig).is_overridable
     for bone in pose_bones(rig):
-        settings = {*keyable_properties(bone), *PHYSICS_SETTINGS}
-        for name in bone.keys():  # noqa: SIM118
-            if name in settings or name.startswith(VALUES_PREFIX):
-                _allow(bone, name)
+        for name in {*keyable_properties(bone), *filter(is_overridable, bone.keys())}:
+            _allow(bone, name)
 
 
 def _allow(owner: Any, name: str) -> None:

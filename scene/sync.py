@@ -1,10 +1,9 @@
-"""Keeping what we derive for a rig true to the artist's edits: setup keys, wiring, pins and solved keys.
+"""Keeping what we derive for a rig true to the artist's edits: setup keys, card drivers and solved poses.
 
 Each step is skipped while what it depends on is unchanged, so this can run after every edit.
 """
 
-import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Action, Object
@@ -12,41 +11,40 @@ from bpy.types import Action, Object
 from . import migration
 from .blender import compat
 from .blender.armatures import armature_of, pose_bones
-from .blender.curves import REST_GROUP, bone_curves, curves_by_target, driven_bones
+from .blender.curves import REST_GROUP, Curves, bone_curves, curves_by_target, driven_bones
 from .blender.state import frames_per_second
-from .blender.stored import has, is_local, recall
+from .blender.stored import digest_of, has, is_local, update_digest
 from .flat import card_drivers
 from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_helper
-from .flat.skeleton import Skeleton, to_pixels
-from .rig.analysis import Curves, unconstrained
 from .rig.clips import RateRecord, clips_of, note_rate
+from .rig.constraints import unconstrained
+from .rig.conventions import PoseSolver
 from .rig.objects import RigRecord
 from .rig.setup import fill_gaps
-from .skelform.records import BAKE_PHYSICS, CharacterRecord
-from .skelform.solved_keys import Baker
-from .skelform.solver import Solver
+from .table import conventions_of
 
-_WIRED_FOR, _PINNED_FOR = "rigport_wired_for", "rigport_pinned_for"
-"""Digests on the armature object. As they are in the file, they follow undo."""
+_DRIVERS_DIGEST = "rigport_wired_for"
+"""On the armature object: a digest of all that went into its cards' drivers."""
 _REVISION = "rigport_revision"
 _INHERITANCE = ("inherit_scale", "use_inherit_rotation", "use_local_location", "use_connect")
 
 
-@dataclass
-class _Known:
-    """What has been worked out about a rig. Names and numbers only: undo frees all that is Blender's."""
+@dataclass(frozen=True)
+class _Analysis:
+    """What has been worked out about a rig. It has names and numbers only, as undo frees Blender's data."""
 
     structure: str
     bones: list[str]
     drawing: list[str]
-    baker: Baker | None
-    glance: object = None
+    solver: PoseSolver | None
+    cheap_fingerprint: object = None
 
 
-_known: dict[int, _Known] = {}
+_cache: dict[int, _Analysis] = {}
 
 
 def is_kept(rig: Object) -> bool:
+    """Whether an object is a rig that has anything to keep in step."""
     is_ours = rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
     return is_ours and not is_foreign_copy(rig)
 
@@ -58,93 +56,98 @@ def note_change(rig: Object) -> None:
 
 
 def forget() -> None:
-    _known.clear()
+    _cache.clear()
 
 
 def refresh(rig: Object, actions: list[Action]) -> bool:
     """Bring the rig up to date, and these of its actions. Whether anything had to change is returned."""
     curves = curves_by_target(rig, clips_of(rig))
-    before = _known.get(rig.session_uid)
-    known, changes = _study(rig, curves), []
-    if has(rig, SheetsRecord.KEY):
-        looks = card_drivers.looks_of(rig, known.drawing, curves)
-        changes.append(_has_changed(rig, _WIRED_FOR, (known.structure, looks.orders, sorted(looks.tinted))))
-        if changes[-1]:
-            card_drivers.wire(rig, looks)
+    analysis = _analyse(rig, curves)
+    changes = [_refresh_card_drivers(rig, analysis, curves)]
     # An override cannot save other constraints or drivers than its library's, so it keeps those pins.
-    if (baker := known.baker) and is_local(rig):
-        afresh = _has_changed(rig, _PINNED_FOR, (known.structure, _plain(baker), bool(rig.get(BAKE_PHYSICS))))
-        changes.append(baker.place_pins(rig, curves, afresh))
-    if known is not before or any(changes):
+    if (solver := analysis.solver) and is_local(rig):
+        changes.append(solver.refresh_pins(rig, curves))
+    if analysis is not _cache.get(rig.session_uid) or any(changes):
         migration.migrate_rig(rig)  # It may have been appended from an old file, or have new properties.
-    # What is derived for a linked action is not saved, and is derived again when the file is opened.
-    for action in actions:
-        if not (has(action, RateRecord.KEY) or action.library):
-            note_rate(action, frames_per_second())
-        _tidy_new_keys(rig, action)
-        changes.append(fill_gaps(rig, action, curves))
-        if baker and baker.is_stale(rig, action):
-            changes.append(baker.bake(rig, action))
-    known.glance = _glance(rig, known)
+    changes += [_refresh_action(rig, action, solver, curves) for action in actions]
+    _cache[rig.session_uid] = replace(analysis, cheap_fingerprint=_cheap_fingerprint(rig, analysis))
     return any(changes)
+
+
+def _refresh_card_drivers(rig: Object, analysis: _Analysis, curves: Curves) -> bool:
+    if not has(rig, SheetsRecord.KEY):
+        return False
+    looks = card_drivers.looks_of(rig, analysis.drawing, curves)
+    has_changed = update_digest(
+        rig, _DRIVERS_DIGEST, (analysis.structure, looks.orders, sorted(looks.tinted))
+    )
+    if has_changed:
+        card_drivers.wire(rig, looks)
+    return has_changed
+
+
+def _refresh_action(rig: Object, action: Action, solver: PoseSolver | None, curves: Curves) -> bool:
+    """What is derived for a linked action is not saved, and is derived again when the file is opened."""
+    if not (has(action, RateRecord.KEY) or action.library):
+        note_rate(action, frames_per_second())
+    _tidy_new_keys(rig, action)
+    had_gaps = fill_gaps(rig, action, curves)
+    return bool(solver and solver.is_stale(rig, action) and solver.bake(rig, action)) or had_gaps
 
 
 def is_only_posed(rig: Object) -> bool:
     """Whether bones were at most moved and turned since `refresh`. Solving the pose covers that."""
-    known = _known.get(rig.session_uid)
-    return known is not None and known.bones == _names(rig) and known.glance == _glance(rig, known)
+    analysis = _cache.get(rig.session_uid)
+    if analysis is None or analysis.bones != _names(rig):
+        return False
+    return analysis.cheap_fingerprint == _cheap_fingerprint(rig, analysis)
 
 
 def is_behind(rig: Object, actions: list[Action], is_edited: bool) -> bool:
     """Whether `refresh` is due. This runs on every change of frame, so it looks no further than it must."""
-    known = _known.get(rig.session_uid)
-    if not (known and known.baker and known.baker.pins):
+    analysis = _cache.get(rig.session_uid)
+    solver = analysis.solver if analysis else None
+    if not (solver and solver.is_in_use):
         return not is_only_posed(rig)
     if is_edited and not is_only_posed(rig):
         return True
-    return any(known.baker.is_stale(rig, action) for action in actions)  # Any edit to a key shows here.
+    return any(solver.is_stale(rig, action) for action in actions)  # Any edit to a key shows here.
 
 
 def solve_ahead(rig: Object) -> None:
-    """Before Blender evaluates an edit, so that it need not do so a second time for the solved pose."""
-    known = _known.get(rig.session_uid)
-    if known and known.baker and known.bones == _names(rig):
-        known.baker.solve_pose(rig, None)
+    """Solve the pose before Blender evaluates an edit, so that it need not do so a second time."""
+    analysis = _cache.get(rig.session_uid)
+    if analysis and analysis.solver and analysis.bones == _names(rig):
+        analysis.solver.solve_pose(rig, None)
 
 
 def solve_pose(rig: Object, shown: Object) -> None:
-    known = _known.get(rig.session_uid)
-    if known and known.baker:
-        known.baker.solve_pose(rig, shown)
+    """Solve the pose as it is now. `shown` is the evaluated rig."""
+    analysis = _cache.get(rig.session_uid)
+    if analysis and analysis.solver:
+        analysis.solver.solve_pose(rig, shown)
 
 
-def baker_of(rig: Object) -> Baker | None:
-    """For a SkelForm character, without changing anything."""
-    return _new_baker(rig, curves_by_target(rig, clips_of(rig)), _structure(rig))
+def solver_of(rig: Object) -> PoseSolver | None:
+    """A new solver for the rig, or None if its format has none. Nothing is changed."""
+    return _new_solver(rig, curves_by_target(rig, clips_of(rig)), _structure(rig))
 
 
-def _study(rig: Object, curves: Curves) -> _Known:
-    structure, known = _structure(rig), _known.get(rig.session_uid)
-    if known is None or known.structure != structure:
-        known = _Known(
-            structure, _names(rig), card_drivers.drawing_bones(rig), _new_baker(rig, curves, structure)
-        )
-    elif known.baker and any(target.bone != known.baker.bone for target in known.baker.keyed ^ curves.keys()):
-        known.baker = _new_baker(rig, curves, structure)  # A new curve may take a bone out of the plane.
-    _known[rig.session_uid] = known
-    return known
+def _analyse(rig: Object, curves: Curves) -> _Analysis:
+    """The cached analysis while it holds, else a new one."""
+    structure, analysis = _structure(rig), _cache.get(rig.session_uid)
+    if analysis is None or analysis.structure != structure:
+        solver = _new_solver(rig, curves, structure)
+        return _Analysis(structure, _names(rig), card_drivers.drawing_bones(rig), solver)
+    if analysis.solver and not analysis.solver.is_made_for(curves):
+        # A new curve may take a bone out of the plane.
+        return replace(analysis, solver=_new_solver(rig, curves, structure))
+    return analysis
 
 
-def _new_baker(rig: Object, curves: Curves, structure: str) -> Baker | None:
-    record = recall(rig, RigRecord)
-    if record is None or not has(rig, CharacterRecord.KEY):
-        return None
-    solver = Solver(rig, Skeleton(rig, to_pixels(record.unit), curves, is_solved=True))
-    return Baker(rig, solver, record.unit, structure, set(curves)) if solver.bone else None
-
-
-def _plain(baker: Baker) -> list[bool]:
-    return [dials is not None for dials in baker.solver.skeleton.dials]
+def _new_solver(rig: Object, curves: Curves, structure: str) -> PoseSolver | None:
+    new_solver = conventions_of(rig).new_solver
+    return new_solver(rig, curves, structure) if new_solver else None
 
 
 def _structure(rig: Object) -> str:
@@ -156,28 +159,29 @@ def _structure(rig: Object) -> str:
         for bone in artists
     ]
     family = [(bone.name, bone.parent and bone.parent.name) for bone in pose_bones(rig)]
-    return _digest((settings, family, _rest_pose(rig), rig.get(CharacterRecord.KEY), rig.get(_REVISION)))
+    record = rig.get(conventions_of(rig).solver_record)
+    return digest_of((settings, family, _rest_pose(rig), record, rig.get(_REVISION)))
 
 
-def _glance(rig: Object, known: _Known) -> object:
-    """All that may need new wiring, pins or setup keys, in a form that is quick to read."""
-    animation = rig.animation_data
-    bones = dict(zip(known.bones, pose_bones(rig), strict=True))
+def _cheap_fingerprint(rig: Object, analysis: _Analysis) -> object:
+    """All that may need new card drivers, pins or setup keys, in a form that is quick to read."""
+    animation, solver = rig.animation_data, analysis.solver
+    bones = dict(zip(analysis.bones, pose_bones(rig), strict=True))
     action = animation.action if animation else None
-    artists = [bones[name] for name in known.baker.solver.skeleton.names] if known.baker else []
+    artists = [bones[name] for name in solver.bone_names] if solver else []
     return (
         action and (action.session_uid, len(compat.curves_of(action, animation))),
         animation and len(animation.drivers),
         [
             (bones[name].get(DRAW_ORDER), all(part == 1 for part in bones[name].get(TINT, ())))
-            for name in known.drawing
+            for name in analysis.drawing
         ],
         [(bone.rotation_mode, [each.enabled for each in bone.constraints]) for bone in artists],
         [(x == y, min(x, y) < 1e-4) for x, y, _ in (bone.scale[:] for bone in artists)],
         [bone.parent and bone.parent.name for bone in artists or bones.values()],
         _rest_pose(rig),
         rig.get(_REVISION),
-        known.baker and known.baker.physics(rig),
+        solver and solver.settings(rig),
     )
 
 
@@ -201,15 +205,3 @@ def _tidy_new_keys(rig: Object, action: Action) -> None:
         if target.custom_name == DRAW_ORDER:
             for key in (key for key in curve.keyframe_points if key.interpolation != "CONSTANT"):
                 key.interpolation = "CONSTANT"
-
-
-def _has_changed(rig: Object, key: str, state: object) -> bool:
-    digest = _digest(state)
-    if rig.get(key) == digest:
-        return False
-    rig[key] = digest
-    return True
-
-
-def _digest(state: object) -> str:
-    return hashlib.sha1(repr(state).encode(), usedforsecurity=False).hexdigest()

@@ -10,20 +10,19 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...exporters.common import chosen_clips
+from ...exporters.select import chosen_clips
 from ...formats import limits, png
 from ...formats.disk import Files
-from ...formats.options import WriteSettings
-from ...formats.report import Place, Report, RigportError
+from ...formats.options import split_list
+from ...formats.report import Place, RigportError
 from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.images import pixels_of
 from ...scene.blender.state import current_scene, frames_per_second
 from ...scene.blender.stored import has, name_of
 from ...scene.flat.records import SheetsRecord
-from ...scene.forge.records import BlockRecord
 from ...scene.rig.clips import Span, animation_of, first_moving, loops
-from ...scene.rig.sampling import Player
+from ...scene.rig.objects import RigRecord
 from . import studio
 from .video import encode_video
 
@@ -57,9 +56,8 @@ class Shot:
 
 def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:
     """`kind` is `poses`, `sheet`, `frames` or `video`."""
-    player = Player(rig)
     fps = settings.fps or min(round(frames_per_second()), 30)
-    actions = chosen_clips(player, WriteSettings(settings.clip), Report())
+    actions = chosen_clips(rig, split_list(settings.clip))
     if sync.is_kept(rig):
         sync.refresh(rig, actions)
     shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)
@@ -108,7 +106,7 @@ def _frame_motion(rig: Object, shots: list[Shot], size: int) -> None:
         raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")
     depth = np.ptp(everywhere[:, 1])
     breadth = np.ptp(everywhere[:, [0, 2]], axis=0).max()
-    is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, BlockRecord.KEY) and depth < breadth / 10)
+    is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, RigRecord.KEY) and depth < breadth / 10)
     studio.set_up(everywhere, is_flat, size)
 
 

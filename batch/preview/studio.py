@@ -11,12 +11,12 @@ from bpy.types import Material, Object
 from mathutils import Euler, Vector
 
 from ...formats.numbers import Floats
+from ...formats.spatial import transformed
 from ...scene.blender import compat
-from ...scene.blender.meshes import mesh_of, points_of, transformed
-from ...scene.blender.shading import Shader
+from ...scene.blender.meshes import mesh_of, points_of
+from ...scene.blender.shading import OWN_MATERIAL, Shader
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import has
-from ...scene.forge.records import MaterialRecord
 from ...scene.rig.objects import meshes_of
 
 BACKDROP = (0.40, 0.44, 0.50)
@@ -92,7 +92,7 @@ def set_up(points: Floats, is_flat: bool, size: int) -> None:
     scene.view_settings.view_transform = "Standard"
     _add_light()
     for material in bpy.data.materials:
-        if has(material, MaterialRecord.KEY):
+        if has(material, OWN_MATERIAL) and material.use_backface_culling:
             _hide_backs(material)
 
 

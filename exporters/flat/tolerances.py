@@ -3,10 +3,6 @@
 import numpy as np
 
 from ...formats.numbers import Floats
-from ...scene.blender.armatures import pose_bone
-from ...scene.blender.curves import driven_bones, read_keys
-from ...scene.rig.analysis import unconstrained
-from ...scene.skelform.pins import is_pinned
 from .pieces import Piece
 from .source import Stage
 
@@ -19,36 +15,36 @@ _ALL_CURVES = 3
 def slack_and_reach(stage: Stage, pieces: list[Piece]) -> tuple[Floats, Floats]:
     """For each bone: the pixels that each of its curves may stray, and how far it reaches."""
     skeleton, own = stage.skeleton, _curve_counts(stage)
-    parents, heads = skeleton.hierarchy.parents.tolist(), skeleton.rest.pos
+    parents, heads = skeleton.parents, skeleton.rest.pos
     reach = np.maximum(skeleton.lengths, 1.0)
     below = np.zeros(len(parents))
     above = own.copy()
     for piece in pieces:
         for name, shares in piece.shares.items():
-            if name and (bone := skeleton.carrier_of(pose_bone(stage.rig, name))) >= 0:
+            if name and (bone := skeleton.carrier_of(stage.nodes[name])) >= 0:
                 reach[bone] = max(reach[bone], np.abs(piece.points[shares > 0] - heads[bone]).max())
     for bone, parent in reversed(list(enumerate(parents))):
         if parent >= 0:
             reach[parent] = max(reach[parent], reach[bone] + abs(heads[bone] - heads[parent]))
             below[parent] = max(below[parent], below[bone] + own[bone])
     for bone, parent in enumerate(parents):
-        above[bone] += above[parent] if parent >= 0 else _ALL_CURVES * stage.player.moves_as_a_whole
+        above[bone] += above[parent] if parent >= 0 else _ALL_CURVES * stage.moves_as_a_whole
     slack = stage.tolerance * _MEASURED_SHARE / stage.growth / np.maximum(above + below, 1)
     return slack, reach * _largest_scale(stage)
 
 
 def _curve_counts(stage: Stage) -> Floats:
     """How many of each bone's curves may have to be fitted. Place and scale count twice, for x and y."""
-    free = unconstrained(stage.rig) - driven_bones(stage.rig)
-    keyed = {each[:2] for each in stage.player.keyed}
+    keyed = {each[:2] for each in stage.rig.keyed}
     counts = []
-    for name in stage.skeleton.names:
-        turns = is_pinned(pose_bone(stage.rig, name)) or any(
+    for bone in stage.skeleton.bones:
+        name = bone.name
+        turns = bone.is_solved or any(
             (name, f"rotation_{mode}") in keyed for mode in ("euler", "quaternion", "axis_angle")
         )
         counts.append(
             turns + 1.5 * ((name, "location") in keyed) + 1.5 * ((name, "scale") in keyed)
-            if name in free
+            if bone.is_free
             else _ALL_CURVES
         )
     return np.array(counts, float)
@@ -57,10 +53,10 @@ def _curve_counts(stage: Stage) -> Floats:
 def _largest_scale(stage: Stage) -> Floats:
     """How much any clip may enlarge what each bone moves, by its own scale or an ancestor's."""
     skeleton, largest = stage.skeleton, np.ones(len(stage.skeleton.names))
-    for target, curves in stage.player.keyed.items():
+    for target, curves in stage.rig.keyed.items():
         if target.attribute == "scale" and target.bone in skeleton.index:
             bone = skeleton.index[target.bone]
-            largest[bone] = max(largest[bone], *(np.abs(read_keys(curve).values).max() for curve in curves))
-    for bone, parent in enumerate(skeleton.hierarchy.parents.tolist()):
+            largest[bone] = max(largest[bone], *(np.abs(curve.values).max() for curve in curves))
+    for bone, parent in enumerate(skeleton.parents):
         largest[bone] = min(largest[bone] * (largest[parent] if parent >= 0 else 1), 10)
     return largest

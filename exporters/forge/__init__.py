@@ -4,70 +4,87 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from bpy.types import Object
 
-from ...formats.disk import Files
-from ...formats.forge.armature import Armature, write_armature
+from ...formats import catalog
+from ...formats.forge.armature import Armature
 from ...formats.forge.assets import Location, safe_name
-from ...formats.forge.block import Block, block_files, free_destination
-from ...formats.forge.check import check_events
+from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
 from ...formats.forge.model import Model
-from ...formats.forge.settings import ExportSettings
+from ...formats.forge.settings import ExportSettings, ImportSettings
 from ...formats.forge.state_machine import starter_machine
 from ...formats.jsonfile import plain, write_json
-from ...formats.node import Node
-from ...formats.report import Place, Report, RigportError
-from ...scene.blender.state import frames_per_second
+from ...formats.numbers import Floats
+from ...formats.options import LIST_SEPARATOR
+from ...formats.report import Report, RigportError
 from ...scene.blender.stored import recall
 from ...scene.forge.records import FORMAT, TO_BLENDER, BlockRecord
-from ...scene.rig.clips import TRANSITION
-from ...scene.rig.sampling import Player
-from ..common import chosen_clips, clip_names, imported_unit, rig_to_world, warn_of_lost_settings
+from ...scene.rig.clips import LOOP
+from ...scene.rig.events import EVENTS
+from ...scene.rig.objects import RigRecord
+from ..fitted import FittedExport, GameSpace
+from ..measured import MeasuredRig
+from ..naming import clip_names
+from ..pipeline import Exporter
 from .elements import Part, gather_parts, renumbered_groups
 from .joints import Joint, plan_joints
 from .motion import Take
+from .playback import Playback
 from .textures import Palette
 
 _REST_CLIP = "rest"
 
 
-def export(rig: Object, path: Path, settings: ExportSettings, report: Report) -> Files:
+def fit(
+    rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
+) -> FittedExport[Block, ImportSettings]:
     imported = recall(rig, BlockRecord)
-    record, player = imported or BlockRecord(), Player(rig)
+    record, to_game = imported or BlockRecord(), _to_game(rig, settings)
     assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
-    unit = settings.block_size or imported_unit(rig, (FORMAT,)) or 1.0
-    to_game = np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig_to_world(player)
-    actions = chosen_clips(player, settings, report)
-    warn_of_lost_settings(actions, (TRANSITION,), report)
-    takes = {
-        name: Take(player, action, to_game, settings.tolerance, report)
-        for name, action in zip(clip_names(actions), actions, strict=True)
-    }
+    take_of = partial(Take, rig, to_game=to_game, tolerance=settings.tolerance, report=report)
+    takes = dict(zip(clip_names(rig.clips), map(take_of, rig.clips), strict=True))
     palette = Palette(record, assets, location, report)
-    parts = gather_parts(player, to_game, palette, partial(_shears, takes), report)
+    parts = gather_parts(rig, to_game, palette, partial(_shears, takes), report)
     palette.add_spares(rig)
-    if not takes and any(part.placement is not None for part in parts):
-        takes[_REST_CLIP] = Take(player, None, to_game, settings.tolerance, report)
-    joints = plan_joints(rig, parts, imported is not None, player.moves_as_a_whole)
+    is_carried = any(part.placement is not None for part in parts)
+    if is_carried and not takes:
+        takes[_REST_CLIP] = take_of(rig.setup)
+    joints = plan_joints(rig, parts, keeps_idle_bones=imported is not None)
     if not (parts or (joints and (takes or imported))):
-        raise RigportError(Place(within=rig.name), "there is nothing to export: no boxes, and no clips")
-    clips = {name: take.clip(joints) for name, take in takes.items()}
+        raise RigportError(rig.place, "there is nothing to export: no boxes, and no clips")
+    clips = {name: take.fit(joints) for name, take in takes.items()}
     armature = Armature(_weights(joints, record, len(parts)), clips, record.extra)
-    block = Block(location, armature, _model(record, parts, palette), textures=palette.files)
-    files = block_files(block, assets)
-    _warn(armature, parts if imported else [], next(iter(files)), report)
+    files = block_files(
+        Block(location, armature, _model(record, parts, palette), textures=palette.files), assets
+    )
     machine = assets.joinpath(*location.parts("asms", ".json"))
     if settings.state_machine and takes and not machine.exists():
-        files[machine] = _state_machine(location, takes)
-    return files
+        files[machine] = _state_machine(location, takes, rig.frames_per_second)
+    is_plain = not (settings.block_size or is_carried or any(part.counts_resting_joints for part in parts))
+    return FittedExport(
+        files=files,
+        folder=assets,
+        read_settings=ImportSettings(
+            assets=str(assets) if assets.is_dir() and LIST_SEPARATOR not in str(assets) else ""
+        ),
+        space=GameSpace(to_game, "block", settings.tolerance),
+        play=Playback(rig, parts, joints, takes).play,
+        is_round_trip=is_plain and rig.imported_format == FORMAT,
+        harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.
+    )
+
+
+def _to_game(rig: MeasuredRig, settings: ExportSettings) -> Floats:
+    record = recall(rig, RigRecord)
+    unit = settings.block_size or (record.unit if record and record.format == FORMAT else 1.0)
+    return np.asarray(np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig.to_world)
 
 
 def _shears(takes: dict[str, Take], bone: str) -> bool:
     return any(take.shears(bone) for take in takes.values())
 
 
-def _state_machine(location: Location, takes: dict[str, Take]) -> bytes:
-    seconds = {name: plain(round(take.span.length / frames_per_second(), 6)) for name, take in takes.items()}
+def _state_machine(location: Location, takes: dict[str, Take], rate: float) -> bytes:
+    seconds = {name: plain(round(take.span.length / rate, 6)) for name, take in takes.items()}
     looping = {name for name, take in takes.items() if take.probes.loop}
     return write_json(starter_machine(location, seconds, looping))
 
@@ -98,11 +115,4 @@ def _model(record: BlockRecord, parts: list[Part], palette: Palette) -> Model | 
     return model
 
 
-def _warn(armature: Armature, imported_parts: list[Part], file: Path, report: Report) -> None:
-    root = Node(write_armature(armature), str(file))
-    for name, clip in armature.clips.items():
-        check_events(clip, root["clips"][name]["events"], report)
-    for part in imported_parts:
-        if part.counts_resting_joints and part.placement is None:
-            message = "the game leaves a joint out of the mean while it rests, and Blender does not"
-            report.warn(part.box.surface.place, message)
+EXPORTER = Exporter(catalog.FORGE, fit, clip_settings=(LOOP, EVENTS))

@@ -8,17 +8,19 @@ import numpy as np
 from ...formats.forge import boxes
 from ...formats.forge.boxes import Shape
 from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
-from ...formats.numbers import Floats, tidy
+from ...formats.numbers import Floats, Ints, tidy
 from ...formats.report import RigportError
-from ...scene.blender.meshes import transformed
+from ...formats.spatial import transformed
 from ...scene.blender.stored import recall
 from ...scene.forge.records import FLAT_THICKNESS, ElementRecord
-from ..surface import Polygon, Surface
+from ..measured import MeasuredMesh, Polygon
 
 
 @dataclass
 class Box:
-    surface: Surface
+    """Some polygons of a mesh that make one box."""
+
+    mesh: MeasuredMesh
     record: ElementRecord
     polygons: list[Polygon]
     rings: list[Floats]
@@ -27,6 +29,19 @@ class Box:
     rotation: Rotation | None
     is_legal: bool
     """Whether the shape's frame is that of `rotation`, and so one that a model can state."""
+
+    @property
+    def vertices(self) -> Ints:
+        """The mesh's vertex at each corner of each of its polygons."""
+        return np.concatenate([polygon.vertices for polygon in self.polygons])
+
+    def corner_shares(self) -> Floats:
+        """For each of its `vertices`, the weights that mix it from the box's eight corners."""
+        shape = self.shape
+        size = shape.end - shape.start
+        along = (np.concatenate(self.rings) @ shape.frame - shape.start) / np.where(size == 0, np.inf, size)
+        takes_end = Element((0, 0, 0), (1, 1, 1)).corners()
+        return np.asarray(np.where(takes_end, along[:, None], 1 - along[:, None]).prod(axis=2))
 
     def element(self) -> Element | None:
         """The element that lies where the box does, if the format has one."""
@@ -51,46 +66,46 @@ class Box:
         return boxes.element_of(upright, None), placement
 
 
-def find_boxes(surface: Surface, to_model: Floats) -> list[Box]:
+def find_boxes(mesh: MeasuredMesh, to_model: Floats) -> list[Box]:
     """A mesh is one box, or several joined. Formats such as glTF part a box's faces, so those are welded."""
-    finder = _Finder(surface, to_model)
-    if whole := finder.numbered_box() or finder.box(surface.polygons):
+    finder = _Finder(mesh, to_model)
+    if whole := finder.numbered_box() or finder.box(mesh.polygons):
         return [whole]
     found: list[Box | None] = []
-    for welded in _islands(surface.polygons, finder.weld_key):
+    for welded in _islands(mesh.polygons, finder.weld_key):
         together = finder.box(welded)
         found += (
             [together] if together else [finder.box(part) for part in _islands(welded, lambda vertex: vertex)]
         )
     if not found or None in found:
-        raise RigportError(surface.place, "it is not a box or a set of boxes, and a model has nothing else")
+        raise RigportError(mesh.place, "it is not a box or a set of boxes, and a model has nothing else")
     return [box for box in found if box]
 
 
 class _Finder:
-    def __init__(self, surface: Surface, to_model: Floats) -> None:
-        self.surface = surface
-        self.record = recall(surface.part, ElementRecord) or ElementRecord()
-        self.points = transformed(to_model, surface.points)
-        matrix = to_model @ surface.matrix
+    """Tries polygons of one mesh against the frames that a box could have."""
+
+    def __init__(self, mesh: MeasuredMesh, to_model: Floats) -> None:
+        self.mesh = mesh
+        self.record = recall(mesh, ElementRecord) or ElementRecord()
+        self.points = transformed(to_model, mesh.points)
+        matrix = to_model @ mesh.matrix
         self.origin = tuple(tidy(matrix[:3, 3], 2e-5).tolist())
         self.is_mirrored = np.linalg.det(matrix) < 0
 
     def weld_key(self, vertex: int) -> Hashable:
         return (
             *self.points[vertex].round(3),
-            *(weights[vertex] for weights in self.surface.weights.values()),
+            *(weights[vertex] for weights in self.mesh.weights.values()),
         )
 
     def numbered_box(self) -> Box | None:
-        polygons = self.surface.polygons
+        polygons = self.mesh.polygons
         for rotation in self._rotations() if self.record.index is not None else ():
             shape = boxes.numbered_shape(_frame(rotation), self.points, [each.vertices for each in polygons])
             if shape and tuple(shape.start > shape.end + boxes.SLACK / 100) == self.record.inside_out:
                 rings = [self.points[each.vertices] for each in polygons]
-                return Box(
-                    self.surface, self.record, polygons, rings, self._unthickened(shape), rotation, True
-                )
+                return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, True)
         return None
 
     def box(self, polygons: list[Polygon]) -> Box | None:
@@ -104,12 +119,10 @@ class _Finder:
         rings = [self.points[polygon.vertices] for polygon in polygons]
         for rotation in self._rotations() if rings else ():
             if shape := boxes.shape_in(_frame(rotation), rings):
-                return Box(
-                    self.surface, self.record, polygons, rings, self._unthickened(shape), rotation, True
-                )
+                return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, True)
         for frame in boxes.frames_along(rings[0]) if rings else ():
             if shape := boxes.shape_in(frame, rings):
-                return Box(self.surface, self.record, polygons, rings, self._unthickened(shape), None, False)
+                return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), None, False)
         return None
 
     def _rotations(self) -> Iterator[Rotation | None]:

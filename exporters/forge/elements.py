@@ -9,19 +9,25 @@ import numpy as np
 
 from ...formats.forge.model import UNITS_PER_BLOCK, Element
 from ...formats.numbers import Floats, tidy
-from ...formats.report import Report
-from ...scene.blender.meshes import has_moving_shape
+from ...formats.report import Cause, Harm, Report
 from ...scene.blender.stored import name_before_copying
 from ...scene.forge.records import REST_SWITCH
-from ...scene.rig.sampling import Player
-from ..common import surfaces_of
+from ..measured import MeasuredRig
 from .boxes import Box, find_boxes
 from .faces import add_faces
 from .textures import Palette
 
+_BEYOND_MODEL = Cause(
+    "it reaches beyond what a model may, so a joint takes it there",
+    "keep it within one block of its own, or raise Block Size",
+    Harm.LOOKS,
+)
+
 
 @dataclass
 class Part:
+    """One element of the model, with the box that it was made from."""
+
     element: Element
     box: Box
     weights: dict[str, float]
@@ -37,19 +43,21 @@ class Part:
     @property
     def rest_switches(self) -> int:
         """How many of its joints Blender leaves out while they rest, as the game does."""
-        return sum(modifier.name.startswith(REST_SWITCH) for modifier in self.box.surface.part.modifiers)
+        return sum(name.startswith(REST_SWITCH) for name in self.box.mesh.own_modifiers)
+
+    @property
+    def has_uneven_weights(self) -> bool:
+        """Whether its corners move by different shares of their bones, as no element can."""
+        box = self.box
+        return any(np.ptp(shares[box.vertices]) > 1e-3 for shares in box.mesh.shares.values())
 
 
 def gather_parts(
-    player: Player, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
+    rig: MeasuredRig, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
 ) -> list[Part]:
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
-    found: list[Box] = []
-    for surface in surfaces_of(player, report):
-        if has_moving_shape(surface.part):
-            report.warn(surface.place, "its shape keys stand still; only joints can move an element")
-        found += find_boxes(surface, to_model)
+    found = [box for mesh in rig.meshes for box in find_boxes(mesh, to_model)]
     seen: Counter[int | None] = Counter()
 
     def rank(box: Box) -> tuple[bool, int]:
@@ -57,34 +65,25 @@ def gather_parts(
         is_new = box.record.index is None or seen[box.record.index] > 1
         return is_new, 0 if is_new else box.record.index or 0
 
-    parts = [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
-    for part in parts:
-        if part.rest_switches and (part.placement is not None or player.moves_as_a_whole):
-            message = "its joints also carry it into place, so the game blends in one that rests in Blender"
-            report.warn(part.box.surface.place, message)
-    return parts
+    return [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
 
 
 def _part(box: Box, palette: Palette, shears: Callable[[str], bool], report: Report) -> Part:
-    weights, element, placement = _weights(box, report), box.element(), None
+    weights, element, placement = _weights(box), box.element(), None
     # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
     if element is None or (box.rotation and box.rotation.angle and any(map(shears, weights))):
         if element is None and box.is_legal:
-            report.warn(box.surface.place, "it reaches beyond what a model may, so a joint takes it there")
+            report.warn_of(_BEYOND_MODEL, box.mesh.place)
         element, placement = box.carried()
     add_faces(element, box, palette, report)
-    element.name = name_before_copying(box.surface.part) or None
+    element.name = name_before_copying(box.mesh) or None
     element.extra = box.record.extra
     return Part(element, box, weights, placement)
 
 
-def _weights(box: Box, report: Report) -> dict[str, float]:
-    vertices = sorted({vertex for polygon in box.polygons for vertex in polygon.vertices})
-    groups = {bone: weights[vertices] for bone, weights in box.surface.weights.items()}
-    total = np.maximum(sum(groups.values(), np.zeros(len(vertices))), 1e-9)
-    if (uneven := max((np.ptp(weights / total) for weights in groups.values()), default=0)) > 1e-3:
-        message = f"an element moves whole, so its corners' weights, {uneven:.2f} apart, are averaged"
-        report.warn(box.surface.place, message)
+def _weights(box: Box) -> dict[str, float]:
+    vertices = np.unique(box.vertices)
+    groups = {bone: weights[vertices] for bone, weights in box.mesh.weights.items()}
     record, found = box.record, {}
     for bone, weights in groups.items():
         shown = float(weights.mean()) * record.weight_scale

@@ -5,19 +5,23 @@ import numpy as np
 from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
 from ...formats.forge.model import FACE_CORNERS, Element, Face
 from ...formats.numbers import Floats
-from ...formats.report import Report, RigportError
+from ...formats.report import Cause, Harm, Report, RigportError
 from ...scene.forge.records import FaceNote
 from .boxes import Box
 from .textures import Palette
 
 _UV_SLACK = 0.01
+_SKEWED_UVS = Cause("", "unwrap each side to a rectangle", Harm.LOOKS)
+_UVS_OVER_EDGE = Cause(
+    "its UVs run over the edge of the image, which the game does not repeat", "scale them to fit", Harm.LOOKS
+)
 
 
 def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> None:
     for side, members in (box.shape.sides | _back_sides(box)).items():
         materials = {box.polygons[index].material for index in members}
         if len(materials) > 1:
-            raise RigportError(box.surface.place, f"its {side} side has several materials; a face has one")
+            raise RigportError(box.mesh.place, f"its {side} side has several materials; a face has one")
         note = box.record.faces.get(side, FaceNote())
         variable = palette.variable_of(materials.pop())
         face = Face(
@@ -32,10 +36,8 @@ def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> N
             corner_uvs = _within_texture(corner_uvs, box, report)
         uv, rotation, error = uv_rectangle(corner_uvs, note.rotation or 0)
         if (off := max(error, bend)) > _UV_SLACK:
-            message = (
-                f"the UVs of its {side} side are no upright rectangle; they move by up to {off / 16:.3f}"
-            )
-            report.warn(box.surface.place, message)
+            detail = f"the UVs of its {side} side are no upright rectangle, and move by up to {off / 16:.3f}"
+            report.warn_of(_SKEWED_UVS, box.mesh.place, detail, off)
         face.uv = None if not note.states_uv and np.allclose(uv, element.default_uv(side), atol=1e-3) else uv
         face.rotation = rotation if rotation or note.rotation is not None else None
 
@@ -44,9 +46,7 @@ def _within_texture(uvs: Floats, box: Box, report: Report) -> Floats:
     """In Blender an image repeats. In the game, its neighbours in the atlas would show."""
     uvs = np.asarray(uvs - 16 * np.floor((uvs.min(axis=0) + _UV_SLACK) / 16))
     if uvs.max() > 16 + _UV_SLACK:
-        report.warn(
-            box.surface.place, "its UVs run over the edge of the image, which the game does not repeat"
-        )
+        report.warn_of(_UVS_OVER_EDGE, box.mesh.place)
     return uvs
 
 
@@ -58,7 +58,7 @@ def _back_sides(box: Box) -> dict[str, list[int]]:
             members = box.shape.sides.get(side)
             if members and abs(size) < SLACK and opposite not in box.shape.sides:
                 material = box.polygons[members[0]].material
-                if material is None or not material.use_backface_culling:
+                if material is None or not material.hides_backs:
                     backs[opposite] = members
     return backs
 

@@ -3,19 +3,21 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from bpy.types import Bone, Object
 
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.numbers import Floats
-from ...scene.blender.armatures import armature_of
 from ...scene.blender.stored import name_of, recall
 from ...scene.forge.records import JointRecord
-from ..common import distinct
+from ...scene.rig.nodes import Node
+from ..measured import MeasuredRig
+from ..naming import distinct
 from .elements import Part
 
 
 @dataclass
 class Joint:
+    """One joint of the file, with the bones that move it and the elements that it carries."""
+
     name: str
     bone: str | None
     """The one that has the keys. None stands for the armature object itself."""
@@ -29,15 +31,13 @@ class Joint:
     never_rests: bool = False
 
 
-def plan_joints(
-    rig: Object, parts: list[Part], keeps_idle_bones: bool, moves_as_a_whole: bool
-) -> list[Joint]:
+def plan_joints(rig: MeasuredRig, parts: list[Part], keeps_idle_bones: bool) -> list[Joint]:
     names: set[str] = set()
     by_bone = {joint.deform_bone: joint for joint in _bone_joints(rig, names)}
     by_bone[None] = Joint(distinct(rig.name, names), None, None)
     carriers: list[Joint] = []
     for index, part in enumerate(parts):
-        needs_joint = moves_as_a_whole or part.placement is not None
+        needs_joint = rig.moves_as_a_whole or part.placement is not None
         weights: dict[str | None, float] = (
             {None: 1.0} if needs_joint and not any(part.weights.values()) else {}
         )
@@ -45,7 +45,7 @@ def plan_joints(
             joint = by_bone.setdefault(bone, Joint("", bone, bone))
             joint.name = joint.name or distinct(bone or "", names)
             if part.placement is not None:
-                name = distinct(f"{joint.name}/{part.box.surface.part.name}", names)
+                name = distinct(f"{joint.name}/{part.box.mesh.name}", names)
                 joint = replace(
                     joint, name=name, record=None, placement=part.placement, weights={}, corners=[]
                 )
@@ -53,19 +53,21 @@ def plan_joints(
             joint.weights[index] = weight
             joint.corners.append(part.element.placed_corners() / UNITS_PER_BLOCK)
             joint.never_rests |= part.counts_resting_joints and not keeps_idle_bones
-    bones = armature_of(rig).bones
 
     def is_wanted(joint: Joint) -> bool:
-        is_idle_bone = joint.bone is not None and bones[joint.bone].use_deform
+        is_idle_bone = joint.bone is not None and rig.nodes[joint.bone].deforms
         return bool(joint.weights or joint.record or (is_idle_bone and (keeps_idle_bones or not parts)))
 
     return [*filter(is_wanted, by_bone.values()), *carriers]
 
 
-def _bone_joints(rig: Object, names: set[str]) -> list[Joint]:
-    records = {bone: recall(bone, JointRecord) for bone in armature_of(rig).bones}
+def _bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
+    records = {bone: recall(bone, JointRecord) for bone in rig.nodes.values()}
+    children: dict[Node | None, list[Node | None]] = {}
+    for bone in records:
+        children.setdefault(bone.parent, []).append(bone)
 
-    def with_role(role: str, bones: list[Bone | None]) -> str | None:
+    def with_role(role: str, bones: list[Node | None]) -> str | None:
         return next(
             (bone.name for bone in bones if bone and (kept := records[bone]) and kept.role == role), None
         )
@@ -73,7 +75,7 @@ def _bone_joints(rig: Object, names: set[str]) -> list[Joint]:
     joints = []
     for bone, record in sorted(records.items(), key=lambda item: item[1].order if item[1] else np.inf):
         if record is None or record.role == "joint":
-            deform = with_role("deform", list(bone.children))
+            deform = with_role("deform", children.get(bone, []))
             origin = with_role("origin", [bone.parent])
             name = distinct(name_of(bone), names)
             joints.append(Joint(name, bone.name, deform or bone.name, origin if deform else None, record))

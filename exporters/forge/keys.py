@@ -4,7 +4,6 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from bpy.types import FCurve
 
 from ...formats.forge import pose
 from ...formats.forge.armature import (
@@ -19,7 +18,8 @@ from ...formats.forge.armature import (
 )
 from ...formats.forge.decompose import without_defaults
 from ...formats.numbers import Floats, tidy
-from ...scene.blender.curves import CONSTANT, LINEAR, Keys, is_derived, read_keys
+from ...scene.blender.curve_data import CurveData
+from ...scene.blender.curves import CONSTANT, LINEAR
 from ...scene.forge.records import ChannelNote
 from ...scene.rig.clips import Span
 
@@ -28,14 +28,14 @@ _OFF_GRID = 2e-3
 
 
 def samples_of(
-    curve: FCurve, span: Span, loop: bool, variable: str, mapping: tuple[float, float]
+    keys: CurveData, span: Span, loop: bool, variable: str, mapping: tuple[float, float]
 ) -> Channel | None:
     """One sample for each key, if the game would play those just as Blender plays the keys."""
-    keys, (zero, factor) = read_keys(curve), mapping
+    zero, factor = mapping
     kinds = set(keys.interpolations[: max(len(keys.frames) - 1, 1)].tolist())
     values = tidy(keys.values / factor + zero, np.maximum(np.abs(keys.values / factor) * 2e-7, 4e-7))
     interpolation = Interpolation.LINEAR if kinds == {LINEAR} else Interpolation.NEAREST
-    if curve.modifiers:
+    if keys.has_modifiers:
         return None
     if len(values) == 1:
         return Channel(interpolation, (float(values[0]),))
@@ -45,12 +45,12 @@ def samples_of(
     channel = Channel(interpolation, tuple((values[:-1] if loop else values).tolist()))
     played = pose.key_values(channel, loop, variable == ANGLE)
     off = np.resize(played, len(values)) - values
-    if loop and is_derived(curve, -1):
+    if loop and keys.is_derived[-1]:
         off[-1] = 0  # We made the closing key, so it follows the first.
     return channel if np.abs(off).max() < 1e-3 else None
 
 
-def exact_intervals(keys: Keys, span: Span) -> int:
+def exact_intervals(keys: CurveData, span: Span) -> int:
     """The even spacing that has a sample on every key."""
     times = span.times(keys.frames).clip(0, 1).tolist()
     return math.lcm(*(Fraction(time).limit_denominator(1000).denominator for time in times))

@@ -4,26 +4,28 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from bpy.types import Action, FCurve
 
 from ...formats.forge import pose
 from ...formats.forge.armature import ANGLE, AXES, SCALES, Channel, Channels, Clip
 from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
 from ...formats.numbers import Floats, tidy
-from ...formats.report import Place, Report
-from ...scene.blender.armatures import pose_bone
-from ...scene.blender.curves import LINEAR, Target, bone_curves, driven_bones, evaluate, read_keys
+from ...formats.report import Cause, Harm, Place, Report
+from ...scene.blender.curve_data import CurveData
+from ...scene.blender.curves import LINEAR
 from ...scene.blender.stored import recall
 from ...scene.forge.records import ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig.clips import Span, loops
-from ...scene.rig.events import read_events
-from ...scene.rig.sampling import Player
+from ...scene.rig.clips import Span
+from ..measured import MeasuredClip, MeasuredRig
 from . import keys
 from .joints import Joint
 
 _FINEST = 24
-_TOO_FAST = "changes too fast"
+TOO_FAST = Cause(
+    "it changes too fast for a joint to follow", "slow it down, or raise the tolerance", Harm.MOTION
+)
+_SHEARS = Cause("it shears, which a joint cannot", "scale evenly above bones that turn", Harm.MOTION)
+_OPEN_LOOP = Cause("its last frame leads back", "end it on its first pose, or untick Loop", Harm.MOTION)
 _NEVER_RESTING = 1e-4
 """A shift too small to see, which keeps a joint in an element's mean while it stands still."""
 
@@ -32,55 +34,52 @@ _NEVER_RESTING = 1e-4
 class Take:
     """One clip of a rig, played only if its keys cannot be written as they are."""
 
-    player: Player
-    action: Action | None
+    rig: MeasuredRig
+    clip: MeasuredClip
     to_game: Floats
     tolerance: float
     report: Report
     fineness: int = 4
     is_too_coarse: bool = False
+    limits: dict[str, Cause] = field(default_factory=dict)
+    """For each joint that could not be fitted within the tolerance, the reason."""
     _gaps: dict[str, float] = field(default_factory=dict)
     """For each joint whose loop does not close, by how much."""
 
     @cached_property
     def span(self) -> Span:
-        return Span.of(self.action) if self.action else Span(0, 1)
+        span = self.clip.span
+        return Span(span.start, span.length or 1.0)
 
     @cached_property
     def probes(self) -> Probes:
-        frames, jumps = map(self.span.times, self.player.key_frames(self.action))
-        return Probes.across(
-            self.span.length, bool(self.action and loops(self.action)), frames, jumps, self.fineness
-        )
+        frames, jumps = map(self.span.times, (self.clip.key_frames, self.clip.jump_frames))
+        return Probes.across(self.span.length, self.clip.loops, frames, jumps, self.fineness)
 
-    @cached_property
-    def _curves(self) -> dict[Target, FCurve]:
-        return bone_curves(self.action, self.player.rig) if self.action else {}
+    @property
+    def judged_frames(self) -> Floats:
+        """The frames on which the fitted clip is meant to play as Blender does."""
+        probes = self.probes.left_open() if self._gaps else self.probes
+        return self.span.frames(probes.times[probes.judged & ((probes.times < 1) | (not probes.loop))])
 
     @cached_property
     def _matrices(self) -> Floats:
-        moves = self.player.deformations(self.action, self.span.frames(self.probes.times))
+        moves = self.clip.sample_nodes(self.span.frames(self.probes.times))
         return np.asarray(self.to_game @ moves @ np.linalg.inv(self.to_game))
 
-    @cached_property
-    def _driven(self) -> set[str]:
-        return driven_bones(self.player.rig)
-
     def shears(self, bone: str) -> bool:
-        is_plain = self._holds_variables(Joint("", bone, bone)) or bone in self._driven
-        return not is_plain and has_shear(self._matrices[:, self.player.bones[bone]])
+        is_plain = self._holds_variables(Joint("", bone, bone)) or self.rig.nodes[bone].is_driven
+        return not is_plain and has_shear(self._matrices[:, self.rig.nodes[bone].number])
 
-    def clip(self, joints: list[Joint]) -> Clip:
-        clip = self._clip(joints)
+    def fit(self, joints: list[Joint]) -> Clip:
+        clip = self._fit(joints)
         return (
-            replace(self, fineness=_FINEST, is_too_coarse=False)._clip(joints) if self.is_too_coarse else clip
+            replace(self, fineness=_FINEST, is_too_coarse=False)._fit(joints) if self.is_too_coarse else clip
         )
 
-    def _clip(self, joints: list[Joint]) -> Clip:
-        record = (self.action and recall(self.action, ChannelsRecord)) or ChannelsRecord()
-        clip = Clip(
-            self.probes.loop, events=read_events(self.action) if self.action else {}, extra=record.extra
-        )
+    def _fit(self, joints: list[Joint]) -> Clip:
+        record = recall(self.clip, ChannelsRecord) or ChannelsRecord()
+        clip = Clip(self.probes.loop, events=dict(self.clip.events), extra=record.extra)
         noted = {joint.name: record.joints.get(joint.record.joint) for joint in joints if joint.record}
         order = {name: index for index, name in enumerate(record.joints)}
         for joint in sorted(
@@ -94,8 +93,8 @@ class Take:
             if channels or notes is not None:
                 clip.joints[joint.name] = channels
             if gap := self._gaps.get(joint.name):
-                message = f"the loop ends {gap:.2g} block from where it starts, so its last frame leads back"
-                self.report.warn(self._place(joint), message)
+                detail = f"the loop ends {gap:.2g} block from where it starts"
+                self.report.warn_of(_OPEN_LOOP, self._place(joint), detail, gap)
         return clip
 
     def _holds_variables(self, joint: Joint) -> bool:
@@ -104,31 +103,27 @@ class Take:
             joint.bone is None
             or joint.placement is not None
             or joint.never_rests
-            or self.player.moves_as_a_whole
+            or self.rig.moves_as_a_whole
         ):
             return False
         if joint.deform_bone != joint.bone and joint.origin_bone is None:
             return False
-        chain = [pose_bone(self.player.rig, name) for name in (joint.origin_bone, joint.bone) if name]
-        for posed in chain:
-            axes = self.to_game[:3, :3] @ np.array(posed.bone.matrix_local)[:3, :3]
-            is_upright = np.allclose(axes * self._unit, np.eye(3), atol=1e-5)
-            if (
-                not is_upright
-                or posed.constraints
-                or posed.name in self._driven
-                or not posed.bone.use_local_location
-            ):
+        chain = [self.rig.nodes[name] for name in (joint.origin_bone, joint.bone) if name]
+        for node in chain:
+            is_upright = np.allclose(
+                self.to_game[:3, :3] @ node.rest[:3, :3] * self._unit, np.eye(3), atol=1e-5
+            )
+            if not (is_upright and node.is_free and node.has_local_location) or node.own_constraints:
                 return False
-        is_together = (chain[0].bone.head_local - chain[-1].bone.head_local).length < 1e-6
-        return chain[0].parent is None and is_together and chain[-1].rotation_mode == "AXIS_ANGLE"
+        is_together = np.linalg.norm(chain[0].head - chain[-1].head) < 1e-6
+        return bool(chain[0].parent is None and is_together and chain[-1].rotation_mode == "AXIS_ANGLE")
 
     @cached_property
     def _unit(self) -> float:
         return float(1 / np.linalg.norm(self.to_game[:3, 0]))
 
     def _pivot(self, joint: Joint) -> Floats:
-        head = pose_bone(self.player.rig, joint.bone).bone.head_local[:] if joint.bone else (0, 0, 0)
+        head = self.rig.nodes[joint.bone].head if joint.bone else np.zeros(3)
         return np.asarray(self.to_game @ np.append(head, 1))[:3]
 
     def _points(self, joint: Joint) -> Floats:
@@ -140,23 +135,23 @@ class Take:
         channels, pivot = {}, self._pivot(joint)
         for variable, target in variable_targets(joint.bone, joint.origin_bone).items():
             zero, factor = mapping = curve_mapping(variable, pivot, self._unit)
-            if curve := self._curves.get(target):
+            if curve := self.clip.curves.get(target):
                 exact = keys.samples_of(curve, self.span, self.probes.loop, variable, mapping)
                 channels[variable] = exact or self._fitted(joint, variable, curve, mapping)
             else:
                 channels[variable] = Channel.constant(
-                    float(tidy(self.player.unkeyed_value(target) / factor + zero, 4e-7))
+                    float(tidy(self.rig.unkeyed_value(target) / factor + zero, 4e-7))
                 )
         return channels
 
-    def _fitted(self, joint: Joint, variable: str, curve: FCurve, mapping: tuple[float, float]) -> Channel:
-        probes, is_angle, keyed = self.probes, variable == ANGLE, read_keys(curve)
-        values = evaluate(curve, self.span.frames(probes.times)) / mapping[1] + mapping[0]
+    def _fitted(self, joint: Joint, variable: str, curve: CurveData, mapping: tuple[float, float]) -> Channel:
+        probes, is_angle = self.probes, variable == ANGLE
+        values = curve.evaluate(self.span.frames(probes.times)) / mapping[1] + mapping[0]
         reach = max(float(np.linalg.norm(self._points(joint) - self._pivot(joint), axis=1).max()), 1e-3)
         blocks_per_unit = (
             np.radians(reach) if is_angle else 2 * reach if variable in (*AXES, *SCALES) else 1.0
         )
-        likely = keys.exact_intervals(keyed, self.span) if (keyed.interpolations[:-1] == LINEAR).all() else 0
+        likely = keys.exact_intervals(curve, self.span) if (curve.interpolations[:-1] == LINEAR).all() else 0
         channel = fit_channel(probes, values, self.tolerance / 3 / blocks_per_unit, is_angle, likely)
         if (
             probes.loop
@@ -165,11 +160,13 @@ class Take:
             probes = self._opened(joint, gap)
         off = pose.sample(channel, probes.loop, is_angle, probes.times) - values
         off = (off + 180) % 360 - 180 if is_angle else off
-        self._note_error(joint, float(np.abs(off)[probes.judged].max(initial=0) * blocks_per_unit), _TOO_FAST)
+        self._note_error(joint, float(np.abs(off)[probes.judged].max(initial=0) * blocks_per_unit), TOO_FAST)
         return channel
 
     def _from_matrices(self, joint: Joint) -> Channels:
-        matrices = self._matrices[:, self.player.bones[joint.deform_bone] if joint.deform_bone else -1].copy()
+        matrices = self._matrices[
+            :, self.rig.nodes[joint.deform_bone].number if joint.deform_bone else -1
+        ].copy()
         origin = self._pivot(joint)
         points = self._points(joint)
         probes = self.probes
@@ -182,22 +179,20 @@ class Take:
         if probes.loop and (gap := float(np.linalg.norm(ends, axis=0).max())) > self.tolerance:
             probes = self._opened(joint, gap)
         channels, error = fit_joint(probes, matrices, origin, points, self.tolerance)
-        self._note_error(joint, error, "shears" if has_shear(matrices) else _TOO_FAST)
+        self._note_error(joint, error, _SHEARS if has_shear(matrices) else TOO_FAST)
         return channels
 
     def _opened(self, joint: Joint, gap: float) -> Probes:
         self._gaps[joint.name] = max(self._gaps.get(joint.name, 0), gap)
         return self.probes.left_open()
 
-    def _note_error(self, joint: Joint, error: float, cause: str) -> None:
-        if error > self.tolerance and cause == _TOO_FAST and self.fineness < _FINEST:
+    def _note_error(self, joint: Joint, error: float, cause: Cause) -> None:
+        if error > self.tolerance and cause == TOO_FAST and self.fineness < _FINEST:
             self.is_too_coarse = True
         elif error > self.tolerance:
-            self.report.warn(
-                self._place(joint), f"it {cause} for a joint to follow: up to {error:.3g} block off"
-            )
+            self.limits[joint.name] = cause
+            if not joint.corners:  # Else its elements show it when the file is played.
+                self.report.warn_of(cause, self._place(joint), f"it is up to {error:.3g} block off", error)
 
     def _place(self, joint: Joint) -> Place:
-        return Place(
-            within=f"bone {joint.bone or joint.name}, clip {self.action.name if self.action else 'rest'}"
-        )
+        return Place.of_bone(joint.bone or joint.name, self.clip.name)

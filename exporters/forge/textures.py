@@ -3,20 +3,20 @@
 from itertools import count
 from pathlib import Path, PurePath
 
-from bpy.types import Image, Material, Object
-
 from ...formats import ledger, png
 from ...formats.disk import digest
 from ...formats.forge.assets import GAME, Location, safe_name
 from ...formats.forge.block import armature_file
 from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
-from ...formats.report import Place, Report
-from ...scene.blender.images import png_of
-from ...scene.blender.materials import image_of, plain_colour
+from ...formats.report import Cause, Harm, Place, Report
+from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import recall
 from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
-from ..common import distinct
+from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
+from ..naming import distinct
+
+_NOT_SQUARE = Cause("the game only loads square textures", "pad the image", Harm.MISSING)
 
 
 class Palette:
@@ -26,8 +26,8 @@ class Palette:
         self.bindings = dict(record.textures)
         self.files: dict[Location, Texture] = {}
         self._rebound, self._model, self._report = record.rebound, model, report
-        self._variables: dict[Material | None, str] = {}
-        self._locations: dict[Image, Location | None] = {}
+        self._variables: dict[MeasuredMaterial | None, str] = {}
+        self._locations: dict[MeasuredImage, Location | None] = {}
         self._assets = assets
         self._imported = {str(Location.parse(name)).lower() for name in self.bindings.values()}
         # The blockstate is not exported, so the model takes over whatever only that binds.
@@ -35,22 +35,24 @@ class Palette:
             if resolve_texture(variable, self.bindings) is None:
                 self.bindings[variable] = name
 
-    def variable_of(self, material: Material | None) -> str:
+    def variable_of(self, material: MeasuredMaterial | None) -> str:
         if material not in self._variables:
             self._variables[material] = self._bind(material)
         return self._variables[material]
 
-    def add_spares(self, rig: Object) -> None:
+    def add_spares(self, rig: MeasuredRig) -> None:
         for image in rig.get(SPARE_TEXTURES, {}).values():
-            if isinstance(image, Image):
+            if isinstance(image, MeasuredImage):
                 self._location_of(image)
 
-    def _bind(self, material: Material | None) -> str:
+    def _bind(self, material: MeasuredMaterial | None) -> str:
         record = recall(material, MaterialRecord) if material else None
         name = record.variable if record else safe_name(material.name if material else "plain")
-        image = image_of(material) if material else None
+        image = material.image if material else None
         location = (
-            self._location_of(image) if image else self._add_file(name, png.encode(plain_colour(material)))
+            self._location_of(image)
+            if image
+            else self._add_file(name, png.encode(material.plain_colour if material else plain_colour(None)))
         )
         bound = resolve_texture(name, self.bindings | self._rebound)
         if record and (location is None or (bound and location.means(bound))):
@@ -61,16 +63,16 @@ class Palette:
         self.bindings[variable] = str(location) if location else f"#{name}"
         return variable
 
-    def _location_of(self, image: Image) -> Location | None:
+    def _location_of(self, image: MeasuredImage) -> Location | None:
         if image not in self._locations:
             self._locations[image] = self._place(image)
         return self._locations[image]
 
-    def _place(self, image: Image) -> Location | None:
-        data, record = png_of(image), recall(image, TextureRecord)
+    def _place(self, image: MeasuredImage) -> Location | None:
+        data, record = image.png(), recall(image, TextureRecord)
         if record is None:
-            if image.size[0] != image.size[1]:
-                self._report.warn(Place(within=f"image {image.name}"), "the game only loads square textures")
+            if len(set(image.size())) > 1:
+                self._report.warn_of(_NOT_SQUARE, Place(within=f"image {image.name}"))
             return self._add_file(PurePath(image.name).stem, data)
         location = Location.parse(record.location) if record.location else None
         is_ours = location is not None and location.namespace != GAME

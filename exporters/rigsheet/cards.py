@@ -4,7 +4,6 @@ import numpy as np
 
 from ...formats.planar import Pose
 from ...formats.rigsheet.pose import stepped
-from ...scene.blender.armatures import pose_bone
 from ...scene.blender.curves import Target
 from ...scene.blender.stored import recall
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE
@@ -18,11 +17,9 @@ from .tracks import property_states, property_steps
 def add_cards(looks: Looks, pieces: list[Piece]) -> list[Piece]:
     """Add the pieces that are still as the importer makes them. The others are returned."""
     stage, others = looks.stage, []
-    if stage.format != FORMAT:
+    if stage.rig.imported_format != FORMAT:
         return pieces
-    slots = (
-        name for name in stage.skeleton.slots if looks.takes[0].has_property(Target.custom(name, TEXTURE))
-    )
+    slots = (name for name in stage.skeleton.slots if stage.has_property(Target.custom(name, TEXTURE)))
     cards: dict[str, dict[str, Piece]] = {name: {} for name in slots}
     for piece in pieces:
         own = cards.get(piece.slot_bone(stage) or "")
@@ -59,9 +56,9 @@ def _add_slot(looks: Looks, name: str, cards: dict[str, Piece]) -> None:
     ]
     setup, order = looks.takes[0], Target.custom(name, DRAW_ORDER)
     texture = _setup_texture(setup, name, names)
-    layer = round(stage.player.unkeyed_value(order))
+    layer = round(stage.unkeyed_value(order))
     limb.bone.texture = _textures(setup, name, names).get(0.0, texture)
-    states_layer = (recall(pose_bone(stage.rig, name).bone, BoneRecord) or BoneRecord()).states_layer
+    states_layer = (recall(stage.nodes[name], BoneRecord) or BoneRecord()).states_layer
     limb.bone.layer = layer if layer or states_layer else None
     limb.depth = max((piece.depth(stage, layer) for piece in cards.values()), default=0.0)
     for take, motion in zip(looks.takes[1:], limb.motions, strict=True):
@@ -71,14 +68,14 @@ def _add_slot(looks: Looks, name: str, cards: dict[str, Piece]) -> None:
 
 
 def _setup_texture(take: Take, bone: str, names: list[str]) -> str:
-    return names[round(take.stage.player.unkeyed_value(Target.custom(bone, TEXTURE))) % len(names)]
+    return names[round(take.stage.unkeyed_value(Target.custom(bone, TEXTURE))) % len(names)]
 
 
 def _textures(take: Take, bone: str, names: list[str]) -> dict[float, str]:
     """The texture's keys. The format cannot hide a bone, so that becomes a change of texture too."""
     keyed = property_steps(take, Target.custom(bone, TEXTURE))
     steps = {time: names[value % len(names)] for time, value in keyed.items()}
-    lineage = (bone, *(above.name for above in pose_bone(take.stage.rig, bone).parent_recursive))
+    lineage = (node.name for node in take.stage.nodes[bone].with_ancestors())
     hidings = (property_states(take, Target.custom(each, HIDDEN)) for each in lineage)
     hiders = [states for states in hidings if any(states.values())]
     if not hiders:

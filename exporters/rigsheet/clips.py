@@ -1,11 +1,5 @@
-"""The limbs' motions in one take as a clip, and that clip played beside Blender."""
+"""The limbs' motions in one take as a clip."""
 
-from collections.abc import Iterable
-
-import numpy as np
-
-from ...formats.planar import Pose
-from ...formats.rigsheet import pose
 from ...formats.rigsheet.document import (
     DOCUMENTED,
     LINEAR,
@@ -16,20 +10,16 @@ from ...formats.rigsheet.document import (
     bones_by_address,
 )
 from ...scene.blender.stored import recall
-from ...scene.rig.clips import loops, transition_of
 from ...scene.rigsheet.records import ClipRecord, MotionNote
 from ..flat.source import Take
-from ..flat.verify import warn_of_differences
-from .drawing import Drawn
 from .tree import Limb
 
 _SAME_TIME = 2e-5
 
 
 def clip_of(take: Take, limbs: list[Limb], motions: list[Motion]) -> Clip:
-    assert take.action
     take.warn_of_cut_keys()
-    record = recall(take.action, ClipRecord) or ClipRecord()
+    record = recall(take.clip, ClipRecord) or ClipRecord()
     bones = [limb.bone for limb in limbs]
     addresses = addresses_of(bones, DOCUMENTED)
     known = bones_by_address(bones, DOCUMENTED)
@@ -41,7 +31,7 @@ def clip_of(take: Take, limbs: list[Limb], motions: list[Motion]) -> Clip:
             addresses[index] = note.address if known.get(note.address) == index else addresses[index]
         if note or motion.times or not motion.inherits_angle:
             listed.append(index)
-    clip = Clip(loops(take.action), transition_of(take.action), extra=record.extra)
+    clip = Clip(take.clip.loops, take.clip.transition, extra=record.extra)
     clip.motions = {addresses[index]: motions[index] for index in listed}
     if clip.seconds < take.length - _SAME_TIME:  # A clip lasts until its last key.
         holder = listed[0] if listed else 0
@@ -64,15 +54,3 @@ def _hold(curve: Curve, until: float, default: float) -> None:
     curve.times.append(until)
     curve.values.append(curve.values[-1] if curve.values else default)
     curve.easings.insert(max(len(curve.easings) - 1, 0), LINEAR)
-
-
-def verify(take: Take, limbs: list[Limb], motions: list[Motion], drawn: Iterable[Drawn]) -> None:
-    times = take.timeline.times
-    places = {limb: index for index, limb in enumerate(limbs)}
-    starts, angles = pose.world_pose([limb.bone for limb in limbs], motions, times)
-    for each in drawn:
-        index = places[each.limb]
-        played = Pose(starts[:, [index]], -np.radians(angles[:, [index]])).carry(each.points)
-        textures = pose.stepped(motions[index].textures, times + 1e-6, each.limb.bone.texture)
-        shown = (np.array(textures) == each.sprite) & each.piece.is_drawn(take)
-        warn_of_differences(take, each.piece, played, shown, "a sprite cannot scale, bend or shear")

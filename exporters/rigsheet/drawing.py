@@ -6,12 +6,15 @@ import numpy as np
 
 from ...formats.numbers import Floats
 from ...formats.planar import Points
+from ...formats.report import Cause, Harm
 from ...scene.blender.curves import Target
 from ...scene.flat.records import TINT
-from ..flat.pieces import Piece, tint_of
+from ..flat.pieces import Piece
 from .bones import BoneExporter
 from .sprites import SpriteBook
 from .tree import Limb
+
+_NO_TINT = Cause("a rig sheet cannot show that", "swap in a tinted sprite instead", Harm.LOOKS)
 
 
 @dataclass
@@ -24,8 +27,15 @@ class Drawn:
     points: Points
     """Around the limb's start, at angle 0."""
 
+    @property
+    def pixels_from_corner(self) -> Points:
+        """Its vertices, from the top left of its sprite."""
+        return self.points - complex(self.points.real.min(), self.points.imag.max())
+
 
 class Looks:
+    """Gives the file's bones their sprites, and notes which piece each one shows."""
+
     def __init__(self, bones: BoneExporter, book: SpriteBook) -> None:
         self.bones, self.book = bones, book
         self.stage, self.takes = bones.stage, bones.tree.takes
@@ -40,16 +50,12 @@ class Looks:
     def _tint(self, piece: Piece) -> Floats:
         """The format has no tint, so that of the setup pose is painted in."""
         bone = piece.slot_bone(self.stage)
-        if bone is None or not self.takes[0].has_property(Target.custom(bone, TINT)):
-            return tint_of(piece)
+        if bone is None or not self.stage.has_property(Target.custom(bone, TINT)):
+            return piece.tint
         targets = [Target.custom(bone, TINT, part) for part in range(4)]
-        tint = {target: self.stage.player.unkeyed_value(target) for target in targets}
+        tint = {target: self.stage.unkeyed_value(target) for target in targets}
         for take in self.takes[1:]:
-            changes = [
-                np.abs(take.values(each) - tint[each]).max() for each in targets if each in take.curves
-            ]
+            changes = [np.abs(take.values(each) - tint[each]).max() for each in targets if take.curve(each)]
             if max(changes, default=0) > 1 / 255:
-                take.warn(
-                    bone, f"its tint changes by up to {max(changes):.2g}, which a rig sheet cannot show"
-                )
+                take.warn_of(_NO_TINT, bone, f"its tint changes by up to {max(changes):.2g}", max(changes))
         return np.array(list(tint.values()))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...formats.report import Place, Report
+from ...formats.rigsheet.dialects import TEN_LAYERS
 from ...formats.rigsheet.document import TOP_LAYER
 from .tree import Limb
 
@@ -21,4 +22,4 @@ def assign_layers(limbs: list[Limb], drawing: Iterable[Limb], report: Report) ->
         if layer > TOP_LAYER:
             misplaced.append(limb.bone.name)
     if misplaced:
-        report.warn(Place(), f"there are ten layers, so these may be out of order: {', '.join(misplaced)}")
+        report.warn_of(TEN_LAYERS, Place(), f"these may be out of order: {', '.join(misplaced)}")

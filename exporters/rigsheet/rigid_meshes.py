@@ -6,6 +6,7 @@ import numpy as np
 
 from ...formats.numbers import Flags
 from ...formats.planar import Points, Pose, wrapped
+from ...formats.report import Cause, Harm
 from ...formats.rigsheet.document import Bone
 from ...formats.rigsheet.pose import heading
 from ...scene.blender.curves import Target
@@ -15,6 +16,10 @@ from ..flat.source import Take
 from .drawing import Looks
 from .tracks import changes, property_states
 from .tree import Limb, Path
+
+_FIXED_ORDER = Cause(
+    "its draw order changes, which is left out", "show a second sprite at the other depth instead", Harm.LOOKS
+)
 
 
 @dataclass
@@ -61,7 +66,7 @@ def add_loose(looks: Looks, piece: Piece) -> None:
     for each, motion in zip(sightings[1:], limb.motions, strict=True):
         motion.textures = changes(each.take, np.where(each.shown, sprite, "").tolist(), limb.bone.texture)
         if (slot := piece.slot_bone(looks.stage)) and _changes_order(each.take, slot):
-            each.take.warn(slot, "its draw order changes, which is left out")
+            each.take.warn_of(_FIXED_ORDER, slot)
 
 
 def _changes_order(take: Take, bone: str) -> bool:

@@ -10,12 +10,11 @@ from ...formats.pictures import Region
 from ...formats.planar import Points, pairs, stretched, tidy_points
 from ...formats.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
-from ...scene.blender.images import png_of, saved_bytes
 from ...scene.rigsheet.records import FORMAT, SheetRecord
-from ..common import distinct
-from ..flat.images import Images
+from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
 from ..flat.source import Stage
+from ..naming import distinct
 
 _SAME_PLACE = 0.02
 
@@ -39,18 +38,18 @@ class _Mapping:
 class SpriteBook:
     """The imported image stays as it is. Whatever is not on it is added below."""
 
-    def __init__(self, stage: Stage, images: Images, record: SheetRecord) -> None:
-        self.stage, self.images = stage, images
+    def __init__(self, stage: Stage, record: SheetRecord) -> None:
+        self.stage, is_imported = stage, stage.rig.imported_format == FORMAT
         self.sheet = SpriteSheet(record.image_path, extra=record.sheet_extra)
         sheets = stage.sheets.sheets
-        self._base = 0 if stage.format == FORMAT and sheets and sheets[0].filename is not None else None
+        self._base = 0 if is_imported and sheets and sheets[0].filename is not None else None
         self._added: list[tuple[Sprite, Pixels]] = []
-        self.imported = frozenset(stage.sheets.variants() if stage.format == FORMAT else ())
+        self.imported = frozenset(stage.sheets.variants() if is_imported else ())
         self._names, self._unused = set(self.imported), set(self.imported)
         for name, variants in stage.sheets.variants().items():
             for note in (note for note in variants.values() if note.sheet == self._base):
                 self.sheet.sprites[name] = Sprite(
-                    Region(*tidy(images.region(note)).tolist()), note.anchor or 0j, note.extra
+                    Region(*tidy(region_of(stage, note)).tolist()), note.anchor or 0j, note.extra
                 )
 
     def tilt(self, piece: Piece, points: Points) -> float:
@@ -62,17 +61,17 @@ class SpriteBook:
         """The name of a sprite that looks as the piece does, given its vertices around a bone at angle 0."""
         texture = piece.texture
         if texture and texture.sheet == self._base and (tint == 1).all():
-            texels = stretched(piece.uvs, complex(*self.images.size(self.images.sheet(texture.sheet))))
+            texels = stretched(piece.uvs, complex(*sheet_image(self.stage, texture.sheet).size()))
             if sprite := _as_rectangle(piece, points, texels):
                 return self._name(texture.name, replace(sprite, extra=texture.extra), None)
-        pixels, texels = self.images.texels(piece)
+        pixels, texels = texels_of(piece)
         places = points.conjugate()
         corner = complex(places.real.min(), places.imag.min())
         box = Region.around(places - corner)
         limits.require_at_most(
-            limits.IMAGE_PIXELS / 4, box.width * box.height, "pixels of sprite", piece.surface.place
+            limits.IMAGE_PIXELS / 4, box.width * box.height, "pixels of sprite", piece.mesh.place
         )
-        source = Region.around(texels) if texture is None else self.images.region(texture).upright
+        source = Region.around(texels) if texture is None else region_of(self.stage, texture).upright
         canvas = np.zeros((int(box.height), int(box.width), 4), np.uint8)
         cut = pictures.cut(pixels, source, texture is None)
         pictures.draw(
@@ -99,14 +98,14 @@ class SpriteBook:
         return name
 
     def finish(self) -> SpriteSheet:
-        base = None if self._base is None else self.images.sheet(self._base)
+        base = None if self._base is None else sheet_image(self.stage, self._base)
         if self._added:
             self.sheet.image = png.encode(
-                self._with_added(self.images.pixels(base) if base else np.zeros((0, 0, 4), np.uint8))
+                self._with_added(base.pixels() if base else np.zeros((0, 0, 4), np.uint8))
             )
         elif base:
-            data = saved_bytes(base)
-            self.sheet.image = data if data and data.startswith(jpeg.SIGNATURE) else png_of(base)
+            data = base.saved_bytes()
+            self.sheet.image = data if data and data.startswith(jpeg.SIGNATURE) else base.png()
         return self.sheet
 
     def _with_added(self, base: Pixels) -> Pixels:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from bpy.types import FCurve
 
 from ...formats.numbers import Floats, tidy
 from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
 from ...formats.rigsheet.pose import EASE, Step
 from ...formats.thinning import thin
-from ...scene.blender.curves import Target, is_derived, is_filler, key_choices, read_keys
+from ...scene.blender.curve_data import CurveData
+from ...scene.blender.curves import Target
 from ...scene.rigsheet.records import game_easing
 from ..flat.source import Take
 
@@ -25,9 +25,9 @@ def channel_curve(
     take: Take, target: Target, mapping: tuple[float, float], slack: float, dialect: str
 ) -> Curve:
     """`mapping` is the game's value at the setup value, and its change for each unit of the curve."""
-    curve = take.curves.get(target)
-    setup = take.stage.player.unkeyed_value(target)
-    if curve is None or is_filler(curve, setup):
+    curve = take.curve(target)
+    setup = take.stage.unkeyed_value(target)
+    if curve is None or curve.holds_only(setup):
         return Curve()
     at_setup, factor = mapping
     return _keyed(take, curve, at_setup - factor * setup, factor) or fitted_curve(
@@ -35,14 +35,13 @@ def channel_curve(
     )
 
 
-def _keyed(take: Take, curve: FCurve, zero: float, factor: float) -> Curve | None:
-    keys = read_keys(curve)
-    easings = list(map(game_easing, keys.interpolations.tolist(), key_choices(curve, "easing").tolist()))
-    times = seconds_of(take, keys.frames)
+def _keyed(take: Take, curve: CurveData, zero: float, factor: float) -> Curve | None:
+    easings = list(map(game_easing, curve.interpolations.tolist(), curve.easings.tolist()))
+    times = seconds_of(take, curve.frames)
     is_inside = times[0] >= 0 and times[-1] <= take.length + 1e-5 and len(set(times)) == len(times)
-    if None in easings[:-1] or not is_inside or curve.modifiers or curve.extrapolation != "CONSTANT":
+    if None in easings[:-1] or not is_inside or not curve.is_only_keys:
         return None
-    values = tidy(zero + factor * keys.values, np.abs(factor * keys.values) * 3e-7 + 1e-6)
+    values = tidy(zero + factor * curve.values, np.abs(factor * curve.values) * 3e-7 + 1e-6)
     return Curve(times, values.tolist(), [easing or LINEAR for easing in easings])
 
 
@@ -61,15 +60,20 @@ def fitted_curve(take: Take, values: Floats, slack: float, authored: Floats, dia
 
 def property_steps(take: Take, target: Target) -> dict[float, int]:
     """A keyed property's value from each time on, less what only holds its setup value."""
-    curve = take.curves.get(target)
-    if curve is None or not take.has_property(target):
+    curve = take.curve(target)
+    if curve is None or not take.stage.has_property(target):
         return {}
-    setup, keys = take.stage.player.unkeyed_value(target), read_keys(curve)
-    times = seconds_of(take, keys.frames)
-    values = keys.values.round().astype(int).tolist()
-    if keys.interpolations[:-1].any() or curve.modifiers or times[0] < 0 or times[-1] > take.length + 1e-5:
+    setup = take.stage.unkeyed_value(target)
+    times = seconds_of(take, curve.frames)
+    values = curve.values.round().astype(int).tolist()
+    if (
+        curve.interpolations[:-1].any()
+        or curve.has_modifiers
+        or times[0] < 0
+        or times[-1] > take.length + 1e-5
+    ):
         return changes(take, np.floor(take.values(target) + 0.5).astype(int).tolist(), round(setup))
-    if is_derived(curve, 0) and values[0] == setup:
+    if curve.is_derived[0] and values[0] == setup:
         return dict(zip(times[1:], values[1:], strict=True))
     # Blender holds the first key before it, and the game does not.
     return ({0.0: values[0]} if values[0] != setup else {}) | dict(zip(times, values, strict=True))
@@ -77,9 +81,9 @@ def property_steps(take: Take, target: Target) -> dict[float, int]:
 
 def property_states(take: Take, target: Target) -> dict[float, int]:
     """As `property_steps`, from the start on. Empty if the bone has no such property."""
-    if not take.has_property(target):
+    if not take.stage.has_property(target):
         return {}
-    return {0.0: round(take.stage.player.unkeyed_value(target))} | property_steps(take, target)
+    return {0.0: round(take.stage.unkeyed_value(target))} | property_steps(take, target)
 
 
 def changes(take: Take, values: list[Step], before: Step) -> dict[float, Step]:

@@ -14,8 +14,8 @@ from ...formats.planar import Points
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import ENGINE, ROOT, Bone, Curve, Motion
 from ...formats.rigsheet.pose import heading
-from ..common import distinct
 from ..flat.source import Take
+from ..naming import distinct
 from .tracks import fitted_curve
 
 

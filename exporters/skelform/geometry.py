@@ -9,9 +9,7 @@ from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Points, Pose, frame_of, stretched, tidy_points, unstretched, wrapped
 from ...formats.skelform.document import Bind, Bone, Mesh, Visual
 from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
-from ...scene.blender.armatures import pose_bone
 from ...scene.flat.records import RIDES
-from ...scene.flat.skeleton import rest_frames
 from ...scene.skelform.records import PATH, VisualRecord
 from ..flat.pieces import Piece
 from .bones import Cast
@@ -39,20 +37,20 @@ class Carrier:
 def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
     stage, carriers = cast.stage, []
     for name, shares in piece.shares.items():
-        posed = pose_bone(stage.rig, name) if name else None
-        bone = stage.skeleton.carrier_of(posed)
+        node = stage.nodes[name] if name else None
+        bone = stage.skeleton.carrier_of(node)
         mark = stage.helpers.get(name or "")
         carrier = (
             Carrier(bone, shares, stage.skeleton.rest[bone])
             if bone >= 0
             else Carrier(cast.still_bone(), shares, Pose(0j, 0.0))
         )
-        if posed and mark and piece.card and mark.slot == piece.card.slot:
+        if node and mark and piece.card and mark.slot == piece.card.slot:
             carrier.bind = mark.bind
             carrier.is_path = mark.role == PATH
             carrier.gain = mark.scale.real
             if mark.role != RIDES:
-                carrier.rest = rest_frames((stage.to_game @ np.array(posed.bone.matrix_local))[None])[0]
+                carrier.rest = stage.skeleton.rest_frame_of(node)
                 carrier.takes_pivot = not carrier.is_path
             if carrier.is_path and stage.is_mirrored:  # The game follows the path's left side, as before.
                 carrier.rest.rot += np.pi

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from bpy.types import Action
 
 from ...formats.node import Json
 from ...formats.numbers import Floats
@@ -26,14 +25,14 @@ from ...formats.skelform.document import (
 )
 from ...formats.skelform.keyframes import Tracks
 from ...formats.skelform.pose import blended
-from ...scene.blender.curves import Target, is_filler
+from ...scene.blender.curve_data import CurveData
+from ...scene.blender.curves import Target
 from ...scene.blender.progress import counted
-from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import recall, recall_bytes
-from ...scene.flat.skeleton import Dial
-from ...scene.rig.clips import Span
+from ...scene.flat.skeleton import ChannelMapping
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
 from ..flat.source import Stage, Take
+from ..measured import MeasuredClip
 from .bones import Cast
 from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
 from .visuals import Drawer
@@ -44,13 +43,11 @@ _FINEST_USUAL_RATE = 240
 _DECIMAL_RATES = (100, 200, 250, 500, 1000)
 
 
-def take_of(stage: Stage, action: Action) -> Take:
+def take_of(stage: Stage, clip: MeasuredClip) -> Take:
     """At the clip's own rate or the scene's, or else at the lowest on which every key has a frame."""
-    record = recall(action, ClipRecord)
-    span = Span.exactly(action)
-    scene_rate = frames_per_second()
+    record, span, scene_rate = recall(clip, ClipRecord), clip.span, stage.rig.frames_per_second
     usual = max(round(scene_rate / record.step if record else scene_rate), 1)
-    frames = stage.player.key_frames(action)[0] - span.start
+    frames = clip.key_frames - span.start
     frames = np.append(frames[(frames > 0) & (frames < span.length)], span.length)
 
     def fits(rate: int, wanted: Floats) -> bool:
@@ -59,7 +56,7 @@ def take_of(stage: Stage, action: Action) -> Take:
 
     rates = [*range(usual, max(_FINEST_USUAL_RATE, usual) + 1, usual), *_DECIMAL_RATES]
     choices = (rate for wanted in (frames, frames[-1:]) for rate in rates if fits(rate, wanted))
-    return Take(stage, action, scene_rate / next(choices, rates[-1]))
+    return Take(stage, clip, scene_rate / next(choices, rates[-1]))
 
 
 def animate(take: Take, name: str, cast: Cast, drawers: list[Drawer], slack: Floats) -> tuple[Take, Clip]:
@@ -81,8 +78,9 @@ class Animator:
     def __init__(self, take: Take, cast: Cast, drawers: list[Drawer], slack: Floats) -> None:
         """`slack` has, for each bone and element of its motion, how far a fitted curve may stray."""
         self.take, self.cast, self.slack = take, cast, slack
-        self.skeleton, self.character = cast.stage.skeleton, cast.character
-        self.record = (recall(take.action, ClipRecord) if take.action else None) or ClipRecord(1.0)
+        self.stage, self.character = cast.stage, cast.character
+        self.skeleton = self.stage.skeleton
+        self.record = recall(take.clip, ClipRecord) or ClipRecord(1.0)
         self.is_too_coarse = False
         self.drawers: dict[int | None, list[Drawer]] = {}
         for drawer in drawers:
@@ -94,13 +92,13 @@ class Animator:
         take.warn_of_cut_keys()
         for number in counted(range(len(self.skeleton.names))):
             tracks |= dict(self._motion(number)) | dict(self._properties(number))
-        if self.cast.still is not None and self.cast.stage.player.moves_as_a_whole:
+        if self.cast.still is not None and self.stage.moves_as_a_whole:
             tracks |= dict(
                 self._sampled(
                     self.cast.still, self.cast.still_pose(take), self.slack.min(axis=0), np.empty(0)
                 )
             )
-        clip = Clip(name, round(frames_per_second() / take.tick), tracks, self.record.extra)
+        clip = Clip(name, round(self.stage.rig.frames_per_second / take.tick), tracks, self.record.extra)
         self._hold_until_end(clip)
         return clip
 
@@ -123,7 +121,7 @@ class Animator:
         return self.cast.local_pose(self.take)
 
     def _motion(self, number: int) -> Iterator[tuple[tuple[int, str], Track]]:
-        name, dials = self.skeleton.names[number], self.skeleton.dials[number]
+        name, dials = self.skeleton.names[number], self.skeleton.mappings.get(number)
         if dials is None:
             local = self._local[:, number]
             local.rot = local.rot + self.cast.whole_turns(number)
@@ -131,11 +129,11 @@ class Animator:
             yield from self._sampled(number, local, self.slack[number], authored)
             return
         for element, dial, slack in zip(MOTION, dials, self.slack[number].tolist(), strict=True):
-            if dial.target in self.take.curves and dial.target:
+            if dial.target and (curve := self.take.curve(dial.target)):
                 # From the setup value, which has the file's exact numbers.
-                unkeyed = dial.factor * self.cast.stage.player.unkeyed_value(dial.target)
+                unkeyed = dial.factor * self.stage.unkeyed_value(dial.target)
                 dial = replace(dial, zero=float(self.character.setup_value(number, element)) - unkeyed)
-                if track := self._blended(number, element, dial, slack):
+                if track := self._blended(number, element, curve, dial, slack):
                     yield (number, element), track
 
     def _sampled(
@@ -146,11 +144,12 @@ class Animator:
             if np.abs(values - float(self.character.setup_value(bone, element))).max() > allowed / 10:
                 yield (bone, element), self._fitted(values, allowed, authored)
 
-    def _blended(self, number: int, element: str, dial: Dial, slack: float) -> Track | None:
+    def _blended(
+        self, number: int, element: str, curve: CurveData, dial: ChannelMapping, slack: float
+    ) -> Track | None:
         take, target = self.take, dial.target
         assert target
-        curve = take.curves[target]
-        if is_filler(curve, take.stage.player.unkeyed_value(target)):
+        if curve.holds_only(self.stage.unkeyed_value(target)):
             return None
         track = keyed_track(take, curve, dial, slack, 1e-5 if element.startswith("Position") else 2e-7)
         if track is None:
@@ -172,12 +171,12 @@ class Animator:
         name = self.skeleton.names[number]
         for element in PROPERTY_ELEMENTS if name in self.skeleton.slots else ():
             target = property_target(name, element)
-            if target not in self.take.curves or not self.take.has_property(target):
+            if (curve := self.take.curve(target)) is None or not self.stage.has_property(target):
                 continue
             if element in TINTS:
-                track = self._blended(number, element, Dial(target, 0), _TINT_TOLERANCE)
+                track = self._blended(number, element, curve, ChannelMapping(target, 0), _TINT_TOLERANCE)
             else:
-                track = self._stepped(number, element, target)
+                track = self._stepped(number, element, curve, target)
             if track and element not in (TEXTURE, ZINDEX, *TINTS):
                 yield (number, element), track
             elif track:
@@ -187,8 +186,8 @@ class Animator:
                         replace(track, texts=[drawer.textures.get(text, "") for text in track.texts]),
                     )
 
-    def _stepped(self, number: int, element: str, target: Target) -> Track | None:
-        track = stepped_track(self.take, target, self.cast.stage.player.unkeyed_value(target))
+    def _stepped(self, number: int, element: str, curve: CurveData, target: Target) -> Track | None:
+        track = stepped_track(self.take, curve, self.stage.unkeyed_value(target))
         if track and element in TEXTUAL:
             choices = IK_CHOICES.get(element) or self.skeleton.slots[target.bone].textures
             track.texts = [
@@ -205,7 +204,7 @@ class Animator:
 
     @cached_property
     def _noted(self) -> dict[tuple[int, str], tuple[Any, dict[int, Json]]]:
-        table = np.frombuffer(recall_bytes(self.take.action, KEY_TABLE) if self.take.action else b"", KEY_ROW)
+        table = np.frombuffer(recall_bytes(self.take.clip, KEY_TABLE), KEY_ROW)
         notes = self.record.tracks
         parts = np.split(table, np.cumsum([note.count for note in notes], dtype=int))
         return {

@@ -3,22 +3,19 @@
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from bpy.types import Image
-
 from ...formats import limits, pictures, png
 from ...formats.disk import digest
 from ...formats.pictures import Region
 from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
-from ...scene.blender.images import png_of, saved_bytes
-from ...scene.blender.materials import image_of
 from ...scene.flat.records import TextureNote, is_active
 from ...scene.skelform.records import ORIGINAL_ATLASES
-from ..common import distinct
-from ..flat.images import Images
+from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
 from ..flat.source import Stage
+from ..measured import MeasuredImage
+from ..naming import distinct
 
 _LONGEST_SIDE = 4096
 
@@ -34,8 +31,9 @@ class Cutout:
 
 @dataclass
 class Wardrobe:
+    """Gathers the character's styles and atlases, as pieces ask for their textures."""
+
     stage: Stage
-    images: Images
     styles: list[Style] = field(default_factory=list)
     _kept: list[int] = field(default_factory=list)
     """The sheets that are atlases as they are."""
@@ -55,7 +53,7 @@ class Wardrobe:
         self._names = set(self.imported_names)
 
     def _region(self, note: TextureNote) -> Region:
-        return Region(*map(round, self.images.region(note).upright))
+        return Region(*map(round, region_of(self.stage, note).upright))
 
     def _texture(self, note: TextureNote) -> Texture:
         texture = Texture(note.name, 0, self._region(note), note.extra)
@@ -63,20 +61,20 @@ class Wardrobe:
             texture.atlas = self._kept.index(note.sheet)
         else:
             self._loose.append(
-                (texture, pictures.cut(self.images.pixels(self.images.sheet(note.sheet)), texture.region))
+                (texture, pictures.cut(sheet_image(self.stage, note.sheet).pixels(), texture.region))
             )
         return texture
 
     def cutout(self, piece: Piece) -> Cutout:
         if note := piece.texture:
             region = self._region(note)
-            size = self.images.size(self.images.sheet(note.sheet))
+            size = sheet_image(self.stage, note.sheet).size()
             return Cutout(note.name, region.size, region.shares(stretched(piece.uvs, complex(*size))))
-        pixels, texels = self.images.texels(piece)
-        image = image_of(piece.material) if piece.material else None
+        pixels, texels = texels_of(piece)
+        image = piece.material.image if piece.material else None
         region = Region.around(texels)
         limits.require_at_most(
-            limits.IMAGE_PIXELS, region.width * region.height, "pixels of texture", piece.surface.place
+            limits.IMAGE_PIXELS, region.width * region.height, "pixels of texture", piece.mesh.place
         )
         name = self._added.get(key := (image or piece.material, region))
         if name is None:
@@ -113,8 +111,8 @@ class Wardrobe:
             character.extra["img_format"] = "PNG"
 
     def _as_png(self, number: int) -> Atlas:
-        image = self.images.sheet(number)
-        return Atlas("", self.images.size(image), png_of(image), self.stage.sheets.sheets[number].extra)
+        image = sheet_image(self.stage, number)
+        return Atlas("", image.size(), image.png(), self.stage.sheets.sheets[number].extra)
 
     def _original_jpegs(self) -> list[Atlas]:
         """A file's atlases are all of one kind, so these count only while no image is changed or added."""
@@ -122,8 +120,8 @@ class Wardrobe:
         for number in self._kept:
             note = self.stage.sheets.sheets[number]
             original = originals.get(str(number))
-            data = saved_bytes(original) if isinstance(original, Image) else None
-            if self._loose or data is None or digest(png_of(self.images.sheet(number))) != note.digest:
+            data = original.saved_bytes() if isinstance(original, MeasuredImage) else None
+            if self._loose or data is None or digest(sheet_image(self.stage, number).png()) != note.digest:
                 return []
             atlases.append(Atlas("", (note.size[0], note.size[1]), data, note.extra))
         return atlases
@@ -131,7 +129,7 @@ class Wardrobe:
     def atlas_pixels(self, number: int) -> Pixels:
         kept = len(self._kept)
         return (
-            self.images.pixels(self.images.sheet(self._kept[number]))
+            sheet_image(self.stage, self._kept[number]).pixels()
             if number < kept
             else self._packed[number - kept]
         )

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve
 
 from ...formats.node import Json
 from ...formats.numbers import Floats, tidy
 from ...formats.skelform.document import PRESETS, Track
 from ...formats.skelform.pose import bezier
 from ...formats.thinning import thin
-from ...scene.blender.curves import BEZIER, CONSTANT, Target, evaluate, is_derived, read_keys
-from ...scene.flat.skeleton import Dial
+from ...scene.blender.curve_data import CurveData
+from ...scene.blender.curves import BEZIER, CONSTANT
+from ...scene.flat.skeleton import ChannelMapping
 from ...scene.skelform.keys import game_handles, interpolations_of
 from ..flat.source import Take
 
@@ -20,12 +20,13 @@ OFF_GRID = 4e-3
 """In the scene's frames."""
 
 
-def keyed_track(take: Take, curve: FCurve, dial: Dial, slack: float, noise: float) -> Track | None:
+def keyed_track(
+    take: Take, keys: CurveData, dial: ChannelMapping, slack: float, noise: float
+) -> Track | None:
     """One key for each of Blender's, if the game would play those just as Blender does."""
-    keys = read_keys(curve)
     frames = _whole_frames(take, keys.frames)
-    handles = game_handles(curve, keys, slack / abs(dial.factor))
-    if frames is None or handles is None or curve.modifiers or curve.extrapolation != "CONSTANT":
+    handles = game_handles(keys, slack / abs(dial.factor))
+    if frames is None or handles is None or not keys.is_only_keys:
         return None
     values = keys.values * dial.factor
     values = tidy(values + dial.zero, np.maximum(np.abs(values) * 2e-7, noise))
@@ -63,17 +64,15 @@ def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...],
         yield (1 / 3, first, 2 / 3, second), bezier(times, first, second)
 
 
-def stepped_track(take: Take, target: Target, setup: float) -> Track | None:
+def stepped_track(take: Take, keys: CurveData, setup: float) -> Track | None:
     """None if the property only holds its setup value."""
-    curve = take.curves[target]
-    keys = read_keys(curve)
     frames, values = _whole_frames(take, keys.frames), keys.values.round()
-    if frames is None or curve.modifiers or (keys.interpolations[:-1] != CONSTANT).any():
+    if frames is None or keys.has_modifiers or (keys.interpolations[:-1] != CONSTANT).any():
         frames = np.arange(round(take.length) + 1)
-        values = np.floor(evaluate(curve, take.span.start + frames * take.tick + 1e-3) + 0.5)
+        values = np.floor(keys.evaluate(take.frames_of(frames.astype(float)) + 1e-3) + 0.5)
         changes = np.diff(values, prepend=setup) != 0
         frames, values = frames[changes], values[changes]
-    elif is_derived(curve, 0) and values[0] == setup:
+    elif keys.is_derived[0] and values[0] == setup:
         frames, values = frames[1:], values[1:]
     elif frames[0] > 0 and values[0] != setup:
         # Blender holds the first key before it, and the game does not.

@@ -6,15 +6,17 @@ import numpy as np
 
 from ...formats.numbers import tidy
 from ...formats.planar import UNSCALED, Pose
+from ...formats.report import Cause, Harm
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
-from ...scene.blender.armatures import pose_bone
 from ...scene.blender.stored import has, recall
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
 from ...scene.skelform.records import VisualRecord
-from ..flat.pieces import Piece, tint_of
+from ..flat.pieces import Piece
 from .bones import Cast
 from .geometry import carriers_of, is_same_frame, is_same_shape, sprite_frame, visual_of
 from .textures import Cutout, Wardrobe
+
+_ONE_SHAPE = Cause("styles share one shape", "give its cards the same vertices and weights", Harm.LOOKS)
 
 
 @dataclass
@@ -36,7 +38,7 @@ def add_visuals(cast: Cast, pieces: list[Piece], wardrobe: Wardrobe) -> list[Dra
         if piece.card:
             cards.setdefault(skeleton.by_slot[piece.card.slot], []).append(piece)
     for number, name in enumerate(skeleton.names):
-        if name in skeleton.slots and has(pose_bone(cast.stage.rig, name), TEXTURE):
+        if name in skeleton.slots and has(cast.stage.nodes[name], TEXTURE):
             drawers += _slot_drawers(cast, number, cards.get(number, []), wardrobe)
     return drawers + [_loose_drawer(cast, piece, wardrobe) for piece in pieces if not piece.card]
 
@@ -65,7 +67,7 @@ class _Look:
 def _slot_drawers(cast: Cast, number: int, cards: list[Piece], wardrobe: Wardrobe) -> list[Drawer]:
     """A bone has one shape for all its textures. Cards of other shapes go to children."""
     stage, name = cast.stage, cast.stage.skeleton.names[number]
-    record = recall(pose_bone(stage.rig, name).bone, VisualRecord) or VisualRecord()
+    record = recall(stage.nodes[name], VisualRecord) or VisualRecord()
     if stage.is_mirrored:
         record = _mirrored(record)
     by_texture: dict[str, list[Piece]] = {}
@@ -124,8 +126,8 @@ def _shown_looks(
     shown = [look for look, style in zip(looks, styles, strict=True) if style == leading]
     for look in looks:
         if not any(map(look.is_like, shown)):
-            cast.stage.report.warn(
-                look.piece.surface.place, f"styles share one shape, so it takes that of {shown[0].piece.name}"
+            cast.stage.report.warn_of(
+                _ONE_SHAPE, look.piece.mesh.place, f"it takes the shape of {shown[0].piece.name}"
             )
     return shown
 
@@ -145,7 +147,7 @@ def _loose_drawer(cast: Cast, piece: Piece, wardrobe: Wardrobe) -> Drawer:
     cutout = wardrobe.cutout(piece)
     owner = max(carriers_of(piece, cast), key=lambda each: each.shares.sum()).bone
     visual = replace(visual_of(piece, cutout, owner, VisualRecord(), cast), texture=cutout.name)
-    visual.tint = tuple(tidy(tint_of(piece)).tolist())
+    visual.tint = tuple(tidy(piece.tint).tolist())
     return Drawer(_give(cast, owner, visual, piece.name), pieces=[(piece, cutout)])
 
 

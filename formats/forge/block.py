@@ -10,7 +10,7 @@ from ..jsonfile import JsonReader, write_json
 from ..lenient import Slip, without_comments
 from ..node import Node
 from ..options import split_list
-from ..report import Place, Report, RigportError
+from ..report import Cause, Harm, Place, Report, RigportError
 from . import blockstates, state_machine
 from .armature import Armature, read_armature, write_armature
 from .assets import GAME, Assets, Location, locate, open_assets, safe_name
@@ -33,6 +33,7 @@ _FIRST_SIGN = re.compile(r"""\b(joint_clips|joints|root|bones|sprites)["']?\s*:\
 """The last three are a rig sheet's, in which `joints` may follow as the name of a bone."""
 _HEAD_BYTES = 2**16
 _WHERE_TO_LOOK = "name its folder or the game's jar in the Assets option"
+MISSING_TEXTURES = Cause("", _WHERE_TO_LOOK, Harm.LOOKS)
 
 
 @dataclass
@@ -56,7 +57,11 @@ def is_armature(path: Path, head: bytes) -> bool:
     source = without_comments(text.glance(head[:_HEAD_BYTES]))
     if (sign := _FIRST_SIGN.search(source)) and sign[1].startswith("joint"):
         return True
-    return path.suffix.lower() == ".json" and locate(path) is not None and "start_state" not in source
+    return is_in_armatures_folder(path) and "start_state" not in source
+
+
+def is_in_armatures_folder(path: Path) -> bool:
+    return path.suffix.lower() == ".json" and locate(path) is not None
 
 
 def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
@@ -101,7 +106,7 @@ def _load_looks(block: Block, assets: Assets, reader: JsonReader, place: Place) 
     drawn = {face.variable for element in model.elements for face in element.faces.values()}
     needed = {block.texture_of(variable) or f"#{variable}" for variable in drawn}
     if missing := ", ".join(sorted(map(str, needed - block.textures.keys()))):
-        reader.report.warn(place, f"missing textures get a placeholder: {missing}; {_WHERE_TO_LOOK}")
+        reader.report.warn_of(MISSING_TEXTURES, place, f"missing textures get a placeholder: {missing}")
 
 
 def _rebound(model: Location, assets: Assets, reader: JsonReader) -> dict[str, str]:

@@ -1,17 +1,15 @@
 """From a joint's matrices over time to its variables."""
 
-import itertools
-
 import numpy as np
 
 from ..numbers import Floats
+from ..spatial import split_scale
 from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
 from .fit import Probes, fit_channel
 from .pose import joint_matrices, origin_matters
 
 _NO_TURN = 1e-5
 _MOST_STEPS = 20_000
-_SIGNS = np.array(list(itertools.product((1.0, -1.0), repeat=3)))
 
 
 def fit_joint(
@@ -82,29 +80,6 @@ def has_shear(matrices: Floats) -> bool:
     """Whether a motion scales along other axes than the model's, which a joint cannot."""
     products = matrices[:, :3, :3].swapaxes(1, 2) @ matrices[:, :3, :3]
     return bool(np.abs(products * (1 - np.eye(3))).max() > 1e-3)
-
-
-def split_scale(linear: Floats) -> tuple[Floats, Floats]:
-    """Rotations, and the scales that come before them. A scale that passes zero goes on to be negative."""
-    lengths = np.linalg.norm(linear, axis=1)
-    directions = linear / np.maximum(lengths, 1e-6)[:, None, :]
-    if (np.linalg.det(directions) > 0.1).all() and lengths.min() > 1e-2:
-        turns = _nearest_rotation(directions)
-    else:
-        turns, previous = np.empty_like(linear), np.eye(3)
-        for index, columns in enumerate(directions):
-            # Where an axis has no length, the turn before fills in for it.
-            choices = columns * _SIGNS[:, None, :] + 1e-5 * previous
-            choices = _nearest_rotation(choices[np.linalg.det(choices) > 0])
-            turns[index] = previous = (
-                choices[(choices * previous).sum(axis=(1, 2)).argmax()] if len(choices) else previous
-            )
-    return turns, np.einsum("tij,tij->tj", turns, linear)
-
-
-def _nearest_rotation(matrices: Floats) -> Floats:
-    left, _, right = np.linalg.svd(matrices)
-    return np.asarray(left @ right)
 
 
 def _axis_and_angle(turns: Floats) -> tuple[Floats, Floats]:

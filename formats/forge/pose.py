@@ -10,14 +10,18 @@ from .armature import (
     OFFSETS,
     ORIGINS,
     SCALES,
+    Armature,
     Channel,
     Channels,
+    Clip,
     Interpolation,
     spread_scale,
 )
 
 LEAST_WEIGHT = 1e-5
 """An element whose weights sum to less stays still."""
+_AT_REST = 1e-6
+"""About as near to the identity as the game's 32-bit matrices can tell."""
 _HALF_TURN_SLACK = 3e-5
 """A half turn goes backwards, and so does whatever the game's 32-bit arithmetic rounds to one."""
 
@@ -80,3 +84,16 @@ def origin_matters(channels: Channels, component: int) -> bool:
 
     other_axes = [axis for index, axis in enumerate(AXES) if index != component]
     return is_used(SCALES[component]) or (is_used(ANGLE) and any(map(is_used, other_axes)))
+
+
+def element_matrices(armature: Armature, clip: Clip, element_count: int, times: Floats) -> Floats:
+    """For each element and time, the weighted mean of the matrices of its joints that are not at rest."""
+    totals = np.zeros((element_count, len(times), 4, 4))
+    weights = np.zeros((element_count, len(times), 1, 1))
+    for joint, carried in armature.joints.items():
+        matrices = joint_matrices(clip.joints.get(joint, {}), clip.loop, times)
+        moves = np.abs(matrices - np.eye(4)).max(axis=(1, 2), keepdims=True) > _AT_REST
+        for index in (index for index in carried if 0 <= index < element_count):
+            totals[index] += carried[index] * moves * matrices
+            weights[index] += carried[index] * moves
+    return np.where(weights < LEAST_WEIGHT, np.eye(4), totals / np.maximum(weights, LEAST_WEIGHT))

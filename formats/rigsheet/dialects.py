@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..numbers import Floats, tidy
-from ..report import Place, Report
+from ..report import Cause, Harm, Place, Report
 from . import pose
 from .document import (
     CONST,
@@ -27,6 +27,9 @@ from .document import (
 INSTANT = 1e-4
 """Seconds. Without `Const`, a jump takes this long."""
 
+_ONE_LAYER = Cause("the documented dialect has one layer for a bone", "use the engine dialect", Harm.LOOKS)
+_NO_TRANSITION = Cause("the engine dialect has no transition, so it is left out", "blend clips in the game")
+TEN_LAYERS = Cause("there are ten layers", "keep these sprites from overlapping, or merge some", Harm.LOOKS)
 _PROBES = np.linspace(0, 1, 17)
 
 Measure = Callable[[Floats], Floats]
@@ -63,8 +66,7 @@ def _fit_documented(rig: RigSheet, slacks: list[Slack], came_from_engine: bool, 
         layers = [(name, layer) for name in motions for layer in motions[name][index].layers.values()]
         bone.layer = layers[0][1] if layers and (came_from_engine or bone.layer is None) else bone.layer
         for name in dict.fromkeys(name for name, layer in layers if layer != bone.layer):
-            message = f"the documented dialect has one layer for a bone, so it stays on {bone.layer}"
-            report.warn(Place(within=f"bone {bone.name}, clip {name}"), message)
+            report.warn_of(_ONE_LAYER, Place.of_bone(bone.name, name), f"it stays on layer {bone.layer}")
     for by_bone in motions.values():
         for motion, slack in zip(by_bone, slacks, strict=True):
             motion.angle = _documented_curve(motion.angle, slack.degrees)
@@ -146,9 +148,7 @@ class _EngineFitter:
 
     def clip(self, name: str, clip: Clip) -> Clip:
         if clip.transition:
-            self.report.warn(
-                Place(within=f"clip {name}"), "the engine dialect has no transition, so it is left out"
-            )
+            self.report.warn_of(_NO_TRANSITION, Place(within=f"clip {name}"))
         motions, seconds = motions_by_bone(self.rig, clip), clip.seconds
         paths = addresses_of(self.rig.bones, ENGINE)
         fitted = {path: self._motion(index, motions, seconds) for index, path in enumerate(paths)}
@@ -170,9 +170,7 @@ class _EngineFitter:
             if layers[a] == layers[b]
         ]
         if shared:
-            self.report.warn(
-                Place(), f"the engine has ten layers, so these are drawn in random order: {', '.join(shared)}"
-            )
+            self.report.warn_of(TEN_LAYERS, Place(), f"these are drawn in random order: {', '.join(shared)}")
         return layers
 
     def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:

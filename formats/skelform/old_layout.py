@@ -7,7 +7,7 @@ import numpy as np
 
 from ..numbers import Floats, tidy
 from ..planar import UNSCALED, Pose, stretched, turned
-from ..report import Place, Report
+from ..report import Cause, Harm, Place, Report
 from ..thinning import Timeline, thin
 from . import pose
 from .document import (
@@ -27,6 +27,8 @@ from .document import (
 from .rearrange import depth_first, reorder
 from .shares import OWNER, shares_of
 
+NO_PIVOT = Cause("the 0.4 layout has no pivot", "export 0.7", Harm.MOTION)
+NO_MIMIC = Cause("the 0.4 layout cannot make it turn as its IK target does", "export 0.7", Harm.MOTION)
 _LOOKS = (TEXTURE, ZINDEX, *TINTS)
 
 
@@ -36,8 +38,7 @@ def fit_old_layout(character: Character, tolerance: float, report: Report) -> No
         if chain.bones and (
             chain.mimics or any((chain.bones[-1], MIMIC) in clip.tracks for clip in character.clips)
         ):
-            place = Place(within=f"bone {character.bones[chain.bones[-1]].name}")
-            report.warn(place, "the 0.4 layout cannot make it turn as its IK target does")
+            report.warn_of(NO_MIMIC, Place.of_bone(character.bones[chain.bones[-1]].name))
     for clip in character.clips:
         clip.tracks = {channel: track for channel, track in clip.tracks.items() if channel[1] != MIMIC}
     count = len(character.bones)
@@ -78,8 +79,8 @@ class _PivotFolder:
             shifts = [abs(stretched(each - size, visual.pivot_pos)) for each in sizes]
             error, clip = max(shifts), "any"
         if error > self.tolerance:
-            place = Place(within=f"bone {character.bones[index].name}, clip {clip}")
-            self.report.warn(place, f"without its pivot, which 0.4 lacks, it is up to {error:.3g} px off")
+            place = Place.of_bone(character.bones[index].name, clip)
+            self.report.warn_of(NO_PIVOT, place, f"it is up to {error:.3g} px off", error)
 
     def _error(self, index: int, old: Visual, new: Visual, sizes: set[complex]) -> tuple[float, str]:
         errors = [(0.0, "")]

@@ -1,13 +1,13 @@
 """From bones' own values to their frames in the world: inheritance, IK and physics."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..ancestry import Ancestry
 from ..node import Json
-from ..numbers import Flags, Floats, Ints
+from ..numbers import Flags, Floats
 from ..planar import Points, Pose, direction, turned, wrapped
 
 _FABRIK_ROUNDS = 10
@@ -25,25 +25,8 @@ class Reach:
     mimics: Flags
 
 
-@dataclass
-class Hierarchy:
-    parents: Ints
-    """-1 for a root. Parents come before their children."""
-
-    @cached_property
-    def generations(self) -> list[Ints]:
-        depths = np.zeros(len(self.parents), int)
-        for bone, parent in enumerate(self.parents.tolist()):
-            depths[bone] = depths[parent] + 1 if parent >= 0 else 0
-        order = np.argsort(depths, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(depths[order])) + 1)
-
-    def passed_down(self, flags: Flags) -> Flags:
-        """True for each bone that is flagged, or has an ancestor that is."""
-        flags = flags.copy()
-        for bones in self.generations[1:]:
-            flags[..., bones] |= flags[..., self.parents[bones]]
-        return flags
+class Hierarchy(Ancestry):
+    """A character's bones, with the way that each takes on its parent's frame."""
 
     def world(self, local: Pose, forced: Floats | None = None, lag: "_Lag | None" = None) -> Pose:
         """`forced` holds world angles, and NaN where there is none."""

@@ -15,6 +15,7 @@ from ...scene.flat.records import SheetsRecord
 from ...scene.flat.sprites import add_sprite_cards
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig, rig_of
+from ...scene.rigsheet.conventions import CONVENTIONS
 from ...scene.rigsheet.records import FORMAT, SheetRecord
 from .bones import bones_in_scene, build_skeleton
 from .motion import build_clips
@@ -41,7 +42,7 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
         ]
         for index, (name, bone) in enumerate(zip(names, sheet.bones, strict=True))
     }
-    add_sprite_cards(rig, wanted)
+    add_sprite_cards(rig, wanted, CONVENTIONS)
     actions = build_clips(rig, sheet, names)
     sync.note_change(rig)
     sync.refresh(rig, clips.clips_of(rig))

@@ -12,7 +12,7 @@ from ...scene.blender.curves import Target
 from ...scene.blender.stored import UniqueNames, keep_name, name_of, recall, store
 from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, SheetsRecord, SlotRecord
-from ...scene.flat.skeleton import Skeleton, to_pixels
+from ...scene.flat.skeleton import Skeleton
 from ...scene.rig.setup import setup_value
 from ...scene.rigsheet.records import BoneRecord, rest_angle
 
@@ -58,7 +58,7 @@ def _describe(posed: PoseBone, index: int, bone: Bone, shown_length: float) -> N
 
 def bones_in_scene(rig: Object) -> tuple[list[Bone], list[str]]:
     """As much of a rig as clips need, with its bones' names in Blender."""
-    skeleton = Skeleton(rig, to_pixels((recall(rig, SheetsRecord) or SheetsRecord()).unit), {}, False)
+    skeleton = Skeleton.of(rig, (recall(rig, SheetsRecord) or SheetsRecord()).unit, {}, is_solved=False)
     bones = []
     for number, name in enumerate(skeleton.names):
         posed, slot = pose_bone(rig, name), skeleton.slots.get(name)
@@ -66,7 +66,7 @@ def bones_in_scene(rig: Object) -> tuple[list[Bone], list[str]]:
             round(setup_value(rig, Target.custom(name, each)) or 0) for each in (TEXTURE, DRAW_ORDER)
         )
         angle = rest_angle(skeleton, number, recall(posed.bone, BoneRecord))
-        parent = int(skeleton.hierarchy.parents[number])
+        parent = skeleton.parents[number]
         bones.append(
             Bone(
                 name_of(posed.bone),

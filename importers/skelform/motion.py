@@ -10,7 +10,7 @@ from ...scene.blender.curves import Target
 from ...scene.blender.progress import counted
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import store, store_bytes
-from ...scene.flat.skeleton import Dial
+from ...scene.flat.skeleton import ChannelMapping
 from ...scene.rig.clips import new_clip
 from ...scene.skelform.keys import blender_keys, parted
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, ClipRecord, TrackNote, property_target
@@ -34,9 +34,9 @@ def build_clips(rig: Object, character: Character, names: list[str], unit: float
     return actions
 
 
-def _dial(character: Character, bone: int, element: str, name: str, unit: float) -> Dial:
+def _dial(character: Character, bone: int, element: str, name: str, unit: float) -> ChannelMapping:
     if element not in MOTION:
-        return Dial(property_target(name, element), 0)
+        return ChannelMapping(property_target(name, element), 0)
     # A root moves along the rig's axes, and a child along its parent's, whose Y is the game's x.
     x, y, upward = (0, 2, 1) if character.bones[bone].parent < 0 else (1, 0, -1)
     attribute, component, factor = [
@@ -47,7 +47,7 @@ def _dial(character: Character, bone: int, element: str, name: str, unit: float)
         ("scale", 0, 1),
     ][MOTION.index(element)]
     zero = 0.0 if attribute == "scale" else float(character.setup_value(bone, element))
-    return Dial(Target(name, attribute, component), zero, factor)
+    return ChannelMapping(Target(name, attribute, component), zero, factor)
 
 
 def _steps(character: Character, bone: int, element: str, track: Track) -> tuple[list[float], float]:

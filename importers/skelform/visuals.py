@@ -17,7 +17,7 @@ from ...formats.skelform.solve import path_angle
 from ...scene.blender.armatures import pose_bone
 from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
 from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
-from ...scene.rig.analysis import TO_PARENT
+from ...scene.rig.constraints import TO_PARENT
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
 
 INHERITANCE: dict[str, dict[str, object]] = {

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ...formats.catalog import FILE_FORMATS
 from ...formats.options import LIST_SEPARATOR, Option, options_of
-from ..table import BY_NAME, FORMATS
 from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 
@@ -36,15 +36,18 @@ def _describe_convert(convert: argparse.ArgumentParser) -> None:
         "-o", "--output", required=True, metavar="OUT", help="a file, or a folder for a batch"
     )
     convert.add_argument(
-        "--to", choices=[*BLENDER_OUTPUTS, *BY_NAME], help="default: by the extension of OUT"
+        "--to", choices=[*BLENDER_OUTPUTS, *FILE_FORMATS], help="default: by the extension of OUT"
     )
     convert.add_argument("--overwrite", action="store_true", help="replace files that exist")
+    convert.add_argument(
+        "--strict", action="store_true", help="fail a file on any warning, and write nothing for it"
+    )
 
 
 def _describe_check(check: argparse.ArgumentParser) -> None:
     check.add_argument("--json", action="store_true", help="print the findings as JSON")
     check.add_argument(
-        "--to", choices=list(BY_NAME), help="also say what an export to this format would lose"
+        "--to", choices=list(FILE_FORMATS), help="also say what an export to this format would lose"
     )
 
 
@@ -81,7 +84,7 @@ def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.
     )
     parser.add_argument("--armature", metavar="NAME", help="the one to take from a scene that has several")
     uses: dict[str, list[tuple[str, Any, Option]]] = {}
-    for kind in FORMATS:
+    for kind in FILE_FORMATS.values():
         sides = {"import": kind.import_settings} | ({"export": kind.export_settings} if exports else {})
         for verb, settings in sides.items():
             for option_name, default, about in options_of(settings):

@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from ...formats.report import Severity
+from ...formats.summary import grouped
 from .arguments import build_parser, given_flags
 from .jobs import Job, Outcome
 from .plan import UsageError, check_jobs, convert_jobs, expand_wildcards, preview_jobs
@@ -93,14 +94,17 @@ def _print_text(results: Results, total: int) -> int:
     for number, (job, outcome) in enumerate(results, 1):
         ending = ": failed" if outcome.failed else f" -> {outcome.written}" if outcome.written else ": ok"
         print(f"[{number}/{total}] {job.source}{ending}", flush=True)
-        for finding in outcome.findings:
-            severity = finding.severity if outcome.failed else Severity.WARNING
-            warnings += severity is Severity.WARNING
-            print(
-                f"  {severity}: {finding}",
-                file=sys.stdout if job.command == "check" else sys.stderr,
-                flush=True,
-            )
+        errors = [each for each in outcome.findings if outcome.failed and each.severity is Severity.ERROR]
+        others = [
+            each for each in outcome.findings if not outcome.failed or each.severity is Severity.WARNING
+        ]
+        # Each error has to be mended where it is, so none is hidden in a group.
+        for line in (
+            *(f"error: {each}" for each in errors),
+            *(f"warning: {each}" for each in grouped(others)),
+        ):
+            print(f"  {line}", file=sys.stdout if job.command == "check" else sys.stderr, flush=True)
+        warnings += len(others)
         failures += outcome.failed
     done = {"check": "passed", "convert": "converted", "preview": "rendered"}[job.command]
     print(

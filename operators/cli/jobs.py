@@ -8,11 +8,13 @@ from typing import Any
 
 from ...formats.commit import PendingExport
 from ...formats.options import options_of
-from ...formats.report import Finding, Place, Severity
+from ...formats.report import Cause, Finding, Harm, Place, Severity
 
 
 @dataclass
 class Job:
+    """What is to be done with one input file."""
+
     command: str
     source: str
     output: str = ""
@@ -35,6 +37,8 @@ class Job:
 
 @dataclass
 class Outcome:
+    """What came of one job."""
+
     findings: list[Finding] = field(default_factory=list)
     format: str | None = None
     written: str | None = None
@@ -68,7 +72,12 @@ class Outcome:
     @classmethod
     def decode(cls, line: str) -> "Outcome":
         fields = json.loads(line)
-        findings = [
-            Finding(Severity(f["severity"]), Place(**f["place"]), f["message"]) for f in fields["findings"]
-        ]
+        findings = list(map(_finding_from, fields["findings"]))
         return cls(**fields | {"findings": findings})
+
+
+def _finding_from(fields: dict[str, Any]) -> Finding:
+    cause = fields["cause"] and Cause(**fields["cause"] | {"harm": Harm(fields["cause"]["harm"])})
+    return Finding(
+        Severity(fields["severity"]), Place(**fields["place"]), fields["message"], cause, fields["size"]
+    )

@@ -8,9 +8,8 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from ...formats.catalog import FILE_FORMATS, format_of, head_of
 from ...formats.disk import portable_name
-from ...formats.forge.assets import locate
-from ..table import BY_NAME, FORMATS, format_of, head_of
 from .jobs import Job
 from .writer import identity_of
 
@@ -56,8 +55,10 @@ def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     to = template.to or (_format_by_name(target, inputs[0]) if names_a_file else "")
     if not to:
         raise UsageError(f"the name {out} does not tell the format to write; give --to")
-    suffix = BY_NAME[to].suffix if to in BY_NAME else f".{to}"
-    if names_a_file and not target.name.lower().endswith(BY_NAME[to].extensions if to in BY_NAME else suffix):
+    suffix = FILE_FORMATS[to].suffix if to in FILE_FORMATS else f".{to}"
+    if names_a_file and not target.name.lower().endswith(
+        FILE_FORMATS[to].extensions if to in FILE_FORMATS else suffix
+    ):
         raise UsageError(f"a {to} file ends in {suffix}, and {out} does not")
     return _with_outputs(replace(template, to=to), inputs, target, None if names_a_file else suffix)
 
@@ -87,7 +88,7 @@ def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str |
     readers = {identity_of(Path(job.source)): job.source for job, _ in sources}
     claimed: dict[Path, str] = {}
     for job, relative in sources:
-        job.output = str(output := target if suffix is None else target / _renamed(relative, suffix))
+        job.output = str(output := target if suffix is None else target / renamed(relative, suffix))
         if job.refusal:
             continue
         if identity_of(output) in readers and identity_of(output) != identity_of(Path(job.source)):
@@ -95,8 +96,8 @@ def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str |
         elif (rival := claimed.setdefault(output, job.source)) != job.source:
             job.refusal = f"{rival} is written to {output} too; convert one of them by itself"
     jobs = [job for job, _ in sources]
-    if template.to in BY_NAME:
-        _number_namesakes([job for job in jobs if not job.refusal], BY_NAME[template.to].folded_path)
+    if template.to in FILE_FORMATS:
+        _number_namesakes([job for job in jobs if not job.refusal], FILE_FORMATS[template.to].folded_path)
     return jobs
 
 
@@ -145,7 +146,7 @@ def _is_input(path: Path, takes_scenes: bool) -> bool:
     if (
         extension.endswith("~")
         or not path.is_file()
-        or not any(extension in kind.extensions for kind in FORMATS)
+        or not any(extension in kind.extensions for kind in FILE_FORMATS.values())
     ):
         return False
     try:
@@ -158,7 +159,7 @@ def _is_input(path: Path, takes_scenes: bool) -> bool:
 def _is_output_name(path: Path) -> bool:
     known = (
         *(f".{name}" for name in BLENDER_OUTPUTS),
-        *(each for kind in FORMATS for each in kind.extensions),
+        *(each for kind in FILE_FORMATS.values() for each in kind.extensions),
     )
     return path.suffix.lower() in known
 
@@ -167,18 +168,22 @@ def _format_by_name(out: Path, source: Path) -> str:
     extension = out.suffix.lower()
     if extension[1:] in BLENDER_OUTPUTS:
         return extension[1:]
-    if extension == ".json" and locate(out.absolute()):
-        return "forge"
+    if claiming := [name for name, kind in FILE_FORMATS.items() if kind.claims_path(out.absolute())]:
+        return claiming[0]
     fitting = [
-        kind for kind in FORMATS if f".{out.name.lower()}".endswith(kind.suffix) and kind.suffix != ".json"
+        kind
+        for kind in FILE_FORMATS.values()
+        if f".{out.name.lower()}".endswith(kind.suffix) and kind.suffix != ".json"
     ]
-    fitting += [kind for kind in FORMATS if extension in kind.extensions and extension != ".json"]
+    fitting += [
+        kind for kind in FILE_FORMATS.values() if extension in kind.extensions and extension != ".json"
+    ]
     if not fitting and source.is_file() and (own := format_of(source)) and own.suffix.endswith(extension):
         fitting.append(own)
     return fitting[0].name if fitting else ""
 
 
-def _renamed(relative: Path, suffix: str) -> Path:
+def renamed(relative: Path, suffix: str) -> Path:
     stem = re.sub(r"(?i)\.rig$", "", relative.stem)
     name = f"{stem}.json" if f".{stem}.json" == suffix else stem + suffix
     return relative.with_name(portable_name(name))

@@ -3,18 +3,18 @@
 from pathlib import Path
 
 import bpy
-from bpy.types import Object
 
 from ...batch.preview import PreviewSettings, preview_files
 from ...batch.reading import empty_scene, open_scene
 from ...batch.writing import scene_file
+from ...exporters.select import RigChoice, choose_rig
+from ...formats.catalog import FILE_FORMATS
 from ...formats.commit import PendingExport
 from ...formats.disk import refuse_existing
 from ...formats.report import Place, Report, RigportError
-from ...scene.rig.objects import rig_to_export
 from ..table import BY_NAME
-from ..transfer import import_file, prepare_export
 from .jobs import Job
+from .plan import renamed
 
 
 def run(job: Job, kind: str, report: Report) -> PendingExport | None:
@@ -24,28 +24,31 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
         refuse_existing(Path(job.output))
     if kind in BY_NAME:
         empty_scene()
-        import_file(BY_NAME[kind], source, job.settings(BY_NAME[kind].import_settings), report)
+        origin = BY_NAME[kind]
+        origin.import_file(source, job.settings(origin.files.import_settings), report)
     else:
         open_scene(source, kind, report)
-    export = _export(job, Path(job.output or source).absolute(), report)
-    return None if job.command == "check" else export
+    if job.command == "check":  # As if it were converted to a file beside it.
+        _export(job, renamed(source, FILE_FORMATS[job.to].suffix), report)
+        return None
+    return _export(job, Path(job.output).absolute(), report)
 
 
 def _export(job: Job, path: Path, report: Report) -> PendingExport:
     if job.command == "preview":
         wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
-        return PendingExport(preview_files(_rig(job), job.to, path, PreviewSettings(**wishes)), path)
+        return PendingExport(preview_files(_rig(job).rig, job.to, path, PreviewSettings(**wishes)), path)
     if job.to not in BY_NAME:
         return PendingExport({path: scene_file(job.to, report)}, path)
     target = BY_NAME[job.to]
-    return prepare_export(target, _rig(job), path, job.settings(target.export_settings), report)
+    return target.exporter.prepare(_rig(job), path, job.settings(target.files.export_settings), report)
 
 
-def _rig(job: Job) -> Object:
+def _rig(job: Job) -> RigChoice:
     name = job.flags.get("armature")
     if name is None:
-        return rig_to_export()
+        return choose_rig(is_users_scene=False)
     rig = bpy.data.objects.get(name)
     if rig is None or rig.type != "ARMATURE":
         raise RigportError(Place(), f"there is no armature object called {name!r}")
-    return rig
+    return RigChoice(rig)

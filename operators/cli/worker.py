@@ -4,9 +4,9 @@ import re
 import sys
 from pathlib import Path
 
+from ...formats.catalog import FILE_FORMATS
 from ...formats.commit import PendingExport
 from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
-from ..table import BY_NAME, FORMATS, read_file
 from .jobs import Job, Outcome
 from .plan import kind_of
 from .pool import ANSWER
@@ -28,10 +28,8 @@ def work(job: Job) -> Outcome:
         with blamed_on(job.source):
             outcome.format = kind = kind_of(Path(job.source))
             if kind is None:
-                raise RigportError(
-                    Place(),
-                    f"this is none of: {', '.join(each.label for each in FORMATS)}, .blend, glTF, FBX",
-                )
+                labels = ", ".join(each.label for each in FILE_FORMATS.values())
+                raise RigportError(Place(), f"this is none of: {labels}, .blend, glTF, FBX")
             if export := _do(job, kind, report):
                 outcome.stage(export)
     except RigportError as error:
@@ -49,11 +47,10 @@ def work(job: Job) -> Outcome:
 
 def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
     if job.command == "check" and not job.to:
-        if kind not in BY_NAME:
+        if kind not in FILE_FORMATS:
             raise RigportError(Place(), "give --to, the format to check this scene against")
-        read_file(
-            BY_NAME[kind], Path(job.source).absolute(), job.settings(BY_NAME[kind].import_settings), report
-        )
+        file_format = FILE_FORMATS[kind]
+        file_format.read(Path(job.source).absolute(), job.settings(file_format.import_settings), report)
         report.wait()
         return None
     try:

@@ -38,6 +38,8 @@ class BatchWriter:
         try:
             with blamed_on(job.output):
                 export = outcome.take_staged(Path(job.output).absolute())
+                if job.flags.get("strict") and (outcome.findings or export.foreign_files()):
+                    return _refused_strictly(job, outcome, export)
                 self._refuse_clashes(job, export)
                 self._write(job, export, report)
         except RigportError as error:
@@ -62,3 +64,11 @@ class BatchWriter:
         for path, reading in zip(export.files, readers, strict=True):
             self._readers[identity_of(path)] = reading
             self._writers[identity_of(path)] = job.source
+
+
+def _refused_strictly(job: Job, outcome: Outcome, export: PendingExport) -> Outcome:
+    report = Report(outcome.findings)
+    for path in export.foreign_files():
+        report.warn(Place(str(path)), "it would be replaced, and is not Rigport's own work")
+    refusal = Finding(Severity.ERROR, Place(job.source), "nothing is written, as --strict allows no warning")
+    return Outcome([*report.findings, refusal], outcome.format, failed=True)

@@ -6,43 +6,27 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Menu, Object, PoseBone
 
-from ...editing.shaped_cards import add_shaped_cards
+from ...editing.changes import changing
+from ...editing.sprites import show_texture
 from ...formats.report import Place, RigportError, blamed_on
-from ...formats.rigsheet.document import TOP_LAYER
-from ...scene.blender.armatures import pose_bone
 from ...scene.blender.images import load_image
 from ...scene.blender.state import show_textures
-from ...scene.blender.stored import describe, has, recall
+from ...scene.blender.stored import has, recall
 from ...scene.flat.materials import suit_scene
-from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord, SlotRecord
-from ...scene.flat.sprites import add_sprite_cards, add_texture, front_order
+from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord
+from ...scene.flat.sprites import add_texture
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
 from ..messages import reporting
 from ..properties import UNSAVED, props
-from .base import BoneOperator, RigPanel, active_bone, changing, format_name, the_rig
+from ..table import formats_for
+from .base import BoneOperator, RigPanel, active_bone, the_rig
 
 
 def _the_bone(context: Context) -> PoseBone:
     bone = active_bone(context)
     assert bone
     return bone
-
-
-def _show_texture(rig: Object, name: str, texture: str) -> None:
-    """A bone's first texture is also its setup texture, and comes in front."""
-    is_first = not any((recall(pose_bone(rig, name).bone, SlotRecord) or SlotRecord(0)).textures)
-    setup = {
-        DRAW_ORDER: min(front_order(rig), TOP_LAYER) if format_name(rig) == "rigsheet" else front_order(rig)
-    }
-    with changing(rig):
-        if not add_shaped_cards(rig, name, texture):
-            add_sprite_cards(rig, {name: [texture]})
-    bone = pose_bone(rig, name)
-    bone[TEXTURE] = setup[TEXTURE] = (recall(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(texture)
-    for each, value in setup.items() if is_first else ():
-        bone[each] = value
-        describe(bone, each, default=value)
 
 
 class AddSprite(BoneOperator):
@@ -70,7 +54,7 @@ class AddSprite(BoneOperator):
         bone = _the_bone(context).name
         path = Path(bpy.path.abspath(self.filepath))
         with reporting(self), blamed_on(path):
-            _show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
+            show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
             suit_scene(len(rig.children), is_fresh=False)
             show_textures(is_unlit=True)
             return {"FINISHED"}
@@ -89,7 +73,7 @@ class SetTexture(BoneOperator):
         with reporting(self):
             if self.texture not in (recall(rig, SheetsRecord) or SheetsRecord()).variants():
                 raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
-            _show_texture(rig, _the_bone(context).name, self.texture)
+            show_texture(rig, _the_bone(context).name, self.texture)
             return {"FINISHED"}
         return {"CANCELLED"}
 
@@ -128,7 +112,7 @@ class StylesPanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return format_name(rig) == "skelform"
+        return all(each.has_styles for each in formats_for(rig))
 
     def draw(self, context: Context) -> None:
         assert self.layout
@@ -147,7 +131,7 @@ class BonePanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return format_name(rig) != "forge"
+        return any(each.is_flat for each in formats_for(rig))
 
     def draw(self, context: Context) -> None:
         rig = the_rig(context)

@@ -1,20 +1,14 @@
 """What the sidebar's panels and operators have in common."""
 
 import textwrap
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
-from ...scene import sync
 from ...scene.blender.armatures import armature_of, pose_bone
-from ...scene.blender.state import current_layer, select_only, unwatched
 from ...scene.blender.stored import is_local, recall
 from ...scene.flat.records import CardRecord, is_helper, slots_of
-from ...scene.rig.clips import clips_of
-from ...scene.rig.objects import RigRecord, rig_of
-from ...scene.rig.posing import pose_kept
+from ...scene.rig.objects import rig_of
 
 _PIXELS_PER_LETTER = 7
 LINKED_RIG = "The rig is linked: make a library override to animate it"
@@ -35,12 +29,6 @@ def the_rig(context: Context) -> Object:
     rig = active_rig(context)
     assert rig
     return rig
-
-
-def format_name(rig: Object) -> str:
-    """Empty for a rig that was not imported, to which anything may apply."""
-    record = recall(rig, RigRecord)
-    return record.format if record else ""
 
 
 def active_clip(context: Context) -> Action | None:
@@ -66,10 +54,30 @@ def wrapped_lines(context: Context, text: str) -> list[str]:
     return textwrap.wrap(text, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
 
 
-class RigPanel(Panel):
+class SidebarPanel(Panel):
+    """A panel in the Rigport tab."""
+
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Rigport"
+
+    def form(self, is_keyable: bool = False) -> Any:
+        """The layout, with labels on the left."""
+        assert self.layout
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = is_keyable
+        return self.layout
+
+    def notice(self, context: Context, text: str, icon: Any, layout: Any = None) -> None:
+        """Draw a text on as many lines as the sidebar's width asks for."""
+        column = (layout or self.form()).column(align=True)
+        column.scale_y = 0.8
+        for number, line in enumerate(wrapped_lines(context, text)):
+            column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+
+
+class RigPanel(SidebarPanel):
+    """A panel that is shown while a rig is active, and `applies` to it."""
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -79,21 +87,6 @@ class RigPanel(Panel):
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
         return True
-
-    def form(self, is_keyable: bool = False) -> Any:
-        """The layout, with labels on the left."""
-        assert self.layout
-        self.layout.use_property_split = True
-        self.layout.use_property_decorate = is_keyable
-        return self.layout
-
-    def notice(self, context: Context, text: str, icon: Any) -> None:
-        """Draw a text on as many lines as the sidebar's width asks for."""
-        assert self.layout
-        column = self.layout.column(align=True)
-        column.scale_y = 0.8
-        for number, line in enumerate(wrapped_lines(context, text)):
-            column.label(text=line, icon="BLANK1" if number else icon, translate=False)
 
 
 class RigOperator(Operator):
@@ -136,19 +129,3 @@ class BoneOperator(RigOperator):
         if not (is_local(rig) and is_local(armature_of(rig))):
             return "The rig is linked: change this in its own file"
         return "" if active_bone(context) else "Pick a bone in Pose Mode first"
-
-
-@contextmanager
-def changing(rig: Object) -> Iterator[None]:
-    """Work on a rig as the active object, and bring what is derived up to date before undo takes its copy."""
-    layer = current_layer()
-    selected, active = list(layer.objects.selected), layer.objects.active
-    with unwatched(), pose_kept(rig):
-        select_only([rig], rig)
-        try:
-            yield
-            sync.note_change(rig)
-            sync.refresh(rig, clips_of(rig))
-        finally:
-            select_only(selected, active)
-    rig.update_tag()  # So that the pose is solved again.

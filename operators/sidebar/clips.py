@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList, WindowManager
 
+from ...editing.changes import changing
 from ...editing.clip_chains import chain_clips
 from ...editing.retiming import retime
 from ...formats.options import split_list
@@ -14,6 +15,7 @@ from ...scene.rig import clips
 from ...scene.rig.clips import EXPORT, LOOP, TRANSITION, clips_of
 from ..messages import reporting
 from ..properties import props
+from ..table import has_clip_setting
 from .base import (
     LINKED_CLIP,
     LINKED_RIG,
@@ -22,8 +24,6 @@ from .base import (
     RigPanel,
     active_clip,
     active_rig,
-    changing,
-    format_name,
     is_locked,
     the_rig,
 )
@@ -305,8 +305,8 @@ class ClipsPanel(RigPanel):
         if action and action.library and not is_locked(rig):
             self.notice(context, LINKED_CLIP, "LINKED")
         if action:
-            self._draw_clip(layout, action, format_name(rig))
-        if format_name(rig) in ("", "rigsheet"):
+            self._draw_clip(layout, action, rig)
+        if has_clip_setting(rig, TRANSITION):
             layout.operator(ChainClips.bl_idname, icon="NLA")
 
     def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:
@@ -318,15 +318,15 @@ class ClipsPanel(RigPanel):
             row.operator(RetimeClips.bl_idname, text="Retime", icon="TIME")
             row.operator(RetimeClips.bl_idname, text="Keep Frames").keep_frames = True
 
-    def _draw_clip(self, layout: Any, action: Action, kind: str) -> None:
+    def _draw_clip(self, layout: Any, action: Action, rig: Object) -> None:
         column = layout.column(align=True)
         if action.use_frame_range:
             column.prop(action, "frame_end", text="Last Frame")
         else:
             column.prop(action, "use_frame_range", text="Set Length")
-        if kind != "skelform":
+        if has_clip_setting(rig, LOOP):
             layout.prop(action, "rigport_loop")
-        if kind in ("", "rigsheet"):
+        if has_clip_setting(rig, TRANSITION):
             layout.prop(action, "rigport_transition_seconds")
 
 

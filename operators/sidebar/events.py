@@ -6,9 +6,10 @@ from bpy.types import Context, Object
 
 from ...scene.blender.state import current_scene
 from ...scene.rig.clips import loops
-from ...scene.rig.events import read_events, write_events
+from ...scene.rig.events import EVENTS, read_events, write_events
 from ..properties import props
-from .base import ClipOperator, RigPanel, active_clip, format_name
+from ..table import has_clip_setting
+from .base import ClipOperator, RigPanel, active_clip
 from .clips import ClipsPanel
 
 
@@ -50,7 +51,7 @@ class EventsPanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return active_clip(context) is not None and format_name(rig) in ("", "forge")
+        return active_clip(context) is not None and has_clip_setting(rig, EVENTS)
 
     def draw(self, context: Context) -> None:
         action, layout = active_clip(context), self.form()

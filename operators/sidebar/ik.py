@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Event, Object
 
+from ...editing.changes import changing
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import has, recall, store
@@ -19,7 +20,7 @@ from ...scene.skelform.records import (
 )
 from ..properties import props
 from .appearance import BonePanel
-from .base import BoneOperator, RigPanel, active_bone, changing, the_rig
+from .base import BoneOperator, RigPanel, active_bone, the_rig
 
 _PHYSICS_LABELS = ("Position Lag", "Ratio", "Scale Lag", "Ratio", "Rotation Lag", "Sway", "Bounce")
 

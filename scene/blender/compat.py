@@ -113,12 +113,13 @@ def render_to_video(settings: Any) -> None:
 
 def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:
     """One action may animate several objects: take the armature's slot, else one that moves bones."""
+    owner = animation.id_data if animation else None
     strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
     bags = [
         bag
         for strip in strips
         for bag in strip.channelbags
-        if bag.slot.target_id_type in ("OBJECT", "UNSPECIFIED")
+        if bag.slot.target_id_type in (owner.id_type if owner else "OBJECT", "UNSPECIFIED")
     ]
     if len(bags) < 2:
         return next(iter(bags), None)
@@ -129,3 +130,8 @@ def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:
         return bag.slot.identifier == last_used, moves_bones
 
     return max(bags, key=suitability)
+
+
+def select_bone(bone: Any, is_selected: bool) -> None:
+    """Select a pose bone, or deselect it. Before 5.0, the armature's own bone held that."""
+    (bone if hasattr(bone, "select") else bone.bone).select = is_selected

@@ -63,6 +63,10 @@ class Target(NamedTuple):
         return _target_at(curve.data_path, curve.array_index)
 
 
+Curves = dict[Target, list[FCurve]]
+"""Each channel's curves, from all clips."""
+
+
 @lru_cache(maxsize=2**16)
 def _target_at(path: str, component: int) -> Target | None:
     found = _BONE_PATH.fullmatch(path)
@@ -131,14 +135,6 @@ def is_derived(curve: FCurve, index: int) -> bool:
     return curve.keyframe_points[index].type == "GENERATED"
 
 
-def is_filler(curve: FCurve, setup: float) -> bool:
-    """Whether a curve is still only our key of the setup value."""
-    points = curve.keyframe_points
-    return (
-        len(points) == 1 and is_derived(curve, 0) and abs(points[0].co[1] - setup) < 1e-6 * (1 + abs(setup))
-    )
-
-
 def is_solved(curve: FCurve) -> bool:
     return curve.group is not None and curve.group.name == SOLVED_GROUP
 
@@ -181,22 +177,6 @@ def stretch_keys(curve: FCurve, factor: float) -> None:
         set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (factor, 1))
 
 
-def value_range(curve: FCurve) -> tuple[float, float]:
-    """Bounds that a curve stays within, without playing it."""
-    keys = read_keys(curve)
-    if curve.modifiers or curve.extrapolation != "CONSTANT" or keys.interpolations.max() > BEZIER:
-        values = evaluate(curve, np.linspace(keys.frames[0], keys.frames[-1] + 1, 100))
-        values = np.append(values, keys.values)
-    else:
-        bends = keys.interpolations[:-1] == BEZIER
-        handles = (
-            key_pairs(curve, "handle_right")[:-1][bends, 1],
-            key_pairs(curve, "handle_left")[1:][bends, 1],
-        )
-        values = np.concatenate([keys.values, *handles])
-    return float(values.min()), float(values.max())
-
-
 def playing_curves(action: Action, rig: Object) -> list[FCurve]:
     curves = compat.curves_of(action, rig.animation_data)
     return [curve for curve in curves if not (curve.is_empty or compat.is_muted(curve))]
@@ -206,7 +186,7 @@ def bone_curves(action: Action, rig: Object) -> dict[Target, FCurve]:
     return {target: curve for curve in playing_curves(action, rig) if (target := Target.of(curve))}
 
 
-def curves_by_target(rig: Object, actions: list[Action]) -> dict[Target, list[FCurve]]:
+def curves_by_target(rig: Object, actions: list[Action]) -> Curves:
     """The curves, of all these actions, that play on bones which the rig has."""
     found: dict[Target, list[FCurve]] = {}
     bones = set(armature_of(rig).bones.keys())

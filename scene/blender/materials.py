@@ -61,3 +61,8 @@ def plain_colour(material: Material | None) -> png.Pixels:
             colour = socket.default_value[:]
     texel = np.append(to_srgb(np.array(colour[:3])), 1) * 255
     return np.tile(texel.round().astype(np.uint8), (16, 16, 1))
+
+
+def uses_object_colour(material: Material) -> bool:
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    return any(node.type == "OBJECT_INFO" for node in nodes)

@@ -57,8 +57,3 @@ def has_moving_shape(part: Object) -> bool:
     keys = mesh_of(part).shape_keys
     animation = keys.animation_data if keys else None
     return bool(animation and (animation.action or animation.drivers or animation.nla_tracks))
-
-
-def transformed(matrix: Floats, points: Floats) -> Floats:
-    """Points through a 4 by 4 matrix, or through each of a stack of them."""
-    return np.asarray(points @ np.swapaxes(matrix[..., :3, :3], -1, -2) + matrix[..., None, :3, 3])

@@ -5,13 +5,16 @@ long keys or mixed lists, and files' unknown fields have all of these.
 """
 
 import base64
+import hashlib
 import json
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, is_dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, is_dataclass
 from functools import cache
 from types import UnionType
 from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_hints
+
+from bpy.types import ID
 
 from ...formats.pictures import Region
 from ...formats.report import Place, RigportError
@@ -19,6 +22,8 @@ from ...formats.report import Place, RigportError
 SCHEMA = 2
 """Goes up when what is stored changes its form or meaning. A new field with a default needs no new number."""
 
+OWN_PREFIX = "rigport_"
+"""Starts the name of each custom property that is not for the artist."""
 NAME_BYTES = 63
 _DAMAGED = "is damaged; undo the change to it, or delete it"
 _NUMBER = re.compile(r"\.[0-9]{3,}$")
@@ -30,6 +35,51 @@ class Record:
 
 
 Kept = TypeVar("Kept", bound=Record)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The name and custom properties of something in Blender, as plain data. Records can be read from it."""
+
+    name: str
+    properties: Mapping[str, Any] = field(repr=False)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.properties
+
+    def __getitem__(self, name: str) -> Any:
+        return self.properties[name]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.properties.get(name, default)
+
+
+def plain_properties(owner: Any, convert: Callable[[ID], object] = lambda block: None) -> dict[str, Any]:
+    """Custom properties as numbers, text, lists and dicts. `convert` gives what stands for a data-block."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, str | int | float | bytes):
+            return value
+        if isinstance(value, ID):
+            return convert(value)
+        if hasattr(value, "items"):
+            return {name: plain(each) for name, each in value.items()}
+        return value.to_list() if hasattr(value, "to_list") else None
+
+    return {name: plain(value) for name, value in owner.items()}
+
+
+def digest_of(state: object) -> str:
+    return hashlib.sha1(repr(state).encode(), usedforsecurity=False).hexdigest()
+
+
+def update_digest(owner: Any, name: str, state: object) -> bool:
+    """Keep a digest of `state` in a custom property, where it follows undo. True if it was another before."""
+    digest = digest_of(state)
+    if owner.get(name) == digest:
+        return False
+    owner[name] = digest
+    return True
 
 
 def has(owner: Any, name: str) -> bool:

@@ -11,8 +11,8 @@ from ..blender.armatures import armature_of, pose_bone, pose_bones
 from ..blender.curves import Target, key_pairs
 from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
 from ..blender.stored import has, is_local, recall
-from ..rig.analysis import TO_PARENT
 from ..rig.clips import animation_of
+from ..rig.constraints import TO_PARENT
 from ..rig.setup import setup_value
 from .records import (
     DRAW_ORDER,

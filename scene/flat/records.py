@@ -4,6 +4,7 @@ The artist's bones are *slots*. A slot has a *card*, a mesh, for each texture th
 style. Hidden *draw bones* carry a card, and scale it to nothing while it is not shown.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from bpy.types import Bone, Material, Object
@@ -12,7 +13,8 @@ from ...formats.node import Json
 from ...formats.pictures import Region
 from ...formats.planar import UNSCALED
 from ..blender.armatures import armature_of
-from ..blender.stored import Record, has, recall
+from ..blender.stored import Record, Snapshot, has, recall
+from ..rig.nodes import Node
 
 TEXTURE = "texture"
 HIDDEN = "hidden"
@@ -117,17 +119,21 @@ def is_foreign_copy(rig: Object) -> bool:
     )
 
 
-def is_active(rig: Object, style: StyleNote) -> bool:
+def is_active(rig: Object | Snapshot, style: StyleNote) -> bool:
     return style.switch is None or bool(rig.get(style.switch, True))
 
 
-def is_helper(bone: Bone) -> bool:
+def is_helper(bone: Bone | Node) -> bool:
     return has(bone, DrawRecord.KEY)
 
 
 def slots_of(rig: Object) -> dict[int, tuple[str, SlotRecord]]:
-    """Each slot's bone by its id. A duplicated bone has a copy of the record, but is no slot."""
-    bones = armature_of(rig).bones
+    """Each slot's bone name and record, by its id."""
+    return slots_among(list(armature_of(rig).bones))
+
+
+def slots_among(bones: Collection[Bone | Node]) -> dict[int, tuple[str, SlotRecord]]:
+    """As `slots_of`. A duplicated bone has a copy of the record, but is no slot."""
     carriers = {bone.parent.name for bone in bones if bone.parent and is_helper(bone)}
     slots: dict[int, tuple[str, SlotRecord]] = {}
     for bone in sorted(bones, key=lambda bone: (bone.name not in carriers, len(bone.name), bone.name)):

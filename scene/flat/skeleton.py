@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import Object
 
+from ...formats.ancestry import Ancestry
 from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
-from ...formats.skelform.solve import Hierarchy
-from ..blender.armatures import pose_bones
-from ..blender.curves import Target, driven_bones
-from ..rig.analysis import TO_PARENT, Curves, Judge, unconstrained
-from .records import SlotRecord, is_helper, slots_of
+from ..blender.curves import Curves, Target
+from ..blender.stored import recall
+from ..rig.analysis import ChannelAnalysis
+from ..rig.constraints import TO_PARENT
+from ..rig.nodes import Node
+from .records import DrawRecord, SlotRecord, is_helper, slots_among
 
 GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 """To x right, y up, and z towards the viewer."""
@@ -26,54 +28,74 @@ def to_pixels(unit: float) -> Floats:
 
 
 @dataclass(frozen=True)
-class Dial:
-    """One of a bone's values in the game is `zero + factor * channel`."""
+class ChannelMapping:
+    """How a channel gives one of a bone's values in the game, which is `zero + factor * channel`."""
 
     target: Target | None
     zero: float
     factor: float = 1.0
 
 
-Dials = tuple[Dial, ...]
+Mappings = tuple[ChannelMapping, ...]
 """For x, y, angle, and the scale along x and y."""
 
 
 class Skeleton:
     """The artist's bones, parents first. It holds nothing of Blender's, so it outlives an undo.
 
-    A bone is *plain* if its own curves are the game's values. Any other has to be sampled.
+    Where a bone's own curves give the game's values, it has `mappings`. Any other `needs_sampling`.
     """
 
-    def __init__(self, rig: Object, to_game: Floats, curves: Curves, is_solved: bool) -> None:
+    def __init__(
+        self,
+        channels: ChannelAnalysis,
+        to_game: Floats,
+        is_solved: bool,
+        always_sampled: Collection[str] = (),
+    ) -> None:
         """`is_solved` says that our solver makes up for what Blender inherits otherwise than the game."""
-        self.slots = dict(slots_of(rig).values())
-        bones = _parents_first([bone for bone in pose_bones(rig) if not is_helper(bone.bone)], self.slots)
-        self.names = [bone.name for bone in bones]
+        self.nodes, self.to_game = channels.nodes, to_game
+        self.helpers = {
+            name: record for name, node in self.nodes.items() if (record := recall(node, DrawRecord))
+        }
+        self.slots = dict(slots_among(self.nodes.values()).values())
+        self.bones = _parents_first([node for node in self.nodes.values() if not is_helper(node)], self.slots)
+        self.names = [bone.name for bone in self.bones]
         self.index = {name: number for number, name in enumerate(self.names)}
         self.by_slot = {record.id: self.index[name] for name, record in self.slots.items()}
-        self.hierarchy = Hierarchy(np.array([self.carrier_of(bone.parent) for bone in bones], int))
-        self.to_game = to_game
-        self.matrices = to_game @ np.array([bone.bone.matrix_local for bone in bones]).reshape(-1, 4, 4)
+        self.parents = [self.carrier_of(bone.parent) for bone in self.bones]
+        self.ancestry = Ancestry(np.array(self.parents, int))
+        self.matrices = to_game @ np.array([bone.rest for bone in self.bones]).reshape(-1, 4, 4)
         self.rest = rest_frames(self.matrices)
-        self.lengths = np.array([bone.bone.length for bone in bones]) * np.hypot(*self.matrices[:, :2, 1].T)
-        self.dials: list[Dials | None] = []
+        self.lengths = np.array([bone.length for bone in self.bones]) * np.hypot(*self.matrices[:, :2, 1].T)
         self.is_unscaled: list[bool] = []
-        judge, free = Judge(rig, curves), unconstrained(rig) - driven_bones(rig)
-        for bone, parent in zip(bones, self.hierarchy.parents.tolist(), strict=True):
-            has_own_angle = any(each.name.startswith(TO_PARENT) for each in bone.constraints)
-            is_free = bone.name in free and not has_own_angle
+        self.mappings: dict[int, Mappings] = {}
+        for number, (bone, parent) in enumerate(zip(self.bones, self.parents, strict=True)):
+            is_free = bone.is_free and not any(name.startswith(TO_PARENT) for name in bone.own_constraints)
             is_unscaled_above = parent < 0 or self.is_unscaled[parent]
-            self.dials.append(self._dials(bone, judge, is_solved) if is_free else None)
-            self.is_unscaled.append(is_free and is_unscaled_above and judge.stays(bone, "scale", 1))
+            self.is_unscaled.append(is_free and is_unscaled_above and channels.stays(bone, "scale", 1))
+            may_map = is_free and bone.name not in always_sampled
+            if may_map and (mappings := self._mappings(number, channels, is_solved)):
+                self.mappings[number] = mappings
+        self.needs_sampling = frozenset(range(len(self.bones))) - self.mappings.keys()
 
-    def carrier_of(self, bone: PoseBone | None) -> int:
-        """The bone itself or, for a helper, its nearest ancestor that is none. -1 if there is none."""
-        while bone and bone.name not in self.index:
-            bone = bone.parent
-        return self.index[bone.name] if bone else -1
+    @classmethod
+    def of(cls, rig: Object, unit: float, curves: Curves, is_solved: bool) -> "Skeleton":
+        """The skeleton of an armature object in its own space, with `unit` Blender units to a pixel."""
+        return cls(ChannelAnalysis.of(rig, curves), to_pixels(unit), is_solved)
+
+    def carrier_of(self, node: Node | None) -> int:
+        """The number of the node itself or, for a helper, of its nearest ancestor that is none. Else -1."""
+        while node and node.name not in self.index:
+            node = node.parent
+        return self.index[node.name] if node else -1
+
+    def rest_frame_of(self, node: Node) -> Pose:
+        """The frame at rest of any node, also of a helper."""
+        return rest_frames((self.to_game @ node.rest)[None])[0]
 
     def rest_local(self, number: int) -> Pose:
-        parent = self.hierarchy.parents[number]
+        parent = self.parents[number]
         local = self.rest[parent].relative(self.rest[number]) if parent >= 0 else self.rest[number]
         return Pose(complex(local.pos), float(wrapped(local.rot)))
 
@@ -84,41 +106,38 @@ class Skeleton:
         is_square_on = is_flat and np.abs(axes[:2, 2]).max() < _SLACK
         return int(np.sign(np.linalg.det(axes[:2, :2]))) if is_square_on else 0
 
-    def _dials(self, bone: PoseBone, judge: Judge, is_solved: bool) -> Dials | None:
-        number, name = self.index[bone.name], bone.name
-        parent = self.hierarchy.parents[number]
+    def _mappings(self, number: int, channels: ChannelAnalysis, is_solved: bool) -> Mappings | None:
+        bone, parent = self.bones[number], self.parents[number]
         facing = self.facing(number)
         rest = self.rest_local(number)
         inherits_alike = (
-            parent < 0 or self.is_unscaled[parent] or (is_solved and bone.bone.inherit_scale == "ALIGNED")
+            parent < 0 or self.is_unscaled[parent] or (is_solved and bone.inherit_scale == "ALIGNED")
         )
-        if not (facing and inherits_alike and bone.bone.use_inherit_rotation and judge.turns_about_z(bone)):
+        if not (facing and inherits_alike and bone.inherits_rotation and channels.turns_about_z(bone)):
             return None
         if bone.parent and bone.parent.name not in self.index:
             return None
-        place = self._place_dials(bone, judge, rest.pos)
-        turn = Dial(
-            Target(name, "rotation_euler", 2) if len(bone.rotation_mode) == 3 else None, rest.rot, facing
-        )
-        return place and (*place, turn, Dial(Target(name, "scale", 1), 0), Dial(Target(name, "scale", 0), 0))
+        place = self._place_mappings(number, channels, rest.pos)
+        angle = Target(bone.name, "rotation_euler", 2) if bone.has_euler_rotation else None
+        scales = (ChannelMapping(Target(bone.name, "scale", axis), 0) for axis in (1, 0))
+        return place and (*place, ChannelMapping(angle, rest.rot, facing), *scales)
 
-    def _place_dials(self, bone: PoseBone, judge: Judge, rest: complex) -> Dials | None:
-        number = self.index[bone.name]
-        parent = self.hierarchy.parents[number]
+    def _place_mappings(self, number: int, channels: ChannelAnalysis, rest: complex) -> Mappings | None:
+        bone, parent = self.bones[number], self.parents[number]
         basis = self.matrices[parent] if parent >= 0 else self.to_game
-        if bone.bone.use_local_location:
+        if bone.has_local_location:
             basis = self.matrices[number]
         steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
-        dials = [Dial(None, rest.real), Dial(None, rest.imag)]
-        for component, step in enumerate(steps.tolist()) if not bone.bone.use_connect else ():
+        mappings = [ChannelMapping(None, rest.real), ChannelMapping(None, rest.imag)]
+        for component, step in enumerate(steps.tolist()) if not bone.is_connected else ():
             target = Target(bone.name, "location", component)
             parts = (step.real, step.imag)
             axis = int(abs(step.imag) > abs(step.real))
             if abs(parts[1 - axis]) + abs(basis[2, component]) < _SLACK * abs(step):
-                dials[axis] = Dial(target, dials[axis].zero, parts[axis])
-            elif not judge.is_always(target, 0):
+                mappings[axis] = ChannelMapping(target, mappings[axis].zero, parts[axis])
+            elif not channels.is_always(target, 0):
                 return None
-        return tuple(dials)
+        return tuple(mappings)
 
     def local_pose(
         self,
@@ -129,14 +148,14 @@ class Skeleton:
     ) -> Pose:
         """Each bone's own values.
 
-        `moves` are the bones' deformations in the game's space, if any is not plain.
+        `moves` are the bones' deformations in the game's space, if any needs sampling.
         The `unscaled` bones count as not scaled, however they are.
         """
         numbers = np.zeros((5, moments, len(self.names)))
-        for number, dials in enumerate(self.dials):
-            for row, dial in enumerate(dials or ()):
+        for number, mappings in self.mappings.items():
+            for row, each in enumerate(mappings):
                 numbers[row, :, number] = (
-                    dial.zero + dial.factor * values(dial.target) if dial.target else dial.zero
+                    each.zero + each.factor * values(each.target) if each.target else each.zero
                 )
         local = Pose(numbers[0] + 1j * numbers[1], numbers[2], numbers[3] + 1j * numbers[4])
         if moves is not None:
@@ -145,12 +164,12 @@ class Skeleton:
 
     def _fill_sampled(self, local: Pose, moves: Floats, unscaled: Collection[int]) -> None:
         world = Pose.at_rest(*local.rot.shape)
-        for number, parent in enumerate(self.hierarchy.parents.tolist()):
+        for number, parent in enumerate(self.parents):
             above = world[:, parent] if parent >= 0 else Pose.at_rest(len(moves), 1)[:, 0]
             frame = moved_frame(moves[:, number], self.rest[number])
             if number in unscaled:
                 frame.scale = np.full(len(moves), UNSCALED)
-            if self.dials[number]:
+            if number in self.mappings:
                 # Its matrix cannot tell a half turn from two mirrorings, but its curves can.
                 known = above.then(local[:, number]).scale
                 is_opposite = (known * frame.scale.conjugate()).real < 0
@@ -179,17 +198,17 @@ def moved_frame(moves: Floats, rest: Pose) -> Pose:
     return frame_of(origin, x_end - origin, y_end - origin, float(rest.rot))
 
 
-def _parents_first(bones: list[PoseBone], slots: dict[str, SlotRecord]) -> list[PoseBone]:
+def _parents_first(bones: list[Node], slots: dict[str, SlotRecord]) -> list[Node]:
     """In the file's order while that still holds. Else depth first, as SkelForm's editor expects."""
     ids = {name: slot.id for name, slot in slots.items()}
     ordered = sorted(bones, key=lambda bone: ids.get(bone.name, np.inf))
     ranks = {bone.name: rank for rank, bone in enumerate(ordered)}
 
-    def is_as_imported(bone: PoseBone) -> bool:
+    def is_as_imported(bone: Node) -> bool:
         parent = ids.get(bone.parent.name) if bone.parent else -1
         return bone.name in slots and slots[bone.name].parent == parent
 
-    def path_from_root(bone: PoseBone) -> list[int]:
-        return [ranks[each.name] for each in (bone, *bone.parent_recursive)[::-1] if each.name in ranks]
+    def path_from_root(bone: Node) -> list[int]:
+        return [ranks[each.name] for each in list(bone.with_ancestors())[::-1] if each.name in ranks]
 
     return ordered if all(map(is_as_imported, ordered)) else sorted(ordered, key=path_from_root)

@@ -8,7 +8,7 @@ from ...formats.pictures import Region
 from ...formats.planar import Pose
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.stored import UniqueNames, recall, store
-from ..rig.objects import RigRecord
+from ..rig.conventions import Conventions
 from .cards import add_sheet, build_cards, make_slot, offer_textures, sprite_plan
 from .records import (
     DRAW_ORDER,
@@ -59,19 +59,21 @@ def front_order(rig: Object) -> int:
     return int(max((bone.get(DRAW_ORDER, -1) for bone in pose_bones(rig)), default=-1)) + 1
 
 
-def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
+def add_sprite_cards(rig: Object, wanted: dict[str, list[str]], conventions: Conventions) -> None:
     """Let each of these bones show each of its textures. The rig must be the active object."""
     sheets = recall(rig, SheetsRecord) or SheetsRecord()
-    record = recall(rig, RigRecord)
     slots, variants = dict(slots_of(rig).values()), sheets.variants()
     existing = {(card.slot, card.texture) for card in cards_of(rig).values()}
+    settings = {"inherit_scale": "NONE"} if conventions.scale_only_lengthens else {}
     plans = []
     for name, textures in wanted.items():
         posed = pose_bone(rig, name)
         ensure_slot(rig, name, slots)
         offer_textures(posed, slots[name], textures)
         rest = rest_frames((to_pixels(sheets.unit) @ np.array(posed.bone.matrix_local))[None])[0]
-        frame, settings = _sprite_frame(rest, record.format if record else "")
+        frame = Pose(
+            rest.pos, 0.0 if conventions.sprite_angle is None else rest.rot + conventions.sprite_angle
+        )
         for texture in dict.fromkeys(each for each in textures if (slots[name].id, each) not in existing):
             for style, note in variants.get(texture, {}).items():
                 plans.append(
@@ -79,10 +81,3 @@ def add_sprite_cards(rig: Object, wanted: dict[str, list[str]]) -> None:
                 )
     if plans:
         build_cards(rig, sheets, plans)
-
-
-def _sprite_frame(rest: Pose, format_name: str) -> tuple[Pose, dict[str, object]]:
-    """Which way is up for a sprite, and how it follows its bone: as in the rig's game, if it has one."""
-    if format_name == "rigsheet":
-        return Pose(rest.pos, rest.rot + np.pi / 2), {"inherit_scale": "NONE"}
-    return Pose(rest.pos, rest.rot if format_name == "skelform" else 0.0), {}

@@ -9,7 +9,7 @@ from ...formats.node import Json
 from ...formats.numbers import Floats
 from ..blender.curves import Target
 from ..blender.stored import Record
-from ..rig.analysis import OWN_MODIFIER
+from ..rig.constraints import OWN_MODIFIER
 
 FORMAT = "forge"
 

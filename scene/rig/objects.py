@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import bpy
-from bpy.types import ArmatureModifier, ChildOfConstraint, Collection, Object
+from bpy.types import ArmatureModifier, ChildOfConstraint, Object
 from mathutils import Matrix
 
-from ...formats.report import Place, RigportError
 from ..blender.armatures import armature_of
-from ..blender.state import current_layer, current_scene, select_only
+from ..blender.state import current_scene, select_only
 from ..blender.stored import Record, recall, shortened, store
 
 
@@ -87,14 +86,18 @@ def meshes_of(rig: Object) -> list[Object]:
 def parts_of(rig: Object) -> list[Object]:
     """The scene's objects that hang from a rig, are tied to it or are deformed by it."""
 
-    def belongs(part: Object) -> bool:
-        return (
-            part == rig
-            or is_skinned_to(part, rig)
-            or any(getattr(each, "target", None) == rig for each in part.constraints)
-        )
+    return [part for part in current_scene().objects if rig in rigs_holding(part)]
 
-    return [part for part in current_scene().objects if any(map(belongs, lineage(part)))]
+
+def rigs_holding(part: Object) -> set[Object]:
+    """The armatures that an object is, hangs from, is tied to or is deformed by, also through its parents."""
+    found = []
+    for each in lineage(part):
+        skins = (
+            skin.object for skin in each.modifiers if isinstance(skin, ArmatureModifier) and skin.show_render
+        )
+        found += [each, *skins, *(getattr(constraint, "target", None) for constraint in each.constraints)]
+    return {each for each in found if each and each.type == "ARMATURE"}
 
 
 def adoption(part: Object) -> ChildOfConstraint | None:
@@ -143,19 +146,3 @@ def rig_of(part: Object | None) -> Object | None:
         return part
     skins = (modifier.object for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
     return next(filter(None, skins), None) or rig_of(part.parent)
-
-
-def rig_to_export(collection: Collection | None = None) -> Object:
-    """The active armature, the one that the active mesh belongs to, or the only one."""
-    among = collection.all_objects if collection else current_scene().objects
-    rigs = [found for found in among if found.type == "ARMATURE"]
-    if (active := rig_of(current_layer().objects.active)) and active in rigs:
-        return active
-    if len(rigs) == 1:
-        return rigs[0]
-    if not rigs:
-        raise RigportError(
-            Place(), f"there is no armature in the {'collection' if collection else 'scene'} to export"
-        )
-    names = ", ".join(rig.name for rig in rigs)
-    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")

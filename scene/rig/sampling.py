@@ -1,29 +1,40 @@
 """Playing a rig's clips to see what Blender evaluates, without changing the scene."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object, Scene
+from bpy.types import Action, Depsgraph, FCurve, Object, Scene
 
-from ...formats.numbers import Floats
+from ...formats.numbers import Flags, Floats
+from ...formats.spatial import transformed
 from ..blender import compat
 from ..blender.armatures import pose_bones
-from ..blender.curves import CONSTANT, Target, curves_by_target, is_solved, playing_curves, read_keys
+from ..blender.curves import Target, curves_by_target, playing_curves
 from ..blender.progress import counted
 from ..blender.state import current_scene, set_for_now, unwatched
 from .clips import animation_of, clips_of
 from .objects import lineage, rest_matrix
 from .posing import pose_kept
-from .setup import REST_PLACE, posed_value, set_value, setup_value
+from .setup import REST_PLACE, set_value, setup_value
+
+
+@dataclass(frozen=True)
+class DrawnMesh:
+    """What Blender renders of one mesh on each of some frames."""
+
+    points: Floats
+    """Its vertices in the rig's space. NaN on a frame where it has another number of them."""
+    is_visible: Flags
 
 
 class Player:
-    """Shows a rig in one clip after another, with nothing left over from the one before.
+    """Plays a rig in one clip after another, with nothing left over from the one before.
 
     A channel that a clip does not key is at rest if any other clip keys it, and else stays as posed.
     """
@@ -43,62 +54,51 @@ class Player:
         return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_PLACE}
 
     @cached_property
-    def movers(self) -> set[Object]:
-        """Those of the armature object and its parents that may move by themselves."""
+    def moves_as_a_whole(self) -> bool:
+        """Whether the armature object may move, besides its bones."""
         rig = self.rig
         drivers = rig.animation_data.drivers if rig.animation_data else ()
         is_driven = any(driver.data_path in REST_PLACE for driver in drivers)
-        parents = {above for above in lineage(rig.parent) if above.animation_data or above.constraints}
-        return parents | {rig} if self._keyed_on_object or rig.constraints or is_driven else parents
-
-    @property
-    def moves_as_a_whole(self) -> bool:
-        """Whether the armature object may move, besides its bones."""
-        return bool(self.movers)
-
-    def unkeyed_value(self, target: Target) -> float:
-        setup = setup_value(self.rig, target) if target in self.keyed else None
-        return posed_value(self.rig, target) if setup is None else setup
-
-    def key_frames(self, action: Action | None) -> tuple[Floats, Floats]:
-        """Every frame with a key, and those among them at which a value jumps."""
-        frames: list[Floats] = [np.empty(0)]
-        jumps = frames.copy()
-        curves = playing_curves(action, self.rig) + outside_curves(self.rig) if action else ()
-        for keys in (read_keys(curve) for curve in curves if not is_solved(curve)):
-            frames.append(keys.frames)
-            jumps.append(
-                keys.frames[1:][(keys.interpolations[:-1] == CONSTANT) & (np.diff(keys.values) != 0)]
-            )
-        return np.unique(np.concatenate(frames)), np.unique(np.concatenate(jumps))
+        has_moving_parent = any(above.animation_data or above.constraints for above in lineage(rig.parent))
+        return bool(self._keyed_on_object or rig.constraints or is_driven or has_moving_parent)
 
     def deformations(self, action: Action | None, frames: Floats) -> Floats:
         """For each frame, the matrix that moves each bone's vertices and, last, those of no bone.
 
         They are in the space that the armature object now has.
         """
+        return self.play(action, frames, {})[0]
+
+    def play(
+        self, action: Action | None, frames: Floats, meshes: dict[Object, int]
+    ) -> tuple[Floats, list[DrawnMesh]]:
+        """The `deformations`, and what is drawn of some meshes, each given with its number of vertices."""
         count = len(self.bones)
         posed = np.tile(np.eye(4, dtype=np.float32).ravel(), (len(frames), count + 1))
         placed = np.empty((len(frames), 1, 4, 4))
         to_rig = np.linalg.pinv(np.array(rest_matrix(self.rig)))
-        for row, shown in enumerate(self.poses(action, frames)):
+        recorders = [_MeshRecorder(part, len(frames), vertices) for part, vertices in meshes.items()]
+        for row, graph in enumerate(self._evaluated(action, frames, list(meshes))):
+            shown: Any = self.rig.evaluated_get(graph)
             shown.pose.bones.foreach_get("matrix", posed[row, : count * 16])
             placed[row] = to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
+            for recorder in recorders:
+                recorder.record(row, graph)
         rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
-        return np.asarray(placed @ posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3) @ np.linalg.inv(rest))
+        deformations = placed @ posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3) @ np.linalg.inv(rest)
+        return deformations, [recorder.result(to_rig) for recorder in recorders]
 
-    def poses(self, action: Action | None, frames: Floats) -> Iterator[Any]:
-        """The evaluated armature object at each frame."""
-        with self._staged(action) as stage:
+    def _evaluated(self, action: Action | None, frames: Floats, meshes: list[Object]) -> Iterator[Depsgraph]:
+        with self._in_own_scene(action, meshes) as scene:
             for frame in counted(frames.tolist()):
-                stage.frame_set(math.floor(frame), subframe=frame % 1)
-                graph = stage.view_layers[0].depsgraph
+                scene.frame_set(math.floor(frame), subframe=frame % 1)
+                graph = scene.view_layers[0].depsgraph
                 assert graph
-                yield self.rig.evaluated_get(graph)
+                yield graph
 
     @contextmanager
-    def _staged(self, action: Action | None) -> Iterator[Scene]:
-        """A scene of its own, as Blender writes none of that one's results back."""
+    def _in_own_scene(self, action: Action | None, meshes: list[Object]) -> Iterator[Scene]:
+        """A temporary scene that plays the action. Blender writes none of that one's results back."""
         rig = self.rig
         with ExitStack() as undo:
             undo.enter_context(unwatched())
@@ -113,9 +113,11 @@ class Player:
             undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
             compat.assign_action(animation, action)
             self._clear_keyed_channels()
-            stage = _new_stage(rig)
-            undo.callback(bpy.data.scenes.remove, stage)
-            yield stage
+            for part in meshes:
+                _show_as_rendered(undo, part)
+            scene = _new_scene(rig, meshes)
+            undo.callback(bpy.data.scenes.remove, scene)
+            yield scene
 
     def _clear_keyed_channels(self) -> None:
         for target in self.keyed:
@@ -125,31 +127,62 @@ class Player:
             getattr(self.rig, attribute)[component] = REST_PLACE[attribute][component]
 
 
-def _new_stage(rig: Object) -> Scene:
-    """The rig alone is quickest, but a driver may ask for the scene that it plays in."""
-    drivers = (curve.driver for curve in animation_of(rig).drivers if curve.driver)
+class _MeshRecorder:
+    """Gathers a `DrawnMesh`, frame by frame."""
+
+    def __init__(self, part: Object, frame_count: int, vertex_count: int) -> None:
+        self._part = part
+        self._points = np.full((frame_count, vertex_count, 3), np.nan, np.float32)
+        self._matrices = np.empty((frame_count, 4, 4))
+        self._is_visible = np.empty(frame_count, bool)
+
+    def record(self, row: int, graph: Depsgraph) -> None:
+        shown: Any = self._part.evaluated_get(graph)
+        self._matrices[row], self._is_visible[row] = shown.matrix_world, not shown.hide_render
+        positions = shown.data.attributes.get("position")
+        if positions and len(positions.data) == self._points.shape[1]:
+            positions.data.foreach_get("vector", self._points[row].ravel())
+
+    def result(self, to_rig: Floats) -> DrawnMesh:
+        return DrawnMesh(transformed(to_rig @ self._matrices, self._points), self._is_visible)
+
+
+def _show_as_rendered(undo: ExitStack, part: Object) -> None:
+    """Only the viewport can be evaluated without rendering, so give it the render's switches."""
+    animation = part.animation_data
+    keyed = compat.curves_of(animation.action, animation) if animation and animation.action else []
+    for curve in (*keyed, *(animation.drivers if animation else ())):
+        if curve.data_path == "hide_viewport":
+            set_for_now(undo, curve, "mute", True)
+    set_for_now(undo, part, "hide_viewport", False)
+    for modifier in part.modifiers:
+        set_for_now(undo, modifier, "show_viewport", modifier.show_render)
+
+
+def _new_scene(rig: Object, meshes: list[Object]) -> Scene:
+    """An empty scene is quickest, but a driver may ask for the scene that it plays in."""
+    animations = (each.animation_data for each in (rig, *meshes) if each.animation_data)
+    drivers = (curve.driver for animation in animations for curve in animation.drivers if curve.driver)
     reads_scene = any(each.type == "CONTEXT_PROP" for driver in drivers for each in driver.variables)
-    scene = current_scene()
-    stage = scene.copy() if reads_scene else bpy.data.scenes.new("Rigport sampling")
-    stage.render.fps, stage.render.fps_base = scene.render.fps, scene.render.fps_base
-    stage.render.frame_map_new = stage.render.frame_map_old
-    if rig not in stage.collection.objects.values():
-        stage.collection.objects.link(rig)
-    return stage
+    shown = current_scene()
+    scene = shown.copy() if reads_scene else bpy.data.scenes.new("Rigport sampling")
+    for setting in ("fps", "fps_base", "use_simplify", "simplify_subdivision"):
+        setattr(scene.render, setting, getattr(shown.render, setting))
+    scene.render.frame_map_new = scene.render.frame_map_old
+    for part in {rig, *meshes}.difference(scene.collection.objects):
+        scene.collection.objects.link(part)
+    return scene
 
 
 def outside_curves(rig: Object) -> list[FCurve]:
     """The curves of other objects that move a rig: its parents, and what its constraints aim at."""
     constraints = [*rig.constraints, *(each for bone in pose_bones(rig) for each in bone.constraints)]
     targets = [getattr(each, name, None) for each in constraints for name in ("target", "pole_target")]
-    movers = {mover for target in (rig, *targets) for mover in lineage(target)} - {rig}
-    animations = [
-        mover.animation_data for mover in sorted(movers, key=lambda mover: mover.name) if mover.animation_data
-    ]
-    return [
-        curve
-        for each in animations
-        if each.action
-        for curve in compat.curves_of(each.action, each)
-        if not curve.is_empty
-    ]
+    return own_curves({mover for target in (rig, *targets) for mover in lineage(target)} - {rig})
+
+
+def own_curves(owners: Iterable[Any]) -> list[FCurve]:
+    """The curves of the actions that are assigned to some objects or other data-blocks."""
+    animations = [each.animation_data for each in sorted(owners, key=lambda each: each.name)]
+    playing = (each for each in animations if each and each.action)
+    return [curve for each in playing for curve in compat.curves_of(each.action, each) if not curve.is_empty]

@@ -1,14 +1,15 @@
 """Setup values: what a channel holds in a clip that does not key it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from bpy.types import Action, Object, PoseBone
 
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone
+from ..blender.curve_data import CurveData
 from ..blender.curves import Target
-from ..blender.stored import describe, description_of, has
+from ..blender.stored import Snapshot, describe, description_of, has
 
 REST_POSE = {
     "location": (0, 0, 0),
@@ -38,25 +39,28 @@ def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] =
     bone[_KEYABLE] = " ".join(dict.fromkeys([*keyable_properties(bone), name]))
 
 
-def keyable_properties(bone: PoseBone) -> list[str]:
+def keyable_properties(bone: PoseBone | Snapshot) -> list[str]:
     return [name for name in bone.get(_KEYABLE, "").split() if has(bone, name)]
 
 
 def posed_value(rig: Object, target: Target) -> float:
     bone, name = pose_bone(rig, target.bone), target.custom_name
-    return _component(bone[name] if name else getattr(bone, target.attribute), target)
+    return component_of(bone[name] if name else getattr(bone, target.attribute), target)
 
 
 def setup_value(rig: Object, target: Target) -> float | None:
     """None for what is neither a transform nor one of our properties."""
-    bone, name = pose_bone(rig, target.bone), target.custom_name
-    if name is None:
-        values = bone.get(SETUP_SCALE) if target.attribute == "scale" else None
-        values = values or REST_POSE.get(target.attribute)
-        return None if values is None else _component(values, target)
-    if name not in keyable_properties(bone):
-        return None
-    return _component(description_of(bone, name)["default"], target)
+    bone = pose_bone(rig, target.bone)
+    return setup_value_of(bone, target, lambda name: description_of(bone, name)["default"])
+
+
+def setup_value_of(owner: Any, target: Target, default_of: Callable[[str], Any]) -> float | None:
+    """As `setup_value`, for a pose bone or a snapshot of one."""
+    if name := target.custom_name:
+        values = default_of(name) if name in keyable_properties(owner) else None
+    else:
+        values = (target.attribute == "scale" and owner.get(SETUP_SCALE)) or REST_POSE.get(target.attribute)
+    return None if values is None else component_of(values, target)
 
 
 def set_value(rig: Object, target: Target, value: float) -> None:
@@ -95,12 +99,14 @@ def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
             for target, curve in curves.bone_curves(action, rig).items()
             if target.bone == bone.name
         ]
-        fillers = [curve for target, curve in own if curves.is_filler(curve, setup_value(rig, target) or 0)]
+        fillers = [
+            curve for target, curve in own if CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
+        ]
         compat.remove_curves(action, fillers, rig.animation_data)
     bone[SETUP_SCALE] = bone.scale[:]
     for name in keyable_properties(bone):
         describe(bone, name, default=bone[name])
 
 
-def _component(value: Any, target: Target) -> float:
+def component_of(value: Any, target: Target) -> float:
     return float(value[target.component] if hasattr(value, "__len__") else value)

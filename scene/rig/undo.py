@@ -14,19 +14,19 @@ from ..blender.stored import has
 from .clips import playing_actions
 from .posing import Posing
 
-_PLAYED_KEYS, _PLAYED_FRAME = "rigport_played_keys", "rigport_played_frame"
+PLAYED_KEYS, PLAYED_FRAME = "rigport_played_keys", "rigport_played_frame"
 
 
 def note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
     """Note that Blender has just evaluated a rig."""
-    rig[_PLAYED_FRAME] = scene.frame_float
-    if has_new_keys or not has(rig, _PLAYED_KEYS):
-        rig[_PLAYED_KEYS] = _digest_of_keys(rig)
+    rig[PLAYED_FRAME] = scene.frame_float
+    if has_new_keys or not has(rig, PLAYED_KEYS):
+        rig[PLAYED_KEYS] = _digest_of_keys(rig)
 
 
 def keep_restored_pose(rig: Object, scene: Scene) -> None:
     """Call between an undo or redo and Blender's next evaluation."""
-    if rig.get(_PLAYED_FRAME) == scene.frame_float and rig.get(_PLAYED_KEYS) == _digest_of_keys(rig):
+    if rig.get(PLAYED_FRAME) == scene.frame_float and rig.get(PLAYED_KEYS) == _digest_of_keys(rig):
         Posing(rig).restore()
 
 

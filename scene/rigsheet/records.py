@@ -8,7 +8,7 @@ from ...formats.rigsheet.document import DOCUMENTED
 from ..blender.curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
 from ..blender.stored import Record
 from ..flat.skeleton import Skeleton
-from ..rig.analysis import TO_PARENT
+from ..rig.constraints import TO_PARENT
 
 FORMAT = "rigsheet"
 
@@ -81,7 +81,7 @@ class ClipRecord(Record):
 
 def rest_angle(skeleton: Skeleton, number: int, record: BoneRecord | None) -> float:
     """A bone's angle at rest, with the whole turns that it was imported with."""
-    is_root = skeleton.hierarchy.parents[number] < 0
+    is_root = skeleton.parents[number] < 0
     angle = -math.degrees(skeleton.rest_local(number).rot) - 90 * is_root
     known = record.angle if record else 0.0
     off = (angle - known + 180) % 360 - 180

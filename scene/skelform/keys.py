@@ -1,11 +1,11 @@
 """Between SkelForm's handles, which are shares of the segment that arrives at a key, and Blender's."""
 
 import numpy as np
-from bpy.types import FCurve
 
 from ...formats.numbers import Floats, Ints
 from ...formats.skelform.document import PRESETS, SNAP
-from ..blender.curves import BEZIER, CONSTANT, CUBIC, LINEAR, Keys, enum_number, key_choices, key_pairs
+from ..blender.curve_data import CurveData
+from ..blender.curves import BEZIER, CONSTANT, CUBIC, LINEAR, Keys, enum_number
 
 APART = 5e-4
 """In frames. Of two keys on one frame, the first is this much early: Blender could pick either."""
@@ -49,7 +49,7 @@ def blender_keys(frames: Floats, values: Floats, handles: Floats) -> Keys:
     return keys
 
 
-def game_handles(curve: FCurve, keys: Keys, slack: float) -> Floats | None:
+def game_handles(keys: CurveData, slack: float) -> Floats | None:
     """The handles that arrive at each key but the first, if the format can express every segment.
 
     Handles are shares of the change, so a flat segment may bulge by no more than `slack`.
@@ -57,7 +57,7 @@ def game_handles(curve: FCurve, keys: Keys, slack: float) -> Floats | None:
     kinds = keys.interpolations[:-1]
     handles = np.where((kinds == CONSTANT)[:, None], SNAP, PRESETS["Linear"])
     if (kinds > BEZIER).any():
-        easings = key_choices(curve, "easing")
+        easings = keys.easings
         for index in np.flatnonzero(kinds > BEZIER):
             exact = _POLYNOMIALS.get((kinds[index], _IN if easings[index] == _AUTO else easings[index]))
             if exact is None:
@@ -66,8 +66,8 @@ def game_handles(curve: FCurve, keys: Keys, slack: float) -> Floats | None:
     if (bends := kinds == BEZIER).any():
         places = np.column_stack([keys.frames, keys.values])
         starts, spans = places[:-1][bends], np.diff(places, axis=0)[bends]
-        leaving = key_pairs(curve, "handle_right")[:-1][bends] - starts
-        arriving = key_pairs(curve, "handle_left")[1:][bends] - starts
+        leaving = keys.right_handles[:-1][bends] - starts
+        arriving = keys.left_handles[1:][bends] - starts
         is_flat = np.abs(spans[:, 1]) < slack / 100
         if (np.abs(np.array([leaving, arriving])[:, is_flat, 1]) > slack).any():
             return None

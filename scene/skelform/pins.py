@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import Object
 
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
@@ -17,13 +17,12 @@ from ..blender.curves import Target
 from ..blender.drivers import LARGEST, drive_bone, remove_drivers
 from ..blender.stored import has
 from ..flat.cards import COLLAPSE
-from ..rig.analysis import OWN_CONSTRAINT
+from ..rig.constraints import SOLVED_CONSTRAINT
 
 _PIN = "rigport_pin"
 """On a pinned bone: the name of the solver bone's property that holds its values."""
 VALUES_PREFIX = "pin "
 """Starts the name of each of those properties."""
-_PREFIX = f"{OWN_CONSTRAINT} Pin"
 _FAR = 1000.0
 
 
@@ -39,10 +38,6 @@ Pins = dict[str, tuple[str, Hold]]
 """By bone: the property, and how much it holds."""
 
 
-def is_pinned(bone: PoseBone) -> bool:
-    return has(bone, _PIN)
-
-
 def pins_of(rig: Object, solver: str) -> Pins:
     values = pose_bone(rig, solver)
     named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if has(bone, _PIN)}
@@ -50,10 +45,10 @@ def pins_of(rig: Object, solver: str) -> Pins:
 
 
 def remove_pins(rig: Object, solver: str) -> None:
-    remove_drivers(rig, lambda driver: f'.constraints["{_PREFIX}' in driver.data_path)
+    remove_drivers(rig, lambda driver: f'.constraints["{SOLVED_CONSTRAINT}' in driver.data_path)
     for bone in pose_bones(rig):
         if bone.pop(_PIN, None):
-            for constraint in [each for each in bone.constraints if each.name.startswith(_PREFIX)]:
+            for constraint in [each for each in bone.constraints if each.name.startswith(SOLVED_CONSTRAINT)]:
                 bone.constraints.remove(constraint)
     values = pose_bone(rig, solver)
     for name in [name for name in values.keys() if name.startswith(VALUES_PREFIX)]:  # noqa: SIM118
@@ -81,7 +76,7 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing
     for kind, settings, driven in limits:
         constraint = posed.constraints.new(f"LIMIT_{kind}")  # type: ignore[arg-type]
         for attribute, value in (
-            settings | {"name": f"{_PREFIX} {kind.title()}", "owner_space": "POSE"}
+            settings | {"name": f"{SOLVED_CONSTRAINT} {kind.title()}", "owner_space": "POSE"}
         ).items():
             setattr(constraint, attribute, value)
         for attribute in driven:

@@ -13,25 +13,31 @@ from ...formats.node import Json
 from ...formats.numbers import Floats
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import SOLVED_GROUP, Keys, Target, bone_curves
+from ..blender.curves import SOLVED_GROUP, Curves, Keys, Target, bone_curves
 from ..blender.state import current_scene
-from ..blender.stored import recall
-from ..rig.analysis import OWN_CONSTRAINT, Curves
+from ..blender.stored import recall, update_digest
+from ..flat.skeleton import Skeleton
 from ..rig.clips import Span
+from ..rig.constraints import OWN_CONSTRAINT
+from ..rig.objects import RigRecord
 from ..rig.sampling import Player, outside_curves
 from ..rig.setup import posed_value, set_value, setup_value
 from .pins import Hold, Pins, add_pin, pin_values, pins_of, remove_pins
-from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, ClipRecord
+from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, CharacterRecord, ClipRecord
 from .solver import Solver
 
 _SOLVED_FROM = "rigport_solved_from"
 """On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
+_PINNED_FOR = "rigport_pinned_for"
+"""On the armature object: a digest of all that went into its pins."""
 _JUST_BEFORE = 0.02
 _TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
 
 class Baker:
+    """A character's `PoseSolver`: it pins bones, and keys the solver's results so that they play alone."""
+
     def __init__(self, rig: Object, solver: Solver, unit: float, structure: str, keyed: set[Target]) -> None:
         """`structure` is a digest of the rig's bones, which changes whenever the solver would."""
         assert solver.bone
@@ -41,8 +47,10 @@ class Baker:
         self.structure = structure
         self.pins: Pins = pins_of(rig, solver.bone)
         self.keyed = keyed
-        skeleton = solver.skeleton
-        channels = [dial.target for dials in skeleton.dials for dial in dials or () if dial.target]
+        self.skeleton = skeleton = solver.skeleton
+        channels = [
+            each.target for mappings in skeleton.mappings.values() for each in mappings if each.target
+        ]
         ends = {skeleton.names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
         self._settings = [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
         self._inputs = channels + self._settings
@@ -56,10 +64,35 @@ class Baker:
         self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
 
-    def place_pins(self, rig: Object, all_curves: Curves, afresh: bool) -> bool:
-        """Whether they were laid anew. Unless `afresh`, pins that are no longer needed may stay."""
-        wanted = self.solver.holds(rig, all_curves, self.physics(rig))
-        skeleton = self.solver.skeleton
+    @classmethod
+    def of(cls, rig: Object, curves: Curves, structure: str) -> "Baker | None":
+        """The cache of an imported character, or None if the rig has lost its records or its solver bone."""
+        record, character = recall(rig, RigRecord), recall(rig, CharacterRecord)
+        if record is None or character is None:
+            return None
+        solver = Solver(character, Skeleton.of(rig, record.unit, curves, is_solved=True))
+        return cls(rig, solver, record.unit, structure, set(curves)) if solver.bone else None
+
+    @property
+    def is_in_use(self) -> bool:
+        return bool(self.pins)
+
+    @property
+    def bone_names(self) -> list[str]:
+        return self.skeleton.names
+
+    def is_made_for(self, curves: Curves) -> bool:
+        return all(target.bone == self.bone for target in self.keyed ^ curves.keys())
+
+    def settings(self, rig: Object) -> object:
+        return self.physics(rig)
+
+    def refresh_pins(self, rig: Object, curves: Curves) -> bool:
+        """True if the pins were laid anew. While the bones stay as they are, spare pins may stay too."""
+        skeleton = self.skeleton
+        is_mapped = [number in skeleton.mappings for number in range(len(skeleton.names))]
+        afresh = update_digest(rig, _PINNED_FOR, (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS))))
+        wanted = self.solver.holds(rig, curves, self.physics(rig))
         if not afresh and all(
             hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
         ):
@@ -95,7 +128,7 @@ class Baker:
         self._last_solved = posed, held
 
     def _moves_of(self, shown: Object) -> Floats:
-        bones = [pose_bone(shown, name) for name in self.solver.skeleton.names]
+        bones = [pose_bone(shown, name) for name in self.skeleton.names]
         return self._in_game(np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]]))
 
     def _play_solved(self, rig: Object, action: Action) -> None:
@@ -158,7 +191,7 @@ class Baker:
         moves = None
         if self._needs_sampling:
             player = Player(rig)
-            columns = [player.bones[name] for name in self.solver.skeleton.names]
+            columns = [player.bones[name] for name in self.skeleton.names]
             moves = self._in_game(player.deformations(action, frames)[:, columns])
         return frames, self._solve(values, len(frames), moves, physics)
 
@@ -169,11 +202,11 @@ class Baker:
         moves: Floats | None,
         physics: dict[int, Json],
     ) -> Floats:
-        local = self.solver.skeleton.local_pose(values.__getitem__, moments, moves)
+        local = self.skeleton.local_pose(values.__getitem__, moments, moves)
         return pin_values(self.solver.frames(list(self.pins), local, values.__getitem__, physics), self.unit)
 
     def _in_game(self, moves: Floats) -> Floats:
-        to_game = self.solver.skeleton.to_game
+        to_game = self.skeleton.to_game
         return np.asarray(to_game @ moves @ np.linalg.inv(to_game))
 
     def physics(self, rig: Object) -> dict[int, Json]:

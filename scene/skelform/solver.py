@@ -1,23 +1,24 @@
 """What SkelForm does and Blender cannot: its IK, path binds, pivots, mirrored parents and physics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...formats.node import Json
 from ...formats.numbers import Flags, Floats
 from ...formats.planar import UNSCALED, Pose, wrapped
 from ...formats.skelform.document import PHYSICS_SETTINGS, Bind, Chain
 from ...formats.skelform.pose import neighbours, pivot_shift
-from ...formats.skelform.solve import Reach, path_angle, solve
-from ..blender.armatures import armature_of, pose_bone
-from ..blender.curves import Target, value_range
+from ...formats.skelform.solve import Hierarchy, Reach, path_angle, solve
+from ..blender.armatures import pose_bone
+from ..blender.curve_data import CurveData
+from ..blender.curves import Curves, Target
 from ..blender.stored import has, recall
-from ..flat.records import DrawRecord, draw_bones
-from ..flat.skeleton import Skeleton, rest_frames
-from ..rig.analysis import Curves
+from ..flat.records import DrawRecord
+from ..flat.skeleton import Skeleton
+from ..rig.nodes import Node
 from ..rig.setup import posed_value, setup_value
 from .pins import Hold
 from .records import (
@@ -83,44 +84,42 @@ def _frames_of(followers: list[Follower], world: Pose) -> Pose:
 class Solver:
     """Like its skeleton, it holds nothing of Blender's."""
 
-    def __init__(self, rig: Object, skeleton: Skeleton) -> None:
-        self.skeleton, helpers = skeleton, draw_bones(rig)
-        self.bone = next((name for name, record in helpers.items() if record.role == SOLVER), None)
-        record = recall(rig, CharacterRecord) or CharacterRecord()
-        self.chains = (
-            []
-            if record.baked_ik
-            else [chain for chain in chains_of(rig, skeleton) if can_solve(chain, skeleton)]
-        )
-        self.binds = binds_of(rig, skeleton, helpers)
+    def __init__(self, record: CharacterRecord, skeleton: Skeleton) -> None:
+        self.skeleton, self._hierarchy = skeleton, Hierarchy(skeleton.ancestry.parents)
+        self.bone = next((name for name, draw in skeleton.helpers.items() if draw.role == SOLVER), None)
+        chains = [] if record.baked_ik else chains_of(record, skeleton)
+        self.chains = [chain for chain in chains if can_solve(chain, skeleton)]
+        self.binds = binds_of(skeleton)
         self.followers = [
-            self._follower(rig, name, draw)
-            for name, draw in helpers.items()
+            self._follower(skeleton.nodes[name], draw)
+            for name, draw in skeleton.helpers.items()
             if draw.role in (COPIES, PIVOTS, PATH)
             and draw.slot in skeleton.by_slot
-            and pose_bone(rig, name).parent
+            and skeleton.nodes[name].parent
         ]
-        self.with_physics = [number for number, name in enumerate(skeleton.names) if _has_physics(rig, name)]
+        self.with_physics = [
+            number
+            for number, bone in enumerate(skeleton.bones)
+            if any(name in bone for name in PHYSICS_SETTINGS)
+        ]
 
-    def _follower(self, rig: Object, name: str, record: DrawRecord) -> Follower:
-        skeleton, posed = self.skeleton, pose_bone(rig, name)
-        bone, owner = skeleton.carrier_of(posed), skeleton.by_slot[record.slot]
-        rest = skeleton.rest[bone].relative(
-            rest_frames((skeleton.to_game @ np.array(posed.bone.matrix_local))[None])[0]
-        )
+    def _follower(self, node: Node, record: DrawRecord) -> Follower:
+        skeleton = self.skeleton
+        bone, owner = skeleton.carrier_of(node), skeleton.by_slot[record.slot]
+        rest = skeleton.rest[bone].relative(skeleton.rest_frame_of(node))
         is_in_place = abs(rest.pos - record.offset) < 0.01 and (
             record.role == PATH or abs(wrapped(rest.rot - record.rot)) < 1e-4
         )
         is_in_place = skeleton.facing(bone) == 1 if record.role == COPIES else is_in_place
         binds = self.binds.get(owner, [])
         beside = neighbours(binds, record.bind) if 0 <= record.bind < len(binds) else (-1, -1)
-        return Follower(name, record, bone, owner, beside, bool(is_in_place))
+        return Follower(node.name, record, bone, owner, beside, bool(is_in_place))
 
     @property
     def needs_sampling(self) -> bool:
         """Whether anything that is solved depends on a bone whose curves do not tell where it is."""
-        unknown = self.skeleton.hierarchy.passed_down(
-            np.array([dials is None for dials in self.skeleton.dials], bool)
+        unknown = self._hierarchy.passed_down(
+            _flagged(self.skeleton.needs_sampling, len(self.skeleton.names))
         )
         used = [bone for chain in self.chains for bone in (*chain.bones, chain.target)]
         used += [bone for each in self.followers for bone in (each.bone, *each.neighbours) if bone >= 0]
@@ -130,21 +129,17 @@ class Solver:
         """The bones that need a pin, in any clip or as they are posed now."""
         skeleton = self.skeleton
         low, high = self._scale_bounds(rig, curves)
-        flips = skeleton.hierarchy.passed_down(low.min(axis=1) < 1e-4)
-        uneven = skeleton.hierarchy.passed_down(
+        flips = self._hierarchy.passed_down(low.min(axis=1) < 1e-4)
+        uneven = self._hierarchy.passed_down(
             (high.max(axis=1) != low.min(axis=1)) | _flagged(physics, len(low))
         )
         holds = np.zeros(len(low), int)
         holds[[bone for chain in self.chains for bone in chain.bones]] = Hold.ANGLE
-        parents = skeleton.hierarchy.parents
+        parents = self._hierarchy.parents
         holds[((holds > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))] = (
             Hold.ALL
         )
-        found = {
-            name: Hold(hold)
-            for name, hold, dials in zip(skeleton.names, holds.tolist(), skeleton.dials, strict=True)
-            if dials
-        }
+        found = {skeleton.names[number]: Hold(int(holds[number])) for number in skeleton.mappings}
         found |= {follower.name: follower.hold(flips, uneven) for follower in self.followers}
         return {name: hold for name, hold in found.items() if hold}
 
@@ -158,13 +153,17 @@ class Solver:
                 if target in curves:
                     values += [
                         setup_value(rig, target) or 0,
-                        *(bound for curve in curves[target] for bound in value_range(curve)),
+                        *(bound for curve in curves[target] for bound in CurveData.of(curve).bounds),
                     ]
                 low[number, axis], high[number, axis] = min(values), max(values)
         return low, high
 
     def physics(self, rig: Object) -> dict[int, Json]:
-        return {number: physics_of(rig, self.skeleton.names[number]) or {} for number in self.with_physics}
+        """The physics of each bone that has any, with its settings as they are now."""
+        bones = {number: pose_bone(rig, self.skeleton.names[number]) for number in self.with_physics}
+        return {
+            number: physics_of(bone, recall(bone.bone, BoneRecord)) or {} for number, bone in bones.items()
+        }
 
     def frames(self, names: list[str], local: Pose, values: Values, physics: dict[int, Json]) -> Pose:
         """Where the game has these bones and draw bones."""
@@ -183,7 +182,7 @@ class Solver:
             )
             for chain in self.chains
         ]
-        world = solve(self.skeleton.hierarchy, local, reaches, physics)
+        world = solve(self._hierarchy, local, reaches, physics)
         followers = {follower.name: follower for follower in self.followers}
         found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
         if columns := [column for column, name in enumerate(names) if name in followers]:
@@ -191,14 +190,14 @@ class Solver:
         return found
 
 
-def _flagged(bones: dict[int, Json], count: int) -> Flags:
+def _flagged(bones: Collection[int], count: int) -> Flags:
     return np.isin(np.arange(count), list(bones))
 
 
-def chains_of(rig: Object, skeleton: Skeleton) -> list[Chain]:
+def chains_of(record: CharacterRecord, skeleton: Skeleton) -> list[Chain]:
     """With bones numbered as in the skeleton, less any that were deleted."""
     chains = []
-    for chain in (recall(rig, CharacterRecord) or CharacterRecord()).chains:
+    for chain in record.chains:
         bones = [skeleton.by_slot[slot] for slot in chain.bones if slot in skeleton.by_slot]
         if bones or not chain.bones:
             chains.append(replace(chain, bones=bones, target=skeleton.by_slot.get(chain.target, -1)))
@@ -207,21 +206,20 @@ def chains_of(rig: Object, skeleton: Skeleton) -> list[Chain]:
 
 def can_solve(chain: Chain, skeleton: Skeleton) -> bool:
     """A bone that is moved by other means, such as a constraint, takes its chain out of IK."""
-    return bool(chain.bones) and chain.target >= 0 and all(skeleton.dials[bone] for bone in chain.bones)
+    return bool(chain.bones) and chain.target >= 0 and skeleton.needs_sampling.isdisjoint(chain.bones)
 
 
-def binds_of(rig: Object, skeleton: Skeleton, helpers: dict[str, DrawRecord]) -> dict[int, list[Bind]]:
+def binds_of(skeleton: Skeleton) -> dict[int, list[Bind]]:
     """For each bone with a mesh, its binds. One whose bone was deleted goes where its draw bones went."""
-    followed = {(record.slot, record.bind): name for name, record in helpers.items() if record.bind >= 0}
+    followed = {
+        (record.slot, record.bind): name for name, record in skeleton.helpers.items() if record.bind >= 0
+    }
 
     def bone_of(slot: int, index: int, bind: Bind) -> int:
         name = followed.get((slot, index))
-        return skeleton.carrier_of(pose_bone(rig, name)) if name else skeleton.by_slot.get(bind.bone, -1)
+        return skeleton.carrier_of(skeleton.nodes[name]) if name else skeleton.by_slot.get(bind.bone, -1)
 
-    visuals = {
-        slot: recall(armature_of(rig).bones[skeleton.names[bone]], VisualRecord)
-        for slot, bone in skeleton.by_slot.items()
-    }
+    visuals = {slot: recall(skeleton.bones[bone], VisualRecord) for slot, bone in skeleton.by_slot.items()}
     return {
         skeleton.by_slot[slot]: [
             replace(bind, bone=bone_of(slot, index, bind)) for index, bind in enumerate(visual.binds)
@@ -231,14 +229,9 @@ def binds_of(rig: Object, skeleton: Skeleton, helpers: dict[str, DrawRecord]) ->
     }
 
 
-def _has_physics(rig: Object, bone: str) -> bool:
-    return any(has(pose_bone(rig, bone), name) for name in PHYSICS_SETTINGS)
-
-
-def physics_of(rig: Object, bone: str) -> Json | None:
-    """The stored state, with the settings as they now are."""
-    posed = pose_bone(rig, bone)
-    stored = (recall(posed.bone, BoneRecord) or BoneRecord()).physics or {}
+def physics_of(posed: PoseBone | Node, record: BoneRecord | None) -> Json | None:
+    """A bone's physics for the file: its stored state, with the settings as they now are."""
+    stored = (record and record.physics) or {}
     fields = stored | {
         name: float(posed[name])
         for name in PHYSICS_SETTINGS

@@ -11,13 +11,13 @@ import pytest
 from hypothesis import given, note
 from hypothesis import strategies as st
 
+from rigport.formats.catalog import FILE_FORMATS
 from rigport.formats.disk import write_all
 from rigport.formats.forge.block import block_files
 from rigport.formats.report import Report
 from rigport.formats.rigsheet.files import rigsheet_files
 from rigport.formats.skelform.archive import archive_bytes
 from rigport.formats.skelform.writer import write_armature, write_editor
-from rigport.operators.table import BY_NAME, read_file
 from support import blender, files, games, strategies
 from support.reading import KINDS, PARTS, Sample, assert_our_own
 
@@ -35,7 +35,7 @@ def fresh_start():
 
 
 def read(kind, path):
-    return read_file(BY_NAME[kind], path, BY_NAME[kind].import_settings(), Report())
+    return FILE_FORMATS[kind].read(path, FILE_FORMATS[kind].import_settings(), Report())
 
 
 @given(strategies.blocks())

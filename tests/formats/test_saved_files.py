@@ -8,7 +8,7 @@ import bpy
 import pytest
 
 from rigport.formats import text
-from rigport.operators.table import format_of
+from rigport.formats.catalog import format_of
 from support import blender, files
 from support.reading import KINDS, PARTS, Sample, game_faults, members, scene_of
 

@@ -13,8 +13,8 @@ import bpy
 import numpy as np
 import pytest
 
+from rigport.formats.catalog import FILE_FORMATS
 from rigport.formats.report import Report, Severity
-from rigport.operators.table import BY_NAME, read_file
 
 from . import blender, files
 
@@ -82,7 +82,7 @@ def handmade_png(packed, size=(4, 4), depth=8, colour=6, interlace=0):
 def game_faults(kind, path, **options):
     """What `check` says that the game would fail on."""
     report = Report()
-    read_file(BY_NAME[kind], path, BY_NAME[kind].import_settings(**options), report)
+    FILE_FORMATS[kind].read(path, FILE_FORMATS[kind].import_settings(**options), report)
     return [str(finding) for finding in report.findings if finding.severity is Severity.ERROR]
 
 

@@ -5,10 +5,10 @@ import textwrap
 import bpy
 import pytest
 
+from rigport.formats.catalog import FILE_FORMATS
 from rigport.formats.options import options_of
 from rigport.operators.cli import pool, worker
 from rigport.operators.cli.jobs import Job
-from rigport.operators.table import FORMATS
 from support import blender, compare, files, games
 from support.blender import rigport
 
@@ -82,7 +82,7 @@ def test_a_wrong_command_line_is_status_2(folder, tmp_path, words):
 
 def test_every_operator_option_has_a_flag():
     text = rigport("convert", "--help").stdout
-    for kind in FORMATS:
+    for kind in FILE_FORMATS.values():
         for settings, operators in (
             (kind.import_settings, bpy.ops.import_scene),
             (kind.export_settings, bpy.ops.export_scene),

@@ -1,0 +1,27 @@
+"""Selecting one object or one bone, from whatever mode Blender is in."""
+
+import bpy
+from bpy.types import Object
+
+from ..scene.blender import compat
+from ..scene.blender.armatures import armature_of, pose_bones
+from ..scene.blender.state import current_layer, select_only
+
+
+def select_object(wanted: Object) -> None:
+    active = current_layer().objects.active
+    if active and active.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    wanted.hide_set(False)
+    select_only([wanted], wanted)
+
+
+def select_bone(rig: Object, name: str) -> None:
+    """Make a bone the only selected one, in Pose Mode where the rig can have that."""
+    select_object(rig)
+    if rig.is_editable and rig.visible_get():
+        bpy.ops.object.mode_set(mode="POSE")
+    for bone in pose_bones(rig):
+        compat.select_bone(bone, bone.name == name)
+    bones = armature_of(rig).bones
+    bones.active = bones[name]

@@ -1,0 +1,69 @@
+"""What a format's exporter hands back: its files, and a way to play them beside Blender."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic
+
+from ..formats.catalog import Document, Reading
+from ..formats.disk import Files
+from ..formats.numbers import Flags, Floats, Ints
+from ..formats.report import Cause
+from .measured import MeasuredClip, MeasuredMesh
+
+
+@dataclass(frozen=True)
+class PlayedPart:
+    """Some vertices of a mesh as the game draws them on each of some frames."""
+
+    mesh: MeasuredMesh
+    vertices: Ints
+    points: Floats
+    """In the game's space. A 2D game's have no depth."""
+    is_drawn: Flags | bool
+    bone: str
+    """The node that moves most of it, for messages."""
+    limit: Cause
+    """The limit of the format that would explain a difference from Blender's skin."""
+    compares_place: Flags | bool = True
+    compares_visibility: Flags | bool = True
+    """With `compares_place`: the frames on which the game can be held to Blender."""
+    is_layered: bool = False
+    """Whether its depth only stands for a draw order, and so may change."""
+
+
+@dataclass(frozen=True)
+class PlayedClip:
+    """A clip of a file that was read back."""
+
+    clip: MeasuredClip
+    frames: Floats
+    """The frames of the scene on which the fit was measured. Verifying takes as many as it can afford."""
+    draw: Callable[[Floats], Iterable[PlayedPart]]
+    is_known_to_miss: bool = False
+    """Whether the fit saw an error between whole frames. Then none of the frames is passed over."""
+
+
+@dataclass(frozen=True)
+class GameSpace:
+    """The space in which a file is compared with Blender."""
+
+    from_rig: Floats
+    unit: str
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class FittedExport(Generic[Document, Reading]):
+    """A rig fitted to a format."""
+
+    files: Files
+    folder: Path
+    """The one that holds all that is needed to read them."""
+    read_settings: Reading
+    space: GameSpace
+    play: Callable[[Document], Iterable[PlayedClip]]
+    is_round_trip: bool
+    """Whether the rig came from this format, and no option changes it."""
+    harmless: tuple[Cause, ...] = ()
+    """Causes that the reader warns of, but that are no fault in these files."""

@@ -1,0 +1,29 @@
+"""What both 2D exporters need to have their files compared with Blender."""
+
+import numpy as np
+
+from ...formats.numbers import Flags
+from ...formats.planar import Points, pairs
+from ...formats.report import Cause
+from ..fitted import GameSpace, PlayedPart
+from .pieces import Piece
+from .source import Stage
+
+
+def game_space(stage: Stage) -> GameSpace:
+    return GameSpace(np.diag([stage.growth] * 3 + [1]) @ stage.to_game, "px", stage.tolerance)
+
+
+def played_part(stage: Stage, piece: Piece, points: Points, is_drawn: Flags, limit: Cause) -> PlayedPart:
+    """A piece as the game draws it. `points` has its vertices on each frame."""
+    used, carrier, skeleton = np.unique(piece.triangles), piece.carrying_bone(stage), stage.skeleton
+    bone = skeleton.names[carrier] if carrier >= 0 else ""
+    return PlayedPart(
+        piece.mesh,
+        piece.vertices[used],
+        pairs(points[:, used]),
+        is_drawn,
+        bone,
+        limit,
+        is_layered=bool(piece.card),
+    )

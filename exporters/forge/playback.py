@@ -1,0 +1,84 @@
+"""Playing a block that was read back, so that it can be compared with Blender."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ...formats.forge import pose
+from ...formats.forge.armature import Clip
+from ...formats.forge.block import Block
+from ...formats.forge.model import UNITS_PER_BLOCK
+from ...formats.numbers import Floats
+from ...formats.report import Cause, Harm
+from ...formats.spatial import transformed
+from ..fitted import PlayedClip, PlayedPart
+from ..measured import MeasuredRig
+from .elements import Part
+from .joints import Joint
+from .motion import TOO_FAST, Take
+
+_NO_CLIP = Cause("without a clip, the game shows the rest pose", "key this pose in a clip", Harm.MOTION)
+_UNEVEN_WEIGHTS = Cause(
+    "an element moves whole, so its corners' weights are averaged",
+    "give each box one set of weights",
+    Harm.MOTION,
+)
+_RESTING_JOINTS = Cause(
+    "the game leaves a joint out of the mean while it rests, and Blender does not",
+    "weight the box to one bone",
+    Harm.MOTION,
+)
+_CARRIED_JOINTS = Cause(
+    "its joints also carry it into place, so the game blends in one that rests in Blender",
+    "turn the box back, or weight it to one bone",
+    Harm.MOTION,
+)
+
+
+class Playback:
+    """Knows which element is which box, and what would keep it from following Blender."""
+
+    def __init__(
+        self, rig: MeasuredRig, parts: list[Part], joints: list[Joint], takes: dict[str, Take]
+    ) -> None:
+        self._rig, self._parts, self._takes = rig, parts, takes
+        self._joints: list[list[Joint]] = [[] for _ in parts]
+        for joint in joints:
+            for index in joint.weights:
+                self._joints[index].append(joint)
+
+    def play(self, block: Block) -> Iterator[PlayedClip]:
+        for name, take in self._takes.items():
+            yield PlayedClip(
+                take.clip,
+                take.judged_frames,
+                partial(self._draw, block, block.armature.clips[name], take),
+                bool(take.limits),
+            )
+        if not self._takes:
+            yield PlayedClip(self._rig.setup, np.zeros(1), partial(self._draw, block, Clip(), None))
+
+    def _draw(self, block: Block, clip: Clip, take: Take | None, frames: Floats) -> Iterator[PlayedPart]:
+        elements = block.model.elements if block.model else []
+        times = take.span.times(frames) if take else np.zeros(len(frames))
+        matrices = pose.element_matrices(block.armature, clip, len(elements), times)
+        for part, element, moves, joints in zip(self._parts, elements, matrices, self._joints, strict=True):
+            box = part.box
+            points = transformed(moves, box.corner_shares() @ element.placed_corners() / UNITS_PER_BLOCK)
+            heaviest = max(part.weights, key=part.weights.__getitem__, default="")
+            bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
+            yield PlayedPart(
+                box.mesh, box.vertices, points, True, bone or "", self._limit(part, joints, take)
+            )
+
+    def _limit(self, part: Part, joints: list[Joint], take: Take | None) -> Cause:
+        if take is None:
+            return _NO_CLIP
+        if part.has_uneven_weights:
+            return _UNEVEN_WEIGHTS
+        if missed := [take.limits[joint.name] for joint in joints if joint.name in take.limits]:
+            return missed[0]
+        if part.rest_switches and (part.placement is not None or self._rig.moves_as_a_whole):
+            return _CARRIED_JOINTS
+        return _RESTING_JOINTS if len(joints) > 1 else TOO_FAST

@@ -1,0 +1,61 @@
+"""Measuring materials and their images."""
+
+from functools import cache, partial
+
+from bpy.types import ID, Image, Material
+
+from ...formats import png
+from ...formats.report import Cause, Harm, Place, Report
+from ...scene.blender.images import pixels_of, png_of, saved_bytes
+from ...scene.blender.materials import alters_image, image_of, plain_colour, uses_object_colour
+from ...scene.blender.stored import plain_properties
+from ..measured import MeasuredImage, MeasuredMaterial
+
+_OTHER_NODES = Cause(
+    "only its image is exported, as it is, without the other nodes", "edit the UVs or the image", Harm.LOOKS
+)
+
+
+class MaterialReader:
+    """Measures each material and image once, however many meshes share it."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self.shown = cache(self._shown)
+        self._material, self._image = cache(self._measure_material), cache(_measure_image)
+
+    def read(self, block: ID) -> MeasuredMaterial | MeasuredImage | None:
+        """A material or an image, measured. None for any other data-block."""
+        if isinstance(block, Material):
+            return self._material(block)
+        return self._image(block) if isinstance(block, Image) else None
+
+    def _shown(self, material: Material) -> MeasuredMaterial:
+        """A material that a mesh shows, and so one whose losses matter."""
+        if alters_image(material):
+            self._report.warn_of(_OTHER_NODES, Place(within=f"material {material.name}"))
+        return self._material(material)
+
+    def _measure_material(self, material: Material) -> MeasuredMaterial:
+        image = image_of(material)
+        return MeasuredMaterial(
+            name=material.name,
+            properties=plain_properties(material),
+            image=self._image(image) if image else None,
+            plain_colour=plain_colour(material),
+            hides_backs=material.use_backface_culling,
+            uses_object_colour=uses_object_colour(material),
+        )
+
+
+def _measure_image(image: Image) -> MeasuredImage:
+    data, pixels = cache(partial(saved_bytes, image)), cache(partial(pixels_of, image))
+
+    def size() -> tuple[int, int]:
+        """A PNG states it, which spares decoding an atlas that goes back as it came."""
+        saved = data()
+        return png.stated_size(saved) if saved and saved.startswith(png.SIGNATURE) else pixels().shape[1::-1]
+
+    return MeasuredImage(
+        image.name, plain_properties(image), data, cache(partial(png_of, image)), pixels, cache(size)
+    )

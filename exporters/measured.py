@@ -1,0 +1,180 @@
+"""A rig as plain, frozen data: all that a format's exporter gets to see of the scene.
+
+What would be costly to gather in advance, such as pixels and motion between keys, is a function. It works
+while the export lasts, and gives plain data too.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..formats.numbers import Flags, Floats, Ints
+from ..formats.png import Pixels
+from ..formats.report import Place
+from ..formats.spatial import transformed
+from ..scene.blender.curve_data import CurveData
+from ..scene.blender.curves import Target
+from ..scene.blender.stored import Snapshot, recall
+from ..scene.rig.analysis import ChannelAnalysis
+from ..scene.rig.clips import Span
+from ..scene.rig.conventions import Conventions
+from ..scene.rig.events import Events
+from ..scene.rig.nodes import Nodes
+from ..scene.rig.objects import RigRecord
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredImage(Snapshot):
+    """An image. Each function does its work once."""
+
+    saved_bytes: Callable[[], bytes | None]
+    """The file behind it, unless it has been painted on since."""
+    png: Callable[[], bytes]
+    pixels: Callable[[], Pixels]
+    size: Callable[[], tuple[int, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredMaterial(Snapshot):
+    """What a game can show of a material: one image, or else one colour."""
+
+    image: MeasuredImage | None
+    plain_colour: Pixels
+    """A small texture that stands in if there is no image."""
+    hides_backs: bool
+    uses_object_colour: bool
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """One face of a mesh."""
+
+    vertices: list[int]
+    uvs: Floats | None
+    material: MeasuredMaterial | None
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredMesh(Snapshot):
+    """A mesh at rest, in its rig's space, with the nodes that move it."""
+
+    matrix: Floats
+    """From its own space to the rig's."""
+    points: Floats
+    polygons: list[Polygon]
+    weights: Mapping[str, Floats]
+    """For each node that moves it, its weight on every vertex."""
+    colour: Floats
+    layer_offset: float
+    """How far towards the viewer Rigport has moved a card for its draw order."""
+    own_modifiers: tuple[str, ...]
+    """The names of those that Rigport added."""
+    other_movers: tuple[str, ...]
+    """What may move it besides its skin, in words. It only explains a difference that was measured."""
+
+    @property
+    def place(self) -> Place:
+        return Place.of_object(self.name)
+
+    @cached_property
+    def shares(self) -> dict[str | None, Floats]:
+        """Each node's part in moving each vertex, as Blender takes it. None has the vertices of no node."""
+        total = sum(self.weights.values(), np.zeros(len(self.points)))
+        stays = total <= 1e-4
+        moved = {
+            name: np.where(stays, 0, each / np.maximum(total, 1e-4)) for name, each in self.weights.items()
+        }
+        return {name: each for name, each in (*moved.items(), (None, stays.astype(float))) if each.any()}
+
+    @cached_property
+    def face_vertices(self) -> Ints:
+        """The vertices that are in a face, and so can be seen."""
+        return np.unique(np.concatenate([polygon.vertices for polygon in self.polygons]))
+
+    def skinned(self, deformations: Floats, nodes: Nodes) -> Floats:
+        """For each frame, where the skin alone takes the vertices."""
+        points = np.zeros((len(deformations), *self.points.shape))
+        for name, shares in self.shares.items():
+            moved = np.flatnonzero(shares)
+            matrices = deformations[:, -1 if name is None else nodes[name].number]
+            points[:, moved] += shares[moved, None] * transformed(matrices, self.points[moved])
+        return points
+
+
+@dataclass(frozen=True)
+class MeshMotion:
+    """What a mesh does on each of some frames, besides following its skin."""
+
+    is_visible: Flags
+    offsets: Floats
+    """From where the skin takes each vertex to where Blender draws it. NaN while it has other vertices."""
+
+
+@dataclass(frozen=True)
+class Motion:
+    """What Blender evaluates on each of some frames of a clip, in the rig's space."""
+
+    deformations: Floats
+    """For each frame, the matrix that moves each node's vertices and, last, those of no node."""
+    meshes: Mapping[MeasuredMesh, MeshMotion]
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredClip(Snapshot):
+    """One clip, or the setup pose. Its times are the scene's frames."""
+
+    span: Span
+    loops: bool
+    transition: float
+    events: Events
+    curves: Mapping[Target, CurveData]
+    key_frames: Floats
+    """Every frame with a key that moves the nodes, also on other objects."""
+    jump_frames: Floats
+    """Those among them on which a value jumps."""
+    mesh_key_frames: Floats
+    """Every frame with a key of the meshes' own."""
+    sample_nodes: Callable[[Floats], Floats]
+    """The `Motion.deformations` on some frames. This is much quicker than `sample`."""
+    sample: Callable[[Floats], Motion]
+    is_setup: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredRig(Snapshot):
+    """All that is exported. Materials and images stand in its properties as measured ones."""
+
+    channels: ChannelAnalysis
+    keyed: Mapping[Target, list[CurveData]]
+    """Each channel's curves from all clips, also from those that are not exported."""
+    meshes: list[MeasuredMesh]
+    clips: list[MeasuredClip]
+    setup: MeasuredClip
+    to_world: Floats
+    """From the rig's space to the one whose origin is the game's."""
+    moves_as_a_whole: bool
+    frames_per_second: float
+    conventions: Conventions
+    layer_depths: Mapping[tuple[str, int], float]
+    """How many pixels nearer than the rig's plane each drawing node is at each of its draw orders."""
+    is_as_imported: Callable[[], bool]
+    """Whether it is proven that nothing has changed since the import."""
+
+    @property
+    def nodes(self) -> Nodes:
+        return self.channels.nodes
+
+    @property
+    def place(self) -> Place:
+        return Place(within=self.name, object=self.name)
+
+    @property
+    def imported_format(self) -> str:
+        """The name of the format that it came from. Empty for a rig that was made in Blender."""
+        record = recall(self, RigRecord)
+        return record.format if record else ""
+
+    def unkeyed_value(self, target: Target) -> float:
+        return self.channels.unkeyed_value(target)

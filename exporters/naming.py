@@ -1,0 +1,26 @@
+"""Names for what goes into a file."""
+
+from ..scene.blender.stored import name_before_copying, name_of
+from .measured import MeasuredClip
+
+
+def clip_names(clips: list[MeasuredClip], may_repeat: bool = False) -> list[str]:
+    """Each clip's name in the file. A duplicated rig's get theirs back; a second copy keeps Blender's."""
+    taken = {name_of(clip) for clip in clips}
+    names = []
+    for clip in clips:
+        name = name_of(clip) if (original := name_before_copying(clip)) in taken else original
+        taken.add(name)
+        names.append(name)
+    unique: set[str] = set()
+    return names if may_repeat else [distinct(name, unique) for name in names]
+
+
+def distinct(name: str, taken: set[str]) -> str:
+    """A name that a file does not have yet. Blender's limit on length does not hold there."""
+    found, number = name, 1
+    while found in taken:
+        number += 1
+        found = f"{name}_{number}"
+    taken.add(found)
+    return found

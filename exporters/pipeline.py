@@ -1,0 +1,60 @@
+"""The way out. Every export takes the same five steps, and only the third knows a format.
+
+1. `select`: the rig, its meshes and its clips. Whatever else is visible is named.
+2. `measure`: all of that as plain data.
+3. The format's `fit`: that data as the format's document, and its bytes.
+4. `verify`: those bytes read back, checked, played, and compared with what Blender draws.
+5. `PendingExport.commit`, which the caller may put off or leave out: the files written, all or none.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic
+
+from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..formats.commit import PendingExport
+from ..formats.disk import is_portable_name
+from ..formats.jsonfile import without_collection
+from ..formats.report import Cause, Place, Report, blamed_on
+from ..scene.blender.state import edits_flushed, unwatched
+from ..scene.rig.clips import LOOP, TRANSITION
+from ..scene.rig.events import EVENTS
+from ..scene.rig.objects import source_digests
+from .fitted import FittedExport
+from .measure import measure
+from .measured import MeasuredRig
+from .select import RigChoice, select
+from .verify import verify
+
+_NO_SUCH_SETTING = Cause("the format has no place for that", "set it in the game's code")
+_RESERVED_NAME = Cause("Windows cannot have a file of this name", "choose another")
+
+
+@dataclass(frozen=True)
+class Exporter(Generic[Document, Reading, Writing]):
+    """One format's part in an export."""
+
+    file_format: FileFormat[Document, Reading, Writing]
+    fit: Callable[[MeasuredRig, Path, Writing, Report], FittedExport[Document, Reading]]
+    clip_settings: tuple[str, ...]
+    """Those custom properties of a clip that the format has a place for."""
+
+    def prepare(self, choice: RigChoice, path: Path, settings: Writing, report: Report) -> PendingExport:
+        """Take the first four steps of an export to `path`. Neither the scene nor the user's files change."""
+        with without_collection(), blamed_on(path), unwatched(), edits_flushed():
+            selection = select(choice, settings, report)
+            rig = measure(selection, report, reads_events=EVENTS in self.clip_settings)
+            self._warn_of_lost_settings(rig, report)
+            fitted = self.fit(rig, path, settings, report)
+            verify(self.file_format, fitted, rig, report)
+        export = PendingExport(fitted.files, path, source_digests(choice.rig))
+        if not is_portable_name(export.main_file.name):  # Rigport chooses no such name, but a user may.
+            report.warn_of(_RESERVED_NAME, Place(str(export.main_file)))
+        return export
+
+    def _warn_of_lost_settings(self, rig: MeasuredRig, report: Report) -> None:
+        lacking = [name for name in (LOOP, TRANSITION, EVENTS) if name not in self.clip_settings]
+        for clip in rig.clips:
+            if lost := ", ".join(name for name in lacking if clip.get(name)):
+                report.warn_of(_NO_SUCH_SETTING, Place(within=f"clip {clip.name}"), f"left out: {lost}")

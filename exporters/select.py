@@ -1,0 +1,181 @@
+"""The first step of an export: what goes into it, and a word on all else that can be seen."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import bpy
+from bpy.types import Action, Collection, LayerCollection, Object
+
+from ..formats.options import WriteSettings, split_list
+from ..formats.report import Cause, Harm, Place, Report, RigportError
+from ..scene.blender.armatures import pose_bones
+from ..scene.blender.meshes import mesh_of
+from ..scene.blender.state import current_layer, current_scene, frames_per_second
+from ..scene.blender.stored import name_of
+from ..scene.rig.clips import clips_at_other_rates, clips_of, is_exported
+from ..scene.rig.objects import parts_of, rig_of, rigs_holding
+
+_SHAPES = ("CURVE", "CURVES", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL", "POINTCLOUD", "VOLUME")
+_NOT_A_MESH = Cause("left out", "convert it to a mesh first", Harm.MISSING)
+_HIDDEN = Cause("left out, as it is hidden from renders", "show it, or take it off the rig", Harm.MISSING)
+_NO_FACES = Cause("left out, as it has no faces", "fill it, or take it off the rig")
+_INSTANCES = Cause("its instances are left out", "use Apply > Make Instances Real", Harm.MISSING)
+_NOT_ON_RIG = Cause(
+    "left out, as it is not on the rig", "parent it to the armature or a bone, or hide it", Harm.MISSING
+)
+_OTHER_RIG = Cause(
+    "left out, as a file holds one armature", "choose it by --armature or by making it active", Harm.MISSING
+)
+_TIME_STRETCHING = Cause(
+    "its clips are exported without the scene's Time Stretching", "scale their keys instead", Harm.MOTION
+)
+_OTHER_RATE = Cause("", "use Retime in the sidebar", Harm.MOTION)
+
+
+@dataclass(frozen=True)
+class RigChoice:
+    """The rig to export, and how it was arrived at."""
+
+    rig: Object
+    collection: Collection | None = None
+    """The one that is exported, if it is not the scene."""
+    is_users_choice: bool = True
+    """False if Rigport took it from among several by itself."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What goes into an export."""
+
+    rig: Object
+    meshes: list[Object]
+    """By name, so that an original comes before its copies."""
+    clips: list[Action]
+
+
+def choose_rig(collection: Collection | None = None, is_users_scene: bool = True) -> RigChoice:
+    """The active armature, the one that the active mesh belongs to, or the only one.
+
+    In a batch or a collection's export, which armature is active is chance, and no choice of the user's.
+    """
+    among = collection.all_objects if collection else current_scene().objects
+    rigs = [found for found in among if found.type == "ARMATURE"]
+    active = rig_of(current_layer().objects.active)
+    if active in rigs or len(rigs) == 1:
+        return RigChoice(active if active in rigs else rigs[0], collection, is_users_scene and not collection)
+    if not rigs:
+        raise RigportError(
+            Place(), f"there is no armature in the {'collection' if collection else 'scene'} to export"
+        )
+    names = ", ".join(rig.name for rig in rigs)
+    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")
+
+
+def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Selection:
+    parts = sorted(parts_of(choice.rig), key=lambda part: part.name)
+    clips = chosen_clips(choice.rig, split_list(settings.clips))
+    warn_of_timing(choice.rig, clips, report)
+    _warn_of_others(choice, set(parts), report)
+    for part in _instancers(parts):
+        report.warn_of(_INSTANCES, _place_of(part))
+    return Selection(choice.rig, [part for part in parts if _is_exported_mesh(part, report)], clips)
+
+
+def chosen_clips(rig: Object, wanted: list[str]) -> list[Action]:
+    """The clips with these names, or all that are ticked if there are none."""
+    clips = clips_of(rig)
+    if not wanted:
+        return [clip for clip in clips if is_exported(clip)]
+    names = {clip: (clip.name, name_of(clip)) for clip in clips}
+    if unknown := [name for name in wanted if not any(name in known for known in names.values())]:
+        listed = ", ".join(clip.name for clip in clips) or "none"
+        raise RigportError(Place(within=rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}")
+    return [clip for clip, known in names.items() if set(known) & set(wanted)]
+
+
+def warn_of_timing(rig: Object, clips: list[Action], report: Report) -> None:
+    """Warn where clips are exported at another speed than they were made for, or are shown at."""
+    render, place = current_scene().render, Place(within=rig.name, object=rig.name)
+    if clips and render.frame_map_old != render.frame_map_new:
+        report.warn_of(_TIME_STRETCHING, place)
+    rates, now = clips_at_other_rates(clips), frames_per_second()
+    for rate in dict.fromkeys(rates.values()):
+        names = ", ".join(clip.name for clip in rates if rates[clip] == rate)
+        detail = (
+            f"clips made for {rate:.5g} fps are exported as they play at the scene's {now:.5g} fps, "
+            f"at {now / rate:.0%} of their speed: {names}"
+        )
+        report.warn_of(_OTHER_RATE, place, detail)
+
+
+def _is_exported_mesh(part: Object, report: Report) -> bool:
+    if part.type != "MESH":
+        if _has_surface(part) and not part.hide_render:
+            report.warn_of(_NOT_A_MESH, _place_of(part))
+        return False
+    has_faces = bool(mesh_of(part).polygons) or (bool(part.modifiers) and _has_surface(part))
+    if part.hide_render or not has_faces:
+        report.warn_of(_HIDDEN if part.hide_render else _NO_FACES, _place_of(part))
+    return has_faces and not part.hide_render
+
+
+def _warn_of_others(choice: RigChoice, parts: set[Object], report: Report) -> None:
+    """Name what can be seen and is on no rig, and other rigs unless the user chose this one."""
+    among = choice.collection.all_objects if choice.collection else current_scene().objects
+    others = sorted(_visible().intersection(among) - parts, key=lambda each: each.name)
+    rigs = [each for each in current_scene().objects if each.type == "ARMATURE" and each.pose]
+    shapes = {bone.custom_shape for rig in rigs for bone in pose_bones(rig)}
+    for other in others:
+        if other.type == "ARMATURE":
+            if not choice.is_users_choice:
+                report.warn_of(_OTHER_RIG, _place_of(other))
+        elif (_has_surface(other) or other.instance_collection) and not (
+            other in shapes or rigs_holding(other)
+        ):
+            report.warn_of(_NOT_ON_RIG, _place_of(other))
+
+
+def _visible() -> set[Object]:
+    """The objects that both the viewport and a render show."""
+
+    def rendered(layer: LayerCollection) -> Iterator[Object]:
+        if not (layer.exclude or layer.collection.hide_render):
+            yield from layer.collection.objects
+            for child in layer.children:
+                yield from rendered(child)
+
+    return {
+        each
+        for each in rendered(current_layer().layer_collection)
+        if each.visible_get() and not each.hide_render
+    }
+
+
+def _has_surface(part: Object) -> bool:
+    """Whether an object renders anything of its own. A curve may be only a path."""
+    if part.type not in ("MESH", "CURVE"):
+        return part.type in _SHAPES
+    if part.type == "MESH" and mesh_of(part).polygons:
+        return True
+    shown = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    mesh = shown.to_mesh()
+    has_faces = bool(mesh and mesh.polygons)
+    shown.to_mesh_clear()
+    return has_faces
+
+
+def _instancers(parts: list[Object]) -> list[Object]:
+    """Those that show instances: of a collection or their children, or by particles or geometry nodes."""
+    likely = [
+        part
+        for part in parts
+        if part.instance_type != "NONE"
+        or any(each.type in ("NODES", "PARTICLE_SYSTEM") for each in part.modifiers)
+    ]
+    instances = bpy.context.evaluated_depsgraph_get().object_instances if likely else ()
+    parents = {each.parent.original for each in instances if each.is_instance and each.parent}
+    return [part for part in likely if part in parents and not part.hide_render]
+
+
+def _place_of(part: Object) -> Place:
+    return Place.of_object(part.name, part.type.lower())

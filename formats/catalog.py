@@ -1,0 +1,102 @@
+"""The formats as files: how each is recognised and read. This is all that `rigport check` needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from .forge import block as forge
+from .forge import settings as forge_settings
+from .jsonfile import without_collection
+from .options import ReadSettings, WriteSettings
+from .report import Place, Report, RigportError, blamed_on
+from .rigsheet import companions
+from .rigsheet import files as rigsheet
+from .rigsheet import settings as rigsheet_settings
+from .skelform import archive as skelform
+from .skelform import settings as skelform_settings
+
+Document = TypeVar("Document")
+Reading = TypeVar("Reading", bound=ReadSettings)
+Writing = TypeVar("Writing", bound=WriteSettings)
+_HEAD_BYTES = 4 * 2**20
+
+
+@dataclass(frozen=True)
+class FileFormat(Generic[Document, Reading, Writing]):
+    """One format's files, with the types of its document and of its options."""
+
+    name: str
+    """On the command line, and in the records of the rigs that came from it."""
+    label: str
+    extensions: tuple[str, ...]
+    suffix: str
+    """What an export's name ends in."""
+    recognises: Callable[[Path, bytes], bool]
+    """Whether a file, given with its first bytes, is in this format."""
+    load: Callable[[Path, Reading, Report], Document]
+    import_settings: type[Reading]
+    export_settings: type[Writing]
+    is_companion: Callable[[Path, bytes], bool] = lambda path, head: False
+    """Whether a file only goes with another, so that a batch does not take it by itself."""
+    claims_path: Callable[[Path], bool] = lambda path: False
+    """Whether a path's folders tell that it is for this format, where its ending does not."""
+    folded_path: Callable[[Path], Path] = lambda path: path
+    """One path for all those that an export would write to the same place."""
+
+    def read(self, path: Path, settings: Reading, report: Report) -> Document:
+        """A file's document, with what is wrong with it in the report. Another format's file is refused."""
+        with without_collection(), blamed_on(path):
+            actual = self if self.recognises(path, head_of(path)) else format_of(path)
+            if actual and actual is not self:
+                raise RigportError(Place(), f"this is a {actual.label} file, not a {self.label} file")
+            return self.load(path, settings, report)
+
+
+AnyFileFormat = FileFormat[Any, Any, Any]
+
+FORGE = FileFormat(
+    name="forge",
+    label="Forge Armature",
+    extensions=(".json",),
+    suffix=".json",
+    recognises=forge.is_armature,
+    load=forge.load_block,
+    import_settings=forge_settings.ImportSettings,
+    export_settings=forge_settings.ExportSettings,
+    claims_path=forge.is_in_armatures_folder,
+    folded_path=forge.folded_path,
+)
+SKELFORM = FileFormat(
+    name="skelform",
+    label="SkelForm",
+    extensions=(*skelform.EXTENSIONS, ".json", ".zip"),
+    suffix=".skf",
+    recognises=skelform.is_character,
+    load=skelform.load_character,
+    import_settings=skelform_settings.ImportSettings,
+    export_settings=skelform_settings.ExportSettings,
+)
+RIGSHEET = FileFormat(
+    name="rigsheet",
+    label="Rig Sheet",
+    extensions=(".json",),
+    suffix=".rig.json",
+    recognises=companions.is_rigsheet,
+    load=rigsheet.load_rigsheet,
+    import_settings=rigsheet_settings.ImportSettings,
+    export_settings=rigsheet_settings.ExportSettings,
+    is_companion=companions.is_companion,
+)
+FILE_FORMATS: dict[str, AnyFileFormat] = {FORGE.name: FORGE, SKELFORM.name: SKELFORM, RIGSHEET.name: RIGSHEET}
+
+
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(min(path.stat().st_size, _HEAD_BYTES))
+
+
+def format_of(path: Path) -> AnyFileFormat | None:
+    """The format that a file's content shows, if any."""
+    head = head_of(path)
+    return next((each for each in FILE_FORMATS.values() if each.recognises(path, head)), None)

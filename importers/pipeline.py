@@ -1,0 +1,34 @@
+"""The way in: a file is read into its document, and that is built in the scene, wholly or not at all."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import bpy
+from bpy.types import Object
+
+from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..formats.jsonfile import without_collection
+from ..formats.report import Report, blamed_on
+from ..scene.blender.state import all_or_nothing, unwatched
+from ..scene.rig.fingerprint import note_as_imported
+from ..scene.rig.objects import note_sources
+
+
+def import_file(
+    file_format: FileFormat[Document, Reading, Writing],
+    build: Callable[[Document, Reading, Report], Object],
+    path: Path,
+    settings: Reading,
+    report: Report,
+) -> Object:
+    """The armature object that a file was imported to."""
+    with without_collection():
+        document = file_format.read(path, settings, report)
+        older = set(bpy.data.objects)
+        with blamed_on(path), unwatched(), all_or_nothing():
+            rig = build(document, settings, report)
+            if rig not in older:  # Else only clips were added, to a rig that may have been edited.
+                note_as_imported(rig)
+            note_sources(rig, report.sources.values())
+            report.wait()
+    return rig

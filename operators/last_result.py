@@ -1,0 +1,30 @@
+"""What the last export or check found, for the sidebar. It is not saved, and an undo clears it."""
+
+from dataclasses import dataclass
+
+from ..formats.report import Report
+from ..formats.summary import FindingGroup, grouped
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one export or check. It has names only, as the objects may be deleted."""
+
+    title: str
+    rig: str
+    groups: list[FindingGroup]
+
+
+_held: list[Result] = []
+
+
+def remember(title: str, rig: str, report: Report) -> None:
+    _held[:] = [Result(title, rig, grouped(report.findings))]
+
+
+def current() -> Result | None:
+    return _held[0] if _held else None
+
+
+def clear() -> None:
+    _held.clear()

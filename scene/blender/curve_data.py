@@ -1,0 +1,71 @@
+"""An F-curve as plain data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from bpy.types import FCurve
+
+from ...formats.numbers import Flags, Floats, Ints
+from .curves import BEZIER, enum_number, evaluate, key_choices, key_pairs
+
+_GENERATED = enum_number("type", "GENERATED")
+
+
+@dataclass(frozen=True, eq=False)
+class CurveData:
+    """The keys of a curve that has at least one, and a way to its values between them."""
+
+    frames: Floats
+    values: Floats
+    interpolations: Ints
+    """Of the segment that leaves each key."""
+    easings: Ints
+    left_handles: Floats
+    right_handles: Floats
+    """With `left_handles`: rows of frame and value."""
+    is_derived: Flags
+    """For each key, whether Rigport made it."""
+    has_modifiers: bool
+    is_extrapolated: bool
+    evaluate: Callable[[Floats], Floats]
+    """The values at some frames, as Blender plays them."""
+
+    @classmethod
+    def of(cls, curve: FCurve) -> "CurveData":
+        places = key_pairs(curve, "co")
+        is_single = len(places) == 1  # Most curves are, and have no use for handles.
+        return cls(
+            frames=places[:, 0],
+            values=places[:, 1],
+            interpolations=key_choices(curve, "interpolation"),
+            easings=key_choices(curve, "easing"),
+            left_handles=places if is_single else key_pairs(curve, "handle_left"),
+            right_handles=places if is_single else key_pairs(curve, "handle_right"),
+            is_derived=key_choices(curve, "type") == _GENERATED,
+            has_modifiers=bool(curve.modifiers),
+            is_extrapolated=curve.extrapolation != "CONSTANT",
+            evaluate=partial(evaluate, curve),
+        )
+
+    @property
+    def is_only_keys(self) -> bool:
+        """Whether its keys alone say what it plays."""
+        return not (self.has_modifiers or self.is_extrapolated)
+
+    def holds_only(self, setup: float) -> bool:
+        """Whether it is still no more than Rigport's key of this setup value."""
+        is_single = len(self.frames) == 1 and self.is_derived[0]
+        return bool(is_single and abs(self.values[0] - setup) < 1e-6 * (1 + abs(setup)))
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value that it can take."""
+        if self.is_only_keys and self.interpolations.max() <= BEZIER:
+            bends = self.interpolations[:-1] == BEZIER
+            between = np.append(self.right_handles[:-1][bends, 1], self.left_handles[1:][bends, 1])
+        else:
+            between = self.evaluate(np.linspace(self.frames[0], self.frames[-1] + 1, 100))
+        values = np.append(self.values, between)
+        return float(values.min()), float(values.max())

@@ -1,0 +1,34 @@
+"""Telling the artist's constraints and modifiers from those that Rigport adds."""
+
+from bpy.types import Constraint, Object, PoseBone
+
+from ..blender.armatures import pose_bones
+
+OWN_CONSTRAINT = "Rigport"
+"""Starts the name of each constraint that we add to mimic a game."""
+
+TO_PARENT = f"{OWN_CONSTRAINT} Parent"
+"""Starts the name of those among them whose target has to be the bone's parent."""
+
+SOLVED_CONSTRAINT = f"{OWN_CONSTRAINT} Pin"
+"""Starts the name of those that hold a bone where a solver of ours puts it."""
+OWN_MODIFIER = "Rigport"
+"""Starts the name of each modifier that we add to mimic a game. Exporters look past those."""
+
+
+def unconstrained(rig: Object) -> set[str]:
+    """The bones that no constraint of the artist's moves."""
+    free = {bone.name for bone in pose_bones(rig)}
+    for bone in pose_bones(rig):
+        for constraint in bone.constraints:
+            if constraint.enabled and not constraint.name.startswith(OWN_CONSTRAINT):
+                free.difference_update(each.name for each in _moved_by(constraint, bone))
+    return free
+
+
+def _moved_by(constraint: Constraint, bone: PoseBone) -> list[PoseBone]:
+    """Blender's IK also moves the bones above its own: all of them, if its chain has no length."""
+    lineage = [bone, *bone.parent_recursive]
+    count = getattr(constraint, "chain_count", 1)
+    starts_above = not getattr(constraint, "use_tail", True)
+    return lineage[: count + starts_above] if count else lineage

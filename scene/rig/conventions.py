@@ -1,0 +1,68 @@
+"""What shared code has to know about a rig that came from a format, without knowing the format."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Protocol
+
+from bpy.types import Action, Object
+
+from ..blender.curves import Curves
+from ..blender.stored import Snapshot
+from .nodes import Node
+
+
+class PoseSolver(Protocol):
+    """Poses the bones that a game moves otherwise than Blender can, and keeps keys of the result."""
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether any bone is held to its result."""
+
+    @property
+    def bone_names(self) -> list[str]:
+        """The artist's bones."""
+
+    def is_made_for(self, curves: Curves) -> bool:
+        """Whether the same channels are keyed as when it was made."""
+
+    def settings(self, rig: Object) -> object:
+        """Those of its settings that decide which bones it has to hold."""
+
+    def refresh_pins(self, rig: Object, curves: Curves) -> bool:
+        """Hold each bone that needs it. True if anything changed."""
+
+    def solve_pose(self, rig: Object, shown: Object | None) -> None:
+        """Solve the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
+
+    def is_stale(self, rig: Object, action: Action) -> bool:
+        """Whether an action's solved keys are behind the artist's."""
+
+    def bake(self, rig: Object, action: Action) -> bool:
+        """Write an action's solved keys. False if it has no place for any yet."""
+
+    def up_to_date(self, rig: Object, action: Action) -> AbstractContextManager[Action]:
+        """The action or, if its solved keys are behind, a temporary copy in which they are not."""
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How a format's rigs behave in the scene. The defaults are those of a rig that was made in Blender."""
+
+    new_solver: Callable[[Object, Curves, str], PoseSolver | None] | None = None
+    """Makes the solver of a rig, given its curves and a digest of its bones."""
+    solver_record: str = ""
+    """The custom property of the armature object that the solver is made from."""
+    sprite_angle: float | None = None
+    """From a bone's direction to the x axis of a new sprite on it. None puts the sprite upright."""
+    scale_only_lengthens: bool = False
+    """Whether a bone's scale moves its children, and leaves its sprite as it is."""
+    top_draw_order: int | None = None
+    is_simulated_in_game: Callable[[Snapshot, Node], bool] = lambda rig, node: False
+    """Whether the game gives a node physics that Blender does not show."""
+    is_overridable: Callable[[str], bool] = lambda name: False
+    """Whether a library override may change a custom property of a pose bone, besides the keyable ones."""
+    byte_properties: tuple[str, ...] = ()
+    """The custom properties, of the armature object and of actions, that hold bytes."""
+    stretch_record: Callable[[Action, float], None] = lambda action, factor: None
+    """Follows a stretching of an action's keys in what the format has stored on it."""

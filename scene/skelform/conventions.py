@@ -1,0 +1,33 @@
+"""What shared code has to know about a SkelForm character."""
+
+from bpy.types import Action
+
+from ...formats.skelform.document import PHYSICS_SETTINGS
+from ..blender.stored import Snapshot, recall, store
+from ..rig.conventions import Conventions
+from ..rig.nodes import Node
+from .pins import VALUES_PREFIX
+from .records import BAKE_PHYSICS, KEY_TABLE, THUMBNAIL, BoneRecord, CharacterRecord, ClipRecord
+from .solved_keys import Baker
+from .solver import physics_of
+
+
+def _has_unbaked_physics(rig: Snapshot, node: Node) -> bool:
+    return bool(physics_of(node, recall(node, BoneRecord))) and not rig.get(BAKE_PHYSICS)
+
+
+def _stretch_step(action: Action, factor: float) -> None:
+    if record := recall(action, ClipRecord):
+        record.step *= factor
+        store(action, record)
+
+
+CONVENTIONS = Conventions(
+    new_solver=Baker.of,
+    solver_record=CharacterRecord.KEY,
+    sprite_angle=0.0,
+    is_simulated_in_game=_has_unbaked_physics,
+    is_overridable=lambda name: name in PHYSICS_SETTINGS or name.startswith(VALUES_PREFIX),
+    byte_properties=(THUMBNAIL, KEY_TABLE),
+    stretch_record=_stretch_step,
+)
