@@ -9,10 +9,10 @@ from ..formats.spatial import split_scale
 from ..scene.blender import compat
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.bones import detach_all
-from ..scene.blender.curves import LINEAR, Keys, Target, write_curve
+from ..scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
 from ..scene.blender.drivers import remove_drivers
-from ..scene.rig.clips import Span
-from ..scene.rig.sampling import Player
+from ..scene.rig.clips import FrameSpan
+from ..scene.rig.sampling import ClipSampler
 
 _NEXT_TO_NOTHING = 1e-6
 """In place of a scale of zero, from which Blender's exporters cannot tell a rotation."""
@@ -20,14 +20,14 @@ _NEXT_TO_NOTHING = 1e-6
 
 def flatten(rig: Object) -> None:
     """Key every bone's place in the rig on each frame, and take away all else that moves it."""
-    player, names = Player(rig), [bone.name for bone in pose_bones(rig)]
+    sampler, names = ClipSampler(rig), [bone.name for bone in pose_bones(rig)]
     rests = np.array([bone.bone.matrix_local for bone in pose_bones(rig)])
-    frames = {clip: _frames(clip) for clip in player.clips}
+    frames = {clip: _frames(clip) for clip in sampler.clips}
     poses = {
-        clip: np.linalg.inv(rests) @ player.deformations(clip, each)[:, :-1] @ rests
+        clip: np.linalg.inv(rests) @ sampler.deformations(clip, each)[:, :-1] @ rests
         for clip, each in frames.items()
     }
-    setup = np.linalg.inv(rests) @ player.deformations(None, np.zeros(1))[0, :-1] @ rests
+    setup = np.linalg.inv(rests) @ sampler.deformations(None, np.zeros(1))[0, :-1] @ rests
     remove_drivers(rig, lambda driver: True)
     detach_all(rig)
     for bone in pose_bones(rig):
@@ -42,7 +42,7 @@ def flatten(rig: Object) -> None:
 
 
 def _frames(clip: Action) -> Floats:
-    span = Span.exactly(clip)
+    span = FrameSpan.exactly(clip)
     return np.asarray(span.start + np.arange(np.ceil(span.length - 1e-3) + 1))
 
 
@@ -56,4 +56,6 @@ def _write_keys(clip: Action, bone: str, frames: Floats, matrices: Floats) -> No
     }
     for attribute, values in channels.items():
         for component, column in enumerate(values.T):
-            write_curve(clip, Target(bone, attribute, component), Keys.alike(frames, column, LINEAR), bone)
+            write_curve(
+                clip, CurveTarget(bone, attribute, component), Keys.alike(frames, column, LINEAR), bone
+            )

@@ -21,7 +21,7 @@ def settle_opened_file(report: Report) -> None:
     migration.note_missing_rates()
     _realise_instanced_rigs()
     _make_everything_local()
-    for rig in filter(sync.is_kept, current_scene().objects):
+    for rig in filter(sync.is_synced, current_scene().objects):
         sync.refresh(rig, clips_of(rig))
     current_scene().frame_set(current_scene().frame_current, subframe=current_scene().frame_subframe)
     _warn_of_stopped_drivers(report)

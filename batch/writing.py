@@ -14,10 +14,10 @@ from ..formats import glb
 from ..formats.report import Place, Report
 from ..scene import sync
 from ..scene.blender import compat
-from ..scene.blender.curves import Target, curves_by_target, is_solved, read_keys, stretch_keys
+from ..scene.blender.curves import CurveTarget, curves_by_target, is_solved, read_keys, stretch_keys
 from ..scene.blender.materials import image_of
 from ..scene.blender.state import current_scene, frames_per_second
-from ..scene.blender.stored import has, recall
+from ..scene.blender.stored import has, read_record
 from ..scene.flat.materials import portable_material
 from ..scene.flat.records import TINT, SheetsRecord, cards_of, draw_bones, is_active, is_helper, slots_of
 from ..scene.rig.analysis import ChannelAnalysis
@@ -100,7 +100,7 @@ def _scales_unevenly(rig: Object) -> bool:
 
 def _simplify_cards(rig: Object, report: Report) -> None:
     """These formats have no styles, and a tint that cannot change."""
-    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     slots = slots_of(rig)
     keyed = curves_by_target(rig, clips_of(rig))
     channels = ChannelAnalysis.of(rig, keyed)
@@ -111,7 +111,7 @@ def _simplify_cards(rig: Object, report: Report) -> None:
             bpy.data.objects.remove(card)
             continue
         targets = [
-            Target.custom(slots[record.slot][0], TINT, part) for part in range(4) if record.slot in slots
+            CurveTarget.custom(slots[record.slot][0], TINT, part) for part in range(4) if record.slot in slots
         ]
         if any(target in keyed for target in targets):
             report.warn(

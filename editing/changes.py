@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from bpy.types import Object
 
 from ..scene import sync
-from ..scene.blender.state import current_layer, select_only, unwatched
+from ..scene.blender.state import current_layer, handlers_paused, select_only
 from ..scene.rig.clips import clips_of
 from ..scene.rig.posing import pose_kept
 
@@ -16,7 +16,7 @@ def changing(rig: Object) -> Iterator[None]:
     """Work on a rig as the active object, and bring what is derived up to date before undo takes its copy."""
     layer = current_layer()
     selected, active = list(layer.objects.selected), layer.objects.active
-    with unwatched(), pose_kept(rig):
+    with handlers_paused(), pose_kept(rig):
         select_only([rig], rig)
         try:
             yield

@@ -11,7 +11,7 @@ from ..scene.blender.armatures import armature_of
 from ..scene.blender.curves import Keys, bone_curves
 from ..scene.blender.state import current_scene, frames_per_second
 from ..scene.blender.stored import has, shortened
-from ..scene.rig.clips import TRANSITION_ONLY, Span, animation_of, loops, transition_of
+from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, loops, transition_of
 from ..scene.rig.setup import is_stepped
 
 TRACK = "Chain"
@@ -59,10 +59,10 @@ def _transition(rig: Object, before: Action, after: Action) -> Action:
     action[TRANSITION_ONLY] = True
     action.use_frame_range = True
     action.frame_end = length
-    leaving, span = bone_curves(before, rig), Span.exactly(before)
+    leaving, span = bone_curves(before, rig), FrameSpan.exactly(before)
     for target, curve in bone_curves(after, rig).items():
         if target.bone in armature_of(rig).bones and not curves.is_solved(curve):
-            last = curve.evaluate(Span.exactly(after).start)
+            last = curve.evaluate(FrameSpan.exactly(after).start)
             first = leaving[target].evaluate(span.start + span.length) if target in leaving else last
             interpolation = curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
             curves.write_curve(

@@ -7,11 +7,11 @@ from bpy.types import Object
 
 from ..formats.planar import stretched, turned
 from ..formats.skelform.document import Visual
-from ..importers.skelform.visuals import INHERITANCE, card_plan, finish_carriers
+from ..importers.skelform.visuals import INHERITANCE, card_plan, constrain_draw_bones
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
-from ..scene.blender.stored import recall
-from ..scene.flat.cards import CardPlan, Carrier, build_cards, offer_textures
+from ..scene.blender.stored import read_record
+from ..scene.flat.cards import CardPlan, DrawBonePlan, build_cards, offer_textures
 from ..scene.flat.records import CardRecord, SheetsRecord, TextureNote, cards_of, draw_bones, slots_of
 from ..scene.flat.skeleton import Skeleton, rest_frames, to_pixels
 from ..scene.skelform.records import VisualRecord
@@ -19,11 +19,11 @@ from ..scene.skelform.records import VisualRecord
 
 def add_shaped_cards(rig: Object, bone: str, texture: str) -> bool:
     """Let an imported bone show a texture, on its mesh and with its pivot. False for any other bone."""
-    record = recall(pose_bone(rig, bone).bone, VisualRecord)
+    record = read_record(pose_bone(rig, bone).bone, VisualRecord)
     slot = dict(slots_of(rig).values()).get(bone)
     if record is None or slot is None:
         return False
-    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     skeleton = Skeleton.of(rig, sheets.unit, {}, is_solved=True)
     model = next(((card, mark) for card, mark in cards_of(rig).items() if mark.slot == slot.id), None)
     bare = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
@@ -45,7 +45,7 @@ def add_shaped_cards(rig: Object, bone: str, texture: str) -> bool:
             )
         plans.append(plan)
     build_cards(rig, sheets, plans)
-    finish_carriers(rig, plans)
+    constrain_draw_bones(rig, plans)
     return True
 
 
@@ -56,7 +56,7 @@ def _take_shape(plan: CardPlan, rig: Object, model: Object, shown: TextureNote, 
     plan.points = points_of(mesh)[:, [0, 2]] @ (1, 1j) / sheets.unit
     plan.faces = [face.vertices[:] for face in mesh.polygons]
     plan.uvs = 0 * plan.points
-    plan.carriers = []
+    plan.draw_bones = []
     if (uvs := corner_uvs_of(mesh)) is not None:
         texels = stretched(uvs @ (1, -1j) + 1j, complex(*sheets.sheets[shown.sheet].size))
         plan.uvs[np.concatenate(plan.faces)] = shown.region.shares(texels)
@@ -64,14 +64,16 @@ def _take_shape(plan: CardPlan, rig: Object, model: Object, shown: TextureNote, 
         if name in helpers and (parent := pose_bone(rig, name).parent):
             rest = rest_frames((to_game @ np.array(pose_bone(rig, name).bone.matrix_local))[None])[0]
             shares = {vertex: weight for vertex, weight in enumerate(weights.tolist()) if weight}
-            plan.carriers.append(
-                Carrier(parent.name, rest, replace(helpers[name]), shares, INHERITANCE[helpers[name].role])
+            plan.draw_bones.append(
+                DrawBonePlan(
+                    parent.name, rest, replace(helpers[name]), shares, INHERITANCE[helpers[name].role]
+                )
             )
 
 
 def _shift(plan: CardPlan, offset: complex, angle: float, is_folded: bool) -> None:
     """A pivot shifts a mesh by a share of its texture's size, which is not the model's."""
-    shift = turned(offset - plan.carriers[0].record.offset, angle) * is_folded
+    shift = turned(offset - plan.draw_bones[0].record.offset, angle) * is_folded
     plan.points = plan.points + shift
-    for carrier in plan.carriers:
-        carrier.record.offset, carrier.rest.pos = offset, carrier.rest.pos + shift
+    for draw_bone in plan.draw_bones:
+        draw_bone.record.offset, draw_bone.rest.pos = offset, draw_bone.rest.pos + shift

@@ -15,10 +15,10 @@ from ..formats.png import Pixels
 from ..formats.report import Place
 from ..formats.spatial import transformed
 from ..scene.blender.curve_data import CurveData
-from ..scene.blender.curves import Target
-from ..scene.blender.stored import Snapshot, recall
+from ..scene.blender.curves import CurveTarget
+from ..scene.blender.stored import Snapshot, read_record
 from ..scene.rig.analysis import ChannelAnalysis
-from ..scene.rig.clips import Span
+from ..scene.rig.clips import FrameSpan
 from ..scene.rig.conventions import Conventions
 from ..scene.rig.events import Events
 from ..scene.rig.nodes import Nodes
@@ -125,11 +125,11 @@ class Motion:
 class MeasuredClip(Snapshot):
     """One clip, or the setup pose. Its times are the scene's frames."""
 
-    span: Span
+    span: FrameSpan
     loops: bool
     transition: float
     events: Events
-    curves: Mapping[Target, CurveData]
+    curves: Mapping[CurveTarget, CurveData]
     key_frames: Floats
     """Every frame with a key that moves the nodes, also on other objects."""
     jump_frames: Floats
@@ -147,7 +147,7 @@ class MeasuredRig(Snapshot):
     """All that is exported. Materials and images stand in its properties as measured ones."""
 
     channels: ChannelAnalysis
-    keyed: Mapping[Target, list[CurveData]]
+    keyed: Mapping[CurveTarget, list[CurveData]]
     """Each channel's curves from all clips, also from those that are not exported."""
     meshes: list[MeasuredMesh]
     clips: list[MeasuredClip]
@@ -173,8 +173,8 @@ class MeasuredRig(Snapshot):
     @property
     def imported_format(self) -> str:
         """The name of the format that it came from. Empty for a rig that was made in Blender."""
-        record = recall(self, RigRecord)
+        record = read_record(self, RigRecord)
         return record.format if record else ""
 
-    def unkeyed_value(self, target: Target) -> float:
+    def unkeyed_value(self, target: CurveTarget) -> float:
         return self.channels.unkeyed_value(target)

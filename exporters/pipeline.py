@@ -17,7 +17,7 @@ from ..formats.commit import PendingExport
 from ..formats.disk import is_portable_name
 from ..formats.jsonfile import without_collection
 from ..formats.report import Cause, Place, Report, blamed_on
-from ..scene.blender.state import edits_flushed, unwatched
+from ..scene.blender.state import edits_flushed, handlers_paused
 from ..scene.rig.clips import LOOP, TRANSITION
 from ..scene.rig.events import EVENTS
 from ..scene.rig.objects import source_digests
@@ -42,7 +42,7 @@ class Exporter(Generic[Document, Reading, Writing]):
 
     def prepare(self, choice: RigChoice, path: Path, settings: Writing, report: Report) -> PendingExport:
         """Take the first four steps of an export to `path`. Neither the scene nor the user's files change."""
-        with without_collection(), blamed_on(path), unwatched(), edits_flushed():
+        with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
             selection = select(choice, settings, report)
             rig = measure(selection, report, reads_events=EVENTS in self.clip_settings)
             self._warn_of_lost_settings(rig, report)

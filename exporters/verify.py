@@ -9,7 +9,7 @@ from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.numbers import Flags, Floats
 from ..formats.report import Cause, Harm, Place, Report
 from ..formats.spatial import transformed
-from ..scene.blender.progress import counted
+from ..scene.blender.progress import with_progress
 from .fitted import FittedExport, GameSpace, PlayedClip, PlayedPart
 from .measured import MeasuredClip, MeasuredMesh, MeasuredRig
 from .read_back import read_back
@@ -50,7 +50,7 @@ def verify(
     document = read_back(file_format, fitted, report)
     if document is None or not rig.meshes or (fitted.is_round_trip and rig.is_as_imported()):
         return
-    for played in counted(list(fitted.play(document))):
+    for played in with_progress(list(fitted.play(document))):
         frames = _frames_to_compare(played, len(rig.meshes))
         comparison = _ClipComparison(rig, played.clip, frames, fitted.space, report)
         parts = list(played.draw(frames))

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.jsonfile import without_collection
 from ..formats.report import Report, blamed_on
-from ..scene.blender.state import all_or_nothing, unwatched
+from ..scene.blender.state import all_or_nothing, handlers_paused
 from ..scene.rig.fingerprint import note_as_imported
 from ..scene.rig.objects import note_sources
 
@@ -25,7 +25,7 @@ def import_file(
     with without_collection():
         document = file_format.read(path, settings, report)
         older = set(bpy.data.objects)
-        with blamed_on(path), unwatched(), all_or_nothing():
+        with blamed_on(path), handlers_paused(), all_or_nothing():
             rig = build(document, settings, report)
             if rig not in older:  # Else only clips were added, to a rig that may have been edited.
                 note_as_imported(rig)

@@ -12,10 +12,10 @@ from bpy.types import Action, Depsgraph, Object, Scene
 from ..formats.report import RigportError
 from ..scene import migration, sync
 from ..scene.blender import compat
-from ..scene.blender.state import current_scene, is_watched, unwatched
+from ..scene.blender.state import are_handlers_active, current_scene, handlers_paused
 from ..scene.rig import undo
 from ..scene.rig.clips import clips_of, playing_actions
-from ..scene.rig.posing import Posing
+from ..scene.rig.posing import PoseSnapshot
 from ..scene.table import conventions_of
 from . import last_result
 
@@ -27,19 +27,21 @@ _MAIN_THREAD = threading.get_ident()
 def _may_change_data() -> bool:
     """False while we work on the scene ourselves, or a job such as a render has it on another thread."""
     app: Any = bpy.app
-    return threading.get_ident() == _MAIN_THREAD and is_watched() and not app.is_job_running("RENDER")
+    return (
+        threading.get_ident() == _MAIN_THREAD and are_handlers_active() and not app.is_job_running("RENDER")
+    )
 
 
 def _live_rigs(objects: Iterable[Object]) -> list[Object]:
     if not _may_change_data():
         return []
-    return [rig for rig in objects if sync.is_kept(rig) and rig.mode != "EDIT" and rig.is_editable]
+    return [rig for rig in objects if sync.is_synced(rig) and rig.mode != "EDIT" and rig.is_editable]
 
 
 @contextmanager
 def _working() -> Iterator[None]:
     """A damaged record is reported by the next export or check; here it would be on every redraw."""
-    with unwatched(), suppress(RigportError):
+    with handlers_paused(), suppress(RigportError):
         yield
 
 
@@ -52,9 +54,9 @@ def _is_dragging() -> bool:
 
 
 def _catch_up(rig: Object, actions: list[Action]) -> None:
-    posing = Posing(rig)
+    snapshot = PoseSnapshot(rig)
     if sync.refresh(rig, actions):
-        posing.restore()
+        snapshot.restore()
 
 
 def _before_edit(scene: Scene, *_: object) -> None:

@@ -18,7 +18,7 @@ from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
 from ..importers import skelform as skelform_importer
 from ..importers.pipeline import import_file
-from ..scene.blender.stored import recall
+from ..scene.blender.stored import read_record
 from ..scene.rig.objects import RigRecord
 
 
@@ -63,7 +63,7 @@ def format_of(path: Path) -> AnyFormat | None:
 
 def formats_for(rig: Object) -> list[AnyFormat]:
     """The format that a rig came from. Any may apply to a rig that was made in Blender."""
-    record = recall(rig, RigRecord)
+    record = read_record(rig, RigRecord)
     return [each for each in FORMATS if record and each.files.name == record.format] or list(FORMATS)
 
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Object
 
 from .blender.armatures import pose_bones
-from .blender.stored import has, recall
+from .blender.stored import has, read_record
 from .flat.records import SheetsRecord
 from .rig.setup import keyable_properties
 from .table import conventions_of
@@ -14,7 +14,7 @@ from .table import conventions_of
 
 def allow_overrides(rig: Object) -> None:
     """Let a file that links this rig change all that an animator sets. Blender locks custom properties."""
-    for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
+    for style in (read_record(rig, SheetsRecord) or SheetsRecord()).styles:
         if style.switch and has(rig, style.switch):
             _allow(rig, style.switch)
     is_overridable = conventions_of(rig).is_overridable

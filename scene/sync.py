@@ -43,7 +43,7 @@ class _Analysis:
 _cache: dict[int, _Analysis] = {}
 
 
-def is_kept(rig: Object) -> bool:
+def is_synced(rig: Object) -> bool:
     """Whether an object is a rig that has anything to keep in step."""
     is_ours = rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
     return is_ours and not is_foreign_copy(rig)
@@ -77,12 +77,12 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
 def _refresh_card_drivers(rig: Object, analysis: _Analysis, curves: Curves) -> bool:
     if not has(rig, SheetsRecord.KEY):
         return False
-    looks = card_drivers.looks_of(rig, analysis.drawing, curves)
+    driver_inputs = card_drivers.inputs_of(rig, analysis.drawing, curves)
     has_changed = update_digest(
-        rig, _DRIVERS_DIGEST, (analysis.structure, looks.orders, sorted(looks.tinted))
+        rig, _DRIVERS_DIGEST, (analysis.structure, driver_inputs.orders, sorted(driver_inputs.tinted))
     )
     if has_changed:
-        card_drivers.wire(rig, looks)
+        card_drivers.rebuild(rig, driver_inputs)
     return has_changed
 
 

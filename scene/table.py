@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from .blender.stored import recall
+from .blender.stored import read_record
 from .rig.conventions import Conventions
 from .rig.objects import RigRecord
 from .rigsheet import conventions as rigsheet
@@ -13,5 +13,5 @@ _PLAIN = Conventions()
 
 
 def conventions_of(rig: Object) -> Conventions:
-    record = recall(rig, RigRecord)
+    record = read_record(rig, RigRecord)
     return CONVENTIONS.get(record.format, _PLAIN) if record else _PLAIN

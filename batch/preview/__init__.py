@@ -21,7 +21,7 @@ from ...scene.blender.images import pixels_of
 from ...scene.blender.state import current_scene, frames_per_second
 from ...scene.blender.stored import has, name_of
 from ...scene.flat.records import SheetsRecord
-from ...scene.rig.clips import Span, animation_of, first_moving, loops
+from ...scene.rig.clips import FrameSpan, animation_of, first_moving, loops
 from ...scene.rig.objects import RigRecord
 from . import studio
 from .video import encode_video
@@ -31,6 +31,8 @@ _USUAL_SIZES = {"poses": 256, "sheet": 128, "frames": 512, "video": 512}
 
 @dataclass(frozen=True)
 class PreviewSettings:
+    """The options of `rigport preview`. 0 or empty means the usual."""
+
     clip: str = ""
     size: int = 0
     poses: int = 6
@@ -39,6 +41,8 @@ class PreviewSettings:
 
 @dataclass(frozen=True)
 class Shot:
+    """One picture to take: a clip and a frame of it."""
+
     action: Action | None
     frame: float
 
@@ -50,7 +54,7 @@ class Shot:
     def caption(self) -> str:
         if self.action is None:
             return "at rest"
-        seconds = (self.frame - Span.exactly(self.action).start) / frames_per_second()
+        seconds = (self.frame - FrameSpan.exactly(self.action).start) / frames_per_second()
         return f"{name_of(self.action)}  {seconds:.2f} s"
 
 
@@ -58,7 +62,7 @@ def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings)
     """`kind` is `poses`, `sheet`, `frames` or `video`."""
     fps = settings.fps or min(round(frames_per_second()), 30)
     actions = chosen_clips(rig, split_list(settings.clip))
-    if sync.is_kept(rig):
+    if sync.is_synced(rig):
         sync.refresh(rig, actions)
     shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)
     size = settings.size or _USUAL_SIZES[kind]
@@ -81,7 +85,7 @@ def _poses(actions: list[Action], count: int) -> list[Shot]:
     shots = [
         Shot(action, frame)
         for action in actions
-        for frame in Span.exactly(action).frames(shares[action]).tolist()
+        for frame in FrameSpan.exactly(action).frames(shares[action]).tolist()
     ]
     return shots or [Shot(None, 0)]
 
@@ -89,7 +93,7 @@ def _poses(actions: list[Action], count: int) -> list[Shot]:
 def _frames(action: Action | None, fps: int) -> list[Shot]:
     if action is None:
         return [Shot(None, 0)]
-    span, step = Span.exactly(action), frames_per_second() / fps
+    span, step = FrameSpan.exactly(action), frames_per_second() / fps
     return [
         Shot(action, span.start + index * step)
         for index in range(max(round(span.length / step) + (not loops(action)), 1))

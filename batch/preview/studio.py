@@ -14,7 +14,7 @@ from ...formats.numbers import Floats
 from ...formats.spatial import transformed
 from ...scene.blender import compat
 from ...scene.blender.meshes import mesh_of, points_of
-from ...scene.blender.shading import OWN_MATERIAL, Shader
+from ...scene.blender.shading import OWN_MATERIAL, ShaderBuilder
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import has
 from ...scene.rig.objects import meshes_of
@@ -115,7 +115,7 @@ def _add_light() -> None:
     """Bright from above and even from the sides, as blocks are lit. Unlit art takes no notice."""
     scene = current_scene()
     scene.world = world = bpy.data.worlds.new("Preview")
-    shader = Shader(compat.node_tree_of(world))
+    shader = ShaderBuilder(compat.node_tree_of(world))
     shader.add("OutputWorld", {0: shader.add("Background", {"Color": (0.55, 0.57, 0.62, 1)}).outputs[0]})
     light: Any = bpy.data.lights.new("Preview", "SUN")
     light.energy, light.angle = 2.2, math.radians(8)

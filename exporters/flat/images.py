@@ -8,21 +8,21 @@ from ...scene.blender.materials import plain_colour
 from ...scene.flat.records import SHEET_MATERIALS, TextureNote
 from ..measured import MeasuredImage
 from .pieces import Piece
-from .source import Stage
+from .rig import FlatRig
 
 
-def sheet_image(stage: Stage, number: int) -> MeasuredImage:
-    material = stage.rig.get(SHEET_MATERIALS, {}).get(str(number))
+def sheet_image(flat: FlatRig, number: int) -> MeasuredImage:
+    material = flat.rig.get(SHEET_MATERIALS, {}).get(str(number))
     image: MeasuredImage | None = material.image if material else None
     if image is None:
-        raise RigportError(stage.rig.place, f"the material of its image {number} has lost the image")
+        raise RigportError(flat.rig.place, f"the material of its image {number} has lost the image")
     return image
 
 
-def region_of(stage: Stage, texture: TextureNote) -> Region:
+def region_of(flat: FlatRig, texture: TextureNote) -> Region:
     """Where a texture is now, as its image may have been replaced by a larger or smaller one."""
-    sheet = stage.sheets.sheets[texture.sheet]
-    was, now = sheet.size, sheet_image(stage, texture.sheet).size()
+    sheet = flat.sheets.sheets[texture.sheet]
+    was, now = sheet.size, sheet_image(flat, texture.sheet).size()
     return Region(*(value * now[index % 2] / was[index % 2] for index, value in enumerate(texture.region)))
 
 

@@ -11,11 +11,12 @@ from ...formats.numbers import Flags, Floats, Ints
 from ...formats.planar import Points
 from ...formats.report import Cause, Harm, RigportError
 from ...formats.spatial import transformed
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
 from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
-from .source import Stage, Take
+from .rig import FlatRig
+from .sampled_clip import SampledClip
 
 _JOINED = Cause(
     "another card is joined to it, and the game cannot swap or bind the two apart",
@@ -53,40 +54,40 @@ class Piece:
     def main_bone(self) -> str | None:
         return max(self.shares, key=lambda bone: self.shares[bone].sum())
 
-    def carrying_bone(self, stage: Stage) -> int:
+    def carrying_bone(self, flat: FlatRig) -> int:
         """The artist's bone that moves most of it, or -1."""
-        return stage.skeleton.carrier_of(stage.nodes[self.main_bone]) if self.main_bone else -1
+        return flat.skeleton.carrier_of(flat.nodes[self.main_bone]) if self.main_bone else -1
 
-    def slot_bone(self, stage: Stage) -> str | None:
+    def slot_bone(self, flat: FlatRig) -> str | None:
         """The bone that it is a card of."""
-        return stage.skeleton.names[stage.skeleton.by_slot[self.card.slot]] if self.card else None
+        return flat.skeleton.names[flat.skeleton.by_slot[self.card.slot]] if self.card else None
 
-    def positions(self, take: Take) -> Points:
-        """Where Blender has the vertices at each of a take's times."""
+    def positions(self, sampled: SampledClip) -> Points:
+        """Where Blender has the vertices at each of a clip's times."""
         return np.asarray(
-            sum(shares * moved(moves, self.points, self.depths) for shares, moves in self.carriers(take))
+            sum(shares * moved(moves, self.points, self.depths) for shares, moves in self.node_moves(sampled))
         )
 
-    def depth(self, stage: Stage, order: int) -> float:
-        """How near it is at a draw order. That of a card is worked out, as its wiring may be behind."""
-        if (bone := self.slot_bone(stage)) is None:
+    def depth(self, flat: FlatRig, order: int) -> float:
+        """How near it is at a draw order. That of a card is worked out, as its drivers may be behind."""
+        if (bone := self.slot_bone(flat)) is None:
             return float(self.depths.mean())
-        rig, sheets = stage.rig, stage.sheets
+        rig, sheets = flat.rig, flat.sheets
         wired = self.mesh.layer_offset - rig.layer_depths.get((bone, order), 0) * sheets.unit
-        return float(self.depths.mean() - wired * abs(stage.to_game[2, 1]))
+        return float(self.depths.mean() - wired * abs(flat.to_game[2, 1]))
 
-    def is_drawn(self, take: Take) -> Flags:
+    def is_drawn(self, sampled: SampledClip) -> Flags:
         """At each time, whether it has an area."""
-        corners = self.positions(take)[:, self.triangles]
+        corners = self.positions(sampled)[:, self.triangles]
         sides = corners[..., 1:] - corners[..., :1]
         return np.asarray(np.abs((sides[..., 0].conjugate() * sides[..., 1]).imag).sum(axis=1) > 1e-2)
 
-    def depths_over(self, take: Take) -> Floats:
+    def depths_over(self, sampled: SampledClip) -> Floats:
         places = np.stack([self.points.real, self.points.imag, self.depths, np.ones(len(self.depths))])
-        return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self.carriers(take)))
+        return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self.node_moves(sampled)))
 
-    def carriers(self, take: Take) -> list[tuple[Floats, Floats]]:
-        return [(shares, take.moves_of(bone)) for bone, shares in self.shares.items()]
+    def node_moves(self, sampled: SampledClip) -> list[tuple[Floats, Floats]]:
+        return [(shares, sampled.moves_of(bone)) for bone, shares in self.shares.items()]
 
     @property
     def tint(self) -> Floats:
@@ -94,42 +95,42 @@ class Piece:
         return self.mesh.colour if self.material and self.material.uses_object_colour else np.ones(4)
 
 
-def gather_pieces(stage: Stage) -> list[Piece]:
+def gather_pieces(flat: FlatRig) -> list[Piece]:
     pieces: list[Piece] = []
-    rig, variants = stage.rig, stage.sheets.variants()
+    rig, variants = flat.rig, flat.sheets.variants()
     materials = rig.get(SHEET_MATERIALS, {})
     for mesh in rig.meshes:
-        card = recall(mesh, CardRecord)
-        if card and card.slot not in stage.skeleton.by_slot:
+        card = read_record(mesh, CardRecord)
+        if card and card.slot not in flat.skeleton.by_slot:
             continue  # Its bone was deleted, so it is scaled to nothing.
-        if card and _is_joined(mesh, card, stage):
-            stage.report.warn_of(_JOINED, mesh.place)
+        if card and _is_joined(mesh, card, flat):
+            flat.report.warn_of(_JOINED, mesh.place)
         texture = variants.get(card.texture, {}).get(card.style) if card else None
-        for piece in _pieces_of(mesh, stage):
+        for piece in _pieces_of(mesh, flat):
             is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
             piece.card, piece.texture = card, texture if is_cut_from_sheet else None
             pieces.append(piece)
-    if not (pieces or (stage.skeleton.names and (rig.clips or rig.imported_format))):
+    if not (pieces or (flat.skeleton.names and (rig.clips or rig.imported_format))):
         raise RigportError(rig.place, "there is nothing to export: no meshes, and no clips")
     return pieces
 
 
-def _is_joined(mesh: MeasuredMesh, card: CardRecord, stage: Stage) -> bool:
-    marks = (stage.helpers.get(bone) for bone, weights in mesh.weights.items() if weights.any())
+def _is_joined(mesh: MeasuredMesh, card: CardRecord, flat: FlatRig) -> bool:
+    marks = (flat.helpers.get(bone) for bone, weights in mesh.weights.items() if weights.any())
     return any(CardRecord(mark.slot, mark.texture, mark.style) != card for mark in marks if mark)
 
 
-def _pieces_of(mesh: MeasuredMesh, stage: Stage) -> list[Piece]:
+def _pieces_of(mesh: MeasuredMesh, flat: FlatRig) -> list[Piece]:
     by_material: dict[MeasuredMaterial | None, list[Polygon]] = {}
     for polygon in mesh.polygons:
         by_material.setdefault(polygon.material, []).append(polygon)
-    places = transformed(stage.to_game, mesh.points)
+    places = transformed(flat.to_game, mesh.points)
     pieces = [_piece(mesh, places, polygons, len(by_material) == 1) for polygons in by_material.values()]
     for piece in pieces:
         thickness = float(np.ptp(piece.depths))
         breadth = np.abs(piece.points - piece.points[0]).max()
-        if thickness > max(stage.tolerance, breadth / 1000):
-            stage.report.warn_of(
+        if thickness > max(flat.tolerance, breadth / 1000):
+            flat.report.warn_of(
                 _DEEP, mesh.place, f"it is {thickness:.3g} px deep, and is flattened", thickness
             )
     return pieces

@@ -7,16 +7,16 @@ from ...formats.planar import Points, pairs
 from ...formats.report import Cause
 from ..fitted import GameSpace, PlayedPart
 from .pieces import Piece
-from .source import Stage
+from .rig import FlatRig
 
 
-def game_space(stage: Stage) -> GameSpace:
-    return GameSpace(np.diag([stage.growth] * 3 + [1]) @ stage.to_game, "px", stage.tolerance)
+def game_space(flat: FlatRig) -> GameSpace:
+    return GameSpace(np.diag([flat.growth] * 3 + [1]) @ flat.to_game, "px", flat.tolerance)
 
 
-def played_part(stage: Stage, piece: Piece, points: Points, is_drawn: Flags, limit: Cause) -> PlayedPart:
+def played_part(flat: FlatRig, piece: Piece, points: Points, is_drawn: Flags, limit: Cause) -> PlayedPart:
     """A piece as the game draws it. `points` has its vertices on each frame."""
-    used, carrier, skeleton = np.unique(piece.triangles), piece.carrying_bone(stage), stage.skeleton
+    used, carrier, skeleton = np.unique(piece.triangles), piece.carrying_bone(flat), flat.skeleton
     bone = skeleton.names[carrier] if carrier >= 0 else ""
     return PlayedPart(
         piece.mesh,

@@ -16,7 +16,7 @@ from ...formats.jsonfile import plain, write_json
 from ...formats.numbers import Floats
 from ...formats.options import LIST_SEPARATOR
 from ...formats.report import Report, RigportError
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.forge.records import FORMAT, TO_BLENDER, BlockRecord
 from ...scene.rig.clips import LOOP
 from ...scene.rig.events import EVENTS
@@ -25,11 +25,11 @@ from ..fitted import FittedExport, GameSpace
 from ..measured import MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
-from .elements import Part, gather_parts, renumbered_groups
+from .elements import ExportedElement, gather_elements, renumbered_groups
 from .joints import Joint, plan_joints
-from .motion import Take
+from .motion import ClipFitter
 from .playback import Playback
-from .textures import Palette
+from .textures import TextureTable
 
 _REST_CLIP = "rest"
 
@@ -37,28 +37,28 @@ _REST_CLIP = "rest"
 def fit(
     rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
 ) -> FittedExport[Block, ImportSettings]:
-    imported = recall(rig, BlockRecord)
+    imported = read_record(rig, BlockRecord)
     record, to_game = imported or BlockRecord(), _to_game(rig, settings)
     assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
-    take_of = partial(Take, rig, to_game=to_game, tolerance=settings.tolerance, report=report)
-    takes = dict(zip(clip_names(rig.clips), map(take_of, rig.clips), strict=True))
-    palette = Palette(record, assets, location, report)
-    parts = gather_parts(rig, to_game, palette, partial(_shears, takes), report)
-    palette.add_spares(rig)
+    fitter_of = partial(ClipFitter, rig, to_game=to_game, tolerance=settings.tolerance, report=report)
+    fitters = dict(zip(clip_names(rig.clips), map(fitter_of, rig.clips), strict=True))
+    textures = TextureTable(record, assets, location, report)
+    parts = gather_elements(rig, to_game, textures, partial(_shears, fitters), report)
+    textures.add_spares(rig)
     is_carried = any(part.placement is not None for part in parts)
-    if is_carried and not takes:
-        takes[_REST_CLIP] = take_of(rig.setup)
+    if is_carried and not fitters:
+        fitters[_REST_CLIP] = fitter_of(rig.setup)
     joints = plan_joints(rig, parts, keeps_idle_bones=imported is not None)
-    if not (parts or (joints and (takes or imported))):
+    if not (parts or (joints and (fitters or imported))):
         raise RigportError(rig.place, "there is nothing to export: no boxes, and no clips")
-    clips = {name: take.fit(joints) for name, take in takes.items()}
+    clips = {name: fitter.fit(joints) for name, fitter in fitters.items()}
     armature = Armature(_weights(joints, record, len(parts)), clips, record.extra)
     files = block_files(
-        Block(location, armature, _model(record, parts, palette), textures=palette.files), assets
+        Block(location, armature, _model(record, parts, textures), textures=textures.files), assets
     )
     machine = assets.joinpath(*location.parts("asms", ".json"))
-    if settings.state_machine and takes and not machine.exists():
-        files[machine] = _state_machine(location, takes, rig.frames_per_second)
+    if settings.state_machine and fitters and not machine.exists():
+        files[machine] = _state_machine(location, fitters, rig.frames_per_second)
     is_plain = not (settings.block_size or is_carried or any(part.counts_resting_joints for part in parts))
     return FittedExport(
         files=files,
@@ -67,25 +67,25 @@ def fit(
             assets=str(assets) if assets.is_dir() and LIST_SEPARATOR not in str(assets) else ""
         ),
         space=GameSpace(to_game, "block", settings.tolerance),
-        play=Playback(rig, parts, joints, takes).play,
+        play=Playback(rig, parts, joints, fitters).play,
         is_round_trip=is_plain and rig.imported_format == FORMAT,
         harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.
     )
 
 
 def _to_game(rig: MeasuredRig, settings: ExportSettings) -> Floats:
-    record = recall(rig, RigRecord)
+    record = read_record(rig, RigRecord)
     unit = settings.block_size or (record.unit if record and record.format == FORMAT else 1.0)
     return np.asarray(np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig.to_world)
 
 
-def _shears(takes: dict[str, Take], bone: str) -> bool:
-    return any(take.shears(bone) for take in takes.values())
+def _shears(fitters: dict[str, ClipFitter], bone: str) -> bool:
+    return any(fitter.shears(bone) for fitter in fitters.values())
 
 
-def _state_machine(location: Location, takes: dict[str, Take], rate: float) -> bytes:
-    seconds = {name: plain(round(take.span.length / rate, 6)) for name, take in takes.items()}
-    looping = {name for name, take in takes.items() if take.probes.loop}
+def _state_machine(location: Location, fitters: dict[str, ClipFitter], rate: float) -> bytes:
+    seconds = {name: plain(round(fitter.span.length / rate, 6)) for name, fitter in fitters.items()}
+    looping = {name for name, fitter in fitters.items() if fitter.probes.loop}
     return write_json(starter_machine(location, seconds, looping))
 
 
@@ -103,10 +103,12 @@ def _weights(joints: list[Joint], record: BlockRecord, element_count: int) -> di
     }
 
 
-def _model(record: BlockRecord, parts: list[Part], palette: Palette) -> Model | None:
+def _model(record: BlockRecord, parts: list[ExportedElement], textures: TextureTable) -> Model | None:
     if not (parts or record.has_model):
         return None
-    model = Model(record.parent, palette.bindings, [part.element for part in parts], dict(record.model_extra))
+    model = Model(
+        record.parent, textures.bindings, [part.element for part in parts], dict(record.model_extra)
+    )
     if "groups" in model.extra:
         model.extra["groups"] = renumbered_groups(model.extra["groups"], parts, record.element_count)
     if not record.has_model:

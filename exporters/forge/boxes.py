@@ -11,7 +11,7 @@ from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_B
 from ...formats.numbers import Floats, Ints, tidy
 from ...formats.report import RigportError
 from ...formats.spatial import transformed
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.forge.records import FLAT_THICKNESS, ElementRecord
 from ..measured import MeasuredMesh, Polygon
 
@@ -68,7 +68,7 @@ class Box:
 
 def find_boxes(mesh: MeasuredMesh, to_model: Floats) -> list[Box]:
     """A mesh is one box, or several joined. Formats such as glTF part a box's faces, so those are welded."""
-    finder = _Finder(mesh, to_model)
+    finder = _BoxFinder(mesh, to_model)
     if whole := finder.numbered_box() or finder.box(mesh.polygons):
         return [whole]
     found: list[Box | None] = []
@@ -82,12 +82,12 @@ def find_boxes(mesh: MeasuredMesh, to_model: Floats) -> list[Box]:
     return [box for box in found if box]
 
 
-class _Finder:
+class _BoxFinder:
     """Tries polygons of one mesh against the frames that a box could have."""
 
     def __init__(self, mesh: MeasuredMesh, to_model: Floats) -> None:
         self.mesh = mesh
-        self.record = recall(mesh, ElementRecord) or ElementRecord()
+        self.record = read_record(mesh, ElementRecord) or ElementRecord()
         self.points = transformed(to_model, mesh.points)
         matrix = to_model @ mesh.matrix
         self.origin = tuple(tidy(matrix[:3, 3], 2e-5).tolist())

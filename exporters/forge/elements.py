@@ -12,10 +12,10 @@ from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Report
 from ...scene.blender.stored import name_before_copying
 from ...scene.forge.records import REST_SWITCH
-from ..measured import MeasuredRig
+from ..measured import MeasuredMesh, MeasuredRig
 from .boxes import Box, find_boxes
 from .faces import add_faces
-from .textures import Palette
+from .textures import TextureTable
 
 _BEYOND_MODEL = Cause(
     "it reaches beyond what a model may, so a joint takes it there",
@@ -25,7 +25,7 @@ _BEYOND_MODEL = Cause(
 
 
 @dataclass
-class Part:
+class ExportedElement:
     """One element of the model, with the box that it was made from."""
 
     element: Element
@@ -36,6 +36,14 @@ class Part:
     """What its joints have to do first, where the element could not be put in place."""
 
     @property
+    def mesh(self) -> MeasuredMesh:
+        return self.box.mesh
+
+    @property
+    def imported_index(self) -> int | None:
+        return self.box.record.index
+
+    @property
     def counts_resting_joints(self) -> bool:
         """Whether Blender shows a mean that the game would not take, as it leaves out joints at rest."""
         return sum(weight > 0 for weight in self.weights.values()) > max(self.rest_switches, 1)
@@ -43,7 +51,7 @@ class Part:
     @property
     def rest_switches(self) -> int:
         """How many of its joints Blender leaves out while they rest, as the game does."""
-        return sum(name.startswith(REST_SWITCH) for name in self.box.mesh.own_modifiers)
+        return sum(name.startswith(REST_SWITCH) for name in self.mesh.own_modifiers)
 
     @property
     def has_uneven_weights(self) -> bool:
@@ -52,9 +60,9 @@ class Part:
         return any(np.ptp(shares[box.vertices]) > 1e-3 for shares in box.mesh.shares.values())
 
 
-def gather_parts(
-    rig: MeasuredRig, to_game: Floats, palette: Palette, shears: Callable[[str], bool], report: Report
-) -> list[Part]:
+def gather_elements(
+    rig: MeasuredRig, to_game: Floats, textures: TextureTable, shears: Callable[[str], bool], report: Report
+) -> list[ExportedElement]:
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
     found = [box for mesh in rig.meshes for box in find_boxes(mesh, to_model)]
@@ -65,20 +73,20 @@ def gather_parts(
         is_new = box.record.index is None or seen[box.record.index] > 1
         return is_new, 0 if is_new else box.record.index or 0
 
-    return [_part(box, palette, shears, report) for box in sorted(found, key=rank)]
+    return [_part(box, textures, shears, report) for box in sorted(found, key=rank)]
 
 
-def _part(box: Box, palette: Palette, shears: Callable[[str], bool], report: Report) -> Part:
+def _part(box: Box, textures: TextureTable, shears: Callable[[str], bool], report: Report) -> ExportedElement:
     weights, element, placement = _weights(box), box.element(), None
     # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
     if element is None or (box.rotation and box.rotation.angle and any(map(shears, weights))):
         if element is None and box.is_legal:
             report.warn_of(_BEYOND_MODEL, box.mesh.place)
         element, placement = box.carried()
-    add_faces(element, box, palette, report)
+    add_faces(element, box, textures, report)
     element.name = name_before_copying(box.mesh) or None
     element.extra = box.record.extra
-    return Part(element, box, weights, placement)
+    return ExportedElement(element, box, weights, placement)
 
 
 def _weights(box: Box) -> dict[str, float]:
@@ -95,9 +103,9 @@ def _weights(box: Box) -> dict[str, float]:
     return found
 
 
-def renumbered_groups(groups: Any, parts: list[Part], old_count: int) -> Any:
+def renumbered_groups(groups: Any, parts: list[ExportedElement], old_count: int) -> Any:
     """A modelling tool's outline of the elements, following them to their new places."""
-    places = {part.box.record.index: index for index, part in reversed(list(enumerate(parts)))}
+    places = {part.imported_index: index for index, part in reversed(list(enumerate(parts)))}
 
     def renumbered(entry: Any) -> Any:
         if isinstance(entry, list):

@@ -8,7 +8,7 @@ from ...formats.numbers import Floats
 from ...formats.report import Cause, Harm, Report, RigportError
 from ...scene.forge.records import FaceNote
 from .boxes import Box
-from .textures import Palette
+from .textures import TextureTable
 
 _UV_SLACK = 0.01
 _SKEWED_UVS = Cause("", "unwrap each side to a rectangle", Harm.LOOKS)
@@ -17,13 +17,13 @@ _UVS_OVER_EDGE = Cause(
 )
 
 
-def add_faces(element: Element, box: Box, palette: Palette, report: Report) -> None:
+def add_faces(element: Element, box: Box, textures: TextureTable, report: Report) -> None:
     for side, members in (box.shape.sides | _back_sides(box)).items():
         materials = {box.polygons[index].material for index in members}
         if len(materials) > 1:
             raise RigportError(box.mesh.place, f"its {side} side has several materials; a face has one")
         note = box.record.faces.get(side, FaceNote())
-        variable = palette.variable_of(materials.pop())
+        variable = textures.variable_of(materials.pop())
         face = Face(
             note.texture if note.texture.removeprefix("#") == variable else f"#{variable}", extra=note.extra
         )

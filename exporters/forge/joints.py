@@ -6,12 +6,12 @@ import numpy as np
 
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.numbers import Floats
-from ...scene.blender.stored import name_of, recall
+from ...scene.blender.stored import name_of, read_record
 from ...scene.forge.records import JointRecord
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
 from ..naming import distinct
-from .elements import Part
+from .elements import ExportedElement
 
 
 @dataclass
@@ -31,11 +31,11 @@ class Joint:
     never_rests: bool = False
 
 
-def plan_joints(rig: MeasuredRig, parts: list[Part], keeps_idle_bones: bool) -> list[Joint]:
+def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones: bool) -> list[Joint]:
     names: set[str] = set()
     by_bone = {joint.deform_bone: joint for joint in _bone_joints(rig, names)}
     by_bone[None] = Joint(distinct(rig.name, names), None, None)
-    carriers: list[Joint] = []
+    placing_joints: list[Joint] = []
     for index, part in enumerate(parts):
         needs_joint = rig.moves_as_a_whole or part.placement is not None
         weights: dict[str | None, float] = (
@@ -45,11 +45,11 @@ def plan_joints(rig: MeasuredRig, parts: list[Part], keeps_idle_bones: bool) -> 
             joint = by_bone.setdefault(bone, Joint("", bone, bone))
             joint.name = joint.name or distinct(bone or "", names)
             if part.placement is not None:
-                name = distinct(f"{joint.name}/{part.box.mesh.name}", names)
+                name = distinct(f"{joint.name}/{part.mesh.name}", names)
                 joint = replace(
                     joint, name=name, record=None, placement=part.placement, weights={}, corners=[]
                 )
-                carriers.append(joint)
+                placing_joints.append(joint)
             joint.weights[index] = weight
             joint.corners.append(part.element.placed_corners() / UNITS_PER_BLOCK)
             joint.never_rests |= part.counts_resting_joints and not keeps_idle_bones
@@ -58,11 +58,11 @@ def plan_joints(rig: MeasuredRig, parts: list[Part], keeps_idle_bones: bool) -> 
         is_idle_bone = joint.bone is not None and rig.nodes[joint.bone].deforms
         return bool(joint.weights or joint.record or (is_idle_bone and (keeps_idle_bones or not parts)))
 
-    return [*filter(is_wanted, by_bone.values()), *carriers]
+    return [*filter(is_wanted, by_bone.values()), *placing_joints]
 
 
 def _bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
-    records = {bone: recall(bone, JointRecord) for bone in rig.nodes.values()}
+    records = {bone: read_record(bone, JointRecord) for bone in rig.nodes.values()}
     children: dict[Node | None, list[Node | None]] = {}
     for bone in records:
         children.setdefault(bone.parent, []).append(bone)

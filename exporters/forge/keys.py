@@ -21,14 +21,14 @@ from ...formats.numbers import Floats, tidy
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, LINEAR
 from ...scene.forge.records import ChannelNote
-from ...scene.rig.clips import Span
+from ...scene.rig.clips import FrameSpan
 
 _OFF_GRID = 2e-3
 """In frames."""
 
 
 def samples_of(
-    keys: CurveData, span: Span, loop: bool, variable: str, mapping: tuple[float, float]
+    keys: CurveData, span: FrameSpan, loop: bool, variable: str, mapping: tuple[float, float]
 ) -> Channel | None:
     """One sample for each key, if the game would play those just as Blender plays the keys."""
     zero, factor = mapping
@@ -50,7 +50,7 @@ def samples_of(
     return channel if np.abs(off).max() < 1e-3 else None
 
 
-def exact_intervals(keys: CurveData, span: Span) -> int:
+def exact_intervals(keys: CurveData, span: FrameSpan) -> int:
     """The even spacing that has a sample on every key."""
     times = span.times(keys.frames).clip(0, 1).tolist()
     return math.lcm(*(Fraction(time).limit_denominator(1000).denominator for time in times))

@@ -13,9 +13,9 @@ from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import LINEAR
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.forge.records import ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig.clips import Span
+from ...scene.rig.clips import FrameSpan
 from ..measured import MeasuredClip, MeasuredRig
 from . import keys
 from .joints import Joint
@@ -31,8 +31,8 @@ _NEVER_RESTING = 1e-4
 
 
 @dataclass
-class Take:
-    """One clip of a rig, played only if its keys cannot be written as they are."""
+class ClipFitter:
+    """Makes one Forge clip, from the artist's keys where it can and else from samples."""
 
     rig: MeasuredRig
     clip: MeasuredClip
@@ -47,9 +47,9 @@ class Take:
     """For each joint whose loop does not close, by how much."""
 
     @cached_property
-    def span(self) -> Span:
+    def span(self) -> FrameSpan:
         span = self.clip.span
-        return Span(span.start, span.length or 1.0)
+        return FrameSpan(span.start, span.length or 1.0)
 
     @cached_property
     def probes(self) -> Probes:
@@ -78,7 +78,7 @@ class Take:
         )
 
     def _fit(self, joints: list[Joint]) -> Clip:
-        record = recall(self.clip, ChannelsRecord) or ChannelsRecord()
+        record = read_record(self.clip, ChannelsRecord) or ChannelsRecord()
         clip = Clip(self.probes.loop, events=dict(self.clip.events), extra=record.extra)
         noted = {joint.name: record.joints.get(joint.record.joint) for joint in joints if joint.record}
         order = {name: index for index, name in enumerate(record.joints)}

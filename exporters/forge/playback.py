@@ -14,9 +14,9 @@ from ...formats.report import Cause, Harm
 from ...formats.spatial import transformed
 from ..fitted import PlayedClip, PlayedPart
 from ..measured import MeasuredRig
-from .elements import Part
+from .elements import ExportedElement
 from .joints import Joint
-from .motion import TOO_FAST, Take
+from .motion import TOO_FAST, ClipFitter
 
 _NO_CLIP = Cause("without a clip, the game shows the rest pose", "key this pose in a clip", Harm.MOTION)
 _UNEVEN_WEIGHTS = Cause(
@@ -40,28 +40,34 @@ class Playback:
     """Knows which element is which box, and what would keep it from following Blender."""
 
     def __init__(
-        self, rig: MeasuredRig, parts: list[Part], joints: list[Joint], takes: dict[str, Take]
+        self,
+        rig: MeasuredRig,
+        parts: list[ExportedElement],
+        joints: list[Joint],
+        fitters: dict[str, ClipFitter],
     ) -> None:
-        self._rig, self._parts, self._takes = rig, parts, takes
+        self._rig, self._parts, self._fitters = rig, parts, fitters
         self._joints: list[list[Joint]] = [[] for _ in parts]
         for joint in joints:
             for index in joint.weights:
                 self._joints[index].append(joint)
 
     def play(self, block: Block) -> Iterator[PlayedClip]:
-        for name, take in self._takes.items():
+        for name, fitter in self._fitters.items():
             yield PlayedClip(
-                take.clip,
-                take.judged_frames,
-                partial(self._draw, block, block.armature.clips[name], take),
-                bool(take.limits),
+                fitter.clip,
+                fitter.judged_frames,
+                partial(self._draw, block, block.armature.clips[name], fitter),
+                bool(fitter.limits),
             )
-        if not self._takes:
+        if not self._fitters:
             yield PlayedClip(self._rig.setup, np.zeros(1), partial(self._draw, block, Clip(), None))
 
-    def _draw(self, block: Block, clip: Clip, take: Take | None, frames: Floats) -> Iterator[PlayedPart]:
+    def _draw(
+        self, block: Block, clip: Clip, fitter: ClipFitter | None, frames: Floats
+    ) -> Iterator[PlayedPart]:
         elements = block.model.elements if block.model else []
-        times = take.span.times(frames) if take else np.zeros(len(frames))
+        times = fitter.span.times(frames) if fitter else np.zeros(len(frames))
         matrices = pose.element_matrices(block.armature, clip, len(elements), times)
         for part, element, moves, joints in zip(self._parts, elements, matrices, self._joints, strict=True):
             box = part.box
@@ -69,15 +75,15 @@ class Playback:
             heaviest = max(part.weights, key=part.weights.__getitem__, default="")
             bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
             yield PlayedPart(
-                box.mesh, box.vertices, points, True, bone or "", self._limit(part, joints, take)
+                box.mesh, box.vertices, points, True, bone or "", self._limit(part, joints, fitter)
             )
 
-    def _limit(self, part: Part, joints: list[Joint], take: Take | None) -> Cause:
-        if take is None:
+    def _limit(self, part: ExportedElement, joints: list[Joint], fitter: ClipFitter | None) -> Cause:
+        if fitter is None:
             return _NO_CLIP
         if part.has_uneven_weights:
             return _UNEVEN_WEIGHTS
-        if missed := [take.limits[joint.name] for joint in joints if joint.name in take.limits]:
+        if missed := [fitter.limits[joint.name] for joint in joints if joint.name in fitter.limits]:
             return missed[0]
         if part.rest_switches and (part.placement is not None or self._rig.moves_as_a_whole):
             return _CARRIED_JOINTS

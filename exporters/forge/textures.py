@@ -11,7 +11,7 @@ from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
 from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.materials import plain_colour
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
 from ..naming import distinct
@@ -19,7 +19,7 @@ from ..naming import distinct
 _NOT_SQUARE = Cause("the game only loads square textures", "pad the image", Harm.MISSING)
 
 
-class Palette:
+class TextureTable:
     """Gathers a model's `textures`, and the files behind them, as faces ask for variables."""
 
     def __init__(self, record: BlockRecord, assets: Path, model: Location, report: Report) -> None:
@@ -46,7 +46,7 @@ class Palette:
                 self._location_of(image)
 
     def _bind(self, material: MeasuredMaterial | None) -> str:
-        record = recall(material, MaterialRecord) if material else None
+        record = read_record(material, MaterialRecord) if material else None
         name = record.variable if record else safe_name(material.name if material else "plain")
         image = material.image if material else None
         location = (
@@ -69,7 +69,7 @@ class Palette:
         return self._locations[image]
 
     def _place(self, image: MeasuredImage) -> Location | None:
-        data, record = image.png(), recall(image, TextureRecord)
+        data, record = image.png(), read_record(image, TextureRecord)
         if record is None:
             if len(set(image.size())) > 1:
                 self._report.warn_of(_NOT_SQUARE, Place(within=f"image {image.name}"))

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...formats.numbers import Floats
 from ...formats.report import Place, Report, RigportError
-from ...scene.blender.progress import counted
+from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import has, plain_properties
 from ...scene.flat import card_drivers
@@ -16,7 +16,7 @@ from ...scene.rig.analysis import ChannelAnalysis
 from ...scene.rig.fingerprint import is_as_imported
 from ...scene.rig.nodes import read_nodes
 from ...scene.rig.objects import RigRecord, rest_matrix
-from ...scene.rig.sampling import Player
+from ...scene.rig.sampling import ClipSampler
 from ...scene.table import conventions_of
 from ..measured import MeasuredRig
 from ..select import Selection
@@ -27,10 +27,10 @@ from .meshes import MeshReader
 
 def measure(selection: Selection, report: Report, reads_events: bool) -> MeasuredRig:
     rig = selection.rig
-    sampler, nodes, materials = Player(rig), read_nodes(rig), MaterialReader(report)
+    sampler, nodes, materials = ClipSampler(rig), read_nodes(rig), MaterialReader(report)
     to_world = _to_world(rig, sampler.moves_as_a_whole)
     mesh_reader = MeshReader(rig, materials)
-    meshes = {part: mesh_reader.read(part) for part in counted(selection.meshes)}
+    meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
     clips = ClipReader(sampler, nodes, meshes)
     keyed = clips.keyed()
     return MeasuredRig(
@@ -60,9 +60,9 @@ def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
     return matrix
 
 
-def _layer_depths(sampler: Player) -> dict[tuple[str, int], float]:
+def _layer_depths(sampler: ClipSampler) -> dict[tuple[str, int], float]:
     """They are worked out and not read from the cards, whose drivers may be behind."""
     rig = sampler.rig
     if not has(rig, SheetsRecord.KEY):
         return {}
-    return card_drivers.depths(card_drivers.looks_of(rig, card_drivers.drawing_bones(rig), sampler.keyed))
+    return card_drivers.depths(card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), sampler.keyed))

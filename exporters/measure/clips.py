@@ -9,16 +9,16 @@ from bpy.types import Action, FCurve, Object
 from ...formats.numbers import Floats
 from ...scene import sync
 from ...scene.blender.curve_data import CurveData
-from ...scene.blender.curves import CONSTANT, Target, is_solved, playing_curves
+from ...scene.blender.curves import CONSTANT, CurveTarget, is_solved, playing_curves
 from ...scene.blender.meshes import mesh_of
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import plain_properties
-from ...scene.rig.clips import Span, loops, transition_of
+from ...scene.rig.clips import FrameSpan, loops, transition_of
 from ...scene.rig.conventions import PoseSolver
 from ...scene.rig.events import read_events
 from ...scene.rig.nodes import Nodes
-from ...scene.rig.objects import lineage
-from ...scene.rig.sampling import Player, outside_curves, own_curves
+from ...scene.rig.objects import with_ancestors
+from ...scene.rig.sampling import ClipSampler, outside_curves, own_curves
 from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion
 
 _IDLE_FRAMES = 8
@@ -27,25 +27,27 @@ _IDLE_FRAMES = 8
 class ClipReader:
     """Measures the clips of one rig."""
 
-    def __init__(self, sampler: Player, nodes: Nodes, meshes: dict[Object, MeasuredMesh]) -> None:
+    def __init__(self, sampler: ClipSampler, nodes: Nodes, meshes: dict[Object, MeasuredMesh]) -> None:
         self._sampler, self._rig, self._nodes, self._meshes = sampler, sampler.rig, nodes, meshes
         self._curves = {clip: self._read_curves(clip) for clip in sampler.clips}
         self._outside = [CurveData.of(curve) for curve in outside_curves(self._rig)]
         self._mesh_key_frames = _key_frames([CurveData.of(curve) for curve in self._curves_of_meshes()])
 
-    def _read_curves(self, action: Action) -> list[tuple[Target | None, CurveData]]:
+    def _read_curves(self, action: Action) -> list[tuple[CurveTarget | None, CurveData]]:
         """The artist's curves, each with the bone's channel that it moves, if it is one."""
         authored = (curve for curve in playing_curves(action, self._rig) if not is_solved(curve))
-        return [(Target.of(curve), CurveData.of(curve)) for curve in authored]
+        return [(CurveTarget.of(curve), CurveData.of(curve)) for curve in authored]
 
     def _curves_of_meshes(self) -> list[FCurve]:
-        owners = {each for part in self._meshes for each in lineage(part)}.difference(lineage(self._rig))
+        owners = {each for part in self._meshes for each in with_ancestors(part)}.difference(
+            with_ancestors(self._rig)
+        )
         shape_keys = {mesh_of(part).shape_keys for part in self._meshes} - {None}
         return own_curves(owners | shape_keys)
 
-    def keyed(self) -> dict[Target, list[CurveData]]:
+    def keyed(self) -> dict[CurveTarget, list[CurveData]]:
         """Each channel's curves, from all of the rig's clips."""
-        found: dict[Target, list[CurveData]] = {}
+        found: dict[CurveTarget, list[CurveData]] = {}
         for target, curve in (pair for curves in self._curves.values() for pair in curves):
             if target and target.bone in self._nodes:
                 found.setdefault(target, []).append(curve)
@@ -56,7 +58,7 @@ class ClipReader:
         return MeasuredClip(
             name=action.name,
             properties=plain_properties(action),
-            span=Span.exactly(action),
+            span=FrameSpan.exactly(action),
             loops=loops(action),
             transition=transition_of(action),
             events=read_events(action) if reads_events else {},
@@ -75,7 +77,7 @@ class ClipReader:
         return MeasuredClip(
             name="(setup)",
             properties={},
-            span=Span(0, 0),
+            span=FrameSpan(0, 0),
             loops=False,
             transition=0.0,
             events={},

@@ -14,10 +14,16 @@ from ...formats.spatial import transformed
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.materials import uv_layer_of
 from ...scene.blender.meshes import corner_uvs_of, has_moving_shape, mesh_of, points_of, weights_of
-from ...scene.blender.state import set_for_now
+from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
 from ...scene.rig.constraints import OWN_MODIFIER
-from ...scene.rig.objects import adoption, carrying_bone, is_skinned_to, lineage, rest_matrix
+from ...scene.rig.objects import (
+    carrying_bone,
+    is_skinned_to,
+    parenting_constraint,
+    rest_matrix,
+    with_ancestors,
+)
 from ..measured import MeasuredMesh, Polygon
 from .materials import MaterialReader
 
@@ -78,9 +84,9 @@ def _modelled(part: Object) -> Iterator[Mesh]:
         yield mesh_of(part)
         return
     with ExitStack() as undo:
-        set_for_now(undo, part, "hide_viewport", False)
+        set_temporarily(undo, part, "hide_viewport", False)
         for modifier in part.modifiers:
-            set_for_now(undo, modifier, "show_viewport", _reshapes(modifier))
+            set_temporarily(undo, modifier, "show_viewport", _reshapes(modifier))
         shown = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
         undo.callback(shown.to_mesh_clear)
         yield shown.to_mesh()
@@ -101,18 +107,18 @@ def _is_ours(driver: FCurve) -> bool:
 
 
 def _object_movers(part: Object, rig: Object) -> list[str]:
-    hangers = list(takewhile(lambda each: each not in lineage(rig), lineage(part)))
+    hangers = list(takewhile(lambda each: each not in with_ancestors(rig), with_ancestors(part)))
     animations = [each.animation_data for each in hangers if each.animation_data]
     drivers = (driver for animation in animations for driver in animation.drivers)
     constrained = (each for each in hangers if any(constraint.enabled for constraint in each.constraints))
     found = {
         "the object's own animation": any(each.action or each.nla_tracks for each in animations),
         "the object's drivers": not all(map(_is_ours, drivers)),
-        "the object's constraints": not all(map(adoption, constrained)),
+        "the object's constraints": not all(map(parenting_constraint, constrained)),
         "its Parent Type": any(each.parent and each.parent_type not in _PLAIN_PARENTS for each in hangers),
         "its shape keys": has_moving_shape(part),
         "its modifiers": any(map(_reshapes, part.modifiers)),
-        "staying behind the armature object, which is not its parent": rig not in lineage(part),
+        "staying behind the armature object, which is not its parent": rig not in with_ancestors(part),
     }
     return [mover for mover, applies in found.items() if applies]
 

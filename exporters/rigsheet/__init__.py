@@ -10,14 +10,15 @@ from ...formats.rigsheet.dialects import fit_dialect
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
 from ...formats.rigsheet.files import rigsheet_files
 from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings, ImportSettings
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.flat.records import is_active
 from ...scene.rig.clips import LOOP, TRANSITION
 from ...scene.rigsheet.records import FORMAT, SheetRecord
 from ..fitted import FittedExport
 from ..flat.pieces import gather_pieces
 from ..flat.playback import game_space
-from ..flat.source import Stage, Take
+from ..flat.rig import FlatRig
+from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import slack_and_reach
 from ..measured import MeasuredRig
 from ..naming import clip_names
@@ -25,12 +26,12 @@ from ..pipeline import Exporter
 from .bones import BoneExporter
 from .cards import add_cards
 from .clips import clip_of
-from .drawing import Looks
+from .drawing import SpriteAssigner
 from .layers import assign_layers
 from .playback import play
-from .rigid_meshes import add_loose
-from .sprites import SpriteBook
-from .tree import Tree
+from .rigid_meshes import add_rigid_mesh
+from .sprites import SpriteSheetBuilder
+from .tree import BoneTree
 
 _NO_STYLES = Cause("", "export once for each style", Harm.LOOKS)
 _NO_PHYSICS = Cause("its physics is left out", "bake it to keep the motion", Harm.MOTION)
@@ -41,42 +42,46 @@ _KEY_GRID = 1e-5
 def fit(
     rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
 ) -> FittedExport[RigSheet, ImportSettings]:
-    stage = Stage(rig, settings, report)
-    record = recall(rig, SheetRecord) or SheetRecord()
-    pieces = gather_pieces(stage)
-    _warn_of_lost_features(stage)
+    flat = FlatRig(rig, settings, report)
+    record = read_record(rig, SheetRecord) or SheetRecord()
+    pieces = gather_pieces(flat)
+    _warn_of_lost_features(flat)
     dialect = record.dialect if settings.dialect == AS_IMPORTED else settings.dialect
-    takes = [Take(stage, clip, rig.frames_per_second, _KEY_GRID) for clip in (rig.setup, *rig.clips)]
-    tree = Tree(takes, dialect, stage.tolerance)
-    book = SpriteBook(stage, record)
-    looks = Looks(BoneExporter(stage, tree, *slack_and_reach(stage, pieces)), book)
-    for piece in add_cards(looks, pieces):
-        add_loose(looks, piece)
-    limbs = tree.flattened()
-    assign_layers(limbs, looks.drawn, report)
-    sheet = RigSheet(bones=[limb.bone for limb in limbs], sheet=book.finish(), extra=record.rig_extra)
-    for number, (name, take) in enumerate(zip(clip_names(rig.clips), takes[1:], strict=True)):
-        motions = [limb.motions[number] for limb in limbs]
-        sheet.clips[name] = clip_of(take, limbs, motions)
+    sampled_clips = [
+        SampledClip(flat, clip, rig.frames_per_second, _KEY_GRID) for clip in (rig.setup, *rig.clips)
+    ]
+    tree = BoneTree(sampled_clips, dialect, flat.tolerance)
+    sheet_builder = SpriteSheetBuilder(flat, record)
+    assigner = SpriteAssigner(BoneExporter(flat, tree, *slack_and_reach(flat, pieces)), sheet_builder)
+    for piece in add_cards(assigner, pieces):
+        add_rigid_mesh(assigner, piece)
+    outputs = tree.flattened()
+    assign_layers(outputs, assigner.assigned, report)
+    sheet = RigSheet(
+        bones=[output.bone for output in outputs], sheet=sheet_builder.finish(), extra=record.rig_extra
+    )
+    for number, (name, sampled) in enumerate(zip(clip_names(rig.clips), sampled_clips[1:], strict=True)):
+        motions = [output.motions[number] for output in outputs]
+        sheet.clips[name] = clip_of(sampled, outputs, motions)
     if dialect == ENGINE and not sheet.clips:
         sheet.clips["rest"] = Clip()  # The engine draws nothing but clips.
-    fit_dialect(sheet, dialect, [limb.slack for limb in limbs], record.dialect == ENGINE, report)
+    fit_dialect(sheet, dialect, [output.slack for output in outputs], record.dialect == ENGINE, report)
     return FittedExport(
         files=rigsheet_files(sheet, path),
         folder=path.parent,
         read_settings=ImportSettings(),
-        space=game_space(stage),
-        play=partial(play, looks, limbs),
+        space=game_space(flat),
+        play=partial(play, assigner, outputs),
         is_round_trip=rig.imported_format == FORMAT and replace(settings, clips="") == ExportSettings(),
     )
 
 
-def _warn_of_lost_features(stage: Stage) -> None:
-    rig, styles, report = stage.rig, stage.sheets.styles, stage.report
+def _warn_of_lost_features(flat: FlatRig) -> None:
+    rig, styles, report = flat.rig, flat.sheets.styles, flat.report
     if len(styles) > 1:
         shown = ", ".join(style.name for style in styles if is_active(rig, style)) or "none"
         report.warn_of(_NO_STYLES, Place(), f"a rig sheet has no styles, so it gets what these show: {shown}")
-    for bone in stage.skeleton.bones:
+    for bone in flat.skeleton.bones:
         if rig.conventions.is_simulated_in_game(rig, bone):
             report.warn_of(_NO_PHYSICS, Place.of_bone(bone.name))
 

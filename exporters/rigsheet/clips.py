@@ -1,4 +1,4 @@
-"""The limbs' motions in one take as a clip."""
+"""The bones' motions in one clip as a clip."""
 
 from ...formats.rigsheet.document import (
     DOCUMENTED,
@@ -9,34 +9,34 @@ from ...formats.rigsheet.document import (
     addresses_of,
     bones_by_address,
 )
-from ...scene.blender.stored import recall
+from ...scene.blender.stored import read_record
 from ...scene.rigsheet.records import ClipRecord, MotionNote
-from ..flat.source import Take
-from .tree import Limb
+from ..flat.sampled_clip import SampledClip
+from .tree import OutputBone
 
 _SAME_TIME = 2e-5
 
 
-def clip_of(take: Take, limbs: list[Limb], motions: list[Motion]) -> Clip:
-    take.warn_of_cut_keys()
-    record = recall(take.clip, ClipRecord) or ClipRecord()
-    bones = [limb.bone for limb in limbs]
+def clip_of(sampled: SampledClip, outputs: list[OutputBone], motions: list[Motion]) -> Clip:
+    sampled.warn_of_cut_keys()
+    record = read_record(sampled.clip, ClipRecord) or ClipRecord()
+    bones = [output.bone for output in outputs]
     addresses = addresses_of(bones, DOCUMENTED)
     known = bones_by_address(bones, DOCUMENTED)
     listed = []
-    for index, (limb, motion) in enumerate(zip(limbs, motions, strict=True)):
-        slot = take.stage.skeleton.slots.get(limb.source or "") if limb.is_artists else None
+    for index, (output, motion) in enumerate(zip(outputs, motions, strict=True)):
+        slot = sampled.skeleton.slots.get(output.source or "") if output.is_artists else None
         if note := slot and record.motions.get(slot.id):
-            _restore(motion, note, take.length)
+            _restore(motion, note, sampled.length)
             addresses[index] = note.address if known.get(note.address) == index else addresses[index]
         if note or motion.times or not motion.inherits_angle:
             listed.append(index)
-    clip = Clip(take.clip.loops, take.clip.transition, extra=record.extra)
+    clip = Clip(sampled.clip.loops, sampled.clip.transition, extra=record.extra)
     clip.motions = {addresses[index]: motions[index] for index in listed}
-    if clip.seconds < take.length - _SAME_TIME:  # A clip lasts until its last key.
+    if clip.seconds < sampled.length - _SAME_TIME:  # A clip lasts until its last key.
         holder = listed[0] if listed else 0
         clip.motions[addresses[holder]] = motions[holder]
-        _hold(motions[holder].angle, round(take.length, 5), bones[holder].angle)
+        _hold(motions[holder].angle, round(sampled.length, 5), bones[holder].angle)
     return clip
 
 

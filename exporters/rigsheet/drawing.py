@@ -1,4 +1,4 @@
-"""What each limb draws."""
+"""What each bone draws."""
 
 from dataclasses import dataclass
 
@@ -7,25 +7,25 @@ import numpy as np
 from ...formats.numbers import Floats
 from ...formats.planar import Points
 from ...formats.report import Cause, Harm
-from ...scene.blender.curves import Target
+from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import TINT
 from ..flat.pieces import Piece
 from .bones import BoneExporter
-from .sprites import SpriteBook
-from .tree import Limb
+from .sprites import SpriteSheetBuilder
+from .tree import OutputBone
 
 _NO_TINT = Cause("a rig sheet cannot show that", "swap in a tinted sprite instead", Harm.LOOKS)
 
 
 @dataclass
-class Drawn:
-    """A piece on its limb, for playing the file beside Blender."""
+class AssignedSprite:
+    """A piece as a sprite on its bone, kept so that the file can be played beside Blender."""
 
     piece: Piece
-    limb: Limb
+    output: OutputBone
     sprite: str
     points: Points
-    """Around the limb's start, at angle 0."""
+    """Around the bone's start, at angle 0."""
 
     @property
     def pixels_from_corner(self) -> Points:
@@ -33,29 +33,32 @@ class Drawn:
         return self.points - complex(self.points.real.min(), self.points.imag.max())
 
 
-class Looks:
+class SpriteAssigner:
     """Gives the file's bones their sprites, and notes which piece each one shows."""
 
-    def __init__(self, bones: BoneExporter, book: SpriteBook) -> None:
-        self.bones, self.book = bones, book
-        self.stage, self.takes = bones.stage, bones.tree.takes
-        self.drawn: dict[Limb, list[Drawn]] = {}
+    def __init__(self, bones: BoneExporter, sheet_builder: SpriteSheetBuilder) -> None:
+        self.bones, self.sheet_builder = bones, sheet_builder
+        self.flat, self.skeleton, self.tree = bones.flat, bones.skeleton, bones.tree
+        self.sampled_clips = self.tree.sampled_clips
+        self.assigned: dict[OutputBone, list[AssignedSprite]] = {}
 
-    def add(self, piece: Piece, limb: Limb, points: Points) -> str:
-        """Make a piece a sprite of a limb, and return the sprite's name."""
-        sprite = self.book.add(piece, points, self._tint(piece))
-        self.drawn.setdefault(limb, []).append(Drawn(piece, limb, sprite, points))
+    def add(self, piece: Piece, output: OutputBone, points: Points) -> str:
+        """Make a piece a sprite of a bone, and return the sprite's name."""
+        sprite = self.sheet_builder.add(piece, points, self._tint(piece))
+        self.assigned.setdefault(output, []).append(AssignedSprite(piece, output, sprite, points))
         return sprite
 
     def _tint(self, piece: Piece) -> Floats:
         """The format has no tint, so that of the setup pose is painted in."""
-        bone = piece.slot_bone(self.stage)
-        if bone is None or not self.stage.has_property(Target.custom(bone, TINT)):
+        bone = piece.slot_bone(self.flat)
+        if bone is None or not self.flat.has_property(CurveTarget.custom(bone, TINT)):
             return piece.tint
-        targets = [Target.custom(bone, TINT, part) for part in range(4)]
-        tint = {target: self.stage.unkeyed_value(target) for target in targets}
-        for take in self.takes[1:]:
-            changes = [np.abs(take.values(each) - tint[each]).max() for each in targets if take.curve(each)]
+        targets = [CurveTarget.custom(bone, TINT, part) for part in range(4)]
+        tint = {target: self.flat.unkeyed_value(target) for target in targets}
+        for sampled in self.sampled_clips[1:]:
+            changes = [
+                np.abs(sampled.values(each) - tint[each]).max() for each in targets if sampled.curve(each)
+            ]
             if max(changes, default=0) > 1 / 255:
-                take.warn_of(_NO_TINT, bone, f"its tint changes by up to {max(changes):.2g}", max(changes))
+                sampled.warn_of(_NO_TINT, bone, f"its tint changes by up to {max(changes):.2g}", max(changes))
         return np.array(list(tint.values()))

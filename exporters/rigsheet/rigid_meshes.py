@@ -9,13 +9,13 @@ from ...formats.planar import Points, Pose, wrapped
 from ...formats.report import Cause, Harm
 from ...formats.rigsheet.document import Bone
 from ...formats.rigsheet.pose import heading
-from ...scene.blender.curves import Target
+from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import DRAW_ORDER
 from ..flat.pieces import Piece
-from ..flat.source import Take
-from .drawing import Looks
+from ..flat.sampled_clip import SampledClip
+from .drawing import SpriteAssigner
 from .tracks import changes, property_states
-from .tree import Limb, Path
+from .tree import OutputBone, Trajectory
 
 _FIXED_ORDER = Cause(
     "its draw order changes, which is left out", "show a second sprite at the other depth instead", Harm.LOOKS
@@ -23,13 +23,13 @@ _FIXED_ORDER = Cause(
 
 
 @dataclass
-class _Sighting:
-    """A piece through one take, with the path of the bone that carries most of it."""
+class _PieceMotion:
+    """Where a piece is throughout one clip, with the trajectory of the bone that moves most of it."""
 
-    take: Take
+    sampled: SampledClip
     places: Points
     shown: Flags
-    bone: Path
+    bone: Trajectory
 
     def frames(self, points: Points) -> Pose:
         """For each moment, the turn and shift that take `points` closest to where the piece is."""
@@ -40,56 +40,60 @@ class _Sighting:
     def strays_from_bone(self, points: Points) -> float:
         return float(np.abs(self.frames(points).pos - self.bone.start)[self.shown].max(initial=0))
 
-    def path(self, points: Points) -> Path:
+    def trajectory(self, points: Points) -> Trajectory:
         """While the piece is not drawn, it stays as it was on its bone."""
         frames, bone, shown = self.frames(points), self.bone, self.shown
         held = np.maximum.accumulate(np.where(shown, np.arange(len(shown)), shown.argmax()))
         offset = ((frames.pos - bone.tip) / heading(bone.angle))[held] * shown.any()
         angle = (-np.degrees(frames.rot) - bone.angle)[held] * shown.any()
         start = bone.tip + offset * heading(bone.angle)
-        return Path(start, bone.angle + angle, start)
+        return Trajectory(start, bone.angle + angle, start)
 
 
-def add_loose(looks: Looks, piece: Piece) -> None:
-    number = piece.carrying_bone(looks.stage)
-    sightings = [
-        _Sighting(take, piece.positions(take), piece.is_drawn(take), path)
-        for take, path in zip(looks.takes, looks.bones.paths(number), strict=True)
+def add_rigid_mesh(assigner: SpriteAssigner, piece: Piece) -> None:
+    number = piece.carrying_bone(assigner.flat)
+    motions = [
+        _PieceMotion(sampled, piece.positions(sampled), piece.is_drawn(sampled), trajectory)
+        for sampled, trajectory in zip(
+            assigner.sampled_clips, assigner.bones.trajectories(number), strict=True
+        )
     ]
-    first = next((each for each in sightings if each.shown.any()), None)
+    first = next((each for each in motions if each.shown.any()), None)
     if first is None:
         return
-    limb, points = _limb_for(looks, piece, sightings, first)
-    sprite = looks.add(piece, limb, points)
-    limb.bone.texture = sprite if sightings[0].shown[0] else ""
-    limb.depth = float(piece.depths_over(first.take)[first.shown.argmax()].mean())
-    for each, motion in zip(sightings[1:], limb.motions, strict=True):
-        motion.textures = changes(each.take, np.where(each.shown, sprite, "").tolist(), limb.bone.texture)
-        if (slot := piece.slot_bone(looks.stage)) and _changes_order(each.take, slot):
-            each.take.warn_of(_FIXED_ORDER, slot)
+    output, points = _bone_for(assigner, piece, motions, first)
+    sprite = assigner.add(piece, output, points)
+    output.bone.texture = sprite if motions[0].shown[0] else ""
+    output.depth = float(piece.depths_over(first.sampled)[first.shown.argmax()].mean())
+    for each, motion in zip(motions[1:], output.motions, strict=True):
+        motion.textures = changes(
+            each.sampled, np.where(each.shown, sprite, "").tolist(), output.bone.texture
+        )
+        if (slot := piece.slot_bone(assigner.flat)) and _changes_order(each.sampled, slot):
+            each.sampled.warn_of(_FIXED_ORDER, slot)
 
 
-def _changes_order(take: Take, bone: str) -> bool:
-    return len(set(property_states(take, Target.custom(bone, DRAW_ORDER)).values())) > 1
+def _changes_order(sampled: SampledClip, bone: str) -> bool:
+    return len(set(property_states(sampled, CurveTarget.custom(bone, DRAW_ORDER)).values())) > 1
 
 
-def _limb_for(
-    looks: Looks, piece: Piece, sightings: list[_Sighting], first: _Sighting
-) -> tuple[Limb, Points]:
-    """The piece's bone itself if that can draw it, else a new limb at its tip; and the vertices around it."""
-    number = piece.carrying_bone(looks.stage)
+def _bone_for(
+    assigner: SpriteAssigner, piece: Piece, motions: list[_PieceMotion], first: _PieceMotion
+) -> tuple[OutputBone, Points]:
+    """The piece's bone itself if that can draw it, else a new bone at its tip; and the vertices around it."""
+    number = piece.carrying_bone(assigner.flat)
     moment = int(first.shown.argmax())
     seen = first.places[moment]
-    tilt = looks.book.tilt(piece, first.places[moment])
-    limb = looks.bones.limbs[number] if number >= 0 else looks.bones.tree.top
+    tilt = assigner.sheet_builder.tilt(piece, first.places[moment])
+    output = assigner.bones.outputs[number] if number >= 0 else assigner.tree.top
     frame = Pose(first.bone.start[moment], -np.radians(first.bone.angle[moment]))
-    is_free = number >= 0 and limb not in looks.drawn
+    is_free = number >= 0 and output not in assigner.assigned
     if is_free and len(piece.shares) == 1 and abs(wrapped(tilt - frame.rot)) < 1e-4:
         points = frame.locate(seen)
-        if all(each.strays_from_bone(points) < looks.stage.tolerance / 4 for each in sightings):
-            return limb, points
+        if all(each.strays_from_bone(points) < assigner.flat.tolerance / 4 for each in motions):
+            return output, points
     points = Pose(first.bone.tip[moment], tilt).locate(seen)
-    child = Limb(Bone(piece.name), limb, limb.slack, limb.pixels, limb.source)
-    own = [each.path(points) for each in sightings]
-    above = [each.bone for each in sightings]
-    return looks.bones.tree.add_measured(child, own, above), points
+    child = OutputBone(Bone(piece.name), output, output.slack, output.pixels, output.source)
+    own = [each.trajectory(points) for each in motions]
+    above = [each.bone for each in motions]
+    return assigner.tree.add_measured(child, own, above), points

@@ -13,7 +13,7 @@ from ...formats.rigsheet.document import Sprite, SpriteSheet
 from ...scene.rigsheet.records import FORMAT, SheetRecord
 from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
-from ..flat.source import Stage
+from ..flat.rig import FlatRig
 from ..naming import distinct
 
 _SAME_PLACE = 0.02
@@ -35,21 +35,21 @@ class _Mapping:
         return cls(across, down, origin, float(np.abs(basis @ (across, down, origin) - points).max()))
 
 
-class SpriteBook:
-    """The imported image stays as it is. Whatever is not on it is added below."""
+class SpriteSheetBuilder:
+    """Gathers the sprites and their image. An imported image stays as it is, with new sprites below it."""
 
-    def __init__(self, stage: Stage, record: SheetRecord) -> None:
-        self.stage, is_imported = stage, stage.rig.imported_format == FORMAT
+    def __init__(self, flat: FlatRig, record: SheetRecord) -> None:
+        self.flat, is_imported = flat, flat.rig.imported_format == FORMAT
         self.sheet = SpriteSheet(record.image_path, extra=record.sheet_extra)
-        sheets = stage.sheets.sheets
+        sheets = flat.sheets.sheets
         self._base = 0 if is_imported and sheets and sheets[0].filename is not None else None
         self._added: list[tuple[Sprite, Pixels]] = []
-        self.imported = frozenset(stage.sheets.variants() if is_imported else ())
+        self.imported = frozenset(flat.sheets.variants() if is_imported else ())
         self._names, self._unused = set(self.imported), set(self.imported)
-        for name, variants in stage.sheets.variants().items():
+        for name, variants in flat.sheets.variants().items():
             for note in (note for note in variants.values() if note.sheet == self._base):
                 self.sheet.sprites[name] = Sprite(
-                    Region(*tidy(region_of(stage, note)).tolist()), note.anchor or 0j, note.extra
+                    Region(*tidy(region_of(flat, note)).tolist()), note.anchor or 0j, note.extra
                 )
 
     def tilt(self, piece: Piece, points: Points) -> float:
@@ -61,7 +61,7 @@ class SpriteBook:
         """The name of a sprite that looks as the piece does, given its vertices around a bone at angle 0."""
         texture = piece.texture
         if texture and texture.sheet == self._base and (tint == 1).all():
-            texels = stretched(piece.uvs, complex(*sheet_image(self.stage, texture.sheet).size()))
+            texels = stretched(piece.uvs, complex(*sheet_image(self.flat, texture.sheet).size()))
             if sprite := _as_rectangle(piece, points, texels):
                 return self._name(texture.name, replace(sprite, extra=texture.extra), None)
         pixels, texels = texels_of(piece)
@@ -71,7 +71,7 @@ class SpriteBook:
         limits.require_at_most(
             limits.IMAGE_PIXELS / 4, box.width * box.height, "pixels of sprite", piece.mesh.place
         )
-        source = Region.around(texels) if texture is None else region_of(self.stage, texture).upright
+        source = Region.around(texels) if texture is None else region_of(self.flat, texture).upright
         canvas = np.zeros((int(box.height), int(box.width), 4), np.uint8)
         cut = pictures.cut(pixels, source, texture is None)
         pictures.draw(
@@ -98,7 +98,7 @@ class SpriteBook:
         return name
 
     def finish(self) -> SpriteSheet:
-        base = None if self._base is None else sheet_image(self.stage, self._base)
+        base = None if self._base is None else sheet_image(self.flat, self._base)
         if self._added:
             self.sheet.image = png.encode(
                 self._with_added(base.pixels() if base else np.zeros((0, 0, 4), np.uint8))

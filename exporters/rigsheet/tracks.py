@@ -9,43 +9,47 @@ from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
 from ...formats.rigsheet.pose import EASE, Step
 from ...formats.thinning import thin
 from ...scene.blender.curve_data import CurveData
-from ...scene.blender.curves import Target
+from ...scene.blender.curves import CurveTarget
 from ...scene.rigsheet.records import game_easing
-from ..flat.source import Take
+from ..flat.sampled_clip import SampledClip
 
 _FEW_PROBES = 8
 
 
-def seconds_of(take: Take, frames: Floats) -> list[float]:
-    times = take.times_of(frames)
-    return list(tidy(times, np.abs(frames) / take.tick * 2e-7 + 1e-7).tolist())
+def seconds_of(sampled: SampledClip, frames: Floats) -> list[float]:
+    times = sampled.times_of(frames)
+    return list(tidy(times, np.abs(frames) / sampled.tick * 2e-7 + 1e-7).tolist())
 
 
 def channel_curve(
-    take: Take, target: Target, mapping: tuple[float, float], slack: float, dialect: str
+    sampled: SampledClip, target: CurveTarget, mapping: tuple[float, float], slack: float, dialect: str
 ) -> Curve:
     """`mapping` is the game's value at the setup value, and its change for each unit of the curve."""
-    curve = take.curve(target)
-    setup = take.stage.unkeyed_value(target)
+    curve = sampled.curve(target)
+    setup = sampled.unkeyed_value(target)
     if curve is None or curve.holds_only(setup):
         return Curve()
     at_setup, factor = mapping
-    return _keyed(take, curve, at_setup - factor * setup, factor) or fitted_curve(
-        take, at_setup + factor * (take.values(target) - setup), slack, take.key_times(target.__eq__), dialect
+    return _keyed(sampled, curve, at_setup - factor * setup, factor) or fitted_curve(
+        sampled,
+        at_setup + factor * (sampled.values(target) - setup),
+        slack,
+        sampled.key_times(target.__eq__),
+        dialect,
     )
 
 
-def _keyed(take: Take, curve: CurveData, zero: float, factor: float) -> Curve | None:
+def _keyed(sampled: SampledClip, curve: CurveData, zero: float, factor: float) -> Curve | None:
     easings = list(map(game_easing, curve.interpolations.tolist(), curve.easings.tolist()))
-    times = seconds_of(take, curve.frames)
-    is_inside = times[0] >= 0 and times[-1] <= take.length + 1e-5 and len(set(times)) == len(times)
+    times = seconds_of(sampled, curve.frames)
+    is_inside = times[0] >= 0 and times[-1] <= sampled.length + 1e-5 and len(set(times)) == len(times)
     if None in easings[:-1] or not is_inside or not curve.is_only_keys:
         return None
     values = tidy(zero + factor * curve.values, np.abs(factor * curve.values) * 3e-7 + 1e-6)
     return Curve(times, values.tolist(), [easing or LINEAR for easing in easings])
 
 
-def fitted_curve(take: Take, values: Floats, slack: float, authored: Floats, dialect: str) -> Curve:
+def fitted_curve(sampled: SampledClip, values: Floats, slack: float, authored: Floats, dialect: str) -> Curve:
     def easings(times: Floats, shares: Floats) -> Iterator[tuple[str, Floats]]:
         # A curved easing could pass through a few probes by chance, and stray between them.
         names = (*WRITABLE[dialect], CONST) if len(times) > _FEW_PROBES else (LINEAR, CONST)
@@ -53,41 +57,41 @@ def fitted_curve(take: Take, values: Floats, slack: float, authored: Floats, dia
 
     if np.ptp(values) <= slack / 20:
         return Curve([0.0], [float(tidy(values[0], slack / 100))], [LINEAR])
-    places, chosen = thin(take.timeline, values, slack, authored, easings)
-    times = take.timeline.times[places].round(6).tolist()
+    places, chosen = thin(sampled.timeline, values, slack, authored, easings)
+    times = sampled.timeline.times[places].round(6).tolist()
     return Curve(times, tidy(values[places], slack / 100).tolist(), [*chosen, LINEAR])
 
 
-def property_steps(take: Take, target: Target) -> dict[float, int]:
+def property_steps(sampled: SampledClip, target: CurveTarget) -> dict[float, int]:
     """A keyed property's value from each time on, less what only holds its setup value."""
-    curve = take.curve(target)
-    if curve is None or not take.stage.has_property(target):
+    curve = sampled.curve(target)
+    if curve is None or not sampled.has_property(target):
         return {}
-    setup = take.stage.unkeyed_value(target)
-    times = seconds_of(take, curve.frames)
+    setup = sampled.unkeyed_value(target)
+    times = seconds_of(sampled, curve.frames)
     values = curve.values.round().astype(int).tolist()
     if (
         curve.interpolations[:-1].any()
         or curve.has_modifiers
         or times[0] < 0
-        or times[-1] > take.length + 1e-5
+        or times[-1] > sampled.length + 1e-5
     ):
-        return changes(take, np.floor(take.values(target) + 0.5).astype(int).tolist(), round(setup))
+        return changes(sampled, np.floor(sampled.values(target) + 0.5).astype(int).tolist(), round(setup))
     if curve.is_derived[0] and values[0] == setup:
         return dict(zip(times[1:], values[1:], strict=True))
     # Blender holds the first key before it, and the game does not.
     return ({0.0: values[0]} if values[0] != setup else {}) | dict(zip(times, values, strict=True))
 
 
-def property_states(take: Take, target: Target) -> dict[float, int]:
+def property_states(sampled: SampledClip, target: CurveTarget) -> dict[float, int]:
     """As `property_steps`, from the start on. Empty if the bone has no such property."""
-    if not take.stage.has_property(target):
+    if not sampled.has_property(target):
         return {}
-    return {0.0: round(take.stage.unkeyed_value(target))} | property_steps(take, target)
+    return {0.0: round(sampled.unkeyed_value(target))} | property_steps(sampled, target)
 
 
-def changes(take: Take, values: list[Step], before: Step) -> dict[float, Step]:
-    times = take.timeline.times.round(6).tolist()
+def changes(sampled: SampledClip, values: list[Step], before: Step) -> dict[float, Step]:
+    times = sampled.timeline.times.round(6).tolist()
     return {
         time: value
         for time, value, last in zip(times, values, [before, *values], strict=False)

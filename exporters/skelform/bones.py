@@ -8,13 +8,14 @@ from ...formats.numbers import tidy
 from ...formats.planar import Pose, tidy_points, wrapped
 from ...formats.report import Cause, Place
 from ...formats.skelform.document import CONSTRAINTS, MODES, Bind, Bone, Chain, Character
-from ...scene.blender.curves import Target
-from ...scene.blender.stored import name_of, recall
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.stored import name_of, read_record
 from ...scene.flat.records import HIDDEN
 from ...scene.flat.skeleton import moved_frame
 from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, BoneRecord, CharacterRecord
 from ...scene.skelform.solver import binds_of, can_solve, chains_of, physics_of
-from ..flat.source import Stage, Take
+from ..flat.rig import FlatRig
+from ..flat.sampled_clip import SampledClip
 
 _AS_KEYS = "its IK is off, and exported as keys, as"
 _CHAIN_IS_MOVED = Cause(
@@ -26,17 +27,18 @@ _RIG_IS_MOVED = Cause(
 )
 
 
-class Cast:
+class BoneList:
     """The bones and IK chains of the character that is being written."""
 
-    def __init__(self, stage: Stage) -> None:
-        self.stage, skeleton = stage, stage.skeleton
-        record = recall(stage.rig, CharacterRecord) or CharacterRecord()
+    def __init__(self, flat: FlatRig) -> None:
+        self.flat, self.report = flat, flat.report
+        self.skeleton = skeleton = flat.skeleton
+        record = read_record(flat.rig, CharacterRecord) or CharacterRecord()
         self.character = Character(
             baked_ik=record.baked_ik, extra=record.extra, editor=record.editor, readme=record.readme
         )
         self.binds: dict[int, list[Bind]] = binds_of(skeleton)
-        self.setup = Take(stage, stage.rig.setup)
+        self.setup = SampledClip(flat, flat.rig.setup)
         self.still: int | None = None
         """The bone that stands for the armature object, if anything needs one."""
         self._added: dict[object, int] = {}
@@ -44,21 +46,21 @@ class Cast:
         self.character.bones = [self._bone(number, local[number]) for number in range(len(skeleton.names))]
         self.character.chains = [self._chain(chain) for chain in chains_of(record, skeleton)]
 
-    def local_pose(self, take: Take) -> Pose:
-        skeleton = self.stage.skeleton
+    def local_pose(self, sampled: SampledClip) -> Pose:
+        skeleton = self.skeleton
         moves = (
-            np.stack(list(map(take.moves_of, skeleton.names)), axis=1) if skeleton.needs_sampling else None
+            np.stack(list(map(sampled.moves_of, skeleton.names)), axis=1) if skeleton.needs_sampling else None
         )
-        unscaled = [skeleton.index[name] for name in self.stage.lengthening]
-        return skeleton.local_pose(take.values, len(take.frames), moves, unscaled)
+        unscaled = [skeleton.index[name] for name in self.flat.lengthening]
+        return skeleton.local_pose(sampled.values, len(sampled.frames), moves, unscaled)
 
-    def still_pose(self, take: Take) -> Pose:
-        return moved_frame(take.moves_of(None), Pose(0j, 0.0))
+    def still_pose(self, sampled: SampledClip) -> Pose:
+        return moved_frame(sampled.moves_of(None), Pose(0j, 0.0))
 
     def setting(self, bone: int, name: str, component: int = 0, default: float = 0) -> float:
         """A custom property's setup value."""
-        target = Target.custom(self.stage.skeleton.names[bone], name, component)
-        return self.stage.unkeyed_value(target) if self.stage.has_property(target) else default
+        target = CurveTarget.custom(self.skeleton.names[bone], name, component)
+        return self.flat.unkeyed_value(target) if self.flat.has_property(target) else default
 
     def add(self, bone: Bone) -> int:
         """A bone that only marks a place is added once, however many meshes need it."""
@@ -74,21 +76,21 @@ class Cast:
 
     def still_bone(self) -> int:
         if self.still is None:
-            pose = self.still_pose(self.setup)[0] if self.stage.moves_as_a_whole else Pose(0j, 0.0)
+            pose = self.still_pose(self.setup)[0] if self.flat.moves_as_a_whole else Pose(0j, 0.0)
             self.still = self.add(
-                Bone(self.stage.rig.name, -1, complex(pose.pos), float(pose.rot), complex(pose.scale))
+                Bone(self.flat.rig.name, -1, complex(pose.pos), float(pose.rot), complex(pose.scale))
             )
         return self.still
 
     def _bone(self, number: int, local: Pose) -> Bone:
-        stage, name = self.stage, self.stage.skeleton.names[number]
-        bone = stage.nodes[name]
-        record = recall(bone, BoneRecord) or BoneRecord()
+        flat, name = self.flat, self.skeleton.names[number]
+        bone = flat.nodes[name]
+        record = read_record(bone, BoneRecord) or BoneRecord()
         pos = complex(tidy_points(local.pos, 2e-4))
         rot = float(tidy(local.rot + self.whole_turns(number), 1e-6))
         return Bone(
             name_of(bone),
-            stage.skeleton.parents[number],
+            flat.skeleton.parents[number],
             record.pos if abs(pos - record.pos) < 0.02 else pos,
             record.rot if abs(rot - record.rot) < 3e-5 else rot,
             complex(tidy_points(local.scale, 1e-6)),
@@ -100,22 +102,20 @@ class Cast:
 
     def whole_turns(self, number: int) -> float:
         """What the file's angle had over the rest pose's, which lies within half a turn of zero."""
-        record = recall(self.stage.nodes[self.stage.skeleton.names[number]], BoneRecord)
-        ahead = record.rot - self.stage.skeleton.rest_local(number).rot if record else 0.0
+        record = read_record(self.flat.nodes[self.skeleton.names[number]], BoneRecord)
+        ahead = record.rot - self.skeleton.rest_local(number).rot if record else 0.0
         return float(ahead - wrapped(ahead))
 
     def _chain(self, chain: Chain) -> Chain:
         if not chain.bones:
             return chain
         first, last = chain.bones[0], chain.bones[-1]
-        if chain.target >= 0 and not self.character.baked_ik and not can_solve(chain, self.stage.skeleton):
-            place = Place.of_bone(self.stage.skeleton.names[first])
+        if chain.target >= 0 and not self.character.baked_ik and not can_solve(chain, self.skeleton):
+            place = Place.of_bone(self.skeleton.names[first])
             cause = (
-                _CHAIN_IS_MOVED
-                if self.stage.is_upright and not self.stage.moves_as_a_whole
-                else _RIG_IS_MOVED
+                _CHAIN_IS_MOVED if self.flat.is_upright and not self.flat.moves_as_a_whole else _RIG_IS_MOVED
             )
-            self.stage.report.warn_of(cause, place)
+            self.report.warn_of(cause, place)
             chain = replace(chain, target=-1)
         mode = MODES[int(self.setting(first, IK_MODE))]
         constraint = CONSTRAINTS[int(self.setting(first, IK_CONSTRAINT))]

@@ -12,7 +12,7 @@ from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
 from ...scene.flat.records import RIDES
 from ...scene.skelform.records import PATH, VisualRecord
 from ..flat.pieces import Piece
-from .bones import Cast
+from .bones import BoneList
 from .textures import Cutout
 
 _SAME_PLACE = 0.02
@@ -20,7 +20,7 @@ _SAME_PLACE = 0.02
 
 
 @dataclass
-class Carrier:
+class Influence:
     """One of the bones that move a piece, in the game's terms."""
 
     bone: int
@@ -34,44 +34,44 @@ class Carrier:
     takes_pivot: bool = False
 
 
-def carriers_of(piece: Piece, cast: Cast) -> list[Carrier]:
-    stage, carriers = cast.stage, []
+def influences_of(piece: Piece, bone_list: BoneList) -> list[Influence]:
+    flat, influences = bone_list.flat, []
     for name, shares in piece.shares.items():
-        node = stage.nodes[name] if name else None
-        bone = stage.skeleton.carrier_of(node)
-        mark = stage.helpers.get(name or "")
-        carrier = (
-            Carrier(bone, shares, stage.skeleton.rest[bone])
+        node = flat.nodes[name] if name else None
+        bone = flat.skeleton.carrier_of(node)
+        mark = flat.helpers.get(name or "")
+        influence = (
+            Influence(bone, shares, flat.skeleton.rest[bone])
             if bone >= 0
-            else Carrier(cast.still_bone(), shares, Pose(0j, 0.0))
+            else Influence(bone_list.still_bone(), shares, Pose(0j, 0.0))
         )
         if node and mark and piece.card and mark.slot == piece.card.slot:
-            carrier.bind = mark.bind
-            carrier.is_path = mark.role == PATH
-            carrier.gain = mark.scale.real
+            influence.bind = mark.bind
+            influence.is_path = mark.role == PATH
+            influence.gain = mark.scale.real
             if mark.role != RIDES:
-                carrier.rest = stage.skeleton.rest_frame_of(node)
-                carrier.takes_pivot = not carrier.is_path
-            if carrier.is_path and stage.is_mirrored:  # The game follows the path's left side, as before.
-                carrier.rest.rot += np.pi
-        carriers.append(carrier)
-    return carriers
+                influence.rest = flat.skeleton.rest_frame_of(node)
+                influence.takes_pivot = not influence.is_path
+            if influence.is_path and flat.is_mirrored:  # The game follows the path's left side, as before.
+                influence.rest.rot += np.pi
+        influences.append(influence)
+    return influences
 
 
-def visual_of(piece: Piece, cutout: Cutout, owner: int, record: VisualRecord, cast: Cast) -> Visual:
+def visual_of(piece: Piece, cutout: Cutout, owner: int, record: VisualRecord, bone_list: BoneList) -> Visual:
     """The piece's shape alone, for `owner` or a child that moves as it does."""
-    carriers = carriers_of(piece, cast)
-    binds = cast.binds.get(owner, []) if piece.card else []
+    influences = influences_of(piece, bone_list)
+    binds = bone_list.binds.get(owner, []) if piece.card else []
     visual = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
     has_pivot = (
         record.pivot_rot or record.pivot_pos or (not record.is_folded and record.pivot_scale != UNSCALED)
     )
-    points = _shared_points(piece, carriers)
-    if points is None or (has_pivot and not all(each.takes_pivot or each.is_path for each in carriers)):
-        points = _rebind(piece, carriers, visual, cutout, record, cast)
+    points = _shared_points(piece, influences)
+    if points is None or (has_pivot and not all(each.takes_pivot or each.is_path for each in influences)):
+        points = _rebind(piece, influences, visual, cutout, record, bone_list)
         visual, record = Visual(), replace(record, pivot_scale=UNSCALED)
     mesh = Mesh(points, tidy_points(cutout.uvs, 1e-4 / max(abs(cutout.size), 1) + 1e-6), piece.triangles)
-    mesh.binds = _binds(carriers, binds, owner, record.is_folded)
+    mesh.binds = _binds(influences, binds, owner, record.is_folded)
     if record.is_folded:
         mesh.points = unstretched(points, _folded_scales(mesh, record.pivot_scale))
     mesh.points = tidy_points(mesh.points, 1e-3)
@@ -82,40 +82,45 @@ def visual_of(piece: Piece, cutout: Cutout, owner: int, record: VisualRecord, ca
     return visual
 
 
-def _shared_points(piece: Piece, carriers: list[Carrier]) -> Points | None:
+def _shared_points(piece: Piece, influences: list[Influence]) -> Points | None:
     """The one position that the format has for each vertex, if all of a vertex's bones agree on it."""
-    seen = np.array([carrier.rest.locate(piece.points) for carrier in carriers])
-    shares = np.array([carrier.shares for carrier in carriers])
+    seen = np.array([influence.rest.locate(piece.points) for influence in influences])
+    shares = np.array([influence.shares for influence in influences])
     points = seen[shares.argmax(axis=0), np.arange(len(piece.points))]
     return points if (np.abs(seen - points) * (shares > 0)).max() < _SAME_PLACE else None
 
 
 def _rebind(
-    piece: Piece, carriers: list[Carrier], visual: Visual, cutout: Cutout, record: VisualRecord, cast: Cast
+    piece: Piece,
+    influences: list[Influence],
+    visual: Visual,
+    cutout: Cutout,
+    record: VisualRecord,
+    bone_list: BoneList,
 ) -> Points:
     """The format has no inverse bind matrices, so a child of each bone stands in for one."""
-    common = max(carriers, key=lambda carrier: carrier.shares.sum() * (not carrier.is_path)).rest
+    common = max(influences, key=lambda influence: influence.shares.sum() * (not influence.is_path)).rest
     points = common.locate(piece.points)
     scale = UNSCALED if record.is_folded else visual.pivot_scale
     pivot = Pose(stretched(cutout.size, visual.pivot_pos), visual.pivot_rot, scale)
-    for carrier in carriers:
-        if carrier.is_path:
-            points = np.where(carrier.shares > 0.5, carrier.rest.locate(piece.points), points)
+    for influence in influences:
+        if influence.is_path:
+            points = np.where(influence.shares > 0.5, influence.rest.locate(piece.points), points)
             continue
-        local = (pivot if carrier.takes_pivot else Pose(0j, 0.0)).then(carrier.rest.relative(common))
+        local = (pivot if influence.takes_pivot else Pose(0j, 0.0)).then(influence.rest.relative(common))
         if abs(local.pos) > 1e-3 or abs(wrapped(local.rot)) > 1e-6 or local.scale != UNSCALED:
-            name = f"{cast.character.bones[carrier.bone].name} bind"
+            name = f"{bone_list.character.bones[influence.bone].name} bind"
             place = complex(tidy_points(local.pos, 1e-4)), float(wrapped(local.rot)), complex(local.scale)
-            carrier.bone = cast.add(Bone(name, carrier.bone, *place))
-            carrier.bind = None
+            influence.bone = bone_list.add(Bone(name, influence.bone, *place))
+            influence.bind = None
     return np.asarray(points)
 
 
-def _binds(carriers: list[Carrier], imported: list[Bind], owner: int, is_folded: bool) -> list[Bind]:
+def _binds(influences: list[Influence], imported: list[Bind], owner: int, is_folded: bool) -> list[Bind]:
     """The imported binds in their order, then one for each further bone."""
     binds = [replace(bind, weights=[]) for bind in imported]
-    pulls = [_pull(carrier, binds, len(imported), owner) for carrier in carriers]
-    table = np.array([carrier.shares for carrier in carriers]).T.tolist()
+    pulls = [_pull(influence, binds, len(imported), owner) for influence in influences]
+    table = np.array([influence.shares for influence in influences]).T.tolist()
     edited = set()
     for vertex, (row, before) in enumerate(zip(table, shares_of(imported, len(table)), strict=True)):
         now = [(pull, share) for pull, share in zip(pulls, row, strict=True) if share]
@@ -133,13 +138,13 @@ def _binds(carriers: list[Carrier], imported: list[Bind], owner: int, is_folded:
     return binds
 
 
-def _pull(carrier: Carrier, binds: list[Bind], imported_count: int, owner: int) -> Pull:
+def _pull(influence: Influence, binds: list[Bind], imported_count: int, owner: int) -> Pull:
     """The bind that a carrier stands for. One is added if there is none."""
-    if carrier.bind is not None and 0 <= carrier.bind < imported_count:
-        return Pull(carrier.bind, carrier.gain if carrier.is_path else 1.0)
-    if carrier.bone == owner:
+    if influence.bind is not None and 0 <= influence.bind < imported_count:
+        return Pull(influence.bind, influence.gain if influence.is_path else 1.0)
+    if influence.bone == owner:
         return Pull(OWNER)
-    binds.append(Bind(carrier.bone))
+    binds.append(Bind(influence.bone))
     return Pull(len(binds) - 1)
 
 

@@ -26,16 +26,17 @@ from ...formats.skelform.document import (
 from ...formats.skelform.keyframes import Tracks
 from ...formats.skelform.pose import blended
 from ...scene.blender.curve_data import CurveData
-from ...scene.blender.curves import Target
-from ...scene.blender.progress import counted
-from ...scene.blender.stored import recall, recall_bytes
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.progress import with_progress
+from ...scene.blender.stored import read_record, read_stored_bytes
 from ...scene.flat.skeleton import ChannelMapping
 from ...scene.skelform.records import KEY_ROW, KEY_TABLE, PROPERTY_ELEMENTS, ClipRecord, property_target
-from ..flat.source import Stage, Take
+from ..flat.rig import FlatRig
+from ..flat.sampled_clip import SampledClip
 from ..measured import MeasuredClip
-from .bones import Cast
+from .bones import BoneList
 from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
-from .visuals import Drawer
+from .visuals import VisualBinding
 
 _TINT_TOLERANCE = 1 / 255
 _FINER = 8
@@ -43,9 +44,9 @@ _FINEST_USUAL_RATE = 240
 _DECIMAL_RATES = (100, 200, 250, 500, 1000)
 
 
-def take_of(stage: Stage, clip: MeasuredClip) -> Take:
+def sample_at_best_rate(flat: FlatRig, clip: MeasuredClip) -> SampledClip:
     """At the clip's own rate or the scene's, or else at the lowest on which every key has a frame."""
-    record, span, scene_rate = recall(clip, ClipRecord), clip.span, stage.rig.frames_per_second
+    record, span, scene_rate = read_record(clip, ClipRecord), clip.span, flat.rig.frames_per_second
     usual = max(round(scene_rate / record.step if record else scene_rate), 1)
     frames = clip.key_frames - span.start
     frames = np.append(frames[(frames > 0) & (frames < span.length)], span.length)
@@ -56,55 +57,62 @@ def take_of(stage: Stage, clip: MeasuredClip) -> Take:
 
     rates = [*range(usual, max(_FINEST_USUAL_RATE, usual) + 1, usual), *_DECIMAL_RATES]
     choices = (rate for wanted in (frames, frames[-1:]) for rate in rates if fits(rate, wanted))
-    return Take(stage, clip, scene_rate / next(choices, rates[-1]))
+    return SampledClip(flat, clip, scene_rate / next(choices, rates[-1]))
 
 
-def animate(take: Take, name: str, cast: Cast, drawers: list[Drawer], slack: Floats) -> tuple[Take, Clip]:
+def fit_clip(
+    sampled: SampledClip, name: str, bone_list: BoneList, bindings: list[VisualBinding], slack: Floats
+) -> tuple[SampledClip, Clip]:
     """A clip that bends too sharply for its frames is written at a higher rate, if that mends it."""
     attempts = []
-    for each in (take, replace(take, tick=take.tick / _FINER)):
-        animator = Animator(each, cast, drawers, slack)
-        attempts.append((each, animator.clip(name)))
-        if not animator.is_too_coarse:
+    for each in (sampled, replace(sampled, tick=sampled.tick / _FINER)):
+        writer = ClipWriter(each, bone_list, bindings, slack)
+        attempts.append((each, writer.clip(name)))
+        if not writer.is_too_coarse:
             return attempts[-1]
         if attempts[0][1].fps * _FINER > _DECIMAL_RATES[-1]:
             break
     return attempts[0]
 
 
-class Animator:
-    """Writes one take's tracks."""
+class ClipWriter:
+    """Makes the tracks of one clip, from the artist's keys where it can and else from samples."""
 
-    def __init__(self, take: Take, cast: Cast, drawers: list[Drawer], slack: Floats) -> None:
+    def __init__(
+        self, sampled: SampledClip, bone_list: BoneList, bindings: list[VisualBinding], slack: Floats
+    ) -> None:
         """`slack` has, for each bone and element of its motion, how far a fitted curve may stray."""
-        self.take, self.cast, self.slack = take, cast, slack
-        self.stage, self.character = cast.stage, cast.character
-        self.skeleton = self.stage.skeleton
-        self.record = recall(take.clip, ClipRecord) or ClipRecord(1.0)
+        self.sampled, self.bone_list, self.slack = sampled, bone_list, slack
+        self.flat, self.character = bone_list.flat, bone_list.character
+        self.skeleton = self.flat.skeleton
+        self.record = read_record(sampled.clip, ClipRecord) or ClipRecord(1.0)
         self.is_too_coarse = False
-        self.drawers: dict[int | None, list[Drawer]] = {}
-        for drawer in drawers:
-            self.drawers.setdefault(drawer.slot, []).append(drawer)
+        self.bindings: dict[int | None, list[VisualBinding]] = {}
+        for binding in bindings:
+            self.bindings.setdefault(binding.slot, []).append(binding)
 
     def clip(self, name: str) -> Clip:
-        take = self.take
+        sampled = self.sampled
         tracks: Tracks = {}
-        take.warn_of_cut_keys()
-        for number in counted(range(len(self.skeleton.names))):
+        sampled.warn_of_cut_keys()
+        for number in with_progress(range(len(self.skeleton.names))):
             tracks |= dict(self._motion(number)) | dict(self._properties(number))
-        if self.cast.still is not None and self.stage.moves_as_a_whole:
+        if self.bone_list.still is not None and self.flat.moves_as_a_whole:
             tracks |= dict(
                 self._sampled(
-                    self.cast.still, self.cast.still_pose(take), self.slack.min(axis=0), np.empty(0)
+                    self.bone_list.still,
+                    self.bone_list.still_pose(sampled),
+                    self.slack.min(axis=0),
+                    np.empty(0),
                 )
             )
-        clip = Clip(name, round(self.stage.rig.frames_per_second / take.tick), tracks, self.record.extra)
+        clip = Clip(name, round(self.flat.rig.frames_per_second / sampled.tick), tracks, self.record.extra)
         self._hold_until_end(clip)
         return clip
 
     def _hold_until_end(self, clip: Clip) -> None:
         """A clip lasts until its last key."""
-        end = round(self.take.length)
+        end = round(self.sampled.length)
         if clip.last_frame < end:
             channel = next((each for each in clip.tracks if each[1] in BLENDING), (0, ROTATION))
             old = clip.tracks.get(channel) or Track.of(
@@ -118,22 +126,22 @@ class Animator:
 
     @cached_property
     def _local(self) -> Pose:
-        return self.cast.local_pose(self.take)
+        return self.bone_list.local_pose(self.sampled)
 
     def _motion(self, number: int) -> Iterator[tuple[tuple[int, str], Track]]:
-        name, dials = self.skeleton.names[number], self.skeleton.mappings.get(number)
-        if dials is None:
+        name, mappings = self.skeleton.names[number], self.skeleton.mappings.get(number)
+        if mappings is None:
             local = self._local[:, number]
-            local.rot = local.rot + self.cast.whole_turns(number)
-            authored = self.take.authored_times(name)
+            local.rot = local.rot + self.bone_list.whole_turns(number)
+            authored = self.sampled.authored_times(name)
             yield from self._sampled(number, local, self.slack[number], authored)
             return
-        for element, dial, slack in zip(MOTION, dials, self.slack[number].tolist(), strict=True):
-            if dial.target and (curve := self.take.curve(dial.target)):
+        for element, mapping, slack in zip(MOTION, mappings, self.slack[number].tolist(), strict=True):
+            if mapping.target and (curve := self.sampled.curve(mapping.target)):
                 # From the setup value, which has the file's exact numbers.
-                unkeyed = dial.factor * self.stage.unkeyed_value(dial.target)
-                dial = replace(dial, zero=float(self.character.setup_value(number, element)) - unkeyed)
-                if track := self._blended(number, element, curve, dial, slack):
+                unkeyed = mapping.factor * self.flat.unkeyed_value(mapping.target)
+                mapping = replace(mapping, zero=float(self.character.setup_value(number, element)) - unkeyed)
+                if track := self._blended(number, element, curve, mapping, slack):
                     yield (number, element), track
 
     def _sampled(
@@ -145,22 +153,24 @@ class Animator:
                 yield (bone, element), self._fitted(values, allowed, authored)
 
     def _blended(
-        self, number: int, element: str, curve: CurveData, dial: ChannelMapping, slack: float
+        self, number: int, element: str, curve: CurveData, mapping: ChannelMapping, slack: float
     ) -> Track | None:
-        take, target = self.take, dial.target
+        sampled, target = self.sampled, mapping.target
         assert target
-        if curve.holds_only(self.stage.unkeyed_value(target)):
+        if curve.holds_only(self.flat.unkeyed_value(target)):
             return None
-        track = keyed_track(take, curve, dial, slack, 1e-5 if element.startswith("Position") else 2e-7)
+        track = keyed_track(sampled, curve, mapping, slack, 1e-5 if element.startswith("Position") else 2e-7)
         if track is None:
             return self._fitted(
-                dial.zero + dial.factor * take.values(target), slack, take.key_times(target.__eq__)
+                mapping.zero + mapping.factor * sampled.values(target),
+                slack,
+                sampled.key_times(target.__eq__),
             )
         return self._restored(number, element, track)
 
     def _fitted(self, values: Floats, slack: float, authored: Floats) -> Track:
-        timeline = self.take.timeline
-        track = fitted_track(self.take, values, slack, authored)
+        timeline = self.sampled.timeline
+        track = fitted_track(self.sampled, values, slack, authored)
         # The slacks of a chain of bones add up to the tolerance, and seldom all are used.
         self.is_too_coarse |= bool(
             np.abs(blended(track, timeline.times) - values)[timeline.judged].max() > 2 * slack
@@ -171,7 +181,7 @@ class Animator:
         name = self.skeleton.names[number]
         for element in PROPERTY_ELEMENTS if name in self.skeleton.slots else ():
             target = property_target(name, element)
-            if (curve := self.take.curve(target)) is None or not self.stage.has_property(target):
+            if (curve := self.sampled.curve(target)) is None or not self.flat.has_property(target):
                 continue
             if element in TINTS:
                 track = self._blended(number, element, curve, ChannelMapping(target, 0), _TINT_TOLERANCE)
@@ -180,14 +190,14 @@ class Animator:
             if track and element not in (TEXTURE, ZINDEX, *TINTS):
                 yield (number, element), track
             elif track:
-                for drawer in self.drawers.get(number, ()):
+                for binding in self.bindings.get(number, ()):
                     yield (
-                        (drawer.bone, element),
-                        replace(track, texts=[drawer.textures.get(text, "") for text in track.texts]),
+                        (binding.bone, element),
+                        replace(track, texts=[binding.textures.get(text, "") for text in track.texts]),
                     )
 
-    def _stepped(self, number: int, element: str, curve: CurveData, target: Target) -> Track | None:
-        track = stepped_track(self.take, curve, self.stage.unkeyed_value(target))
+    def _stepped(self, number: int, element: str, curve: CurveData, target: CurveTarget) -> Track | None:
+        track = stepped_track(self.sampled, curve, self.flat.unkeyed_value(target))
         if track and element in TEXTUAL:
             choices = IK_CHOICES.get(element) or self.skeleton.slots[target.bone].textures
             track.texts = [
@@ -204,7 +214,7 @@ class Animator:
 
     @cached_property
     def _noted(self) -> dict[tuple[int, str], tuple[Any, dict[int, Json]]]:
-        table = np.frombuffer(recall_bytes(self.take.clip, KEY_TABLE), KEY_ROW)
+        table = np.frombuffer(read_stored_bytes(self.sampled.clip, KEY_TABLE), KEY_ROW)
         notes = self.record.tracks
         parts = np.split(table, np.cumsum([note.count for note in notes], dtype=int))
         return {

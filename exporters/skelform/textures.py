@@ -13,7 +13,7 @@ from ...scene.flat.records import TextureNote, is_active
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
-from ..flat.source import Stage
+from ..flat.rig import FlatRig
 from ..measured import MeasuredImage
 from ..naming import distinct
 
@@ -30,45 +30,45 @@ class Cutout:
 
 
 @dataclass
-class Wardrobe:
+class AtlasBuilder:
     """Gathers the character's styles and atlases, as pieces ask for their textures."""
 
-    stage: Stage
+    flat: FlatRig
     styles: list[Style] = field(default_factory=list)
     _kept: list[int] = field(default_factory=list)
     """The sheets that are atlases as they are."""
-    _loose: list[tuple[Texture, Pixels]] = field(default_factory=list)
+    _unpacked: list[tuple[Texture, Pixels]] = field(default_factory=list)
     _packed: list[Pixels] = field(default_factory=list)
     _added: dict[object, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        sheets = self.stage.sheets
+        sheets = self.flat.sheets
         self._kept = [number for number, note in enumerate(sheets.sheets) if note.filename is not None]
         for note in sheets.styles:
             textures = [self._texture(each) for each in note.textures]
             self.styles.append(
-                Style(note.name, textures, is_active(self.stage.rig, note), note.extra, note.editor)
+                Style(note.name, textures, is_active(self.flat.rig, note), note.extra, note.editor)
             )
         self.imported_names = {texture.name for style in self.styles for texture in style.textures}
         self._names = set(self.imported_names)
 
     def _region(self, note: TextureNote) -> Region:
-        return Region(*map(round, region_of(self.stage, note).upright))
+        return Region(*map(round, region_of(self.flat, note).upright))
 
     def _texture(self, note: TextureNote) -> Texture:
         texture = Texture(note.name, 0, self._region(note), note.extra)
         if note.sheet in self._kept:
             texture.atlas = self._kept.index(note.sheet)
         else:
-            self._loose.append(
-                (texture, pictures.cut(sheet_image(self.stage, note.sheet).pixels(), texture.region))
+            self._unpacked.append(
+                (texture, pictures.cut(sheet_image(self.flat, note.sheet).pixels(), texture.region))
             )
         return texture
 
     def cutout(self, piece: Piece) -> Cutout:
         if note := piece.texture:
             region = self._region(note)
-            size = sheet_image(self.stage, note.sheet).size()
+            size = sheet_image(self.flat, note.sheet).size()
             return Cutout(note.name, region.size, region.shares(stretched(piece.uvs, complex(*size))))
         pixels, texels = texels_of(piece)
         image = piece.material.image if piece.material else None
@@ -89,15 +89,15 @@ class Wardrobe:
         if not any(style.active for style in self.styles):
             self.styles.append(Style("Default"))
         [style for style in self.styles if style.active][-1].textures.append(texture)
-        self._loose.append((texture, pixels))
+        self._unpacked.append((texture, pixels))
 
-    def dress(self, character: Character) -> None:
+    def add_to(self, character: Character) -> None:
         """Give a character its styles and atlases, once every piece has its cutout."""
         character.styles = self.styles
         character.atlases = self._original_jpegs() or [self._as_png(number) for number in self._kept]
-        if self._loose:
-            self._packed, places = pictures.pack([pixels for _, pixels in self._loose], _LONGEST_SIDE)
-            for (texture, _), (sheet, region) in zip(self._loose, places, strict=True):
+        if self._unpacked:
+            self._packed, places = pictures.pack([pixels for _, pixels in self._unpacked], _LONGEST_SIDE)
+            for (texture, _), (sheet, region) in zip(self._unpacked, places, strict=True):
                 texture.atlas, texture.region = len(self._kept) + sheet, region
             character.atlases += [
                 Atlas("", (each.shape[1], each.shape[0]), png.encode(each)) for each in self._packed
@@ -111,17 +111,17 @@ class Wardrobe:
             character.extra["img_format"] = "PNG"
 
     def _as_png(self, number: int) -> Atlas:
-        image = sheet_image(self.stage, number)
-        return Atlas("", image.size(), image.png(), self.stage.sheets.sheets[number].extra)
+        image = sheet_image(self.flat, number)
+        return Atlas("", image.size(), image.png(), self.flat.sheets.sheets[number].extra)
 
     def _original_jpegs(self) -> list[Atlas]:
         """A file's atlases are all of one kind, so these count only while no image is changed or added."""
-        originals, atlases = self.stage.rig.get(ORIGINAL_ATLASES, {}), []
+        originals, atlases = self.flat.rig.get(ORIGINAL_ATLASES, {}), []
         for number in self._kept:
-            note = self.stage.sheets.sheets[number]
+            note = self.flat.sheets.sheets[number]
             original = originals.get(str(number))
             data = original.saved_bytes() if isinstance(original, MeasuredImage) else None
-            if self._loose or data is None or digest(sheet_image(self.stage, number).png()) != note.digest:
+            if self._unpacked or data is None or digest(sheet_image(self.flat, number).png()) != note.digest:
                 return []
             atlases.append(Atlas("", (note.size[0], note.size[1]), data, note.extra))
         return atlases
@@ -129,7 +129,7 @@ class Wardrobe:
     def atlas_pixels(self, number: int) -> Pixels:
         kept = len(self._kept)
         return (
-            sheet_image(self.stage, self._kept[number]).pixels()
+            sheet_image(self.flat, self._kept[number]).pixels()
             if number < kept
             else self._packed[number - kept]
         )

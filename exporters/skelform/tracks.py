@@ -14,41 +14,41 @@ from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import BEZIER, CONSTANT
 from ...scene.flat.skeleton import ChannelMapping
 from ...scene.skelform.keys import game_handles, interpolations_of
-from ..flat.source import Take
+from ..flat.sampled_clip import SampledClip
 
 OFF_GRID = 4e-3
 """In the scene's frames."""
 
 
 def keyed_track(
-    take: Take, keys: CurveData, dial: ChannelMapping, slack: float, noise: float
+    sampled: SampledClip, keys: CurveData, mapping: ChannelMapping, slack: float, noise: float
 ) -> Track | None:
     """One key for each of Blender's, if the game would play those just as Blender does."""
-    frames = _whole_frames(take, keys.frames)
-    handles = game_handles(keys, slack / abs(dial.factor))
+    frames = _whole_frames(sampled, keys.frames)
+    handles = game_handles(keys, slack / abs(mapping.factor))
     if frames is None or handles is None or not keys.is_only_keys:
         return None
-    values = keys.values * dial.factor
-    values = tidy(values + dial.zero, np.maximum(np.abs(values) * 2e-7, noise))
+    values = keys.values * mapping.factor
+    values = tidy(values + mapping.zero, np.maximum(np.abs(values) * 2e-7, noise))
     return Track.of(frames, values, np.vstack([PRESETS["Linear"], handles]))
 
 
-def _whole_frames(take: Take, frames: Floats) -> Any:
-    times = take.times_of(frames)
+def _whole_frames(sampled: SampledClip, frames: Floats) -> Any:
+    times = sampled.times_of(frames)
     whole = times.round().astype(int)
     fits = (
-        np.abs(times - whole).max() * take.tick < OFF_GRID
+        np.abs(times - whole).max() * sampled.tick < OFF_GRID
         and whole.min() >= 0
-        and whole.max() <= round(take.length)
+        and whole.max() <= round(sampled.length)
     )
     return whole if fits else None
 
 
-def fitted_track(take: Take, values: Floats, tolerance: float, authored: Floats) -> Track:
+def fitted_track(sampled: SampledClip, values: Floats, tolerance: float, authored: Floats) -> Track:
     if np.ptp(values) <= tolerance / 20:
         return Track.of(np.zeros(1, int), tidy(values[:1], tolerance / 200))
-    places, handles = thin(take.timeline, values, tolerance, authored, _easings)
-    frames = take.timeline.times[places].round().astype(int)
+    places, handles = thin(sampled.timeline, values, tolerance, authored, _easings)
+    frames = sampled.timeline.times[places].round().astype(int)
     return Track.of(frames, tidy(values[places], tolerance / 200), np.array([PRESETS["Linear"], *handles]))
 
 
@@ -64,12 +64,12 @@ def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...],
         yield (1 / 3, first, 2 / 3, second), bezier(times, first, second)
 
 
-def stepped_track(take: Take, keys: CurveData, setup: float) -> Track | None:
+def stepped_track(sampled: SampledClip, keys: CurveData, setup: float) -> Track | None:
     """None if the property only holds its setup value."""
-    frames, values = _whole_frames(take, keys.frames), keys.values.round()
+    frames, values = _whole_frames(sampled, keys.frames), keys.values.round()
     if frames is None or keys.has_modifiers or (keys.interpolations[:-1] != CONSTANT).any():
-        frames = np.arange(round(take.length) + 1)
-        values = np.floor(keys.evaluate(take.frames_of(frames.astype(float)) + 1e-3) + 0.5)
+        frames = np.arange(round(sampled.length) + 1)
+        values = np.floor(keys.evaluate(sampled.frames_of(frames.astype(float)) + 1e-3) + 0.5)
         changes = np.diff(values, prepend=setup) != 0
         frames, values = frames[changes], values[changes]
     elif keys.is_derived[0] and values[0] == setup:

@@ -7,7 +7,7 @@ from ...formats.forge.model import Model
 from ...formats.forge.settings import ImportSettings
 from ...formats.report import Report
 from ...scene.blender.state import frames_per_second
-from ...scene.blender.stored import store
+from ...scene.blender.stored import write_record
 from ...scene.forge.records import FORMAT, BlockRecord
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig
@@ -22,7 +22,7 @@ DEFAULT_SECONDS = 1.0
 def build(block: Block, settings: ImportSettings, report: Report) -> Object:
     sets_timing = clips.scene_is_still()
     rig = new_rig(block.location.path.rpartition("/")[2], FORMAT, settings.block_size)
-    store(rig, _block_record(block))
+    write_record(rig, _block_record(block))
     joints = build_joints(rig, block, settings.block_size)
     build_elements(rig, block, joints, settings.block_size, report)
     frames = {

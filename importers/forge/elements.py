@@ -12,8 +12,8 @@ from ...formats.numbers import Floats
 from ...formats.report import Place, Report
 from ...scene.blender.drivers import LocalTransform, drive
 from ...scene.blender.meshes import mesh_of, new_mesh_object
-from ...scene.blender.progress import counted
-from ...scene.blender.stored import UniqueNames, keep_name, shortened, store
+from ...scene.blender.progress import with_progress
+from ...scene.blender.stored import UniqueNames, keep_name, shortened, write_record
 from ...scene.forge.records import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
 from ...scene.rig.objects import attach
 from .joints import Joint
@@ -28,21 +28,21 @@ def build_elements(rig: Object, block: Block, joints: dict[str, Joint], unit: fl
     elements = block.model.elements if block.model else []
     variables = dict.fromkeys(face.variable for element in elements for face in element.faces.values())
     materials = build_materials(rig, block, list(variables))
-    carriers: dict[int, list[tuple[Joint, float]]] = {}
+    weighted_joints: dict[int, list[tuple[Joint, float]]] = {}
     for name, weights in block.armature.joints.items():
         for index, weight in weights.items():
-            carriers.setdefault(index, []).append((joints[name], weight))
+            weighted_joints.setdefault(index, []).append((joints[name], weight))
     names = UniqueNames()
-    for index, element in enumerate(counted(elements)):
+    for index, element in enumerate(with_progress(elements)):
         box = _box(names.claim(element.name or f"element {index}"), element, unit)
         _paint(box, element, materials)
         record = _record(box, index, element)
-        _weigh(box, rig, carriers.get(index, []), record)
+        _weigh(box, rig, weighted_joints.get(index, []), record)
         if any(weight < 0 for weight in record.weights.values()):
             report.warn(
                 Place(within=f"element {index}"), "a negative weight is kept, but Blender shows it as 0"
             )
-        store(box, record)
+        write_record(box, record)
         attach(rig, box)
 
 
@@ -103,18 +103,20 @@ def _record(box: Object, index: int, element: Element) -> ElementRecord:
     return record
 
 
-def _weigh(box: Object, rig: Object, carriers: list[tuple[Joint, float]], record: ElementRecord) -> None:
-    record.weights = {joint.deform_bone: weight for joint, weight in carriers}
+def _weigh(
+    box: Object, rig: Object, weighted_joints: list[tuple[Joint, float]], record: ElementRecord
+) -> None:
+    record.weights = {joint.deform_bone: weight for joint, weight in weighted_joints}
     heaviest = max(record.weights.values(), default=0.0)
     # Vertex groups stop at 1, and Blender gives up on light weights sooner than the game does.
     if heaviest > 1 or LEAST_WEIGHT <= heaviest < 0.01:
         record.weight_scale = heaviest
-    for joint, weight in carriers:
+    for joint, weight in weighted_joints:
         group = box.vertex_groups.new(name=joint.deform_bone)
         group.add(range(8), max(weight, 0) / record.weight_scale, "REPLACE")
-    if not carriers:  # Blender's glTF exporter misplaces a skinned mesh that is in no group.
+    if not weighted_joints:  # Blender's glTF exporter misplaces a skinned mesh that is in no group.
         box.vertex_groups.new(name=_NO_JOINT).add(range(8), 1.0, "REPLACE")
-    pulling = [joint for joint, weight in carriers if weight > 0]
+    pulling = [joint for joint, weight in weighted_joints if weight > 0]
     for joint in pulling if len(pulling) > 1 else ():
         _skip_while_resting(box, rig, joint)
 

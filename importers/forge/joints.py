@@ -12,9 +12,9 @@ from ...formats.forge.pose import origin_matters
 from ...formats.numbers import Floats
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.bones import HELPERS, BonePlan, build_bones
-from ...scene.blender.curves import Target
+from ...scene.blender.curves import CurveTarget
 from ...scene.blender.drivers import LocalTransform, drive_bone
-from ...scene.blender.stored import UniqueNames, keep_name, store
+from ...scene.blender.stored import UniqueNames, keep_name, write_record
 from ...scene.forge.records import TO_BLENDER, JointRecord
 
 _SHORTEST_BONE, _LONGEST_BONE = 0.15, 0.4
@@ -48,7 +48,7 @@ def build_joints(rig: Object, block: Block, unit: float) -> dict[str, Joint]:
         posed = pose_bone(rig, joint.bone)
         posed.rotation_mode = "AXIS_ANGLE"
         keep_name(posed.bone, name)
-        store(posed.bone, JointRecord(name, "joint", order, name in armature.joints, strays))
+        write_record(posed.bone, JointRecord(name, "joint", order, name in armature.joints, strays))
         if joint.origin_bone:
             _rig_moving_origin(rig, name, joint.origin_bone, joint.deform_bone)
     return joints
@@ -105,9 +105,9 @@ def _bone_plans(joint: Joint, unit: float) -> list[BonePlan]:
 def _rig_moving_origin(rig: Object, joint: str, origin_bone: str, deform_bone: str) -> None:
     origin, deform = pose_bone(rig, origin_bone), pose_bone(rig, deform_bone)
     origin.lock_rotation = origin.lock_scale = (True, True, True)
-    store(origin.bone, JointRecord(joint, "origin"))
-    store(deform.bone, JointRecord(joint, "deform"))
+    write_record(origin.bone, JointRecord(joint, "origin"))
+    write_record(deform.bone, JointRecord(joint, "deform"))
     for component in range(3):
         # Unlike a data path, this kind of input follows a renaming.
         shift = LocalTransform(origin_bone, f"LOC_{'XYZ'[component]}")
-        drive_bone(rig, Target(deform_bone, "location", component), "-shift", {"shift": shift})
+        drive_bone(rig, CurveTarget(deform_bone, "location", component), "-shift", {"shift": shift})

@@ -12,8 +12,8 @@ from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
 from ...scene.blender.images import pack_image
-from ...scene.blender.shading import Shader, new_material
-from ...scene.blender.stored import store
+from ...scene.blender.shading import ShaderBuilder, new_material
+from ...scene.blender.stored import write_record
 from ...scene.forge.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
 
 _ALPHA_CUTOFF = 0.1
@@ -36,7 +36,7 @@ def build_materials(rig: Object, block: Block, variables: list[str]) -> dict[str
 def _image(location: Location, texture: Texture) -> Image:
     image = pack_image(location.path.rpartition("/")[2], texture.png)
     mcmeta = None if texture.mcmeta is None else texture.mcmeta.decode("latin-1")
-    store(image, TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta))
+    write_record(image, TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta))
     return image
 
 
@@ -47,7 +47,7 @@ def _placeholder(name: str, location: Location | None) -> Image:
     squares = (np.indices((16, 16)) // 2).sum(axis=0) % 2
     data = png.encode((shades[squares] * 255).astype(np.uint8))
     image = pack_image(f"missing {name.rpartition('/')[2]}", data)
-    store(image, TextureRecord(str(location) if location else None, digest(data), is_placeholder=True))
+    write_record(image, TextureRecord(str(location) if location else None, digest(data), is_placeholder=True))
     return image
 
 
@@ -60,11 +60,11 @@ def _material(variable: str, image: Image, texture: Texture | None) -> Material:
     matte = {"Base Color": texel.outputs["Color"], "Alpha": is_solid, "Roughness": 1, "Specular IOR Level": 0}
     shader.finish(shader.add("BsdfPrincipled", matte).outputs[0])
     material.use_backface_culling = True
-    store(material, MaterialRecord(variable))
+    write_record(material, MaterialRecord(variable))
     return material
 
 
-def _first_frame(shader: Shader, texture: Texture) -> object:
+def _first_frame(shader: ShaderBuilder, texture: Texture) -> object:
     height = 1 / texture.frame_count
     crop = {
         "Vector": shader.add("UVMap").outputs[0],

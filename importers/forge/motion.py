@@ -18,10 +18,10 @@ from ...formats.forge.armature import (
 )
 from ...formats.numbers import Floats
 from ...scene.blender import curves
-from ...scene.blender.curves import Keys, Target
-from ...scene.blender.stored import store
+from ...scene.blender.curves import CurveTarget, Keys
+from ...scene.blender.stored import write_record
 from ...scene.forge.records import ChannelNote, ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig.clips import LOOP, Span, new_clip
+from ...scene.rig.clips import LOOP, FrameSpan, new_clip
 from ...scene.rig.events import write_events
 from .joints import Joint
 
@@ -34,7 +34,7 @@ class _Track:
 
     joint: str
     variable: str
-    target: Target
+    target: CurveTarget
     zero: float
     factor: float
 
@@ -51,7 +51,7 @@ def build_clips(
         actions[name] = action = new_clip(rig, name, frames[name])
         action[LOOP] = clip.loop
         write_events(action, clip.events)
-        store(action, _channels_record(clip))
+        write_record(action, _channels_record(clip))
         _write_tracks(action, clip, tracks)
     return actions
 
@@ -86,7 +86,7 @@ def _write_tracks(action: Action, clip: Clip, tracks: list[_Track]) -> None:
 
 def _write_channel(action: Action, track: _Track, channel: Channel, loop: bool) -> None:
     values = pose.key_values(channel, loop, track.variable == ANGLE)
-    frames = Span.of(action).frames(pose.key_times(channel.interpolation, len(values)))
+    frames = FrameSpan.of(action).frames(pose.key_times(channel.interpolation, len(values)))
     interpolation = curves.LINEAR if channel.interpolation is Interpolation.LINEAR else curves.CONSTANT
     keys = Keys.alike(frames, track.curve_values(values), interpolation)
     curve = curves.write_curve(action, track.target, keys, track.target.bone)

@@ -9,8 +9,8 @@ from ...formats.rigsheet.document import RigSheet, bones_by_address
 from ...formats.rigsheet.settings import ImportSettings
 from ...scene import sync
 from ...scene.blender.state import current_layer, current_scene, select_only
-from ...scene.blender.stored import has, store
-from ...scene.flat.materials import suit_scene
+from ...scene.blender.stored import has, write_record
+from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import SheetsRecord
 from ...scene.flat.sprites import add_sprite_cards
 from ...scene.rig import clips
@@ -26,7 +26,7 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     is_fresh = clips.scene_is_still()
     if sheet.bones:
         rig = new_rig(sheet.name, FORMAT, 1 / settings.pixels_per_unit)
-        store(rig, SheetRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra))
+        write_record(rig, SheetRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra))
         build_sheet(rig, sheet, SheetsRecord(1 / settings.pixels_per_unit))
         names = build_skeleton(rig, sheet.bones, 1 / settings.pixels_per_unit)
     else:
@@ -46,7 +46,7 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     actions = build_clips(rig, sheet, names)
     sync.note_change(rig)
     sync.refresh(rig, clips.clips_of(rig))
-    suit_scene(len(names), is_fresh)
+    adapt_render_settings(len(names), is_fresh)
     clips.start_playing(rig, actions, is_fresh)
     current_layer().update()
     return rig

@@ -8,9 +8,9 @@ from ...formats.rigsheet import pose
 from ...formats.rigsheet.document import Bone, Motion
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.bones import build_bones
-from ...scene.blender.curves import Target
-from ...scene.blender.stored import UniqueNames, keep_name, name_of, recall, store
-from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.stored import UniqueNames, keep_name, name_of, read_record, write_record
+from ...scene.flat.cards import add_drawing_properties, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, SheetsRecord, SlotRecord
 from ...scene.flat.skeleton import Skeleton
 from ...scene.rig.setup import setup_value
@@ -52,20 +52,22 @@ def _describe(posed: PoseBone, index: int, bone: Bone, shown_length: float) -> N
     posed.lock_scale = (True, False, True)
     keep_name(posed.bone, bone.name)
     make_slot(posed, slot)
-    add_looks(posed, slot, bone.texture, bone.layer or 0)
-    store(posed.bone, BoneRecord(bone.angle, bone.length, shown_length, bone.layer is not None, bone.extra))
+    add_drawing_properties(posed, slot, bone.texture, bone.layer or 0)
+    write_record(
+        posed.bone, BoneRecord(bone.angle, bone.length, shown_length, bone.layer is not None, bone.extra)
+    )
 
 
 def bones_in_scene(rig: Object) -> tuple[list[Bone], list[str]]:
     """As much of a rig as clips need, with its bones' names in Blender."""
-    skeleton = Skeleton.of(rig, (recall(rig, SheetsRecord) or SheetsRecord()).unit, {}, is_solved=False)
+    skeleton = Skeleton.of(rig, (read_record(rig, SheetsRecord) or SheetsRecord()).unit, {}, is_solved=False)
     bones = []
     for number, name in enumerate(skeleton.names):
         posed, slot = pose_bone(rig, name), skeleton.slots.get(name)
         texture, layer = (
-            round(setup_value(rig, Target.custom(name, each)) or 0) for each in (TEXTURE, DRAW_ORDER)
+            round(setup_value(rig, CurveTarget.custom(name, each)) or 0) for each in (TEXTURE, DRAW_ORDER)
         )
-        angle = rest_angle(skeleton, number, recall(posed.bone, BoneRecord))
+        angle = rest_angle(skeleton, number, read_record(posed.bone, BoneRecord))
         parent = skeleton.parents[number]
         bones.append(
             Bone(

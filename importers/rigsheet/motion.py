@@ -10,11 +10,11 @@ from ...formats.rigsheet.document import CONST, ENGINE, Bone, Curve, Motion, Rig
 from ...scene.blender import curves
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.bones import disconnect
-from ...scene.blender.curves import Keys, Target
+from ...scene.blender.curves import CurveTarget, Keys
 from ...scene.blender.drivers import drive_bone
-from ...scene.blender.progress import counted
+from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second
-from ...scene.blender.stored import has, recall, store
+from ...scene.blender.stored import has, read_record, write_record
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, SlotRecord, is_helper, slots_of
 from ...scene.rig.clips import LOOP, TRANSITION, new_clip
 from ...scene.rig.setup import add_property
@@ -35,7 +35,7 @@ def build_clips(rig: Object, sheet: RigSheet, names: list[str]) -> list[Action]:
     slots = dict(slots_of(rig).values())
     known = bones_by_address(sheet.bones, sheet.dialect)
     actions = []
-    for name, clip in counted(list(sheet.clips.items())):
+    for name, clip in with_progress(list(sheet.clips.items())):
         actions.append(action := new_clip(rig, name, clip.seconds * frames_per_second()))
         action[LOOP], action[TRANSITION] = clip.loop, float(clip.transition)
         listed = {
@@ -45,7 +45,7 @@ def build_clips(rig: Object, sheet: RigSheet, names: list[str]) -> list[Action]:
             slots[names[index]].id: MotionNote(address, each.key_extras, each.extra)
             for index, (address, each) in listed.items()
         }
-        store(action, ClipRecord(notes, clip.extra))
+        write_record(action, ClipRecord(notes, clip.extra))
         for index, bone in enumerate(sheet.bones):
             motion = listed[index][1] if index in listed else Motion()
             if sheet.dialect == ENGINE:
@@ -68,12 +68,12 @@ def _write_motion(
     if motion.angle.times:  # The game's angles grow clockwise, and Blender's the other way.
         _write_curve(
             action,
-            Target(name, "rotation_euler", 2),
+            CurveTarget(name, "rotation_euler", 2),
             motion.angle,
             np.radians(bone.angle - np.array(motion.angle.values)),
         )
     if scales := motion.length_scale.values:
-        target = Target(name, "scale", 1) if min(scales) > _LEAST_SCALE else _signed_length(rig, name)
+        target = CurveTarget(name, "scale", 1) if min(scales) > _LEAST_SCALE else _signed_length(rig, name)
         _write_curve(action, target, motion.length_scale, np.array(scales))
     textures = {time: slot.textures.index(texture) for time, texture in motion.textures.items()}
     for steps, attribute, before in (
@@ -82,19 +82,21 @@ def _write_motion(
     ):
         if steps:
             frames = np.array(list(steps)) * frames_per_second()
-            curves.write_steps(action, Target.custom(name, attribute), frames, list(steps.values()), before)
+            curves.write_steps(
+                action, CurveTarget.custom(name, attribute), frames, list(steps.values()), before
+            )
     if not motion.inherits_angle:
         curves.write_steps(action, _own_angle(rig, name), np.zeros(1), [0], 1)
 
 
-def _write_curve(action: Action, target: Target, curve: Curve, values: Floats) -> None:
+def _write_curve(action: Action, target: CurveTarget, curve: Curve, values: Floats) -> None:
     interpolations, easings = np.array([BLENDER_EASINGS[name] for name in curve.easings]).T
     keys = Keys(np.array(curve.times) * frames_per_second(), values, interpolations, easings=easings)
     curves.write_curve(action, target, keys, target.bone)
 
 
-def _own_angle(rig: Object, name: str) -> Target:
-    bone, switch = pose_bone(rig, name), Target.custom(name, INHERIT_ANGLE)
+def _own_angle(rig: Object, name: str) -> CurveTarget:
+    bone, switch = pose_bone(rig, name), CurveTarget.custom(name, INHERIT_ANGLE)
     if has(bone, INHERIT_ANGLE):
         return switch
     add_property(bone, INHERIT_ANGLE, True, description="Add the parent's angle to this bone's")
@@ -119,22 +121,28 @@ def _own_angle(rig: Object, name: str) -> Target:
         for attribute, value in settings.items():
             setattr(constraint, attribute, value)
         drive_bone(
-            rig, Target(name, f'constraints["{OWN_ANGLE}"].influence'), "1 - inherits", {"inherits": switch}
+            rig,
+            CurveTarget(name, f'constraints["{OWN_ANGLE}"].influence'),
+            "1 - inherits",
+            {"inherits": switch},
         )
     return switch
 
 
-def _signed_length(rig: Object, name: str) -> Target:
-    bone, scale = pose_bone(rig, name), Target.custom(name, LENGTH_SCALE)
+def _signed_length(rig: Object, name: str) -> CurveTarget:
+    bone, scale = pose_bone(rig, name), CurveTarget.custom(name, LENGTH_SCALE)
     if has(bone, LENGTH_SCALE):
         return scale
     add_property(bone, LENGTH_SCALE, 1.0, description="Multiplies the length, also by zero or less")
-    record = recall(bone.bone, BoneRecord) or BoneRecord(length=1, shown_length=1)
+    record = read_record(bone.bone, BoneRecord) or BoneRecord(length=1, shown_length=1)
     children = [child.name for child in bone.children if not is_helper(child.bone)]
     disconnect(rig, children)
     expression = f"(scale - 1) * length * {record.length / record.shown_length:.9f}"
     for child in children:
         drive_bone(
-            rig, Target(child, "location", 1), expression, {"scale": scale, "length": Target(name, "length")}
+            rig,
+            CurveTarget(child, "location", 1),
+            expression,
+            {"scale": scale, "length": CurveTarget(name, "length")},
         )
     return scale

@@ -4,7 +4,7 @@ from bpy.types import Object
 
 from ...formats.rigsheet.document import RigSheet
 from ...scene.blender.images import pack_image
-from ...scene.blender.stored import store
+from ...scene.blender.stored import write_record
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
 
@@ -20,4 +20,4 @@ def build_sheet(rig: Object, document: RigSheet, sheets: SheetsRecord) -> None:
             for name, each in sheet.sprites.items()
         ]
         sheets.styles.append(StyleNote("Default", textures))
-    store(rig, sheets)
+    write_record(rig, sheets)

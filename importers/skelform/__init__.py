@@ -9,16 +9,16 @@ from ...formats.skelform.settings import ImportSettings
 from ...formats.skelform.thumbnail import signature
 from ...scene import sync
 from ...scene.blender.state import current_layer, set_frame_rate
-from ...scene.blender.stored import store, store_bytes
+from ...scene.blender.stored import store_bytes, write_record
 from ...scene.flat.cards import build_cards
-from ...scene.flat.materials import suit_scene
+from ...scene.flat.materials import adapt_render_settings
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig
 from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
 from .bones import bone_names, bone_plans, describe_bones, rest_pose
 from .motion import build_clips
 from .sheets import build_sheets
-from .visuals import card_plans, finish_carriers
+from .visuals import card_plans, constrain_draw_bones
 
 
 def build(character: Character, settings: ImportSettings, report: Report) -> Object:
@@ -32,12 +32,12 @@ def build(character: Character, settings: ImportSettings, report: Report) -> Obj
     names, rest = bone_names(character), rest_pose(character)
     plans = card_plans(character, sheets, names, rest, report)
     build_cards(rig, sheets, plans, bone_plans(character, names, rest, unit))
-    finish_carriers(rig, plans)
+    constrain_draw_bones(rig, plans)
     describe_bones(rig, character, names, {plan.record.slot for plan in plans}, report)
     actions = build_clips(rig, character, names, unit)
     sync.refresh(rig, actions)
     sync.solve_pose(rig, rig)
-    suit_scene(len(plans), is_fresh)
+    adapt_render_settings(len(plans), is_fresh)
     clips.start_playing(rig, actions, is_fresh)
     current_layer().update()
     return rig
@@ -50,4 +50,4 @@ def _describe(rig: Object, character: Character) -> None:
     if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
         store_bytes(rig, THUMBNAIL, character.thumbnail)
         record.thumbnail_of = signature(character)
-    store(rig, record)
+    write_record(rig, record)

@@ -10,8 +10,8 @@ from ...formats.skelform.document import CONSTRAINTS, MODES, Character
 from ...formats.skelform.pose import hierarchy_of
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.bones import HELPERS, BonePlan, colour_bone
-from ...scene.blender.stored import UniqueNames, keep_name, store
-from ...scene.flat.cards import add_looks, flat_bone, keep_in_plane, make_slot
+from ...scene.blender.stored import UniqueNames, keep_name, write_record
+from ...scene.flat.cards import add_drawing_properties, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DrawRecord, SlotRecord
 from ...scene.rig.setup import SETUP_SCALE, add_property
 from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord, add_physics
@@ -65,7 +65,7 @@ def bone_plans(character: Character, names: list[str], rest: Pose, unit: float) 
 def describe_bones(
     rig: Object, character: Character, names: list[str], with_cards: set[int], report: Report
 ) -> None:
-    store(armature_of(rig).bones[names[-1]], DrawRecord(SOLVER))
+    write_record(armature_of(rig).bones[names[-1]], DrawRecord(SOLVER))
     for index, bone in enumerate(character.bones):
         posed = pose_bone(rig, names[index])
         slot = SlotRecord(index, bone.parent, ["", *character.texture_names(index)])
@@ -73,12 +73,14 @@ def describe_bones(
         colour_bone(posed.bone, _COLOURS[posed.bone.collections[0].name])
         keep_name(posed.bone, bone.name)
         make_slot(posed, slot, bone.hidden)
-        store(posed.bone, BoneRecord(bone.pos, bone.rot, bone.physics, bone.extra, bone.editor))
+        write_record(posed.bone, BoneRecord(bone.pos, bone.rot, bone.physics, bone.extra, bone.editor))
         if bone.scale != UNSCALED:
             posed[SETUP_SCALE] = posed.scale = (bone.scale.imag, bone.scale.real, 1.0)
         if visual := bone.visual:
-            add_looks(posed, slot, visual.texture, max(min(visual.zindex, 2**31 - 1), -(2**31)), visual.tint)
-            store(posed.bone, visual_record(visual, index in with_cards))
+            add_drawing_properties(
+                posed, slot, visual.texture, max(min(visual.zindex, 2**31 - 1), -(2**31)), visual.tint
+            )
+            write_record(posed.bone, visual_record(visual, index in with_cards))
         if bone.physics:
             add_physics(posed, bone.physics)
     _describe_chains(rig, character, names, report)

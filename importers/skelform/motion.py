@@ -6,10 +6,10 @@ from bpy.types import Action, Object
 from ...formats.skelform import document
 from ...formats.skelform.document import BLENDING, IK_CHOICES, MOTION, Character, Clip, Track
 from ...scene.blender import curves
-from ...scene.blender.curves import Target
-from ...scene.blender.progress import counted
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second
-from ...scene.blender.stored import store, store_bytes
+from ...scene.blender.stored import store_bytes, write_record
 from ...scene.flat.skeleton import ChannelMapping
 from ...scene.rig.clips import new_clip
 from ...scene.skelform.keys import blender_keys, parted
@@ -18,23 +18,23 @@ from ...scene.skelform.records import KEY_ROW, KEY_TABLE, ClipRecord, TrackNote,
 
 def build_clips(rig: Object, character: Character, names: list[str], unit: float) -> list[Action]:
     actions = []
-    for clip in counted(character.clips):
+    for clip in with_progress(character.clips):
         step = frames_per_second() / clip.fps
         actions.append(action := new_clip(rig, clip.name, clip.last_frame * step))
         _note_keys(action, clip, step)
-        for (bone, element), track in counted(list(clip.tracks.items())):
+        for (bone, element), track in with_progress(list(clip.tracks.items())):
             frames = parted(track.frames * step)
-            dial = _dial(character, bone, element, names[bone], unit)
-            assert dial.target
+            mapping = _channel_mapping(character, bone, element, names[bone], unit)
+            assert mapping.target
             if element in BLENDING:
-                keys = blender_keys(frames, (track.values - dial.zero) / dial.factor, track.handles)
-                curves.write_curve(action, dial.target, keys, names[bone])
+                keys = blender_keys(frames, (track.values - mapping.zero) / mapping.factor, track.handles)
+                curves.write_curve(action, mapping.target, keys, names[bone])
             else:
-                curves.write_steps(action, dial.target, frames, *_steps(character, bone, element, track))
+                curves.write_steps(action, mapping.target, frames, *_steps(character, bone, element, track))
     return actions
 
 
-def _dial(character: Character, bone: int, element: str, name: str, unit: float) -> ChannelMapping:
+def _channel_mapping(character: Character, bone: int, element: str, name: str, unit: float) -> ChannelMapping:
     if element not in MOTION:
         return ChannelMapping(property_target(name, element), 0)
     # A root moves along the rig's axes, and a child along its parent's, whose Y is the game's x.
@@ -47,7 +47,7 @@ def _dial(character: Character, bone: int, element: str, name: str, unit: float)
         ("scale", 0, 1),
     ][MOTION.index(element)]
     zero = 0.0 if attribute == "scale" else float(character.setup_value(bone, element))
-    return ChannelMapping(Target(name, attribute, component), zero, factor)
+    return ChannelMapping(CurveTarget(name, attribute, component), zero, factor)
 
 
 def _steps(character: Character, bone: int, element: str, track: Track) -> tuple[list[float], float]:
@@ -65,7 +65,7 @@ def _note_keys(action: Action, clip: Clip, step: float) -> None:
         TrackNote(bone, element, len(track.frames), track.extras)
         for (bone, element), track in clip.tracks.items()
     ]
-    store(action, ClipRecord(step, notes, clip.extra))
+    write_record(action, ClipRecord(step, notes, clip.extra))
     table = np.empty(sum(note.count for note in notes), KEY_ROW)
     if tracks := clip.tracks.values():
         table["frame"] = np.concatenate([track.frames for track in tracks])

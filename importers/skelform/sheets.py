@@ -8,7 +8,7 @@ from ...formats.disk import digest
 from ...formats.node import Node
 from ...formats.skelform.document import Character
 from ...scene.blender.images import pack_image, pixels_of
-from ...scene.blender.stored import UniqueNames, describe, store
+from ...scene.blender.stored import UniqueNames, describe, write_record
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
 from ...scene.skelform.records import ORIGINAL_ATLASES
@@ -40,7 +40,7 @@ def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord
             TextureNote(each.name, each.atlas, each.region, extra=each.extra) for each in style.textures
         ]
         sheets.styles.append(StyleNote(style.name, textures, switch, style.extra, style.editor))
-    store(rig, sheets)
+    write_record(rig, sheets)
     return sheets
 
 

@@ -15,7 +15,7 @@ from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
 from ...formats.skelform.solve import path_angle
 from ...scene.blender.armatures import pose_bone
-from ...scene.flat.cards import CardPlan, Carrier, copy_transforms
+from ...scene.flat.cards import CardPlan, DrawBonePlan, copy_transforms
 from ...scene.flat.records import RIDES, CardRecord, DrawRecord, SheetsRecord, TextureNote
 from ...scene.rig.constraints import TO_PARENT
 from ...scene.skelform.records import COPIES, PATH, PIVOTS, VisualRecord
@@ -44,7 +44,7 @@ def card_plans(
         card_plan(record, visual, texture, record.slot, names, rest) for record, visual, texture in wanted
     ]
     for plan in plans:
-        if any(share < 0 for carrier in plan.carriers for share in (carrier.weights or {}).values()):
+        if any(share < 0 for draw_bone in plan.draw_bones for share in (draw_bone.weights or {}).values()):
             report.warn(
                 Place(within=f"bone {plan.name}"),
                 "weights outside 0..1 are kept, but Blender cannot show them",
@@ -59,25 +59,25 @@ def card_plan(
     shares = shares_of(mesh.binds, len(mesh.points))
     is_folded = _can_fold(visual, shares)
     offset = stretched(texture.region.size, visual.pivot_pos)
-    carriers: dict[Pull, Carrier] = {}
+    draw_bones: dict[Pull, DrawBonePlan] = {}
     points = np.empty_like(mesh.points)
     for vertex, pulls in enumerate(shares):
         for pull, share in pulls.items():
             key = Pull(pull.bind) if is_folded else pull
-            if key not in carriers:
-                carriers[key] = _carrier(visual, owner, key, offset, is_folded, names, rest)
-            carrier = carriers[key]
-            assert carrier.weights is not None
-            carrier.weights[vertex] = share
+            if key not in draw_bones:
+                draw_bones[key] = _draw_bone_plan(visual, owner, key, offset, is_folded, names, rest)
+            draw_bone = draw_bones[key]
+            assert draw_bone.weights is not None
+            draw_bone.weights[vertex] = share
             fold = _own_scale(visual, pull) if is_folded else UNSCALED
-            points[vertex] = carrier.rest.carry(stretched(mesh.points[vertex], fold))
+            points[vertex] = draw_bone.rest.carry(stretched(mesh.points[vertex], fold))
     whole = [triangle for triangle in mesh.triangles.tolist() if len(set(triangle)) == 3]
     faces = (
         list({frozenset(triangle): triangle for triangle in whole}.values())
         if visual.mesh
         else [[0, 1, 2, 3]]
     )
-    return CardPlan(record, names[owner], texture, points, mesh.uvs, faces, list(carriers.values()))
+    return CardPlan(record, names[owner], texture, points, mesh.uvs, faces, list(draw_bones.values()))
 
 
 def _is_path(visual: Visual, pull: Pull) -> bool:
@@ -95,9 +95,9 @@ def _can_fold(visual: Visual, shares: list[Shares]) -> bool:
     )
 
 
-def _carrier(
+def _draw_bone_plan(
     visual: Visual, owner: int, pull: Pull, offset: complex, is_folded: bool, names: list[str], rest: Pose
-) -> Carrier:
+) -> DrawBonePlan:
     binds = visual.mesh.binds if visual.mesh else []
     bone = owner if pull.bind == OWNER else binds[pull.bind].bone
     is_path = _is_path(visual, pull)
@@ -118,13 +118,15 @@ def _carrier(
             else rest.rot[bone] + rot
         )
         frame = Pose(rest.pos[bone] + pivot_shift(rest[owner], offset), angle)
-    return Carrier(names[bone], frame, record, {}, INHERITANCE[role])
+    return DrawBonePlan(names[bone], frame, record, {}, INHERITANCE[role])
 
 
-def finish_carriers(rig: Object, plans: list[CardPlan]) -> None:
-    for carrier in (carrier for plan in plans for carrier in plan.carriers if carrier.record.role == COPIES):
-        copy_transforms(rig, carrier.name, f"{TO_PARENT} Frame", carrier.parent, "REPLACE")
-        constraints = pose_bone(rig, carrier.name).constraints
+def constrain_draw_bones(rig: Object, plans: list[CardPlan]) -> None:
+    for draw_bone in (
+        draw_bone for plan in plans for draw_bone in plan.draw_bones if draw_bone.record.role == COPIES
+    ):
+        copy_transforms(rig, draw_bone.name, f"{TO_PARENT} Frame", draw_bone.parent, "REPLACE")
+        constraints = pose_bone(rig, draw_bone.name).constraints
         constraints.move(len(constraints) - 1, 0)
 
 

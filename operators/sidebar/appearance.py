@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Context, Event, Menu, Object, PoseBone
+from bpy.types import Context, Event, Menu, Object
 
 from ...editing.changes import changing
 from ...editing.sprites import show_texture
 from ...formats.report import Place, RigportError, blamed_on
 from ...scene.blender.images import load_image
 from ...scene.blender.state import show_textures
-from ...scene.blender.stored import has, recall
-from ...scene.flat.materials import suit_scene
+from ...scene.blender.stored import has, read_record
+from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord
 from ...scene.flat.sprites import add_texture
 from ...scene.rig.clips import clips_of
@@ -20,13 +20,7 @@ from ...scene.rig.setup import adopt_as_setup, keyable_properties
 from ..messages import reporting
 from ..properties import UNSAVED, props
 from ..table import formats_for
-from .base import BoneOperator, RigPanel, active_bone, the_rig
-
-
-def _the_bone(context: Context) -> PoseBone:
-    bone = active_bone(context)
-    assert bone
-    return bone
+from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 
 
 class AddSprite(BoneOperator):
@@ -51,11 +45,11 @@ class AddSprite(BoneOperator):
 
     def execute(self: Any, context: Context) -> Any:
         rig = the_rig(context)
-        bone = _the_bone(context).name
+        bone = the_bone(context).name
         path = Path(bpy.path.abspath(self.filepath))
         with reporting(self), blamed_on(path):
             show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
-            suit_scene(len(rig.children), is_fresh=False)
+            adapt_render_settings(len(rig.children), is_fresh=False)
             show_textures(is_unlit=True)
             return {"FINISHED"}
         return {"CANCELLED"}
@@ -71,9 +65,9 @@ class SetTexture(BoneOperator):
     def execute(self: Any, context: Context) -> Any:
         rig = the_rig(context)
         with reporting(self):
-            if self.texture not in (recall(rig, SheetsRecord) or SheetsRecord()).variants():
+            if self.texture not in (read_record(rig, SheetsRecord) or SheetsRecord()).variants():
                 raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
-            show_texture(rig, _the_bone(context).name, self.texture)
+            show_texture(rig, the_bone(context).name, self.texture)
             return {"FINISHED"}
         return {"CANCELLED"}
 
@@ -85,13 +79,15 @@ class MakeSetup(BoneOperator):
     bl_label = "Use as Setup"
 
     def execute(self, context: Context) -> Any:
-        rig, bone = the_rig(context), _the_bone(context)
+        rig, bone = the_rig(context), the_bone(context)
         with changing(rig):
             adopt_as_setup(rig, bone, clips_of(rig))
         return {"FINISHED"}
 
 
 class TextureMenu(Menu):
+    """The menu of all the rig's textures."""
+
     bl_idname = "RIGPORT_MT_textures"
     bl_label = "All Textures"
     bl_description = "Show any of the rig's textures on this bone"
@@ -100,12 +96,14 @@ class TextureMenu(Menu):
     def draw(self, context: Context) -> None:
         assert self.layout
         for name in sorted(
-            filter(None, (recall(the_rig(context), SheetsRecord) or SheetsRecord()).variants())
+            filter(None, (read_record(the_rig(context), SheetsRecord) or SheetsRecord()).variants())
         ):
             self.layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
 
 
 class StylesPanel(RigPanel):
+    """A switch for each style."""
+
     bl_idname = "RIGPORT_PT_styles"
     bl_label = "Styles"
     bl_order = 1
@@ -117,7 +115,7 @@ class StylesPanel(RigPanel):
     def draw(self, context: Context) -> None:
         assert self.layout
         rig, column = the_rig(context), self.layout.column(align=True)
-        for style in (recall(rig, SheetsRecord) or SheetsRecord()).styles:
+        for style in (read_record(rig, SheetsRecord) or SheetsRecord()).styles:
             if style.switch and has(rig, style.switch):
                 column.prop(
                     rig, f'["{bpy.utils.escape_identifier(style.switch)}"]', text=style.name, translate=False
@@ -125,6 +123,8 @@ class StylesPanel(RigPanel):
 
 
 class BonePanel(RigPanel):
+    """What the active bone draws."""
+
     bl_idname = "RIGPORT_PT_bone"
     bl_label = "Bone"
     bl_order = 2

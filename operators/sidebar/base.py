@@ -6,7 +6,7 @@ from typing import Any
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
 from ...scene.blender.armatures import armature_of, pose_bone
-from ...scene.blender.stored import is_local, recall
+from ...scene.blender.stored import is_local, read_record
 from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.rig.objects import rig_of
 
@@ -25,7 +25,7 @@ def active_rig(context: Context) -> Object | None:
 
 
 def the_rig(context: Context) -> Object:
-    """For use after a poll."""
+    """The active rig, for use after a poll."""
     rig = active_rig(context)
     assert rig
     return rig
@@ -42,10 +42,17 @@ def active_bone(context: Context) -> PoseBone | None:
     part = context.view_layer.objects.active if context.view_layer else None
     if rig is None or rig.mode == "EDIT":
         return None
-    if (card := recall(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
+    if (card := read_record(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
         return pose_bone(rig, slot[0])
     bone = armature_of(rig).bones.active
     return pose_bone(rig, bone.name) if bone and not is_helper(bone) else None
+
+
+def the_bone(context: Context) -> PoseBone:
+    """The active bone, for use after a poll."""
+    bone = active_bone(context)
+    assert bone
+    return bone
 
 
 def wrapped_lines(context: Context, text: str) -> list[str]:

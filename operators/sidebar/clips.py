@@ -114,6 +114,8 @@ PROPERTIES = (
 
 
 class ClipList(UIList):
+    """The rig's clips among the file's actions, each with its tick for export."""
+
     bl_idname = "RIGPORT_UL_clips"
 
     def draw_item(
@@ -172,7 +174,7 @@ class AddClip(RigOperator):
         with changing(rig):
             clips.keep_playing_clip(rig)
             if self.duplicate and current:
-                clips.park(rig, action := current.copy())
+                clips.stash(rig, action := current.copy())
                 action.name = self.clip or action.name
             else:
                 name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
@@ -230,6 +232,8 @@ class RetimeClips(RigOperator):
 
 
 class ChainStep(PropertyGroup):
+    """One row of the Chain Clips dialog."""
+
     __annotations__ = {"clip": props.StringProperty(name="Clip")}
 
 
@@ -283,6 +287,8 @@ class ChainClips(RigOperator):
 
 
 class ClipsPanel(RigPanel):
+    """The list of clips, and the settings of the one that plays."""
+
     bl_idname = "RIGPORT_PT_clips"
     bl_label = "Clips"
 

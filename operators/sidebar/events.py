@@ -45,6 +45,8 @@ class RemoveEvent(ClipOperator):
 
 
 class EventsPanel(RigPanel):
+    """The events of the clip that plays."""
+
     bl_idname = "RIGPORT_PT_events"
     bl_parent_id = ClipsPanel.bl_idname
     bl_label = "Events"

@@ -5,11 +5,11 @@ from typing import Any
 from bpy.types import Context, Event, Object
 
 from ...editing.changes import changing
+from ...editing.ik import chain_at, set_target
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
-from ...scene.blender.stored import has, recall, store
-from ...scene.flat.records import SlotRecord, is_helper, slots_of
-from ...scene.flat.sprites import ensure_slot
+from ...scene.blender.stored import has
+from ...scene.flat.records import slots_of
 from ...scene.skelform.records import (
     BAKE_PHYSICS,
     IK_CONSTRAINT,
@@ -18,21 +18,17 @@ from ...scene.skelform.records import (
     CharacterRecord,
     add_physics,
 )
+from ..messages import reporting
 from ..properties import props
 from .appearance import BonePanel
-from .base import BoneOperator, RigPanel, active_bone, the_rig
+from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 
 _PHYSICS_LABELS = ("Position Lag", "Ratio", "Scale Lag", "Ratio", "Rotation Lag", "Sway", "Bounce")
 
 
-def _chain_at(context: Context, record: CharacterRecord | None) -> Chain | None:
-    """The chain that the active bone is in, or is the target of."""
+def _active_chain(context: Context) -> Chain | None:
     bone = active_bone(context)
-    slot = recall(bone.bone, SlotRecord) if bone else None
-    if record is None or slot is None:
-        return None
-    member_of = [chain for chain in record.chains if slot.id in chain.bones]
-    return next(iter(member_of + [chain for chain in record.chains if chain.target == slot.id]), None)
+    return chain_at(the_rig(context), bone.name) if bone else None
 
 
 class SetTarget(BoneOperator):
@@ -51,18 +47,10 @@ class SetTarget(BoneOperator):
         self.layout.prop_search(self, "target", armature_of(the_rig(context)), "bones")
 
     def execute(self: Any, context: Context) -> Any:
-        rig = the_rig(context)
-        chain = _chain_at(context, record := recall(rig, CharacterRecord))
-        target = armature_of(rig).bones.get(self.target)
-        if record is None or chain is None or (self.target and (target is None or is_helper(target))):
-            self.report(
-                {"ERROR"}, f"{self.target!r} cannot be a target" if chain else "This bone is in no IK chain"
-            )
-            return {"CANCELLED"}
-        with changing(rig):
-            chain.target = ensure_slot(rig, self.target, dict(slots_of(rig).values())).id if target else -1
-            store(rig, record)
-        return {"FINISHED"}
+        with reporting(self):
+            set_target(the_rig(context), the_bone(context).name, self.target)
+            return {"FINISHED"}
+        return {"CANCELLED"}
 
 
 class AddPhysics(BoneOperator):
@@ -72,25 +60,26 @@ class AddPhysics(BoneOperator):
     bl_label = "Add Physics"
 
     def execute(self, context: Context) -> Any:
-        bone = active_bone(context)
-        assert bone
+        bone = the_bone(context)
         with changing(the_rig(context)):
             add_physics(bone, {})
         return {"FINISHED"}
 
 
 class ChainPanel(RigPanel):
+    """The settings of the IK chain that the active bone belongs to."""
+
     bl_idname = "RIGPORT_PT_ik"
     bl_parent_id = BonePanel.bl_idname
     bl_label = "IK"
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return _chain_at(context, recall(rig, CharacterRecord)) is not None
+        return _active_chain(context) is not None
 
     def draw(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form(is_keyable=True)
-        chain = _chain_at(context, recall(rig, CharacterRecord))
+        chain = _active_chain(context)
         names = {slot: name for slot, (name, _) in slots_of(rig).items()}
         assert chain
         target = names.get(chain.target, "")
@@ -109,6 +98,8 @@ class ChainPanel(RigPanel):
 
 
 class PhysicsPanel(RigPanel):
+    """The active bone's physics."""
+
     bl_idname = "RIGPORT_PT_physics"
     bl_parent_id = BonePanel.bl_idname
     bl_label = "Physics"

@@ -20,6 +20,8 @@ Point = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class BonePlan:
+    """All that is needed to make one bone."""
+
     name: str
     """Unique, and short enough for Blender."""
     head: Point

@@ -37,7 +37,7 @@ CONSTANT, LINEAR, BEZIER, SINE, CUBIC = (
 _FREE = enum_number("handle_left_type", "FREE")
 
 
-class Target(NamedTuple):
+class CurveTarget(NamedTuple):
     """One number of a pose bone that a curve can move."""
 
     bone: str
@@ -46,7 +46,7 @@ class Target(NamedTuple):
     component: int = 0
 
     @classmethod
-    def custom(cls, bone: str, name: str, component: int = 0) -> "Target":
+    def custom(cls, bone: str, name: str, component: int = 0) -> "CurveTarget":
         return cls(bone, f'["{name}"]', component)
 
     @property
@@ -59,22 +59,24 @@ class Target(NamedTuple):
         return f'pose.bones["{bpy.utils.escape_identifier(self.bone)}"]{dot}{self.attribute}'
 
     @classmethod
-    def of(cls, curve: FCurve) -> "Target | None":
+    def of(cls, curve: FCurve) -> "CurveTarget | None":
         return _target_at(curve.data_path, curve.array_index)
 
 
-Curves = dict[Target, list[FCurve]]
+Curves = dict[CurveTarget, list[FCurve]]
 """Each channel's curves, from all clips."""
 
 
 @lru_cache(maxsize=2**16)
-def _target_at(path: str, component: int) -> Target | None:
+def _target_at(path: str, component: int) -> CurveTarget | None:
     found = _BONE_PATH.fullmatch(path)
-    return Target(bpy.utils.unescape_identifier(found[1]), found[2], component) if found else None
+    return CurveTarget(bpy.utils.unescape_identifier(found[1]), found[2], component) if found else None
 
 
 @dataclass
 class Keys:
+    """The keys of one curve that is to be written, as arrays."""
+
     frames: Floats
     values: Floats
     interpolations: Ints
@@ -88,7 +90,7 @@ class Keys:
         return cls(frames, values, np.full(len(frames), interpolation))
 
 
-def write_curve(action: Action, target: Target, keys: Keys, group: str) -> FCurve:
+def write_curve(action: Action, target: CurveTarget, keys: Keys, group: str) -> FCurve:
     curve = compat.new_curve(action, target.path, target.component, group)
     points, count = curve.keyframe_points, len(keys.frames)
     points.add(count)
@@ -108,7 +110,7 @@ def write_curve(action: Action, target: Target, keys: Keys, group: str) -> FCurv
 
 
 def write_steps(
-    action: Action, target: Target, frames: Floats, values: Sequence[float], before: float
+    action: Action, target: CurveTarget, frames: Floats, values: Sequence[float], before: float
 ) -> None:
     """A curve holds its first key's value before it, where the games have the setup value."""
     starts_late = frames[0] > 1e-3
@@ -120,7 +122,7 @@ def write_steps(
         mark_derived(curve, 0)
 
 
-def write_rest_value(action: Action, target: Target, value: float, interpolation: int = LINEAR) -> None:
+def write_rest_value(action: Action, target: CurveTarget, value: float, interpolation: int = LINEAR) -> None:
     curve = compat.new_curve(action, target.path, target.component, REST_GROUP)
     key = curve.keyframe_points.insert(action.frame_range[0], value, options={"FAST"})
     key.type = "GENERATED"  # Blender 4.3 makes another type of it if `insert` is told.
@@ -182,13 +184,13 @@ def playing_curves(action: Action, rig: Object) -> list[FCurve]:
     return [curve for curve in curves if not (curve.is_empty or compat.is_muted(curve))]
 
 
-def bone_curves(action: Action, rig: Object) -> dict[Target, FCurve]:
-    return {target: curve for curve in playing_curves(action, rig) if (target := Target.of(curve))}
+def bone_curves(action: Action, rig: Object) -> dict[CurveTarget, FCurve]:
+    return {target: curve for curve in playing_curves(action, rig) if (target := CurveTarget.of(curve))}
 
 
 def curves_by_target(rig: Object, actions: list[Action]) -> Curves:
     """The curves, of all these actions, that play on bones which the rig has."""
-    found: dict[Target, list[FCurve]] = {}
+    found: dict[CurveTarget, list[FCurve]] = {}
     bones = set(armature_of(rig).bones.keys())
     for action in actions:
         for target, curve in bone_curves(action, rig).items():
@@ -200,7 +202,7 @@ def curves_by_target(rig: Object, actions: list[Action]) -> Curves:
 def driven_bones(rig: Object) -> set[str]:
     """The bones that drivers move."""
     drivers = rig.animation_data.drivers if rig.animation_data else ()
-    targets = (Target.of(driver) for driver in drivers if not driver.mute)
+    targets = (CurveTarget.of(driver) for driver in drivers if not driver.mute)
     return {
         target.bone
         for target in targets

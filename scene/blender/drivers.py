@@ -12,7 +12,7 @@ import bpy
 from bpy.types import FCurve, Object
 
 from .armatures import armature_of
-from .curves import Target
+from .curves import CurveTarget
 from .stored import is_local
 
 LARGEST = "max"
@@ -27,7 +27,7 @@ class LocalTransform:
     channel: Any
 
 
-Source = Target | LocalTransform | str
+Source = CurveTarget | LocalTransform | str
 """Text is a data path from the armature object."""
 
 
@@ -70,7 +70,7 @@ def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
         yield curve
 
 
-def drive_bone(rig: Object, target: Target, expression: str, inputs: Mapping[str, Source]) -> FCurve:
+def drive_bone(rig: Object, target: CurveTarget, expression: str, inputs: Mapping[str, Source]) -> FCurve:
     return drive(rig, target.path, target.component, rig, expression, inputs)
 
 
@@ -85,7 +85,7 @@ def _aim(target: Any, rig: Object, source: Source) -> None:
     if isinstance(source, LocalTransform):
         target.bone_target, target.transform_type = source.bone, source.channel
         target.transform_space, target.rotation_mode = "LOCAL_SPACE", "QUATERNION"
-    elif isinstance(source, Target):
+    elif isinstance(source, CurveTarget):
         is_array = not isinstance(rig.path_resolve(source.path), int | float | str)
         target.data_path = f"{source.path}[{source.component}]" if is_array else source.path
     else:

@@ -16,6 +16,8 @@ PATIENCE = 0.2
 
 @dataclass
 class _Cursor:
+    """The state of the progress cursor during one piece of work."""
+
     started: float
     is_shown: bool = False
     low: float = 0.0
@@ -36,7 +38,7 @@ def progress_cursor() -> Iterator[None]:
             show(None)
 
 
-def counted(items: Sequence[Item]) -> Iterator[Item]:
+def with_progress(items: Sequence[Item]) -> Iterator[Item]:
     """The items, moving the cursor on with each. Loops within loops share their step's part."""
     if not _cursors:
         yield from items

@@ -16,7 +16,9 @@ _COLUMN_WIDTH = 300
 _ROW_HEIGHT = 360
 
 
-class Shader:
+class ShaderBuilder:
+    """Adds nodes to an emptied node tree, links them, and lays them out."""
+
     def __init__(self, tree: NodeTree) -> None:
         self._tree = tree
         self._tree.nodes.clear()
@@ -50,7 +52,7 @@ class Shader:
         self.add("OutputMaterial", {"Surface": surface})
 
 
-def new_material(name: str) -> tuple[Material, Shader]:
+def new_material(name: str) -> tuple[Material, ShaderBuilder]:
     material = bpy.data.materials.new(shortened(name))
     material[OWN_MATERIAL] = True
-    return material, Shader(compat.node_tree_of(material))
+    return material, ShaderBuilder(compat.node_tree_of(material))

@@ -19,21 +19,21 @@ _IMPORTED_KINDS = (
 )
 
 
-_unwatched: list[None] = []
+_pauses: list[None] = []
 
 
 @contextmanager
-def unwatched() -> Iterator[None]:
+def handlers_paused() -> Iterator[None]:
     """While we change the scene ourselves, what keeps rigs up to date has to stand back."""
-    _unwatched.append(None)
+    _pauses.append(None)
     try:
         yield
     finally:
-        _unwatched.pop()
+        _pauses.pop()
 
 
-def is_watched() -> bool:
-    return not _unwatched
+def are_handlers_active() -> bool:
+    return not _pauses
 
 
 def current_scene() -> Scene:
@@ -80,7 +80,7 @@ def show_textures(is_unlit: bool) -> None:
             )
 
 
-def set_for_now(undo: ExitStack, owner: object, attribute: str, value: object) -> None:
+def set_temporarily(undo: ExitStack, owner: object, attribute: str, value: object) -> None:
     previous = getattr(owner, attribute)
     if previous != value:
         undo.callback(setattr, owner, attribute, previous)

@@ -30,11 +30,13 @@ _NUMBER = re.compile(r"\.[0-9]{3,}$")
 
 
 class Record:
+    """The base of every dataclass that is stored as JSON in one custom property."""
+
     KEY: ClassVar[str]
     """The custom property's name. It is in users' files, so it never changes."""
 
 
-Kept = TypeVar("Kept", bound=Record)
+AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ def describe(owner: Any, name: str, **changes: Any) -> None:
     owner.id_properties_ui(name).update(**choices | changes)
 
 
-def store(owner: Any, record: Record) -> None:
+def write_record(owner: Any, record: Record) -> None:
     owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
 
 
@@ -112,7 +114,7 @@ def store_bytes(owner: Any, name: str, data: bytes) -> None:
     owner[name] = base64.b64encode(data).decode("ascii")
 
 
-def recall_bytes(owner: Any, name: str) -> bytes:
+def read_stored_bytes(owner: Any, name: str) -> bytes:
     """The bytes in a custom property, or none. Schema 1 held them raw."""
     held = owner.get(name, b"")
     try:
@@ -125,13 +127,13 @@ def _as_json(value: Any) -> Any:
     return [value.real, value.imag] if isinstance(value, complex) else vars(value)
 
 
-def recall(owner: Any, kind: type[Kept]) -> Kept | None:
+def read_record(owner: Any, kind: type[AnyRecord]) -> AnyRecord | None:
     if kind.KEY not in owner:
         return None
     try:
         fields = json.loads(owner[kind.KEY])
         if fields["schema"] <= SCHEMA:
-            record: Kept = _rebuilder(cast(Any, kind))(fields)
+            record: AnyRecord = _rebuilder(cast(Any, kind))(fields)
             return record
         cause = "was saved by a newer Rigport; update the add-on"
     except (ValueError, TypeError, KeyError, AttributeError):
@@ -163,7 +165,7 @@ def _rebuilder(kind: Any) -> Callable[[Any], Any]:
 
 @dataclass
 class OriginalName(Record):
-    """The file's name for a thing, which Blender may have changed. It counts until a renaming."""
+    """The file's name for a thing, which Blender may have changed. It counts until the user renames it."""
 
     KEY = "rigport_name"
     original: str
@@ -171,17 +173,17 @@ class OriginalName(Record):
 
 
 def keep_name(owner: Any, original: str) -> None:
-    store(owner, OriginalName(original, owner.name))
+    write_record(owner, OriginalName(original, owner.name))
 
 
 def name_of(owner: Any) -> str:
-    kept = recall(owner, OriginalName)
+    kept = read_record(owner, OriginalName)
     return kept.original if kept and kept.shown == owner.name else str(owner.name)
 
 
 def name_before_copying(owner: Any) -> str:
     """As `name_of`, but without the number that Blender gave a duplicate."""
-    kept = recall(owner, OriginalName)
+    kept = read_record(owner, OriginalName)
     return (
         kept.original
         if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name)

@@ -8,9 +8,9 @@ import bpy
 from bpy.types import FCurve, Object
 
 from ..blender.armatures import armature_of, pose_bone, pose_bones
-from ..blender.curves import Target, key_pairs
+from ..blender.curves import CurveTarget, key_pairs
 from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
-from ..blender.stored import has, is_local, recall
+from ..blender.stored import has, is_local, read_record
 from ..rig.clips import animation_of
 from ..rig.constraints import TO_PARENT
 from ..rig.setup import setup_value
@@ -34,19 +34,19 @@ _UNSEEN, _OUTRANKED = "rigport_unseen", "rigport_outranked"
 
 
 @dataclass(frozen=True)
-class Looks:
-    """What the wiring depends on, besides the bones. It has to be made again when this changes."""
+class DriverInputs:
+    """What the cards' drivers depend on, besides the bones. They are made again when this changes."""
 
     orders: dict[str, tuple[int, ...]]
     """For each bone that draws, the draw orders that it takes: first the one at rest."""
     tinted: frozenset[str]
 
 
-def looks_of(rig: Object, drawing: Iterable[str], curves: dict[Target, list[FCurve]]) -> Looks:
-    """`curves` has those of every clip."""
+def inputs_of(rig: Object, drawing: Iterable[str], curves: dict[CurveTarget, list[FCurve]]) -> DriverInputs:
+    """The draw orders and tints that the `drawing` bones take. `curves` has those of every clip."""
     orders, tinted = {}, set()
     for name in drawing:
-        bone, target = pose_bone(rig, name), Target.custom(name, DRAW_ORDER)
+        bone, target = pose_bone(rig, name), CurveTarget.custom(name, DRAW_ORDER)
         keyed = {
             round(value)
             for curve in curves.get(target, ())
@@ -55,51 +55,51 @@ def looks_of(rig: Object, drawing: Iterable[str], curves: dict[Target, list[FCur
         now = int(bone.get(DRAW_ORDER, 0))
         first = round(setup_value(rig, target) or 0) if keyed else now
         orders[name] = (first, *sorted((keyed | {now}) - {first}))
-        is_keyed = any(Target.custom(name, TINT, part) in curves for part in range(4))
+        is_keyed = any(CurveTarget.custom(name, TINT, part) in curves for part in range(4))
         if has(bone, TINT) and (is_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
             tinted.add(name)
-    return Looks(orders, frozenset(tinted))
+    return DriverInputs(orders, frozenset(tinted))
 
 
 def drawing_bones(rig: Object) -> list[str]:
     return [name for name, _ in slots_of(rig).values() if has(pose_bone(rig, name), TEXTURE)]
 
 
-def depths(looks: Looks) -> dict[tuple[str, int], float]:
+def depths(driver_inputs: DriverInputs) -> dict[tuple[str, int], float]:
     """How many pixels nearer than the rig's plane each bone is at each of its draw orders."""
     layers = sorted(
         (order, number, name)
-        for number, (name, orders) in enumerate(looks.orders.items())
+        for number, (name, orders) in enumerate(driver_inputs.orders.items())
         for order in orders
     )
     return {(name, order): rank * LAYER_GAP for rank, (order, _, name) in enumerate(layers)}
 
 
-def wire(rig: Object, looks: Looks) -> None:
-    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+def rebuild(rig: Object, driver_inputs: DriverInputs) -> None:
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     helpers = draw_bones(rig)
-    slots, nearness = slots_of(rig), depths(looks)
+    slots, nearness = slots_of(rig), depths(driver_inputs)
     # A library override knows its drivers by their places in the list, so there they have to stay.
     is_rebuilt = is_local(rig)
     if is_rebuilt:
-        remove_drivers(rig, lambda driver: _is_wiring(Target.of(driver), helpers))
-    hiders, variants = _Hiders(rig), sheets.variants()
+        remove_drivers(rig, lambda driver: _is_card_driver(CurveTarget.of(driver), helpers))
+    hidden_flags, variants = _HiddenFlags(rig), sheets.variants()
     for name, record in helpers.items():
         bone, slot = slots.get(record.slot, ("", None))
-        if record.is_switch and slot and bone in looks.orders and record.texture in slot.textures:
+        if record.is_switch and slot and bone in driver_inputs.orders and record.texture in slot.textures:
             if is_rebuilt:
                 switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
-                shown = {"texture": Target.custom(bone, TEXTURE), "unseen": hiders.of(bone)}
-                _wire_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
-            own_depths = {order: nearness[bone, order] * sheets.unit for order in looks.orders[bone]}
-            _wire_depth(rig, name, record, bone, own_depths)
+                shown = {"texture": CurveTarget.custom(bone, TEXTURE), "unseen": hidden_flags.of(bone)}
+                _drive_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
+            own_depths = {order: nearness[bone, order] * sheets.unit for order in driver_inputs.orders[bone]}
+            _drive_depth(rig, name, record, bone, own_depths)
         elif record.is_switch:  # Its bone was deleted, and with it what that drew.
             pose_bone(rig, name).scale = (0, 0, 0)
     _follow_parents(rig)
     for card, card_record in cards_of(rig).items():
-        if card_record.slot in slots and (bone := slots[card_record.slot][0]) in looks.orders:
-            card.delta_location[1] = -nearness[bone, looks.orders[bone][0]] * sheets.unit
-            _wire_tint(rig, card, bone, bone in looks.tinted)
+        if card_record.slot in slots and (bone := slots[card_record.slot][0]) in driver_inputs.orders:
+            card.delta_location[1] = -nearness[bone, driver_inputs.orders[bone][0]] * sheets.unit
+            _drive_tint(rig, card, bone, bone in driver_inputs.tinted)
 
 
 def _follow_parents(rig: Object) -> None:
@@ -112,7 +112,7 @@ def _follow_parents(rig: Object) -> None:
             )
 
 
-def _is_wiring(target: Target | None, helpers: dict[str, DrawRecord]) -> bool:
+def _is_card_driver(target: CurveTarget | None, helpers: dict[str, DrawRecord]) -> bool:
     if target is None:
         return False
     return target.custom_name in (_UNSEEN, _OUTRANKED) or (
@@ -120,33 +120,33 @@ def _is_wiring(target: Target | None, helpers: dict[str, DrawRecord]) -> bool:
     )
 
 
-class _Hiders:
-    """For each bone, a property that tells whether it or any ancestor is hidden."""
+class _HiddenFlags:
+    """Finds or makes, for each bone, a property that tells whether it or any ancestor is hidden."""
 
     def __init__(self, rig: Object) -> None:
         self._rig = rig
-        self._found: dict[str, Target] = {}
+        self._found: dict[str, CurveTarget] = {}
 
-    def of(self, name: str) -> Target:
+    def of(self, name: str) -> CurveTarget:
         bone = armature_of(self._rig).bones[name]
         above = None
         for each in (*reversed(bone.parent_recursive), bone):
             if each.name not in self._found and has((posed := pose_bone(self._rig, each.name)), HIDDEN):
-                self._found[each.name] = own = Target.custom(each.name, HIDDEN)
+                self._found[each.name] = own = CurveTarget.custom(each.name, HIDDEN)
                 if above:
                     posed[_UNSEEN] = False
-                    self._found[each.name] = Target.custom(each.name, _UNSEEN)
+                    self._found[each.name] = CurveTarget.custom(each.name, _UNSEEN)
                     drive_bone(self._rig, self._found[each.name], LARGEST, {"own": own, "above": above})
             above = self._found.get(each.name, above)
-        return above or Target.custom(name, HIDDEN)
+        return above or CurveTarget.custom(name, HIDDEN)
 
 
-def _wire_switch(
+def _drive_switch(
     rig: Object,
     name: str,
     record: DrawRecord,
     texture: int,
-    shown: dict[str, Target],
+    shown: dict[str, CurveTarget],
     switches: dict[int, str | None],
 ) -> None:
     paths = {
@@ -161,32 +161,32 @@ def _wire_switch(
         expression = f"{expression} and style"
     if earlier := {f"style{style}": path for style, path in paths.items() if style < record.style}:
         pose_bone(rig, name)[_OUTRANKED] = False
-        inputs["outranked"] = rival = Target.custom(name, _OUTRANKED)
+        inputs["outranked"] = rival = CurveTarget.custom(name, _OUTRANKED)
         expression = f"{expression} and not outranked"
         drive_bone(rig, rival, LARGEST, earlier)
     for axis in (0, 2) if record.role == SWITCH else (0, 1):
-        drive_bone(rig, Target(name, "scale", axis), expression, inputs)
+        drive_bone(rig, CurveTarget(name, "scale", axis), expression, inputs)
 
 
-def _wire_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:
+def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:
     """Draw orders may be any numbers, so the driver's curve looks each one's depth up."""
     axis, sign = (1, -1) if record.role == SWITCH else (2, 1)
     pose_bone(rig, name).location[axis] = 0
-    target = Target(name, "location", axis)
+    target = CurveTarget(name, "location", axis)
     driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
     if driver or len(nearness) > 1:
-        driver = driver or drive_bone(rig, target, LARGEST, {"order": Target.custom(bone, DRAW_ORDER)})
+        driver = driver or drive_bone(rig, target, LARGEST, {"order": CurveTarget.custom(bone, DRAW_ORDER)})
         driver.keyframe_points.clear()
         at_rest = next(iter(nearness.values()))
         for order, depth in nearness.items():
             driver.keyframe_points.insert(order, sign * (depth - at_rest)).interpolation = "LINEAR"
 
 
-def _wire_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
+def _drive_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
     """Only where there is a tint: four drivers on every card would slow playback."""
     was_tinted = card.animation_data and card.animation_data.drivers.find("color")
     remove_drivers(card, lambda driver: driver.data_path == "color")
     if was_tinted:
         card.color = (1, 1, 1, 1)
     for part in range(4) if is_tinted else ():
-        drive(card, "color", part, rig, LARGEST, {"tint": Target.custom(bone, TINT, part)})
+        drive(card, "color", part, rig, LARGEST, {"tint": CurveTarget.custom(bone, TINT, part)})

@@ -12,11 +12,11 @@ from ...formats.planar import Points, Pose, pairs, turned
 from ..blender.armatures import armature_of, pose_bone
 from ..blender.bones import HELPERS, BonePlan, Point, build_bones
 from ..blender.meshes import mesh_of, new_mesh_object
-from ..blender.progress import counted
-from ..blender.stored import UniqueNames, describe, has, store
+from ..blender.progress import with_progress
+from ..blender.stored import UniqueNames, describe, has, write_record
 from ..rig.objects import attach
 from ..rig.setup import add_property
-from .materials import confine, sheet_material
+from .materials import clamp_uvs_to, sheet_material
 from .records import (
     DRAW_ORDER,
     HIDDEN,
@@ -39,8 +39,8 @@ _DRAW_BONE_PIXELS = 20
 
 
 @dataclass
-class Carrier:
-    """One of the draw bones that move a card."""
+class DrawBonePlan:
+    """All that is needed to make one of the draw bones that move a card."""
 
     parent: str
     rest: Pose
@@ -53,6 +53,8 @@ class Carrier:
 
 @dataclass
 class CardPlan:
+    """All that is needed to make one card: its mesh, its texture and the draw bones that move it."""
+
     record: CardRecord
     name: str
     texture: TextureNote
@@ -61,7 +63,7 @@ class CardPlan:
     uvs: Points
     """0..1 within the texture, v down."""
     faces: Sequence[Sequence[int]]
-    carriers: list[Carrier]
+    draw_bones: list[DrawBonePlan]
 
 
 def in_space(points: Points, unit: float) -> Floats:
@@ -86,11 +88,11 @@ def keep_in_plane(bone: PoseBone) -> None:
 
 
 def make_slot(bone: PoseBone, record: SlotRecord, hidden: bool = False) -> None:
-    store(bone.bone, record)
+    write_record(bone.bone, record)
     add_property(bone, HIDDEN, hidden, description="Hide what this bone and all below it draw")
 
 
-def add_looks(
+def add_drawing_properties(
     bone: PoseBone, record: SlotRecord, texture: str, order: int, tint: Sequence[float] = (1, 1, 1, 1)
 ) -> None:
     add_property(
@@ -113,9 +115,9 @@ def offer_textures(bone: PoseBone, record: SlotRecord, names: list[str]) -> list
     """Let a slot show more textures. Those that are new to it are returned, as they need cards."""
     new = [name for name in dict.fromkeys(names) if name not in record.textures]
     record.textures += new
-    store(bone.bone, record)
+    write_record(bone.bone, record)
     if not has(bone, TEXTURE):
-        add_looks(bone, record, "", 0)
+        add_drawing_properties(bone, record, "", 0)
     describe(bone, TEXTURE, items=[(str(number), label, "") for number, label in enumerate(_labels(record))])
     return new
 
@@ -142,9 +144,9 @@ def sprite_plan(
         + 1j * uvs.imag * size.imag
         - (size / 2 if texture.anchor is None else texture.anchor)
     )
-    carrier = Carrier(bone, frame, DrawRecord(RIDES), settings=settings)
+    draw_bone = DrawBonePlan(bone, frame, DrawRecord(RIDES), settings=settings)
     return CardPlan(
-        record, bone, texture, frame.carry(from_anchor.conjugate()), uvs, [(0, 1, 2, 3)], [carrier]
+        record, bone, texture, frame.carry(from_anchor.conjugate()), uvs, [(0, 1, 2, 3)], [draw_bone]
     )
 
 
@@ -153,27 +155,27 @@ def build_cards(
 ) -> None:
     """`bones` are made in the same go, as each visit to Edit Mode takes its time."""
     names = UniqueNames([*armature_of(rig).bones.keys(), *(bone.name for bone in bones)])
-    switches = [names.claim(plan.name, ".switch") if len(plan.carriers) > 1 else None for plan in plans]
+    switches = [names.claim(plan.name, ".switch") if len(plan.draw_bones) > 1 else None for plan in plans]
     bones = list(bones)
     for plan, switch in zip(plans, switches, strict=True):
         if switch:  # Its scale and shift count along the axes of the rig itself.
             bones.append(
                 BonePlan(switch, (0, 0, 0), (0, _DRAW_BONE_PIXELS * sheets.unit, 0), HELPERS, deforms=False)
             )
-        for carrier in plan.carriers:
-            carrier.name = names.claim(carrier.parent, ".draw")
+        for draw_bone in plan.draw_bones:
+            draw_bone.name = names.claim(draw_bone.parent, ".draw")
             bone = flat_bone(
-                carrier.name, carrier.rest, _DRAW_BONE_PIXELS, sheets.unit, HELPERS, carrier.parent
+                draw_bone.name, draw_bone.rest, _DRAW_BONE_PIXELS, sheets.unit, HELPERS, draw_bone.parent
             )
-            bones.append(replace(bone, settings=carrier.settings))
+            bones.append(replace(bone, settings=draw_bone.settings))
     build_bones(rig, bones)
-    for plan, switch in counted(list(zip(plans, switches, strict=True))):
+    for plan, switch in with_progress(list(zip(plans, switches, strict=True))):
         _mark_bones(rig, plan, switch)
         _make_card(rig, sheets, plan)
 
 
 def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
-    marks = {carrier.name: carrier.record for carrier in plan.carriers} | (
+    marks = {draw_bone.name: draw_bone.record for draw_bone in plan.draw_bones} | (
         {switch: DrawRecord(SWITCH)} if switch else {}
     )
     for name, record in marks.items():
@@ -181,7 +183,7 @@ def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
         record.texture = plan.record.texture
         record.style = plan.record.style
         record.is_switch = switch in (None, name)
-        store(pose_bone(rig, name).bone, record)
+        write_record(pose_bone(rig, name).bone, record)
         if not record.is_switch:
             # Scaled each about its own head, the bones would leave the mesh stretched between them.
             collapse = copy_transforms(rig, name, COLLAPSE, str(switch), "BEFORE_FULL")
@@ -206,13 +208,13 @@ def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> None:
     label = plan.name if plan.name == texture.name else f"{plan.name}: {texture.name}"
     card = new_mesh_object(label + style, in_space(plan.points, sheets.unit), plan.faces, uvs[corners])
     mesh_of(card).materials.append(rig[SHEET_MATERIALS][str(texture.sheet)])
-    confine(card, texture.region, size)
-    store(card, plan.record)
-    for carrier in plan.carriers:
-        group = card.vertex_groups.new(name=carrier.name)
-        if carrier.weights is None:
+    clamp_uvs_to(card, texture.region, size)
+    write_record(card, plan.record)
+    for draw_bone in plan.draw_bones:
+        group = card.vertex_groups.new(name=draw_bone.name)
+        if draw_bone.weights is None:
             group.add(range(len(plan.points)), 1.0, "REPLACE")
-        for vertex, weight in (carrier.weights or {}).items():
+        for vertex, weight in (draw_bone.weights or {}).items():
             group.add((vertex,), weight, "REPLACE")
     skin = attach(rig, card)
     skin.show_in_editmode = skin.show_on_cage = True  # Vertices are edited where they are seen.

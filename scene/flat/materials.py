@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree, Object
 
 from ...formats.pictures import Region
-from ..blender.shading import Shader, new_material
+from ..blender.shading import ShaderBuilder, new_material
 from ..blender.state import current_scene
 
 UV_MIN, UV_MAX = "uv_min", "uv_max"
@@ -49,7 +49,9 @@ def portable_material(image: Image, tint: tuple[float, ...]) -> Material:
     return _unlit(material, shader, tinted.outputs[2], alpha, texel)
 
 
-def _unlit(material: Material, shader: Shader, colour: NodeSocket, alpha: NodeSocket, texel: Any) -> Material:
+def _unlit(
+    material: Material, shader: ShaderBuilder, colour: NodeSocket, alpha: NodeSocket, texel: Any
+) -> Material:
     shader.finish(
         shader.add("MixShader", {0: alpha, 1: shader.add("BsdfTransparent").outputs[0], 2: colour}).outputs[0]
     )
@@ -69,7 +71,7 @@ def _tint_group() -> NodeTree:
     for name, side in (("Color", "INPUT"), ("Tint", "INPUT"), ("Color", "OUTPUT")):
         add_socket: Any = group.interface.new_socket
         add_socket(name, in_out=side, socket_type="NodeSocketColor")
-    shader = Shader(group)
+    shader = ShaderBuilder(group)
     linear, tint = shader.add("NodeGroupInput").outputs[:2]
     bent = shader.add(
         "Gamma", {0: shader.vector_math("MAXIMUM", linear, (_TOE_LINEAR,) * 3), 1: 1 / 2.4}
@@ -90,14 +92,14 @@ def _tint_group() -> NodeTree:
     return group
 
 
-def confine(card: Object, region: Region, size: tuple[int, ...]) -> None:
+def clamp_uvs_to(card: Object, region: Region, size: tuple[int, ...]) -> None:
     x, y, width, height = region.upright
     inset = 0.05  # Of a pixel: enough that rounding never picks the next one.
     card[UV_MIN] = ((x + inset) / size[0], 1 - (y + height - inset) / size[1], 0.0)
     card[UV_MAX] = ((x + width - inset) / size[0], 1 - (y + inset) / size[1], 0.0)
 
 
-def suit_scene(layer_count: int, is_fresh: bool) -> None:
+def adapt_render_settings(layer_count: int, is_fresh: bool) -> None:
     """Cycles goes black behind too many see-through layers, and a film look would dull the art."""
     scene: Any = current_scene()
     if hasattr(scene, "cycles"):

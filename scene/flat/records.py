@@ -13,7 +13,7 @@ from ...formats.node import Json
 from ...formats.pictures import Region
 from ...formats.planar import UNSCALED
 from ..blender.armatures import armature_of
-from ..blender.stored import Record, Snapshot, has, recall
+from ..blender.stored import Record, Snapshot, has, read_record
 from ..rig.nodes import Node
 
 TEXTURE = "texture"
@@ -31,6 +31,8 @@ RIDES, SWITCH = "rides", "switch"
 
 @dataclass
 class SlotRecord(Record):
+    """The identity of a slot and the textures that it can show. It is stored on the bone."""
+
     KEY = "rigport_slot"
     id: int
     """Its place in the file. Records name bones by this, as names change."""
@@ -42,6 +44,8 @@ class SlotRecord(Record):
 
 @dataclass
 class DrawRecord(Record):
+    """Which card a helper bone moves or hides, and how. It is stored on that bone."""
+
     KEY = "rigport_draw"
     role: str
     slot: int = -1
@@ -57,6 +61,8 @@ class DrawRecord(Record):
 
 @dataclass
 class CardRecord(Record):
+    """Which slot shows a card, and for which texture and style. It is stored on the card's object."""
+
     KEY = "rigport_card"
     slot: int
     texture: str
@@ -65,6 +71,8 @@ class CardRecord(Record):
 
 @dataclass
 class TextureNote:
+    """One named rectangle of a sheet."""
+
     name: str
     sheet: int
     region: Region
@@ -75,6 +83,8 @@ class TextureNote:
 
 @dataclass
 class StyleNote:
+    """One set of textures that can be switched on in place of another."""
+
     name: str
     textures: list[TextureNote] = field(default_factory=list)
     switch: str | None = None
@@ -85,6 +95,8 @@ class StyleNote:
 
 @dataclass
 class SheetNote:
+    """One image that textures are cut from."""
+
     filename: str | None
     """None for an image that was added in Blender, and is packed with the others on export."""
     size: tuple[int, ...]
@@ -95,7 +107,7 @@ class SheetNote:
 
 @dataclass
 class SheetsRecord(Record):
-    """On the armature object."""
+    """A 2D rig's images, styles and scale. It is stored on the armature object."""
 
     KEY = "rigport_sheets"
     unit: float = 0.01
@@ -137,14 +149,14 @@ def slots_among(bones: Collection[Bone | Node]) -> dict[int, tuple[str, SlotReco
     carriers = {bone.parent.name for bone in bones if bone.parent and is_helper(bone)}
     slots: dict[int, tuple[str, SlotRecord]] = {}
     for bone in sorted(bones, key=lambda bone: (bone.name not in carriers, len(bone.name), bone.name)):
-        if record := recall(bone, SlotRecord):
+        if record := read_record(bone, SlotRecord):
             slots.setdefault(record.id, (bone.name, record))
     return dict(sorted(slots.items()))
 
 
 def draw_bones(rig: Object) -> dict[str, DrawRecord]:
-    return {bone.name: record for bone in armature_of(rig).bones if (record := recall(bone, DrawRecord))}
+    return {bone.name: record for bone in armature_of(rig).bones if (record := read_record(bone, DrawRecord))}
 
 
 def cards_of(rig: Object) -> dict[Object, CardRecord]:
-    return {part: record for part in rig.children if (record := recall(part, CardRecord))}
+    return {part: record for part in rig.children if (record := read_record(part, CardRecord))}

@@ -10,8 +10,8 @@ from bpy.types import Object
 from ...formats.ancestry import Ancestry
 from ...formats.numbers import Floats
 from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
-from ..blender.curves import Curves, Target
-from ..blender.stored import recall
+from ..blender.curves import Curves, CurveTarget
+from ..blender.stored import read_record
 from ..rig.analysis import ChannelAnalysis
 from ..rig.constraints import TO_PARENT
 from ..rig.nodes import Node
@@ -31,7 +31,7 @@ def to_pixels(unit: float) -> Floats:
 class ChannelMapping:
     """How a channel gives one of a bone's values in the game, which is `zero + factor * channel`."""
 
-    target: Target | None
+    target: CurveTarget | None
     zero: float
     factor: float = 1.0
 
@@ -56,7 +56,7 @@ class Skeleton:
         """`is_solved` says that our solver makes up for what Blender inherits otherwise than the game."""
         self.nodes, self.to_game = channels.nodes, to_game
         self.helpers = {
-            name: record for name, node in self.nodes.items() if (record := recall(node, DrawRecord))
+            name: record for name, node in self.nodes.items() if (record := read_record(node, DrawRecord))
         }
         self.slots = dict(slots_among(self.nodes.values()).values())
         self.bones = _parents_first([node for node in self.nodes.values() if not is_helper(node)], self.slots)
@@ -118,8 +118,8 @@ class Skeleton:
         if bone.parent and bone.parent.name not in self.index:
             return None
         place = self._place_mappings(number, channels, rest.pos)
-        angle = Target(bone.name, "rotation_euler", 2) if bone.has_euler_rotation else None
-        scales = (ChannelMapping(Target(bone.name, "scale", axis), 0) for axis in (1, 0))
+        angle = CurveTarget(bone.name, "rotation_euler", 2) if bone.has_euler_rotation else None
+        scales = (ChannelMapping(CurveTarget(bone.name, "scale", axis), 0) for axis in (1, 0))
         return place and (*place, ChannelMapping(angle, rest.rot, facing), *scales)
 
     def _place_mappings(self, number: int, channels: ChannelAnalysis, rest: complex) -> Mappings | None:
@@ -130,7 +130,7 @@ class Skeleton:
         steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
         mappings = [ChannelMapping(None, rest.real), ChannelMapping(None, rest.imag)]
         for component, step in enumerate(steps.tolist()) if not bone.is_connected else ():
-            target = Target(bone.name, "location", component)
+            target = CurveTarget(bone.name, "location", component)
             parts = (step.real, step.imag)
             axis = int(abs(step.imag) > abs(step.real))
             if abs(parts[1 - axis]) + abs(basis[2, component]) < _SLACK * abs(step):
@@ -141,7 +141,7 @@ class Skeleton:
 
     def local_pose(
         self,
-        values: Callable[[Target], Floats | float],
+        values: Callable[[CurveTarget], Floats | float],
         moments: int,
         moves: Floats | None,
         unscaled: Collection[int] = (),

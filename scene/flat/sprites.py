@@ -7,7 +7,7 @@ from ...formats import limits
 from ...formats.pictures import Region
 from ...formats.planar import Pose
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.stored import UniqueNames, recall, store
+from ..blender.stored import UniqueNames, read_record, write_record
 from ..rig.conventions import Conventions
 from .cards import add_sheet, build_cards, make_slot, offer_textures, sprite_plan
 from .records import (
@@ -29,7 +29,7 @@ _LAST_SLOT = "rigport_last_slot"
 
 def add_texture(rig: Object, image: Image, name: str) -> str:
     """Make a whole image one of the rig's textures. Its name, which may have got a number, is returned."""
-    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     name = UniqueNames(sheets.variants()).claim(name)
     width, height = image.size
     if not any(is_active(rig, style) for style in sheets.styles):
@@ -40,7 +40,7 @@ def add_texture(rig: Object, image: Image, name: str) -> str:
             name, add_sheet(rig, sheets, image, SheetNote(None, (width, height))), Region(0, 0, width, height)
         )
     )
-    store(rig, sheets)
+    write_record(rig, sheets)
     return name
 
 
@@ -61,7 +61,7 @@ def front_order(rig: Object) -> int:
 
 def add_sprite_cards(rig: Object, wanted: dict[str, list[str]], conventions: Conventions) -> None:
     """Let each of these bones show each of its textures. The rig must be the active object."""
-    sheets = recall(rig, SheetsRecord) or SheetsRecord()
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     slots, variants = dict(slots_of(rig).values()), sheets.variants()
     existing = {(card.slot, card.texture) for card in cards_of(rig).values()}
     settings = {"inherit_scale": "NONE"} if conventions.scale_only_lengthens else {}

@@ -7,7 +7,7 @@ import numpy as np
 from ...formats.forge.armature import ANGLE, AXES, OFFSETS, ORIGINS, SCALES
 from ...formats.node import Json
 from ...formats.numbers import Floats
-from ..blender.curves import Target
+from ..blender.curves import CurveTarget
 from ..blender.stored import Record
 from ..rig.constraints import OWN_MODIFIER
 
@@ -26,7 +26,7 @@ REST_SWITCH = f"{OWN_MODIFIER} skips resting"
 """Starts the name of the modifier that takes a joint out of an element's mean while it rests."""
 
 
-def variable_targets(bone: str, origin_bone: str | None) -> dict[str, Target]:
+def variable_targets(bone: str, origin_bone: str | None) -> dict[str, CurveTarget]:
     """Where each variable is keyed. Without a bone for it, the origin is the joint's head."""
     places = [
         (bone, "location", OFFSETS),
@@ -36,7 +36,7 @@ def variable_targets(bone: str, origin_bone: str | None) -> dict[str, Target]:
     if origin_bone is not None:
         places.append((origin_bone, "location", ORIGINS))
     return {
-        variable: Target(owner, attribute, component)
+        variable: CurveTarget(owner, attribute, component)
         for owner, attribute, variables in places
         for component, variable in enumerate(variables)
     }
@@ -51,7 +51,7 @@ def curve_mapping(variable: str, pivot: Floats, unit: float) -> tuple[float, flo
 
 @dataclass
 class BlockRecord(Record):
-    """On the armature object."""
+    """Where a block came from, and its model's fields besides the elements. It is on the armature object."""
 
     KEY = "rigport_forge_block"
     namespace: str = ""
@@ -67,7 +67,7 @@ class BlockRecord(Record):
 
 @dataclass
 class JointRecord(Record):
-    """On a joint's bone, and on the two bones that let its origin move."""
+    """Which joint a bone stands for. The two bones that let its origin move have one too."""
 
     KEY = "rigport_forge_joint"
     joint: str
@@ -93,7 +93,7 @@ class ChannelNote:
 
 @dataclass
 class ChannelsRecord(Record):
-    """On an action: each joint's channels, in file order."""
+    """Each joint's channels in one clip, in file order. It is stored on the action."""
 
     KEY = "rigport_forge_channels"
     joints: dict[str, dict[str, ChannelNote]] = field(default_factory=dict)
@@ -102,6 +102,8 @@ class ChannelsRecord(Record):
 
 @dataclass
 class FaceNote:
+    """How the file spelt one face of an element."""
+
     texture: str = ""
     states_uv: bool = True
     rotation: int | None = None
@@ -110,7 +112,7 @@ class FaceNote:
 
 @dataclass
 class ElementRecord(Record):
-    """On an element's object. Its size, place and UVs are in the mesh alone."""
+    """What an element has besides its size, place and UVs, which are in its mesh. It is on the object."""
 
     KEY = "rigport_forge_element"
     index: int | None = None
@@ -129,13 +131,15 @@ class ElementRecord(Record):
 
 @dataclass
 class MaterialRecord(Record):
+    """The texture variable that a material stands for."""
+
     KEY = "rigport_forge_material"
     variable: str
 
 
 @dataclass
 class TextureRecord(Record):
-    """On an image."""
+    """Which texture file an image came from. It is stored on the image."""
 
     KEY = "rigport_forge_texture"
     location: str | None

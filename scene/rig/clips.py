@@ -10,9 +10,9 @@ from ...formats.node import to_number
 from ...formats.numbers import Floats
 from ..blender import compat
 from ..blender.armatures import armature_of
-from ..blender.curves import Target
+from ..blender.curves import CurveTarget
 from ..blender.state import current_scene, frames_per_second
-from ..blender.stored import Record, has, keep_name, recall, shortened, store
+from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
 from .objects import RigRecord
 
 LOOP = "loop"
@@ -24,32 +24,34 @@ TRANSITION_ONLY = "rigport_transition"
 
 @dataclass
 class ClipRecord(Record):
+    """Which rig an action was made for. It is stored on the action."""
+
     KEY = "rigport_clip"
     rig_token: str
 
 
 @dataclass
 class RateRecord(Record):
-    """On an action: the frame rate that its keys were made for. Appending it to another scene keeps this."""
+    """The frame rate that an action's keys were made for. Appending it to another scene keeps this."""
 
     KEY = "rigport_frame_rate"
     frames_per_second: float
 
 
 @dataclass(frozen=True)
-class Span:
+class FrameSpan:
     """A clip's frames, and the way between them and its own time, which runs from 0 to 1."""
 
     start: float
     length: float
 
     @classmethod
-    def of(cls, action: Action) -> "Span":
+    def of(cls, action: Action) -> "FrameSpan":
         start, end = action.frame_range[:]
         return cls(start, end - start or 1.0)
 
     @classmethod
-    def exactly(cls, action: Action) -> "Span":
+    def exactly(cls, action: Action) -> "FrameSpan":
         """A 2D clip that is a single pose has no length."""
         start, end = (
             (action.frame_start, action.frame_end) if action.use_frame_range else action.curve_frame_range[:]
@@ -70,25 +72,27 @@ def animation_of(rig: Object) -> AnimData:
 
 
 def new_clip(rig: Object, name: str, frames: float) -> Action:
-    """An action from frame 0, parked on a muted NLA track, where it is saved and other exporters find it."""
+    """An action from frame 0, stashed on a muted NLA track, where it is saved and other exporters find it."""
     action = compat.new_action(shortened(name) or "unnamed")
     keep_name(action, name)
     action.use_frame_range = True
     action.frame_start, action.frame_end = 0, frames
-    if record := recall(rig, RigRecord):
-        store(action, ClipRecord(record.token))
+    if record := read_record(rig, RigRecord):
+        write_record(action, ClipRecord(record.token))
     note_rate(action, frames_per_second())
-    park(rig, action)
+    stash(rig, action)
     return action
 
 
 def note_rate(action: Action, rate: float) -> None:
-    store(action, RateRecord(rate))
+    write_record(action, RateRecord(rate))
 
 
 def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
     """Those that were made for another frame rate than the scene's, each with that rate."""
-    rates = {action: record.frames_per_second for action in actions if (record := recall(action, RateRecord))}
+    rates = {
+        action: record.frames_per_second for action in actions if (record := read_record(action, RateRecord))
+    }
     return {
         action: rate
         for action, rate in rates.items()
@@ -96,7 +100,7 @@ def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
     }
 
 
-def park(rig: Object, action: Action) -> None:
+def stash(rig: Object, action: Action) -> None:
     track = animation_of(rig).nla_tracks.new()
     track.name, track.mute = action.name, True
     track.strips.new(action.name, math.floor(action.frame_range[0]), action)
@@ -107,11 +111,11 @@ def loops(action: Action) -> bool:
 
 
 def keep_playing_clip(rig: Object) -> None:
-    """Park an action that is only assigned, as it would be lost when another is."""
+    """Stash an action that is only assigned, as it would be lost when another is."""
     animation = animation_of(rig)
-    parked = (strip.action for track in animation.nla_tracks for strip in track.strips)
-    if animation.action and animation.action not in parked:
-        park(rig, animation.action)
+    stashed = (strip.action for track in animation.nla_tracks for strip in track.strips)
+    if animation.action and animation.action not in stashed:
+        stash(rig, animation.action)
 
 
 def remove_clip(rig: Object, action: Action) -> None:
@@ -193,8 +197,8 @@ def _actions_on(owner: Object) -> list[Action]:
 
 
 def _fits(action: Action, rig: Object) -> bool:
-    clip, record = recall(action, ClipRecord), recall(rig, RigRecord)
+    clip, record = read_record(action, ClipRecord), read_record(rig, RigRecord)
     if clip and record:
         return clip.rig_token == record.token
-    targets = map(Target.of, compat.curves_of(action, rig.animation_data))
+    targets = map(CurveTarget.of, compat.curves_of(action, rig.animation_data))
     return any(target and target.bone in armature_of(rig).bones for target in targets)

@@ -28,7 +28,7 @@ def unconstrained(rig: Object) -> set[str]:
 
 def _moved_by(constraint: Constraint, bone: PoseBone) -> list[PoseBone]:
     """Blender's IK also moves the bones above its own: all of them, if its chain has no length."""
-    lineage = [bone, *bone.parent_recursive]
+    chain = [bone, *bone.parent_recursive]
     count = getattr(constraint, "chain_count", 1)
     starts_above = not getattr(constraint, "use_tail", True)
-    return lineage[: count + starts_above] if count else lineage
+    return chain[: count + starts_above] if count else chain

@@ -10,8 +10,8 @@ from bpy.types import Action, TimelineMarker
 
 from ...formats.node import to_number
 from ...formats.report import Place, RigportError
-from ..blender.stored import Record, recall, shortened, store
-from .clips import Span
+from ..blender.stored import Record, read_record, shortened, write_record
+from .clips import FrameSpan
 
 EVENTS = "events"
 
@@ -23,13 +23,15 @@ _NUDGE = 1e-4
 
 @dataclass
 class MarkedEvents(Record):
+    """An action's events as they were when its pose markers were last made."""
+
     KEY = "rigport_marked_events"
     events: dict[str, str]
 
 
 def write_events(action: Action, events: Events) -> None:
     action[EVENTS] = events
-    store(action, MarkedEvents(events))
+    write_record(action, MarkedEvents(events))
     for marker in list(action.pose_markers):
         action.pose_markers.remove(marker)
     for time, text in events.items():
@@ -37,7 +39,7 @@ def write_events(action: Action, events: Events) -> None:
 
 
 def read_events(action: Action) -> Events:
-    marked = (recall(action, MarkedEvents) or MarkedEvents({})).events
+    marked = (read_record(action, MarkedEvents) or MarkedEvents({})).events
     markers, added = _match_markers(action, marked)
     events: Events = {}
     moved: list[tuple[int, str]] = []
@@ -89,13 +91,13 @@ def _match_markers(action: Action, marked: Events) -> tuple[dict[str, TimelineMa
 
 
 def _frame(action: Action, time: str) -> int:
-    span = Span.of(action)
+    span = FrameSpan.of(action)
     return round(min(max(span.start + float(time) * span.length, -1e6), 1e6))
 
 
 def _free_time(action: Action, frame: int, events: Events) -> str:
     """A frame's time, a little later if it is taken: of two events at one time, only one would fire."""
-    span, taken = Span.of(action), {float(time) for time in events}
+    span, taken = FrameSpan.of(action), {float(time) for time in events}
     time = round((frame - span.start) / span.length, 6)
     while time in taken:
         time = round(time + _NUDGE, 6)

@@ -12,7 +12,7 @@ import numpy as np
 from bpy.types import Action, FCurve, Material, Object, PoseBone
 
 from ..blender.armatures import armature_of, pose_bones
-from ..blender.curves import Target, fingerprint, playing_curves
+from ..blender.curves import CurveTarget, fingerprint, playing_curves
 from ..blender.materials import image_of
 from ..blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
 from ..blender.state import frames_per_second
@@ -76,7 +76,7 @@ def _states(rig: Object) -> Iterator[object]:
         yield from _object_states(part, is_rig=part == rig)
     # What is keyed or driven has another value on each frame, and its curve stands for it.
     animated = [*_drivers_of(rig), *(curve for each in curves.values() for curve in each)]
-    yield from _bone_states(rig, {target for curve in animated if (target := Target.of(curve))})
+    yield from _bone_states(rig, {target for curve in animated if (target := CurveTarget.of(curve))})
     materials = {slot.material for part in parts for slot in part.material_slots if slot.material}
     yield sorted(map(_image_state, materials))
 
@@ -116,12 +116,12 @@ def _mesh_states(part: Object) -> Iterator[object]:
         yield name.encode() + weights.tobytes()
 
 
-def _bone_states(rig: Object, animated: set[Target]) -> Iterator[object]:
+def _bone_states(rig: Object, animated: set[CurveTarget]) -> Iterator[object]:
     bones = armature_of(rig).bones
     rest = np.empty(16 * len(bones), np.float32)
     bones.foreach_get("matrix_local", rest)
     yield rest.tobytes()
-    by_bone: dict[str, list[Target]] = {}
+    by_bone: dict[str, list[CurveTarget]] = {}
     for target in animated:
         by_bone.setdefault(target.bone, []).append(target)
     for bone in pose_bones(rig):
@@ -129,7 +129,7 @@ def _bone_states(rig: Object, animated: set[Target]) -> Iterator[object]:
         yield _pose_state(bone, by_bone.get(bone.name, []))
 
 
-def _pose_state(bone: PoseBone, animated: list[Target]) -> object:
+def _pose_state(bone: PoseBone, animated: list[CurveTarget]) -> object:
     values: dict[str, Any] = {attribute: list(getattr(bone, attribute)[:]) for attribute in REST_POSE}
     values |= {f'["{name}"]': value for name, value in plain_properties(bone).items()}
     for target in (each for each in animated if each.attribute in values):

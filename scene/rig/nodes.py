@@ -9,7 +9,7 @@ from bpy.types import Object, PoseBone
 
 from ...formats.numbers import Floats
 from ..blender.armatures import armature_of, pose_bones
-from ..blender.curves import Target, driven_bones
+from ..blender.curves import CurveTarget, driven_bones
 from ..blender.stored import OWN_PREFIX, Snapshot, description_of, plain_properties
 from .constraints import OWN_CONSTRAINT, SOLVED_CONSTRAINT, unconstrained
 from .setup import REST_POSE, component_of, keyable_properties, setup_value_of
@@ -66,14 +66,14 @@ class Node(Snapshot):
             yield node
             node = node.parent
 
-    def posed_value(self, target: Target) -> float:
+    def posed_value(self, target: CurveTarget) -> float:
         name = target.custom_name
         return component_of(self[name] if name else self.pose[target.attribute], target)
 
-    def setup_value(self, target: Target) -> float | None:
+    def setup_value(self, target: CurveTarget) -> float | None:
         return setup_value_of(self, target, self.defaults.__getitem__)
 
-    def is_stepped(self, target: Target) -> bool:
+    def is_stepped(self, target: CurveTarget) -> bool:
         """Whether a channel holds whole numbers, and so never blends."""
         return isinstance(self.get(target.custom_name or ""), int)
 

@@ -10,12 +10,12 @@ from mathutils import Matrix
 
 from ..blender.armatures import armature_of
 from ..blender.state import current_scene, select_only
-from ..blender.stored import Record, recall, shortened, store
+from ..blender.stored import Record, read_record, shortened, write_record
 
 
 @dataclass
 class RigRecord(Record):
-    """On the armature object of an imported rig."""
+    """Which format a rig was imported from, and at what scale. It is stored on the armature object."""
 
     KEY = "rigport_rig"
     format: str
@@ -27,19 +27,19 @@ class RigRecord(Record):
 
 @dataclass
 class SourcesRecord(Record):
-    """On an armature object: the digests of the files that it was imported from."""
+    """The digests of the files that a rig was imported from. It is stored on the armature object."""
 
     KEY = "rigport_sources"
     digests: list[str]
 
 
 def source_digests(rig: Object) -> list[str]:
-    return (recall(rig, SourcesRecord) or SourcesRecord([])).digests
+    return (read_record(rig, SourcesRecord) or SourcesRecord([])).digests
 
 
 def note_sources(rig: Object, digests: Iterable[str]) -> None:
     if known := sorted({*source_digests(rig), *digests}):
-        store(rig, SourcesRecord(known))
+        write_record(rig, SourcesRecord(known))
 
 
 def new_rig(name: str, format_name: str, unit: float) -> Object:
@@ -50,7 +50,7 @@ def new_rig(name: str, format_name: str, unit: float) -> Object:
     rig = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     rig.show_in_front = True
     collection.objects.link(rig)
-    store(rig, RigRecord(format_name, uuid.uuid4().hex, unit))
+    write_record(rig, RigRecord(format_name, uuid.uuid4().hex, unit))
     select_only([rig], rig)
     return rig
 
@@ -72,7 +72,7 @@ def is_skinned_to(part: Object, rig: Object) -> bool:
     return any(skin.object == rig and skin.show_render for skin in skins)
 
 
-def lineage(part: Object | None) -> Iterator[Object]:
+def with_ancestors(part: Object | None) -> Iterator[Object]:
     """An object, then its parent, and so on up."""
     while part:
         yield part
@@ -92,7 +92,7 @@ def parts_of(rig: Object) -> list[Object]:
 def rigs_holding(part: Object) -> set[Object]:
     """The armatures that an object is, hangs from, is tied to or is deformed by, also through its parents."""
     found = []
-    for each in lineage(part):
+    for each in with_ancestors(part):
         skins = (
             skin.object for skin in each.modifiers if isinstance(skin, ArmatureModifier) and skin.show_render
         )
@@ -100,7 +100,7 @@ def rigs_holding(part: Object) -> set[Object]:
     return {each for each in found if each and each.type == "ARMATURE"}
 
 
-def adoption(part: Object) -> ChildOfConstraint | None:
+def parenting_constraint(part: Object) -> ChildOfConstraint | None:
     """An object's Child Of constraint, if that alone moves it and does just what a parent bone would."""
     active = [constraint for constraint in part.constraints if constraint.enabled]
     found = active[0] if len(active) == 1 and not part.parent else None
@@ -118,17 +118,17 @@ def adoption(part: Object) -> ChildOfConstraint | None:
 
 def carrying_bone(part: Object, rig: Object) -> str | None:
     """The bone that an object is parented to, by itself or through its parents."""
-    for each in lineage(part):
+    for each in with_ancestors(part):
         if each.parent == rig and each.parent_type == "BONE" and each.parent_bone in armature_of(rig).bones:
             return each.parent_bone
-        if (constraint := adoption(each)) and constraint.target == rig:
+        if (constraint := parenting_constraint(each)) and constraint.target == rig:
             return constraint.subtarget
     return None
 
 
 def rest_matrix(part: Object) -> Matrix:
     """Where an object is in the world while every bone is at rest."""
-    if (constraint := adoption(part)) and constraint.target and part.type != "ARMATURE":
+    if (constraint := parenting_constraint(part)) and constraint.target and part.type != "ARMATURE":
         bone_rest = armature_of(constraint.target).bones[constraint.subtarget].matrix_local
         return rest_matrix(constraint.target) @ bone_rest @ constraint.inverse_matrix @ part.matrix_basis
     if part.parent is None:

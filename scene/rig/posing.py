@@ -14,8 +14,8 @@ from ..blender.state import current_layer
 from .setup import REST_PLACE, REST_POSE
 
 
-class Posing:
-    """A rig's pose and keyable properties, as they are now."""
+class PoseSnapshot:
+    """A copy of a rig's pose and keyable properties, which can be put back."""
 
     def __init__(self, rig: Object) -> None:
         self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
@@ -54,11 +54,11 @@ class Posing:
 @contextmanager
 def pose_kept(rig: Object) -> Iterator[None]:
     current_layer().update()
-    posing = Posing(rig)
+    snapshot = PoseSnapshot(rig)
     try:
         yield
     finally:
-        posing.restore()
+        snapshot.restore()
 
 
 def _copied(value: Any) -> Any:

@@ -15,11 +15,11 @@ from ...formats.numbers import Flags, Floats
 from ...formats.spatial import transformed
 from ..blender import compat
 from ..blender.armatures import pose_bones
-from ..blender.curves import Target, curves_by_target, playing_curves
-from ..blender.progress import counted
-from ..blender.state import current_scene, set_for_now, unwatched
+from ..blender.curves import CurveTarget, curves_by_target, playing_curves
+from ..blender.progress import with_progress
+from ..blender.state import current_scene, handlers_paused, set_temporarily
 from .clips import animation_of, clips_of
-from .objects import lineage, rest_matrix
+from .objects import rest_matrix, with_ancestors
 from .posing import pose_kept
 from .setup import REST_PLACE, set_value, setup_value
 
@@ -33,7 +33,7 @@ class DrawnMesh:
     is_visible: Flags
 
 
-class Player:
+class ClipSampler:
     """Plays a rig in one clip after another, with nothing left over from the one before.
 
     A channel that a clip does not key is at rest if any other clip keys it, and else stays as posed.
@@ -45,7 +45,7 @@ class Player:
         self.clips = clips_of(rig)
 
     @cached_property
-    def keyed(self) -> dict[Target, list[FCurve]]:
+    def keyed(self) -> dict[CurveTarget, list[FCurve]]:
         return curves_by_target(self.rig, self.clips)
 
     @cached_property
@@ -59,7 +59,9 @@ class Player:
         rig = self.rig
         drivers = rig.animation_data.drivers if rig.animation_data else ()
         is_driven = any(driver.data_path in REST_PLACE for driver in drivers)
-        has_moving_parent = any(above.animation_data or above.constraints for above in lineage(rig.parent))
+        has_moving_parent = any(
+            above.animation_data or above.constraints for above in with_ancestors(rig.parent)
+        )
         return bool(self._keyed_on_object or rig.constraints or is_driven or has_moving_parent)
 
     def deformations(self, action: Action | None, frames: Floats) -> Floats:
@@ -90,7 +92,7 @@ class Player:
 
     def _evaluated(self, action: Action | None, frames: Floats, meshes: list[Object]) -> Iterator[Depsgraph]:
         with self._in_own_scene(action, meshes) as scene:
-            for frame in counted(frames.tolist()):
+            for frame in with_progress(frames.tolist()):
                 scene.frame_set(math.floor(frame), subframe=frame % 1)
                 graph = scene.view_layers[0].depsgraph
                 assert graph
@@ -101,15 +103,15 @@ class Player:
         """A temporary scene that plays the action. Blender writes none of that one's results back."""
         rig = self.rig
         with ExitStack() as undo:
-            undo.enter_context(unwatched())
+            undo.enter_context(handlers_paused())
             undo.enter_context(pose_kept(rig))
             if rig.animation_data is None:
                 undo.callback(rig.animation_data_clear)
             animation = animation_of(rig)
-            set_for_now(undo, animation, "use_tweak_mode", False)
-            set_for_now(undo, animation, "use_nla", False)
-            set_for_now(undo, rig, "hide_viewport", False)
-            set_for_now(undo, rig.data, "pose_position", "POSE")
+            set_temporarily(undo, animation, "use_tweak_mode", False)
+            set_temporarily(undo, animation, "use_nla", False)
+            set_temporarily(undo, rig, "hide_viewport", False)
+            set_temporarily(undo, rig.data, "pose_position", "POSE")
             undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
             compat.assign_action(animation, action)
             self._clear_keyed_channels()
@@ -153,10 +155,10 @@ def _show_as_rendered(undo: ExitStack, part: Object) -> None:
     keyed = compat.curves_of(animation.action, animation) if animation and animation.action else []
     for curve in (*keyed, *(animation.drivers if animation else ())):
         if curve.data_path == "hide_viewport":
-            set_for_now(undo, curve, "mute", True)
-    set_for_now(undo, part, "hide_viewport", False)
+            set_temporarily(undo, curve, "mute", True)
+    set_temporarily(undo, part, "hide_viewport", False)
     for modifier in part.modifiers:
-        set_for_now(undo, modifier, "show_viewport", modifier.show_render)
+        set_temporarily(undo, modifier, "show_viewport", modifier.show_render)
 
 
 def _new_scene(rig: Object, meshes: list[Object]) -> Scene:
@@ -178,7 +180,7 @@ def outside_curves(rig: Object) -> list[FCurve]:
     """The curves of other objects that move a rig: its parents, and what its constraints aim at."""
     constraints = [*rig.constraints, *(each for bone in pose_bones(rig) for each in bone.constraints)]
     targets = [getattr(each, name, None) for each in constraints for name in ("target", "pole_target")]
-    return own_curves({mover for target in (rig, *targets) for mover in lineage(target)} - {rig})
+    return own_curves({mover for target in (rig, *targets) for mover in with_ancestors(target)} - {rig})
 
 
 def own_curves(owners: Iterable[Any]) -> list[FCurve]:

@@ -8,7 +8,7 @@ from bpy.types import Action, Object, PoseBone
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone
 from ..blender.curve_data import CurveData
-from ..blender.curves import Target
+from ..blender.curves import CurveTarget
 from ..blender.stored import Snapshot, describe, description_of, has
 
 REST_POSE = {
@@ -43,18 +43,18 @@ def keyable_properties(bone: PoseBone | Snapshot) -> list[str]:
     return [name for name in bone.get(_KEYABLE, "").split() if has(bone, name)]
 
 
-def posed_value(rig: Object, target: Target) -> float:
+def posed_value(rig: Object, target: CurveTarget) -> float:
     bone, name = pose_bone(rig, target.bone), target.custom_name
     return component_of(bone[name] if name else getattr(bone, target.attribute), target)
 
 
-def setup_value(rig: Object, target: Target) -> float | None:
+def setup_value(rig: Object, target: CurveTarget) -> float | None:
     """None for what is neither a transform nor one of our properties."""
     bone = pose_bone(rig, target.bone)
     return setup_value_of(bone, target, lambda name: description_of(bone, name)["default"])
 
 
-def setup_value_of(owner: Any, target: Target, default_of: Callable[[str], Any]) -> float | None:
+def setup_value_of(owner: Any, target: CurveTarget, default_of: Callable[[str], Any]) -> float | None:
     """As `setup_value`, for a pose bone or a snapshot of one."""
     if name := target.custom_name:
         values = default_of(name) if name in keyable_properties(owner) else None
@@ -63,7 +63,7 @@ def setup_value_of(owner: Any, target: Target, default_of: Callable[[str], Any])
     return None if values is None else component_of(values, target)
 
 
-def set_value(rig: Object, target: Target, value: float) -> None:
+def set_value(rig: Object, target: CurveTarget, value: float) -> None:
     bone, name = pose_bone(rig, target.bone), target.custom_name
     held = bone[name] if name else getattr(bone, target.attribute)
     if hasattr(held, "__len__"):
@@ -72,16 +72,16 @@ def set_value(rig: Object, target: Target, value: float) -> None:
         bone[name] = type(held)(value)
 
 
-def is_stepped(rig: Object, target: Target) -> bool:
+def is_stepped(rig: Object, target: CurveTarget) -> bool:
     name = target.custom_name
     return name is not None and isinstance(pose_bone(rig, target.bone).get(name), int)
 
 
-def fill_gaps(rig: Object, action: Action, keyed: Iterable[Target]) -> bool:
+def fill_gaps(rig: Object, action: Action, keyed: Iterable[CurveTarget]) -> bool:
     """Key the setup value of each channel that would linger from other clips. False if none would."""
     if not compat.takes_curves(action):
         return False
-    present = set(map(Target.of, compat.curves_of(action, rig.animation_data)))
+    present = set(map(CurveTarget.of, compat.curves_of(action, rig.animation_data)))
     missing = sorted(target for target in keyed if target not in present)
     gaps = {target: value for target in missing if (value := setup_value(rig, target)) is not None}
     for target, value in gaps.items():
@@ -108,5 +108,5 @@ def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
         describe(bone, name, default=bone[name])
 
 
-def component_of(value: Any, target: Target) -> float:
+def component_of(value: Any, target: CurveTarget) -> float:
     return float(value[target.component] if hasattr(value, "__len__") else value)

@@ -12,7 +12,7 @@ from bpy.types import Object, Scene
 from ..blender.curves import fingerprint, is_derived, is_solved, playing_curves
 from ..blender.stored import has
 from .clips import playing_actions
-from .posing import Posing
+from .posing import PoseSnapshot
 
 PLAYED_KEYS, PLAYED_FRAME = "rigport_played_keys", "rigport_played_frame"
 
@@ -27,7 +27,7 @@ def note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
 def keep_restored_pose(rig: Object, scene: Scene) -> None:
     """Call between an undo or redo and Blender's next evaluation."""
     if rig.get(PLAYED_FRAME) == scene.frame_float and rig.get(PLAYED_KEYS) == _digest_of_keys(rig):
-        Posing(rig).restore()
+        PoseSnapshot(rig).restore()
 
 
 def _digest_of_keys(rig: Object) -> str:

@@ -42,7 +42,7 @@ def game_easing(interpolation: int, easing: int) -> str | None:
 
 @dataclass
 class SheetRecord(Record):
-    """On the armature object."""
+    """The dialect and the unknown fields of a rig's files. It is stored on the armature object."""
 
     KEY = "rigport_rigsheet"
     dialect: str = DOCUMENTED
@@ -53,6 +53,8 @@ class SheetRecord(Record):
 
 @dataclass
 class BoneRecord(Record):
+    """A bone's numbers as the rig file had them. It is stored on the bone."""
+
     KEY = "rigport_rigsheet_bone"
     angle: float = 0.0
     """Exact, and with its whole turns. It counts while the rest pose agrees."""
@@ -65,6 +67,8 @@ class BoneRecord(Record):
 
 @dataclass
 class MotionNote:
+    """How an anim sheet named one bone in one clip, and the unknown fields that it had there."""
+
     address: str = ""
     key_extras: dict[float, Json] = field(default_factory=dict)
     extra: Json = field(default_factory=dict)
@@ -72,7 +76,7 @@ class MotionNote:
 
 @dataclass
 class ClipRecord(Record):
-    """On an action: the bones that the file lists, by their slots' ids, and what their keys cannot hold."""
+    """The bones that a clip lists, by slot id, and what their keys cannot hold. It is on the action."""
 
     KEY = "rigport_rigsheet_clip"
     motions: dict[int, MotionNote] = field(default_factory=dict)

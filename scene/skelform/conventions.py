@@ -3,27 +3,27 @@
 from bpy.types import Action
 
 from ...formats.skelform.document import PHYSICS_SETTINGS
-from ..blender.stored import Snapshot, recall, store
+from ..blender.stored import Snapshot, read_record, write_record
 from ..rig.conventions import Conventions
 from ..rig.nodes import Node
 from .pins import VALUES_PREFIX
 from .records import BAKE_PHYSICS, KEY_TABLE, THUMBNAIL, BoneRecord, CharacterRecord, ClipRecord
-from .solved_keys import Baker
+from .solved_keys import SolvedKeyCache
 from .solver import physics_of
 
 
 def _has_unbaked_physics(rig: Snapshot, node: Node) -> bool:
-    return bool(physics_of(node, recall(node, BoneRecord))) and not rig.get(BAKE_PHYSICS)
+    return bool(physics_of(node, read_record(node, BoneRecord))) and not rig.get(BAKE_PHYSICS)
 
 
 def _stretch_step(action: Action, factor: float) -> None:
-    if record := recall(action, ClipRecord):
+    if record := read_record(action, ClipRecord):
         record.step *= factor
-        store(action, record)
+        write_record(action, record)
 
 
 CONVENTIONS = Conventions(
-    new_solver=Baker.of,
+    new_solver=SolvedKeyCache.of,
     solver_record=CharacterRecord.KEY,
     sprite_angle=0.0,
     is_simulated_in_game=_has_unbaked_physics,

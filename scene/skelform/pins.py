@@ -13,7 +13,7 @@ from bpy.types import Object
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import Target
+from ..blender.curves import CurveTarget
 from ..blender.drivers import LARGEST, drive_bone, remove_drivers
 from ..blender.stored import has
 from ..flat.cards import COLLAPSE
@@ -26,7 +26,7 @@ VALUES_PREFIX = "pin "
 _FAR = 1000.0
 
 
-class Hold(IntEnum):
+class PinExtent(IntEnum):
     """How much of a bone's frame is pinned, as the number of values that takes."""
 
     NONE = 0
@@ -34,14 +34,14 @@ class Hold(IntEnum):
     ALL = 5
 
 
-Pins = dict[str, tuple[str, Hold]]
+Pins = dict[str, tuple[str, PinExtent]]
 """By bone: the property, and how much it holds."""
 
 
 def pins_of(rig: Object, solver: str) -> Pins:
     values = pose_bone(rig, solver)
     named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if has(bone, _PIN)}
-    return {bone: (name, Hold(len(values[name]))) for bone, name in named.items() if has(values, name)}
+    return {bone: (name, PinExtent(len(values[name]))) for bone, name in named.items() if has(values, name)}
 
 
 def remove_pins(rig: Object, solver: str) -> None:
@@ -55,10 +55,10 @@ def remove_pins(rig: Object, solver: str) -> None:
         del values[name]
 
 
-def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing: int) -> None:
+def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinExtent, facing: int) -> None:
     """Each limit has its two bounds crossed, which leaves only the one that is driven."""
     posed, name = pose_bone(rig, bone), f"{VALUES_PREFIX}{number}"
-    posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * hold
+    posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * extent
     # Upright and facing the viewer, or rolled over; then the angle in the plane.
     fixed = {
         f"{bound}_{axis}": angle
@@ -69,10 +69,10 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing
     limits: list[tuple[str, dict[str, Any], list[str]]] = [
         ("ROTATION", turn | {f"use_limit_{axis}": True for axis in "xyz"}, ["min_y"])
     ]
-    if hold is Hold.ALL:
+    if extent is PinExtent.ALL:
         limits.append(("LOCATION", _crossed("xz", 1e9), ["max_x", "max_z"]))
         limits.append(("SCALE", _crossed("xyz", _FAR) | {"max_z": 1}, ["max_y", "max_x"]))
-    components = iter(range(hold))
+    components = iter(range(extent))
     for kind, settings, driven in limits:
         constraint = posed.constraints.new(f"LIMIT_{kind}")  # type: ignore[arg-type]
         for attribute, value in (
@@ -80,8 +80,8 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, hold: Hold, facing
         ).items():
             setattr(constraint, attribute, value)
         for attribute in driven:
-            target = Target(bone, f'constraints["{constraint.name}"].{attribute}')
-            drive_bone(rig, target, LARGEST, {"solved": Target.custom(solver, name, next(components))})
+            target = CurveTarget(bone, f'constraints["{constraint.name}"].{attribute}')
+            drive_bone(rig, target, LARGEST, {"solved": CurveTarget.custom(solver, name, next(components))})
     if (hiding := posed.constraints.find(COLLAPSE)) >= 0:
         posed.constraints.move(hiding, len(posed.constraints) - 1)
 

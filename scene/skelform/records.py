@@ -8,7 +8,7 @@ from ...formats.node import Json
 from ...formats.planar import UNSCALED
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
-from ..blender.curves import Target
+from ..blender.curves import CurveTarget
 from ..blender.stored import Record, describe
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
 
@@ -40,13 +40,13 @@ _PROPERTIES = {
 PROPERTY_ELEMENTS = tuple(_PROPERTIES)
 
 
-def property_target(bone: str, element: str) -> Target:
-    return Target.custom(bone, *_PROPERTIES[element])
+def property_target(bone: str, element: str) -> CurveTarget:
+    return CurveTarget.custom(bone, *_PROPERTIES[element])
 
 
 @dataclass
 class CharacterRecord(Record):
-    """On the armature object. Here and below, bones are named by their slots' ids."""
+    """A character's IK chains and other fields, on the armature object. Records name bones by slot id."""
 
     KEY = "rigport_skelform_character"
     chains: list[Chain] = field(default_factory=list)
@@ -60,6 +60,8 @@ class CharacterRecord(Record):
 
 @dataclass
 class BoneRecord(Record):
+    """A bone's numbers and fields as the file had them. It is stored on the bone."""
+
     KEY = "rigport_skelform_bone"
     pos: complex = 0j
     rot: float = 0.0
@@ -71,7 +73,7 @@ class BoneRecord(Record):
 
 @dataclass
 class VisualRecord(Record):
-    """On a bone that draws. Vertices and UVs are in its cards alone."""
+    """The pivot and binds of a bone that draws, on that bone. Vertices and UVs are in its cards alone."""
 
     KEY = "rigport_skelform_visual"
     pivot_pos: complex = 0j
@@ -90,6 +92,8 @@ class VisualRecord(Record):
 
 @dataclass
 class TrackNote:
+    """That a clip has a track, with its number of keys and their unknown fields."""
+
     slot: int
     element: str
     count: int
@@ -98,7 +102,7 @@ class TrackNote:
 
 @dataclass
 class ClipRecord(Record):
-    """On an action. Its tracks' rows follow one another in the custom property `KEY_TABLE`."""
+    """A clip's rate and tracks, on the action. The tracks' rows follow one another in `KEY_TABLE`."""
 
     KEY = "rigport_skelform_clip"
     step: float

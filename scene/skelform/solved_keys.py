@@ -13,16 +13,16 @@ from ...formats.node import Json
 from ...formats.numbers import Floats
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import SOLVED_GROUP, Curves, Keys, Target, bone_curves
+from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves
 from ..blender.state import current_scene
-from ..blender.stored import recall, update_digest
+from ..blender.stored import read_record, update_digest
 from ..flat.skeleton import Skeleton
-from ..rig.clips import Span
+from ..rig.clips import FrameSpan
 from ..rig.constraints import OWN_CONSTRAINT
 from ..rig.objects import RigRecord
-from ..rig.sampling import Player, outside_curves
+from ..rig.sampling import ClipSampler, outside_curves
 from ..rig.setup import posed_value, set_value, setup_value
-from .pins import Hold, Pins, add_pin, pin_values, pins_of, remove_pins
+from .pins import PinExtent, Pins, add_pin, pin_values, pins_of, remove_pins
 from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, CharacterRecord, ClipRecord
 from .solver import Solver
 
@@ -35,10 +35,12 @@ _TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
 
-class Baker:
+class SolvedKeyCache:
     """A character's `PoseSolver`: it pins bones, and keys the solver's results so that they play alone."""
 
-    def __init__(self, rig: Object, solver: Solver, unit: float, structure: str, keyed: set[Target]) -> None:
+    def __init__(
+        self, rig: Object, solver: Solver, unit: float, structure: str, keyed: set[CurveTarget]
+    ) -> None:
         """`structure` is a digest of the rig's bones, which changes whenever the solver would."""
         assert solver.bone
         self.solver = solver
@@ -52,7 +54,7 @@ class Baker:
             each.target for mappings in skeleton.mappings.values() for each in mappings if each.target
         ]
         ends = {skeleton.names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
-        self._settings = [Target.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+        self._settings = [CurveTarget.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
         self._inputs = channels + self._settings
         rows = {bone.name: row for row, bone in enumerate(pose_bones(rig))}
         places = [
@@ -60,14 +62,14 @@ class Baker:
         ]
         self._places = np.array(places, int)
         self._is_loose = np.array([target not in keyed for target in self._inputs], bool)
-        self._own_path = Target(self.bone, "[").path
+        self._own_path = CurveTarget(self.bone, "[").path
         self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
 
     @classmethod
-    def of(cls, rig: Object, curves: Curves, structure: str) -> "Baker | None":
+    def of(cls, rig: Object, curves: Curves, structure: str) -> "SolvedKeyCache | None":
         """The cache of an imported character, or None if the rig has lost its records or its solver bone."""
-        record, character = recall(rig, RigRecord), recall(rig, CharacterRecord)
+        record, character = read_record(rig, RigRecord), read_record(rig, CharacterRecord)
         if record is None or character is None:
             return None
         solver = Solver(character, Skeleton.of(rig, record.unit, curves, is_solved=True))
@@ -92,15 +94,15 @@ class Baker:
         skeleton = self.skeleton
         is_mapped = [number in skeleton.mappings for number in range(len(skeleton.names))]
         afresh = update_digest(rig, _PINNED_FOR, (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS))))
-        wanted = self.solver.holds(rig, curves, self.physics(rig))
+        wanted = self.solver.needed_pins(rig, curves, self.physics(rig))
         if not afresh and all(
-            hold <= self.pins.get(bone, ("", Hold.NONE))[1] for bone, hold in wanted.items()
+            extent <= self.pins.get(bone, ("", PinExtent.NONE))[1] for bone, extent in wanted.items()
         ):
             return False
         remove_pins(rig, self.bone)
-        for number, (bone, hold) in enumerate(wanted.items()):
+        for number, (bone, extent) in enumerate(wanted.items()):
             facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
-            add_pin(rig, self.bone, bone, number, hold, facing)
+            add_pin(rig, self.bone, bone, number, extent, facing)
         self.pins = pins_of(rig, self.bone)
         return True
 
@@ -149,9 +151,11 @@ class Baker:
         compat.remove_curves(action, old, rig.animation_data)
         if self.pins:
             frames, solved = self._solve_clip(rig, action)
-            for (name, hold), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True):
-                for component in range(hold):
-                    _write(action, Target.custom(self.bone, name, component), frames, columns[:, component])
+            for (name, extent), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True):
+                for component in range(extent):
+                    _write(
+                        action, CurveTarget.custom(self.bone, name, component), frames, columns[:, component]
+                    )
             compat.group_named(action, SOLVED_GROUP).lock = True
         action[_SOLVED_FROM] = self._digest(rig, action)
         return True
@@ -170,8 +174,8 @@ class Baker:
             bpy.data.actions.remove(copy)
 
     def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
-        span = Span.exactly(action)
-        record = recall(action, ClipRecord)
+        span = FrameSpan.exactly(action)
+        record = read_record(action, ClipRecord)
         physics = self.physics(rig)
         step, own = record.step if record else 1.0, bone_curves(action, rig)
         keys = [curves.read_keys(own[target]) for target in self._inputs if target in own]
@@ -186,18 +190,18 @@ class Baker:
                 each.frames[1:][each.interpolations[:-1] == curves.CONSTANT] - _JUST_BEFORE for each in keys
             ]
             frames = np.unique(np.concatenate([frames, *jumps]).round(4))
-        values: dict[Target, Floats | float] = {**self._unkeyed(rig)}
+        values: dict[CurveTarget, Floats | float] = {**self._unkeyed(rig)}
         values |= {target: curves.evaluate(own[target], frames) for target in self._inputs if target in own}
         moves = None
         if self._needs_sampling:
-            player = Player(rig)
-            columns = [player.bones[name] for name in self.skeleton.names]
-            moves = self._in_game(player.deformations(action, frames)[:, columns])
+            sampler = ClipSampler(rig)
+            columns = [sampler.bones[name] for name in self.skeleton.names]
+            moves = self._in_game(sampler.deformations(action, frames)[:, columns])
         return frames, self._solve(values, len(frames), moves, physics)
 
     def _solve(
         self,
-        values: Mapping[Target, Floats | float],
+        values: Mapping[CurveTarget, Floats | float],
         moments: int,
         moves: Floats | None,
         physics: dict[int, Json],
@@ -212,7 +216,7 @@ class Baker:
     def physics(self, rig: Object) -> dict[int, Json]:
         return self.solver.physics(rig) if rig.get(BAKE_PHYSICS) else {}
 
-    def _posed(self, rig: Object) -> dict[Target, float]:
+    def _posed(self, rig: Object) -> dict[CurveTarget, float]:
         return dict(zip(self._inputs, self._input_values(rig).tolist(), strict=True))
 
     def _input_values(self, rig: Object) -> Floats:
@@ -223,12 +227,12 @@ class Baker:
         settings = [pose_bone(rig, target.bone).get(target.custom_name or "", 0) for target in self._settings]
         return np.append(transforms.take(self._places), np.array(settings, float))
 
-    def _unkeyed(self, rig: Object) -> dict[Target, float]:
+    def _unkeyed(self, rig: Object) -> dict[CurveTarget, float]:
         """What each input holds in a clip that does not key it."""
         posed = self._posed(rig)
         return posed | {target: setup_value(rig, target) or 0.0 for target in self.keyed.intersection(posed)}
 
-    def _is_as_keyed(self, rig: Object, action: Action, posed: dict[Target, float]) -> bool:
+    def _is_as_keyed(self, rig: Object, action: Action, posed: dict[CurveTarget, float]) -> bool:
         frame = current_scene().frame_float
         keyed = bone_curves(action, rig).items()
         return all(
@@ -242,9 +246,11 @@ class Baker:
         own = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
         digest = hashlib.sha1(self._input_values(rig)[self._is_loose].tobytes(), usedforsecurity=False)
         digest.update(
-            repr((self.structure, len(playing) > len(own), Span.exactly(action), self.physics(rig))).encode()
+            repr(
+                (self.structure, len(playing) > len(own), FrameSpan.exactly(action), self.physics(rig))
+            ).encode()
         )
-        digest.update("".join(f"{bone}{hold:d}" for bone, (_, hold) in self.pins.items()).encode())
+        digest.update("".join(f"{bone}{extent:d}" for bone, (_, extent) in self.pins.items()).encode())
         if self._needs_sampling:
             digest.update(_constraint_settings(rig))
         for curve in (*own, *(outside_curves(rig) if self._needs_sampling else ())):
@@ -272,7 +278,7 @@ def _constraint_settings(rig: Object) -> bytes:
     return repr([value for value in (*values, *expressions) if isinstance(value, int | float | str)]).encode()
 
 
-def _write(action: Action, target: Target, frames: Floats, values: Floats) -> None:
+def _write(action: Action, target: CurveTarget, frames: Floats, values: Floats) -> None:
     count = len(frames) if np.ptp(values) > 1e-7 else 1
     curves.write_curve(
         action, target, Keys.alike(frames[:count], values[:count], curves.LINEAR), SOLVED_GROUP

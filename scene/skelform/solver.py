@@ -14,13 +14,13 @@ from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.solve import Hierarchy, Reach, path_angle, solve
 from ..blender.armatures import pose_bone
 from ..blender.curve_data import CurveData
-from ..blender.curves import Curves, Target
-from ..blender.stored import has, recall
+from ..blender.curves import Curves, CurveTarget
+from ..blender.stored import has, read_record
 from ..flat.records import DrawRecord
 from ..flat.skeleton import Skeleton
 from ..rig.nodes import Node
 from ..rig.setup import posed_value, setup_value
-from .pins import Hold
+from .pins import PinExtent
 from .records import (
     COPIES,
     IK_CONSTRAINT,
@@ -34,11 +34,11 @@ from .records import (
     VisualRecord,
 )
 
-Values = Callable[[Target], Floats | float]
+Values = Callable[[CurveTarget], Floats | float]
 
 
 @dataclass(frozen=True)
-class Follower:
+class BindBone:
     """A draw bone that takes the frame of one of a mesh's binds."""
 
     name: str
@@ -49,28 +49,30 @@ class Follower:
     is_in_place: bool
     """Whether it and its parent rest so that the parent alone can carry it right."""
 
-    def hold(self, flips: Flags, uneven: Flags) -> Hold:
+    def extent(self, flips: Flags, uneven: Flags) -> PinExtent:
         record = self.record
         if record.role == COPIES:
             has_pivot = record.rot or record.offset or record.scale != UNSCALED
-            return Hold.ALL if has_pivot or not self.is_in_place else Hold.NONE
+            return PinExtent.ALL if has_pivot or not self.is_in_place else PinExtent.NONE
         if record.role == PATH:
             return (
-                Hold.ANGLE
+                PinExtent.ANGLE
                 if self.is_in_place and not record.offset and record.scale == UNSCALED
-                else Hold.ALL
+                else PinExtent.ALL
             )
         shifts_otherwise = record.offset and (self.bone != self.owner or uneven[self.bone])
-        return Hold.ALL if shifts_otherwise or flips[self.bone] or not self.is_in_place else Hold.NONE
+        return (
+            PinExtent.ALL if shifts_otherwise or flips[self.bone] or not self.is_in_place else PinExtent.NONE
+        )
 
 
-def _frames_of(followers: list[Follower], world: Pose) -> Pose:
-    records = [follower.record for follower in followers]
+def _frames_of(bind_bones: list[BindBone], world: Pose) -> Pose:
+    records = [bind_bone.record for bind_bone in bind_bones]
     rot, scale, offset = (
         np.array([getattr(record, part) for record in records]) for part in ("rot", "scale", "offset")
     )
     bones, owners, before, after = np.array(
-        [(each.bone, each.owner, *each.neighbours) for each in followers]
+        [(each.bone, each.owner, *each.neighbours) for each in bind_bones]
     ).T
     frames = world[:, bones].then(Pose(0j, rot, scale))
     is_path = [record.role == PATH for record in records]
@@ -82,7 +84,7 @@ def _frames_of(followers: list[Follower], world: Pose) -> Pose:
 
 
 class Solver:
-    """Like its skeleton, it holds nothing of Blender's."""
+    """Works out where the game has a character's bones. It is plain data, and so outlives an undo."""
 
     def __init__(self, record: CharacterRecord, skeleton: Skeleton) -> None:
         self.skeleton, self._hierarchy = skeleton, Hierarchy(skeleton.ancestry.parents)
@@ -90,8 +92,8 @@ class Solver:
         chains = [] if record.baked_ik else chains_of(record, skeleton)
         self.chains = [chain for chain in chains if can_solve(chain, skeleton)]
         self.binds = binds_of(skeleton)
-        self.followers = [
-            self._follower(skeleton.nodes[name], draw)
+        self.bind_bones = [
+            self._bind_bone(skeleton.nodes[name], draw)
             for name, draw in skeleton.helpers.items()
             if draw.role in (COPIES, PIVOTS, PATH)
             and draw.slot in skeleton.by_slot
@@ -103,7 +105,7 @@ class Solver:
             if any(name in bone for name in PHYSICS_SETTINGS)
         ]
 
-    def _follower(self, node: Node, record: DrawRecord) -> Follower:
+    def _bind_bone(self, node: Node, record: DrawRecord) -> BindBone:
         skeleton = self.skeleton
         bone, owner = skeleton.carrier_of(node), skeleton.by_slot[record.slot]
         rest = skeleton.rest[bone].relative(skeleton.rest_frame_of(node))
@@ -113,7 +115,7 @@ class Solver:
         is_in_place = skeleton.facing(bone) == 1 if record.role == COPIES else is_in_place
         binds = self.binds.get(owner, [])
         beside = neighbours(binds, record.bind) if 0 <= record.bind < len(binds) else (-1, -1)
-        return Follower(node.name, record, bone, owner, beside, bool(is_in_place))
+        return BindBone(node.name, record, bone, owner, beside, bool(is_in_place))
 
     @property
     def needs_sampling(self) -> bool:
@@ -122,10 +124,10 @@ class Solver:
             _flagged(self.skeleton.needs_sampling, len(self.skeleton.names))
         )
         used = [bone for chain in self.chains for bone in (*chain.bones, chain.target)]
-        used += [bone for each in self.followers for bone in (each.bone, *each.neighbours) if bone >= 0]
+        used += [bone for each in self.bind_bones for bone in (each.bone, *each.neighbours) if bone >= 0]
         return bool(unknown[used].any())
 
-    def holds(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, Hold]:
+    def needed_pins(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, PinExtent]:
         """The bones that need a pin, in any clip or as they are posed now."""
         skeleton = self.skeleton
         low, high = self._scale_bounds(rig, curves)
@@ -133,22 +135,22 @@ class Solver:
         uneven = self._hierarchy.passed_down(
             (high.max(axis=1) != low.min(axis=1)) | _flagged(physics, len(low))
         )
-        holds = np.zeros(len(low), int)
-        holds[[bone for chain in self.chains for bone in chain.bones]] = Hold.ANGLE
+        needed_pins = np.zeros(len(low), int)
+        needed_pins[[bone for chain in self.chains for bone in chain.bones]] = PinExtent.ANGLE
         parents = self._hierarchy.parents
-        holds[((holds > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))] = (
-            Hold.ALL
-        )
-        found = {skeleton.names[number]: Hold(int(holds[number])) for number in skeleton.mappings}
-        found |= {follower.name: follower.hold(flips, uneven) for follower in self.followers}
-        return {name: hold for name, hold in found.items() if hold}
+        needed_pins[
+            ((needed_pins > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))
+        ] = PinExtent.ALL
+        found = {skeleton.names[number]: PinExtent(int(needed_pins[number])) for number in skeleton.mappings}
+        found |= {bind_bone.name: bind_bone.extent(flips, uneven) for bind_bone in self.bind_bones}
+        return {name: extent for name, extent in found.items() if extent}
 
     def _scale_bounds(self, rig: Object, curves: Curves) -> tuple[Floats, Floats]:
         low = np.ones((len(self.skeleton.names), 2))
         high = low.copy()
         for number, name in enumerate(self.skeleton.names):
             for axis in range(2):
-                target = Target(name, "scale", axis)
+                target = CurveTarget(name, "scale", axis)
                 values = [posed_value(rig, target)]
                 if target in curves:
                     values += [
@@ -162,7 +164,8 @@ class Solver:
         """The physics of each bone that has any, with its settings as they are now."""
         bones = {number: pose_bone(rig, self.skeleton.names[number]) for number in self.with_physics}
         return {
-            number: physics_of(bone, recall(bone.bone, BoneRecord)) or {} for number, bone in bones.items()
+            number: physics_of(bone, read_record(bone.bone, BoneRecord)) or {}
+            for number, bone in bones.items()
         }
 
     def frames(self, names: list[str], local: Pose, values: Values, physics: dict[int, Json]) -> Pose:
@@ -170,7 +173,7 @@ class Solver:
         moments = len(local.rot)
 
         def setting(bone: int, name: str) -> Floats:
-            return np.broadcast_to(values(Target.custom(self.skeleton.names[bone], name)), moments)
+            return np.broadcast_to(values(CurveTarget.custom(self.skeleton.names[bone], name)), moments)
 
         reaches = [
             Reach(
@@ -183,10 +186,10 @@ class Solver:
             for chain in self.chains
         ]
         world = solve(self._hierarchy, local, reaches, physics)
-        followers = {follower.name: follower for follower in self.followers}
+        bind_bones = {bind_bone.name: bind_bone for bind_bone in self.bind_bones}
         found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
-        if columns := [column for column, name in enumerate(names) if name in followers]:
-            found[:, columns] = _frames_of([followers[names[column]] for column in columns], world)
+        if columns := [column for column, name in enumerate(names) if name in bind_bones]:
+            found[:, columns] = _frames_of([bind_bones[names[column]] for column in columns], world)
         return found
 
 
@@ -219,7 +222,9 @@ def binds_of(skeleton: Skeleton) -> dict[int, list[Bind]]:
         name = followed.get((slot, index))
         return skeleton.carrier_of(skeleton.nodes[name]) if name else skeleton.by_slot.get(bind.bone, -1)
 
-    visuals = {slot: recall(skeleton.bones[bone], VisualRecord) for slot, bone in skeleton.by_slot.items()}
+    visuals = {
+        slot: read_record(skeleton.bones[bone], VisualRecord) for slot, bone in skeleton.by_slot.items()
+    }
     return {
         skeleton.by_slot[slot]: [
             replace(bind, bone=bone_of(slot, index, bind)) for index, bind in enumerate(visual.binds)

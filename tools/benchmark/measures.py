@@ -26,8 +26,8 @@ from ...operators.cli.jobs import Job
 from ...operators.cli.pool import ANSWER, worker_command
 from ...operators.table import BY_NAME
 from ...scene.blender import compat
-from ...scene.blender.curves import LINEAR, Keys, Target, write_curve
-from ...scene.blender.stored import recall
+from ...scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
+from ...scene.blender.stored import read_record
 from ...scene.flat.records import slots_of
 from ...scene.skelform.records import CharacterRecord
 from . import samples
@@ -116,7 +116,7 @@ def interaction(character: Path) -> Iterator[Row]:
     empty_scene()
     _importing("skelform", character)()
     context: Any = bpy.context
-    rig, record = context.object, recall(context.object, CharacterRecord)
+    rig, record = context.object, read_record(context.object, CharacterRecord)
     assert record
     target = rig.pose.bones[slots_of(rig)[record.chains[0].target][0]]
 
@@ -146,7 +146,10 @@ def many_keys(folder: Path) -> Iterator[Row]:
         action = compat.new_action("bulk")
         for number in range(1000):
             write_curve(
-                action, Target(f"bone {number // 5}", "location", number % 5), keys, f"bone {number // 5}"
+                action,
+                CurveTarget(f"bone {number // 5}", "location", number % 5),
+                keys,
+                f"bone {number // 5}",
             )
 
     floor = seconds(lambda: json.loads(text)) + seconds(write_curves, empty_scene)

@@ -1,0 +1,36 @@
+"""Changing the IK chains of a SkelForm character."""
+
+from bpy.types import Object
+
+from ..formats.report import Place, RigportError
+from ..formats.skelform.document import Chain
+from ..scene.blender.armatures import armature_of
+from ..scene.blender.stored import read_record, write_record
+from ..scene.flat.records import SlotRecord, is_helper, slots_of
+from ..scene.flat.sprites import ensure_slot
+from ..scene.skelform.records import CharacterRecord
+from .changes import changing
+
+
+def chain_at(rig: Object, bone: str) -> Chain | None:
+    """The chain that a bone is in, or else is the target of."""
+    record = read_record(rig, CharacterRecord)
+    slot = read_record(armature_of(rig).bones[bone], SlotRecord)
+    if record is None or slot is None:
+        return None
+    member_of = [chain for chain in record.chains if slot.id in chain.bones]
+    return next(iter(member_of + [chain for chain in record.chains if chain.target == slot.id]), None)
+
+
+def set_target(rig: Object, bone: str, target: str) -> None:
+    """Make the chain at a bone reach for another bone. An empty name turns the chain off."""
+    record, chain = read_record(rig, CharacterRecord), chain_at(rig, bone)
+    if record is None or chain is None:
+        raise RigportError(Place(), "This bone is in no IK chain")
+    wanted = armature_of(rig).bones.get(target)
+    if target and (wanted is None or is_helper(wanted)):
+        raise RigportError(Place(), f"{target!r} cannot be a target")
+    with changing(rig):
+        slot = ensure_slot(rig, target, dict(slots_of(rig).values())).id if target else -1
+        record.chains[record.chains.index(chain)].target = slot
+        write_record(rig, record)

@@ -1,0 +1,84 @@
+"""A measured rig as a 2D skeleton in the game's pixels."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...formats.numbers import Floats
+from ...formats.options import FlatWriteSettings
+from ...formats.report import Report
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.stored import read_record
+from ...scene.flat.records import SheetsRecord, is_helper
+from ...scene.flat.skeleton import Skeleton, to_pixels
+from ..measured import MeasuredRig
+
+
+class FlatRig:
+    """A rig as both 2D exporters see it: a skeleton in the game's pixels, and the sheets of its cards."""
+
+    def __init__(
+        self, rig: MeasuredRig, settings: FlatWriteSettings, report: Report, keeps_size: bool = False
+    ) -> None:
+        """With `keeps_size`, an evenly scaled rig keeps its imported size, and `growth` is its scale."""
+        self.rig, self.nodes, self.report, self.tolerance = rig, rig.nodes, report, settings.tolerance
+        self.moves_as_a_whole = rig.moves_as_a_whole
+        self.sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+        unit = 1 / settings.pixels_per_unit if settings.pixels_per_unit else self.sheets.unit
+        self.to_game: Floats = to_pixels(unit) @ rig.to_world
+        self.growth = 1.0
+        growth, as_imported = self.to_game[0, 0] * self.sheets.unit, to_pixels(self.sheets.unit)
+        if (
+            keeps_size
+            and self.sheets.sheets
+            and np.allclose(self.to_game[:3] / (growth or 1), as_imported[:3])
+        ):
+            self.to_game, self.growth = as_imported, float(growth)
+        self.has_solver = rig.conventions.new_solver is not None
+        self.lengthening = self._lengthening_bones()
+        self.skeleton = Skeleton(rig.channels, self.to_game, self.has_solver, self._always_sampled())
+        self.helpers = self.skeleton.helpers
+
+    def _lengthening_bones(self) -> list[str]:
+        """The bones whose scale moves their children, and leaves their sprites as they are."""
+        rig = self.rig
+        scalable = self.nodes.values() if rig.conventions.scale_only_lengthens else ()
+        return [
+            node.name for node in scalable if not (is_helper(node) or rig.channels.stays(node, "scale", 1))
+        ]
+
+    def _always_sampled(self) -> list[str]:
+        """The bones whose own curves would mislead, however plain they are."""
+        # Some of a solver's rules depend on the world's axes, so they do not turn with the rig.
+        if self.moves_as_a_whole or (self.has_solver and not self.is_upright):
+            return list(self.nodes)
+        return self.lengthening
+
+    @cached_property
+    def is_constrained(self) -> bool:
+        """Whether anything but their own curves moves the artist's bones."""
+        return self.moves_as_a_whole or not all(bone.is_free for bone in self.skeleton.bones)
+
+    @cached_property
+    def extent(self) -> float:
+        """About how many pixels the rig is across."""
+        skeleton = self.skeleton
+        heads = skeleton.rest.pos
+        return float(np.abs(heads - heads[:1]).max(initial=0) + 2 * skeleton.lengths.max(initial=1))
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether the armature object is neither turned nor stretched."""
+        return bool(np.allclose(self.to_game[:3, :3], to_pixels(1)[:3, :3] * self.to_game[0, 0], atol=1e-4))
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether the armature object shows its art the other way round."""
+        return bool(np.linalg.det(self.to_game[:2, [0, 2]]) < 0)
+
+    def unkeyed_value(self, target: CurveTarget) -> float:
+        return self.rig.unkeyed_value(target)
+
+    def has_property(self, target: CurveTarget) -> bool:
+        """Whether the bone has the custom property that a target names."""
+        return (target.custom_name or "") in self.nodes[target.bone]
