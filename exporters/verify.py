@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -19,6 +20,9 @@ _NO_CLIP = Cause(
     "other objects move the rig, and no clip holds that", "add one that spans the motion", Harm.MOTION
 )
 _OUT_OF_PLANE = Cause("the format is flat", "turn bones about the view's axis only", Harm.MOTION)
+_FIXED_ORDER = Cause(
+    "the game keeps the draw order of the rest pose", "make it a sprite, and key its Draw Order", Harm.LOOKS
+)
 _OTHER_VERTICES = Cause(
     "the game keeps those of the rest pose",
     "apply its modifiers, or put them before the Armature",
@@ -59,6 +63,7 @@ def verify(
         shown = {part.mesh for part in parts}
         for mesh in (mesh for mesh in rig.meshes if mesh not in shown):
             comparison.compare(_never_drawn(mesh, len(frames)))
+        comparison.compare_draw_order()
 
 
 def _frames_to_compare(played: PlayedClip, mesh_count: int) -> Floats:
@@ -106,19 +111,34 @@ class _Drawn:
     is_visible: Flags
 
 
+@dataclass(frozen=True)
+class _Layer:
+    """Where a flat part is on each frame, as far as that decides what it covers."""
+
+    part: PlayedPart
+    depths: Floats
+    depths_in_game: Floats | float
+    lowest: Floats
+    highest: Floats
+    """With `lowest`: the corners of the rectangle around it."""
+    is_drawn: Flags
+
+    def wrongly_covers(self, other: "_Layer") -> Flags:
+        """For each frame, whether it is over the other in Blender and under it in the game."""
+        overlaps = ((self.lowest < other.highest) & (other.lowest < self.highest)).all(axis=1)
+        is_swapped = (self.depths > other.depths + 1e-3) & (self.depths_in_game < other.depths_in_game + 1e-3)
+        return np.asarray(overlaps & is_swapped & self.is_drawn & other.is_drawn)
+
+
 class _ClipComparison:
     """Compares one clip of a file with Blender, part by part."""
 
     def __init__(
         self, rig: MeasuredRig, clip: MeasuredClip, frames: Floats, space: GameSpace, report: Report
     ) -> None:
-        self._nodes, self._clip, self._frames, self._space, self._report = (
-            rig.nodes,
-            clip,
-            frames,
-            space,
-            report,
-        )
+        self._nodes, self._clip, self._frames = rig.nodes, clip, frames
+        self._space, self._report = space, report
+        self._layers: list[_Layer] = []
         self._motion = clip.sample(frames)
         self._skinned = lru_cache(maxsize=1)(self._skin)  # The parts of one mesh follow one another.
 
@@ -140,6 +160,21 @@ class _ClipComparison:
         )
         in_both = self._compare_visibility(part, drawn)
         self._compare_places(part, drawn, in_both & part.compares_place)
+        if part.points.shape[2] == 2:
+            depths, places = drawn.points[..., 2].mean(axis=1), drawn.points[..., :2]
+            in_game = depths if part.is_layered else float(self._rest_depths(part).mean())
+            self._layers.append(
+                _Layer(part, depths, in_game, places.min(axis=1), places.max(axis=1), in_both)
+            )
+
+    def compare_draw_order(self) -> None:
+        """Motion in depth is lost, which shows only where one part passes another. Call after `compare`."""
+        moving = [each for each in self._layers if np.abs(each.depths - each.depths_in_game).max() > 1e-3]
+        for layer, other in product(moving, self._layers):
+            is_wrong = layer.wrongly_covers(other) | other.wrongly_covers(layer)
+            self._warn(
+                layer.part, _FIXED_ORDER, is_wrong, f"it passes through {other.part.mesh.name} in depth"
+            )
 
     def _compare_visibility(self, part: PlayedPart, drawn: _Drawn) -> Flags:
         """Warn where only one side draws a part. The frames on which both do are returned."""
@@ -183,14 +218,12 @@ class _ClipComparison:
             is_idle_motion = self._clip.is_setup and errors[self._frames == 0].max(initial=0) <= tolerance
             self._warn(part, _NO_CLIP if is_idle_motion else part.limit, errors, f"it {off}")
 
+    def _rest_depths(self, part: PlayedPart) -> Floats:
+        return transformed(self._space.from_rig, part.mesh.points[part.vertices])[:, 2]
+
     def _lifts(self, part: PlayedPart, drawn: _Drawn) -> Floats:
-        """How far a part leaves its plane on each frame. Depth that it has at rest does not count."""
-        at_rest = transformed(self._space.from_rig, part.mesh.points[part.vertices])[:, 2]
-        depths = drawn.points[..., 2]
-        tilts = np.abs(np.ptp(depths, axis=1) - np.ptp(at_rest))
-        return np.asarray(
-            tilts if part.is_layered else np.maximum(tilts, np.abs(depths.mean(axis=1) - at_rest.mean()))
-        )
+        """How far a part tilts out of its plane on each frame. Depth that it has at rest does not count."""
+        return np.asarray(np.abs(np.ptp(drawn.points[..., 2], axis=1) - np.ptp(self._rest_depths(part))))
 
     def _warn(self, part: PlayedPart, cause: Cause, sizes: Floats | Flags, detail: str) -> None:
         """Warn of the worst of the frames, unless all are 0 or false."""

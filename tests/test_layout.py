@@ -1,4 +1,4 @@
-"""Imports run one way: operators, then importers and exporters, then scene, then formats."""
+"""The floors of docs/architecture.md: each folder imports only from those below it."""
 
 import ast
 import importlib.util
@@ -18,6 +18,8 @@ MAY_IMPORT = {
     "editing": {"formats", "scene", "importers"},
     "operators": {"formats", "scene", "importers", "exporters", "batch", "editing"},
 }
+FORMATS = {"forge", "skelform", "rigsheet"}
+TABLES = {"formats/catalog.py", "scene/table.py"}
 BLENDERS = {"bpy", "bpy_extras", "mathutils"}
 
 
@@ -42,6 +44,56 @@ def test_a_layer_imports_only_from_below_and_only_what_blender_ships(layer):
             top,
             rest,
         )
+
+
+def modules_in(*folders):
+    found = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    assert found
+    return found
+
+
+@pytest.mark.parametrize(
+    ("floor", "below"),
+    [
+        ("blender", set()),
+        ("rig", {"blender"}),
+        ("flat", {"blender", "rig"}),
+        ("forge", {"blender", "rig"}),
+        ("skelform", {"blender", "rig", "flat"}),
+        ("rigsheet", {"blender", "rig", "flat"}),
+    ],
+)
+def test_a_floor_of_the_scene_imports_only_from_below(floor, below):
+    for path in modules_in(f"scene/{floor}"):
+        used = {name.split(".")[2] for name in imports_of(path) if name.startswith("rigport.scene.")}
+        assert used <= below | {floor}, path
+
+
+def test_shared_code_imports_no_format_and_no_format_another():
+    for path in modules_in("formats", "scene", "importers", "exporters", "batch"):
+        own = path.relative_to(ROOT)
+        named = {part for name in imports_of(path) for part in name.split(".")} & FORMATS
+        assert named <= set(own.parts) or own.as_posix() in TABLES, path
+
+
+def test_fitting_and_verifying_cannot_reach_the_scene():
+    steps = [ROOT / "exporters/verify.py", *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat")))]
+    assert [path for path in steps if any(name.startswith("bpy") for name in imports_of(path))] == []
+
+
+def test_every_class_says_what_it_is():
+    silent = [
+        (path.name, node.name)
+        for path in modules_in(*set(MAY_IMPORT) - {"formats"})
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ClassDef) and not ast.get_docstring(node)
+    ]
+    assert silent == []
+
+
+def test_each_folder_of_tests_has_its_folder_of_source():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
+    assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
 
 
 def test_only_one_module_asks_for_blenders_version():

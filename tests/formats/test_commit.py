@@ -106,7 +106,7 @@ def test_the_dialog_asks_first_and_writes_only_when_confirmed(tmp_path, monkeypa
         report=lambda level, text: None,
     )
     operator.execute(invoked, bpy.context)
-    assert asked[0].foreign_files() == [theirs] and files.below(tmp_path) == {theirs.name: b"by hand"}
+    assert asked[1].foreign_files() == [theirs] and files.below(tmp_path) == {theirs.name: b"by hand"}
     replacing.ask_before_replacing(*asked)  # Without a window, that confirms it.
     assert files.below(tmp_path)["out.anims.json.bak"] == b"by hand" and "bend" in files.get(theirs)
 

@@ -146,25 +146,30 @@ def test_what_is_lost_is_named_with_bone_clip_and_size(kind, tmp_path):
     rigs.clip(rig, "twist", {("hand", "rotation_euler"): {0: (0, 0, 0), 10: (0, 1.0, 0)}})
     rigs.clip(rig, "squash", {("body", "scale"): {0: (1, 1, 1), 10: (1, 0.4, 1)}})
     _, found = exported(kind, tmp_path)
-    assert any(each.startswith("bone hand, clip twist") and "px out of the plane" in each for each in found)
-    assert any(each.startswith("bone hand, clip squash") and "px off" in each for each in found)
+    assert any("bone hand, clip twist" in each and "px out of the plane" in each for each in found)
+    assert any("bone hand, clip squash" in each and "px off" in each for each in found)
 
 
 @FLAT
-def test_animated_shape_keys_are_refused_by_name(kind, tmp_path):
+def test_a_shape_key_that_moves_is_named_with_its_size(kind, tmp_path):
     robot()
     torso = bpy.data.objects["torso"]
     torso.shape_key_add()
-    torso.shape_key_add().keyframe_insert("value", frame=1)
-    with pytest.raises(RuntimeError, match="mesh torso: its shape keys"):
-        blender.save(kind, tmp_path)
+    shape = torso.shape_key_add()
+    shape.data[0].co.x -= 0.1
+    for frame, value in ((10, 1), (0, 0)):
+        shape.value = value
+        shape.keyframe_insert("value", frame=frame)
+    blender.go_to(0)
+    _, found = exported(kind, tmp_path)
+    assert len(found) == 1 and "mesh torso" in found[0] and "10 px off, by its shape keys" in found[0]
 
 
 def test_rig_sheet_to_skelform_and_back(tmp_path):
     source = files.write_figure(tmp_path / "in", *files.figure())
     rig = blender.load("rigsheet", source)
     middle, found = exported("skelform", tmp_path)
-    assert [each.rpartition(": ")[2] for each in found] == ["loop, transition", "transition"]
+    assert [each.split(": ")[2] for each in found] == ["loop, transition", "transition"]
     assert max(compare.with_skelform(rig, middle, clip) for clip in ("swing", "lean")) < 0.25
     blender.clear()
     blender.load("skelform", middle)

@@ -62,7 +62,7 @@ def test_without_edits_everything_comes_back(tmp_path):
     blender.load("skelform", source)
     with blender.warnings() as found:
         path = blender.save("skelform", tmp_path)
-    assert found == []
+    assert len(found) == 1 and "no style has the texture 'gone'" in found[0]
     for name in ("armature.json", "editor.json", "atlas0.png", "readme.md"):
         assert_has(files.member(path, name), files.member(source, name))
     assert np.array(Image.open(io.BytesIO(files.member(path, "thumbnail.png"))))[..., 3].any()

@@ -9,6 +9,7 @@ from rigport.formats.catalog import FILE_FORMATS
 from rigport.formats.options import options_of
 from rigport.operators.cli import pool, worker
 from rigport.operators.cli.jobs import Job
+from rigport.operators.table import BY_NAME
 from support import blender, compare, files, games
 from support.blender import rigport
 
@@ -89,7 +90,7 @@ def test_every_operator_option_has_a_flag():
         ):
             stated = {
                 each.identifier
-                for each in getattr(operators, kind.operator).get_rna_type().properties
+                for each in getattr(operators, BY_NAME[kind.name].operator).get_rna_type().properties
                 if not each.is_hidden
             }
             assert stated - {"rna_type", "filepath"} == {name for name, _, _ in options_of(settings)}
