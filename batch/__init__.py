@@ -1,1 +1,1 @@
-"""Work that changes the scene, as a batch owns it: .blend, glTF and FBX in and out, and previews."""
+"""The command line's work, which may change the scene: .blend, glTF and FBX in and out, and previews."""

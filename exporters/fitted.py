@@ -33,8 +33,8 @@ class PlayedPart:
 
 
 @dataclass(frozen=True)
-class PlayedClip:
-    """A clip of a file that was read back."""
+class ClipPlayback:
+    """Pairs a clip in Blender with a function that draws its exported version."""
 
     clip: MeasuredClip
     frames: Floats
@@ -62,7 +62,7 @@ class FittedExport(Generic[Document, Reading]):
     """The one that holds all that is needed to read them."""
     read_settings: Reading
     space: GameSpace
-    play: Callable[[Document], Iterable[PlayedClip]]
+    play: Callable[[Document], Iterable[ClipPlayback]]
     is_round_trip: bool
     """Whether the rig came from this format, and no option changes it."""
     harmless: tuple[Cause, ...] = ()

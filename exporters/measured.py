@@ -144,7 +144,7 @@ class MeasuredClip(Snapshot):
 
 @dataclass(frozen=True, eq=False)
 class MeasuredRig(Snapshot):
-    """All that is exported. Materials and images stand in its properties as measured ones."""
+    """All that is exported. A custom property that points to a material or an image holds its measured form."""
 
     channels: ChannelAnalysis
     keyed: Mapping[CurveTarget, list[CurveData]]

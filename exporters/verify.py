@@ -11,7 +11,7 @@ from ..formats.numbers import Flags, Floats
 from ..formats.report import Cause, Harm, Place, Report
 from ..formats.spatial import transformed
 from ..scene.blender.progress import with_progress
-from .fitted import FittedExport, GameSpace, PlayedClip, PlayedPart
+from .fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
 from .measured import MeasuredClip, MeasuredMesh, MeasuredRig
 from .read_back import read_back
 
@@ -66,7 +66,7 @@ def verify(
         comparison.compare_draw_order()
 
 
-def _frames_to_compare(played: PlayedClip, mesh_count: int) -> Floats:
+def _frames_to_compare(played: ClipPlayback, mesh_count: int) -> Floats:
     """Every whole frame and key, and as many of the frames between as the number of meshes allows."""
     clip, frames = played.clip, played.frames
     if clip.is_setup:

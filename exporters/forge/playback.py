@@ -12,7 +12,7 @@ from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.numbers import Floats
 from ...formats.report import Cause, Harm
 from ...formats.spatial import transformed
-from ..fitted import PlayedClip, PlayedPart
+from ..fitted import ClipPlayback, PlayedPart
 from ..measured import MeasuredRig
 from .elements import ExportedElement
 from .joints import Joint
@@ -52,16 +52,16 @@ class Playback:
             for index in joint.weights:
                 self._joints[index].append(joint)
 
-    def play(self, block: Block) -> Iterator[PlayedClip]:
+    def play(self, block: Block) -> Iterator[ClipPlayback]:
         for name, fitter in self._fitters.items():
-            yield PlayedClip(
+            yield ClipPlayback(
                 fitter.clip,
                 fitter.judged_frames,
                 partial(self._draw, block, block.armature.clips[name], fitter),
                 bool(fitter.limits),
             )
         if not self._fitters:
-            yield PlayedClip(self._rig.setup, np.zeros(1), partial(self._draw, block, Clip(), None))
+            yield ClipPlayback(self._rig.setup, np.zeros(1), partial(self._draw, block, Clip(), None))
 
     def _draw(
         self, block: Block, clip: Clip, fitter: ClipFitter | None, frames: Floats

@@ -1,4 +1,4 @@
-"""The second step of an export: the selection as a `MeasuredRig`. No later step looks at the scene."""
+"""The second step of an export: the selection as a `MeasuredRig`. Later steps see only that."""
 
 from functools import partial
 

@@ -13,7 +13,7 @@ from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings, ImportSett
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import is_active
 from ...scene.rig.clips import LOOP, TRANSITION
-from ...scene.rigsheet.records import FORMAT, SheetRecord
+from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from ..fitted import FittedExport
 from ..flat.pieces import gather_pieces
 from ..flat.playback import game_space
@@ -43,7 +43,7 @@ def fit(
     rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
 ) -> FittedExport[RigSheet, ImportSettings]:
     flat = FlatRig(rig, settings, report)
-    record = read_record(rig, SheetRecord) or SheetRecord()
+    record = read_record(rig, RigFilesRecord) or RigFilesRecord()
     pieces = gather_pieces(flat)
     _warn_of_lost_features(flat)
     dialect = record.dialect if settings.dialect == AS_IMPORTED else settings.dialect

@@ -1,4 +1,4 @@
-"""The bones' motions in one clip as a clip."""
+"""Building one clip of an anim sheet from its bones' motions."""
 
 from ...formats.rigsheet.document import (
     DOCUMENTED,

@@ -11,7 +11,7 @@ from ...formats.report import Cause, Harm
 from ...formats.rigsheet import pose
 from ...formats.rigsheet.dialects import INSTANT, motions_by_bone
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
-from ..fitted import PlayedClip, PlayedPart
+from ..fitted import ClipPlayback, PlayedPart
 from ..flat.playback import played_part
 from ..flat.sampled_clip import SampledClip
 from .drawing import SpriteAssigner
@@ -22,7 +22,7 @@ _STIFF = Cause(
 )
 
 
-def play(assigner: SpriteAssigner, outputs: list[OutputBone], rig: RigSheet) -> Iterator[PlayedClip]:
+def play(assigner: SpriteAssigner, outputs: list[OutputBone], rig: RigSheet) -> Iterator[ClipPlayback]:
     setup, *sampled_clips = assigner.sampled_clips
     for sampled, clip in zip(sampled_clips or [setup], list(rig.clips.values()) or [Clip()], strict=True):
         times, jumps = (
@@ -32,7 +32,7 @@ def play(assigner: SpriteAssigner, outputs: list[OutputBone], rig: RigSheet) -> 
         # A dialect may need an instant for a jump, or to apply a clip's last key.
         waits = jumps[:, None] - times
         is_compared = ~((waits > 1e-6) & (waits < 2 * INSTANT)).any(axis=0)
-        yield PlayedClip(
+        yield ClipPlayback(
             sampled.clip, sampled.frames[is_compared], partial(_draw, assigner, outputs, rig, clip, sampled)
         )
 

@@ -31,18 +31,18 @@ class _PieceMotion:
     shown: Flags
     bone: Trajectory
 
-    def frames(self, points: Points) -> Pose:
+    def best_fit(self, points: Points) -> Pose:
         """For each moment, the turn and shift that take `points` closest to where the piece is."""
         middles = self.places.mean(axis=1)
         rot = np.angle((self.places - middles[:, None]) @ (points - points.mean()).conjugate())
         return Pose(middles - points.mean() * np.exp(1j * rot), rot)
 
     def strays_from_bone(self, points: Points) -> float:
-        return float(np.abs(self.frames(points).pos - self.bone.start)[self.shown].max(initial=0))
+        return float(np.abs(self.best_fit(points).pos - self.bone.start)[self.shown].max(initial=0))
 
     def trajectory(self, points: Points) -> Trajectory:
         """While the piece is not drawn, it stays as it was on its bone."""
-        frames, bone, shown = self.frames(points), self.bone, self.shown
+        frames, bone, shown = self.best_fit(points), self.bone, self.shown
         held = np.maximum.accumulate(np.where(shown, np.arange(len(shown)), shown.argmax()))
         offset = ((frames.pos - bone.tip) / heading(bone.angle))[held] * shown.any()
         angle = (-np.degrees(frames.rot) - bone.angle)[held] * shown.any()

@@ -10,7 +10,7 @@ from ...formats.pictures import Region
 from ...formats.planar import Points, pairs, stretched, tidy_points
 from ...formats.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
-from ...scene.rigsheet.records import FORMAT, SheetRecord
+from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
@@ -38,7 +38,7 @@ class _Mapping:
 class SpriteSheetBuilder:
     """Gathers the sprites and their image. An imported image stays as it is, with new sprites below it."""
 
-    def __init__(self, flat: FlatRig, record: SheetRecord) -> None:
+    def __init__(self, flat: FlatRig, record: RigFilesRecord) -> None:
         self.flat, is_imported = flat, flat.rig.imported_format == FORMAT
         self.sheet = SpriteSheet(record.image_path, extra=record.sheet_extra)
         sheets = flat.sheets.sheets

@@ -13,7 +13,7 @@ from ...formats.skelform import pose
 from ...formats.skelform.document import TEXTURE, Bone, Character, Clip, Mesh, Visual
 from ...formats.skelform.old_layout import NO_MIMIC, NO_PIVOT
 from ...scene.skelform.records import BAKE_PHYSICS
-from ..fitted import PlayedClip, PlayedPart
+from ..fitted import ClipPlayback, PlayedPart
 from ..flat.playback import played_part
 from ..flat.sampled_clip import SampledClip
 from .bones import BoneList
@@ -65,7 +65,7 @@ class Playback:
             limit = NO_PIVOT
         return _DrawingBone(bone, binding, visual.mesh is None, limit)
 
-    def play(self, character: Character) -> Iterator[PlayedClip]:
+    def play(self, character: Character) -> Iterator[ClipPlayback]:
         clips: list[tuple[SampledClip, Clip | None]] = list(
             zip(self._sampled_clips, character.clips, strict=True)
         )
@@ -73,7 +73,7 @@ class Playback:
             timeline = sampled.timeline
             # Between frames, Blender only blends what was solved.
             is_compared = timeline.can_key if self._is_solved else timeline.judged
-            yield PlayedClip(
+            yield ClipPlayback(
                 sampled.clip, sampled.frames[is_compared], partial(self._draw, character, clip, sampled)
             )
 

@@ -16,7 +16,7 @@ from ...scene.flat.sprites import add_sprite_cards
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig, rig_of
 from ...scene.rigsheet.conventions import CONVENTIONS
-from ...scene.rigsheet.records import FORMAT, SheetRecord
+from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from .bones import bones_in_scene, build_skeleton
 from .motion import build_clips
 from .sheet import build_sheet
@@ -26,7 +26,9 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     is_fresh = clips.scene_is_still()
     if sheet.bones:
         rig = new_rig(sheet.name, FORMAT, 1 / settings.pixels_per_unit)
-        write_record(rig, SheetRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra))
+        write_record(
+            rig, RigFilesRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra)
+        )
         build_sheet(rig, sheet, SheetsRecord(1 / settings.pixels_per_unit))
         names = build_skeleton(rig, sheet.bones, 1 / settings.pixels_per_unit)
     else:
@@ -53,7 +55,7 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
 
 
 def _rig_to_add_to() -> Object:
-    rigs = [each for each in current_scene().objects if has(each, SheetRecord.KEY)]
+    rigs = [each for each in current_scene().objects if has(each, RigFilesRecord.KEY)]
     active = rig_of(current_layer().objects.active)
     if active and active in rigs:
         return active

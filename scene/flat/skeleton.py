@@ -1,4 +1,4 @@
-"""Any armature seen as a 2D skeleton: each bone's frame at rest, and the curves that hold its values."""
+"""Any armature seen as a 2D skeleton: each bone's rest transform, and the curves that hold its values."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass

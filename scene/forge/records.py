@@ -82,7 +82,7 @@ class JointRecord(Record):
 
 @dataclass
 class ChannelNote:
-    """That the file has a channel, and what its keys cannot say of it."""
+    """What an F-curve cannot store of an imported channel."""
 
     interpolation: str
     count: int

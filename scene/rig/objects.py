@@ -20,7 +20,7 @@ class RigRecord(Record):
     KEY = "rigport_rig"
     format: str
     token: str
-    """Its clips carry the same one, which tells them from those of a like rig."""
+    """A UUID that its clips share, which tells them from those of a similar rig."""
     unit: float
     """The Blender units in one of the game's: a block, or a pixel."""
 

@@ -41,7 +41,7 @@ def game_easing(interpolation: int, easing: int) -> str | None:
 
 
 @dataclass
-class SheetRecord(Record):
+class RigFilesRecord(Record):
     """The dialect and the unknown fields of a rig's files. It is stored on the armature object."""
 
     KEY = "rigport_rigsheet"

@@ -1,4 +1,4 @@
-"""Between SkelForm's handles, which are shares of the segment that arrives at a key, and Blender's."""
+"""Converting Bézier handles between Blender and SkelForm, which has them as fractions of a segment."""
 
 import numpy as np
 

@@ -26,22 +26,24 @@ VALUES_PREFIX = "pin "
 _FAR = 1000.0
 
 
-class PinExtent(IntEnum):
-    """How much of a bone's frame is pinned, as the number of values that takes."""
+class PinnedChannels(IntEnum):
+    """Which of a bone's channels are pinned: none, its angle, or its whole transform. The value counts them."""
 
     NONE = 0
     ANGLE = 1
     ALL = 5
 
 
-Pins = dict[str, tuple[str, PinExtent]]
+Pins = dict[str, tuple[str, PinnedChannels]]
 """By bone: the property, and how much it holds."""
 
 
 def pins_of(rig: Object, solver: str) -> Pins:
     values = pose_bone(rig, solver)
     named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if has(bone, _PIN)}
-    return {bone: (name, PinExtent(len(values[name]))) for bone, name in named.items() if has(values, name)}
+    return {
+        bone: (name, PinnedChannels(len(values[name]))) for bone, name in named.items() if has(values, name)
+    }
 
 
 def remove_pins(rig: Object, solver: str) -> None:
@@ -55,7 +57,7 @@ def remove_pins(rig: Object, solver: str) -> None:
         del values[name]
 
 
-def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinExtent, facing: int) -> None:
+def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChannels, facing: int) -> None:
     """Each limit has its two bounds crossed, which leaves only the one that is driven."""
     posed, name = pose_bone(rig, bone), f"{VALUES_PREFIX}{number}"
     posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * extent
@@ -69,7 +71,7 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinExtent,
     limits: list[tuple[str, dict[str, Any], list[str]]] = [
         ("ROTATION", turn | {f"use_limit_{axis}": True for axis in "xyz"}, ["min_y"])
     ]
-    if extent is PinExtent.ALL:
+    if extent is PinnedChannels.ALL:
         limits.append(("LOCATION", _crossed("xz", 1e9), ["max_x", "max_z"]))
         limits.append(("SCALE", _crossed("xyz", _FAR) | {"max_z": 1}, ["max_y", "max_x"]))
     components = iter(range(extent))

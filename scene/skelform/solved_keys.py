@@ -22,7 +22,7 @@ from ..rig.constraints import OWN_CONSTRAINT
 from ..rig.objects import RigRecord
 from ..rig.sampling import ClipSampler, outside_curves
 from ..rig.setup import posed_value, set_value, setup_value
-from .pins import PinExtent, Pins, add_pin, pin_values, pins_of, remove_pins
+from .pins import PinnedChannels, Pins, add_pin, pin_values, pins_of, remove_pins
 from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, CharacterRecord, ClipRecord
 from .solver import Solver
 
@@ -96,7 +96,7 @@ class SolvedKeyCache:
         afresh = update_digest(rig, _PINNED_FOR, (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS))))
         wanted = self.solver.needed_pins(rig, curves, self.physics(rig))
         if not afresh and all(
-            extent <= self.pins.get(bone, ("", PinExtent.NONE))[1] for bone, extent in wanted.items()
+            extent <= self.pins.get(bone, ("", PinnedChannels.NONE))[1] for bone, extent in wanted.items()
         ):
             return False
         remove_pins(rig, self.bone)

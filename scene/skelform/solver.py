@@ -20,7 +20,7 @@ from ..flat.records import DrawRecord
 from ..flat.skeleton import Skeleton
 from ..rig.nodes import Node
 from ..rig.setup import posed_value, setup_value
-from .pins import PinExtent
+from .pins import PinnedChannels
 from .records import (
     COPIES,
     IK_CONSTRAINT,
@@ -49,20 +49,22 @@ class BindBone:
     is_in_place: bool
     """Whether it and its parent rest so that the parent alone can carry it right."""
 
-    def extent(self, flips: Flags, uneven: Flags) -> PinExtent:
+    def extent(self, flips: Flags, uneven: Flags) -> PinnedChannels:
         record = self.record
         if record.role == COPIES:
             has_pivot = record.rot or record.offset or record.scale != UNSCALED
-            return PinExtent.ALL if has_pivot or not self.is_in_place else PinExtent.NONE
+            return PinnedChannels.ALL if has_pivot or not self.is_in_place else PinnedChannels.NONE
         if record.role == PATH:
             return (
-                PinExtent.ANGLE
+                PinnedChannels.ANGLE
                 if self.is_in_place and not record.offset and record.scale == UNSCALED
-                else PinExtent.ALL
+                else PinnedChannels.ALL
             )
         shifts_otherwise = record.offset and (self.bone != self.owner or uneven[self.bone])
         return (
-            PinExtent.ALL if shifts_otherwise or flips[self.bone] or not self.is_in_place else PinExtent.NONE
+            PinnedChannels.ALL
+            if shifts_otherwise or flips[self.bone] or not self.is_in_place
+            else PinnedChannels.NONE
         )
 
 
@@ -127,7 +129,7 @@ class Solver:
         used += [bone for each in self.bind_bones for bone in (each.bone, *each.neighbours) if bone >= 0]
         return bool(unknown[used].any())
 
-    def needed_pins(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, PinExtent]:
+    def needed_pins(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, PinnedChannels]:
         """The bones that need a pin, in any clip or as they are posed now."""
         skeleton = self.skeleton
         low, high = self._scale_bounds(rig, curves)
@@ -136,12 +138,14 @@ class Solver:
             (high.max(axis=1) != low.min(axis=1)) | _flagged(physics, len(low))
         )
         needed_pins = np.zeros(len(low), int)
-        needed_pins[[bone for chain in self.chains for bone in chain.bones]] = PinExtent.ANGLE
+        needed_pins[[bone for chain in self.chains for bone in chain.bones]] = PinnedChannels.ANGLE
         parents = self._hierarchy.parents
         needed_pins[
             ((needed_pins > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))
-        ] = PinExtent.ALL
-        found = {skeleton.names[number]: PinExtent(int(needed_pins[number])) for number in skeleton.mappings}
+        ] = PinnedChannels.ALL
+        found = {
+            skeleton.names[number]: PinnedChannels(int(needed_pins[number])) for number in skeleton.mappings
+        }
         found |= {bind_bone.name: bind_bone.extent(flips, uneven) for bind_bone in self.bind_bones}
         return {name: extent for name, extent in found.items() if extent}
 
