@@ -1,6 +1,7 @@
 """Scenes from the formats that Blender reads by itself."""
 
 import re
+from fnmatch import fnmatchcase
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 import bpy
 
 from ..formats.report import Place, Report, RigportError
-from ..scene.blender.stored import OWN_PREFIX
+from ..scene.blender.stored import OWN_PREFIX, name_of
+from ..scene.rig.clips import LOOP
 from .opened_file import settle_opened_file
 
 
@@ -37,6 +39,20 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
         raise RigportError(
             Place(str(path)), f"Blender cannot read it: {lines[-1].removeprefix('Error: ')}"
         ) from error
+
+
+def set_loops(patterns: list[str], report: Report) -> None:
+    """Let the clips with these names loop, and no others."""
+    names = {action: name_of(action) for action in bpy.data.actions}
+    matches = {
+        pattern: [action for action, name in names.items() if name == pattern or fnmatchcase(name, pattern)]
+        for pattern in patterns
+    }
+    for action in names:
+        action[LOOP] = any(action in found for found in matches.values())
+    for pattern in (pattern for pattern, found in matches.items() if not found):
+        listed = ", ".join(names.values()) or "none"
+        report.warn(Place(within="--loop"), f"there is no clip {pattern!r}; it has: {listed}")
 
 
 def _restore_clip_names() -> None:

@@ -144,7 +144,7 @@ class MeasuredClip(Snapshot):
 
 @dataclass(frozen=True, eq=False)
 class MeasuredRig(Snapshot):
-    """All that is exported. A custom property that points to a material or an image holds its measured form."""
+    """All that is exported. A custom property that points to a material or image holds it as measured."""
 
     channels: ChannelAnalysis
     keyed: Mapping[CurveTarget, list[CurveData]]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.report import Finding, RelayedReport, Report
+from ..formats.roles import FileRole
 from .fitted import FittedExport
 
 
@@ -32,6 +33,9 @@ def read_back(
         relayed = RelayedReport(report, translate)
         with relayed.reading_on():
             document = file_format.read(next(iter(copies.values())), fitted.read_settings, relayed)
+            for path, copy in copies.items():
+                if file_format.role_of(copy, fitted.files[path]) is FileRole.SUPPORT:
+                    file_format.check_support(copy, fitted.read_settings, relayed)
             relayed.wait()
             return document
     return None

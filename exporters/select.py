@@ -13,7 +13,7 @@ from ..scene.blender.meshes import mesh_of
 from ..scene.blender.state import current_layer, current_scene, frames_per_second
 from ..scene.blender.stored import name_of
 from ..scene.rig.clips import clips_at_other_rates, clips_of, is_exported
-from ..scene.rig.objects import parts_of, rig_of, rigs_holding
+from ..scene.rig.objects import REFERENCE, parts_of, rig_of, rigs_holding
 
 _SHAPES = ("CURVE", "CURVES", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL", "POINTCLOUD", "VOLUME")
 _NOT_A_MESH = Cause("left out", "convert it to a mesh first", Harm.MISSING)
@@ -72,7 +72,7 @@ def choose_rig(collection: Collection | None = None, is_users_scene: bool = True
 
 
 def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Selection:
-    parts = sorted(parts_of(choice.rig), key=lambda part: part.name)
+    parts = sorted(filter(_is_exportable, parts_of(choice.rig)), key=lambda part: part.name)
     clips = chosen_clips(choice.rig, split_list(settings.clips))
     warn_of_timing(choice.rig, clips, report)
     _warn_of_others(choice, set(parts), report)
@@ -108,6 +108,10 @@ def warn_of_timing(rig: Object, clips: list[Action], report: Report) -> None:
         report.warn_of(_OTHER_RATE, place, detail)
 
 
+def _is_exportable(part: Object) -> bool:
+    return not part.get(REFERENCE)
+
+
 def _is_exported_mesh(part: Object, report: Report) -> bool:
     if part.type != "MESH":
         if _has_surface(part) and not part.hide_render:
@@ -122,7 +126,9 @@ def _is_exported_mesh(part: Object, report: Report) -> bool:
 def _warn_of_others(choice: RigChoice, parts: set[Object], report: Report) -> None:
     """Name what can be seen and is on no rig, and other rigs unless the user chose this one."""
     among = choice.collection.all_objects if choice.collection else current_scene().objects
-    others = sorted(_visible().intersection(among) - parts, key=lambda each: each.name)
+    others = sorted(
+        filter(_is_exportable, _visible().intersection(among) - parts), key=lambda each: each.name
+    )
     rigs = [each for each in current_scene().objects if each.type == "ARMATURE" and each.pose]
     shapes = {bone.custom_shape for rig in rigs for bone in pose_bones(rig)}
     for other in others:

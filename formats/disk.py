@@ -9,8 +9,8 @@ import unicodedata
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.resources.abc import Traversable
 from pathlib import Path, PurePath
 
@@ -100,6 +100,27 @@ def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
             archive.NameToInfo[member.filename] = member
     archive.filelist = list(archive.NameToInfo.values())
     return archive
+
+
+def archive_around(path: Path) -> Path | None:
+    """The archive that a path such as `mod.jar/assets/mod` leads through, if any."""
+    with suppress(OSError):
+        return next((parent for parent in path.parents if parent.is_file()), None)
+    return None
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Traversable]:
+    """The file or folder at a path, which may lead through an archive."""
+    archive = archive_around(path)
+    if archive is None:
+        yield path
+        return
+    with open_archive(archive, str(archive)) as contents:
+        entry = find(zipfile.Path(contents), path.relative_to(archive).parts)
+        if entry is None:
+            raise RigportError(Place(str(path)), f"there is no such file in {archive.name}")
+        yield entry
 
 
 def read_bytes(file: Traversable) -> bytes:

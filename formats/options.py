@@ -17,6 +17,8 @@ class Option:
     is_list: bool = False
     """Whether the text holds several items, parted by `LIST_SEPARATOR`."""
     is_path: bool = False
+    is_on_in_dialog: bool = False
+    """Whether the dialog starts with it ticked. For scripts, the default holds."""
 
 
 def option(default: Value, about: Option) -> Value:

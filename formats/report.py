@@ -63,6 +63,8 @@ class Cause:
     reason: str
     advice: str
     harm: Harm = Harm.DETAIL
+    remedy: str = ""
+    """The export option that mends it when ticked, if there is one. The sidebar offers it as a button."""
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,15 @@ import bpy
 from bpy.types import Context, Event, Operator
 
 from ..exporters.select import choose_rig
-from ..formats.catalog import head_of
 from ..formats.disk import portable_name
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, RigportError, blamed_on
-from ..scene.blender.state import select_only, show_textures
-from ..scene.blender.stored import has
-from ..scene.flat.records import SheetsRecord
-from . import last_result
+from .export_request import ExportRequest
+from .exporting import run_export
+from .importing import import_each, offer_choice
 from .messages import reporting
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
-from .replacing import ReplaceFiles, ask_before_replacing, commit_and_tell
+from .replacing import ReplaceFiles
 from .table import FORMATS, AnyFormat, format_of
 
 
@@ -28,9 +26,14 @@ class FileOperator(Operator):
 
     def settings(self) -> Any:
         options = options_of(self.settings_class)
-        return self.settings_class(
-            **{name: _resolved(getattr(self, name), about) for name, _, about in options}
-        )
+        values = {name: _resolved(getattr(self, name), about) for name, _, about in options}
+        return self.settings_class(**values)
+
+    def tick_dialog_defaults(self) -> None:
+        """Leave alone what the caller gave, or Blender remembers from the last time."""
+        for name, _, about in options_of(self.settings_class):
+            if about.is_on_in_dialog and not self.properties.is_property_set(name, ghost=False):
+                setattr(self, name, True)
 
     def draw(self, context: Context) -> None:
         assert self.layout
@@ -49,13 +52,17 @@ class Import(FileOperator):
     def invoke(self, context: Context, event: Event) -> Any:
         """Files that were dropped are known already, and only the options are asked for."""
         assert context.window_manager
+        self.tick_dialog_defaults()
         if self.properties.is_property_set("filepath"):
             return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def execute(self, context: Context) -> Any:
-        return _import_each(self, [(self.kind, path, self.settings()) for path in _chosen_paths(self)])
+        paths = _chosen_paths(self)
+        if self.options.is_invoke and len(paths) == 1 and offer_choice(self.kind, paths[0], self.settings()):
+            return {"CANCELLED"}
+        return import_each(self, [(self.kind, path, self.settings()) for path in paths])
 
 
 class Export(FileOperator):
@@ -69,6 +76,9 @@ class Export(FileOperator):
     def invoke(self, context: Context, event: Event) -> Any:
         with reporting(self):
             rig = choose_rig().rig
+            for name, value in self.kind.suggested_options(rig).items():
+                if not self.properties.is_property_set(name):
+                    setattr(self, name, value)
             self.filepath = self.filepath or portable_name(rig.name + self.kind.files.suffix)
             assert context.window_manager
             context.window_manager.fileselect_add(self)
@@ -81,17 +91,14 @@ class Export(FileOperator):
 
     def execute(self, context: Context) -> Any:
         path = Path(bpy.path.abspath(self._with_extension())).absolute()
-        with reporting(self) as report, blamed_on(path):
+        with reporting(self), blamed_on(path):
             if not bpy.path.basename(self.filepath):
                 raise RigportError(Place(), "give the export a file name")
             choice = choose_rig(bpy.data.collections.get(self.collection))
-            last_result.clear()
-            export = self.kind.exporter.prepare(choice, path, self.settings(), report)
-            if self.options.is_invoke and export.foreign_files():
-                ask_before_replacing(choice.rig.name, export, report)
-            else:
-                commit_and_tell(self, choice.rig.name, export, report)
-            return {"FINISHED"}
+            request = ExportRequest(
+                self.kind, path, self.settings(), choice.rig.name, self.collection, choice.is_users_choice
+            )
+            return run_export(self, request)
         return {"CANCELLED"}
 
     def _with_extension(self) -> str:
@@ -128,29 +135,7 @@ class ImportAny(Operator):
                         Place(), f"this is none of: {', '.join(each.files.label for each in FORMATS)}"
                     )
                 chosen.append((kind, path, kind.files.import_settings()))
-        return _import_each(self, chosen)
-
-
-def _import_each(operator: Operator, chosen: list[tuple[AnyFormat, Path, Any]]) -> set[str]:
-    rigs = []
-    for kind, path, settings in _without_companions(chosen):
-        with reporting(operator) as report:
-            rigs.append(kind.import_file(path, settings, report))
-    if not rigs:
-        return {"CANCELLED"}
-    select_only(rigs, rigs[-1])
-    show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
-    return {"FINISHED"}
-
-
-def _without_companions(chosen: list[tuple[AnyFormat, Path, Any]]) -> list[tuple[AnyFormat, Path, Any]]:
-    """Picking all the files of one rig imports it once."""
-    main = [
-        entry
-        for entry in chosen
-        if not (entry[1].is_file() and entry[0].files.is_companion(entry[1], head_of(entry[1])))
-    ]
-    return main or chosen[:1]
+        return import_each(self, chosen)
 
 
 def _chosen_paths(operator: Any) -> list[Path]:
@@ -172,7 +157,8 @@ def _operator_class(
     base: type[FileOperator], kind: AnyFormat, settings: type[Any], files: dict[str, Any]
 ) -> type:
     verb = base.__name__
-    patterns = ";".join(f"*{extension}" for extension in kind.files.extensions)
+    archives = kind.files.archive_extensions if base is Import else ()
+    patterns = ";".join(f"*{extension}" for extension in (*kind.files.extensions, *archives))
     properties = {name: option_property(default, about) for name, default, about in options_of(settings)}
     members = {
         "bl_idname": f"{verb.lower()}_scene.{kind.operator}",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..formats.report import Report
 from ..formats.summary import FindingGroup, grouped
+from .export_request import ExportRequest
 
 
 @dataclass(frozen=True)
@@ -13,13 +14,15 @@ class Result:
     title: str
     rig: str
     groups: list[FindingGroup]
+    request: ExportRequest | None = None
+    """None for a check."""
 
 
 _held: list[Result] = []
 
 
-def remember(title: str, rig: str, report: Report) -> None:
-    _held[:] = [Result(title, rig, grouped(report.findings))]
+def remember(title: str, rig: str, report: Report, request: ExportRequest | None = None) -> None:
+    _held[:] = [Result(title, rig, grouped(report.findings), request)]
 
 
 def current() -> Result | None:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import files, handlers, sidebar
+from . import exporting, files, handlers, importing, preferences, sidebar
 from .cli.commands import run
 from .table import FORMATS, AnyFormat
 
@@ -21,7 +21,11 @@ class DropHandler(FileHandler):
     bl_label = "Game Rig (Rigport)"
     bl_import_operator = files.ImportAny.bl_idname
     bl_file_extensions = ";".join(
-        dict.fromkeys(extension for kind in FORMATS for extension in kind.files.extensions)
+        dict.fromkeys(
+            extension
+            for kind in FORMATS
+            for extension in (*kind.files.extensions, *kind.files.archive_extensions)
+        )
     )
 
     @classmethod
@@ -60,9 +64,18 @@ def _take_out(host: Any, entry: object) -> None:
         host.remove(entry)
 
 
+def _classes() -> list[Any]:
+    operators = [*preferences.CLASSES, *files.CLASSES, *importing.CLASSES, *exporting.CLASSES]
+    return [*operators, DropHandler, *map(_collection_exporter, FORMATS), *sidebar.CLASSES]
+
+
+def _run_command(words: list[str]) -> int:
+    return run(words, preferences.saved_assets())
+
+
 def register() -> None:
     with ExitStack() as undo:
-        for added in (*files.CLASSES, DropHandler, *map(_collection_exporter, FORMATS), *sidebar.CLASSES):
+        for added in _classes():
             bpy.utils.register_class(added)
             undo.callback(bpy.utils.unregister_class, added)
         for owner, name, definition in sidebar.PROPERTIES:
@@ -79,7 +92,7 @@ def register() -> None:
             host.append(entry)
             undo.callback(_take_out, host, entry)
         add_command: Any = bpy.utils.register_cli_command
-        undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", run))
+        undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", _run_command))
         # The bpy module crashes on exit while a command is still registered.
         undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.push(undo.pop_all())

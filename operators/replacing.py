@@ -10,22 +10,25 @@ from bpy.types import Context, Event, Operator
 from ..formats.commit import PendingExport
 from ..formats.report import Finding, Report, blamed_on
 from . import last_result
+from .export_request import ExportRequest
 from .messages import reporting
 
 _MOST_LISTED = 20
-_waiting: list[tuple[PendingExport, str, list[Finding]]] = []
-"""The export that the dialog is about, with its rig and findings. An operator's properties cannot hold it."""
+_waiting: list[tuple[PendingExport, ExportRequest, list[Finding]]] = []
+"""The export that the dialog is about, with its findings. An operator's properties cannot hold it."""
 
 
-def commit_and_tell(operator: Operator, rig: str, export: PendingExport, report: Report) -> None:
+def commit_and_tell(
+    operator: Operator, request: ExportRequest, export: PendingExport, report: Report
+) -> None:
     export.commit(report)
-    last_result.remember(f"Exported {export.main_file.name}", rig, report)
+    last_result.remember(f"Exported {export.main_file.name}", request.rig, report, request)
     operator.report({"INFO"}, f"Exported {export.main_file}")
 
 
-def ask_before_replacing(rig: str, export: PendingExport, report: Report) -> None:
+def ask_before_replacing(request: ExportRequest, export: PendingExport, report: Report) -> None:
     """Open the dialog. It takes the report's findings over, as they would pop up on top of it."""
-    _waiting[:] = [(export, rig, report.findings.copy())]
+    _waiting[:] = [(export, request, report.findings.copy())]
     report.findings.clear()
     operators: Any = bpy.ops
     operators.rigport.replace_files("INVOKE_DEFAULT")
@@ -61,10 +64,10 @@ class ReplaceFiles(Operator):
         self.layout.label(text="Each is kept beside the new one, ending in .bak.")
 
     def execute(self, context: Context) -> Any:
-        export, rig, findings = _waiting.pop()
+        export, request, findings = _waiting.pop()
         with reporting(self) as report, blamed_on(export.given):
             report.findings += findings
-            commit_and_tell(self, rig, export, report)
+            commit_and_tell(self, request, export, report)
             return {"FINISHED"}
         return {"CANCELLED"}
 

@@ -20,6 +20,7 @@ from ..importers import skelform as skelform_importer
 from ..importers.pipeline import import_file
 from ..scene.blender.stored import read_record
 from ..scene.rig.objects import RigRecord
+from . import forge_dialog
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Format(Generic[Document, Reading, Writing]):
     exporter: Exporter[Document, Reading, Writing]
     is_flat: bool = False
     has_styles: bool = False
+    suggested_options: Callable[[Object], dict[str, Any]] = lambda rig: {}
+    """What the export dialog starts with for a rig, by the names of the operator's properties."""
+    lacks_mod_id: Callable[[Object, Path, Writing], bool] = lambda rig, path, settings: False
+    """Whether the dialog has to ask for the option `namespace` before it exports."""
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
         return import_file(self.files, self.build, path, settings, report)
@@ -41,7 +46,14 @@ class Format(Generic[Document, Reading, Writing]):
 AnyFormat = Format[Any, Any, Any]
 
 FORMATS: tuple[AnyFormat, ...] = (
-    Format(catalog.FORGE, "forge_armature", forge_importer.build, forge_exporter.EXPORTER),
+    Format(
+        catalog.FORGE,
+        "forge_armature",
+        forge_importer.build,
+        forge_exporter.EXPORTER,
+        suggested_options=forge_dialog.suggested_options,
+        lacks_mod_id=forge_dialog.lacks_mod_id,
+    ),
     Format(
         catalog.SKELFORM,
         "skelform",

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...formats import catalog
 from ...formats.forge.armature import Armature
-from ...formats.forge.assets import Location, safe_name
-from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
+from ...formats.forge.assets import safe_name
+from ...formats.forge.block import MISSING_TEXTURES, Block, free_destination
+from ...formats.forge.groups import renumbered_groups
+from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ExportSettings, ImportSettings
-from ...formats.forge.state_machine import starter_machine
-from ...formats.jsonfile import plain, write_json
 from ...formats.numbers import Floats
 from ...formats.options import LIST_SEPARATOR
 from ...formats.report import Report, RigportError
@@ -25,9 +25,10 @@ from ..fitted import FittedExport, GameSpace
 from ..measured import MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
-from .elements import ExportedElement, gather_elements, renumbered_groups
+from .elements import ExportedElement, gather_elements
 from .joints import Joint, plan_joints
-from .motion import ClipFitter
+from .mod_files import mod_files
+from .motion import AllClips, ClipFitter
 from .playback import Playback
 from .textures import TextureTable
 
@@ -42,8 +43,10 @@ def fit(
     assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
     fitter_of = partial(ClipFitter, rig, to_game=to_game, tolerance=settings.tolerance, report=report)
     fitters = dict(zip(clip_names(rig.clips), map(fitter_of, rig.clips), strict=True))
-    textures = TextureTable(record, assets, location, report)
-    parts = gather_elements(rig, to_game, textures, partial(_shears, fitters), report)
+    textures = TextureTable(record, assets, location)
+    parts = gather_elements(
+        rig, to_game, textures, AllClips(list(fitters.values()), settings.tolerance), report
+    )
     textures.add_spares(rig)
     is_carried = any(part.placement is not None for part in parts)
     if is_carried and not fitters:
@@ -53,12 +56,12 @@ def fit(
         raise RigportError(rig.place, "there is nothing to export: no boxes, and no clips")
     clips = {name: fitter.fit(joints) for name, fitter in fitters.items()}
     armature = Armature(_weights(joints, record, len(parts)), clips, record.extra)
-    files = block_files(
-        Block(location, armature, _model(record, parts, textures), textures=textures.files), assets
-    )
-    machine = assets.joinpath(*location.parts("asms", ".json"))
-    if settings.state_machine and fitters and not machine.exists():
-        files[machine] = _state_machine(location, fitters, rig.frames_per_second)
+    _drop_still_groups(armature, joints)
+    block = Block(location, armature, _model(record, parts, textures), textures=textures.files)
+    block.clip_seconds = {
+        name: fitter.span.length / rig.frames_per_second for name, fitter in fitters.items()
+    }
+    files = mod_files(block, assets, settings, report)
     is_plain = not (settings.block_size or is_carried or any(part.counts_resting_joints for part in parts))
     return FittedExport(
         files=files,
@@ -79,14 +82,12 @@ def _to_game(rig: MeasuredRig, settings: ExportSettings) -> Floats:
     return np.asarray(np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig.to_world)
 
 
-def _shears(fitters: dict[str, ClipFitter], bone: str) -> bool:
-    return any(fitter.shears(bone) for fitter in fitters.values())
-
-
-def _state_machine(location: Location, fitters: dict[str, ClipFitter], rate: float) -> bytes:
-    seconds = {name: plain(round(fitter.span.length / rate, 6)) for name, fitter in fitters.items()}
-    looping = {name for name, fitter in fitters.items() if fitter.probes.loop}
-    return write_json(starter_machine(location, seconds, looping))
+def _drop_still_groups(armature: Armature, joints: list[Joint]) -> None:
+    moving = moving_joints(armature)
+    for name in (joint.name for joint in joints if joint.is_group and joint.name not in moving):
+        armature.joints.pop(name, None)
+        for clip in armature.clips.values():
+            clip.joints.pop(name, None)
 
 
 def _weights(joints: list[Joint], record: BlockRecord, element_count: int) -> dict[str, dict[int, float]]:
@@ -110,7 +111,9 @@ def _model(record: BlockRecord, parts: list[ExportedElement], textures: TextureT
         record.parent, textures.bindings, [part.element for part in parts], dict(record.model_extra)
     )
     if "groups" in model.extra:
-        model.extra["groups"] = renumbered_groups(model.extra["groups"], parts, record.element_count)
+        numbered = reversed(list(enumerate(part.imported_index for part in parts)))
+        places = {old: new for new, old in numbered if old is not None}
+        model.extra["groups"] = renumbered_groups(model.extra["groups"], places, record.element_count)
     if not record.has_model:
         model.parent = "block/block"  # It supplies the usual `display`.
         model.textures.setdefault("particle", next(iter(model.textures.values())))

@@ -12,7 +12,7 @@ from ...formats.numbers import Floats, Ints, tidy
 from ...formats.report import RigportError
 from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
-from ...scene.forge.records import FLAT_THICKNESS, ElementRecord
+from ...scene.forge.records import FLAT_THICKNESS, TO_BLENDER, ElementRecord
 from ..measured import MeasuredMesh, Polygon
 
 
@@ -54,17 +54,6 @@ class Box:
                 return element
         return None
 
-    def carried(self) -> tuple[Element, Floats]:
-        """An upright element amid the block, and the matrix, in blocks, that takes it to its place."""
-        size = self.shape.end - self.shape.start
-        growth = max(float(np.ceil(np.abs(size).max() / (HIGHEST - LOWEST))), 1.0)
-        middle = np.full(3, UNITS_PER_BLOCK / 2)
-        upright = Shape(np.eye(3), middle - size / growth / 2, middle + size / growth / 2, self.shape.sides)
-        placement = np.eye(4)
-        placement[:3, :3] = self.shape.frame * growth
-        placement[:3, 3] = (self.shape.corners().mean(axis=0) - placement[:3, :3] @ middle) / UNITS_PER_BLOCK
-        return boxes.element_of(upright, None), placement
-
 
 def find_boxes(mesh: MeasuredMesh, to_model: Floats) -> list[Box]:
     """A mesh is one box, or several joined. Formats such as glTF part a box's faces, so those are welded."""
@@ -92,6 +81,11 @@ class _BoxFinder:
         matrix = to_model @ mesh.matrix
         self.origin = tuple(tidy(matrix[:3, 3], 2e-5).tolist())
         self.is_mirrored = np.linalg.det(matrix) < 0
+        axes = matrix[:3, :3] @ TO_BLENDER[:3, :3]
+        axes = axes / np.maximum(np.linalg.norm(axes, axis=0), 1e-12)
+        is_turn = not self.is_mirrored and np.allclose(axes.T @ axes, np.eye(3), atol=1e-5)
+        # Along its object's axes, an imported box's sides have the names that its record knows them by.
+        self.own_frames = [axes] if is_turn else []
 
     def weld_key(self, vertex: int) -> Hashable:
         return (
@@ -120,7 +114,7 @@ class _BoxFinder:
         for rotation in self._rotations() if rings else ():
             if shape := boxes.shape_in(_frame(rotation), rings):
                 return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, True)
-        for frame in boxes.frames_along(rings[0]) if rings else ():
+        for frame in (*self.own_frames, *boxes.frames_along(rings[0])) if rings else ():
             if shape := boxes.shape_in(frame, rings):
                 return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), None, False)
         return None

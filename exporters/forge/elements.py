@@ -1,12 +1,12 @@
 """A rig's meshes as the elements of a model, each with its weights."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
+from ...formats.forge.legal_pose import nearest_legal_pose
 from ...formats.forge.model import UNITS_PER_BLOCK, Element
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Report
@@ -22,6 +22,29 @@ _BEYOND_MODEL = Cause(
     "keep it within one block of its own, or raise Block Size",
     Harm.LOOKS,
 )
+
+
+_FORBIDDEN_ANGLE = Cause(
+    "a model cannot state its angle, so its joint turns it the rest of the way",
+    "turn it by 22.5° steps about one axis, or accept that",
+    Harm.LOOKS,
+)
+_STRETCHES = Cause(
+    "a joint stretches only along the model's axes, so it lies upright and its joint turns it",
+    "scale its bone evenly, or accept that",
+    Harm.LOOKS,
+)
+
+
+class BoneMotion(Protocol):
+    """What the clips do to bones, as far as that decides how a box had best lie in the model."""
+
+    @property
+    def tolerance(self) -> float: ...
+
+    def shears(self, bone: str) -> bool: ...
+
+    def spin_axis(self, bones: list[str]) -> Floats | None: ...
 
 
 @dataclass
@@ -61,7 +84,7 @@ class ExportedElement:
 
 
 def gather_elements(
-    rig: MeasuredRig, to_game: Floats, textures: TextureTable, shears: Callable[[str], bool], report: Report
+    rig: MeasuredRig, to_game: Floats, textures: TextureTable, bones: BoneMotion, report: Report
 ) -> list[ExportedElement]:
     """Imported elements in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
@@ -73,16 +96,23 @@ def gather_elements(
         is_new = box.record.index is None or seen[box.record.index] > 1
         return is_new, 0 if is_new else box.record.index or 0
 
-    return [_part(box, textures, shears, report) for box in sorted(found, key=rank)]
+    return [_part(box, textures, bones, report) for box in sorted(found, key=rank)]
 
 
-def _part(box: Box, textures: TextureTable, shears: Callable[[str], bool], report: Report) -> ExportedElement:
+def _part(box: Box, textures: TextureTable, bones: BoneMotion, report: Report) -> ExportedElement:
     weights, element, placement = _weights(box), box.element(), None
     # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
-    if element is None or (box.rotation and box.rotation.angle and any(map(shears, weights))):
-        if element is None and box.is_legal:
-            report.warn_of(_BEYOND_MODEL, box.mesh.place)
-        element, placement = box.carried()
+    is_turned = element is None or bool(box.rotation and box.rotation.angle)
+    stretches = is_turned and any(map(bones.shears, weights))
+    if element is None or stretches:
+        pose = nearest_legal_pose(box.shape, bones.spin_axis(list(weights)), stretches)
+        cause = _FORBIDDEN_ANGLE if not box.is_legal else _STRETCHES if element else _BEYOND_MODEL
+        if pose.distance > bones.tolerance:
+            detail = f"in the bare model, as an inventory draws it, it is up to {pose.distance:.2g} block off"
+            report.warn_of(cause, box.mesh.place, detail, pose.distance)
+        notes = {pose.renamed_sides[side]: note for side, note in box.record.faces.items()}
+        box = replace(box, shape=pose.shape, record=replace(box.record, faces=notes))
+        element, placement = pose.element, pose.placement
     add_faces(element, box, textures, report)
     element.name = name_before_copying(box.mesh) or None
     element.extra = box.record.extra
@@ -101,21 +131,3 @@ def _weights(box: Box) -> dict[str, float]:
         if exact is not None or shown:
             found[bone] = float(tidy(shown)) if exact is None else exact
     return found
-
-
-def renumbered_groups(groups: Any, parts: list[ExportedElement], old_count: int) -> Any:
-    """A modelling tool's outline of the elements, following them to their new places."""
-    places = {part.imported_index: index for index, part in reversed(list(enumerate(parts)))}
-
-    def renumbered(entry: Any) -> Any:
-        if isinstance(entry, list):
-            return [
-                renumbered(item)
-                for item in entry
-                if type(item) is not int or item in places or item >= old_count
-            ]
-        if isinstance(entry, dict) and "children" in entry:
-            return entry | {"children": renumbered(entry["children"])}
-        return places[entry] if type(entry) is int and entry in places else entry
-
-    return renumbered(groups)

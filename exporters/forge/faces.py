@@ -23,18 +23,19 @@ def add_faces(element: Element, box: Box, textures: TextureTable, report: Report
         if len(materials) > 1:
             raise RigportError(box.mesh.place, f"its {side} side has several materials; a face has one")
         note = box.record.faces.get(side, FaceNote())
-        variable = textures.variable_of(materials.pop())
+        material = materials.pop()
+        variable, uv_scale = textures.variable_of(material), textures.uv_scale_of(material)
         face = Face(
             note.texture if note.texture.removeprefix("#") == variable else f"#{variable}", extra=note.extra
         )
         element.faces[side] = face
         if box.polygons[members[0]].uvs is None:
-            face.uv = (0, 0, 16, 16)
+            face.uv = (0, 0, *(16 * uv_scale).tolist())
             continue
         corner_uvs, bend = _corner_uvs(box, side, members)
         if side not in box.record.faces:
             corner_uvs = _within_texture(corner_uvs, box, report)
-        uv, rotation, error = uv_rectangle(corner_uvs, note.rotation or 0)
+        uv, rotation, error = uv_rectangle(corner_uvs * uv_scale, note.rotation or 0)
         if (off := max(error, bend)) > _UV_SLACK:
             detail = f"the UVs of its {side} side are no upright rectangle, and move by up to {off / 16:.3f}"
             report.warn_of(_SKEWED_UVS, box.mesh.place, detail, off)

@@ -7,7 +7,7 @@ import numpy as np
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.numbers import Floats
 from ...scene.blender.stored import name_of, read_record
-from ...scene.forge.records import JointRecord
+from ...scene.forge.records import GroupRecord, JointRecord
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
 from ..naming import distinct
@@ -29,6 +29,8 @@ class Joint:
     corners: list[Floats] = field(default_factory=list)
     """Of the elements that it carries, in blocks."""
     never_rests: bool = False
+    is_group: bool = False
+    """Whether its bone stands for a group of the model, and so is left out unless it moves."""
 
 
 def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones: bool) -> list[Joint]:
@@ -56,6 +58,7 @@ def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones
 
     def is_wanted(joint: Joint) -> bool:
         is_idle_bone = joint.bone is not None and rig.nodes[joint.bone].deforms
+        is_idle_bone &= not joint.is_group
         return bool(joint.weights or joint.record or (is_idle_bone and (keeps_idle_bones or not parts)))
 
     return [*filter(is_wanted, by_bone.values()), *placing_joints]
@@ -79,4 +82,5 @@ def _bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
             origin = with_role("origin", [bone.parent])
             name = distinct(name_of(bone), names)
             joints.append(Joint(name, bone.name, deform or bone.name, origin if deform else None, record))
+            joints[-1].is_group = GroupRecord.KEY in bone
     return joints

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Place, Report
+from ...formats.spatial import split_scale
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import LINEAR
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import ChannelsRecord, curve_mapping, variable_targets
 from ...scene.rig.clips import FrameSpan
+from ...scene.rig.events import Events
 from ..measured import MeasuredClip, MeasuredRig
 from . import keys
 from .joints import Joint
@@ -26,6 +29,7 @@ TOO_FAST = Cause(
 )
 _SHEARS = Cause("it shears, which a joint cannot", "scale evenly above bones that turn", Harm.MOTION)
 _OPEN_LOOP = Cause("its last frame leads back", "end it on its first pose, or untick Loop", Harm.MOTION)
+_EVENT_STEP = 1e-4
 _NEVER_RESTING = 1e-4
 """A shift too small to see, which keeps a joint in an element's mean while it stands still."""
 
@@ -71,6 +75,10 @@ class ClipFitter:
         is_plain = self._holds_variables(Joint("", bone, bone)) or self.rig.nodes[bone].is_driven
         return not is_plain and has_shear(self._matrices[:, self.rig.nodes[bone].number])
 
+    def turns_of(self, bone: str) -> Floats:
+        """The bone's rotation, in the game's space, on each probe."""
+        return split_scale(self._matrices[:, self.rig.nodes[bone].number, :3, :3])[0]
+
     def fit(self, joints: list[Joint]) -> Clip:
         clip = self._fit(joints)
         return (
@@ -79,7 +87,7 @@ class ClipFitter:
 
     def _fit(self, joints: list[Joint]) -> Clip:
         record = read_record(self.clip, ChannelsRecord) or ChannelsRecord()
-        clip = Clip(self.probes.loop, events=dict(self.clip.events), extra=record.extra)
+        clip = Clip(self.probes.loop, events=_firing(self.clip.events), extra=record.extra)
         noted = {joint.name: record.joints.get(joint.record.joint) for joint in joints if joint.record}
         order = {name: index for index, name in enumerate(record.joints)}
         for joint in sorted(
@@ -196,3 +204,30 @@ class ClipFitter:
 
     def _place(self, joint: Joint) -> Place:
         return Place.of_bone(joint.bone or joint.name, self.clip.name)
+
+
+@dataclass(frozen=True)
+class AllClips:
+    """What a rig's clips together do to its bones."""
+
+    fitters: list[ClipFitter]
+    tolerance: float
+
+    def shears(self, bone: str) -> bool:
+        return any(fitter.shears(bone) for fitter in self.fitters)
+
+    def spin_axis(self, bones: list[str]) -> Floats | None:
+        """The one axis that these bones ever turn about, if there is one."""
+        turns = [fitter.turns_of(bone) - np.eye(3) for fitter in self.fitters for bone in bones]
+        rows = np.concatenate([np.zeros((1, 3, 3)), *turns]).reshape(-1, 3)
+        _, spreads, directions = np.linalg.svd(rows, full_matrices=False)
+        return np.asarray(directions[2]) if spreads[1] > 1e-3 and spreads[2] < 1e-4 * spreads[1] else None
+
+
+def _firing(events: Events) -> Events:
+    """The game never reaches t = 1, so the events of the last frame come just before it, in their order."""
+    late = [time for time in events if 1 <= float(time) < 1 + 10 * _EVENT_STEP]
+    taken = set(map(float, events))
+    earlier = (round(1 - number * _EVENT_STEP, 6) for number in count(1))
+    moved = dict(zip(reversed(late), (repr(time) for time in earlier if time not in taken), strict=False))
+    return {moved.get(time, time): text for time, text in events.items()}

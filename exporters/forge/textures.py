@@ -3,29 +3,29 @@
 from itertools import count
 from pathlib import Path, PurePath
 
+import numpy as np
+
 from ...formats import ledger, png
 from ...formats.disk import digest
 from ...formats.forge.assets import GAME, Location, safe_name
 from ...formats.forge.block import armature_file
 from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
-from ...formats.report import Cause, Harm, Place, Report
+from ...formats.numbers import Floats
 from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
 from ..naming import distinct
 
-_NOT_SQUARE = Cause("the game only loads square textures", "pad the image", Harm.MISSING)
-
 
 class TextureTable:
     """Gathers a model's `textures`, and the files behind them, as faces ask for variables."""
 
-    def __init__(self, record: BlockRecord, assets: Path, model: Location, report: Report) -> None:
+    def __init__(self, record: BlockRecord, assets: Path, model: Location) -> None:
         self.bindings = dict(record.textures)
         self.files: dict[Location, Texture] = {}
-        self._rebound, self._model, self._report = record.rebound, model, report
+        self._rebound, self._model = record.rebound, model
         self._variables: dict[MeasuredMaterial | None, str] = {}
         self._locations: dict[MeasuredImage, Location | None] = {}
         self._assets = assets
@@ -39,6 +39,11 @@ class TextureTable:
         if material not in self._variables:
             self._variables[material] = self._bind(material)
         return self._variables[material]
+
+    def uv_scale_of(self, material: MeasuredMaterial | None) -> Floats:
+        """How much of its texture's width and height a material's image takes up, once that is square."""
+        image = material.image if material else None
+        return np.divide(image.size(), max(image.size())) if image and _needs_padding(image) else np.ones(2)
 
     def add_spares(self, rig: MeasuredRig) -> None:
         for image in rig.get(SPARE_TEXTURES, {}).values():
@@ -69,18 +74,19 @@ class TextureTable:
         return self._locations[image]
 
     def _place(self, image: MeasuredImage) -> Location | None:
-        data, record = image.png(), read_record(image, TextureRecord)
+        record, is_padded = read_record(image, TextureRecord), _needs_padding(image)
+        data = png.encode(_square(image.pixels())) if is_padded else image.png()
         if record is None:
-            if len(set(image.size())) > 1:
-                self._report.warn_of(_NOT_SQUARE, Place(within=f"image {image.name}"))
             return self._add_file(PurePath(image.name).stem, data)
         location = Location.parse(record.location) if record.location else None
-        is_ours = location is not None and location.namespace != GAME
+        is_games = location is not None and location.namespace == GAME
+        is_ours = location is not None and (record.is_loose or not is_games)
         if digest(data) == record.digest and (record.is_placeholder or not is_ours):
             return location
         mcmeta = None if record.mcmeta is None else record.mcmeta.encode("latin-1")
         texture = Texture(data, mcmeta)
-        if location and is_ours and self._can_keep(location, texture):
+        # Other models may have UVs for the texture as it is, so a padded one is a new file.
+        if location and not (is_games or is_padded) and self._can_keep(location, texture):
             self.files[location] = texture
             return location
         moved = self._add_file(image.name.removeprefix("missing "), data, mcmeta)
@@ -110,3 +116,17 @@ class TextureTable:
             return False
         file = self._assets.joinpath(*location.parts("textures", ".png"))
         return not ledger.is_from_another_export(file, armature_file(self._assets, self._model))
+
+
+def _needs_padding(image: MeasuredImage) -> bool:
+    """The game loads no texture that is not square, unless it is a strip of frames."""
+    record = read_record(image, TextureRecord)
+    is_strip = record is not None and "animation" in (record.mcmeta or "")
+    return len(set(image.size())) > 1 and not is_strip
+
+
+def _square(pixels: png.Pixels) -> png.Pixels:
+    """Padded on the right or below. The edge goes on there, so that mipmaps keep their colour."""
+    height, width = pixels.shape[:2]
+    side = max(height, width)
+    return np.pad(pixels, ((0, side - height), (0, side - width), (0, 0)), "edge")

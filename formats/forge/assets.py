@@ -64,15 +64,16 @@ def safe_name(text: str) -> str:
     return disk.portable_name(re.sub(r"[^a-z0-9_-]+", "_", letters + checksum).strip("_") or "unnamed")
 
 
-def locate(armature_file: Path) -> tuple[Path, Location] | None:
-    """The `assets` folder around an armature file, and the name that it shares with its model."""
-    candidates = [folder for folder in armature_file.parents if folder.name.lower() == "armatures"]
-    if not candidates:
-        return None
+def locate(armature_file: Path, kind: str = "armatures") -> tuple[Path, Location] | None:
+    """The `assets` folder around a file of one kind, and the file's name in the game."""
+    candidates = [folder for folder in armature_file.parents if folder.name.lower() == kind]
     in_assets = [folder for folder in candidates if folder.parent.parent.name.lower() == "assets"]
-    folder = (in_assets or candidates)[0]
-    path = armature_file.relative_to(folder).with_suffix("").as_posix()
-    return folder.parent.parent, Location(folder.parent.name, path)
+    # Many a folder that is no mod's is called `models`.
+    folders = in_assets or (candidates if kind == "armatures" else [])
+    if not folders:
+        return None
+    path = armature_file.relative_to(folders[0]).with_suffix("").as_posix()
+    return folders[0].parent.parent, Location(folders[0].parent.name, path)
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class Assets:
             self.report.breaks_game(Place(str(file)), f"the game looks for {wanted}, all in lower case")
         return file
 
+    def has_folder(self, namespace: str, kind: str) -> bool:
+        return any(disk.find(root, (namespace, kind)) for root in self.roots)
+
     def json_files(self, namespace: str, kind: str) -> Iterator[Traversable]:
         for root in self.roots:
             if folder := disk.find(root, (namespace, kind)):
@@ -105,7 +109,9 @@ def open_assets(places: list[Path], report: Report | None = None) -> Iterator[As
         roots: list[Traversable] = []
         for place in places:
             top: Traversable = place
-            if place.is_file():
+            if disk.archive_around(place):
+                top = archives.enter_context(disk.opened(place))
+            elif place.is_file():
                 top = zipfile.Path(archives.enter_context(disk.open_archive(place, str(place))))
             elif not place.is_dir():
                 raise RigportError(Place(str(place)), "this is neither a folder of assets nor a jar")

@@ -1,43 +1,38 @@
 """An animated block: an armature with its model and textures, gathered from an `assets/` tree."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from .. import disk, ledger, limits, png, text
-from ..jsonfile import JsonReader, write_json
-from ..lenient import Slip, without_comments
+from .. import disk, ledger, limits
+from ..jsonfile import write_json
 from ..node import Node
+from ..numbers import Floats
 from ..options import split_list
-from ..report import Cause, Harm, Place, Report, RigportError
-from . import blockstates, state_machine
+from ..report import Cause, Finding, Harm, Place, RelayedReport, Report, RigportError, Severity
+from ..roles import FileRole
+from . import blockstates, state_machine, variants
 from .armature import Armature, read_armature, write_armature
-from .assets import GAME, Assets, Location, locate, open_assets, safe_name
+from .assets import GAME, Location, locate, safe_name
 from .check import check_armature
-from .model import Model, read_model, resolve_texture, with_slashes, write_model
+from .groups import Group, read_groups
+from .halves import moving_half
+from .mod import WHERE_TO_LOOK, ModReader, open_mod
+from .model import Model, resolve_texture, with_slashes, write_model
+from .recognition import DERIVED_KEY, archive_members, role_of
+from .recognition import is_armature as is_armature
+from .recognition import is_in_armatures_folder as is_in_armatures_folder
 from .settings import ImportSettings
-from .textures import Texture, load_texture
+from .textures import Texture
 
-_GAME_ACCEPTS = (
-    Slip.BYTE_ORDER_MARK,
-    Slip.COMMENT,
-    Slip.QUOTES,
-    Slip.NUMBER,
-    Slip.CONTROL_CHARACTER,
-    Slip.QUOTED_VALUE,
-    Slip.DECIMAL_POINT,
-    Slip.NUMBER_AS_TEXT,
-)
-_FIRST_SIGN = re.compile(r"""\b(joint_clips|joints|root|bones|sprites)["']?\s*:\s*\{""")
-"""The last three are a rig sheet's, in which `joints` may follow as the name of a bone."""
-_HEAD_BYTES = 2**16
-_WHERE_TO_LOOK = "name its folder or the game's jar in the Assets option"
-MISSING_TEXTURES = Cause("", _WHERE_TO_LOOK, Harm.LOOKS)
+MISSING_TEXTURES = Cause("", WHERE_TO_LOOK, Harm.LOOKS)
+_MOST_LISTED = 10
 
 
 @dataclass
 class Block:
+    """All that one armature animates, or a plain model that has none yet."""
+
     location: Location
     armature: Armature
     model: Model | None = None
@@ -46,137 +41,176 @@ class Block:
     """Texture variables that a blockstate binds, over the model's own."""
     textures: dict[Location, Texture] = field(default_factory=dict)
     clip_seconds: dict[str, float] = field(default_factory=dict)
+    groups: list[Group] = field(default_factory=list)
+    """The model's, if it was the file that was named."""
+    has_armature: bool = True
+    assets_folder: Path | None = None
+    """The tree that it lies in, unless that is in a jar."""
+    references: list[tuple["Block", Floats]] = field(default_factory=list)
+    """The other models that the blockstate draws with it, each with its matrix in blocks."""
 
     def texture_of(self, variable: str) -> Location | None:
         name = resolve_texture(variable, (self.model.textures if self.model else {}) | self.rebound)
         return Location.parse(name) if name else None
 
 
-def is_armature(path: Path, head: bytes) -> bool:
-    """By content; a file too broken to show it is taken for an armature by the folder that it is in."""
-    source = without_comments(text.glance(head[:_HEAD_BYTES]))
-    if (sign := _FIRST_SIGN.search(source)) and sign[1].startswith("joint"):
-        return True
-    return is_in_armatures_folder(path) and "start_state" not in source
-
-
-def is_in_armatures_folder(path: Path) -> bool:
-    return path.suffix.lower() == ".json" and locate(path) is not None
-
-
 def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
+    """`path` is an armature, a model, or a jar with one armature. It may lead through a jar."""
     option = Place(within="the option Clip Length")
     limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
-    reader = JsonReader(report, settings.encoding)
-    root = reader.read(disk.read_source(path, report), str(path), _GAME_ACCEPTS)
-    tree = locate(path)
-    block = Block(tree[1] if tree else Location("", path.stem), read_armature(root, report))
-    if tree:
-        places = [tree[0], *map(Path, split_list(settings.assets))]
-        with open_assets(places, report) as assets, report.reading_on():
-            if not settings.clip_length:
-                block.clip_seconds = _clip_seconds(block, assets, reader)
-            _load_looks(block, assets, reader, root.place)
-    else:
-        report.warn(root.place, "not in an assets/MOD/armatures folder, so it has no model")
-    element_count = len(block.model.elements) if block.model else 0
-    check_armature(block.armature, element_count or None, root, report)
+    path = _only_armature(path) or path
+    with disk.opened(path) as file:
+        head = disk.read_bytes(file)
+        role = role_of(path, head)
+        if role is FileRole.SUPPORT:
+            raise RigportError(
+                Place(str(path)), "this is not an armature or a model, but names one; import that"
+            )
+        is_model = role is not None and not is_armature(path, head)
+        tree = locate(path, "models" if is_model else "armatures")
+        places = [*(tree[:1] if tree else ()), *map(Path, split_list(settings.assets))]
+        with open_mod(places, report, settings.encoding) as mod:
+            block = Block(tree[1] if tree else Location("", path.stem), Armature())
+            block.assets_folder = tree[0] if tree and not disk.archive_around(path) else None
+            if is_model:
+                _load_from_model(
+                    block, file, mod if tree else replace(mod, loose_folder=path.parent), settings
+                )
+            else:
+                _load_from_armature(block, mod.read(file), mod, settings)
     report.raise_refusal()
     return block
 
 
-def _clip_seconds(block: Block, assets: Assets, reader: JsonReader) -> dict[str, float]:
+def _only_armature(jar: Path) -> Path | None:
+    """The one armature in a jar. None if the file is no jar of a mod."""
+    members = archive_members(jar)
+    found = [member for member, role in members.items() if role is FileRole.RIG]
+    if len(found) == 1 or not members:
+        return found[0] if found else None
+    listed = ", ".join(member.relative_to(jar).as_posix() for member in (found or [*members])[:_MOST_LISTED])
+    cause = (
+        f"it has {len(found) or 'no'} armatures; name a file in it, as in {jar.name}/PATH, such as: {listed}"
+    )
+    raise RigportError(Place(str(jar)), cause)
+
+
+def _load_from_armature(block: Block, root: Node, mod: ModReader, settings: ImportSettings) -> None:
+    block.armature = _read_armature(root, mod)
+    if not block.location.namespace:
+        mod.report.warn(root.place, "not in an assets/MOD/armatures folder, so it has no model")
+    else:
+        with mod.report.reading_on():
+            block.model = mod.model(block.location)
+            if block.model is None:
+                wanted = "/".join(block.location.parts("models", ".json"))
+                mod.report.warn(
+                    root.place, f"its model, {wanted}, was not found: there are joints and clips only"
+                )
+            _load_surroundings(block, root.place, mod, settings)
+    check_armature(block.armature, (block.model and len(block.model.elements)) or None, root, mod.report)
+
+
+def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: ImportSettings) -> None:
+    place = Place(str(file))
+    if file.name.lower().endswith(".bbmodel"):
+        raise RigportError(
+            place, "this is Blockbench's own project; use its File > Export > Block/Item Model"
+        )
+    block.model = model = mod.model_in(file)
+    if not model.elements:
+        cause = "this model has no boxes" + (
+            f"; if its parent has them, {WHERE_TO_LOOK}" if model.parent else ""
+        )
+        raise RigportError(place, cause)
+    try:
+        block.groups = read_groups(Node(model.extra, str(file))["groups"], len(model.elements))
+    except RigportError as error:
+        mod.report.warn(error.place, f"the groups get no bones: {error.cause}")
+    armature = mod.assets.find(block.location, "armatures", ".json")
+    block.has_armature = armature is not None
+    if armature:
+        block.armature = _read_armature(root := mod.read(armature), mod)
+        check_armature(block.armature, len(model.elements), root, mod.report)
+    _load_surroundings(block, place, mod, settings)
+
+
+def _read_armature(root: Node, mod: ModReader) -> Armature:
+    armature = read_armature(root, mod.report)
+    armature.extra.pop(DERIVED_KEY, None)  # Whoever imports a half means to work on it.
+    return armature
+
+
+def _load_surroundings(block: Block, place: Place, mod: ModReader, settings: ImportSettings) -> None:
+    """Add what other files of the mod say about the block."""
+    if block.armature.clips and not settings.clip_length:
+        block.clip_seconds = _clip_seconds(block, mod)
+    if block.model is None:
+        return
+    block.model.extra.pop(DERIVED_KEY, None)
+    states = list(mod.mentioning(block.location, "blockstates"))
+    for blockstate in states:
+        if bound := blockstates.bound_textures(blockstate.fields(), block.location):
+            block.rebound = {
+                key: with_slashes(name, blockstate.place, mod.report) for key, name in bound.items()
+            }
+            break
+    _load_textures(block, block.model, place, mod)
+    if settings.whole_block:
+        _load_references(block, states, mod.reporting_to(RelayedReport(mod.report, _as_warning)))
+
+
+def _clip_seconds(block: Block, mod: ModReader) -> dict[str, float]:
     found: dict[str, float] = {}
-    for machine in _mentioning(block.location, "asms", assets, reader):
-        for clip, seconds in state_machine.clip_lengths(machine.fields(), block.location).items():
-            if clip in block.armature.clips and found.setdefault(clip, seconds) > limits.CLIP_SECONDS:
-                cause = f"{clip} lasts {seconds:.10g} seconds, beyond the limit of {limits.CLIP_SECONDS:,}"
-                raise machine["clips"].error(f"{cause}; set the Clip Length option")
+    for machine in mod.mentioning(block.location, "asms"):
+        for model in (block.location, moving_half(block.location)):
+            for clip, seconds in state_machine.clip_lengths(machine.fields(), model).items():
+                if clip in block.armature.clips and found.setdefault(clip, seconds) > limits.CLIP_SECONDS:
+                    cause = (
+                        f"{clip} lasts {seconds:.10g} seconds, beyond the limit of {limits.CLIP_SECONDS:,}"
+                    )
+                    raise machine["clips"].error(f"{cause}; set the Clip Length option")
     return found
 
 
-def _load_looks(block: Block, assets: Assets, reader: JsonReader, place: Place) -> None:
-    block.model = model = _load_model(block.location, assets, reader, ())
-    if model is None:
-        wanted = "/".join(block.location.parts("models", ".json"))
-        reader.report.warn(place, f"its model, {wanted}, was not found: there are joints and clips only")
-        return
-    block.rebound = _rebound(block.location, assets, reader)
-    block.textures = _load_textures([*model.textures.values(), *block.rebound.values()], assets, reader)
+def _load_textures(block: Block, model: Model, place: Place, mod: ModReader) -> None:
+    block.textures = mod.textures([*model.textures.values(), *block.rebound.values()])
     drawn = {face.variable for element in model.elements for face in element.faces.values()}
     needed = {block.texture_of(variable) or f"#{variable}" for variable in drawn}
     if missing := ", ".join(sorted(map(str, needed - block.textures.keys()))):
-        reader.report.warn_of(MISSING_TEXTURES, place, f"missing textures get a placeholder: {missing}")
+        mod.report.warn_of(MISSING_TEXTURES, place, f"missing textures get a placeholder: {missing}")
 
 
-def _rebound(model: Location, assets: Assets, reader: JsonReader) -> dict[str, str]:
-    for blockstate in _mentioning(model, "blockstates", assets, reader):
-        if bound := blockstates.bound_textures(blockstate.fields(), model):
-            return {key: with_slashes(name, blockstate.place, reader.report) for key, name in bound.items()}
-    return {}
+def _load_references(block: Block, states: list[Node], mod: ModReader) -> None:
+    for blockstate in states:
+        with mod.report.reading_on():
+            drawn = variants.drawn_with(blockstate, block.location)
+            limits.require_at_most(limits.REFERENCES, len(drawn), "models in one state", blockstate.place)
+            for each in drawn:
+                _add_reference(block, each, blockstate.place, mod)
+            if drawn:
+                return
 
 
-def _load_textures(names: list[str], assets: Assets, reader: JsonReader) -> dict[Location, Texture]:
-    textures, budget = {}, limits.ImageBudget()
-    for location in dict.fromkeys(Location.parse(name) for name in names if not name.startswith("#")):
-        if texture := _usable_texture(location, assets, reader):
-            budget.spend(png.stated_size(texture.png), texture.png, Place(within=f"texture {location}"))
-            textures[location] = texture
-    return textures
+def _add_reference(block: Block, drawn: variants.DrawnModel, place: Place, mod: ModReader) -> None:
+    model = mod.model(drawn.location)
+    if model is None:
+        advice = WHERE_TO_LOOK if drawn.location.namespace == GAME else "only JSON models can be shown"
+        mod.report.warn(place, f"it also draws {drawn.location}, which was not found; {advice}")
+    elif model.elements:
+        other = Block(drawn.location, Armature(), model, drawn.textures)
+        _load_textures(other, model, place, mod)
+        block.references.append((other, drawn.matrix))
 
 
-def _usable_texture(location: Location, assets: Assets, reader: JsonReader) -> Texture | None:
-    try:
-        return load_texture(assets, location, reader)
-    except RigportError as error:
-        reader.report.breaks_game(error.place, error.cause)
-        return None
-
-
-def _load_model(
-    location: Location, assets: Assets, reader: JsonReader, heirs: tuple[str, ...]
-) -> Model | None:
-    """`heirs` are the files of the models that inherit from this one."""
-    file = assets.find(location, "models", ".json")
-    if file is None:
-        return None
-    root = reader.read(disk.read_source(file, reader.report), str(file), _GAME_ACCEPTS)
-    model = read_model(root, reader.report)
-    if model.parent is None:
-        return model
-    if str(file) in heirs:
-        raise root["parent"].error("the model's parents form a loop")
-    limits.require_at_most(limits.REFERENCES, len(heirs) + 1, "parents", root["parent"].place)
-    parent_location = Location.parse(model.parent)
-    parent = _load_model(parent_location, assets, reader, (*heirs, str(file)))
-    if parent is None:
-        if parent_location.namespace != GAME or not (model.elements or heirs):
-            reader.report.warn(root["parent"].place, f"{parent_location} was not found; {_WHERE_TO_LOOK}")
-        return model
-    if parent_location.namespace == GAME:
-        # The game always has its own models, so they stay parents and go on supplying `display`.
-        parent = Model(model.parent, parent.textures, parent.elements)
-    return model.over(parent)
-
-
-def _mentioning(model: Location, kind: str, assets: Assets, reader: JsonReader) -> Iterator[Node]:
-    """The mod's files of one kind that may name a model. Mods do not keep to matching file names."""
-    stem = model.path.rpartition("/")[2].lower()
-    files = sorted(assets.json_files(model.namespace, kind), key=lambda file: file.name != f"{stem}.json")
-    for file in files:
-        try:
-            data = disk.read_bytes(file)
-            if stem in text.glance(data).lower():
-                root = reader.read(data, str(file), _GAME_ACCEPTS)
-                root.kept()
-                yield root
-        except RigportError as error:
-            reader.report.warn(error.place, f"passed over: {error.cause}")
+def _as_warning(finding: Finding) -> Finding:
+    """A fault in a model that is only shown must not fail the one that is imported."""
+    return replace(finding, severity=Severity.WARNING)
 
 
 def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """The `assets` folder and the name for an export to `path`. Outside a tree, one is made beside it."""
-    tree = locate(path)
+    tree = _tree_of(path)
     if tree and tree[0].name.lower() == "assets":
         return tree
     if tree:
@@ -184,11 +218,16 @@ def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
 
 
+def _tree_of(path: Path) -> tuple[Path, Location] | None:
+    """An export may be given the path of its model in place of its armature's."""
+    return locate(path) or locate(path, "models")
+
+
 def free_destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """As `destination`, with a number if an export of another name, such as Door for door, lies there."""
     assets, location = destination(path, namespace)
     stem, number = location.path, 1
-    while not locate(path) and _is_taken(armature_file(assets, location), path.name):
+    while not _tree_of(path) and _is_taken(armature_file(assets, location), path.name):
         number += 1
         location = Location(location.namespace, f"{stem}_{number}")
     return assets, location
@@ -201,7 +240,7 @@ def _is_taken(file: Path, given_name: str) -> bool:
 
 def folded_path(path: Path) -> Path:
     """One path for all those whose exports would land on the same armature file."""
-    return path if locate(path) else path.with_stem(safe_name(path.stem))
+    return path if _tree_of(path) else path.with_stem(safe_name(path.stem))
 
 
 def armature_file(assets: Path, location: Location) -> Path:

@@ -48,16 +48,18 @@ class Rotation:
     axis: str
     angle: float
     rescale: bool | None = None
+    angles: Numbers | None = None
+    """About x, then y, then z, if the file has the form of newer Minecraft. `angle` is then the largest."""
 
     @property
     def turn(self) -> Floats:
-        axis = np.eye(3)[["xyz".index(self.axis)]]
-        return np.asarray(rotations(axis, np.radians([self.angle]))[0])
+        degrees = self.angles or [self.angle * (axis == self.axis) for axis in "xyz"]
+        x, y, z = rotations(np.eye(3), np.radians(degrees))
+        return np.asarray(z @ y @ x)
 
     @property
     def stretch(self) -> Floats:
-        across = 1 / np.cos(np.radians(self.angle)) if self.rescale else 1.0
-        return np.array([1.0 if axis == self.axis else across for axis in "xyz"])
+        return np.asarray(1 / np.abs(self.turn).max(axis=0)) if self.rescale else np.ones(3)
 
 
 @dataclass
@@ -96,7 +98,9 @@ class Element:
         faults = []
         if not all(LOWEST <= value <= HIGHEST for value in (*self.start, *self.end)):
             faults.append(f"it reaches outside {LOWEST}..{HIGHEST}, one block beyond its own")
-        if self.rotation and self.rotation.angle not in ROTATION_ANGLES:
+        if self.rotation and self.rotation.angles:
+            faults.append("its rotation has x, y and z, as for newer Minecraft, and no axis and angle")
+        elif self.rotation and self.rotation.angle not in ROTATION_ANGLES:
             faults.append(f"it is turned by {self.rotation.angle:g}°, not by 0, ±22.5 or ±45")
         if not self.faces:
             faults.append("it has no faces")
@@ -188,6 +192,10 @@ def _read_face(side: str, node: Node) -> tuple[str, Face]:
 
 def _read_rotation(node: Node) -> Rotation:
     rescale = node["rescale"].flag() if node["rescale"].exists else None
+    if not node["axis"].exists and any(node[axis].exists for axis in "xyz"):
+        angles = tuple(node[axis].number(0) for axis in "xyz")
+        main = int(np.abs(angles).argmax())
+        return Rotation(node["origin"].numbers(3), "xyz"[main], angles[main], rescale, angles)
     axis = node["axis"].text().lower()  # The game takes an axis, like a side, in either case.
     if axis not in ("x", "y", "z"):
         raise node["axis"].expected("one of x, y, z")
@@ -204,9 +212,9 @@ def _write_element(element: Element) -> Json:
     rotation = element.rotation
     fields = _stated(name=element.name, **{"from": element.start}, to=element.end)
     if rotation:
-        fields["rotation"] = _stated(
-            origin=rotation.origin, axis=rotation.axis, angle=plain(rotation.angle), rescale=rotation.rescale
-        )
+        turn: Json = {"axis": rotation.axis, "angle": plain(rotation.angle)}
+        turn = dict(zip("xyz", map(plain, rotation.angles), strict=True)) if rotation.angles else turn
+        fields["rotation"] = _stated(origin=rotation.origin, **turn, rescale=rotation.rescale)
     faces = {
         side: _stated(uv=face.uv, texture=face.texture, rotation=face.rotation) | face.extra
         for side, face in element.faces.items()

@@ -21,6 +21,14 @@ class ImportSettings(ReadSettings):
         ),
     )
     block_size: float = option(1.0, Option("Block Size", "Blender units in one block", minimum=0.001))
+    whole_block: bool = option(
+        False,
+        Option(
+            "Whole Block",
+            "Also show the other models that the blockstate draws with this one. They are never exported",
+            is_on_in_dialog=True,
+        ),
+    )
 
 
 @dataclass(frozen=True)
@@ -38,4 +46,16 @@ class ExportSettings(WriteSettings):
     )
     block_size: float = option(
         0.0, Option("Block Size", "Blender units in one block. 0: as imported, or else 1")
+    )
+    blockstate: bool = option(
+        False,
+        Option(
+            "Blockstate", "Write a blockstate, unless one exists, with still boxes in a model of their own"
+        ),
+    )
+    update_state_machine: bool = option(
+        False,
+        Option(
+            "Update State Machine", "Fit a starter state machine to the clips again, unless it was edited"
+        ),
     )

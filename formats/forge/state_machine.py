@@ -1,6 +1,8 @@
 """State machines, which alone say how long a clip lasts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from ..node import Json, to_number
@@ -30,27 +32,85 @@ _TIME = _Line(1.0, 0.0)
 
 def clip_lengths(machine: Json, model: Location) -> dict[str, float]:
     """The seconds of each of a model's clips that the state machine plays at a constant rate."""
-    clips, parameters = machine.get("clips"), machine.get("parameters")
-    if not isinstance(clips, dict) or not isinstance(parameters, dict):
-        return {}
-    reader = _Reader(clips, parameters)
     lengths: dict[str, float] = {}
-    for clip in clips.values():
-        for reference, time in reader.plays(clip, _TIME, 0):
-            name, _, clip_name = reference.rpartition("@")
-            if model.means(name) and time is not _TIME and 0 < abs(time.rate) <= _FASTEST_RATE:
-                lengths.setdefault(clip_name, 1 / abs(time.rate))
+    for _, clip, time in _plays(machine, model):
+        if time is not _TIME and 0 < abs(time.rate) <= _FASTEST_RATE:
+            lengths.setdefault(clip, 1 / abs(time.rate))
     return lengths
 
 
-def starter_machine(model: Location, seconds: dict[str, float], looping: set[str]) -> Json:
-    """A state for each clip. The game wraps time, so a clip that does not loop stops just short of 1."""
+def lengths_in_states(machine: Json, model: Location) -> dict[str, list[float]]:
+    """For each of a model's clips that states play at constant rates, the seconds that it lasts in them."""
+    states = machine.get("states")
+    lengths: dict[str, list[float]] = {}
+    for name, clip, time in _plays(machine, model):
+        if isinstance(states, list) and name in states and time.rate:
+            lengths.setdefault(clip, []).append(1 / abs(time.rate))
+    return lengths
+
+
+def _plays(machine: Json, model: Location) -> Iterator[tuple[str, str, _Line]]:
+    """Each of the machine's clips that comes down to one of the model's, with that one and its time."""
+    clips, parameters = machine.get("clips"), machine.get("parameters")
+    if not isinstance(clips, dict) or not isinstance(parameters, dict):
+        return
+    reader = _Reader(clips, parameters)
+    for name, expression in clips.items():
+        for reference, time in reader.plays(expression, _TIME, 0):
+            owner, _, clip = reference.rpartition("@")
+            if model.means(owner):
+                yield name, clip, time
+
+
+def starter_machine(
+    model: Location, seconds: dict[str, float], looping: set[str], resting: str | None = None
+) -> Json:
+    """A state for each clip, and one that rests on the first pose of `resting` if any clip plays once.
+
+    The game wraps time, so such a clip stops just short of 1. `click_time` has to come from the mod.
+    """
+    times = {
+        name: ["/", length] if name in looping else ["-/mM", "#click_time", length, _ALMOST_THE_END, 0]
+        for name, length in seconds.items()
+    }
+    clips: Json = {name: ["apply", f"{model}@{name}", f"#{name}_progress"] for name in seconds}
+    starts = [name for name in seconds if name in looping]
+    if once := [name for name in seconds if name not in looping]:
+        starts.append(next(name for number in count() if (name := "rest" + "_" * number) not in seconds))
+        clips = {starts[-1]: ["apply", f"{model}@{resting or once[0]}", 0]} | clips
+    return {
+        "parameters": {f"{name}_progress": time for name, time in times.items()},
+        "clips": clips,
+        "states": list(clips),
+        # The game throws on any switch that is not listed, also from a state to itself.
+        "transitions": {name: list(clips) for name in clips},
+        "start_state": starts[0],
+    }
+
+
+def is_starter(machine: Json, model: Location) -> bool:
+    """Whether a machine is just as this release or an earlier one wrote it for a model."""
+    lengths = clip_lengths(machine, model)
+    if not lengths:
+        return False
+    seconds = {name: round(length, 6) for name, length in lengths.items()}
+    parameters = {name: time for name, time in machine["parameters"].items() if name != "click_time"}
+    looping = {name for name in seconds if parameters.get(f"{name}_progress") == ["/", seconds[name]]}
+    resting = next(_plays(machine, model))[1]
+    # The docs of 0.1.0 told modders to delete its `click_time`.
+    return machine == starter_machine(model, seconds, looping, resting) or (
+        machine | {"parameters": parameters} == _first_starter_machine(model, seconds, looping)
+    )
+
+
+def _first_starter_machine(model: Location, seconds: dict[str, float], looping: set[str]) -> Json:
+    """As 0.1.0 wrote it, less `click_time`."""
     times = {
         name: ["/", length] if name in looping else ["-/m", "#click_time", length, _ALMOST_THE_END]
         for name, length in seconds.items()
     }
     return {
-        "parameters": {"click_time": 0} | {f"{name}_progress": time for name, time in times.items()},
+        "parameters": {f"{name}_progress": time for name, time in times.items()},
         "clips": {name: ["apply", f"{model}@{name}", f"#{name}_progress"] for name in seconds},
         "states": list(seconds),
         "transitions": {name: [other for other in seconds if other != name] for name in seconds},

@@ -1,6 +1,7 @@
 """Texture files, and the `.mcmeta` that makes one a strip of frames."""
 
 from dataclasses import dataclass
+from importlib.resources.abc import Traversable
 
 from .. import disk, png
 from ..jsonfile import JsonReader
@@ -15,21 +16,30 @@ class Texture:
     mcmeta: bytes | None = None
     frame_count: int = 1
     first_frame: int = 0
+    is_loose: bool = False
+    """Whether it lay beside its model, and not where its name says."""
 
 
 def load_texture(assets: Assets, location: Location, reader: JsonReader) -> Texture | None:
     file = assets.find(location, "textures", ".png")
     if file is None:
         return None
-    data = disk.read_source(file, reader.report)
-    width, height = png.size_of(data, Place(str(file)))
-    meta_file = assets.find(location, "textures", ".png.mcmeta")
-    if meta_file is None:
-        return Texture(data)
-    mcmeta = disk.read_source(meta_file, reader.report)
-    animation = reader.read(mcmeta, str(meta_file))["animation"]
-    count = max(height // width, 1) if animation.exists else 1
-    return Texture(data, mcmeta, count, _first_frame(animation) % count)
+    return read_texture(file, assets.find(location, "textures", ".png.mcmeta"), reader)
+
+
+def read_texture(file: Traversable, meta_file: Traversable | None, reader: JsonReader) -> Texture:
+    data, place = disk.read_source(file, reader.report), Place(str(file))
+    width, height = png.size_of(data, place)
+    mcmeta = disk.read_source(meta_file, reader.report) if meta_file else None
+    animation = None if mcmeta is None else reader.read(mcmeta, str(meta_file))["animation"]
+    if animation and animation.exists:
+        count = max(height // width, 1)
+        return Texture(data, mcmeta, count, _first_frame(animation) % count)
+    if width != height:
+        reader.report.breaks_game(
+            place, f"the game only loads square textures, and this is {width} by {height}"
+        )
+    return Texture(data, mcmeta)
 
 
 def _first_frame(animation: Node) -> int:

@@ -12,8 +12,11 @@ from ...scene.forge.records import FORMAT, BlockRecord
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig
 from .elements import build_elements
+from .groups import build_group_bones
 from .joints import build_joints
+from .materials import ImageLibrary
 from .motion import build_clips
+from .reference import build_reference
 
 DEFAULT_SECONDS = 1.0
 """How long the game takes over a clip that its state machine plays as it is."""
@@ -23,8 +26,11 @@ def build(block: Block, settings: ImportSettings, report: Report) -> Object:
     sets_timing = clips.scene_is_still()
     rig = new_rig(block.location.path.rpartition("/")[2], FORMAT, settings.block_size)
     write_record(rig, _block_record(block))
-    joints = build_joints(rig, block, settings.block_size)
-    build_elements(rig, block, joints, settings.block_size, report)
+    joints, images = build_joints(rig, block, settings.block_size), ImageLibrary()
+    group_bones = build_group_bones(rig, block, settings.block_size)
+    build_elements(rig, block, joints, group_bones, images, settings.block_size, report)
+    for other, matrix in block.references:
+        build_reference(rig, other, matrix, images, settings.block_size)
     frames = {
         name: (settings.clip_length or block.clip_seconds.get(name, DEFAULT_SECONDS)) * frames_per_second()
         for name in block.armature.clips
@@ -46,4 +52,6 @@ def _block_record(block: Block) -> BlockRecord:
         textures=model.textures,
         rebound=block.rebound,
         model_extra=model.extra,
+        has_armature=block.has_armature,
+        assets_folder=str(block.assets_folder or ""),
     )

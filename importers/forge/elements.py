@@ -17,25 +17,36 @@ from ...scene.blender.stored import UniqueNames, keep_name, shortened, write_rec
 from ...scene.forge.records import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
 from ...scene.rig.objects import attach
 from .joints import Joint
-from .materials import build_materials
+from .materials import ImageLibrary, build_materials, keep_spare_textures
 
 _AXES = TO_BLENDER[:3, :3]
 _NO_JOINT = "(no joint)"
 _MOTION_CHANNELS = [f"{kind}_{axis}" for kind in ("LOC", "ROT", "SCALE") for axis in "XYZ"]
 
 
-def build_elements(rig: Object, block: Block, joints: dict[str, Joint], unit: float, report: Report) -> None:
+def build_elements(
+    rig: Object,
+    block: Block,
+    joints: dict[str, Joint],
+    group_bones: dict[int, Joint],
+    images: ImageLibrary,
+    unit: float,
+    report: Report,
+) -> None:
+    """`group_bones` has the bone of each element that no joint carries, but a group holds."""
     elements = block.model.elements if block.model else []
-    variables = dict.fromkeys(face.variable for element in elements for face in element.faces.values())
-    materials = build_materials(rig, block, list(variables))
+    materials = build_materials(block, images)
+    keep_spare_textures(rig, block, images)
     weighted_joints: dict[int, list[tuple[Joint, float]]] = {}
     for name, weights in block.armature.joints.items():
         for index, weight in weights.items():
             weighted_joints.setdefault(index, []).append((joints[name], weight))
+    for index, bone in group_bones.items():
+        weighted_joints[index] = [(bone, 1.0)]
     names = UniqueNames()
     for index, element in enumerate(with_progress(elements)):
         box = _box(names.claim(element.name or f"element {index}"), element, unit)
-        _paint(box, element, materials)
+        paint(box, [element], materials)
         record = _record(box, index, element)
         _weigh(box, rig, weighted_joints.get(index, []), record)
         if any(weight < 0 for weight in record.weights.values()):
@@ -48,18 +59,14 @@ def build_elements(rig: Object, block: Block, joints: dict[str, Joint], unit: fl
 
 def _box(name: str, element: Element, unit: float) -> Object:
     """The element's rotation becomes the object's, about the object's origin."""
-    rotation, corners = element.rotation, _with_thickness(element)
+    rotation, corners = element.rotation, with_thickness(element)
     origin = np.array(rotation.origin) if rotation else corners.mean(axis=0)
     to_blender = _AXES.T * unit / UNITS_PER_BLOCK
-    uvs = [
-        corner_uvs(face.uv or element.default_uv(side), face.rotation or 0)
-        for side, face in element.faces.items()
-    ]
     box = new_mesh_object(
         name,
         (corners - origin) @ to_blender,
         [FACE_CORNERS[side] for side in element.faces],
-        np.reshape(uvs, (-1, 2)) / (16, -16) + (0, 1),
+        face_uvs([element]),
     )
     box.location = (origin @ to_blender).tolist()
     if rotation:
@@ -68,7 +75,7 @@ def _box(name: str, element: Element, unit: float) -> Object:
     return box
 
 
-def _with_thickness(element: Element) -> Floats:
+def with_thickness(element: Element) -> Floats:
     """The corners, moved apart where two opposite faces would lie in one plane and hide each other."""
     has_both = [all(side in element.faces for side in pair) for pair in SIDES]
     is_sheet = np.equal(element.start, element.end) & has_both
@@ -76,12 +83,23 @@ def _with_thickness(element: Element) -> Floats:
     return np.asarray(element.corners() + outwards * FLAT_THICKNESS * UNITS_PER_BLOCK / 2)
 
 
-def _paint(box: Object, element: Element, materials: dict[str, Material]) -> None:
-    mesh = mesh_of(box)
-    variables = list(dict.fromkeys(face.variable for face in element.faces.values()))
+def face_uvs(elements: list[Element]) -> Floats:
+    """Blender's UVs for each corner of each face."""
+    uvs = [
+        corner_uvs(face.uv or element.default_uv(side), face.rotation or 0)
+        for element in elements
+        for side, face in element.faces.items()
+    ]
+    return np.asarray(np.reshape(uvs, (-1, 2)) / (16, -16) + (0, 1))
+
+
+def paint(part: Object, elements: list[Element], materials: dict[str, Material]) -> None:
+    """Give each face of a mesh that was made from some elements its material."""
+    mesh, faces = mesh_of(part), [face for element in elements for face in element.faces.values()]
+    variables = list(dict.fromkeys(face.variable for face in faces))
     for variable in variables:
         mesh.materials.append(materials[variable])
-    for polygon, face in zip(mesh.polygons, element.faces.values(), strict=True):
+    for polygon, face in zip(mesh.polygons, faces, strict=True):
         polygon.material_index = variables.index(face.variable)
 
 

@@ -1,6 +1,6 @@
 """Joints as bones, each at the point that it turns about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Object
@@ -61,7 +61,7 @@ def _plan_joint(block: Block, name: str, bone: str, names: UniqueNames) -> Joint
     # Where the origin makes no difference, as along a hinge, the bone sits amid what it moves.
     middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
     pivot = np.array([found[0] if found else free for found, free in zip(origins, middle, strict=True)])
-    length = float(np.clip(np.ptp(corners, axis=0).max() / 2, _SHORTEST_BONE, _LONGEST_BONE))
+    length = bone_length(corners)
     if all(len(set(found)) < 2 for found in origins):
         return Joint(pivot, length, bone, bone, None)
     return Joint(pivot, length, bone, names.claim(name, ".deform"), names.claim(name, ".origin"))
@@ -88,17 +88,27 @@ def _origins_along(component: int, motions: list[Channels]) -> list[float]:
     ]
 
 
-def _bone_plans(joint: Joint, unit: float) -> list[BonePlan]:
+def bone_length(corners: Floats) -> float:
+    """In blocks: a length that suits what the bone moves."""
+    return float(np.clip(np.ptp(corners, axis=0).max() / 2, _SHORTEST_BONE, _LONGEST_BONE))
+
+
+def upright_bone(
+    name: str, joint: Joint, unit: float, collection: str, parent: str | None = None
+) -> BonePlan:
+    """A bone at a joint's pivot whose axes are the game's."""
     x, y, z = (TO_BLENDER[:3, :3] @ joint.pivot * unit).tolist()
-    head = (x, y, z)
-    tail = (x, y, z + joint.length * unit)
-    short_tail = (x, y, z + joint.length * unit / 2)
+    return BonePlan(name, (x, y, z), (x, y, z + joint.length * unit), collection, parent)
+
+
+def _bone_plans(joint: Joint, unit: float) -> list[BonePlan]:
     if joint.origin_bone is None:
-        return [BonePlan(joint.bone, head, tail, "Joints")]
+        return [upright_bone(joint.bone, joint, unit, "Joints")]
+    short = replace(joint, length=joint.length / 2)
     return [
-        BonePlan(joint.origin_bone, head, short_tail, "Origins", deforms=False),
-        BonePlan(joint.bone, head, tail, "Joints", joint.origin_bone, deforms=False),
-        BonePlan(joint.deform_bone, head, short_tail, HELPERS, joint.bone),
+        replace(upright_bone(joint.origin_bone, short, unit, "Origins"), deforms=False),
+        replace(upright_bone(joint.bone, joint, unit, "Joints", joint.origin_bone), deforms=False),
+        upright_bone(joint.deform_bone, short, unit, HELPERS, joint.bone),
     ]
 
 

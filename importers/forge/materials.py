@@ -19,24 +19,48 @@ from ...scene.forge.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
 _ALPHA_CUTOFF = 0.1
 
 
-def build_materials(rig: Object, block: Block, variables: list[str]) -> dict[str, Material]:
-    images = {location: _image(location, texture) for location, texture in block.textures.items()}
-    shown = {variable: block.texture_of(variable) for variable in variables}
-    spare = [image for location, image in images.items() if location not in shown.values()]
-    rig[SPARE_TEXTURES] = {str(number): image for number, image in enumerate(spare)}
+class ImageLibrary:
+    """Makes one image for each texture, however many models of a block show it."""
+
+    def __init__(self) -> None:
+        self._images: dict[Location, Image] = {}
+
+    def image(self, block: Block, location: Location) -> Image:
+        if location not in self._images:
+            texture = block.textures.get(location)
+            self._images[location] = (
+                _image(location, texture) if texture else _placeholder(str(location), location)
+            )
+        return self._images[location]
+
+
+def build_materials(block: Block, images: ImageLibrary) -> dict[str, Material]:
+    """One for each texture variable that a face shows."""
     materials = {}
-    for variable, location in shown.items():
-        if location and location not in images:
-            images[location] = _placeholder(str(location), location)
-        image = images[location] if location else _placeholder(variable, None)
+    for variable, location in _shown_textures(block).items():
+        image = images.image(block, location) if location else _placeholder(variable, None)
         materials[variable] = _material(variable, image, block.textures.get(location) if location else None)
     return materials
+
+
+def keep_spare_textures(rig: Object, block: Block, images: ImageLibrary) -> None:
+    shown = set(_shown_textures(block).values())
+    spare = [images.image(block, location) for location in block.textures if location not in shown]
+    rig[SPARE_TEXTURES] = {str(number): image for number, image in enumerate(spare)}
+
+
+def _shown_textures(block: Block) -> dict[str, Location | None]:
+    elements = block.model.elements if block.model else []
+    variables = dict.fromkeys(face.variable for element in elements for face in element.faces.values())
+    return {variable: block.texture_of(variable) for variable in variables}
 
 
 def _image(location: Location, texture: Texture) -> Image:
     image = pack_image(location.path.rpartition("/")[2], texture.png)
     mcmeta = None if texture.mcmeta is None else texture.mcmeta.decode("latin-1")
-    write_record(image, TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta))
+    write_record(
+        image, TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta, is_loose=texture.is_loose)
+    )
     return image
 
 

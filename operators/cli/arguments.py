@@ -83,6 +83,15 @@ def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.
         help="for one file (default: 600)",
     )
     parser.add_argument("--armature", metavar="NAME", help="the one to take from a scene that has several")
+    parser.add_argument(
+        "--models", action="store_true", help="in a folder or jar, also take Forge models without an armature"
+    )
+    parser.add_argument(
+        "--loop",
+        action="append",
+        metavar="CLIP",
+        help="loop this clip and no others; may be repeated, or be a pattern such as idle*",
+    )
     uses: dict[str, list[tuple[str, Any, Option]]] = {}
     for kind in FILE_FORMATS.values():
         sides = {"import": kind.import_settings} | ({"export": kind.export_settings} if exports else {})

@@ -5,15 +5,16 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from ...formats.report import Severity
 from ...formats.summary import grouped
 from .arguments import build_parser, given_flags
+from .inputs import expand_wildcards
 from .jobs import Job, Outcome
-from .plan import UsageError, check_jobs, convert_jobs, expand_wildcards, preview_jobs
+from .plan import UsageError, check_jobs, convert_jobs, preview_jobs
 from .pool import run_jobs
 from .writer import BatchWriter
 
@@ -24,13 +25,16 @@ def main() -> None:
     sys.exit(run(sys.argv[1:]))
 
 
-def run(words: list[str]) -> int:
-    """The exit status: 0, 1 if any file failed, or 2 for a wrong command line."""
+def run(words: list[str], saved_assets: Sequence[str] = ()) -> int:
+    """The exit status: 0, 1 if any file failed, or 2 for a wrong command line.
+
+    `saved_assets` are the folders and jars in the add-on's preferences, where it runs inside Blender.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name must not stop a batch on a narrow console.
     try:
-        status = _status_of(words)
+        status = _status_of(words, saved_assets)
         sys.stdout.flush()
     except UsageError as error:
         print(f"rigport: {error}", file=sys.stderr)
@@ -43,11 +47,12 @@ def run(words: list[str]) -> int:
     return status
 
 
-def _status_of(words: list[str]) -> int:
+def _status_of(words: list[str], saved_assets: Sequence[str]) -> int:
     try:
         arguments = build_parser().parse_args(words)
     except SystemExit as stop:  # From argparse. Blender wants a status, and no exception.
         return int(stop.code or 0)
+    arguments.assets = [*(arguments.assets or ()), *saved_assets] or None
     return 1 if _run_batch(arguments) else 0
 
 

@@ -23,6 +23,8 @@ class Job:
     """Those that were given, by option name."""
     refusal: str = ""
     """Why it need not be tried."""
+    is_named: bool = True
+    """False for a file that was found in a folder or an archive, whose neighbours have jobs of their own."""
 
     def settings(self, kind: type[Any]) -> Any:
         return kind(**{name: self.flags[name] for name, _, _ in options_of(kind) if name in self.flags})

@@ -1,15 +1,15 @@
 """From the paths on the command line to one job for each file."""
 
-import glob
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from ...formats.catalog import FILE_FORMATS, format_of, head_of
 from ...formats.disk import portable_name
+from .inputs import SCENE_EXTENSIONS, find_sources, is_batch
 from .jobs import Job
 from .writer import identity_of
 
@@ -17,7 +17,6 @@ BLENDER_OUTPUTS = ("blend", "glb", "fbx")
 PREVIEWS = {"poses": ".png", "video": ".mp4", "sheet": ".png", "frames": ""}
 """What `preview` can make, and how the name of each ends. Frames go into a folder."""
 _SIGNATURES = {b"BLENDER": "blend", b"glTF": "glb", b"Kaydara FBX": "fbx"}
-_BY_EXTENSION = {".blend": "blend", ".glb": "glb", ".gltf": "glb", ".fbx": "fbx"}
 
 
 class UsageError(Exception):
@@ -28,29 +27,20 @@ def kind_of(path: Path) -> str | None:
     """A format's name, or one of `BLENDER_OUTPUTS`. A compressed .blend shows only by its name."""
     head = head_of(path)
     signed = next((name for signature, name in _SIGNATURES.items() if head.startswith(signature)), None)
-    if signed or path.suffix.lower() in _BY_EXTENSION:
-        return signed or _BY_EXTENSION[path.suffix.lower()]
+    if signed or path.suffix.lower() in SCENE_EXTENSIONS:
+        return signed or SCENE_EXTENSIONS[path.suffix.lower()]
     ours = format_of(path)
     return ours.name if ours else None
 
 
-def expand_wildcards(inputs: list[Path]) -> list[Path]:
-    """The inputs with each pattern replaced by what it matches. Windows' shells leave that to us."""
-    expanded: list[Path] = []
-    for given in inputs:
-        matches = [] if os.path.lexists(given) else glob.glob(str(given), recursive=True)  # noqa: PTH207
-        expanded += sorted(map(Path, matches)) or [given]
-    return expanded
-
-
 def check_jobs(template: Job, inputs: list[Path]) -> list[Job]:
-    return [job for job, _ in _sources(template, inputs, None, takes_scenes=bool(template.to))]
+    return [job for job, _ in find_sources(template, inputs, None)]
 
 
 def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     target = Path(out)
     names_a_file = not _is_folder(out) and _is_output_name(target)
-    if names_a_file and (len(inputs) > 1 or inputs[0].is_dir()):
+    if names_a_file and is_batch(template, inputs):
         raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder and give --to")
     to = template.to or (_format_by_name(target, inputs[0]) if names_a_file else "")
     if not to:
@@ -64,17 +54,18 @@ def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
 
 
 def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
-    target, is_batch = Path(out), len(inputs) > 1 or inputs[0].is_dir()
+    target, has_many = Path(out), is_batch(template, inputs)
+    template = replace(template, flags={"whole_block": True} | template.flags)
     ending = "" if _is_folder(out) else target.suffix.lower()
     by_name = next((name for name, suffix in PREVIEWS.items() if suffix == ending), None)
-    to = template.to or ("poses" if is_batch and not ending else by_name)
+    to = template.to or ("poses" if has_many and not ending else by_name)
     if to is None or (ending and ending != PREVIEWS[to]):
         raise UsageError(
             f"{out} has to be a .png for poses or a sheet, an .mp4 for a video, or a folder for frames"
         )
-    if is_batch and ending:
+    if has_many and ending:
         raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder")
-    is_whole_name = not is_batch and ending == PREVIEWS[to]
+    is_whole_name = not has_many and ending == PREVIEWS[to]
     return _with_outputs(replace(template, to=to), inputs, target, None if is_whole_name else PREVIEWS[to])
 
 
@@ -84,7 +75,7 @@ def _is_folder(out: str) -> bool:
 
 def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str | None) -> list[Job]:
     """With a `suffix`, `target` is a folder that mirrors the inputs."""
-    sources = list(_sources(template, inputs, target, takes_scenes=True))
+    sources = list(find_sources(template, inputs, target))
     readers = {identity_of(Path(job.source)): job.source for job, _ in sources}
     claimed: dict[Path, str] = {}
     for job, relative in sources:
@@ -111,49 +102,6 @@ def _number_namesakes(jobs: list[Job], folded: Callable[[Path], Path]) -> None:
             numbered = (output.with_stem(f"{output.stem}_{number}") for number in count(2))
             job.output = str(next(each for each in numbered if folded(each) not in wanted | taken))
         taken.add(folded(Path(job.output)))
-
-
-def _sources(
-    template: Job, inputs: list[Path], out: Path | None, takes_scenes: bool
-) -> Iterator[tuple[Job, Path]]:
-    """Each file's job, and its path below the folder that was named."""
-    for given in dict.fromkeys(inputs):
-        if not given.is_dir():
-            yield replace(template, source=str(given)), Path(given.name)
-            continue
-        found = [path for path in _files_below(given, out) if _is_input(path, takes_scenes)]
-        for path in found:
-            yield replace(template, source=str(path)), path.relative_to(given)
-        if not found:
-            yield replace(template, source=str(given), refusal="there is no rig in this folder"), Path("none")
-
-
-def _files_below(folder: Path, out: Path | None) -> Iterator[Path]:
-    """Less hidden files, and what an earlier run wrote into a folder among the inputs."""
-    for parent, folders, names in os.walk(folder):
-        kept = (name for name in folders if not name.startswith("."))
-        folders[:] = sorted(
-            name for name in kept if out is None or Path(parent, name).resolve() != out.resolve()
-        )
-        yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
-
-
-def _is_input(path: Path, takes_scenes: bool) -> bool:
-    """Backups, such as .blend1 and .skf~, are taken only when they are named."""
-    extension = path.suffix.lower()
-    if extension in _BY_EXTENSION:
-        return takes_scenes
-    if (
-        extension.endswith("~")
-        or not path.is_file()
-        or not any(extension in kind.extensions for kind in FILE_FORMATS.values())
-    ):
-        return False
-    try:
-        kind = format_of(path)
-        return kind is not None and not kind.is_companion(path, head_of(path))
-    except OSError:
-        return True  # Its job will say what is wrong.
 
 
 def _is_output_name(path: Path) -> bool:

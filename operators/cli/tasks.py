@@ -5,12 +5,13 @@ from pathlib import Path
 import bpy
 
 from ...batch.preview import PreviewSettings, preview_files
-from ...batch.reading import empty_scene, open_scene
+from ...batch.reading import empty_scene, open_scene, set_loops
 from ...batch.writing import scene_file
 from ...exporters.select import RigChoice, choose_rig
 from ...formats.catalog import FILE_FORMATS
 from ...formats.commit import PendingExport
-from ...formats.disk import refuse_existing
+from ...formats.disk import archive_around, refuse_existing
+from ...formats.options import split_list
 from ...formats.report import Place, Report, RigportError
 from ..table import BY_NAME
 from .jobs import Job
@@ -28,8 +29,10 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
         origin.import_file(source, job.settings(origin.files.import_settings), report)
     else:
         open_scene(source, kind, report)
+    if "loop" in job.flags:
+        set_loops(split_list(job.flags["loop"]), report)
     if job.command == "check":  # As if it were converted to a file beside it.
-        _export(job, renamed(source, FILE_FORMATS[job.to].suffix), report)
+        _export(job, renamed(archive_around(source) or source, FILE_FORMATS[job.to].suffix), report)
         return None
     return _export(job, Path(job.output).absolute(), report)
 

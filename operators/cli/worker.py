@@ -4,9 +4,10 @@ import re
 import sys
 from pathlib import Path
 
-from ...formats.catalog import FILE_FORMATS
+from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
 from ...formats.commit import PendingExport
 from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
+from ...formats.roles import FileRole
 from .jobs import Job, Outcome
 from .plan import kind_of
 from .pool import ANSWER
@@ -49,15 +50,23 @@ def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
     if job.command == "check" and not job.to:
         if kind not in FILE_FORMATS:
             raise RigportError(Place(), "give --to, the format to check this scene against")
-        file_format = FILE_FORMATS[kind]
-        file_format.read(Path(job.source).absolute(), job.settings(file_format.import_settings), report)
-        report.wait()
+        _check(job, FILE_FORMATS[kind], report)
         return None
     try:
         from . import tasks
     except ImportError as error:
         raise RigportError(Place(), why_blender_is_missing(error)) from error
     return tasks.run(job, kind, report)
+
+
+def _check(job: Job, file_format: AnyFileFormat, report: Report) -> None:
+    path, settings = Path(job.source).absolute(), job.settings(file_format.import_settings)
+    is_support = file_format.role_of(path, head_of(path)) is FileRole.SUPPORT
+    if not is_support:
+        file_format.read(path, settings, report)
+    if is_support or job.is_named:
+        file_format.check_support(path, settings, report)
+    report.wait()
 
 
 def why_blender_is_missing(error: ImportError) -> str:

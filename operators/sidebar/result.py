@@ -5,9 +5,11 @@ from typing import Any
 from bpy.types import Context, Operator
 
 from ...editing.selection import select_bone, select_object
+from ...formats.options import options_of
 from ...formats.report import Severity
 from ...formats.summary import FindingGroup
 from .. import last_result
+from ..exporting import ExportAgain
 from ..properties import props
 from .base import SidebarPanel
 
@@ -56,9 +58,9 @@ class ResultPanel(SidebarPanel):
         if not result.groups:
             self.layout.label(text="Nothing is lost", icon="CHECKMARK")
         for group in result.groups:
-            self._draw_group(context, group, result.rig)
+            self._draw_group(context, group, result)
 
-    def _draw_group(self, context: Context, group: FindingGroup, rig: str) -> None:
+    def _draw_group(self, context: Context, group: FindingGroup, result: last_result.Result) -> None:
         assert self.layout
         worst, box = group.worst, self.layout.box()
         place = worst.place
@@ -66,13 +68,16 @@ class ResultPanel(SidebarPanel):
             row: Any = box.row(align=True)
             for name, owner, bone, icon in (
                 (place.object, place.object, "", "OBJECT_DATA"),
-                (place.bone, rig, place.bone, "BONE_DATA"),
+                (place.bone, result.rig, place.bone, "BONE_DATA"),
             ):
                 if name:
                     button = row.operator(SelectFinding.bl_idname, text=name, icon=icon, translate=False)
                     button.object, button.bone = owner, bone
         text = ": ".join(filter(None, (place.within or place.file, worst.message))) + group.others
         self.notice(context, text, "CANCEL" if worst.severity is Severity.ERROR else "ERROR", box)
+        for name, _, about in options_of(type(result.request.settings)) if result.request else ():
+            if worst.cause and worst.cause.remedy == name:
+                box.operator(ExportAgain.bl_idname, text=about.label, icon="FILE_REFRESH").remedy = name
 
 
 CLASSES = (SelectFinding, ResultPanel)

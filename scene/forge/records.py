@@ -63,6 +63,17 @@ class BlockRecord(Record):
     textures: dict[str, str] = field(default_factory=dict)
     rebound: dict[str, str] = field(default_factory=dict)
     model_extra: Json = field(default_factory=dict)
+    has_armature: bool = True
+    """False for a plain model."""
+    assets_folder: str = ""
+    """Where the export dialog opens, if it is still there."""
+
+
+@dataclass
+class GroupRecord(Record):
+    """Marks a bone that was made for one of a model's groups. It becomes a joint only if it moves."""
+
+    KEY = "rigport_forge_group"
 
 
 @dataclass
@@ -148,3 +159,5 @@ class TextureRecord(Record):
     is_placeholder: bool = False
     mcmeta: str | None = None
     """The file's bytes, one to a character."""
+    is_loose: bool = False
+    """Whether it lay beside a model that was in no mod, so that the game cannot have it."""

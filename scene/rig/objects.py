@@ -12,6 +12,9 @@ from ..blender.armatures import armature_of
 from ..blender.state import current_scene, select_only
 from ..blender.stored import Record, read_record, shortened, write_record
 
+REFERENCE = "rigport_reference"
+"""Marks an object that is shown with a rig only to give it its setting. No export takes it."""
+
 
 @dataclass
 class RigRecord(Record):
@@ -55,12 +58,17 @@ def new_rig(name: str, format_name: str, unit: float) -> Object:
     return rig
 
 
-def attach(rig: Object, part: Object) -> ArmatureModifier:
-    """Put a mesh in the rig's collection, deformed by its bones."""
+def add_child(rig: Object, part: Object) -> None:
+    """Put an object in the rig's collection, with the armature as its parent."""
     # `users_collection` would list all that is in there, for each mesh again.
     holders = (each for each in bpy.data.collections if each.objects.get(rig.name) == rig)
     next(holders, current_scene().collection).objects.link(part)
     part.parent = rig
+
+
+def attach(rig: Object, part: Object) -> ArmatureModifier:
+    """Put a mesh in the rig's collection, deformed by its bones."""
+    add_child(rig, part)
     modifier = part.modifiers.new("Armature", "ARMATURE")
     assert isinstance(modifier, ArmatureModifier)
     modifier.object = rig

@@ -27,7 +27,7 @@ _FAR = 1000.0
 
 
 class PinnedChannels(IntEnum):
-    """Which of a bone's channels are pinned: none, its angle, or its whole transform. The value counts them."""
+    """How many of a bone's channels are pinned: none, its angle, or its whole transform."""
 
     NONE = 0
     ANGLE = 1

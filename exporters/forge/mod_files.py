@@ -1,0 +1,161 @@
+"""Fitting a block into its mod: the files around it, and a word on those that no longer suit it."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...formats import disk
+from ...formats.forge import halves, pose, state_machine
+from ...formats.forge.armature import Armature, Clip
+from ...formats.forge.assets import Location
+from ...formats.forge.block import Block, block_files
+from ...formats.forge.check_machine import names_in
+from ...formats.forge.check_mod import blockstates_drawing, clip_names_of, machines_playing
+from ...formats.forge.mod import ModReader, open_mod
+from ...formats.forge.model import write_model
+from ...formats.forge.settings import ExportSettings
+from ...formats.forge.variants import named_models
+from ...formats.jsonfile import plain, write_json
+from ...formats.node import Node
+from ...formats.report import Cause, Harm, Place, Report, RigportError
+
+_STALE_STARTER = Cause(
+    "", "export with Update State Machine to write it anew", Harm.MOTION, remedy="update_state_machine"
+)
+_STALE_MACHINE = Cause("", "it is your own work, so change it by hand", Harm.MOTION)
+_NOT_A_BLOCK = Cause(
+    "no blockstate is written, as one can only draw a model in models/block", "export to armatures/block"
+)
+_OTHER_BLOCKSTATE = Cause(
+    "it is kept, and has no `static` variants that draw this model",
+    "delete it and export again, or add them by hand",
+    Harm.MOTION,
+)
+
+
+def mod_files(block: Block, assets: Path, settings: ExportSettings, report: Report) -> disk.Files:
+    """All that an export of a block writes into a tree, the armature first."""
+    # What is wrong with the files that are there is for `check` to say.
+    with open_mod([assets] if assets.is_dir() else [], Report()) as mod:
+        tree = _ModTree(block, assets, mod, report)
+        files = block_files(block, assets) | tree.unchanged_model() | tree.split_files(settings.blockstate)
+        is_split = tree.path_of(halves.moving_half(block.location), "models") in files
+        played = halves.moving_half(block.location) if is_split else block.location
+        return files | tree.machine_files(played, settings)
+
+
+@dataclass(frozen=True)
+class _ModTree:
+    """A block that is about to be written, and the tree as it is before that."""
+
+    block: Block
+    assets: Path
+    mod: ModReader
+    report: Report
+
+    def path_of(self, location: Location, kind: str) -> Path:
+        return self.assets.joinpath(*location.parts(kind, ".json"))
+
+    def unchanged_model(self) -> disk.Files:
+        """The model's file as it is, with its layout and its parents, if it says the same as ours."""
+        path, ours = self.path_of(self.block.location, "models"), self.block.model
+        with suppress(RigportError, OSError):
+            if ours and write_model(self.mod.model_in(path)) == write_model(ours):
+                return {path: path.read_bytes()}
+        return {}
+
+    def split_files(self, wants_blockstate: bool) -> disk.Files:
+        """The halves, whenever a blockstate draws them, and a new blockstate if one is wanted."""
+        location = self.block.location
+        if self.block.model is None:
+            return {}
+        existing, moving = blockstates_drawing(location, self.mod), halves.moving_half(location)
+        is_split = any(moving.means(str(named)) for each in existing for _, named in named_models(each))
+        files = self._new_blockstate(existing) if wants_blockstate and not is_split else {}
+        if files or is_split:
+            still, moved, armature = halves.split_block(location, self.block.model, self.block.armature)
+            files[self.path_of(halves.still_half(location), "models")] = write_json(write_model(still))
+            files |= block_files(Block(moving, armature, moved), self.assets)
+        return files
+
+    def _new_blockstate(self, existing: list[Node]) -> disk.Files:
+        location = self.block.location
+        path = self.path_of(Location(location.namespace, location.path.rpartition("/")[2]), "blockstates")
+        if not location.path.startswith("block/"):
+            self.report.warn_of(_NOT_A_BLOCK, Place(within=str(location)))
+        elif not (existing or path.exists()):
+            return {path: write_json(halves.starter_blockstate(location))}
+        elif not any(re.search(r"\bstatic\b", str(each.value)) for each in existing):
+            self.report.warn_of(_OTHER_BLOCKSTATE, existing[0].place if existing else Place(str(path)))
+        return {}
+
+    def machine_files(self, played: Location, settings: ExportSettings) -> disk.Files:
+        """A starter machine where one is wanted or is to be updated. Others are held to the clips."""
+        location, clips = self.block.location, self.block.armature.clips
+        machines, files = machines_playing(location, self.mod), {}
+        for machine in machines:
+            names = (location, halves.moving_half(location))
+            is_starter = any(state_machine.is_starter(machine.fields(), name) for name in names)
+            if is_starter and settings.update_state_machine and clips:
+                files[Path(machine.place.file)] = self._starter(played)
+            elif misfits := "; ".join(self._misfits(machine, is_starter)):
+                cause = _STALE_STARTER if is_starter and clips else _STALE_MACHINE
+                self.report.warn_of(cause, machine.place, f"it no longer fits: {misfits}")
+        path = self.path_of(location, "asms")
+        if settings.state_machine and clips and not (machines or path.exists()):
+            files[path] = self._starter(played)
+        return files
+
+    def _starter(self, played: Location) -> bytes:
+        armature = self.block.armature
+        seconds = {name: plain(round(length, 6)) for name, length in self.block.clip_seconds.items()}
+        looping = {name for name, clip in armature.clips.items() if clip.loop}
+        return write_json(state_machine.starter_machine(played, seconds, looping, _resting_clip(armature)))
+
+    def _misfits(self, machine: Node, is_starter: bool) -> list[str]:
+        location, clips = self.block.location, self.block.armature.clips
+        models = (location, halves.moving_half(location))
+        named = names_in(machine, Report()).armature_clips
+        played = dict.fromkeys(
+            clip for _, model, clip in named if any(each.means(str(model)) for each in models)
+        )
+        misfits = [f"it plays {name!r}, which is gone" for name in played if name not in clips]
+        # A mod may keep clips that it never plays, so in its own machine only a new one counts.
+        known = [] if is_starter else clip_names_of(location, self.mod) or []
+        misfits += [f"it never plays {name!r}" for name in clips if name not in played and name not in known]
+        for model in models:
+            for name, lengths in state_machine.lengths_in_states(machine.fields(), model).items():
+                if name in clips and _changes(clips[name]):
+                    misfits += self._timing_misfits(name, lengths, machine, is_starter)
+        if is_starter and "click_time" in machine["parameters"].fields():
+            misfits.append("its own click_time hides the mod's")
+        return misfits
+
+    def _timing_misfits(self, name: str, lengths: list[float], machine: Node, is_starter: bool) -> list[str]:
+        seconds, loops = self.block.clip_seconds[name], self.block.armature.clips[name].loop
+        if not any(math.isclose(length, seconds, rel_tol=1e-3) for length in lengths):
+            return [f"it plays {name!r} in {lengths[0]:.4g} s, and Blender in {seconds:.4g} s"]
+        if is_starter and loops != (machine["parameters"][f"{name}_progress"].value[0] == "/"):
+            return [f"it {'does not loop' if loops else 'loops'} {name!r}"]
+        return []
+
+
+def _changes(clip: Clip) -> bool:
+    """Whether a clip is more than one pose, so that its length matters."""
+    return any(len(set(each.samples)) > 1 for channels in clip.joints.values() for each in channels.values())
+
+
+def _resting_clip(armature: Armature) -> str | None:
+    """The clip whose first pose a block waits in: one that opens, else the one that starts as modelled."""
+
+    def rank(name: str) -> tuple[bool, float]:
+        clip = armature.clips[name]
+        starts = (pose.joint_matrices(channels, clip.loop, np.zeros(1)) for channels in clip.joints.values())
+        distance = sum(float(np.abs(start - np.eye(4)).sum()) for start in starts)
+        return not re.search(r"(?i)(?<![a-z])open", name), round(distance, 3)
+
+    return min((name for name, clip in armature.clips.items() if not clip.loop), key=rank, default=None)

@@ -1,0 +1,156 @@
+"""Faults in a state machine, by the rules that Forge loads and runs one by."""
+
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from graphlib import CycleError, TopologicalSorter
+
+from ..node import Node, to_number
+from ..report import Report
+from .assets import Location
+
+_KEYS = ("parameters", "clips", "states", "transitions", "start_state")
+_OPERATORS = "+-*/mMrRfF"
+_SWITCH = "!transition:"
+_USUAL_PARAMETER = "click_time"
+
+
+@dataclass
+class MachineNames:
+    """The names that a machine's expressions use, each with its place."""
+
+    parameters: list[tuple[Node, str]] = field(default_factory=list)
+    clips: list[tuple[Node, str]] = field(default_factory=list)
+    states: list[tuple[Node, str]] = field(default_factory=list)
+    armature_clips: list[tuple[Node, Location, str]] = field(default_factory=list)
+
+    def add_parameter(self, node: Node) -> None:
+        match node.value:
+            case "#identity":
+                pass
+            case str(text) if text.startswith("#"):
+                self.parameters.append((node, text[1:]))
+            case ["compose", _, _]:
+                self._add_parameters(node.items()[1:])
+            case [str(operators), *arguments] if set(operators) <= set(_OPERATORS):
+                if len(operators) != len(arguments):
+                    raise node.error(
+                        f"{len(operators)} operators need as many arguments, not {len(arguments)}"
+                    )
+                self._add_parameters(node.items()[1:])
+            case value if to_number(value) is None:
+                raise node.expected(
+                    f'a number, "#name", or a list that starts with compose or any of {_OPERATORS}'
+                )
+
+    def _add_parameters(self, nodes: list[Node]) -> None:
+        for node in nodes:
+            self.add_parameter(node)
+
+    def add_clip(self, node: Node) -> None:
+        items = node.items() if isinstance(node.value, list) else []
+        match node.value:
+            case "#identity":
+                pass
+            case str(text) if text.startswith("#"):
+                self.clips.append((node, text[1:]))
+            case str(text) if "@" in text:
+                model, _, clip = text.rpartition("@")
+                self.armature_clips.append((node, Location.parse(model.lower()), clip))
+            case ["apply", _, _] | ["trigger_positive", _, _, str()]:
+                self.add_clip(items[1])
+                self.add_parameter(items[2])
+                if items[3:] and items[3].value.startswith(_SWITCH):
+                    self.states.append((items[3], items[3].value.removeprefix(_SWITCH)))
+            case ["slerp", _, _, _, _]:
+                self.add_clip(items[1])
+                self.add_clip(items[2])
+                self._add_parameters(items[3:])
+            case _:
+                raise node.expected(
+                    '"MOD:model@clip", "#name", or a list for apply, slerp or trigger_positive'
+                )
+
+
+def names_in(machine: Node, report: Report) -> MachineNames:
+    """What a machine's parameters and clips name. Any that is malformed is reported."""
+    names = MachineNames()
+    for key, add, used in (
+        ("parameters", names.add_parameter, names.parameters),
+        ("clips", names.add_clip, names.clips),
+    ):
+        needs = {}
+        for name, node in machine[key].entries():
+            before = len(used)
+            with report.reading_on():
+                add(node)
+            needs[name] = [other for _, other in used[before:]]
+        _check_circles(machine[key], needs, report)
+    return names
+
+
+def check_machine(machine: Node, report: Report) -> MachineNames:
+    """Report all that can be seen without other files. What it names in those is returned."""
+    for key in (key for key in _KEYS if not machine[key].exists):
+        report.breaks_game(machine[key].place, "this key is missing, and the game needs all five")
+    names = names_in(machine, report)
+    clips = list(machine["clips"].fields())
+    for node, name in names.clips:
+        if name not in clips:
+            report.breaks_game(node.place, f"the machine has no clip {name!r}{suggestion(name, clips)}")
+    _check_states(machine, names, report)
+    _check_parameters(machine["parameters"], names, report)
+    return names
+
+
+def suggestion(name: str, known: list[str]) -> str:
+    """The end of a message about an unknown name."""
+    near = get_close_matches(name, known, 1)
+    return f"; did you mean {near[0]!r}?" if near else ""
+
+
+def _check_circles(listed: Node, needs: dict[str, list[str]], report: Report) -> None:
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        circle = error.args[1]
+        report.breaks_game(
+            listed[circle[0]].place, f"these name each other in a circle: {', '.join(circle[1:])}"
+        )
+
+
+def _check_states(machine: Node, names: MachineNames, report: Report) -> None:
+    states = [node.text() for node in machine["states"].items()]
+    clips, start = machine["clips"].fields(), machine["start_state"]
+    used = [*names.states, *([(start, start.text())] if start.exists else [])]
+    for name, targets in machine["transitions"].entries():
+        listed = targets.items() if isinstance(targets.value, list) else [targets]
+        used += [(targets, name), *((target, target.text()) for target in listed)]
+    for node, name in used:
+        if name not in states:
+            report.breaks_game(node.place, f"{name!r} is not in `states`{suggestion(name, states)}")
+    for node in (node for node in machine["states"].items() if node.text() not in clips):
+        if node.text() == start.value:
+            report.breaks_game(
+                start.place, f"the state {node.text()!r} has no clip, so the game cannot start"
+            )
+        else:
+            report.warn(node.place, f"the state {node.text()!r} has no clip, so a switch to it throws")
+
+
+def _check_parameters(parameters: Node, names: MachineNames, report: Report) -> None:
+    """A name that the file lacks may be the mod's, so only a likely slip is reported."""
+    stated, used = list(parameters.fields()), {name for _, name in names.parameters}
+    unused = [name for name in stated if name not in used]
+    for node, name in names.parameters:
+        if name in stated or name == _USUAL_PARAMETER:
+            continue
+        near = get_close_matches(name, unused, 1, 0.6) or get_close_matches(
+            name, [*stated, _USUAL_PARAMETER], 1, 0.85
+        )
+        if near:
+            message = (
+                f"the file has no parameter {name!r}, so the mod must supply it; did you mean {near[0]!r}?"
+            )
+            report.warn(node.place, message)
+    if parameters[_USUAL_PARAMETER].exists:
+        report.warn(parameters[_USUAL_PARAMETER].place, "this hides the mod's own click_time; delete it")

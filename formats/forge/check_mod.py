@@ -1,0 +1,96 @@
+"""Checking a mod's state machines and blockstates against its armatures and models."""
+
+from functools import cache, partial
+from pathlib import Path, PurePosixPath
+
+from .. import disk
+from ..node import Node
+from ..options import split_list
+from ..report import Report, RigportError
+from ..roles import FileRole
+from .assets import GAME, Location, locate
+from .check_machine import check_machine, names_in, suggestion
+from .halves import moving_half
+from .mod import ModReader, open_mod
+from .recognition import is_state_machine, role_of
+from .settings import ImportSettings
+from .variants import named_models
+
+_KINDS = ("asms", "blockstates", "armatures", "models")
+
+
+def check_support(path: Path, settings: ImportSettings, report: Report) -> None:
+    """Check a state machine or a blockstate or, given an armature or a model, those that name it."""
+    tree = next(filter(None, (locate(path, kind) for kind in _KINDS)), None)
+    places = [*(tree[:1] if tree else ()), *map(Path, split_list(settings.assets))]
+    with disk.opened(path) as file, open_mod(places, report, settings.encoding) as mod:
+        head = disk.read_bytes(file)
+        if role_of(path, head) is FileRole.SUPPORT:
+            (root := mod.read(file)).kept()
+            (_check_machine if is_state_machine(path, head) else _check_blockstate)(root, mod)
+        elif tree:
+            for machine in machines_playing(tree[1], mod):
+                with report.reading_on():
+                    _check_machine(machine, mod)
+            for blockstate in blockstates_drawing(tree[1], mod):
+                with report.reading_on():
+                    _check_blockstate(blockstate, mod)
+
+
+def machines_playing(model: Location, mod: ModReader) -> list[Node]:
+    """The state machines that play a clip of a model, or of its moving half."""
+
+    def plays(machine: Node) -> bool:
+        with (ignored := Report()).reading_on():
+            return any(_is_either(named, model) for _, named, _ in names_in(machine, ignored).armature_clips)
+        return False
+
+    return list(filter(plays, mod.mentioning(model, "asms")))
+
+
+def blockstates_drawing(model: Location, mod: ModReader) -> list[Node]:
+    """The blockstates that draw a model, or its moving half."""
+    found = mod.mentioning(model, "blockstates")
+    return [each for each in found if any(_is_either(named, model) for _, named in named_models(each))]
+
+
+def _is_either(named: Location, model: Location) -> bool:
+    return model.means(str(named)) or moving_half(model).means(str(named))
+
+
+def clip_names_of(model: Location, mod: ModReader) -> list[str] | None:
+    """The clips of a model's armature. None if it has none that can be read, which its own check says."""
+    quiet = mod.reporting_to(Report())
+    try:
+        file = quiet.assets.find(model, "armatures", ".json")
+        return list(quiet.read(file)["clips"].fields()) if file else None
+    except RigportError:
+        return None
+
+
+def _check_machine(machine: Node, mod: ModReader) -> None:
+    clips_of = cache(partial(clip_names_of, mod=mod))
+    for node, model, clip in check_machine(machine, mod.report).armature_clips:
+        known = clips_of(model)
+        if known is not None and clip not in known:
+            ending = suggestion(clip, known) or f"; it has: {', '.join(known) or 'none'}"
+            mod.report.breaks_game(node.place, f"{model} has no clip {clip!r}, so nothing moves{ending}")
+        elif known is None and _is_missing(model, "armatures", mod):
+            mod.report.breaks_game(node.place, f"there is no armature {model}, so nothing moves")
+
+
+def _check_blockstate(blockstate: Node, mod: ModReader) -> None:
+    if not (blockstate["variants"].fields() or blockstate["multipart"].items()):
+        mod.report.breaks_game(blockstate.place, "a blockstate needs `variants` or `multipart`")
+    for node, model in named_models(blockstate):
+        if _is_missing(model, "models", mod):
+            doubled = "; leave out `block/` here" if model.path.startswith("block/block/") else ""
+            wanted = "/".join(model.parts("models", ".json"))
+            mod.report.breaks_game(node.place, f"there is no model {wanted}{doubled}")
+
+
+def _is_missing(location: Location, kind: str, mod: ModReader) -> bool:
+    """Whether a file should be at hand and is not. The game, other mods and other loaders have their own."""
+    is_json = PurePosixPath(location.path).suffix in ("", ".json")
+    has_mod = any(mod.assets.has_folder(location.namespace, each) for each in ("models", kind))
+    return is_json and has_mod and location.namespace != GAME and not mod.assets.find(location, kind, ".json")

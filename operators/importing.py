@@ -1,0 +1,96 @@
+"""Carrying an import out: of the files that were picked, or of a rig that is chosen from an archive."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Operator
+
+from ..formats.catalog import head_of
+from ..formats.options import LIST_SEPARATOR, split_list
+from ..formats.roles import FileRole
+from ..scene.blender.state import select_only, show_textures
+from ..scene.blender.stored import has
+from ..scene.flat.records import SheetsRecord
+from .messages import reporting
+from .preferences import saved_assets
+from .properties import props
+from .table import AnyFormat
+
+Choice = tuple[AnyFormat, Path, Any]
+"""A file with its format and its import settings."""
+
+_offered: dict[str, Choice] = {}
+"""What can be chosen from the archive, by the text that is listed."""
+_items: list[tuple[str, str, str]] = []
+"""Blender needs an enum's texts to be kept alive."""
+
+
+def import_each(operator: Operator, chosen: list[Choice]) -> set[str]:
+    rigs = []
+    for kind, path, settings in _one_for_each_rig(chosen):
+        with reporting(operator) as report:
+            rigs.append(kind.import_file(path, _with_saved_assets(settings), report))
+    if not rigs:
+        return {"CANCELLED"}
+    select_only(rigs, rigs[-1])
+    show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
+    return {"FINISHED"}
+
+
+def _one_for_each_rig(chosen: list[Choice]) -> list[Choice]:
+    """Picking all the files of one rig imports it once."""
+    main: dict[Path, Choice] = {}
+    for kind, path, settings in chosen:
+        if not (path.is_file() and kind.files.is_companion(path, head_of(path))):
+            main.setdefault(kind.files.main_file_of(path), (kind, path, settings))
+    return list(main.values()) or chosen[:1]
+
+
+def _with_saved_assets(settings: Any) -> Any:
+    if not hasattr(settings, "assets"):
+        return settings
+    return replace(settings, assets=LIST_SEPARATOR.join([*split_list(settings.assets), *saved_assets()]))
+
+
+def offer_choice(kind: AnyFormat, archive: Path, settings: Any) -> bool:
+    """Open the list of an archive's rigs or, if it has none, of its models. False if there is no choice."""
+    roles = kind.files.archive_members(archive)
+    rigs = [path for path, role in roles.items() if role is FileRole.RIG]
+    members = rigs or [path for path, role in roles.items() if role is FileRole.MODEL]
+    if len(rigs) == 1 or not members:
+        return False
+    _offered.clear()
+    _offered.update({path.relative_to(archive).as_posix(): (kind, path, settings) for path in members})
+    _items[:] = [(name, name.rpartition("assets/")[2].removesuffix(".json"), "") for name in _offered]
+    operators: Any = bpy.ops
+    operators.rigport.choose_from_archive("INVOKE_DEFAULT", True)
+    return True
+
+
+class ChooseFromArchive(Operator):
+    """Import one of the rigs in a mod's jar"""
+
+    bl_idname = "rigport.choose_from_archive"
+    bl_label = "Import From Jar"
+    bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
+    bl_property = "member"
+    __annotations__ = {
+        "member": props.EnumProperty(items=lambda self, context: _items, options={"SKIP_SAVE"})
+    }
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(_offered)
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        assert context.window_manager
+        context.window_manager.invoke_search_popup(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self: Any, context: Context) -> Any:
+        return import_each(self, [_offered[self.member]])
+
+
+CLASSES = (ChooseFromArchive,)
