@@ -15,7 +15,7 @@ class PendingExport:
 
     files: disk.Files
     given: Path
-    """The path that the user gave. Replacing that very file is the user's own decision."""
+    """The path that the user gave. If that is the main file, replacing it is the user's own decision."""
     source_digests: Collection[str] = ()
     """Of the files that the rig was imported from. What they hold is in the rig."""
 
@@ -28,7 +28,10 @@ class PendingExport:
         return [
             path
             for path, data in self.files.items()
-            if path != self.given and path.is_file() and not disk.holds(path, data) and not self._is_own(path)
+            if not path == self.given == self.main_file
+            and path.is_file()
+            and not disk.holds(path, data)
+            and not self._is_own(path)
         ]
 
     def _is_own(self, path: Path) -> bool:

@@ -5,8 +5,8 @@ from typing import Any
 
 from bpy.types import Object
 
-from ..formats.forge.assets import Location, locate
-from ..formats.forge.block import armature_file
+from ..formats.forge.assets import Location
+from ..formats.forge.block import armature_file, export_tree
 from ..formats.forge.settings import ExportSettings
 from ..scene.blender.stored import read_record
 from ..scene.forge.records import BlockRecord
@@ -24,16 +24,23 @@ def suggested_options(rig: Object) -> dict[str, Any]:
     if record.namespace:
         options["namespace"] = record.namespace
     if record.assets_folder and Path(record.assets_folder).is_dir():
-        location = Location(record.namespace, record.path)
-        path = armature_file(Path(record.assets_folder), location)
-        # The file browser opens only in a folder that is there, and a plain model has just its own.
-        model = Path(record.assets_folder).joinpath(*location.parts("models", ".json"))
-        options["filepath"] = str(path if path.parent.is_dir() else model)
+        options["filepath"] = str(
+            _path_in_mod(Path(record.assets_folder), Location(record.namespace, record.path))
+        )
     return options
+
+
+def _path_in_mod(assets: Path, location: Location) -> Path:
+    """A path that exports to a block's own place. The file browser opens only in a folder that is there."""
+    armature = armature_file(assets, location)
+    for path in (armature, assets / location.namespace / armature.name):
+        if path.parent.is_dir() and export_tree(path) == (assets, location):
+            return path
+    return assets.joinpath(*location.parts("models", ".json"))
 
 
 def lacks_mod_id(rig: Object, path: Path, settings: ExportSettings) -> bool:
     """Whether neither the options, the rig nor the folder that it is saved in tell which mod it is for."""
-    record, tree = read_record(rig, BlockRecord), locate(path) or locate(path, "models")
+    record, tree = read_record(rig, BlockRecord), export_tree(path)
     is_in_mod = tree is not None and tree[0].name.lower() == "assets"
     return not (settings.namespace or (record and record.namespace) or is_in_mod)

@@ -93,8 +93,8 @@ class Assets:
             self.report.breaks_game(Place(str(file)), f"the game looks for {wanted}, all in lower case")
         return file
 
-    def has_folder(self, namespace: str, kind: str) -> bool:
-        return any(disk.find(root, (namespace, kind)) for root in self.roots)
+    def has_folder(self, *parts: str) -> bool:
+        return any(disk.find(root, parts) for root in self.roots)
 
     def json_files(self, namespace: str, kind: str) -> Iterator[Traversable]:
         for root in self.roots:

@@ -44,7 +44,7 @@ class Block:
     groups: list[Group] = field(default_factory=list)
     """The model's, if it was the file that was named."""
     has_armature: bool = True
-    assets_folder: Path | None = None
+    assets_folder: Path | None = field(default=None, compare=False)
     """The tree that it lies in, unless that is in a jar."""
     references: list[tuple["Block", Floats]] = field(default_factory=list)
     """The other models that the blockstate draws with it, each with its matrix in blocks."""
@@ -210,7 +210,7 @@ def _as_warning(finding: Finding) -> Finding:
 
 def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """The `assets` folder and the name for an export to `path`. Outside a tree, one is made beside it."""
-    tree = _tree_of(path)
+    tree = export_tree(path)
     if tree and tree[0].name.lower() == "assets":
         return tree
     if tree:
@@ -218,8 +218,11 @@ def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
 
 
-def _tree_of(path: Path) -> tuple[Path, Location] | None:
-    """An export may be given the path of its model in place of its armature's."""
+def export_tree(path: Path) -> tuple[Path, Location] | None:
+    """The tree that an export's path is in. It may be the armature's, the model's, or in the mod's folder."""
+    mod = path.parent
+    if mod.parent.name.lower() == "assets" and (mod / "models").is_dir():
+        return mod.parent, Location(mod.name, f"block/{safe_name(path.stem)}")
     return locate(path) or locate(path, "models")
 
 
@@ -227,7 +230,7 @@ def free_destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """As `destination`, with a number if an export of another name, such as Door for door, lies there."""
     assets, location = destination(path, namespace)
     stem, number = location.path, 1
-    while not _tree_of(path) and _is_taken(armature_file(assets, location), path.name):
+    while not export_tree(path) and _is_taken(armature_file(assets, location), path.name):
         number += 1
         location = Location(location.namespace, f"{stem}_{number}")
     return assets, location
@@ -240,7 +243,7 @@ def _is_taken(file: Path, given_name: str) -> bool:
 
 def folded_path(path: Path) -> Path:
     """One path for all those whose exports would land on the same armature file."""
-    return path if _tree_of(path) else path.with_stem(safe_name(path.stem))
+    return path if locate(path) or locate(path, "models") else path.with_stem(safe_name(path.stem))
 
 
 def armature_file(assets: Path, location: Location) -> Path:

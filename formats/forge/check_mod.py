@@ -92,5 +92,6 @@ def _check_blockstate(blockstate: Node, mod: ModReader) -> None:
 def _is_missing(location: Location, kind: str, mod: ModReader) -> bool:
     """Whether a file should be at hand and is not. The game, other mods and other loaders have their own."""
     is_json = PurePosixPath(location.path).suffix in ("", ".json")
-    has_mod = any(mod.assets.has_folder(location.namespace, each) for each in ("models", kind))
+    top = location.path.split("/")[:-1][:1]  # Such as `block`: people also check a part of a mod.
+    has_mod = any(mod.assets.has_folder(location.namespace, each, *top) for each in ("models", kind))
     return is_json and has_mod and location.namespace != GAME and not mod.assets.find(location, kind, ".json")

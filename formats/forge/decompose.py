@@ -49,7 +49,7 @@ def _stepped_turn(probes: Probes, axes: Floats, angles: Floats, turns: Floats, s
         / np.sqrt(2)
         / np.maximum(np.diff(probes.times), 1e-6)
     )
-    count = int(np.clip(speeds.max() / slack / 2, 2, _MOST_STEPS))
+    count = int(np.clip(speeds.max() / slack / 1.5, 2, _MOST_STEPS))
     return {
         name: Channel(
             Interpolation.NEAREST,

@@ -85,6 +85,13 @@ def write_block(folder, armature, model, name="chest"):
     return put(folder / f"assets/mod/armatures/block/{name}.json", armature)
 
 
+def write_model(folder, elements, name="chest", **more):
+    """A plain model, without an armature."""
+    put(folder / "assets/mod/textures/blocks/wood.png", image())
+    model = {"textures": {"wood": "mod:blocks/wood"}, "elements": elements} | more
+    return put(folder / f"assets/mod/models/block/{name}.json", model)
+
+
 def xy(x, y):
     return {"x": x, "y": y}
 

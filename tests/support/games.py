@@ -52,7 +52,7 @@ def _forge_matrix(channels, loop, t):
     )
 
 
-def _element_corners(element):
+def element_corners(element):
     assert all(-16 <= value <= 32 for value in element["from"] + element["to"])
     faces = {"west": (0, 0), "east": (0, 1), "down": (1, 0), "up": (1, 1), "north": (2, 0), "south": (2, 1)}
     bits = [
@@ -88,7 +88,7 @@ def forge(path, clip, t):
             if str(index) in weights and np.abs(matrix - np.eye(4)).max() > 1e-6:
                 total, weight = total + matrix * weights[str(index)][0], weight + weights[str(index)][0]
         matrix = total / weight if weight >= 1e-5 else np.eye(4)
-        points.append(_element_corners(element) @ matrix[:3, :3].T + matrix[:3, 3])
+        points.append(element_corners(element) @ matrix[:3, :3].T + matrix[:3, 3])
     return np.concatenate(points)
 
 

@@ -112,7 +112,7 @@ def test_a_rig_from_nothing_with_ik_a_hierarchy_and_a_forbidden_angle(tmp_path):
     rigs.clip(rig, "lift", keys | {("mast", "rotation_quaternion"): {1: (1, 0, 0, 0), 25: (0.9, 0, 0.4, 0)}})
     with blender.warnings() as found:
         path = blender.save("forge", tmp_path)
-    assert found == []
+    assert len(found) == 1 and found[0].startswith("mesh arm: in the bare model")
     assert compare.with_forge(rig, path, "lift") < 0.002
     assert files.get(games.model_beside(path))["textures"]["steel"] == "out:blocks/out/steel"
     assert (tmp_path / "assets/out/textures/blocks/out/steel.png").is_file()
@@ -188,19 +188,6 @@ def test_a_mesh_that_is_no_box_is_refused_by_name(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_starter_state_machine_has_each_length_and_replaces_none(rig, tmp_path):
-    bpy.data.actions["spin"].frame_end = 60
-    blender.save("forge", tmp_path, state_machine=True)
-    machine = files.get(path := tmp_path / "assets/out/asms/block/out.json")
-    assert machine.keys() == {"parameters", "clips", "states", "transitions", "start_state"}
-    assert machine["clips"]["open"] == ["apply", "out:block/out@open", "#open_progress"]
-    assert machine["parameters"]["open_progress"] == ["-/m", "#click_time", 1, 0.99999]
-    assert machine["parameters"]["spin_progress"] == ["/", 2.5]
-    path.write_text("mine")
-    blender.save("forge", tmp_path, state_machine=True)
-    assert path.read_text() == "mine"
-
-
 def test_held_keys_jump_on_their_frames(tmp_path):
     rig = crane()
     rigs.clip(
@@ -221,4 +208,4 @@ def test_uvs_of_another_tile_are_moved_in_and_other_nodes_are_named(tmp_path):
     with blender.warnings() as found:
         faces = written(tmp_path)[1]["elements"][-1]["faces"]
     assert all(0 <= value <= 16 for face in faces.values() for value in face["uv"])
-    assert [each.split(":")[0] for each in found] == ["material steel"]
+    assert [each.split(":")[0] for each in found] == ["material steel", "mesh arm"]

@@ -147,3 +147,15 @@ def test_a_dropped_file_goes_to_the_importer_that_its_content_shows(folder, tmp_
     assert bpy.data.armatures.keys() == ["chest", "hero", "rigsheet"]
     with pytest.raises(RuntimeError, match="this is none of"):
         bpy.ops.import_scene.rigport(filepath=str(files.put(tmp_path / "package.json", {"name": "x"})))
+
+
+def test_a_flag_says_which_clips_of_a_gltf_loop(tmp_path):
+    source = files.write_block(tmp_path / "in", *files.chest())
+    assert blender.rigport("convert", source, "-o", tmp_path / "a.glb").returncode == 0
+    out = tmp_path / "assets/mod/armatures/block/a.json"
+    done = blender.rigport("convert", tmp_path / "a.glb", "-o", out, "--loop", "sp*", "--loop", "walk")
+    assert {name: clip["loop"] for name, clip in files.get(out)["clips"].items()} == {
+        "open": False,
+        "spin": True,
+    }
+    assert "there is no clip 'walk'" in done.stderr
