@@ -1,14 +1,14 @@
 """Changing the IK chains of a SkelForm character."""
 
-from bpy.types import Object
+from bpy.types import Bone, Object
 
 from ..formats.report import Place, RigportError
-from ..formats.skelform.document import Chain
+from ..formats.skelform.document import IK_DISABLED, Chain
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.stored import read_record, write_record
 from ..scene.flat.records import SlotRecord, is_helper, slots_of
 from ..scene.flat.sprites import ensure_slot
-from ..scene.skelform.records import CharacterRecord
+from ..scene.skelform.records import BoneRecord, CharacterRecord
 from .changes import changing
 
 
@@ -34,3 +34,18 @@ def set_target(rig: Object, bone: str, target: str) -> None:
         slot = ensure_slot(rig, target, dict(slots_of(rig).values())).id if target else -1
         record.chains[record.chains.index(chain)].target = slot
         write_record(rig, record)
+        for member, kept in _disabled_bones(rig, chain):
+            kept.editor[IK_DISABLED] = False
+            write_record(member, kept)
+
+
+def is_disabled(rig: Object, chain: Chain) -> bool:
+    """Whether a chain was switched off in SkelForm's editor. Giving it a target switches it on."""
+    return bool(_disabled_bones(rig, chain))
+
+
+def _disabled_bones(rig: Object, chain: Chain) -> list[tuple[Bone, BoneRecord]]:
+    slots, bones = slots_of(rig), armature_of(rig).bones
+    members = [bones[slots[slot][0]] for slot in chain.bones if slot in slots]
+    records = [(bone, read_record(bone, BoneRecord)) for bone in members]
+    return [(bone, record) for bone, record in records if record and record.editor.get(IK_DISABLED) is True]

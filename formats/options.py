@@ -17,6 +17,8 @@ class Option:
     is_list: bool = False
     """Whether the text holds several items, parted by `LIST_SEPARATOR`."""
     is_path: bool = False
+    is_for_check: bool = False
+    """Whether only `rigport check` uses it, and no import."""
     is_on_in_dialog: bool = False
     """Whether the dialog starts with it ticked. For scripts, the default holds."""
 
@@ -25,9 +27,10 @@ def option(default: Value, about: Option) -> Value:
     return field(default=default, metadata={"option": about})
 
 
-def options_of(settings: type[Any]) -> list[tuple[str, Any, Option]]:
+def options_of(settings: type[Any], for_check: bool = False) -> list[tuple[str, Any, Option]]:
     """The name, default and description of each option in a settings class."""
-    return [(found.name, found.default, found.metadata["option"]) for found in fields(settings)]
+    options = [(found.name, found.default, found.metadata["option"]) for found in fields(settings)]
+    return [each for each in options if for_check or not each[2].is_for_check]
 
 
 def split_list(text: str) -> list[str]:

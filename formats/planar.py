@@ -85,6 +85,46 @@ class Pose:
         return Pose(self.locate(child.pos), child.rot - self.rot, unstretched(child.scale, self.scale))
 
 
+def mirror_sign(scale: Any) -> Any:
+    """-1 where exactly one axis is scaled below zero, else 1."""
+    return np.where((np.real(scale) < 0) != (np.imag(scale) < 0), -1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """How a bone takes on its parent's frame. By default that is `Pose.then`."""
+
+    mirrors_angle: bool = False
+    """Whether a mirrored parent reverses its child's angle."""
+    scale_follows_angle: bool = False
+    """Whether a child is stretched along its parent's axes, as nearly as it can be without shear."""
+
+    def world(self, parent: Pose, child: Pose) -> Pose:
+        rot = parent.rot + self._sense(parent) * child.rot
+        return Pose(
+            parent.carry(child.pos), rot, stretched(child.scale, self.scale_factors(parent, child.rot))
+        )
+
+    def local(self, parent: Pose, child: Pose) -> Pose:
+        """The reverse of `world`."""
+        rot = self._sense(parent) * (child.rot - parent.rot)
+        return Pose(parent.locate(child.pos), rot, unstretched(child.scale, self.scale_factors(parent, rot)))
+
+    def scale_factors(self, parent: Pose, angle: Any) -> Any:
+        """What the scale of a child at an angle of its own is multiplied by."""
+        if not self.scale_follows_angle:
+            return parent.scale
+        x, y, cosine, sine = np.real(parent.scale), np.imag(parent.scale), np.cos(angle), np.sin(angle)
+        along, across = np.hypot(x * cosine, y * sine), np.hypot(x * sine, y * cosine)
+        return np.where(x < 0, -along, along) + 1j * np.where(y < 0, -across, across)
+
+    def _sense(self, parent: Pose) -> Any:
+        return mirror_sign(parent.scale) if self.mirrors_angle else 1.0
+
+
+PLAIN_INHERITANCE = Inheritance()
+
+
 def frame_of(origins: Points, x_axes: Points, y_axes: Points, usual_angle: float) -> Pose:
     """The frame closest to one that may shear, moment by moment, with an angle that does not jump."""
     doubled = x_axes**2 - y_axes**2  # Twice the angle, which no mirroring of an axis changes.

@@ -16,8 +16,10 @@ UNSAVED = {"HIDDEN", "SKIP_SAVE", "SKIP_PRESET"}
 def option_property(default: Any, about: Option) -> Any:
     common = {"name": about.label, "description": about.description, "default": default}
     if about.choices:
+        # A collection's exporter stores a choice by its number, which is its place in `choices`.
+        items = [(choice, choice.capitalize(), "", number) for number, choice in enumerate(about.choices)]
         return props.EnumProperty(
-            items=[(choice, choice.capitalize(), "") for choice in about.choices], **common
+            items=sorted(items, key=lambda item: (item[0] != default, item[0])), **common
         )
     if isinstance(default, bool):
         return props.BoolProperty(**common)

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...formats import catalog, png
 from ...formats.report import Report
-from ...formats.skelform import rearrange
+from ...formats.skelform import layouts, rearrange
 from ...formats.skelform.archive import archive_bytes
+from ...formats.skelform.bone_frames import BoneFrames
 from ...formats.skelform.document import Character
-from ...formats.skelform.old_layout import fit_old_layout
-from ...formats.skelform.settings import ExportSettings, ImportSettings
+from ...formats.skelform.rules import RULES
+from ...formats.skelform.settings import NO_RUNTIME, ExportSettings, ImportSettings
 from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
 from ...scene.blender.progress import with_progress
@@ -23,8 +24,9 @@ from ..flat.playback import game_space
 from ..flat.rig import FlatRig
 from ..flat.tolerances import slack_and_reach
 from ..measured import MeasuredRig
-from ..naming import clip_names
+from ..naming import clip_names, distinct
 from ..pipeline import Exporter
+from . import portable
 from .bones import BoneList
 from .motion import fit_clip, sample_at_best_rate
 from .playback import Playback
@@ -46,18 +48,54 @@ def fit(
         sampled, clip = fit_clip(sample_at_best_rate(flat, measured), name, bone_list, bindings, slacks)
         character.clips.append(clip)
         sampled_clips.append(sampled)
-    playback = Playback(bone_list, bindings, sampled_clips, is_old_layout=settings.layout_version == "0.4")
+    playback = Playback(bone_list, bindings, sampled_clips, settings)
+    character.styles = atlas_builder.styles
+    _reshape(bone_list, bindings, settings, report)
     _arrange(bone_list, bindings)
+    _name_bones(bone_list)
     atlas_builder.add_to(character)
-    is_plain = replace(settings, clips="") == ExportSettings() and not flat.skeleton.needs_sampling
+    is_plain = replace(settings, clips="", runtime=NO_RUNTIME) == ExportSettings()
+    is_plain &= not flat.skeleton.needs_sampling
     return FittedExport(
-        files={path: _archive(character, atlas_builder, settings, report)},
+        files={path: _archive(character, atlas_builder)},
         folder=path.parent,
-        read_settings=ImportSettings(),
+        read_settings=ImportSettings(runtime=settings.runtime),
         space=game_space(flat),
         play=playback.play,
         is_round_trip=is_plain and rig.imported_format == FORMAT,
     )
+
+
+def _reshape(
+    bone_list: BoneList, bindings: list[VisualBinding], settings: ExportSettings, report: Report
+) -> None:
+    """From bones that are just Blender's to those that the layout and the runtimes need."""
+    character, flat = bone_list.character, bone_list.flat
+    bones = BoneFrames(character, settings.tolerance / abs(flat.growth))
+    portable.place_riders(bones, bone_list)
+    portable.make_sprites(bones, bindings, bone_list)
+    portable.hide_in_place_of_no_texture(bones, bindings, bone_list)
+    visuals = [character.bones[binding.bone].visual for binding in bindings]
+    portable.straighten_chains(bones, bone_list)
+    if flat.rig.imported_format != FORMAT:
+        layouts.isolate_scales(bones)
+    bones.write_back()
+    if settings.bake_ik:
+        layouts.bake_ik(bones)
+    layouts.change_layout(bones, RULES.get(settings.layout_version, character.rules), report)
+    owners = {id(bone.visual): index for index, bone in enumerate(character.bones)}
+    for binding, visual in zip(bindings, visuals, strict=True):
+        binding.bone = owners[id(visual)]
+
+
+def _name_bones(bone_list: BoneList) -> None:
+    """Added bones get names of their own. Where keys find bones by name, the artist's namesakes do too."""
+    character, artists = bone_list.character, set(map(id, bone_list.artists))
+    firsts = {bone.name: bone for bone in reversed(character.bones) if id(bone) in artists}
+    taken = set(firsts)
+    for bone in character.bones:
+        if id(bone) not in artists or (character.rules.keys_name_bones and firsts[bone.name] is not bone):
+            bone.name = distinct(bone.name, taken)
 
 
 def _arrange(bone_list: BoneList, bindings: list[VisualBinding]) -> None:
@@ -75,17 +113,13 @@ def _arrange(bone_list: BoneList, bindings: list[VisualBinding]) -> None:
         rearrange.enlarge(character, bone_list.flat.growth)
 
 
-def _archive(
-    character: Character, atlas_builder: AtlasBuilder, settings: ExportSettings, report: Report
-) -> bytes:
+def _archive(character: Character, atlas_builder: AtlasBuilder) -> bytes:
     rig = atlas_builder.flat.rig
     is_alike = (read_record(rig, CharacterRecord) or CharacterRecord()).thumbnail_of == signature(character)
     thumbnail = (is_alike and read_stored_bytes(rig, THUMBNAIL)) or png.encode(
         draw_thumbnail(character, atlas_builder.atlas_pixels)
     )
-    if settings.layout_version == "0.4":
-        fit_old_layout(character, settings.tolerance, report)
-    armature = write_armature(character, settings.layout_version)
+    armature = write_armature(character, character.rules.layout)
     return archive_bytes(character, armature, write_editor(character), thumbnail)
 
 

@@ -12,7 +12,14 @@ from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import name_of, read_record
 from ...scene.flat.records import HIDDEN
 from ...scene.flat.skeleton import moved_frame
-from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, BoneRecord, CharacterRecord
+from ...scene.skelform.records import (
+    IK_CONSTRAINT,
+    IK_MODE,
+    MIMIC_TARGET,
+    SAME_PLACE,
+    BoneRecord,
+    CharacterRecord,
+)
 from ...scene.skelform.solver import binds_of, can_solve, chains_of, physics_of
 from ..flat.rig import FlatRig
 from ..flat.sampled_clip import SampledClip
@@ -35,15 +42,22 @@ class BoneList:
         self.skeleton = skeleton = flat.skeleton
         record = read_record(flat.rig, CharacterRecord) or CharacterRecord()
         self.character = Character(
-            baked_ik=record.baked_ik, extra=record.extra, editor=record.editor, readme=record.readme
+            baked_ik=record.baked_ik,
+            extra=record.extra,
+            editor=record.editor,
+            readme=record.readme,
+            rules=record.rules,
         )
         self.binds: dict[int, list[Bind]] = binds_of(skeleton)
         self.setup = SampledClip(flat, flat.rig.setup)
         self.still: int | None = None
         """The bone that stands for the armature object, if anything needs one."""
+        self.riders: dict[int, bool] = {}
+        """The added children, each with whether it stands for part of a skin. Else it stands for a pivot."""
         self._added: dict[object, int] = {}
         local = self.local_pose(self.setup)[0]
         self.character.bones = [self._bone(number, local[number]) for number in range(len(skeleton.names))]
+        self.artists = self.character.bones.copy()
         self.character.chains = [self._chain(chain) for chain in chains_of(record, skeleton)]
 
     def local_pose(self, sampled: SampledClip) -> Pose:
@@ -52,7 +66,9 @@ class BoneList:
             np.stack(list(map(sampled.moves_of, skeleton.names)), axis=1) if skeleton.needs_sampling else None
         )
         unscaled = [skeleton.index[name] for name in self.flat.lengthening]
-        return skeleton.local_pose(sampled.values, len(sampled.frames), moves, unscaled)
+        return skeleton.local_pose(
+            sampled.values, len(sampled.frames), moves, unscaled, self.character.rules.inheritance
+        )
 
     def still_pose(self, sampled: SampledClip) -> Pose:
         return moved_frame(sampled.moves_of(None), Pose(0j, 0.0))
@@ -62,16 +78,18 @@ class BoneList:
         target = CurveTarget.custom(self.skeleton.names[bone], name, component)
         return self.flat.unkeyed_value(target) if self.flat.has_property(target) else default
 
-    def add(self, bone: Bone) -> int:
+    def add(self, bone: Bone, is_skin: bool = True) -> int:
         """A bone that only marks a place is added once, however many meshes need it."""
         key = (
-            (bone.parent, bone.pos, round(bone.rot, 6), bone.scale)
+            (bone.parent, bone.pos, round(bone.rot, 6), bone.scale, is_skin)
             if bone.visual is None
             else len(self.character.bones)
         )
         if key not in self._added:
             self._added[key] = len(self.character.bones)
             self.character.bones.append(bone)
+            if bone.parent >= 0:
+                self.riders[self._added[key]] = is_skin
         return self._added[key]
 
     def still_bone(self) -> int:
@@ -91,7 +109,7 @@ class BoneList:
         return Bone(
             name_of(bone),
             flat.skeleton.parents[number],
-            record.pos if abs(pos - record.pos) < 0.02 else pos,
+            record.pos if abs(pos - record.pos) < SAME_PLACE else pos,
             record.rot if abs(rot - record.rot) < 3e-5 else rot,
             complex(tidy_points(local.scale, 1e-6)),
             bool(self.setting(number, HIDDEN)),

@@ -5,18 +5,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats.numbers import Floats
-from ...formats.planar import UNSCALED, Points, Pose, frame_of, stretched, tidy_points, unstretched, wrapped
+from ...formats.numbers import Floats, Ints
+from ...formats.planar import (
+    UNSCALED,
+    Points,
+    Pose,
+    frame_of,
+    pairs,
+    stretched,
+    tidy_points,
+    unstretched,
+    wrapped,
+)
 from ...formats.skelform.document import Bind, Bone, Mesh, Visual
 from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
 from ...scene.flat.records import RIDES
-from ...scene.skelform.records import PATH, VisualRecord
+from ...scene.skelform.records import PATH, SAME_PLACE, VisualRecord
 from ..flat.pieces import Piece
 from .bones import BoneList
 from .textures import Cutout
-
-_SAME_PLACE = 0.02
-"""In pixels: above the rounding of a rest pose, and below what anyone could see."""
 
 
 @dataclass
@@ -87,7 +94,7 @@ def _shared_points(piece: Piece, influences: list[Influence]) -> Points | None:
     seen = np.array([influence.rest.locate(piece.points) for influence in influences])
     shares = np.array([influence.shares for influence in influences])
     points = seen[shares.argmax(axis=0), np.arange(len(piece.points))]
-    return points if (np.abs(seen - points) * (shares > 0)).max() < _SAME_PLACE else None
+    return points if (np.abs(seen - points) * (shares > 0)).max() < SAME_PLACE else None
 
 
 def _rebind(
@@ -111,7 +118,9 @@ def _rebind(
         if abs(local.pos) > 1e-3 or abs(wrapped(local.rot)) > 1e-6 or local.scale != UNSCALED:
             name = f"{bone_list.character.bones[influence.bone].name} bind"
             place = complex(tidy_points(local.pos, 1e-4)), float(wrapped(local.rot)), complex(local.scale)
-            influence.bone = bone_list.add(Bone(name, influence.bone, *place))
+            influence.bone = bone_list.add(
+                Bone(name, influence.bone, *place), is_skin=not influence.takes_pivot
+            )
             influence.bind = None
     return np.asarray(points)
 
@@ -172,23 +181,26 @@ def _folded_scales(mesh: Mesh, pivot_scale: complex) -> Points:
 
 def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
     """Where a plain sprite of this size would have to be to look as the mesh does, if it can."""
-    plain = Mesh.rectangle(size)
-    if mesh.binds or len(mesh.points) != 4 or len(mesh.triangles) != 2:
+    texels = stretched(mesh.uvs.conjugate() - (0.5 - 0.5j), size)
+    if any(bind.weights for bind in mesh.binds) or not _fills_rectangle(texels, mesh.triangles, size):
         return None
-    uv_misses = np.abs(stretched(mesh.uvs[:, None] - plain.uvs, size))
-    corners = mesh.points[uv_misses.argmin(axis=0)]
-    x_axis = (corners[[3]] - corners[0]) / (size.real or 1)
-    y_axis = (corners[[0]] - corners[1]) / (size.imag or 1)
-    frame = frame_of(corners.mean(keepdims=True), x_axis, y_axis, 0.0)[0]
-    is_alike = (
-        max(uv_misses.min(axis=0).max(), np.abs(frame.carry(plain.points) - corners).max()) < _SAME_PLACE
-    )
-    return frame if is_alike else None
+    basis = np.column_stack([np.ones(len(texels)), texels.real, texels.imag])
+    origin, x_axis, y_axis = np.linalg.lstsq(basis, mesh.points, rcond=None)[0][:, None]
+    frame = frame_of(origin, x_axis, y_axis, 0.0)[0]
+    return frame if np.abs(frame.carry(texels) - mesh.points).max() < SAME_PLACE else None
+
+
+def _fills_rectangle(points: Points, triangles: Ints, size: complex) -> bool:
+    """Whether triangles cover just the rectangle of a size around the origin."""
+    sides = points[triangles[:, 1:]] - points[triangles[:, :1]]
+    area = np.abs((sides[:, 0].conjugate() * sides[:, 1]).imag).sum() / 2
+    is_inside = (np.abs(pairs(points)) < pairs(size) / 2 + SAME_PLACE).all()
+    return bool(is_inside and area and abs(area - size.real * size.imag) < 2 * SAME_PLACE * abs(size))
 
 
 def is_same_frame(first: Pose, second: Pose, size: complex) -> bool:
     corners = Mesh.rectangle(size).points
-    return bool(np.abs(first.carry(corners) - second.carry(corners)).max() < 2 * _SAME_PLACE)
+    return bool(np.abs(first.carry(corners) - second.carry(corners)).max() < 2 * SAME_PLACE)
 
 
 def _is_rectangle(mesh: Mesh, size: complex) -> bool:
@@ -207,5 +219,5 @@ def is_same_shape(first: Visual, second: Visual) -> bool:
     ):
         return False
     return bool(
-        np.abs(one.points - other.points).max() < _SAME_PLACE and np.abs(one.uvs - other.uvs).max() < 1e-3
+        np.abs(one.points - other.points).max() < SAME_PLACE and np.abs(one.uvs - other.uvs).max() < 1e-3
     )

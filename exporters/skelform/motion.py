@@ -11,18 +11,19 @@ from ...formats.node import Json
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
 from ...formats.skelform import document
+from ...formats.skelform.bone_frames import hold_until
 from ...formats.skelform.document import (
     BLENDING,
     IK_CHOICES,
+    LOOKS,
     MOTION,
-    ROTATION,
     TEXTUAL,
     TEXTURE,
     TINTS,
-    ZINDEX,
     Clip,
     Track,
 )
+from ...formats.skelform.fitting import fitted_track
 from ...formats.skelform.keyframes import Tracks
 from ...formats.skelform.pose import blended
 from ...scene.blender.curve_data import CurveData
@@ -35,7 +36,7 @@ from ..flat.rig import FlatRig
 from ..flat.sampled_clip import SampledClip
 from ..measured import MeasuredClip
 from .bones import BoneList
-from .tracks import OFF_GRID, fitted_track, keyed_track, restore, stepped_track
+from .tracks import OFF_GRID, keyed_track, restore, stepped_track
 from .visuals import VisualBinding
 
 _TINT_TOLERANCE = 1 / 255
@@ -107,22 +108,8 @@ class ClipWriter:
                 )
             )
         clip = Clip(name, round(self.flat.rig.frames_per_second / sampled.tick), tracks, self.record.extra)
-        self._hold_until_end(clip)
+        hold_until(self.character, clip, round(sampled.length))
         return clip
-
-    def _hold_until_end(self, clip: Clip) -> None:
-        """A clip lasts until its last key."""
-        end = round(self.sampled.length)
-        if clip.last_frame < end:
-            channel = next((each for each in clip.tracks if each[1] in BLENDING), (0, ROTATION))
-            old = clip.tracks.get(channel) or Track.of(
-                np.zeros(1, int), np.array([self.character.setup_value(*channel)])
-            )
-            held = Track.of(np.append(old.frames, end), np.append(old.values, old.values[-1]))
-            held.handles[:-1] = old.handles
-            held.presets[:-1] = old.presets
-            held.extras = old.extras
-            clip.tracks[channel] = held
 
     @cached_property
     def _local(self) -> Pose:
@@ -166,11 +153,13 @@ class ClipWriter:
                 slack,
                 sampled.key_times(target.__eq__),
             )
+        if not self._starts_as_imported(number, element, track):
+            track = track.from_frame_zero(track.values[0])
         return self._restored(number, element, track)
 
     def _fitted(self, values: Floats, slack: float, authored: Floats) -> Track:
         timeline = self.sampled.timeline
-        track = fitted_track(self.sampled, values, slack, authored)
+        track = fitted_track(timeline, values, slack, authored)
         # The slacks of a chain of bones add up to the tolerance, and seldom all are used.
         self.is_too_coarse |= bool(
             np.abs(blended(track, timeline.times) - values)[timeline.judged].max() > 2 * slack
@@ -187,7 +176,7 @@ class ClipWriter:
                 track = self._blended(number, element, curve, ChannelMapping(target, 0), _TINT_TOLERANCE)
             else:
                 track = self._stepped(number, element, curve, target)
-            if track and element not in (TEXTURE, ZINDEX, *TINTS):
+            if track and element not in LOOKS:
                 yield (number, element), track
             elif track:
                 for binding in self.bindings.get(number, ()):
@@ -198,6 +187,8 @@ class ClipWriter:
 
     def _stepped(self, number: int, element: str, curve: CurveData, target: CurveTarget) -> Track | None:
         track = stepped_track(self.sampled, curve, self.flat.unkeyed_value(target))
+        if track and not self._starts_as_imported(number, element, track):
+            track = track.from_frame_zero(self.flat.unkeyed_value(target))
         if track and element in TEXTUAL:
             choices = IK_CHOICES.get(element) or self.skeleton.slots[target.bone].textures
             track.texts = [
@@ -206,9 +197,16 @@ class ClipWriter:
             track.values = track.values * (element != TEXTURE)
         return track and self._restored(number, element, track)
 
-    def _restored(self, number: int, element: str, track: Track) -> Track:
+    def _imported_keys(self, number: int, element: str) -> tuple[Any, dict[int, Json]] | None:
         slot = self.skeleton.slots.get(self.skeleton.names[number])
-        if noted := self._noted.get((slot.id if slot else -1, element)):
+        return self._noted.get((slot.id if slot else -1, element))
+
+    def _starts_as_imported(self, number: int, element: str, track: Track) -> bool:
+        noted = self._imported_keys(number, element)
+        return noted is not None and noted[0]["frame"][:1].tolist() == track.frames[:1].tolist()
+
+    def _restored(self, number: int, element: str, track: Track) -> Track:
+        if noted := self._imported_keys(number, element):
             restore(track, *noted, element in BLENDING, element in (TEXTURE, document.IK_MODE))
         return track
 

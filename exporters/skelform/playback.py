@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ...formats.numbers import Flags, Floats, Ints
-from ...formats.planar import UNSCALED, Points
+from ...formats.numbers import Flags, Floats
+from ...formats.planar import Points
 from ...formats.report import Cause, Harm
 from ...formats.skelform import pose
-from ...formats.skelform.document import TEXTURE, Bone, Character, Clip, Mesh, Visual
-from ...formats.skelform.old_layout import NO_MIMIC, NO_PIVOT
+from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
+from ...formats.skelform.layouts import NO_MIMIC, NO_PIVOT
+from ...formats.skelform.rules import RULES
+from ...formats.skelform.settings import ExportSettings
 from ...scene.skelform.records import BAKE_PHYSICS
 from ..fitted import ClipPlayback, PlayedPart
 from ..flat.playback import played_part
@@ -27,12 +29,11 @@ _SHEARS = Cause(
 
 
 @dataclass(frozen=True)
-class _DrawingBone:
-    """A bone that draws, as it was before the bones were put in order and fitted to a layout."""
+class _Drawing:
+    """A visual with what it shows. It stays the same object, whichever bone it is moved to."""
 
-    bone: Bone
+    visual: Visual
     binding: VisualBinding
-    is_sprite: bool
     limit: Cause
 
 
@@ -44,7 +45,7 @@ class Playback:
         bone_list: BoneList,
         bindings: list[VisualBinding],
         sampled_clips: list[SampledClip],
-        is_old_layout: bool,
+        settings: ExportSettings,
     ) -> None:
         self._flat, self._written, self._sampled_clips, self._setup = (
             bone_list.flat,
@@ -52,18 +53,18 @@ class Playback:
             sampled_clips,
             bone_list.setup,
         )
-        self._is_old_layout = is_old_layout
+        self._rules = RULES.get(settings.layout_version, self._written.rules)
+        self._loses_mimics = not (self._rules.has_mimic or settings.bake_ik)
         self._is_solved = any(node.is_solved for node in self._flat.nodes.values())
-        self._drawing = [self._drawing_bone(binding) for binding in bindings if binding.pieces]
+        self._drawing = [self._drawing_of(binding) for binding in bindings if binding.pieces]
 
-    def _drawing_bone(self, binding: VisualBinding) -> _DrawingBone:
-        bone = self._written.bones[binding.bone]
-        visual, limit = bone.visual or Visual(), _SHEARS
-        if self._is_old_layout and any(chain.mimics for chain in self._written.chains):
+    def _drawing_of(self, binding: VisualBinding) -> _Drawing:
+        visual, limit = self._written.bones[binding.bone].visual or Visual(), _SHEARS
+        if self._loses_mimics and any(chain.mimics for chain in self._written.chains):
             limit = NO_MIMIC
-        elif self._is_old_layout and (visual.pivot_pos or visual.pivot_rot or visual.pivot_scale != UNSCALED):
+        elif self._rules != self._written.rules and visual.has_pivot:
             limit = NO_PIVOT
-        return _DrawingBone(bone, binding, visual.mesh is None, limit)
+        return _Drawing(visual, binding, limit)
 
     def play(self, character: Character) -> Iterator[ClipPlayback]:
         clips: list[tuple[SampledClip, Clip | None]] = list(
@@ -92,19 +93,18 @@ class Playback:
             movers = [number, *(bind.bone for bind in (visual.mesh.binds if visual.mesh else ()))]
             for piece, cutout in drawing.binding.pieces:
                 texture = textures.get(cutout.name)
-                points = pose.vertices(visual, number, texture.region.size if texture else cutout.size, world)
-                points = points[:, _nearest_corners(cutout.uvs)] if drawing.is_sprite else points
+                points = pose.vertices(
+                    visual, number, texture.region.size if texture else cutout.size, world, character.rules
+                )
+                points = points if visual.mesh else points @ _corner_shares(cutout.uvs)
                 is_drawn = (shown == cutout.name) & ~unseen[:, number] & (texture is not None)
                 part = played_part(self._flat, piece, points, is_drawn, drawing.limit)
                 yield replace(part, compares_place=not swaying[movers].any(), compares_visibility=is_on_frame)
 
     def _numbers(self) -> list[int]:
-        """Where each drawing bone is in the file. The old layout may have moved its visual to a child."""
-        bones = self._written.bones
-        numbers = {id(bone): number for number, bone in enumerate(bones)}
-        children = {(bone.parent, bone.name): number for number, bone in enumerate(bones)}
-        found = [(numbers[id(each.bone)], each.bone) for each in self._drawing]
-        return [number if bone.visual else children[number, f"{bone.name} pivot"] for number, bone in found]
+        """Which bone of the file has each visual."""
+        numbers = {id(bone.visual): number for number, bone in enumerate(self._written.bones)}
+        return [numbers[id(each.visual)] for each in self._drawing]
 
     def _swaying(self, character: Character) -> Flags:
         """The bones that Blender shows with physics, which in a game depends on what played before."""
@@ -118,6 +118,7 @@ class Playback:
         return hierarchy.passed_down(sways)
 
 
-def _nearest_corners(uvs: Points) -> Ints:
-    """For each UV, the corner of a plain sprite that has it."""
-    return np.asarray(np.abs(uvs[:, None] - Mesh.rectangle(0j).uvs).argmin(axis=1))
+def _corner_shares(uvs: Points) -> Floats:
+    """For each corner of a plain sprite, its share in the point at each UV."""
+    apart = Mesh.rectangle(0j).uvs[:, None] - uvs
+    return np.asarray((1 - np.abs(apart.real)) * (1 - np.abs(apart.imag)))

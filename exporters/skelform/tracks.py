@@ -1,6 +1,5 @@
 """One curve, or one measured value, as one track of keys."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from ...formats.node import Json
 from ...formats.numbers import Floats, tidy
 from ...formats.skelform.document import PRESETS, Track
-from ...formats.skelform.pose import bezier
-from ...formats.thinning import thin
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import BEZIER, CONSTANT
 from ...scene.flat.skeleton import ChannelMapping
@@ -42,26 +39,6 @@ def _whole_frames(sampled: SampledClip, frames: Floats) -> Any:
         and whole.max() <= round(sampled.length)
     )
     return whole if fits else None
-
-
-def fitted_track(sampled: SampledClip, values: Floats, tolerance: float, authored: Floats) -> Track:
-    if np.ptp(values) <= tolerance / 20:
-        return Track.of(np.zeros(1, int), tidy(values[:1], tolerance / 200))
-    places, handles = thin(sampled.timeline, values, tolerance, authored, _easings)
-    frames = sampled.timeline.times[places].round().astype(int)
-    return Track.of(frames, tidy(values[places], tolerance / 200), np.array([PRESETS["Linear"], *handles]))
-
-
-def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...], Floats]]:
-    yield PRESETS["Linear"], times
-    yield PRESETS["Snap"], np.floor(times)
-    if len(times) > 3:
-        # With x at thirds a Bézier is a plain cubic, which runtimes solve exactly.
-        basis = np.column_stack([bezier(times, 1, 0), bezier(times, 0, 1)]) - times[:, None] ** 3
-        first, second = (
-            np.linalg.lstsq(basis, shares - times**3, rcond=None)[0].clip(-100, 100).round(5).tolist()
-        )
-        yield (1 / 3, first, 2 / 3, second), bezier(times, first, second)
 
 
 def stepped_track(sampled: SampledClip, keys: CurveData, setup: float) -> Track | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...formats.numbers import tidy
-from ...formats.planar import UNSCALED, Pose
+from ...formats.planar import Pose
 from ...formats.report import Cause, Harm
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
 from ...scene.blender.stored import has, read_record
@@ -29,6 +29,8 @@ class VisualBinding:
     textures: dict[str, str] = field(default_factory=dict)
     """What it draws for each of the slot's textures. For any other, it draws nothing."""
     pieces: list[tuple[Piece, Cutout]] = field(default_factory=list)
+    is_imported: bool = False
+    """Whether its visual came from a file, and so goes back as it is."""
 
 
 def add_visuals(bone_list: BoneList, pieces: list[Piece], atlas_builder: AtlasBuilder) -> list[VisualBinding]:
@@ -55,8 +57,7 @@ class _CardShape:
 
     def as_sprite(self) -> "_CardShape":
         mesh = self.visual.mesh
-        has_pivot = self.visual.pivot_pos or self.visual.pivot_rot or self.visual.pivot_scale != UNSCALED
-        frame = sprite_frame(mesh, self.cutout.size) if mesh and not has_pivot else None
+        frame = sprite_frame(mesh, self.cutout.size) if mesh and not self.visual.has_pivot else None
         return replace(self, visual=Visual(), frame=frame) if frame else self
 
     def is_like(self, other: "_CardShape") -> bool:
@@ -101,6 +102,7 @@ def _slot_bindings(
         binding.bone = _attach_visual(
             bone_list, number, replace(visual, extra=record.extra), f"{name} {order + 1}", frame
         )
+        binding.is_imported = binding.bone == number and VisualRecord.KEY in flat.nodes[name]
     return [binding for _, _, binding in shapes]
 
 

@@ -17,6 +17,7 @@ from ..report import Place, Report, RigportError
 from .check import check_character
 from .document import Atlas, Character
 from .reader import read_character, read_editor
+from .runtimes import check_runtime
 from .settings import ImportSettings
 
 EXTENSIONS = (".skf", ".skfe", ".skf~")
@@ -59,6 +60,7 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
         if (thumbnail := disk.find_file(folder, ["thumbnail.png"])) and folder != path.parent:
             character.thumbnail = disk.read_bytes(thumbnail)
         check_character(character, root, report)
+        check_runtime(character, settings.runtime, str(path), report)
     character.name = path.parent.name if path.name.lower() == ARMATURE else path.stem
     return character
 

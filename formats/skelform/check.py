@@ -4,7 +4,11 @@ from collections.abc import Iterator
 
 from ..node import Node
 from ..report import Report
-from .document import BLENDING, SNAP, Character, Clip, Texture
+from .document import BLENDING, SNAP, Character, Clip, Texture, Visual
+from .layouts import is_in_doubt
+from .rules import Rules
+
+_MOST_VERTICES, _MOST_INDICES = 5_000, 10_000
 
 
 def check_character(character: Character, root: Node, report: Report) -> None:
@@ -12,6 +16,8 @@ def check_character(character: Character, root: Node, report: Report) -> None:
     for index, node in enumerate(root["bones"].items()):
         if unknown := ", ".join(repr(name) for name in character.texture_names(index) if name not in known):
             report.warn(node.place, f"no style has the texture {unknown}: nothing is drawn")
+        if visual := character.bones[index].visual:
+            _check_visual(visual, character.rules, node, report)
     for style, node in zip(character.styles, root["styles"].items(), strict=True):
         for texture, texture_node in zip(style.textures, node["textures"].items(), strict=True):
             _check_texture(texture, character.atlases[texture.atlas].size, texture_node, report)
@@ -19,6 +25,19 @@ def check_character(character: Character, root: Node, report: Report) -> None:
         _check_handles(clip, node, report)
     if lacking := next(_fields_that_runtimes_lack(root), None):
         report.warn(lacking.place, "runtimes need this field, and others like it; an export writes them")
+
+
+def _check_visual(visual: Visual, rules: Rules, node: Node, report: Report) -> None:
+    if is_in_doubt(visual, rules):
+        doubt = f"whether {rules.layout} applies pivot_scale and pivot_rot to a pivot's shift is not known"
+        report.warn(node.place, f"{doubt}; it is shown without them")
+    if visual.mesh and (
+        len(visual.mesh.points) > _MOST_VERTICES or visual.mesh.triangles.size > _MOST_INDICES
+    ):
+        report.warn(
+            node.place,
+            f"the editor holds meshes of {_MOST_VERTICES:,} vertices and {_MOST_INDICES:,} indices",
+        )
 
 
 def _fields_that_runtimes_lack(root: Node) -> Iterator[Node]:

@@ -8,6 +8,7 @@ from ..node import Json
 from ..numbers import Floats, Ints
 from ..pictures import Region
 from ..planar import UNSCALED, Points
+from .rules import USUAL, Rules
 
 POSITION_X, POSITION_Y, ROTATION = "PositionX", "PositionY", "Rotation"
 MOTION = (POSITION_X, POSITION_Y, ROTATION, "ScaleX", "ScaleY")
@@ -19,6 +20,8 @@ TEXTURE = "Texture"
 IK_CONSTRAINT, IK_MODE = "IkConstraint", "IkMode"
 BLENDING = (*MOTION, *TINTS)
 TEXTUAL = (TEXTURE, IK_CONSTRAINT, IK_MODE)
+LOOKS = (TEXTURE, ZINDEX, *TINTS)
+"""The elements that belong to a bone's visual."""
 ELEMENTS = (*BLENDING, HIDDEN, ZINDEX, MIMIC, *TEXTUAL)
 
 CONSTRAINTS = ("None", "Clockwise", "CounterClockwise")
@@ -34,6 +37,8 @@ PHYSICS_SETTINGS = (
     "rot_bounce",
 )
 
+IK_DISABLED = "ik_disabled"
+"""A bone's field in `editor.json`."""
 SNAP = 999.0
 PRESETS = {
     "Linear": (1 / 3, 1 / 3, 2 / 3, 2 / 3),
@@ -83,6 +88,13 @@ class Visual:
     """None for a plain rectangle."""
     extra: Json = field(default_factory=dict)
 
+    @property
+    def has_pivot(self) -> bool:
+        return bool(self.pivot_pos or self.pivot_rot or self.pivot_scale != UNSCALED)
+
+    def clear_pivot(self) -> None:
+        self.pivot_pos, self.pivot_rot, self.pivot_scale = 0j, 0.0, UNSCALED
+
 
 @dataclass
 class Bone:
@@ -127,7 +139,21 @@ class Track:
     @classmethod
     def of(cls, frames: Ints, values: Floats, handles: Floats | None = None) -> "Track":
         handles = np.tile(PRESETS["Linear"], (len(frames), 1)) if handles is None else handles
-        return cls(frames, values, handles, presets_of(handles))
+        presets = presets_of(handles)
+        # The Rust runtime panics on the name Snap. The handles alone make a hold.
+        return cls(
+            frames, values, handles, np.where(presets == PRESET_NAMES.index("Snap"), len(PRESETS), presets)
+        )
+
+    def from_frame_zero(self, value: float, text: str = "") -> "Track":
+        """The track with a key on frame 0, as runtimes show the setup value until the first key."""
+        if self.frames[0] == 0:
+            return self
+        longer = Track.of(np.append(0, self.frames), np.append(value, self.values))
+        longer.handles[1:], longer.presets[1:] = self.handles, self.presets
+        longer.texts = self.texts and [text, *self.texts]
+        longer.extras = {index + 1: extra for index, extra in self.extras.items()}
+        return longer
 
 
 def presets_of(handles: Floats) -> Ints:
@@ -187,6 +213,7 @@ class Character:
     editor: Json = field(default_factory=dict)
     readme: str | None = None
     thumbnail: bytes | None = None
+    rules: Rules = USUAL
 
     def texture_names(self, bone: int) -> list[str]:
         """Every texture that a bone shows, at rest or in a clip."""
@@ -198,6 +225,17 @@ class Character:
             for text in clip.tracks[bone, TEXTURE].texts
         )
         return [name for name in dict.fromkeys([visual.texture if visual else "", *keyed]) if name]
+
+    def texture_sizes(self, bone: int) -> list[complex]:
+        """The sizes of a bone's textures in all styles, those that are shown first."""
+        names, shown = self.texture_names(bone), self.shown_textures()
+        listed = (each for style in self.styles for each in style.textures if each.name in names)
+        textures = [*(shown[name] for name in names if name in shown), *listed]
+        return list(dict.fromkeys(each.region.size for each in textures))
+
+    def is_disabled(self, chain: Chain) -> bool:
+        """Whether the editor leaves a chain unsolved. Runtimes do not read that setting."""
+        return any(self.bones[bone].editor.get(IK_DISABLED) is True for bone in chain.bones)
 
     def shown_textures(self) -> dict[str, Texture]:
         """For each name, the first such texture among the active styles."""

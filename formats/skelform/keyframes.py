@@ -1,6 +1,6 @@
 """A clip's keyframes to tracks and back. A file may have hundreds of thousands, so this works in columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
@@ -12,7 +12,7 @@ import numpy as np
 from .. import limits
 from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
 from ..numbers import Floats, Ints
-from ..report import Report
+from ..report import Place, Report
 from .document import ELEMENTS, IK_CHOICES, PRESET_NAMES, PRESETS, TEXTUAL, ZINDEX, Track, presets_of
 
 Tracks = dict[tuple[int, str], Track]
@@ -20,6 +20,7 @@ Tracks = dict[tuple[int, str], Track]
 _USUAL = {
     "frame",
     "bone_id",
+    "bone_name",
     "element",
     "value",
     "value_str",
@@ -40,6 +41,29 @@ _TRANSITIONS = {
 _TEXTUAL_NUMBERS = [_ELEMENT_NUMBERS[name] for name in TEXTUAL]
 _BATCH = 1024
 """Keys that are read at once. One odd key slows only its own batch."""
+
+
+class BoneLookup:
+    """Finds the bone of a key: by its index or, from 0.9 on, by its name."""
+
+    def __init__(self, count: int, names: Sequence[str] = (), prefers_names: bool = False) -> None:
+        self.count, self.prefers_names = count, prefers_names
+        self.indices = {name: index for index, name in reversed(list(enumerate(names)))}
+
+    def of_all(self, keys: list[Json]) -> Ints:
+        """Raises one of Python's own errors unless all the keys are as the editor writes them."""
+        if self.prefers_names:
+            return _numbered(keys, "bone_name", self.indices)
+        return _indices(keys, "bone_id", self.count)
+
+    def of_one(self, key: Node, report: Report) -> int | None:
+        """None for a name that no bone has."""
+        if not (key["bone_name"].exists and (self.prefers_names or key["bone_id"].integer(-1) < 0)):
+            return key["bone_id"].index(self.count, "bones")
+        name = key["bone_name"].text()
+        if name not in self.indices:
+            report.warn(Place(key.place.file), f"no bone is called {name!r}, so its keys are left out")
+        return self.indices.get(name)
 
 
 @dataclass
@@ -76,11 +100,12 @@ class _Columns:
         return track
 
 
-def read_tracks(keyframes: Node, bone_count: int, report: Report) -> Tracks:
+def read_tracks(keyframes: Node, bone_count: int | BoneLookup, report: Report) -> Tracks:
+    bones = BoneLookup(bone_count) if isinstance(bone_count, int) else bone_count
     if not isinstance(keyframes.value, list | None):
         raise keyframes.expected("a list")
     starts = range(0, len(keyframes.value or ()), _BATCH)
-    batches = [batch for start in starts if (batch := _read_batch(keyframes, start, bone_count, report))]
+    batches = [batch for start in starts if (batch := _read_batch(keyframes, start, bones, report))]
     if not batches:
         return {}
     keys = _Columns.joined(batches)
@@ -94,25 +119,29 @@ def read_tracks(keyframes: Node, bone_count: int, report: Report) -> Tracks:
     }
 
 
-def _read_batch(keyframes: Node, start: int, bone_count: int, report: Report) -> _Columns | None:
+def _read_batch(keyframes: Node, start: int, bones: BoneLookup, report: Report) -> _Columns | None:
     keys = keyframes.value[start : start + _BATCH]
     nodes = (Node(key, keyframes, index) for index, key in enumerate(keys, start))
     try:
-        columns = _columns(keys, bone_count)
+        columns = _columns(keys, bones)
     except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
-        return _read_one_by_one(nodes, bone_count, report)
+        return _read_one_by_one(nodes, bones, report)
     if not _USUAL.issuperset(chain.from_iterable(keys)):
         columns.extras = _extras(nodes)
     return columns
 
 
-def _read_one_by_one(nodes: Iterable[Node], bone_count: int, report: Report) -> _Columns | None:
+def _read_one_by_one(nodes: Iterable[Node], bones: BoneLookup, report: Report) -> _Columns | None:
     """For keys that are old, sloppy or broken. This also finds the place of a fault."""
-    known = [(node, element) for node in nodes if (element := _element(node, report))]
-    if not known:
+    usual = {
+        node: _usual_key(node, element, bone, report)
+        for node in nodes
+        if (element := _element(node, report)) and (bone := bones.of_one(node, report)) is not None
+    }
+    if not usual:
         return None
-    columns = _columns([_usual_key(node, element, bone_count, report) for node, element in known], bone_count)
-    columns.extras = _extras(node for node, _ in known)
+    columns = _columns(list(usual.values()), BoneLookup(bones.count))
+    columns.extras = _extras(usual)
     return columns
 
 
@@ -121,7 +150,7 @@ def _extras(nodes: Iterable[Node]) -> dict[int, Json]:
     return {row: extra for row, node in enumerate(nodes) if (extra := node.fields_except(known))}
 
 
-def _columns(keys: list[Json], bone_count: int) -> _Columns:
+def _columns(keys: list[Json], bones: BoneLookup) -> _Columns:
     """Raises one of Python's own errors unless every key is as the newest editor writes it."""
     ends = [list(map(itemgetter(field), keys)) for field in ("start_handle", "end_handle")]
     elements = _numbered(keys, "element", _ELEMENT_NUMBERS)
@@ -131,7 +160,7 @@ def _columns(keys: list[Json], bone_count: int) -> _Columns:
     textual = np.flatnonzero(np.isin(elements, _TEXTUAL_NUMBERS)).tolist()
     return _Columns(
         frames=_indices(keys, "frame", limits.CLIP_FRAMES + 1),
-        bones=_indices(keys, "bone_id", bone_count),
+        bones=bones.of_all(keys),
         elements=elements,
         values=values,
         handles=np.column_stack([_numbers(end, axis) for end in ends for axis in "xy"]),
@@ -184,7 +213,7 @@ def _element(key: Node, report: Report) -> str | None:
     return None
 
 
-def _usual_key(key: Node, element: str, bone_count: int, report: Report) -> Json:
+def _usual_key(key: Node, element: str, bone: int, report: Report) -> Json:
     frame = max(key["frame"].integer(), 0)
     if frame > limits.CLIP_FRAMES:
         raise key["frame"].error(f"frame {frame:,} is beyond the limit of {limits.CLIP_FRAMES:,}")
@@ -193,7 +222,7 @@ def _usual_key(key: Node, element: str, bone_count: int, report: Report) -> Json
         raise key["value"].beyond(LARGEST_INTEGER, value)
     return {
         "frame": frame,
-        "bone_id": key["bone_id"].index(bone_count, "bones"),
+        "bone_id": bone,
         "element": element,
         "value": value,
         "value_str": _choice(key, IK_CHOICES[element])

@@ -25,6 +25,7 @@ from .document import (
     Track,
     Visual,
 )
+from .rules import USUAL, Rules
 from .solve import Hierarchy, Reach, path_angle, solve
 
 _BISECTIONS = 30
@@ -66,20 +67,29 @@ def played(character: Character, clip: Clip | None, bone: int, element: str, fra
 
 
 def hierarchy_of(character: Character) -> Hierarchy:
-    return Hierarchy(np.array([bone.parent for bone in character.bones], int))
+    return Hierarchy(np.array([bone.parent for bone in character.bones], int), character.rules.inheritance)
 
 
-def world_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
-    """Without physics."""
+def local_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
     local = Pose.at_rest(len(frames), len(character.bones))
     for bone in range(len(character.bones)):
         x, y, rot, scale_x, scale_y = (played(character, clip, bone, element, frames) for element in MOTION)
         local[:, bone] = Pose(x + 1j * y, rot, scale_x + 1j * scale_y)
-    solved = [] if character.baked_ik else character.chains
-    reaches = [
-        _reach(character, clip, chain, frames) for chain in solved if chain.bones and chain.target >= 0
+    return local
+
+
+def solved_chains(character: Character) -> list[Chain]:
+    """Those that the editor solves."""
+    chains = [] if character.baked_ik else character.chains
+    return [
+        chain for chain in chains if chain.bones and chain.target >= 0 and not character.is_disabled(chain)
     ]
-    return solve(hierarchy_of(character), local, reaches)
+
+
+def world_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
+    """Without physics."""
+    reaches = [_reach(character, clip, chain, frames) for chain in solved_chains(character)]
+    return solve(hierarchy_of(character), local_pose(character, clip, frames), reaches)
 
 
 def _reach(character: Character, clip: Clip | None, chain: Chain, frames: Floats) -> Reach:
@@ -96,9 +106,8 @@ def unseen(character: Character, clip: Clip | None, frames: Floats) -> Flags:
     return hierarchy_of(character).passed_down(np.array(hidden, bool).reshape(-1, len(frames)).T)
 
 
-def pivot_shift(owner: Pose, offset: Any) -> Any:
-    """`offset` is the texture's size times `pivot_pos`. Unlike all else, it is turned before it is scaled."""
-    return stretched(turned(offset, owner.rot), owner.scale)
+def pivot_shift(owner: Pose, offset: Any, rules: Rules = USUAL) -> Any:
+    return rules.pivot_shift(owner, offset)
 
 
 def neighbours(binds: list[Bind], index: int) -> tuple[int, int]:
@@ -106,7 +115,7 @@ def neighbours(binds: list[Bind], index: int) -> tuple[int, int]:
     return binds[index - 1].bone if index else -1, binds[index + 1].bone if index + 1 < len(binds) else -1
 
 
-def vertices(visual: Visual, owner: int, size: complex, world: Pose) -> Points:
+def vertices(visual: Visual, owner: int, size: complex, world: Pose, rules: Rules = USUAL) -> Points:
     """For each moment, where the vertices are when the texture has that size."""
     mesh = visual.mesh or Mesh.rectangle(size)
     pivot = Pose(0j, visual.pivot_rot, visual.pivot_scale)
@@ -121,4 +130,4 @@ def vertices(visual: Visual, owner: int, size: complex, world: Pose) -> Points:
                 points[:, vertex] += weight * (frame.carry(mesh.points[vertex]) - points[:, vertex])
             else:
                 points[:, vertex] = frame.pos + weight * turned(mesh.points[vertex], angle)
-    return np.asarray(points + pivot_shift(world[:, [owner]], stretched(size, visual.pivot_pos)))
+    return np.asarray(points + pivot_shift(world[:, [owner]], stretched(size, visual.pivot_pos), rules))

@@ -1,7 +1,6 @@
 """`armature.json` and `editor.json`, in every layout, as one document."""
 
 import cmath
-import re
 
 import numpy as np
 
@@ -11,13 +10,12 @@ from ..node import Json, Node
 from ..pictures import Region
 from ..planar import UNSCALED
 from ..report import Report
+from . import rules
 from .document import (
     CONSTRAINTS,
+    LOOKS,
     MODES,
     PHYSICS_SETTINGS,
-    TEXTURE,
-    TINTS,
-    ZINDEX,
     Bind,
     Bone,
     Chain,
@@ -28,9 +26,10 @@ from .document import (
     Texture,
     Visual,
 )
-from .keyframes import read_tracks
+from .keyframes import BoneLookup, read_tracks
+from .rules import version_number
 
-NEWEST = (0, 7)
+NEWEST = version_number(rules.NEWEST.layout)
 _HIGHEST_RATE = 10_000
 
 _LISTS = (
@@ -57,6 +56,7 @@ def read_character(root: Node, report: Report) -> Character:
     _require_known_layout(root, report)
     nodes = root["bones"].at_most(limits.BONES, "bones").items()
     character = Character(baked_ik=root["baked_ik"].flag(), extra=root.fields_except(_TOP))
+    character.rules = rules.rules_for(root["version"].text(""))
     lists = {name: root[name].items() for name in ("visuals", "physics")}
     for index, node in enumerate(nodes):
         with report.reading_on():
@@ -67,14 +67,19 @@ def read_character(root: Node, report: Report) -> Character:
         atlas_count = len(root["atlases"].items())
         styles = root["styles"].at_most(limits.BONES, "styles")
         character.styles = [_read_style(node, atlas_count) for node in styles.items()]
+    names = [bone.name for bone in character.bones]
+    bones = BoneLookup(len(nodes), names, character.rules.keys_name_bones)
     for node in root["animations"].at_most(limits.CLIPS, "clips").items():
         with report.reading_on():
-            character.clips.append(_read_clip(node, len(nodes), report))
+            character.clips.append(_read_clip(node, bones, report))
     report.raise_refusal()
     _require_within_reach(character.bones, nodes)
     for bone, element in {channel for clip in character.clips for channel in clip.tracks}:
-        if element in (TEXTURE, ZINDEX, *TINTS):
+        if element in LOOKS:
             character.bones[bone].visual = character.bones[bone].visual or Visual()
+    for bone_with_mesh in () if character.rules.has_mesh_pivots else character.bones:
+        if bone_with_mesh.visual and bone_with_mesh.visual.mesh:
+            bone_with_mesh.visual.clear_pivot()  # As the editor does.
     return character
 
 
@@ -85,8 +90,10 @@ def _require_known_layout(root: Node, report: Report) -> None:
     if not root["atlases"].exists:
         cause = f"this armature (version {version or 'unknown'}) has no `atlases` list"
         raise root.error(f"{cause}: it is from before SkelForm 0.2; save it again in a later editor")
-    if tuple(map(int, re.findall(r"[0-9]{1,6}", version)[:2])) > NEWEST:
-        report.warn(root["version"].place, f"{version} is newer than 0.7, by whose rules it is read")
+    if version_number(version) > NEWEST:
+        report.warn(
+            root["version"].place, f"{version} is newer than {rules.NEWEST.layout}, by whose rules it is read"
+        )
 
 
 def _require_within_reach(bones: list[Bone], nodes: list[Node]) -> None:
@@ -239,7 +246,8 @@ def _read_chain(node: Node, prefix: str, bone_count: int) -> Chain:
 def _read_style(node: Node, atlas_count: int) -> Style:
     listed = node["textures"].at_most(limits.BONES, "textures").items()
     textures = [_read_texture(each, atlas_count) for each in listed]
-    return Style(node["name"].text(""), textures, extra=node.fields_except(("id", "name", "textures")))
+    extra = node.fields_except(("id", "name", "textures", "active"))
+    return Style(node["name"].text(""), textures, node["active"].flag(True), extra)
 
 
 def _read_texture(node: Node, atlas_count: int) -> Texture:
@@ -260,11 +268,11 @@ def _whole_pixels(node: Node) -> int:
     return pixels
 
 
-def _read_clip(node: Node, bone_count: int, report: Report) -> Clip:
+def _read_clip(node: Node, bones: BoneLookup, report: Report) -> Clip:
     fps = node["fps"].integer()
     if not 0 < fps <= _HIGHEST_RATE:
         raise node["fps"].expected(f"a frame rate from 1 to {_HIGHEST_RATE:,}")
-    tracks = read_tracks(node["keyframes"], bone_count, report)
+    tracks = read_tracks(node["keyframes"], bones, report)
     clip = Clip(node["name"].text(""), fps, tracks, node.fields_except(("id", "name", "fps", "keyframes")))
     limits.require_at_most(limits.CLIP_SECONDS, clip.last_frame / fps, "seconds", node.place)
     return clip
@@ -275,11 +283,12 @@ def read_editor(root: Node, character: Character, report: Report) -> None:
     rest = root.fields_except(("bones", "styles"))
     bones = [node.fields_except(()) for node in root["bones"].items()]
     styles = [(node["active"].flag(True), node.fields_except(("active",))) for node in root["styles"].items()]
+    is_stated = character.rules.styles_say_active and not all(style.active for style in character.styles)
     for name, wanted in (("bones", character.bones), ("styles", character.styles)):
         if len(root[name].items()) < len(wanted):
             report.breaks_game(root[name].place, f"the editor crashes, as it has fewer entries than {name}")
     character.editor = rest
     for bone, fields in zip(character.bones, bones, strict=False):
         bone.editor = fields
-    for style, state in zip(character.styles, styles, strict=False):
-        style.active, style.editor = state
+    for style, (is_active, fields) in zip(character.styles, styles, strict=False):
+        style.active, style.editor = style.active if is_stated else is_active, fields

@@ -8,7 +8,7 @@ import numpy as np
 from ..ancestry import Ancestry
 from ..node import Json
 from ..numbers import Flags, Floats
-from ..planar import Points, Pose, direction, turned, wrapped
+from ..planar import PLAIN_INHERITANCE, Inheritance, Points, Pose, direction, mirror_sign, turned, wrapped
 
 _FABRIK_ROUNDS = 10
 
@@ -23,10 +23,15 @@ class Reach:
     constraint: Floats
     """An index into `CONSTRAINTS`."""
     mimics: Flags
+    slants: Floats | float = 0.0
+    """For each bone but the last, the angle from its x axis to the line that is aimed at the next joint."""
 
 
+@dataclass
 class Hierarchy(Ancestry):
     """A character's bones, with the way that each takes on its parent's frame."""
+
+    inheritance: Inheritance = PLAIN_INHERITANCE
 
     def world(self, local: Pose, forced: Floats | None = None, lag: "_Lag | None" = None) -> Pose:
         """`forced` holds world angles, and NaN where there is none."""
@@ -35,7 +40,7 @@ class Hierarchy(Ancestry):
             if depth:
                 parent = world[:, self.parents[bones]]
                 parent.rot = parent.rot - lag.swing[:, bones] if lag else parent.rot
-                world[:, bones] = parent.then(local[:, bones])
+                world[:, bones] = self.inheritance.world(parent, local[:, bones])
             if forced is not None:
                 world.rot[:, bones] = _unless_nan(forced[:, bones], world.rot[:, bones])
             if lag:
@@ -73,7 +78,8 @@ def _aim(reach: Reach, plain: Pose, forced: Floats) -> None:
         angles, line = np.angle(np.diff(joints)), target - joints[:, 0]
         side = ((joints[:, 1] - joints[:, 0]).conjugate() * line).imag
         flips = ((reach.constraint == 1) & (side > 0)) | ((reach.constraint == 2) & (side < 0))
-        forced[:, reach.bones[:-1]] = np.where(flips[:, None], 2 * np.angle(line)[:, None] - angles, angles)
+        aimed = np.where(flips[:, None], 2 * np.angle(line)[:, None] - angles, angles)
+        forced[:, reach.bones[:-1]] = aimed - reach.slants * mirror_sign(plain.scale[:, reach.bones[:-1]])
     forced[reach.mimics, reach.bones[-1]] = plain.rot[reach.mimics, reach.target]
 
 

@@ -60,7 +60,7 @@ def _drawn(character: Character) -> list[tuple[Visual, Texture, Points]]:
     world = pose.world_pose(character, None, start)
     unseen = pose.unseen(character, None, start)[0]
     return [
-        (visual, texture, pose.vertices(visual, index, texture.region.size, world)[0])
+        (visual, texture, pose.vertices(visual, index, texture.region.size, world, character.rules)[0])
         for index, bone in enumerate(character.bones)
         if (visual := bone.visual) and (texture := textures.get(visual.texture)) and not unseen[index]
     ]

@@ -1,11 +1,12 @@
 """A character as `armature.json` and `editor.json`."""
 
 from ..node import Json
-from .document import WHITE, Bone, Chain, Character, Mesh, Style, Visual
+from .document import WHITE, Bone, Chain, Character, Clip, Mesh, Style, Visual
 from .keyframes import write_keyframes
+from .rules import RULES, Rules
 from .thumbnail import view_of
 
-LAYOUTS = ("0.7", "0.4")
+LAYOUTS = tuple(RULES)
 
 _EDITOR_BONE = {
     "folded": False,
@@ -20,16 +21,12 @@ _EDITOR_BONE = {
 
 
 def write_armature(character: Character, layout: str) -> Json:
-    """For 0.4, pivots must have been folded in already."""
+    """`layouts.change_layout` must have made the character fit for a layout other than its own."""
+    rules = RULES[layout]
     families = {bone: number for number, chain in enumerate(character.chains) for bone in chain.bones}
     bones = [_bone(bone, index, families.get(index, -1)) for index, bone in enumerate(character.bones)]
     clips = [
-        {
-            "id": number,
-            "name": clip.name,
-            "fps": clip.fps,
-            "keyframes": write_keyframes(clip.tracks, layout != "0.4"),
-        }
+        {"id": number, "name": clip.name, "fps": clip.fps, "keyframes": _keys(clip, character, rules)}
         | clip.extra
         for number, clip in enumerate(character.clips)
     ]
@@ -41,9 +38,25 @@ def write_armature(character: Character, layout: str) -> Json:
         {"version": f"{layout}.0", "baked_ik": character.baked_ik, "img_format": "PNG"}
         | character.extra
         | {"bones": bones, "animations": clips, "atlases": atlases}
-        | {"styles": [_style(style, number) for number, style in enumerate(character.styles)]}
-        | (_fields_on_bones if layout == "0.4" else _fields_in_lists)(character, bones)
+        | {"styles": [_style(style, number, rules) for number, style in enumerate(character.styles)]}
+        | (_fields_in_lists if rules.has_lists else _fields_on_bones)(character, bones)
     )
+
+
+def _keys(clip: Clip, character: Character, rules: Rules) -> list[Json]:
+    keys = write_keyframes(clip.tracks, links_keys=rules.has_lists)
+    for key in keys if rules.keys_name_bones else ():
+        key["bone_name"] = character.bones[key.pop("bone_id")].name
+    for key in () if rules.has_lists else keys:
+        _drop_if_default(key, "value_str")
+    return keys
+
+
+def _drop_if_default(fields: Json, *names: str) -> None:
+    """The C runtime for 0.4 refuses these fields, so they are written only where they say something."""
+    for name in names:
+        if not fields.get(name, True):
+            del fields[name]
 
 
 def write_editor(character: Character) -> Json:
@@ -80,6 +93,7 @@ def _fields_in_lists(character: Character, bones: list[Json]) -> Json:
 
 def _fields_on_bones(character: Character, bones: list[Json]) -> Json:
     for bone, written in zip(character.bones, bones, strict=True):
+        _drop_if_default(written, "hidden", "init_hidden")
         written |= _visual(bone.visual) if bone.visual else {}
         written |= {f"phys_{name}": value for name, value in (bone.physics or {}).items()}
     chains = [chain for chain in character.chains if chain.bones]
@@ -135,7 +149,7 @@ def _chain(chain: Chain, prefix: str) -> Json:
     return {f"{prefix}bone_ids": chain.bones, f"{prefix}target_id": chain.target} | settings
 
 
-def _style(style: Style, number: int) -> Json:
+def _style(style: Style, number: int, rules: Rules) -> Json:
     textures = [
         {
             "name": texture.name,
@@ -146,4 +160,5 @@ def _style(style: Style, number: int) -> Json:
         | texture.extra
         for texture in style.textures
     ]
-    return {"id": number, "name": style.name, "textures": textures} | style.extra
+    active = {"active": style.active} if rules.styles_say_active or "active" in style.extra else {}
+    return {"id": number, "name": style.name, "textures": textures} | style.extra | active

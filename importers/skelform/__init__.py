@@ -45,7 +45,12 @@ def build(character: Character, settings: ImportSettings, report: Report) -> Obj
 
 def _describe(rig: Object, character: Character) -> None:
     record = CharacterRecord(
-        character.chains, character.baked_ik, character.extra, character.editor, character.readme
+        character.chains,
+        character.baked_ik,
+        character.extra,
+        character.editor,
+        character.readme,
+        layout=character.rules.layout,
     )
     if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
         store_bytes(rig, THUMBNAIL, character.thumbnail)

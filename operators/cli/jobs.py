@@ -26,8 +26,9 @@ class Job:
     is_named: bool = True
     """False for a file that was found in a folder or an archive, whose neighbours have jobs of their own."""
 
-    def settings(self, kind: type[Any]) -> Any:
-        return kind(**{name: self.flags[name] for name, _, _ in options_of(kind) if name in self.flags})
+    def settings(self, kind: type[Any], for_check: bool = False) -> Any:
+        options = options_of(kind, for_check)
+        return kind(**{name: self.flags[name] for name, _, _ in options if name in self.flags})
 
     def encode(self) -> str:
         return json.dumps(asdict(self))

@@ -60,7 +60,7 @@ def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
 
 
 def _check(job: Job, file_format: AnyFileFormat, report: Report) -> None:
-    path, settings = Path(job.source).absolute(), job.settings(file_format.import_settings)
+    path, settings = Path(job.source).absolute(), job.settings(file_format.import_settings, for_check=True)
     is_support = file_format.role_of(path, head_of(path)) is FileRole.SUPPORT
     if not is_support:
         file_format.read(path, settings, report)

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Context, Event, Object
 
 from ...editing.changes import changing
-from ...editing.ik import chain_at, set_target
+from ...editing.ik import chain_at, is_disabled, set_target
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import has
@@ -87,6 +87,10 @@ class ChainPanel(RigPanel):
         layout.operator(
             SetTarget.bl_idname, text=label, icon="CON_KINEMATIC", translate=False
         ).target = target
+        if is_disabled(rig, chain):
+            self.notice(
+                context, "It is switched off in SkelForm's editor. Set its target to switch it on", "INFO"
+            )
         members = [pose_bone(rig, names[slot]) for slot in chain.bones if slot in names]
         for end, name, label in (
             (0, IK_MODE, "Mode"),

@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ...formats.ancestry import Ancestry
 from ...formats.numbers import Floats
-from ...formats.planar import UNSCALED, Pose, frame_of, turned, wrapped
+from ...formats.planar import PLAIN_INHERITANCE, UNSCALED, Inheritance, Pose, frame_of, turned, wrapped
 from ..blender.curves import Curves, CurveTarget
 from ..blender.stored import read_record
 from ..rig.analysis import ChannelAnalysis
@@ -145,6 +145,7 @@ class Skeleton:
         moments: int,
         moves: Floats | None,
         unscaled: Collection[int] = (),
+        inheritance: Inheritance = PLAIN_INHERITANCE,
     ) -> Pose:
         """Each bone's own values.
 
@@ -159,10 +160,12 @@ class Skeleton:
                 )
         local = Pose(numbers[0] + 1j * numbers[1], numbers[2], numbers[3] + 1j * numbers[4])
         if moves is not None:
-            self._fill_sampled(local, moves, unscaled)
+            self._fill_sampled(local, moves, unscaled, inheritance)
         return local
 
-    def _fill_sampled(self, local: Pose, moves: Floats, unscaled: Collection[int]) -> None:
+    def _fill_sampled(
+        self, local: Pose, moves: Floats, unscaled: Collection[int], inheritance: Inheritance
+    ) -> None:
         world = Pose.at_rest(*local.rot.shape)
         for number, parent in enumerate(self.parents):
             above = world[:, parent] if parent >= 0 else Pose.at_rest(len(moves), 1)[:, 0]
@@ -171,11 +174,11 @@ class Skeleton:
                 frame.scale = np.full(len(moves), UNSCALED)
             if number in self.mappings:
                 # Its matrix cannot tell a half turn from two mirrorings, but its curves can.
-                known = above.then(local[:, number]).scale
+                known = inheritance.world(above, local[:, number]).scale
                 is_opposite = (known * frame.scale.conjugate()).real < 0
                 world[:, number] = Pose(frame.pos, frame.rot + np.pi * is_opposite, known)
                 continue
-            world[:, number], own = frame, above.relative(frame)
+            world[:, number], own = frame, inheritance.local(above, frame)
             own.rot = np.unwrap(np.append(self.rest_local(number).rot, own.rot))[1:]
             local[:, number] = own
 

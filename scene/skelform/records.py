@@ -8,11 +8,14 @@ from ...formats.node import Json
 from ...formats.planar import UNSCALED
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
+from ...formats.skelform.rules import RULES, USUAL, Rules
 from ..blender.curves import CurveTarget
 from ..blender.stored import Record, describe
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
 
 FORMAT = "skelform"
+SAME_PLACE = 0.02
+"""In pixels: above the rounding of a rest pose, and below what anyone could see."""
 
 IK_MODE = "ik_mode"
 IK_CONSTRAINT = "ik_constraint"
@@ -56,6 +59,12 @@ class CharacterRecord(Record):
     readme: str | None = None
     thumbnail_of: str = ""
     """The signature of what the imported thumbnail shows."""
+    layout: str = USUAL.layout
+    """Names the rules that it plays by."""
+
+    @property
+    def rules(self) -> Rules:
+        return RULES.get(self.layout, USUAL)
 
 
 @dataclass

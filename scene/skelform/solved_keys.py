@@ -206,7 +206,9 @@ class SolvedKeyCache:
         moves: Floats | None,
         physics: dict[int, Json],
     ) -> Floats:
-        local = self.skeleton.local_pose(values.__getitem__, moments, moves)
+        local = self.skeleton.local_pose(
+            values.__getitem__, moments, moves, inheritance=self.solver.rules.inheritance
+        )
         return pin_values(self.solver.frames(list(self.pins), local, values.__getitem__, physics), self.unit)
 
     def _in_game(self, moves: Floats) -> Floats:

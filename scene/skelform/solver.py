@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from bpy.types import Object, PoseBone
@@ -9,8 +10,9 @@ from bpy.types import Object, PoseBone
 from ...formats.node import Json
 from ...formats.numbers import Flags, Floats
 from ...formats.planar import UNSCALED, Pose, wrapped
-from ...formats.skelform.document import PHYSICS_SETTINGS, Bind, Chain
-from ...formats.skelform.pose import neighbours, pivot_shift
+from ...formats.skelform.document import IK_DISABLED, PHYSICS_SETTINGS, Bind, Chain
+from ...formats.skelform.pose import neighbours
+from ...formats.skelform.rules import Rules
 from ...formats.skelform.solve import Hierarchy, Reach, path_angle, solve
 from ..blender.armatures import pose_bone
 from ..blender.curve_data import CurveData
@@ -28,6 +30,7 @@ from .records import (
     MIMIC_TARGET,
     PATH,
     PIVOTS,
+    SAME_PLACE,
     SOLVER,
     BoneRecord,
     CharacterRecord,
@@ -68,7 +71,7 @@ class BindBone:
         )
 
 
-def _frames_of(bind_bones: list[BindBone], world: Pose) -> Pose:
+def _frames_of(bind_bones: list[BindBone], world: Pose, rules: Rules) -> Pose:
     records = [bind_bone.record for bind_bone in bind_bones]
     rot, scale, offset = (
         np.array([getattr(record, part) for record in records]) for part in ("rot", "scale", "offset")
@@ -79,7 +82,7 @@ def _frames_of(bind_bones: list[BindBone], world: Pose) -> Pose:
     frames = world[:, bones].then(Pose(0j, rot, scale))
     is_path = [record.role == PATH for record in records]
     return Pose(
-        frames.pos + pivot_shift(world[:, owners], offset),
+        frames.pos + rules.pivot_shift(world[:, owners], offset),
         np.where(is_path, path_angle(world, bones, before, after), frames.rot),
         np.where(is_path, scale, frames.scale),
     )
@@ -89,10 +92,14 @@ class Solver:
     """Works out where the game has a character's bones. It is plain data, and so outlives an undo."""
 
     def __init__(self, record: CharacterRecord, skeleton: Skeleton) -> None:
-        self.skeleton, self._hierarchy = skeleton, Hierarchy(skeleton.ancestry.parents)
+        self.skeleton, self.rules = skeleton, record.rules
+        self._hierarchy = Hierarchy(skeleton.ancestry.parents, self.rules.inheritance)
         self.bone = next((name for name, draw in skeleton.helpers.items() if draw.role == SOLVER), None)
         chains = [] if record.baked_ik else chains_of(record, skeleton)
-        self.chains = [chain for chain in chains if can_solve(chain, skeleton)]
+        self.chains = [
+            chain for chain in chains if can_solve(chain, skeleton) and not is_disabled(chain, skeleton)
+        ]
+        self._slants = [slants_of(chain, skeleton) for chain in self.chains]
         self.binds = binds_of(skeleton)
         self.bind_bones = [
             self._bind_bone(skeleton.nodes[name], draw)
@@ -140,9 +147,11 @@ class Solver:
         needed_pins = np.zeros(len(low), int)
         needed_pins[[bone for chain in self.chains for bone in chain.bones]] = PinnedChannels.ANGLE
         parents = self._hierarchy.parents
-        needed_pins[
-            ((needed_pins > 0) & flips) | ((parents >= 0) & flips[parents]) | _flagged(physics, len(low))
-        ] = PinnedChannels.ALL
+        passes_on_otherwise = flips | (uneven & self.rules.inheritance.scale_follows_angle)
+        inherits_otherwise = (parents >= 0) & passes_on_otherwise[parents]
+        needed_pins[((needed_pins > 0) & flips) | inherits_otherwise | _flagged(physics, len(low))] = (
+            PinnedChannels.ALL
+        )
         found = {
             skeleton.names[number]: PinnedChannels(int(needed_pins[number])) for number in skeleton.mappings
         }
@@ -186,14 +195,17 @@ class Solver:
                 setting(chain.bones[0], IK_MODE) > 0.5,
                 setting(chain.bones[0], IK_CONSTRAINT).round(),
                 setting(chain.bones[-1], MIMIC_TARGET) > 0.5,
+                slants,
             )
-            for chain in self.chains
+            for chain, slants in zip(self.chains, self._slants, strict=True)
         ]
         world = solve(self._hierarchy, local, reaches, physics)
         bind_bones = {bind_bone.name: bind_bone for bind_bone in self.bind_bones}
         found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
         if columns := [column for column, name in enumerate(names) if name in bind_bones]:
-            found[:, columns] = _frames_of([bind_bones[names[column]] for column in columns], world)
+            found[:, columns] = _frames_of(
+                [bind_bones[names[column]] for column in columns], world, self.rules
+            )
         return found
 
 
@@ -214,6 +226,26 @@ def chains_of(record: CharacterRecord, skeleton: Skeleton) -> list[Chain]:
 def can_solve(chain: Chain, skeleton: Skeleton) -> bool:
     """A bone that is moved by other means, such as a constraint, takes its chain out of IK."""
     return bool(chain.bones) and chain.target >= 0 and skeleton.needs_sampling.isdisjoint(chain.bones)
+
+
+def is_disabled(chain: Chain, skeleton: Skeleton) -> bool:
+    """Whether the chain was switched off in SkelForm's editor."""
+    records = (read_record(skeleton.bones[bone], BoneRecord) for bone in chain.bones)
+    return any(record.editor.get(IK_DISABLED) is True for record in records if record)
+
+
+def slants_of(chain: Chain, skeleton: Skeleton) -> Floats:
+    """For each bone but the last, how far the artist has moved the next one off its x axis, as an angle.
+
+    An export turns the bone's frame by as much, as the editor needs chains that run along their axes.
+    """
+    slants = np.zeros(max(len(chain.bones) - 1, 0))
+    for place, (bone, following) in enumerate(pairwise(chain.bones)):
+        record, pos = read_record(skeleton.bones[following], BoneRecord), skeleton.rest_local(following).pos
+        is_edited = record is None or abs(pos - record.pos) >= SAME_PLACE
+        if is_edited and skeleton.parents[following] == bone and abs(pos.imag) > SAME_PLACE / 10:
+            slants[place] = np.angle(pos)
+    return slants
 
 
 def binds_of(skeleton: Skeleton) -> dict[int, list[Bind]]:

@@ -93,7 +93,9 @@ def test_a_ledger_that_cannot_be_kept_stops_no_export(tmp_path, monkeypatch):
 def test_the_dialog_asks_first_and_writes_only_when_confirmed(tmp_path, monkeypatch):
     rigs.stick("rigsheet")
     theirs, asked = files.put(tmp_path / "out.anims.json", b"by hand"), []
-    monkeypatch.setattr("rigport.operators.exporting.ask_before_replacing", lambda *given: asked.extend(given))
+    monkeypatch.setattr(
+        "rigport.operators.exporting.ask_before_replacing", lambda *given: asked.extend(given)
+    )
     operator = bpy.types.EXPORT_SCENE_OT_rigsheet
     path = str(tmp_path / "out.rig.json")
     invoked = SimpleNamespace(  # Without a window, Blender invokes no operator.

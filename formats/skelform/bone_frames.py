@@ -1,0 +1,226 @@
+"""Rebuilding a character's bones without changing what it draws.
+
+Every bone's frame in the world is measured through all clips. Bones may then be added and frames changed,
+and `write_back` gives each bone whatever keys take it there. A channel that is right already stays as it is.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..numbers import Floats, tidy
+from ..planar import NO_SIZE, Pose, wrapped
+from ..thinning import Timeline
+from . import pose
+from .document import BLENDING, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
+from .fitting import fitted_track
+
+_PROBES_PER_FRAME = 4
+_SHARE_OF_TOLERANCE = 0.2
+"""The rest has been used for the keys that the character came with."""
+_MOST_DONORS = 4
+
+
+@dataclass(frozen=True)
+class _Span:
+    """Where one clip, or the setup pose, lies among all the moments."""
+
+    clip: Clip | None
+    timeline: Timeline
+    moments: slice
+
+
+class BoneFrames:
+    """Each bone's frame in the world before IK, at every moment: the setup pose, and then each clip."""
+
+    def __init__(self, character: Character, tolerance: float) -> None:
+        self.character, self.tolerance = character, tolerance
+
+    @cached_property
+    def _spans(self) -> list[_Span]:
+        spans, start = [], 0
+        for clip in (None, *self.character.clips):
+            timeline = _timeline_of(clip)
+            spans.append(_Span(clip, timeline, slice(start, start := start + len(timeline.times))))
+        return spans
+
+    def over_all(self, measure: Callable[[Clip | None, Floats], Any]) -> Any:
+        """Something at every moment, given a function for one clip and some of its frames."""
+        return np.concatenate([measure(span.clip, span.timeline.times) for span in self._spans])
+
+    def clip_name_at(self, moment: int) -> str:
+        clip = next(span.clip for span in self._spans if moment < span.moments.stop)
+        return clip.name if clip else "(setup)"
+
+    def _joined(self, measure: Callable[[Character, Clip | None, Floats], Pose]) -> Pose:
+        poses = [measure(self.character, span.clip, span.timeline.times) for span in self._spans]
+        return Pose(*(np.concatenate([getattr(each, part) for each in poses]) for part in vars(poses[0])))
+
+    def solved(self) -> Pose:
+        """The world pose with IK, as the character's keys are now."""
+        return self._joined(pose.world_pose)
+
+    @cached_property
+    def frames(self) -> list[Pose]:
+        world = pose.hierarchy_of(self.character).world(self._joined(pose.local_pose))
+        return [world[:, bone] for bone in range(len(self.character.bones))]
+
+    def measure(self) -> None:
+        """Take the frames now, before the rules change. Else that happens when they are first asked for."""
+        self.frames = self.frames
+
+    def add_child(self, parent: int, name: str, frame: Pose) -> int:
+        self.frames.append(frame)
+        self.character.bones.append(Bone(name, parent))
+        return len(self.character.bones) - 1
+
+    def move_visual(self, old: int, new: int) -> None:
+        """Let another bone draw what one does, with its keys."""
+        bones = self.character.bones
+        bones[new].visual, bones[old].visual = bones[old].visual, None
+        for clip in self.character.clips:
+            clip.tracks |= {
+                (new, each): clip.tracks.pop((old, each)) for each in LOOKS if (old, each) in clip.tracks
+            }
+
+    def hand_over_drawing(self, bone: int, suffix: str) -> None:
+        """Give all that is drawn in a bone's frame to a new child, so that the bone's frame can change."""
+        bones = self.character.bones
+        meshes = [each.visual.mesh for each in bones if each.visual and each.visual.mesh]
+        if bones[bone].visual or any(bind.bone == bone for mesh in meshes for bind in mesh.binds):
+            child = self.add_child(bone, f"{bones[bone].name} {suffix}", self.frames[bone].copy())
+            self.move_visual(bone, child)
+            for mesh in meshes:
+                mesh.binds = [replace(bind, bone=child) if bind.bone == bone else bind for bind in mesh.binds]
+
+    def write_back(self) -> None:
+        """Key the bones so that they have these frames, by the rules that the character now has."""
+        if "frames" not in vars(self):
+            return
+        played, reaches = self._joined(pose.local_pose), self._reaches()
+        budget = (
+            self.tolerance * _SHARE_OF_TOLERANCE / len(pose.hierarchy_of(self.character).generations or [0])
+        )
+        # Children first, as they may borrow the keys that their parents are about to lose.
+        for bone in reversed(range(len(self.character.bones))):
+            wanted, growth = self._wanted_local(bone, played[:, bone])
+            slacks = np.array([growth, growth, reaches[bone], *[reaches[bone] * growth] * 2])
+            for element, values, old, slack in zip(
+                MOTION, _columns(wanted), _columns(played[:, bone]), (budget / slacks).tolist(), strict=True
+            ):
+                if _differ(element, values, old, slack):
+                    self._write_channel(bone, element, values, slack)
+        del self.frames
+
+    def _wanted_local(self, bone: int, played: Pose) -> tuple[Pose, float]:
+        """A bone's own values, and how much its parent enlarges them at most."""
+        parent, inheritance = self.character.bones[bone].parent, self.character.rules.inheritance
+        if parent < 0:
+            return self.frames[bone], 1.0
+        above = self.frames[parent]
+        local = inheritance.local(above, self.frames[bone])
+        # Along an axis that the parent scales to nothing, any value will do.
+        local.pos = _unless_flat(above.scale, local.pos, played.pos)
+        local.scale = _unless_flat(inheritance.scale_factors(above, local.rot), local.scale, played.scale)
+        return local, max(float(np.abs(above.scale).max()), 1e-3)
+
+    def _reaches(self) -> Floats:
+        """For each bone, about how far from it anything that it moves can be."""
+        bones, reaches = self.character.bones, np.full(len(self.character.bones), 10.0)
+        for index, visual in ((index, bone.visual) for index, bone in enumerate(bones) if bone.visual):
+            sizes = visual.mesh.points if visual.mesh else self.character.texture_sizes(index)
+            movers = [
+                index,
+                *(bind.bone for bind in (visual.mesh.binds if visual.mesh else ()) if bind.bone >= 0),
+            ]
+            for mover in movers:
+                growth = max(np.abs(self.frames[mover].scale).max(), 1)
+                reaches[mover] = max(reaches[mover], np.abs(sizes).max(initial=0) * growth)
+        for index in reversed(range(len(bones))):
+            if (parent := bones[index].parent) >= 0:
+                distance = np.abs(self.frames[index].pos - self.frames[parent].pos).max()
+                reaches[parent] = max(reaches[parent], reaches[index] + distance)
+        return reaches
+
+    def _write_channel(self, bone: int, element: str, values: Floats, slack: float) -> None:
+        character = self.character
+        if _differ(element, values[:1], character.setup_value(bone, element), slack):
+            _set_setup(character.bones[bone], element, float(tidy(values[0], slack / 100)))
+        for span in self._spans:
+            own, times = values[span.moments], span.timeline.times
+            if span.clip and _differ(
+                element, own, pose.played(character, span.clip, bone, element, times), slack
+            ):
+                track = self._borrowed_track(span, bone, element, own, slack) or fitted_track(
+                    span.timeline, np.unwrap(own) if element == ROTATION else own, slack, np.empty(0)
+                )
+                length = span.clip.last_frame
+                span.clip.tracks[bone, element] = track.from_frame_zero(track.values[0])
+                hold_until(character, span.clip, length)
+
+    def _borrowed_track(
+        self, span: _Span, bone: int, element: str, values: Floats, slack: float
+    ) -> Track | None:
+        """The keys of this bone or a near ancestor, if scaling and shifting them gives the values."""
+        assert span.clip
+        donors = [bone]
+        while len(donors) < _MOST_DONORS and donors[-1] >= 0:
+            donors.append(self.character.bones[donors[-1]].parent)
+        channels = ((donor, each) for donor in donors for each in dict.fromkeys((element, *MOTION)))
+        for track in filter(None, map(span.clip.tracks.get, channels)) if np.ptp(values) > slack else ():
+            basis = np.column_stack([pose.blended(track, span.timeline.times), np.ones(len(values))])
+            factor, shift = solution = np.linalg.lstsq(basis, values, rcond=None)[0]
+            if np.abs(basis @ solution - values).max() < slack:
+                keyed = tidy(track.values * factor + shift, slack / 100)
+                return Track.of(track.frames, keyed, track.handles.copy())
+        return None
+
+
+def hold_until(character: Character, clip: Clip, end: int) -> None:
+    """Make a clip last until a frame. It ends with its last key."""
+    if clip.last_frame < end:
+        channel = next((each for each in clip.tracks if each[1] in BLENDING), (0, ROTATION))
+        old = clip.tracks.get(channel) or Track.of(
+            np.zeros(1, int), np.array([character.setup_value(*channel)])
+        )
+        held = Track.of(np.append(old.frames, end), np.append(old.values, old.values[-1]))
+        held.handles[:-1], held.presets[:-1], held.extras = old.handles, old.presets, old.extras
+        clip.tracks[channel] = held
+
+
+def _timeline_of(clip: Clip | None) -> Timeline:
+    jumps = [
+        track.frames[
+            (element not in BLENDING)
+            | (track.handles[:, 1] == SNAP)
+            | (np.diff(track.frames, prepend=-1) == 0)
+        ]
+        for (_, element), track in (clip.tracks.items() if clip else ())
+    ]
+    frames = np.concatenate([np.empty(0), *jumps])
+    return Timeline.across(clip.last_frame if clip else 0, 1 / _PROBES_PER_FRAME, 1, np.empty(0), frames)
+
+
+def _columns(local: Pose) -> tuple[Floats, ...]:
+    """In the order of `MOTION`."""
+    return local.pos.real, local.pos.imag, local.rot, local.scale.real, local.scale.imag
+
+
+def _differ(element: str, values: Floats, others: Any, slack: float) -> bool:
+    return bool(np.abs(wrapped(values - others) if element == ROTATION else values - others).max() > slack)
+
+
+def _unless_flat(scale: Any, wanted: Any, otherwise: Any) -> Any:
+    x, y = (
+        np.where(np.abs(part(scale)) < NO_SIZE, part(otherwise), part(wanted)) for part in (np.real, np.imag)
+    )
+    return x + 1j * y
+
+
+def _set_setup(bone: Bone, element: str, value: float) -> None:
+    values = [bone.pos.real, bone.pos.imag, bone.rot, bone.scale.real, bone.scale.imag]
+    values[MOTION.index(element)] = value
+    bone.pos, bone.rot, bone.scale = complex(*values[:2]), values[2], complex(*values[3:])
