@@ -34,7 +34,8 @@ def read_back(
         with relayed.reading_on():
             document = file_format.read(next(iter(copies.values())), fitted.read_settings, relayed)
             for path, copy in copies.items():
-                if file_format.role_of(copy, fitted.files[path]) is FileRole.SUPPORT:
+                is_document = path.suffix in file_format.extensions
+                if is_document and file_format.role_of(copy, fitted.files[path]) is FileRole.SUPPORT:
                     file_format.check_support(copy, fitted.read_settings, relayed)
             relayed.wait()
             return document

@@ -63,7 +63,7 @@ def offer_choice(kind: AnyFormat, archive: Path, settings: Any) -> bool:
         return False
     _offered.clear()
     _offered.update({path.relative_to(archive).as_posix(): (kind, path, settings) for path in members})
-    _items[:] = [(name, name.rpartition("assets/")[2].removesuffix(".json"), "") for name in _offered]
+    _items[:] = [(name, f"{path.stem} ({path.parent.name})", name) for name, (_, path, _) in _offered.items()]
     operators: Any = bpy.ops
     operators.rigport.choose_from_archive("INVOKE_DEFAULT", True)
     return True

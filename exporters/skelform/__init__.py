@@ -71,7 +71,8 @@ def _reshape(
 ) -> None:
     """From bones that are just Blender's to those that the layout and the runtimes need."""
     character, flat = bone_list.character, bone_list.flat
-    bones = BoneFrames(character, settings.tolerance / abs(flat.growth))
+    rules = RULES.get(settings.layout_version, character.rules)
+    bones = BoneFrames(character, settings.tolerance / abs(flat.growth), rules.plays_handles)
     portable.place_riders(bones, bone_list)
     portable.make_sprites(bones, bindings, bone_list)
     portable.hide_in_place_of_no_texture(bones, bindings, bone_list)
@@ -82,7 +83,7 @@ def _reshape(
     bones.write_back()
     if settings.bake_ik:
         layouts.bake_ik(bones)
-    layouts.change_layout(bones, RULES.get(settings.layout_version, character.rules), report)
+    layouts.change_layout(bones, rules, report)
     owners = {id(bone.visual): index for index, bone in enumerate(character.bones)}
     for binding, visual in zip(bindings, visuals, strict=True):
         binding.bone = owners[id(visual)]

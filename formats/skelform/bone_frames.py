@@ -36,8 +36,9 @@ class _Span:
 class BoneFrames:
     """Each bone's frame in the world before IK, at every moment: the setup pose, and then each clip."""
 
-    def __init__(self, character: Character, tolerance: float) -> None:
-        self.character, self.tolerance = character, tolerance
+    def __init__(self, character: Character, tolerance: float, bends: bool = True) -> None:
+        """Without `bends`, new keys are joined by straight lines."""
+        self.character, self.tolerance, self._bends = character, tolerance, bends
 
     @cached_property
     def _spans(self) -> list[_Span]:
@@ -155,7 +156,11 @@ class BoneFrames:
                 element, own, pose.played(character, span.clip, bone, element, times), slack
             ):
                 track = self._borrowed_track(span, bone, element, own, slack) or fitted_track(
-                    span.timeline, np.unwrap(own) if element == ROTATION else own, slack, np.empty(0)
+                    span.timeline,
+                    np.unwrap(own) if element == ROTATION else own,
+                    slack,
+                    np.empty(0),
+                    self._bends,
                 )
                 length = span.clip.last_frame
                 span.clip.tracks[bone, element] = track.from_frame_zero(track.values[0])

@@ -10,16 +10,23 @@ from .document import PRESETS, Track
 from .pose import bezier
 
 
-def fitted_track(timeline: Timeline, values: Floats, tolerance: float, authored: Floats) -> Track:
+def fitted_track(
+    timeline: Timeline, values: Floats, tolerance: float, authored: Floats, bends: bool = True
+) -> Track:
+    """Without `bends`, every segment is straight."""
     if np.ptp(values) <= tolerance / 20:
         return Track.of(np.zeros(1, int), tidy(values[:1], tolerance / 200))
-    places, handles = thin(timeline, values, tolerance, authored, _easings)
+    places, handles = thin(timeline, values, tolerance, authored, _easings if bends else _straight)
     frames = timeline.times[places].round().astype(int)
     return Track.of(frames, tidy(values[places], tolerance / 200), np.array([PRESETS["Linear"], *handles]))
 
 
-def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...], Floats]]:
+def _straight(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...], Floats]]:
     yield PRESETS["Linear"], times
+
+
+def _easings(times: Floats, shares: Floats) -> Iterator[tuple[tuple[float, ...], Floats]]:
+    yield from _straight(times, shares)
     yield PRESETS["Snap"], np.floor(times)
     if len(times) > 3:
         # With x at thirds a Bézier is a plain cubic, which runtimes solve exactly.

@@ -33,12 +33,13 @@ def change_layout(bones: BoneFrames, rules: Rules, report: Report) -> None:
 
 
 def bake_ik(bones: BoneFrames) -> None:
-    """Turn the chains' angles into keys. The chains stay in the file, for the editor."""
+    """Turn the chains' angles into keys. They lose their targets, as some runtimes ignore `baked_ik`."""
     character = bones.character
     if pose.solved_chains(character):
         solved = bones.solved()
         bones.frames = [solved[:, bone] for bone in range(len(character.bones))]
     character.baked_ik = True
+    character.chains = [replace(chain, target=-1) for chain in character.chains]
     bones.write_back()
 
 

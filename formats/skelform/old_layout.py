@@ -13,6 +13,6 @@ from .rules import RULES
 def fit_old_layout(character: Character, tolerance: float, report: Report) -> None:
     """Make a finished character fit to be written as 0.4."""
     count = len(character.bones)
-    change_layout(BoneFrames(character, tolerance), RULES["0.4"], report)
+    change_layout(BoneFrames(character, tolerance, bends=False), RULES["0.4"], report)
     if len(character.bones) > count:
         reorder(character, depth_first(character, count))

@@ -20,6 +20,8 @@ class Rules:
     is_pivot_known: bool = True
     """False where no source says whether a pivot's scale and angle also act on its shift."""
     has_mimic: bool = True
+    plays_handles: bool = True
+    """False where runtimes join all keys by straight lines."""
     has_lists: bool = True
     """False where visuals, IK and physics are fields of the bones."""
     keys_name_bones: bool = False
@@ -41,7 +43,9 @@ NEWEST = replace(
     is_pivot_known=False,
     keys_name_bones=True,
 )
-_OLD = Rules("0.4", has_pivots=False, has_mesh_pivots=False, has_mimic=False, has_lists=False)
+_OLD = Rules(
+    "0.4", has_pivots=False, has_mesh_pivots=False, has_mimic=False, plays_handles=False, has_lists=False
+)
 RULES = {each.layout: each for each in (USUAL, _OLD, _MIRRORING, NEWEST)}
 """By layout, in the order that they were added in."""
 

@@ -76,6 +76,13 @@ def _disabled_chains(character: Character) -> Iterator[Place]:
             yield Place.of_bone(character.bones[chain.bones[0]].name)
 
 
+def _baked_chains(character: Character) -> Iterator[Place]:
+    for chain in (
+        chain for chain in character.chains if chain.bones and chain.target >= 0 and character.baked_ik
+    ):
+        yield Place.of_bone(character.bones[chain.bones[0]].name)
+
+
 def _hidden_bones(character: Character) -> Iterator[Place]:
     """Those that are hidden at some time, and not also scaled to nothing then."""
     for index, bone in enumerate(character.bones):
@@ -142,6 +149,7 @@ _GAPS = (
         Harm.LOOKS,
     ),
     _Gap(_PYTHON, _ik_keys, "ignores keys of a chain's mode and constraint", _BAKE),
+    _Gap(_PYTHON, _baked_chains, "solves a chain although it is baked", _BAKE),
     _Gap(_PYTHON, _first_bone_targets, "skips a chain whose target is the first bone", _BAKE),
     _Gap(_PYTHON, _keys(*TINTS), "ignores tint keys", "tint it in the game's code", Harm.LOOKS),
     _Gap(

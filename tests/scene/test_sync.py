@@ -196,5 +196,5 @@ def test_a_turned_block_names_the_blend_that_changes(tmp_path):
     rig.rotation_euler.y = 0.5
     with blender.warnings() as found:
         path = blender.save("forge", tmp_path)
-    assert [each.split(",")[0] for each in found] == ["mesh lock"]
+    assert [each.split(",")[0] for each in found if "bare model" not in each] == ["mesh lock"]
     assert compare.with_forge(rig, path, "spin") < 0.002

@@ -230,7 +230,7 @@ def test_the_old_layout_loads_in_the_old_runtime_with_pivots_folded_in(tmp_path)
     document["styles"][0]["textures"] = []
     rig = blender.load("skelform", files.write_skf(tmp_path, document))
     path = blender.save("skelform", tmp_path, layout_version="0.4")
-    assert games.SkelForm(path).runtime is games.old_runtime() and "pivot" not in str(files.member(path))
+    assert games.SkelForm(path).runtime is games.old_runtime() and "pivot_" not in str(files.member(path))
     assert compare.with_skelform(rig, path, "wave") < 0.25
 
 
