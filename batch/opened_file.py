@@ -39,7 +39,7 @@ def _leave_edit_modes() -> None:
 def _warn_of_missing_libraries(report: Report) -> None:
     for library in (each for each in bpy.data.libraries if each.is_missing):
         place = Place(within=f"library {library.filepath}")
-        if not any(each.type == "ARMATURE" for each in bpy.data.objects):
+        if not any(each.type in ("ARMATURE", "MESH") for each in bpy.data.objects):
             raise RigportError(place, "it was not found, and the file has no armature without it")
         report.warn(place, "it was not found, so what it holds is left out")
 

@@ -8,10 +8,16 @@ from typing import Any
 
 import bpy
 
+from ..exporters.choice import whole_model
 from ..formats.report import Place, Report, RigportError
-from ..scene.blender.stored import OWN_PREFIX, name_of
-from ..scene.rig.clips import LOOP
+from ..scene.blender import compat
+from ..scene.blender.state import current_scene
+from ..scene.blender.stored import OWN_PREFIX
+from ..scene.rig.clips import LOOP, stash
+from ..scene.rig.shared_clips import GLTF_REST, SharedClips
 from .opened_file import settle_opened_file
+
+_REST_PROPERTY = "gltf2_animation_rest"
 
 
 def empty_scene() -> None:
@@ -26,12 +32,16 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
             settle_opened_file(report)
             return
         empty_scene()
+        rests = {}
         if kind == "glb":
-            bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+            rests = _import_gltf(path)
         else:
             bpy.ops.import_scene.fbx(filepath=str(path))
+            _stash_takes()
         _restore_clip_names()
         _drop_carried_records()
+        for part, rows in rests.items():
+            part[GLTF_REST] = rows
     except RuntimeError as error:
         lines = [
             line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")
@@ -41,9 +51,37 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
         ) from error
 
 
+def _import_gltf(path: Path) -> dict[Any, list[float]]:
+    """Each object's place without animation is returned. Blender's importer notes that only if asked."""
+    objects: Any = bpy.types.Object
+    is_asked = hasattr(objects, _REST_PROPERTY)
+    if not is_asked:
+        setattr(objects, _REST_PROPERTY, bpy.props.FloatVectorProperty(size=(4, 4), subtype="MATRIX"))  # type: ignore[func-returns-value]
+    try:
+        bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+        return {
+            part: [value for row in getattr(part, _REST_PROPERTY) for value in row]
+            for part in bpy.data.objects
+        }
+    finally:
+        if not is_asked:
+            delattr(objects, _REST_PROPERTY)
+
+
+def _stash_takes() -> None:
+    """Blender's FBX importer makes an action `OBJECT|TAKE` for each object. One take is one clip."""
+    owners: list[Any] = [*bpy.data.objects, *bpy.data.shape_keys]
+    for owner in owners:
+        for action in (each for each in bpy.data.actions if each.name.startswith(f"{owner.name}|")):
+            parts = action.name.removeprefix(f"{owner.name}|").split("|")
+            take = "|".join(parts[len(parts) > 1 and parts[0] in bpy.data.objects :])
+            stash(owner, action, take, compat.only_slot(action))
+
+
 def set_loops(patterns: list[str], report: Report) -> None:
     """Let the clips with these names loop, and no others."""
-    names = {action: name_of(action) for action in bpy.data.actions}
+    shared = SharedClips(whole_model().rig, list(current_scene().objects))
+    names = {action: shared.name_of(action) for action in shared.clips}
     matches = {
         pattern: [action for action, name in names.items() if name == pattern or fnmatchcase(name, pattern)]
         for pattern in patterns

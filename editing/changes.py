@@ -20,8 +20,9 @@ def changing(rig: Object) -> Iterator[None]:
         select_only([rig], rig)
         try:
             yield
-            sync.note_change(rig)
-            sync.refresh(rig, clips_of(rig))
+            if rig.pose:
+                sync.note_change(rig)
+                sync.refresh(rig, clips_of(rig))
         finally:
             select_only(selected, active)
     rig.update_tag()  # So that the pose is solved again.

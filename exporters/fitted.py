@@ -1,6 +1,6 @@
 """What a format's exporter hands back: its files, and a way to play them beside Blender."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic
@@ -30,6 +30,8 @@ class PlayedPart:
     """With `compares_place`: the frames on which the game can be held to Blender."""
     is_layered: bool = False
     """Whether its depth only stands for a draw order, and so may change."""
+    bend_limit: Cause | None = None
+    """What would explain a difference where Blender bends it besides its skin."""
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,5 @@ class FittedExport(Generic[Document, Reading]):
     """Whether the rig came from this format, and no option changes it."""
     harmless: tuple[Cause, ...] = ()
     """Causes that the reader warns of, but that are no fault in these files."""
+    left_out: Collection[MeasuredMesh] = ()
+    """Meshes that the user asked to leave out, and was told of."""

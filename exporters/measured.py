@@ -4,9 +4,10 @@ What would be costly to gather in advance, such as pixels and motion between key
 while the export lasts, and gives plain data too.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -72,7 +73,14 @@ class MeasuredMesh(Snapshot):
     own_modifiers: tuple[str, ...]
     """The names of those that Rigport added."""
     other_movers: tuple[str, ...]
-    """What may move it besides its skin, in words. It only explains a difference that was measured."""
+    """What may move it besides its skin, in words. Whether anything does is for sampling to show."""
+    may_hide: bool = False
+    """Whether its own visibility is keyed or driven."""
+
+    @property
+    def needs_watching(self) -> bool:
+        """Whether its nodes alone may not tell what it draws."""
+        return self.may_hide or bool(self.other_movers)
 
     @property
     def place(self) -> Place:
@@ -121,6 +129,12 @@ class Motion:
     meshes: Mapping[MeasuredMesh, MeshMotion]
 
 
+class Sampler(Protocol):
+    """Plays a clip on some frames. It watches all meshes, or `only` some."""
+
+    def __call__(self, frames: Floats, only: Collection[MeasuredMesh] | None = None) -> Motion: ...
+
+
 @dataclass(frozen=True, eq=False)
 class MeasuredClip(Snapshot):
     """One clip, or the setup pose. Its times are the scene's frames."""
@@ -131,15 +145,15 @@ class MeasuredClip(Snapshot):
     events: Events
     curves: Mapping[CurveTarget, CurveData]
     key_frames: Floats
-    """Every frame with a key that moves the nodes, also on other objects."""
+    """Every frame with a key, also on other objects and on shape keys."""
     jump_frames: Floats
     """Those among them on which a value jumps."""
-    mesh_key_frames: Floats
-    """Every frame with a key of the meshes' own."""
     sample_nodes: Callable[[Floats], Floats]
     """The `Motion.deformations` on some frames. This is much quicker than `sample`."""
-    sample: Callable[[Floats], Motion]
+    sample: Sampler
     is_setup: bool = False
+    idle_frames: Floats = field(default_factory=lambda: np.empty(0))
+    """For the setup pose: frames on which something outside the clips may move it."""
 
 
 @dataclass(frozen=True, eq=False)

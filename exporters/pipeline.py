@@ -21,10 +21,11 @@ from ..scene.blender.state import edits_flushed, handlers_paused
 from ..scene.rig.clips import LOOP, TRANSITION
 from ..scene.rig.events import EVENTS
 from ..scene.rig.objects import source_digests
+from .choice import RigChoice
 from .fitted import FittedExport
 from .measure import measure
 from .measured import MeasuredRig
-from .select import RigChoice, select
+from .select import select
 from .verify import verify
 
 _NO_SUCH_SETTING = Cause("the format has no place for that", "set it in the game's code")

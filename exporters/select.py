@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import bpy
-from bpy.types import Action, Collection, LayerCollection, Object
+from bpy.types import Action, LayerCollection, Object
 
 from ..formats.options import WriteSettings, split_list
 from ..formats.report import Cause, Harm, Place, Report, RigportError
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.meshes import mesh_of
 from ..scene.blender.state import current_layer, current_scene, frames_per_second
-from ..scene.blender.stored import name_of
-from ..scene.rig.clips import clips_at_other_rates, clips_of, is_exported
-from ..scene.rig.objects import REFERENCE, parts_of, rig_of, rigs_holding
+from ..scene.rig.clips import clips_at_other_rates, is_exported
+from ..scene.rig.objects import REFERENCE, rigs_holding
+from ..scene.rig.shared_clips import SharedClips
+from .choice import RigChoice
 
 _SHAPES = ("CURVE", "CURVES", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL", "POINTCLOUD", "VOLUME")
 _NOT_A_MESH = Cause("left out", "convert it to a mesh first", Harm.MISSING)
@@ -21,10 +22,12 @@ _HIDDEN = Cause("left out, as it is hidden from renders", "show it, or take it o
 _NO_FACES = Cause("left out, as it has no faces", "fill it, or take it off the rig")
 _INSTANCES = Cause("its instances are left out", "use Apply > Make Instances Real", Harm.MISSING)
 _NOT_ON_RIG = Cause(
-    "left out, as it is not on the rig", "parent it to the armature or a bone, or hide it", Harm.MISSING
+    "left out, as it is not on the rig", "parent it to the rig or a bone, or hide it", Harm.MISSING
 )
 _OTHER_RIG = Cause(
-    "left out, as a file holds one armature", "choose it by --armature or by making it active", Harm.MISSING
+    "left out, as it is another rig",
+    "parent it to this one, or choose it by --armature or by making it active",
+    Harm.MISSING,
 )
 _TIME_STRETCHING = Cause(
     "its clips are exported without the scene's Time Stretching", "scale their keys instead", Harm.MOTION
@@ -33,63 +36,47 @@ _OTHER_RATE = Cause("", "use Retime in the sidebar", Harm.MOTION)
 
 
 @dataclass(frozen=True)
-class RigChoice:
-    """The rig to export, and how it was arrived at."""
-
-    rig: Object
-    collection: Collection | None = None
-    """The one that is exported, if it is not the scene."""
-    is_users_choice: bool = True
-    """False if Rigport took it from among several by itself."""
-
-
-@dataclass(frozen=True)
 class Selection:
     """What goes into an export."""
 
     rig: Object
+    parts: list[Object]
+    """All its objects, by name, so that an original comes before its copies."""
     meshes: list[Object]
-    """By name, so that an original comes before its copies."""
+    hiding: set[Object]
+    """The parts whose visibility is animated."""
+    shared: SharedClips
     clips: list[Action]
 
 
-def choose_rig(collection: Collection | None = None, is_users_scene: bool = True) -> RigChoice:
-    """The active armature, the one that the active mesh belongs to, or the only one.
-
-    In a batch or a collection's export, which armature is active is chance, and no choice of the user's.
-    """
-    among = collection.all_objects if collection else current_scene().objects
-    rigs = [found for found in among if found.type == "ARMATURE"]
-    active = rig_of(current_layer().objects.active)
-    if active in rigs or len(rigs) == 1:
-        return RigChoice(active if active in rigs else rigs[0], collection, is_users_scene and not collection)
-    if not rigs:
-        raise RigportError(
-            Place(), f"there is no armature in the {'collection' if collection else 'scene'} to export"
-        )
-    names = ", ".join(rig.name for rig in rigs)
-    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")
-
-
 def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Selection:
-    parts = sorted(filter(_is_exportable, parts_of(choice.rig)), key=lambda part: part.name)
-    clips = chosen_clips(choice.rig, split_list(settings.clips))
+    parts = sorted(filter(_is_exportable, choice.parts()), key=lambda part: part.name)
+    shared = SharedClips(choice.rig, parts)
+    clips = chosen_clips(shared, split_list(settings.clips))
     warn_of_timing(choice.rig, clips, report)
     _warn_of_others(choice, set(parts), report)
     for part in _instancers(parts):
         report.warn_of(_INSTANCES, _place_of(part))
-    return Selection(choice.rig, [part for part in parts if _is_exported_mesh(part, report)], clips)
+    keyed = {owner for owner, path, _ in shared.rest_values if path == "hide_render"}
+    hiding = {part for part in parts if part in keyed or _has_driven_visibility(part)}
+    meshes = [part for part in parts if _is_exported_mesh(part, part in hiding, report)]
+    return Selection(choice.rig, parts, meshes, hiding, shared, clips)
 
 
-def chosen_clips(rig: Object, wanted: list[str]) -> list[Action]:
+def _has_driven_visibility(part: Object) -> bool:
+    return bool(part.animation_data and part.animation_data.drivers.find("hide_render"))
+
+
+def chosen_clips(shared: SharedClips, wanted: list[str]) -> list[Action]:
     """The clips with these names, or all that are ticked if there are none."""
-    clips = clips_of(rig)
     if not wanted:
-        return [clip for clip in clips if is_exported(clip)]
-    names = {clip: (clip.name, name_of(clip)) for clip in clips}
+        return [clip for clip in shared.clips if is_exported(clip)]
+    names = {clip: (clip.name, shared.name_of(clip)) for clip in shared.clips}
     if unknown := [name for name in wanted if not any(name in known for known in names.values())]:
-        listed = ", ".join(clip.name for clip in clips) or "none"
-        raise RigportError(Place(within=rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}")
+        listed = ", ".join(shared.track_name(clip) or clip.name for clip in names) or "none"
+        raise RigportError(
+            Place(within=shared.rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}"
+        )
     return [clip for clip, known in names.items() if set(known) & set(wanted)]
 
 
@@ -112,15 +99,16 @@ def _is_exportable(part: Object) -> bool:
     return not part.get(REFERENCE)
 
 
-def _is_exported_mesh(part: Object, report: Report) -> bool:
+def _is_exported_mesh(part: Object, may_show: bool, report: Report) -> bool:
     if part.type != "MESH":
         if _has_surface(part) and not part.hide_render:
             report.warn_of(_NOT_A_MESH, _place_of(part))
         return False
     has_faces = bool(mesh_of(part).polygons) or (bool(part.modifiers) and _has_surface(part))
-    if part.hide_render or not has_faces:
-        report.warn_of(_HIDDEN if part.hide_render else _NO_FACES, _place_of(part))
-    return has_faces and not part.hide_render
+    is_hidden = part.hide_render and not may_show
+    if is_hidden or not has_faces:
+        report.warn_of(_HIDDEN if is_hidden else _NO_FACES, _place_of(part))
+    return has_faces and not is_hidden
 
 
 def _warn_of_others(choice: RigChoice, parts: set[Object], report: Report) -> None:

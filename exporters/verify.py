@@ -15,7 +15,7 @@ from .fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
 from .measured import MeasuredClip, MeasuredMesh, MeasuredRig
 from .read_back import read_back
 
-_NOT_SKIN = Cause("only bones can move a mesh in the game", "move it with bones alone", Harm.MOTION)
+_NOT_SKIN = Cause("this format cannot bend it so", "move it with bones alone, or use SkelForm", Harm.MOTION)
 _NO_CLIP = Cause(
     "other objects move the rig, and no clip holds that", "add one that spans the motion", Harm.MOTION
 )
@@ -61,7 +61,7 @@ def verify(
         for part in parts:
             comparison.compare(part)
         shown = {part.mesh for part in parts}
-        for mesh in (mesh for mesh in rig.meshes if mesh not in shown):
+        for mesh in (mesh for mesh in rig.meshes if mesh not in shown and mesh not in fitted.left_out):
             comparison.compare(_never_drawn(mesh, len(frames)))
         comparison.compare_draw_order()
 
@@ -70,10 +70,8 @@ def _frames_to_compare(played: ClipPlayback, mesh_count: int) -> Floats:
     """Every whole frame and key, and as many of the frames between as the number of meshes allows."""
     clip, frames = played.clip, played.frames
     if clip.is_setup:
-        return _at_most(np.union1d(frames, clip.mesh_key_frames), _MOST_WHOLE_FRAMES)
-    is_main = (
-        _distances(frames, np.concatenate([frames.round(), clip.key_frames, clip.mesh_key_frames])) < _ON_JUMP
-    )
+        return _at_most(np.union1d(frames, clip.idle_frames), _MOST_WHOLE_FRAMES)
+    is_main = _distances(frames, np.concatenate([frames.round(), clip.key_frames])) < _ON_JUMP
     between = _at_most(
         frames[~is_main], len(frames) if played.is_known_to_miss else _MESH_FRAMES // mesh_count
     )
@@ -208,7 +206,9 @@ class _ClipComparison:
         mimics_game = part.mesh.own_modifiers and not part.mesh.other_movers
         if errors.max() > tolerance and leaves_skin and not mimics_game:
             movers = " or ".join(part.mesh.other_movers)
-            self._warn(part, _NOT_SKIN, errors, f"it {off}" + (f", by {movers}" if movers else ""))
+            self._warn(
+                part, part.bend_limit or _NOT_SKIN, errors, f"it {off}" + (f", by {movers}" if movers else "")
+            )
         elif lifts.max() > tolerance:
             detail = f"it moves {lifts.max():.3g} {unit} out of the plane, and is flattened"
             self._warn(

@@ -76,3 +76,11 @@ class FlatWriteSettings(WriteSettings):
     pixels_per_unit: float = option(
         0.0, Option("Pixels per Unit", "Pixels in one Blender unit. 0: as imported, or else 100")
     )
+    plane: str = option(
+        "auto",
+        Option(
+            "Plane",
+            "The view in which the art is upright. Auto: the one that it faces",
+            choices=("auto", "front", "top", "side"),
+        ),
+    )

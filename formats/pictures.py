@@ -1,6 +1,8 @@
 """Pixels: cutting them out, packing them together, and drawing triangles of them."""
 
+import colorsys
 import math
+import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +54,14 @@ def cut(pixels: Pixels, region: Region, tiles: bool = False) -> Pixels:
     x, y, width, height = map(round, region.upright)
     rows = pixels.take(np.arange(y, y + height), axis=0, mode="wrap" if tiles else "clip")
     return rows.take(np.arange(x, x + width), axis=1, mode="wrap" if tiles else "clip")
+
+
+def chequer(name: str) -> Pixels:
+    """A stand-in for a missing image, in a colour of its own, so that parts can still be told apart."""
+    hue = zlib.crc32(name.encode()) % 360 / 360
+    shades = np.array([(*colorsys.hsv_to_rgb(hue, 0.45, value), 1) for value in (0.85, 0.6)])
+    squares = (np.indices((16, 16)) // 2).sum(axis=0) % 2
+    return np.asarray((shades[squares] * 255).astype(np.uint8))
 
 
 def pack(

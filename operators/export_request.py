@@ -17,3 +17,4 @@ class ExportRequest:
     rig: str
     collection: str = ""
     is_users_choice: bool = True
+    takes_all: bool = False

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..exporters.select import RigChoice
+from ..exporters.choice import RigChoice
 from ..formats.options import options_of
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.state import current_scene
@@ -32,7 +32,9 @@ def run_export(operator: Operator, request: ExportRequest) -> set[str]:
             operators.rigport.ask_mod_id("INVOKE_DEFAULT")
             return {"FINISHED"}
         last_result.clear()
-        choice = RigChoice(rig, bpy.data.collections.get(request.collection), request.is_users_choice)
+        choice = RigChoice(
+            rig, bpy.data.collections.get(request.collection), request.is_users_choice, request.takes_all
+        )
         export = request.kind.exporter.prepare(choice, request.path, request.settings, report)
         if asks and export.foreign_files():
             ask_before_replacing(request, export, report)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..exporters.select import choose_rig
+from ..exporters.choice import choose_rig
 from ..formats.disk import portable_name
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, RigportError, blamed_on
@@ -75,7 +75,7 @@ class Export(FileOperator):
 
     def invoke(self, context: Context, event: Event) -> Any:
         with reporting(self):
-            rig = choose_rig().rig
+            rig = choose_rig(follows_sidebar=True).rig
             for name, value in self.kind.suggested_options(rig).items():
                 if not self.properties.is_property_set(name):
                     setattr(self, name, value)
@@ -94,9 +94,17 @@ class Export(FileOperator):
         with reporting(self), blamed_on(path):
             if not bpy.path.basename(self.filepath):
                 raise RigportError(Place(), "give the export a file name")
-            choice = choose_rig(bpy.data.collections.get(self.collection))
+            choice = choose_rig(
+                bpy.data.collections.get(self.collection), follows_sidebar=self.options.is_invoke
+            )
             request = ExportRequest(
-                self.kind, path, self.settings(), choice.rig.name, self.collection, choice.is_users_choice
+                self.kind,
+                path,
+                self.settings(),
+                choice.rig.name,
+                self.collection,
+                choice.is_users_choice,
+                choice.takes_all,
             )
             return run_export(self, request)
         return {"CANCELLED"}

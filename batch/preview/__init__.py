@@ -10,6 +10,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
+from ...exporters.choice import RigChoice
 from ...exporters.select import chosen_clips
 from ...formats import limits, png
 from ...formats.disk import Files
@@ -19,10 +20,11 @@ from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.images import pixels_of
 from ...scene.blender.state import current_scene, frames_per_second
-from ...scene.blender.stored import has, name_of
+from ...scene.blender.stored import has
 from ...scene.flat.records import SheetsRecord
-from ...scene.rig.clips import FrameSpan, animation_of, first_moving, loops
+from ...scene.rig.clips import first_moving, loops
 from ...scene.rig.objects import RigRecord
+from ...scene.rig.shared_clips import SharedClips
 from . import studio
 from .video import encode_video
 
@@ -43,33 +45,41 @@ class PreviewSettings:
 class Shot:
     """One picture to take: a clip and a frame of it."""
 
+    shared: SharedClips
     action: Action | None
     frame: float
 
-    def show(self, rig: Object) -> None:
-        compat.assign_action(animation_of(rig), self.action)
+    def show(self) -> None:
+        self.shared.assign(self.action)
         current_scene().frame_set(math.floor(self.frame), subframe=self.frame % 1)
 
     @property
     def caption(self) -> str:
         if self.action is None:
             return "at rest"
-        seconds = (self.frame - FrameSpan.exactly(self.action).start) / frames_per_second()
-        return f"{name_of(self.action)}  {seconds:.2f} s"
+        seconds = (self.frame - self.shared.span(self.action).start) / frames_per_second()
+        return f"{self.shared.name_of(self.action)}  {seconds:.2f} s"
 
 
-def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings) -> Files:
+def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSettings) -> Files:
     """`kind` is `poses`, `sheet`, `frames` or `video`."""
     fps = settings.fps or min(round(frames_per_second()), 30)
-    actions = chosen_clips(rig, split_list(settings.clip))
+    rig, parts = choice.rig, choice.parts()
+    shared = SharedClips(rig, parts)
+    actions = chosen_clips(shared, split_list(settings.clip))
+    meshes = [part for part in parts if part.type == "MESH"]
     if sync.is_synced(rig):
-        sync.refresh(rig, actions)
-    shots = _poses(actions, settings.poses) if kind == "poses" else _frames(first_moving(actions), fps)
+        sync.refresh(rig, list(filter(shared.own_action, actions)))
+    shots = (
+        _poses(shared, actions, settings.poses)
+        if kind == "poses"
+        else _frames(shared, first_moving(actions), fps)
+    )
     size = settings.size or _USUAL_SIZES[kind]
     limits.require_at_most(4 * limits.IMAGE_PIXELS, len(shots) * size**2, "pixels of pictures", Place())
-    with tempfile.TemporaryDirectory() as scratch, studio.own_scene(rig):
-        _frame_motion(rig, shots, size)
-        pictures = [_render(rig, shot, Path(scratch), has_caption=kind == "poses") for shot in shots]
+    with tempfile.TemporaryDirectory() as scratch, studio.own_scene(rig, meshes):
+        _frame_motion(rig, meshes, shots, size)
+        pictures = [_render(shot, Path(scratch), has_caption=kind == "poses") for shot in shots]
         if kind == "video":
             return {path: encode_video(list(map(_on_backdrop, pictures)), fps, Path(scratch))}
     if kind == "frames":
@@ -79,42 +89,42 @@ def preview_files(rig: Object, kind: str, path: Path, settings: PreviewSettings)
     return {path: png.encode(_on_backdrop(_grid(pictures, min(settings.poses, len(pictures)))))}
 
 
-def _poses(actions: list[Action], count: int) -> list[Shot]:
+def _poses(shared: SharedClips, actions: list[Action], count: int) -> list[Shot]:
     """A loop's end is its start again, so that is left out."""
     shares = {action: np.linspace(0, 1, count, endpoint=not loops(action)) for action in actions}
     shots = [
-        Shot(action, frame)
+        Shot(shared, action, frame)
         for action in actions
-        for frame in FrameSpan.exactly(action).frames(shares[action]).tolist()
+        for frame in shared.span(action).frames(shares[action]).tolist()
     ]
-    return shots or [Shot(None, 0)]
+    return shots or [Shot(shared, None, 0)]
 
 
-def _frames(action: Action | None, fps: int) -> list[Shot]:
+def _frames(shared: SharedClips, action: Action | None, fps: int) -> list[Shot]:
     if action is None:
-        return [Shot(None, 0)]
-    span, step = FrameSpan.exactly(action), frames_per_second() / fps
+        return [Shot(shared, None, 0)]
+    span, step = shared.span(action), frames_per_second() / fps
     return [
-        Shot(action, span.start + index * step)
+        Shot(shared, action, span.start + index * step)
         for index in range(max(round(span.length / step) + (not loops(action)), 1))
     ]
 
 
-def _frame_motion(rig: Object, shots: list[Shot], size: int) -> None:
+def _frame_motion(rig: Object, meshes: list[Object], shots: list[Shot], size: int) -> None:
     points = []
     for shot in shots:
-        shot.show(rig)
-        points.append(studio.drawn_points(rig))
+        shot.show()
+        points.append(studio.drawn_points(meshes))
     everywhere = np.concatenate(points)
     if not len(everywhere):
         raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")
-    depth = np.ptp(everywhere[:, 1])
-    breadth = np.ptp(everywhere[:, [0, 2]], axis=0).max()
-    is_flat = has(rig, SheetsRecord.KEY) or (not has(rig, RigRecord.KEY) and depth < breadth / 10)
-    studio.set_up(everywhere, is_flat, size)
+    sizes = np.ptp(everywhere, axis=0)
+    is_thin = not has(rig, RigRecord.KEY) and sizes.min() < np.median(sizes) / 10
+    is_flat = is_thin or has(rig, SheetsRecord.KEY)
+    studio.set_up(everywhere, int(sizes.argmin()) if is_flat else None, size)
 
 
-def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
+def _render(shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
     render: Any = current_scene().render
     for setting in dir(render):
         if setting.startswith("use_stamp"):
@@ -123,7 +133,7 @@ def _render(rig: Object, shot: Shot, scratch: Path, has_caption: bool) -> png.Pi
     render.stamp_background = (0, 0, 0, 0)
     render.filepath = str(scratch / "shot.png")
     compat.render_to_png(render.image_settings)
-    shot.show(rig)
+    shot.show()
     bpy.ops.render.render(write_still=True, scene=current_scene().name)
     image = bpy.data.images.load(render.filepath)
     pixels = pixels_of(image)

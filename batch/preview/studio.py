@@ -17,19 +17,18 @@ from ...scene.blender.meshes import mesh_of, points_of
 from ...scene.blender.shading import OWN_MATERIAL, ShaderBuilder
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import has
-from ...scene.rig.objects import meshes_of
 
 BACKDROP = (0.40, 0.44, 0.50)
 """In sRGB."""
 
-_FRONT = Euler((math.pi / 2, 0, 0))
+_ALONG_AXES = (Euler((math.pi / 2, 0, math.pi / 2)), Euler((math.pi / 2, 0, 0)), Euler((0, 0, 0)))
 _THREE_QUARTERS = Euler((math.radians(65), 0, math.radians(35)))
 _SUN = Euler((math.radians(40), 0, math.radians(-25)))
 _MARGIN = 1.12
 
 
 @contextmanager
-def own_scene(rig: Object) -> Iterator[None]:
+def own_scene(rig: Object, meshes: list[Object]) -> Iterator[None]:
     """Work in a new scene with only the rig in it.
 
     The file's own may have a compositor that writes files, a sequencer, a render region, camera markers and
@@ -37,7 +36,7 @@ def own_scene(rig: Object) -> Iterator[None]:
     """
     old, scene = current_scene(), bpy.data.scenes.new("Preview")
     scene.render.fps, scene.render.fps_base = old.render.fps, old.render.fps_base
-    for part in {rig, *(each for each in meshes_of(rig) if not each.hide_render)}:
+    for part in {rig, *meshes}:
         scene.collection.objects.link(part)
         part.hide_viewport = part.is_holdout = part.is_shadow_catcher = False
     _copy_custom_properties(old, scene)
@@ -56,22 +55,23 @@ def _copy_custom_properties(old: Any, new: Any) -> None:
         compat.restore_action(new.animation_data_create(), action, compat.assigned_slot(old.animation_data))
 
 
-def drawn_points(rig: Object) -> Floats:
+def drawn_points(meshes: list[Object]) -> Floats:
     """Where the vertices of a rig's meshes are now, less those of meshes that are scaled to nothing."""
     graph = bpy.context.evaluated_depsgraph_get()
     found: list[Floats] = [np.empty((0, 3))]
-    for part in meshes_of(rig):
+    for part in meshes:
         shown = part.evaluated_get(graph)
         points = transformed(np.array(shown.matrix_world), points_of(mesh_of(shown)))
-        if not part.hide_render and len(points) and np.ptp(points, axis=0).max() > 1e-5:
+        if not shown.hide_render and len(points) and np.ptp(points, axis=0).max() > 1e-5:
             found.append(points)
     return np.concatenate(found)
 
 
-def set_up(points: Floats, is_flat: bool, size: int) -> None:
-    """`points` are all that has to be in the picture."""
+def set_up(points: Floats, thin_axis: int | None, size: int) -> None:
+    """`points` are all that has to be in the picture. Flat art is seen along its `thin_axis`."""
+    is_flat = thin_axis is not None
     scene: Any = current_scene()
-    width, height = _add_camera(points, _FRONT if is_flat else _THREE_QUARTERS)
+    width, height = _add_camera(points, _THREE_QUARTERS if thin_axis is None else _ALONG_AXES[thin_axis])
     render, longest = scene.render, max(width, height)
     # Even, as a video has to be.
     render.resolution_x, render.resolution_y = (

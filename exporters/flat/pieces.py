@@ -23,7 +23,7 @@ _JOINED = Cause(
     "separate them",
     Harm.LOOKS,
 )
-_DEEP = Cause("the format is flat", "lay it in the plane of the front view", Harm.LOOKS)
+_DEEP = Cause("the format is flat", "lay all the art in one view's plane", Harm.LOOKS)
 
 
 @dataclass
@@ -64,9 +64,11 @@ class Piece:
 
     def positions(self, sampled: SampledClip) -> Points:
         """Where Blender has the vertices at each of a clip's times."""
-        return np.asarray(
-            sum(shares * moved(moves, self.points, self.depths) for shares, moves in self.node_moves(sampled))
+        skinned = sum(
+            shares * moved(moves, self.points, self.depths) for shares, moves in self.node_moves(sampled)
         )
+        own = sampled.drawn.get(self.mesh)
+        return np.asarray(skinned + (own.offsets[:, self.vertices, :2] @ (1, 1j) if own else 0))
 
     def depth(self, flat: FlatRig, order: int) -> float:
         """How near it is at a draw order. That of a card is worked out, as its drivers may be behind."""
@@ -77,10 +79,11 @@ class Piece:
         return float(self.depths.mean() - wired * abs(flat.to_game[2, 1]))
 
     def is_drawn(self, sampled: SampledClip) -> Flags:
-        """At each time, whether it has an area."""
+        """At each time, whether it is visible and has an area."""
         corners = self.positions(sampled)[:, self.triangles]
         sides = corners[..., 1:] - corners[..., :1]
-        return np.asarray(np.abs((sides[..., 0].conjugate() * sides[..., 1]).imag).sum(axis=1) > 1e-2)
+        has_area = np.abs((sides[..., 0].conjugate() * sides[..., 1]).imag).sum(axis=1) > 1e-2
+        return np.asarray(has_area & (sampled.drawn[self.mesh].is_visible if self.mesh.may_hide else True))
 
     def depths_over(self, sampled: SampledClip) -> Floats:
         places = np.stack([self.points.real, self.points.imag, self.depths, np.ones(len(self.depths))])

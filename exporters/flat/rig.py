@@ -12,6 +12,7 @@ from ...scene.blender.stored import read_record
 from ...scene.flat.records import SheetsRecord, is_helper
 from ...scene.flat.skeleton import Skeleton, to_pixels
 from ..measured import MeasuredRig
+from .plane import turn_to_front
 
 
 class FlatRig:
@@ -25,7 +26,7 @@ class FlatRig:
         self.moves_as_a_whole = rig.moves_as_a_whole
         self.sheets = read_record(rig, SheetsRecord) or SheetsRecord()
         unit = 1 / settings.pixels_per_unit if settings.pixels_per_unit else self.sheets.unit
-        self.to_game: Floats = to_pixels(unit) @ rig.to_world
+        self.to_game: Floats = to_pixels(unit) @ turn_to_front(rig, settings.plane) @ rig.to_world
         self.growth = 1.0
         growth, as_imported = self.to_game[0, 0] * self.sheets.unit, to_pixels(self.sheets.unit)
         if (

@@ -1,7 +1,7 @@
 """A clip of a 2D rig, with the times at which it is sampled for a file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...formats.thinning import Timeline
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.skeleton import Skeleton
-from ..measured import MeasuredClip
+from ..measured import MeasuredClip, MeasuredMesh, MeshMotion
 from .rig import FlatRig
 
 _PROBES_PER_FRAME = 4
@@ -60,6 +60,12 @@ class SampledClip:
     def frames_of(self, times: Floats) -> Floats:
         span = self.clip.span
         return span.start + times * self.tick
+
+    def at_times(self, times: Floats) -> "SampledClip":
+        """The same clip, sampled at other times."""
+        other, every = replace(self), np.full(len(times), True)
+        other.timeline = Timeline(times, every, every)
+        return other
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -119,6 +125,20 @@ class SampledClip:
     def _moves_at(self, frames: Floats) -> Floats:
         to_game = self.flat.to_game
         return np.asarray(to_game @ self.clip.sample_nodes(frames) @ np.linalg.inv(to_game))
+
+    @cached_property
+    def drawn(self) -> dict[MeasuredMesh, MeshMotion]:
+        """What the meshes that need watching do besides following their skin, in the game's pixels."""
+        watched = [mesh for mesh in self.flat.rig.meshes if mesh.needs_watching]
+        # On a jump, rounding might leave a frame just before it.
+        is_on_jump = (
+            np.abs(self.frames[:, None] - np.append(self.clip.jump_frames, np.inf)).min(axis=1) < 1e-3
+        )
+        found = self.clip.sample(self.frames + 1e-3 * is_on_jump, watched).meshes if watched else {}
+        to_game = self.flat.to_game[:3, :3].T
+        return {
+            mesh: replace(each, offsets=np.nan_to_num(each.offsets) @ to_game) for mesh, each in found.items()
+        }
 
     def warn_of(self, cause: Cause, bone: str, detail: str = "", size: float = 0.0) -> None:
         report = self.flat.report

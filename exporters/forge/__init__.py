@@ -1,6 +1,5 @@
 """A rig as a Forge block."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,14 +21,15 @@ from ...scene.rig.clips import LOOP
 from ...scene.rig.events import EVENTS
 from ...scene.rig.objects import RigRecord
 from ..fitted import FittedExport, GameSpace
-from ..measured import MeasuredRig
+from ..measured import MeasuredClip, MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
-from .elements import ExportedElement, gather_elements
+from .elements import ExportedElement, gather_boxes, gather_elements
 from .joints import Joint, plan_joints
 from .mod_files import mod_files
-from .motion import AllClips, ClipFitter
+from .motion import ClipFitter
 from .playback import Playback
+from .sampling import AllClips, ProbedClip
 from .textures import TextureTable
 
 _REST_CLIP = "rest"
@@ -41,12 +41,15 @@ def fit(
     imported = read_record(rig, BlockRecord)
     record, to_game = imported or BlockRecord(), _to_game(rig, settings)
     assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
-    fitter_of = partial(ClipFitter, rig, to_game=to_game, tolerance=settings.tolerance, report=report)
+
+    def fitter_of(clip: MeasuredClip) -> ClipFitter:
+        return ClipFitter(ProbedClip(rig, clip, to_game), settings.tolerance, report)
+
     fitters = dict(zip(clip_names(rig.clips), map(fitter_of, rig.clips), strict=True))
-    textures = TextureTable(record, assets, location)
-    parts = gather_elements(
-        rig, to_game, textures, AllClips(list(fitters.values()), settings.tolerance), report
-    )
+    textures, boxes = TextureTable(record, assets, location), gather_boxes(rig, to_game, settings, report)
+    probed = [fitter.probed for fitter in fitters.values()]
+    all_clips = AllClips(probed, settings.tolerance, fitter_of(rig.setup).is_keyed_as_in_game)
+    parts = gather_elements(boxes, textures, all_clips, _block_size(rig, settings), report)
     textures.add_spares(rig)
     is_carried = any(part.placement is not None for part in parts)
     if is_carried and not fitters:
@@ -73,12 +76,17 @@ def fit(
         play=Playback(rig, parts, joints, fitters).play,
         is_round_trip=is_plain and rig.imported_format == FORMAT,
         harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.
+        left_out=set(rig.meshes).difference(box.mesh for box in boxes),
     )
 
 
-def _to_game(rig: MeasuredRig, settings: ExportSettings) -> Floats:
+def _block_size(rig: MeasuredRig, settings: ExportSettings) -> float:
     record = read_record(rig, RigRecord)
-    unit = settings.block_size or (record.unit if record and record.format == FORMAT else 1.0)
+    return settings.block_size or (record.unit if record and record.format == FORMAT else 1.0)
+
+
+def _to_game(rig: MeasuredRig, settings: ExportSettings) -> Floats:
+    unit = _block_size(rig, settings)
     return np.asarray(np.diag([1 / unit] * 3 + [1]) @ TO_BLENDER.T @ rig.to_world)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain, product
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from ...formats.forge import boxes
 from ...formats.forge.boxes import Shape
 from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
 from ...formats.numbers import Floats, Ints, tidy
-from ...formats.report import RigportError
 from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FLAT_THICKNESS, TO_BLENDER, ElementRecord
 from ..measured import MeasuredMesh, Polygon
+
+_POLYGONS_TRIED = 3
 
 
 @dataclass
@@ -55,27 +57,35 @@ class Box:
         return None
 
 
-def find_boxes(mesh: MeasuredMesh, to_model: Floats) -> list[Box]:
+@dataclass(frozen=True)
+class Misfit:
+    """Some polygons of a mesh that are no box."""
+
+    mesh: MeasuredMesh
+    detail: str
+    distance: float
+
+
+def find_boxes(mesh: MeasuredMesh, to_model: Floats, tolerance: float) -> list[Box | Misfit]:
     """A mesh is one box, or several joined. Formats such as glTF part a box's faces, so those are welded."""
-    finder = _BoxFinder(mesh, to_model)
+    finder = _BoxFinder(mesh, to_model, tolerance * UNITS_PER_BLOCK)
     if whole := finder.numbered_box() or finder.box(mesh.polygons):
         return [whole]
-    found: list[Box | None] = []
+    found: list[Box | Misfit] = []
     for welded in _islands(mesh.polygons, finder.weld_key):
         together = finder.box(welded)
-        found += (
+        parts = (
             [together] if together else [finder.box(part) for part in _islands(welded, lambda vertex: vertex)]
         )
-    if not found or None in found:
-        raise RigportError(mesh.place, "it is not a box or a set of boxes, and a model has nothing else")
-    return [box for box in found if box]
+        found += [finder.misfit(welded)] if None in parts else filter(None, parts)
+    return found
 
 
 class _BoxFinder:
     """Tries polygons of one mesh against the frames that a box could have."""
 
-    def __init__(self, mesh: MeasuredMesh, to_model: Floats) -> None:
-        self.mesh = mesh
+    def __init__(self, mesh: MeasuredMesh, to_model: Floats, slack: float) -> None:
+        self.mesh, self.slack = mesh, slack
         self.record = read_record(mesh, ElementRecord) or ElementRecord()
         self.points = transformed(to_model, mesh.points)
         matrix = to_model @ mesh.matrix
@@ -111,13 +121,43 @@ class _BoxFinder:
         areas = [np.linalg.norm(boxes.area_vector(self.points[each.vertices])) for each in polygons]
         polygons = [polygon for polygon, area in zip(polygons, areas, strict=True) if area > 1e-7]
         rings = [self.points[polygon.vertices] for polygon in polygons]
-        for rotation in self._rotations() if rings else ():
-            if shape := boxes.shape_in(_frame(rotation), rings):
-                return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, True)
-        for frame in (*self.own_frames, *boxes.frames_along(rings[0])) if rings else ():
-            if shape := boxes.shape_in(frame, rings):
-                return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), None, False)
+        if not rings:
+            return None
+        legal = [(_frame(rotation), rotation, True) for rotation in self._rotations()]
+        free = ((frame, None, False) for frame in self._free_frames(rings))
+        tries = chain(
+            product([boxes.SLACK], legal),
+            product([self.slack / 4], legal),
+            ((boxes.SLACK, each) for each in free),
+            product([self.slack], legal),
+            ((self.slack, (frame, None, False)) for frame in self._free_frames(rings)),
+        )
+        for slack, (frame, rotation, is_legal) in tries:
+            if shape := boxes.shape_in(frame, rings, slack):
+                if slack > boxes.SLACK:
+                    shape, rings = boxes.settled(shape, rings, slack)
+                return Box(
+                    self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, is_legal
+                )
         return None
+
+    def _free_frames(self, rings: list[Floats]) -> Iterator[Floats]:
+        """From more than one polygon, as the first may have the vertex that is off."""
+        return chain(self.own_frames, *map(boxes.frames_along, rings[:_POLYGONS_TRIED]))
+
+    def misfit(self, polygons: list[Polygon]) -> Misfit:
+        rings = [self.points[polygon.vertices] for polygon in polygons]
+        distance = np.inf
+        for frame in (np.eye(3), *self._free_frames(rings)):
+            distance = min(distance, boxes.nearest_shape(frame, rings, distance)[1])
+        distance /= UNITS_PER_BLOCK
+        vertex = min(min(polygon.vertices) for polygon in polygons)
+        part = "it" if len(polygons) == len(self.mesh.polygons) else f"its part with vertex {vertex}"
+        return Misfit(
+            self.mesh,
+            f"{part} is not a box: its {len(polygons)} faces are {distance:.2g} block from the nearest",
+            distance,
+        )
 
     def _rotations(self) -> Iterator[Rotation | None]:
         if self.record.axis and self.record.angle in ROTATION_ANGLES:

@@ -1,20 +1,22 @@
 """A rig's meshes as the elements of a model, each with its weights."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from ...formats.forge.legal_pose import nearest_legal_pose
-from ...formats.forge.model import UNITS_PER_BLOCK, Element
+from ...formats.forge.model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element
+from ...formats.forge.settings import ExportSettings
 from ...formats.numbers import Floats, tidy
-from ...formats.report import Cause, Harm, Report
+from ...formats.report import Cause, Harm, Place, RelayedReport, Report, RigportError
 from ...scene.blender.stored import name_before_copying
 from ...scene.forge.records import REST_SWITCH
 from ..measured import MeasuredMesh, MeasuredRig
 from .boxes import Box, find_boxes
 from .faces import add_faces
+from .sampling import AllClips
 from .textures import TextureTable
 
 _BEYOND_MODEL = Cause(
@@ -36,15 +38,9 @@ _STRETCHES = Cause(
 )
 
 
-class BoneMotion(Protocol):
-    """What the clips do to bones, as far as that decides how a box had best lie in the model."""
-
-    @property
-    def tolerance(self) -> float: ...
-
-    def shears(self, bone: str) -> bool: ...
-
-    def spin_axis(self, bones: list[str]) -> Floats | None: ...
+_FAR_BEYOND = 1.5
+_LEFT_OUT = Cause("left out", "make it a box to have it", Harm.MISSING)
+_MODEL_TOO_LARGE = Cause("its boxes are in place only while a clip plays", "", Harm.LOOKS)
 
 
 @dataclass
@@ -57,6 +53,12 @@ class ExportedElement:
     """By the bone that deforms it."""
     placement: Floats | None
     """What its joints have to do first, where the element could not be put in place."""
+    is_reshaped: bool = False
+    """Whether it leaves its skin, as by a shape key, and so needs a joint that follows its own corners."""
+
+    @property
+    def needs_own_joint(self) -> bool:
+        return self.placement is not None or self.is_reshaped or self.mesh.may_hide
 
     @property
     def mesh(self) -> MeasuredMesh:
@@ -83,12 +85,18 @@ class ExportedElement:
         return any(np.ptp(shares[box.vertices]) > 1e-3 for shares in box.mesh.shares.values())
 
 
-def gather_elements(
-    rig: MeasuredRig, to_game: Floats, textures: TextureTable, bones: BoneMotion, report: Report
-) -> list[ExportedElement]:
-    """Imported elements in their old order, then copies of them and new ones."""
+def gather_boxes(rig: MeasuredRig, to_game: Floats, settings: ExportSettings, report: Report) -> list[Box]:
+    """Imported boxes in their old order, then copies of them and new ones."""
     to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
-    found = [box for mesh in rig.meshes for box in find_boxes(mesh, to_model)]
+    found = []
+    for each in (each for mesh in rig.meshes for each in find_boxes(mesh, to_model, settings.tolerance)):
+        if isinstance(each, Box):
+            found.append(each)
+        elif settings.skip_non_boxes:
+            report.warn_of(_LEFT_OUT, each.mesh.place, each.detail, each.distance)
+        else:
+            advice = "a model has only boxes; Leave Out Non-Boxes exports the rest"
+            raise RigportError(each.mesh.place, f"{each.detail}; {advice}")
     seen: Counter[int | None] = Counter()
 
     def rank(box: Box) -> tuple[bool, int]:
@@ -96,18 +104,37 @@ def gather_elements(
         is_new = box.record.index is None or seen[box.record.index] > 1
         return is_new, 0 if is_new else box.record.index or 0
 
-    return [_part(box, textures, bones, report) for box in sorted(found, key=rank)]
+    return sorted(found, key=rank)
 
 
-def _part(box: Box, textures: TextureTable, bones: BoneMotion, report: Report) -> ExportedElement:
+def gather_elements(
+    found: list[Box], textures: TextureTable, clips: AllClips, unit: float, report: Report
+) -> list[ExportedElement]:
+    """`unit` is the Block Size."""
+    corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners() for box in found)])
+    excess = max(corners.max() / HIGHEST, corners.min() / LOWEST)
+    if excess > _FAR_BEYOND:
+        advice = (
+            f"move it to the origin, or set Block Size to {unit * 2 ** math.ceil(math.log2(excess * 2)):g}"
+        )
+        detail = f"the model reaches {np.abs(corners).max() / UNITS_PER_BLOCK:.3g} blocks from the origin"
+        report.warn_of(replace(_MODEL_TOO_LARGE, advice=advice), Place(), detail)
+        report = RelayedReport(
+            report, lambda each: None if each.cause in (_BEYOND_MODEL, _FORBIDDEN_ANGLE) else each
+        )
+    return [_part(box, textures, clips, report) for box in found]
+
+
+def _part(box: Box, textures: TextureTable, clips: AllClips, report: Report) -> ExportedElement:
     weights, element, placement = _weights(box), box.element(), None
+    is_reshaped = clips.reshapes(box)
     # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
     is_turned = element is None or bool(box.rotation and box.rotation.angle)
-    stretches = is_turned and any(map(bones.shears, weights))
+    stretches = is_turned and (clips.shears_box(box) if is_reshaped else any(map(clips.shears, weights)))
     if element is None or stretches:
-        pose = nearest_legal_pose(box.shape, bones.spin_axis(list(weights)), stretches)
+        pose = nearest_legal_pose(box.shape, clips.spin_axis(list(weights)), stretches)
         cause = _FORBIDDEN_ANGLE if not box.is_legal else _STRETCHES if element else _BEYOND_MODEL
-        if pose.distance > bones.tolerance:
+        if pose.distance > clips.tolerance:
             detail = f"in the bare model, as an inventory draws it, it is up to {pose.distance:.2g} block off"
             report.warn_of(cause, box.mesh.place, detail, pose.distance)
         notes = {pose.renamed_sides[side]: note for side, note in box.record.faces.items()}
@@ -116,7 +143,7 @@ def _part(box: Box, textures: TextureTable, bones: BoneMotion, report: Report) -
     add_faces(element, box, textures, report)
     element.name = name_before_copying(box.mesh) or None
     element.extra = box.record.extra
-    return ExportedElement(element, box, weights, placement)
+    return ExportedElement(element, box, weights, placement, is_reshaped)
 
 
 def _weights(box: Box) -> dict[str, float]:

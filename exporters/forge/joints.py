@@ -24,7 +24,8 @@ class Joint:
     deform_bone: str | None
     origin_bone: str | None = None
     record: JointRecord | None = None
-    placement: Floats | None = None
+    part: ExportedElement | None = None
+    """Set for a joint that carries this one element only, and does more for it than the bone does."""
     weights: dict[int, float] = field(default_factory=dict)
     corners: list[Floats] = field(default_factory=list)
     """Of the elements that it carries, in blocks."""
@@ -39,18 +40,19 @@ def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones
     by_bone[None] = Joint(distinct(rig.name, names), None, None)
     placing_joints: list[Joint] = []
     for index, part in enumerate(parts):
-        needs_joint = rig.moves_as_a_whole or part.placement is not None
+        needs_joint = rig.moves_as_a_whole or part.needs_own_joint
         weights: dict[str | None, float] = (
             {None: 1.0} if needs_joint and not any(part.weights.values()) else {}
         )
-        for bone, weight in (weights | dict(part.weights.items())).items():
+        weights |= dict(part.weights.items())
+        if part.is_reshaped:
+            weights = {max(weights, key=weights.__getitem__): 1.0}
+        for bone, weight in weights.items():
             joint = by_bone.setdefault(bone, Joint("", bone, bone))
             joint.name = joint.name or distinct(bone or "", names)
-            if part.placement is not None:
+            if part.needs_own_joint:
                 name = distinct(f"{joint.name}/{part.mesh.name}", names)
-                joint = replace(
-                    joint, name=name, record=None, placement=part.placement, weights={}, corners=[]
-                )
+                joint = replace(joint, name=name, record=None, part=part, weights={}, corners=[])
                 placing_joints.append(joint)
             joint.weights[index] = weight
             joint.corners.append(part.element.placed_corners() / UNITS_PER_BLOCK)

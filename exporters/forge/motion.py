@@ -12,16 +12,14 @@ from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Place, Report
-from ...formats.spatial import split_scale
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import LINEAR
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig.clips import FrameSpan
 from ...scene.rig.events import Events
-from ..measured import MeasuredClip, MeasuredRig
 from . import keys
 from .joints import Joint
+from .sampling import ProbedClip
 
 _FINEST = 24
 TOO_FAST = Cause(
@@ -38,27 +36,22 @@ _NEVER_RESTING = 1e-4
 class ClipFitter:
     """Makes one Forge clip, from the artist's keys where it can and else from samples."""
 
-    rig: MeasuredRig
-    clip: MeasuredClip
-    to_game: Floats
+    probed: ProbedClip
     tolerance: float
     report: Report
-    fineness: int = 4
     is_too_coarse: bool = False
     limits: dict[str, Cause] = field(default_factory=dict)
     """For each joint that could not be fitted within the tolerance, the reason."""
     _gaps: dict[str, float] = field(default_factory=dict)
     """For each joint whose loop does not close, by how much."""
 
-    @cached_property
-    def span(self) -> FrameSpan:
-        span = self.clip.span
-        return FrameSpan(span.start, span.length or 1.0)
+    def __post_init__(self) -> None:
+        probed = self.probed
+        self.rig, self.clip, self.to_game, self.span = probed.rig, probed.clip, probed.to_game, probed.span
 
-    @cached_property
+    @property
     def probes(self) -> Probes:
-        frames, jumps = map(self.span.times, (self.clip.key_frames, self.clip.jump_frames))
-        return Probes.across(self.span.length, self.clip.loops, frames, jumps, self.fineness)
+        return self.probed.probes
 
     @property
     def judged_frames(self) -> Floats:
@@ -66,24 +59,14 @@ class ClipFitter:
         probes = self.probes.left_open() if self._gaps else self.probes
         return self.span.frames(probes.times[probes.judged & ((probes.times < 1) | (not probes.loop))])
 
-    @cached_property
-    def _matrices(self) -> Floats:
-        moves = self.clip.sample_nodes(self.span.frames(self.probes.times))
-        return np.asarray(self.to_game @ moves @ np.linalg.inv(self.to_game))
-
-    def shears(self, bone: str) -> bool:
-        is_plain = self._holds_variables(Joint("", bone, bone)) or self.rig.nodes[bone].is_driven
-        return not is_plain and has_shear(self._matrices[:, self.rig.nodes[bone].number])
-
-    def turns_of(self, bone: str) -> Floats:
-        """The bone's rotation, in the game's space, on each probe."""
-        return split_scale(self._matrices[:, self.rig.nodes[bone].number, :3, :3])[0]
+    def is_keyed_as_in_game(self, bone: str) -> bool:
+        return self._holds_variables(Joint("", bone, bone)) or self.rig.nodes[bone].is_driven
 
     def fit(self, joints: list[Joint]) -> Clip:
         clip = self._fit(joints)
-        return (
-            replace(self, fineness=_FINEST, is_too_coarse=False)._fit(joints) if self.is_too_coarse else clip
-        )
+        if not self.is_too_coarse:
+            return clip
+        return replace(self, probed=replace(self.probed, fineness=_FINEST), is_too_coarse=False)._fit(joints)
 
     def _fit(self, joints: list[Joint]) -> Clip:
         record = read_record(self.clip, ChannelsRecord) or ChannelsRecord()
@@ -107,12 +90,7 @@ class ClipFitter:
 
     def _holds_variables(self, joint: Joint) -> bool:
         """Whether the joint's bones are still as the importer makes them: upright, free and in axis-angle."""
-        if (
-            joint.bone is None
-            or joint.placement is not None
-            or joint.never_rests
-            or self.rig.moves_as_a_whole
-        ):
+        if joint.bone is None or joint.part is not None or joint.never_rests or self.rig.moves_as_a_whole:
             return False
         if joint.deform_bone != joint.bone and joint.origin_bone is None:
             return False
@@ -172,21 +150,26 @@ class ClipFitter:
         return channel
 
     def _from_matrices(self, joint: Joint) -> Channels:
-        matrices = self._matrices[
-            :, self.rig.nodes[joint.deform_bone].number if joint.deform_bone else -1
-        ].copy()
+        part, probed = joint.part, self.probed
+        is_reshaped = part is not None and part.is_reshaped
+        matrices = (
+            probed.matrices_of_box(part.box)
+            if part and is_reshaped
+            else probed.matrices_of(joint.deform_bone).copy()
+        )
         origin = self._pivot(joint)
         points = self._points(joint)
         probes = self.probes
-        if joint.placement is not None:
-            matrices = matrices @ joint.placement
-            origin = np.linalg.solve(joint.placement, (*origin, 1))[:3]
+        if part and part.placement is not None:
+            matrices = matrices @ part.placement
+            origin = np.linalg.solve(part.placement, (*origin, 1))[:3]
         if joint.never_rests:
             matrices[:, 0, 3] += _NEVER_RESTING
         ends = (matrices[-1] - matrices[0])[:3] @ np.column_stack([points, np.ones(len(points))]).T
         if probes.loop and (gap := float(np.linalg.norm(ends, axis=0).max())) > self.tolerance:
             probes = self._opened(joint, gap)
-        channels, error = fit_joint(probes, matrices, origin, points, self.tolerance)
+        is_shown = probed.visibility_of(part.mesh) if part and part.mesh.may_hide else True
+        channels, error = fit_joint(probes, matrices, origin, points, self.tolerance, is_shown)
         self._note_error(joint, error, _SHEARS if has_shear(matrices) else TOO_FAST)
         return channels
 
@@ -195,7 +178,7 @@ class ClipFitter:
         return self.probes.left_open()
 
     def _note_error(self, joint: Joint, error: float, cause: Cause) -> None:
-        if error > self.tolerance and cause == TOO_FAST and self.fineness < _FINEST:
+        if error > self.tolerance and cause == TOO_FAST and self.probed.fineness < _FINEST:
             self.is_too_coarse = True
         elif error > self.tolerance:
             self.limits[joint.name] = cause
@@ -204,24 +187,6 @@ class ClipFitter:
 
     def _place(self, joint: Joint) -> Place:
         return Place.of_bone(joint.bone or joint.name, self.clip.name)
-
-
-@dataclass(frozen=True)
-class AllClips:
-    """What a rig's clips together do to its bones."""
-
-    fitters: list[ClipFitter]
-    tolerance: float
-
-    def shears(self, bone: str) -> bool:
-        return any(fitter.shears(bone) for fitter in self.fitters)
-
-    def spin_axis(self, bones: list[str]) -> Floats | None:
-        """The one axis that these bones ever turn about, if there is one."""
-        turns = [fitter.turns_of(bone) - np.eye(3) for fitter in self.fitters for bone in bones]
-        rows = np.concatenate([np.zeros((1, 3, 3)), *turns]).reshape(-1, 3)
-        _, spreads, directions = np.linalg.svd(rows, full_matrices=False)
-        return np.asarray(directions[2]) if spreads[1] > 1e-3 and spreads[2] < 1e-4 * spreads[1] else None
 
 
 def _firing(events: Events) -> Events:

@@ -85,6 +85,6 @@ class Playback:
             return _UNEVEN_WEIGHTS
         if missed := [fitter.limits[joint.name] for joint in joints if joint.name in fitter.limits]:
             return missed[0]
-        if part.rest_switches and (part.placement is not None or self._rig.moves_as_a_whole):
+        if part.rest_switches and (part.needs_own_joint or self._rig.moves_as_a_whole):
             return _CARRIED_JOINTS
         return _RESTING_JOINTS if len(joints) > 1 else TOO_FAST

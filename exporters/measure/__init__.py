@@ -1,5 +1,7 @@
 """The second step of an export: the selection as a `MeasuredRig`. Later steps see only that."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 import numpy as np
@@ -8,35 +10,40 @@ from bpy.types import Object
 from ...formats.numbers import Floats
 from ...formats.report import Place, Report, RigportError
 from ...scene.blender.progress import with_progress
-from ...scene.blender.state import frames_per_second
+from ...scene.blender.state import frames_per_second, set_temporarily
 from ...scene.blender.stored import has, plain_properties
 from ...scene.flat import card_drivers
 from ...scene.flat.records import SheetsRecord
 from ...scene.rig.analysis import ChannelAnalysis
 from ...scene.rig.fingerprint import is_as_imported
-from ...scene.rig.nodes import read_nodes
 from ...scene.rig.objects import RigRecord, rest_matrix
 from ...scene.rig.sampling import ClipSampler
+from ...scene.rig.setup import REST_PLACE
 from ...scene.table import conventions_of
 from ..measured import MeasuredRig
 from ..select import Selection
 from .clips import ClipReader
 from .materials import MaterialReader
-from .meshes import MeshReader
+from .meshes import MeshReader, has_own_shape
+from .objects import NodeTree
 
 
 def measure(selection: Selection, report: Report, reads_events: bool) -> MeasuredRig:
     rig = selection.rig
-    sampler, nodes, materials = ClipSampler(rig), read_nodes(rig), MaterialReader(report)
-    to_world = _to_world(rig, sampler.moves_as_a_whole)
-    mesh_reader = MeshReader(rig, materials)
-    meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
-    clips = ClipReader(sampler, nodes, meshes)
+    sampler, materials = ClipSampler(rig, selection.shared), MaterialReader(report)
+    with _at_rest(selection, sampler):
+        sampler.to_rig = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
+        to_world = _to_world(rig, sampler.moves_as_a_whole)
+        tree = NodeTree(selection, sampler)
+        tree.add_markers(selection.parts)
+        mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection.hiding)
+        meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
+    clips = ClipReader(sampler, selection.shared, tree, meshes)
     keyed = clips.keyed()
     return MeasuredRig(
         name=rig.name,
         properties=plain_properties(rig, materials.read),
-        channels=ChannelAnalysis(nodes, lambda target: keyed.get(target, ())),
+        channels=ChannelAnalysis(tree.nodes, lambda target: keyed.get(target, ())),
         keyed=keyed,
         meshes=list(meshes.values()),
         clips=[clips.clip(action, reads_events) for action in selection.clips],
@@ -50,9 +57,27 @@ def measure(selection: Selection, report: Report, reads_events: bool) -> Measure
     )
 
 
+@contextmanager
+def _at_rest(selection: Selection, sampler: ClipSampler) -> Iterator[None]:
+    """Put objects and all that deforms a mesh at rest, so that the current frame does not count."""
+    with ExitStack() as undo:
+        if any(map(has_own_shape, selection.meshes)):
+            placed = (
+                {name: getattr(selection.rig, name)[:] for name in REST_PLACE} if selection.rig.pose else {}
+            )
+            undo.enter_context(sampler.assigned(None))
+            for name, value in placed.items():
+                setattr(selection.rig, name, value)
+            for armature in {each.data for each in selection.parts if each.pose}:
+                set_temporarily(undo, armature, "pose_position", "REST")
+        else:
+            undo.enter_context(selection.shared.others_playing(None))
+        yield
+
+
 def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
     """An imported rig can be moved aside: its own origin stays the game's."""
-    matrix = np.array(rest_matrix(rig))
+    matrix = np.array(rest_matrix(rig)) if rig.pose else np.eye(4)
     if abs(np.linalg.det(matrix)) < 1e-18:
         raise RigportError(Place(within=rig.name), "the armature is scaled to nothing")
     if has(rig, RigRecord.KEY) and not moves_as_a_whole:

@@ -1,25 +1,25 @@
 """Measuring clips: their keys as they are, and their motion by playing them."""
 
+from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, partial
 
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import Action, Object
 
 from ...formats.numbers import Floats
 from ...scene import sync
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, CurveTarget, is_solved, playing_curves
-from ...scene.blender.meshes import mesh_of
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import plain_properties
 from ...scene.rig.clips import FrameSpan, loops, transition_of
 from ...scene.rig.conventions import PoseSolver
 from ...scene.rig.events import read_events
-from ...scene.rig.nodes import Nodes
-from ...scene.rig.objects import with_ancestors
-from ...scene.rig.sampling import ClipSampler, outside_curves, own_curves
+from ...scene.rig.sampling import ClipSampler, outside_curves
+from ...scene.rig.shared_clips import SharedClips
 from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion
+from .objects import NodeTree
 
 _IDLE_FRAMES = 8
 
@@ -27,23 +27,29 @@ _IDLE_FRAMES = 8
 class ClipReader:
     """Measures the clips of one rig."""
 
-    def __init__(self, sampler: ClipSampler, nodes: Nodes, meshes: dict[Object, MeasuredMesh]) -> None:
-        self._sampler, self._rig, self._nodes, self._meshes = sampler, sampler.rig, nodes, meshes
-        self._curves = {clip: self._read_curves(clip) for clip in sampler.clips}
-        self._outside = [CurveData.of(curve) for curve in outside_curves(self._rig)]
-        self._mesh_key_frames = _key_frames([CurveData.of(curve) for curve in self._curves_of_meshes()])
+    def __init__(
+        self, sampler: ClipSampler, shared: SharedClips, tree: NodeTree, meshes: dict[Object, MeasuredMesh]
+    ) -> None:
+        self._sampler, self._rig, self._shared, self._tree, self._meshes = (
+            sampler,
+            sampler.rig,
+            shared,
+            tree,
+            meshes,
+        )
+        self._nodes = tree.nodes
+        self._curves = {clip: self._read_curves(clip) for clip in shared.clips}
+        in_clips = {curve for clip in shared.clips for curve in shared.curves(clip).values()}
+        self._outside = [CurveData.of(each) for each in outside_curves(self._rig) if each not in in_clips]
 
     def _read_curves(self, action: Action) -> list[tuple[CurveTarget | None, CurveData]]:
-        """The artist's curves, each with the bone's channel that it moves, if it is one."""
-        authored = (curve for curve in playing_curves(action, self._rig) if not is_solved(curve))
-        return [(CurveTarget.of(curve), CurveData.of(curve)) for curve in authored]
-
-    def _curves_of_meshes(self) -> list[FCurve]:
-        owners = {each for part in self._meshes for each in with_ancestors(part)}.difference(
-            with_ancestors(self._rig)
-        )
-        shape_keys = {mesh_of(part).shape_keys for part in self._meshes} - {None}
-        return own_curves(owners | shape_keys)
+        """The artist's curves, each with the node's channel that it moves, if it is one."""
+        own = playing_curves(action, self._rig) if self._rig.pose and self._shared.own_action(action) else []
+        curves = [(CurveTarget.of(curve), curve) for curve in own]
+        curves += [
+            (self._tree.target_of(*channel), curve) for channel, curve in self._shared.curves(action).items()
+        ]
+        return [(target, CurveData.of(curve)) for target, curve in curves if not is_solved(curve)]
 
     def keyed(self) -> dict[CurveTarget, list[CurveData]]:
         """Each channel's curves, from all of the rig's clips."""
@@ -56,16 +62,15 @@ class ClipReader:
     def clip(self, action: Action, reads_events: bool) -> MeasuredClip:
         curves = [curve for _, curve in self._curves[action]] + self._outside
         return MeasuredClip(
-            name=action.name,
+            name=self._shared.track_name(action) or action.name,
             properties=plain_properties(action),
-            span=FrameSpan.exactly(action),
+            span=self._shared.span(action),
             loops=loops(action),
             transition=transition_of(action),
             events=read_events(action) if reads_events else {},
             curves={target: curve for target, curve in self._curves[action] if target},
             key_frames=_key_frames(curves),
             jump_frames=_jump_frames(curves),
-            mesh_key_frames=self._mesh_key_frames,
             sample_nodes=partial(self._sample_nodes, action),
             sample=partial(self._sample, action),
         )
@@ -84,9 +89,7 @@ class ClipReader:
             curves={},
             key_frames=none,
             jump_frames=none,
-            mesh_key_frames=np.unique(
-                np.concatenate([self._mesh_key_frames, _key_frames(self._outside), idle])
-            ),
+            idle_frames=np.union1d(_key_frames(self._outside), idle),
             sample_nodes=partial(self._sample_nodes, None),
             sample=partial(self._sample, None),
             is_setup=True,
@@ -97,19 +100,22 @@ class ClipReader:
         return sync.solver_of(self._rig)
 
     def _up_to_date(self, action: Action | None) -> AbstractContextManager[Action | None]:
-        return self._solver.up_to_date(self._rig, action) if action and self._solver else nullcontext(action)
+        own = self._shared.own_action(action)
+        return self._solver.up_to_date(self._rig, own) if own and self._solver else nullcontext()
 
     def _sample_nodes(self, action: Action | None, frames: Floats) -> Floats:
-        with self._up_to_date(action) as played:
-            return self._sampler.deformations(played, frames)
+        return self._sample(action, frames, ()).deformations
 
-    def _sample(self, action: Action | None, frames: Floats) -> Motion:
-        counts = {part: len(mesh.points) for part, mesh in self._meshes.items()}
-        with self._up_to_date(action) as played:
-            deformations, drawn = self._sampler.play(played, frames, counts)
+    def _sample(
+        self, action: Action | None, frames: Floats, only: Collection[MeasuredMesh] | None = None
+    ) -> Motion:
+        wanted = {part: mesh for part, mesh in self._meshes.items() if only is None or mesh in only}
+        counts = {part: len(mesh.points) for part, mesh in wanted.items()}
+        with self._up_to_date(action) as stand_in:
+            deformations, drawn = self._sampler.play(action, frames, counts, stand_in)
         meshes = {
             mesh: MeshMotion(each.is_visible, each.points - mesh.skinned(deformations, self._nodes))
-            for mesh, each in zip(self._meshes.values(), drawn, strict=True)
+            for mesh, each in zip(wanted.values(), drawn, strict=True)
         }
         return Motion(deformations, meshes)
 

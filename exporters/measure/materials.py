@@ -5,14 +5,24 @@ from functools import cache, partial
 from bpy.types import ID, Image, Material
 
 from ...formats import png
+from ...formats.pictures import chequer
 from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.images import pixels_of, png_of, saved_bytes
-from ...scene.blender.materials import alters_image, image_of, plain_colour, uses_object_colour
+from ...scene.blender.materials import (
+    alters_image,
+    image_of,
+    plain_colour,
+    stray_image_of,
+    uses_object_colour,
+)
 from ...scene.blender.stored import plain_properties
 from ..measured import MeasuredImage, MeasuredMaterial
 
 _OTHER_NODES = Cause(
     "only its image is exported, as it is, without the other nodes", "edit the UVs or the image", Harm.LOOKS
+)
+_MISSING_IMAGE = Cause(
+    "it is missing, so a placeholder is exported", "use File > External Data > Find Missing Files", Harm.LOOKS
 )
 
 
@@ -22,7 +32,7 @@ class MaterialReader:
     def __init__(self, report: Report) -> None:
         self._report = report
         self.shown = cache(self._shown)
-        self._material, self._image = cache(self._measure_material), cache(_measure_image)
+        self._material, self._image = cache(self._measure_material), cache(self._measure_image)
 
     def read(self, block: ID) -> MeasuredMaterial | MeasuredImage | None:
         """A material or an image, measured. None for any other data-block."""
@@ -37,7 +47,7 @@ class MaterialReader:
         return self._material(material)
 
     def _measure_material(self, material: Material) -> MeasuredMaterial:
-        image = image_of(material)
+        image = image_of(material) or stray_image_of(material)
         return MeasuredMaterial(
             name=material.name,
             properties=plain_properties(material),
@@ -47,8 +57,22 @@ class MaterialReader:
             uses_object_colour=uses_object_colour(material),
         )
 
+    def _measure_image(self, image: Image) -> MeasuredImage:
+        if image.packed_file or image.size[0]:
+            return _found_image(image)
+        self._report.warn_of(_MISSING_IMAGE, Place(within=f"image {image.name}"), image.filepath)
+        pixels = chequer(image.name)
+        return MeasuredImage(
+            image.name,
+            plain_properties(image),
+            lambda: None,
+            lambda: png.encode(pixels),
+            lambda: pixels,
+            lambda: pixels.shape[1::-1],
+        )
 
-def _measure_image(image: Image) -> MeasuredImage:
+
+def _found_image(image: Image) -> MeasuredImage:
     data, pixels = cache(partial(saved_bytes, image)), cache(partial(pixels_of, image))
 
     def size() -> tuple[int, int]:

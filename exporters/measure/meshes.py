@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from itertools import takewhile
 
 import bpy
 import numpy as np
-from bpy.types import ArmatureModifier, FCurve, Mesh, Modifier, Object
+from bpy.types import ArmatureModifier, Mesh, Modifier, Object
 
 from ...formats.numbers import Floats
 from ...formats.spatial import transformed
@@ -18,47 +17,55 @@ from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
 from ...scene.rig.constraints import OWN_MODIFIER
 from ...scene.rig.objects import (
-    carrying_bone,
-    is_skinned_to,
-    parenting_constraint,
     rest_matrix,
-    with_ancestors,
 )
 from ..measured import MeasuredMesh, Polygon
 from .materials import MaterialReader
-
-_PLAIN_PARENTS = ("OBJECT", "BONE")
+from .objects import NodeTree
 
 
 class MeshReader:
     """Measures the meshes of one rig."""
 
-    def __init__(self, rig: Object, materials: MaterialReader) -> None:
-        self._rig, self._materials = rig, materials
-        self._to_rig = np.linalg.pinv(np.array(rest_matrix(rig)))
+    def __init__(
+        self, tree: NodeTree, to_rig: Floats, materials: MaterialReader, hiding: set[Object]
+    ) -> None:
+        """`hiding` are the objects whose visibility is animated."""
+        self._tree, self._to_rig, self._materials, self._hiding = tree, to_rig, materials, hiding
         self._uv_layer_of = cache(uv_layer_of)
 
     def read(self, part: Object) -> MeasuredMesh:
         matrix = self._to_rig @ np.array(rest_matrix(part))
         with _modelled(part) as mesh:
-            weights = _bone_weights(part, mesh, self._rig)
+            skin = self._tree.skin_of(part)
+            bones = _bone_weights(part, mesh, skin) if skin else {}
             return MeasuredMesh(
                 name=part.name,
                 properties=plain_properties(part),
                 matrix=matrix,
                 points=transformed(matrix, points_of(mesh)),
                 polygons=self._polygons(part, mesh),
-                weights=weights,
+                weights=self._node_weights(part, skin, bones, len(mesh.vertices)),
                 colour=np.array(part.color),
                 layer_offset=-part.delta_location[1],
                 own_modifiers=tuple(
                     each.name for each in part.modifiers if each.name.startswith(OWN_MODIFIER)
                 ),
-                other_movers=(
-                    *_object_movers(part, self._rig),
-                    *_skin_movers(part, self._rig, list(weights)),
-                ),
+                other_movers=tuple(_other_movers(part, skin, list(bones))),
+                may_hide=part in self._hiding,
             )
+
+    def _node_weights(
+        self, part: Object, skin: Object | None, bones: dict[str, Floats], count: int
+    ) -> dict[str, Floats]:
+        tree = self._tree
+        weights = {
+            tree.skinned(part, skin, name, len(bones) == 1).name: each for name, each in bones.items() if skin
+        }
+        is_left = sum(weights.values(), np.zeros(count)) <= 1e-4
+        if is_left.any() and (carrier := tree.carrier(part)):
+            weights[carrier.name] = weights.get(carrier.name, 0) + is_left.astype(float)
+        return weights
 
     def _polygons(self, part: Object, mesh: Mesh) -> list[Polygon]:
         materials = [slot.material for slot in part.material_slots] or [None]
@@ -80,7 +87,7 @@ def _reshapes(modifier: Modifier) -> bool:
 @contextmanager
 def _modelled(part: Object) -> Iterator[Mesh]:
     """The mesh with modifiers such as Mirror, and shape keys, applied, but not the pose."""
-    if not (any(map(_reshapes, part.modifiers)) or mesh_of(part).shape_keys):
+    if not has_own_shape(part):
         yield mesh_of(part)
         return
     with ExitStack() as undo:
@@ -92,49 +99,30 @@ def _modelled(part: Object) -> Iterator[Mesh]:
         yield shown.to_mesh()
 
 
-def _bone_weights(part: Object, mesh: Mesh, rig: Object) -> dict[str, Floats]:
-    bones = armature_of(rig).bones
-    if is_skinned_to(part, rig):
-        grouped = weights_of(part, mesh).items()
-        if found := {name: weights for name, weights in grouped if name in bones and bones[name].use_deform}:
-            return found
-    carrier = carrying_bone(part, rig)
-    return {carrier: np.ones(len(mesh.vertices))} if carrier else {}
+def _bone_weights(part: Object, mesh: Mesh, armature: Object) -> dict[str, Floats]:
+    bones, grouped = armature_of(armature).bones, weights_of(part, mesh).items()
+    return {name: weights for name, weights in grouped if name in bones and bones[name].use_deform}
 
 
-def _is_ours(driver: FCurve) -> bool:
-    return driver.data_path == "color" or driver.data_path.startswith(f'modifiers["{OWN_MODIFIER}')
-
-
-def _object_movers(part: Object, rig: Object) -> list[str]:
-    hangers = list(takewhile(lambda each: each not in with_ancestors(rig), with_ancestors(part)))
-    animations = [each.animation_data for each in hangers if each.animation_data]
-    drivers = (driver for animation in animations for driver in animation.drivers)
-    constrained = (each for each in hangers if any(constraint.enabled for constraint in each.constraints))
-    found = {
-        "the object's own animation": any(each.action or each.nla_tracks for each in animations),
-        "the object's drivers": not all(map(_is_ours, drivers)),
-        "the object's constraints": not all(map(parenting_constraint, constrained)),
-        "its Parent Type": any(each.parent and each.parent_type not in _PLAIN_PARENTS for each in hangers),
-        "its shape keys": has_moving_shape(part),
-        "its modifiers": any(map(_reshapes, part.modifiers)),
-        "staying behind the armature object, which is not its parent": rig not in with_ancestors(part),
-    }
-    return [mover for mover, applies in found.items() if applies]
-
-
-def _skin_movers(part: Object, rig: Object, bones: list[str]) -> list[str]:
+def _other_movers(part: Object, armature: Object | None, bones: list[str]) -> list[str]:
     skins = [
         each
         for each in part.modifiers
         if isinstance(each, ArmatureModifier) and each.object and each.show_render
     ]
     found = {
+        "its shape keys": has_moving_shape(part),
+        "its modifiers": any(map(_reshapes, part.modifiers)),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
-        "a second Armature modifier": len(skins) > 1 or any(skin.object != rig for skin in skins),
+        "a second Armature modifier": len(skins) > 1 or any(skin.object != armature for skin in skins),
         "the vertex group that masks its Armature modifier": any(skin.vertex_group for skin in skins),
         "Preserve Volume": len(bones) > 1 and any(skin.use_deform_preserve_volume for skin in skins),
-        "bendy bones": any(armature_of(rig).bones[bone].bbone_segments > 1 for bone in bones),
-        "a parent bone on top of skinning": carrying_bone(part, rig) and part.vertex_groups,
+        "bendy bones": armature
+        and any(armature_of(armature).bones[bone].bbone_segments > 1 for bone in bones),
     }
-    return [mover for mover, applies in found.items() if skins and applies]
+    return [mover for mover, applies in found.items() if applies]
+
+
+def has_own_shape(part: Object) -> bool:
+    """Whether a mesh has to be evaluated to be seen as it was modelled."""
+    return any(map(_reshapes, part.modifiers)) or bool(mesh_of(part).shape_keys)

@@ -40,7 +40,7 @@ def add_cards(assigner: SpriteAssigner, pieces: list[Piece]) -> list[Piece]:
 def _rides_upright(assigner: SpriteAssigner, piece: Piece) -> bool:
     flat = assigner.flat
     number = piece.carrying_bone(flat)
-    is_alone = len(piece.shares) == 1 and piece.main_bone in flat.helpers
+    is_alone = len(piece.shares) == 1 and piece.main_bone in flat.helpers and not piece.mesh.may_hide
     if not is_alone or number != flat.skeleton.index.get(piece.slot_bone(flat) or ""):
         return False
     tilt = assigner.sheet_builder.tilt(piece, piece.points) - flat.skeleton.rest.rot[number]

@@ -1,6 +1,7 @@
 """Playing a rig sheet that was read back, so that it can be compared with Blender."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,7 +19,9 @@ from .drawing import SpriteAssigner
 from .tree import OutputBone
 
 _STIFF = Cause(
-    "a sprite cannot scale, bend or shear", "cut it into stiff parts, or swap sprites", Harm.MOTION
+    "a sprite cannot scale, bend or shear",
+    "export SkelForm, whose meshes can, or cut it into stiff parts",
+    Harm.MOTION,
 )
 
 
@@ -55,6 +58,7 @@ def _draw(
         for each in assigner.assigned.get(output, ()):
             sprite = sprites.get(each.sprite)
             points = frame.carry(each.pixels_from_corner - (sprite.anchor.conjugate() if sprite else 0))
-            yield played_part(
+            part = played_part(
                 assigner.flat, each.piece, points, (shown == each.sprite) & bool(sprite), _STIFF
             )
+            yield replace(part, bend_limit=_STIFF)

@@ -1,12 +1,13 @@
 """Any other mesh as one stiff sprite, as it looks when it is first seen."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from ...formats.numbers import Flags
-from ...formats.planar import Points, Pose, wrapped
+from ...formats.planar import UNSCALED, Points, Pose, wrapped
 from ...formats.report import Cause, Harm
+from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone
 from ...formats.rigsheet.pose import heading
 from ...scene.blender.curves import CurveTarget
@@ -20,6 +21,8 @@ from .tree import OutputBone, Trajectory
 _FIXED_ORDER = Cause(
     "its draw order changes, which is left out", "show a second sprite at the other depth instead", Harm.LOOKS
 )
+_BENDS = 4
+"""A bent mesh may be this many times further off than it has to be, if that spares it bones."""
 
 
 @dataclass
@@ -35,10 +38,20 @@ class _PieceMotion:
         """For each moment, the turn and shift that take `points` closest to where the piece is."""
         middles = self.places.mean(axis=1)
         rot = np.angle((self.places - middles[:, None]) @ (points - points.mean()).conjugate())
-        return Pose(middles - points.mean() * np.exp(1j * rot), rot)
+        return Pose(middles - points.mean() * np.exp(1j * rot), rot, np.full(len(rot), UNSCALED))
 
     def strays_from_bone(self, points: Points) -> float:
         return float(np.abs(self.best_fit(points).pos - self.bone.start)[self.shown].max(initial=0))
+
+    def miss(self, frames: Pose, points: Points) -> float:
+        """How far off the piece would be at worst, as a stiff sprite in these frames."""
+        return float(np.abs(frames[:, None].carry(points) - self.places)[self.shown].max(initial=0))
+
+    def riding(self, local: Pose) -> Pose:
+        """The frames of something that is fixed at the tip of the piece's bone."""
+        return Pose(self.bone.tip, -np.radians(self.bone.angle), np.full(len(self.shown), UNSCALED)).then(
+            local
+        )
 
     def trajectory(self, points: Points) -> Trajectory:
         """While the piece is not drawn, it stays as it was on its bone."""
@@ -94,6 +107,24 @@ def _bone_for(
             return output, points
     points = Pose(first.bone.tip[moment], tilt).locate(seen)
     child = OutputBone(Bone(piece.name), output, output.slack, output.pixels, output.source)
-    own = [each.trajectory(points) for each in motions]
+    # What bends is off by that much anyway, so following it more closely would only cost bones and keys.
+    bend, fixed = (
+        max(each.miss(each.best_fit(points), points) for each in motions),
+        Pose(0j, tilt - frame.rot),
+    )
+    if bend > assigner.flat.tolerance and all(
+        each.miss(each.riding(fixed), points) < _BENDS * bend for each in motions
+    ):
+        own = [
+            Trajectory(each.bone.tip, each.bone.angle - np.degrees(fixed.rot), each.bone.tip)
+            for each in motions
+        ]
+    else:
+        own = [each.trajectory(points) for each in motions]
+    if (looser := bend / _BENDS / child.pixels) > 1 and bend > assigner.flat.tolerance:
+        child.pixels, child.slack = (
+            child.pixels * looser,
+            Slack(*(each * looser for each in astuple(child.slack))),
+        )
     above = [each.bone for each in motions]
     return assigner.tree.add_measured(child, own, above), points

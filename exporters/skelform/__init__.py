@@ -1,5 +1,7 @@
 """A rig as a SkelForm character."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +24,7 @@ from ..fitted import FittedExport
 from ..flat.pieces import gather_pieces
 from ..flat.playback import game_space
 from ..flat.rig import FlatRig
+from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import slack_and_reach
 from ..measured import MeasuredRig
 from ..naming import clip_names, distinct
@@ -29,6 +32,7 @@ from ..pipeline import Exporter
 from . import portable
 from .bones import BoneList
 from .motion import fit_clip, sample_at_best_rate
+from .own_motion import OwnMotion
 from .playback import Playback
 from .textures import AtlasBuilder
 from .visuals import VisualBinding, add_visuals, order_by_depth
@@ -50,7 +54,7 @@ def fit(
         sampled_clips.append(sampled)
     playback = Playback(bone_list, bindings, sampled_clips, settings)
     character.styles = atlas_builder.styles
-    _reshape(bone_list, bindings, settings, report)
+    _reshape(bone_list, bindings, sampled_clips, settings)
     _arrange(bone_list, bindings)
     _name_bones(bone_list)
     atlas_builder.add_to(character)
@@ -67,23 +71,37 @@ def fit(
 
 
 def _reshape(
-    bone_list: BoneList, bindings: list[VisualBinding], settings: ExportSettings, report: Report
+    bone_list: BoneList,
+    bindings: list[VisualBinding],
+    sampled_clips: list[SampledClip],
+    settings: ExportSettings,
 ) -> None:
     """From bones that are just Blender's to those that the layout and the runtimes need."""
     character, flat = bone_list.character, bone_list.flat
     rules = RULES.get(settings.layout_version, character.rules)
     bones = BoneFrames(character, settings.tolerance / abs(flat.growth), rules.plays_handles)
+    own = OwnMotion(bones, [bone_list.setup, *sampled_clips])
+    bending = list(filter(own.bends, bindings))
     portable.place_riders(bones, bone_list)
-    portable.make_sprites(bones, bindings, bone_list)
-    portable.hide_in_place_of_no_texture(bones, bindings, bone_list)
+    portable.make_sprites(bones, [each for each in bindings if each not in bending], bone_list)
+    portable.hide_by_keys(bones, bindings, bone_list, own)
+    with _following_visuals(character, bindings):
+        portable.straighten_chains(bones, bone_list)
+        if flat.rig.imported_format != FORMAT:
+            layouts.isolate_scales(bones)
+        bones.write_back()
+        if settings.bake_ik:
+            layouts.bake_ik(bones)
+        layouts.change_layout(bones, rules, flat.report)
+    if bending:
+        own.carry_bends(bending)
+
+
+@contextmanager
+def _following_visuals(character: Character, bindings: list[VisualBinding]) -> Iterator[None]:
+    """Keep each binding with its visual, which may be handed to another bone meanwhile."""
     visuals = [character.bones[binding.bone].visual for binding in bindings]
-    portable.straighten_chains(bones, bone_list)
-    if flat.rig.imported_format != FORMAT:
-        layouts.isolate_scales(bones)
-    bones.write_back()
-    if settings.bake_ik:
-        layouts.bake_ik(bones)
-    layouts.change_layout(bones, rules, report)
+    yield
     owners = {id(bone.visual): index for index, bone in enumerate(character.bones)}
     for binding, visual in zip(bindings, visuals, strict=True):
         binding.bone = owners[id(visual)]

@@ -12,13 +12,14 @@ from ...formats.planar import Pose, mirror_sign, stretched
 from ...formats.report import Cause, Harm, Place
 from ...formats.skelform import pose
 from ...formats.skelform.bone_frames import BoneFrames
-from ...formats.skelform.document import HIDDEN, TEXTURE, Character, Clip, Mesh, Track, Visual
+from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
 from ...formats.skelform.rules import NEWEST
 from ...scene.blender.stored import read_record
 from ...scene.skelform.records import SAME_PLACE, BoneRecord
 from ...scene.skelform.solver import slants_of
 from .bones import BoneList
 from .geometry import sprite_frame
+from .own_motion import OwnMotion
 from .visuals import VisualBinding
 
 _OFF_AXIS = Cause(
@@ -71,36 +72,42 @@ def _give_own_bone(bones: BoneFrames, binding: VisualBinding, bone_list: BoneLis
         binding.bone, bone_list.riders[child] = child, True
 
 
-def hide_in_place_of_no_texture(
-    bones: BoneFrames, bindings: list[VisualBinding], bone_list: BoneList
+def hide_by_keys(
+    bones: BoneFrames, bindings: list[VisualBinding], bone_list: BoneList, own: OwnMotion
 ) -> None:
-    """Hide a visual while it has no texture. The editor would drop it, and runtimes ignore texture keys."""
+    """Hide a visual while its mesh is hidden, or it has no texture.
+
+    The editor would drop a visual without a texture, and runtimes ignore texture keys.
+    """
     character = bones.character
-    for binding in (each for each in bindings if each.pieces and not each.is_imported):
+    for binding in (each for each in bindings if each.pieces):
         visual = character.bones[binding.bone].visual or Visual()
-        tracks = (clip.tracks.get((binding.bone, TEXTURE)) for clip in character.clips)
-        if visual.texture and all(all(track.texts) for track in tracks if track):
+        tracks = [track for clip in character.clips if (track := clip.tracks.get((binding.bone, TEXTURE)))]
+        hiding = [(piece, cutout) for piece, cutout in binding.pieces if piece.mesh.may_hide]
+        if not hiding and (
+            binding.is_imported or (visual.texture and all(all(each.texts) for each in tracks))
+        ):
             continue
         _give_own_bone(bones, binding, bone_list)
         textures = bones.over_all(partial(_textures, character, binding.bone))
-        if visual.mesh is None:  # The pygame runtime draws hidden bones too.
+        is_hidden = textures == ""
+        for piece, cutout in hiding:
+            is_hidden |= (textures == cutout.name) & ~own.visibility(piece)
+        if visual.mesh is None and not own.bends(binding):  # The pygame runtime draws hidden bones too.
             frame = bones.frames[binding.bone]
-            frame.scale = stretched(frame.scale, (textures != "") + 1j)
-        character.bones[binding.bone].hidden = not visual.texture
+            frame.scale = stretched(frame.scale, ~is_hidden + 1j)
+        bones.key_hidden(binding.bone, is_hidden)
         visual.texture = visual.texture or binding.pieces[0][1].name
         for clip in character.clips:
-            _hide_by_keys(clip, binding.bone, visual.texture)
+            _drop_empty_textures(clip, binding.bone, visual.texture)
 
 
 def _textures(character: Character, bone: int, clip: Clip | None, frames: Floats) -> Any:
     return pose.played(character, clip, bone, TEXTURE, frames)
 
 
-def _hide_by_keys(clip: Clip, bone: int, setup: str) -> None:
+def _drop_empty_textures(clip: Clip, bone: int, setup: str) -> None:
     if track := clip.tracks.pop((bone, TEXTURE), None):
-        clip.tracks[bone, HIDDEN] = Track.of(
-            track.frames, np.array([float(not text) for text in track.texts])
-        )
         _, *texts = accumulate(track.texts, lambda before, text: text or before, initial=setup)
         if set(texts) != {setup}:
             clip.tracks[bone, TEXTURE] = replace(track, texts=texts)

@@ -19,7 +19,7 @@ from .textures import AtlasBuilder, Cutout
 _ONE_SHAPE = Cause("styles share one shape", "give its cards the same vertices and weights", Harm.LOOKS)
 
 
-@dataclass
+@dataclass(eq=False)
 class VisualBinding:
     """Ties a bone of the file that draws to the pieces that it shows, and to the slot that keys them."""
 
@@ -55,6 +55,10 @@ class _CardShape:
     frame: Pose | None = None
     """Set if it is a plain sprite on a child bone that rests there."""
 
+    @property
+    def may_bend(self) -> bool:
+        return bool(self.piece.mesh.other_movers)
+
     def as_sprite(self) -> "_CardShape":
         mesh = self.visual.mesh
         frame = sprite_frame(mesh, self.cutout.size) if mesh and not self.visual.has_pivot else None
@@ -83,7 +87,9 @@ def _slot_bindings(
                 (
                     each
                     for other, each in groups
-                    if texture not in each.textures and other.is_like(card_shape)
+                    if texture not in each.textures
+                    and other.is_like(card_shape)
+                    and not (other.may_bend or card_shape.may_bend)
                 ),
                 None,
             )

@@ -49,23 +49,49 @@ def area_vector(ring: Floats) -> Floats:
     return np.asarray(np.cross(spokes[:-1], spokes[1:]).sum(axis=0) / 2)
 
 
-def shape_in(frame: Floats, rings: list[Floats]) -> Shape | None:
-    """The box whose sides the polygons fill, if there is one along these axes."""
+def shape_in(frame: Floats, rings: list[Floats], slack: float = SLACK) -> Shape | None:
+    """The box whose sides the polygons fill, give or take `slack`, if there is one along these axes."""
+    shape, error = nearest_shape(frame, rings, slack)
+    return shape if error < slack else None
+
+
+def nearest_shape(frame: Floats, rings: list[Floats], enough: float = np.inf) -> tuple[Shape, float]:
+    """The box along these axes that is nearest to some polygons, and how far off they are.
+
+    Measuring stops once they are `enough` off.
+    """
     local = [ring @ frame for ring in rings]
     points = np.concatenate(local)
-    start, end = points.min(axis=0), points.max(axis=0)
+    bounds = np.array([points.min(axis=0), points.max(axis=0)])
     sides: dict[str, list[int]] = {}
-    unfilled: dict[str, float] = {}
+    filled: dict[tuple[int, int], float] = {}
+    error = 0.0
     for index, ring in enumerate(local):
         area = area_vector(ring)
         axis = int(np.abs(area).argmax())
-        at_start, at_end = (np.abs(ring[:, axis] - bound[axis]).max() < SLACK for bound in (start, end))
-        if not (at_start or at_end):
-            return None
-        side = SIDES[axis][bool(area[axis] > 0 if at_start and at_end else at_end)]
-        sides.setdefault(side, []).append(index)
-        unfilled[side] = unfilled.get(side, 1.0) - abs(area[axis]) / np.delete(end - start, axis).prod()
-    return Shape(frame, start, end, sides) if max(map(abs, unfilled.values())) < 1e-3 else None
+        gaps = np.abs(ring[:, axis] - bounds[:, [axis]]).max(axis=1)
+        end = int(area[axis] > 0 if gaps.max() < max(SLACK, 2 * gaps.min()) else gaps.argmin())
+        sides.setdefault(SIDES[axis][end], []).append(index)
+        filled[axis, end] = filled.get((axis, end), 0.0) + abs(area[axis])
+        if (error := max(error, float(gaps[end]))) >= enough:
+            return Shape(frame, bounds[0], bounds[1], sides), error
+    for (axis, _), covered in filled.items():
+        size = np.delete(bounds[1] - bounds[0], axis)
+        error = max(error, abs(size.prod() - covered) / max(2 * size.sum(), SLACK))
+    return Shape(frame, bounds[0], bounds[1], sides), error
+
+
+def settled(shape: Shape, rings: list[Floats], slack: float) -> tuple[Shape, list[Floats]]:
+    """A box that is not quite true, with each side amid its points, and its polygons moved onto it."""
+    local = [ring @ shape.frame for ring in rings]
+    points = np.concatenate(local)
+    start = (shape.start + np.where(points < shape.start + slack, points, -np.inf).max(axis=0)) / 2
+    end = (shape.end + np.where(points > shape.end - slack, points, np.inf).min(axis=0)) / 2
+    snapped = (
+        np.where(ring < shape.start + slack, start, np.where(ring > shape.end - slack, end, ring))
+        for ring in local
+    )
+    return Shape(shape.frame, start, end, shape.sides), [ring @ shape.frame.T for ring in snapped]
 
 
 def numbered_shape(frame: Floats, corners: Floats, polygons: list[list[int]]) -> Shape | None:

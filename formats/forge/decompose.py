@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numbers import Floats
+from ..numbers import Flags, Floats
 from ..spatial import split_scale
 from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
 from .fit import Probes, fit_channel
@@ -13,13 +13,25 @@ _MOST_STEPS = 20_000
 
 
 def fit_joint(
-    probes: Probes, matrices: Floats, origin: Floats, points: Floats, tolerance: float
+    probes: Probes,
+    matrices: Floats,
+    origin: Floats,
+    points: Floats,
+    tolerance: float,
+    is_shown: Flags | bool = True,
 ) -> tuple[Channels, float]:
-    """Channels that move `points` as the matrices do, and how far off they are at worst."""
+    """Channels that move `points` as the matrices do, and how far off they are at worst.
+
+    While the points are not shown, they are scaled to nothing.
+    """
     turns, scales = split_scale(matrices[:, :3, :3])
     axes, angles = _axis_and_angle(turns)
     offsets = matrices[:, :3, :3] @ origin + matrices[:, :3, 3] - origin
     reach = max(float(np.linalg.norm(points - origin, axis=1).max() * np.abs(scales).max()), 1e-3)
+    shown = np.broadcast_to(is_shown, len(matrices))[:, None]
+    collapsed = np.zeros_like(matrices)
+    collapsed[:, :3, 3] = origin + offsets
+    scales, matrices = scales * shown, np.where(shown[..., None], matrices, collapsed)
     swing = 2 * np.abs(np.sin(angles / 2))
     # A tilted box that goes round an odd number of times ends with its axis reversed.
     has_seam = probes.loop and axes[0] @ axes[-1] < 0 and swing[0] * reach > tolerance

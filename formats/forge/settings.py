@@ -59,3 +59,6 @@ class ExportSettings(WriteSettings):
             "Update State Machine", "Fit a starter state machine to the clips again, unless it was edited"
         ),
     )
+    skip_non_boxes: bool = option(
+        False, Option("Leave Out Non-Boxes", "Export the rest of a model that has parts which are no boxes")
+    )

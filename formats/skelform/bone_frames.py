@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ..numbers import Floats, tidy
+from ..numbers import Flags, Floats, tidy
 from ..planar import NO_SIZE, Pose, wrapped
 from ..thinning import Timeline
 from . import pose
-from .document import BLENDING, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
+from .document import BLENDING, HIDDEN, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
 from .fitting import fitted_track
 
 _PROBES_PER_FRAME = 4
@@ -39,12 +39,16 @@ class BoneFrames:
     def __init__(self, character: Character, tolerance: float, bends: bool = True) -> None:
         """Without `bends`, new keys are joined by straight lines."""
         self.character, self.tolerance, self._bends = character, tolerance, bends
+        self.jumps: list[Floats] = [np.empty(0) for _ in character.clips]
+        """For each clip, frames on which something jumps that has no keys yet."""
+        self.weights: dict[int, float] = {}
+        """For a bone that only pulls weakly on vertices, how much of its motion shows."""
 
     @cached_property
     def _spans(self) -> list[_Span]:
         spans, start = [], 0
-        for clip in (None, *self.character.clips):
-            timeline = _timeline_of(clip)
+        for clip, jumps in zip((None, *self.character.clips), (np.empty(0), *self.jumps), strict=True):
+            timeline = _timeline_of(clip, jumps)
             spans.append(_Span(clip, timeline, slice(start, start := start + len(timeline.times))))
         return spans
 
@@ -97,6 +101,15 @@ class BoneFrames:
             for mesh in meshes:
                 mesh.binds = [replace(bind, bone=child) if bind.bone == bone else bind for bind in mesh.binds]
 
+    def key_hidden(self, bone: int, is_hidden: Flags) -> None:
+        """Hide a bone at these moments."""
+        self.character.bones[bone].hidden = setup = bool(is_hidden[0])
+        for span in self._spans:
+            on_frames = is_hidden[span.moments][span.timeline.can_key].astype(float)
+            if span.clip and (on_frames != setup).any():
+                frames = np.flatnonzero(np.diff(on_frames, prepend=-1))
+                span.clip.tracks[bone, HIDDEN] = Track.of(frames, on_frames[frames])
+
     def write_back(self) -> None:
         """Key the bones so that they have these frames, by the rules that the character now has."""
         if "frames" not in vars(self):
@@ -108,12 +121,16 @@ class BoneFrames:
         # Children first, as they may borrow the keys that their parents are about to lose.
         for bone in reversed(range(len(self.character.bones))):
             wanted, growth = self._wanted_local(bone, played[:, bone])
-            slacks = np.array([growth, growth, reaches[bone], *[reaches[bone] * growth] * 2])
+            shown = growth * self.weights.get(bone, 1.0)
+            slacks = np.array([shown, shown, reaches[bone], *[reaches[bone] * growth] * 2])
             for element, values, old, slack in zip(
                 MOTION, _columns(wanted), _columns(played[:, bone]), (budget / slacks).tolist(), strict=True
             ):
                 if _differ(element, values, old, slack):
                     self._write_channel(bone, element, values, slack)
+        for span in self._spans:  # A clip's last key may have been among those that were replaced.
+            if span.clip:
+                hold_until(self.character, span.clip, round(span.timeline.times[-1]))
         del self.frames
 
     def _wanted_local(self, bone: int, played: Pose) -> tuple[Pose, float]:
@@ -141,7 +158,7 @@ class BoneFrames:
                 growth = max(np.abs(self.frames[mover].scale).max(), 1)
                 reaches[mover] = max(reaches[mover], np.abs(sizes).max(initial=0) * growth)
         for index in reversed(range(len(bones))):
-            if (parent := bones[index].parent) >= 0:
+            if (parent := bones[index].parent) >= 0 and index not in self.weights:
                 distance = np.abs(self.frames[index].pos - self.frames[parent].pos).max()
                 reaches[parent] = max(reaches[parent], reaches[index] + distance)
         return reaches
@@ -162,9 +179,7 @@ class BoneFrames:
                     np.empty(0),
                     self._bends,
                 )
-                length = span.clip.last_frame
                 span.clip.tracks[bone, element] = track.from_frame_zero(track.values[0])
-                hold_until(character, span.clip, length)
 
     def _borrowed_track(
         self, span: _Span, bone: int, element: str, values: Floats, slack: float
@@ -196,7 +211,7 @@ def hold_until(character: Character, clip: Clip, end: int) -> None:
         clip.tracks[channel] = held
 
 
-def _timeline_of(clip: Clip | None) -> Timeline:
+def _timeline_of(clip: Clip | None, more_jumps: Floats) -> Timeline:
     jumps = [
         track.frames[
             (element not in BLENDING)
@@ -205,7 +220,7 @@ def _timeline_of(clip: Clip | None) -> Timeline:
         ]
         for (_, element), track in (clip.tracks.items() if clip else ())
     ]
-    frames = np.concatenate([np.empty(0), *jumps])
+    frames = np.concatenate([more_jumps, *jumps])
     return Timeline.across(clip.last_frame if clip else 0, 1 / _PROBES_PER_FRAME, 1, np.empty(0), frames)
 
 

@@ -1,9 +1,5 @@
 """A material for each texture variable, drawn as the game draws blocks."""
 
-import colorsys
-import zlib
-
-import numpy as np
 from bpy.types import Image, Material, Object
 
 from ...formats import png
@@ -11,6 +7,7 @@ from ...formats.disk import digest
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
+from ...formats.pictures import chequer
 from ...scene.blender.images import pack_image
 from ...scene.blender.shading import ShaderBuilder, new_material
 from ...scene.blender.stored import write_record
@@ -65,11 +62,7 @@ def _image(location: Location, texture: Texture) -> Image:
 
 
 def _placeholder(name: str, location: Location | None) -> Image:
-    """A chequer in a colour of its own, so that the parts of a block can still be told apart."""
-    hue = zlib.crc32(name.encode()) % 360 / 360
-    shades = np.array([(*colorsys.hsv_to_rgb(hue, 0.45, value), 1) for value in (0.85, 0.6)])
-    squares = (np.indices((16, 16)) // 2).sum(axis=0) % 2
-    data = png.encode((shades[squares] * 255).astype(np.uint8))
+    data = png.encode(chequer(name))
     image = pack_image(f"missing {name.rpartition('/')[2]}", data)
     write_record(image, TextureRecord(str(location) if location else None, digest(data), is_placeholder=True))
     return image

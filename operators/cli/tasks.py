@@ -7,7 +7,7 @@ import bpy
 from ...batch.preview import PreviewSettings, preview_files
 from ...batch.reading import empty_scene, open_scene, set_loops
 from ...batch.writing import scene_file
-from ...exporters.select import RigChoice, choose_rig
+from ...exporters.choice import RigChoice, choose_rig, whole_model
 from ...formats.catalog import FILE_FORMATS
 from ...formats.commit import PendingExport
 from ...formats.disk import archive_around, refuse_existing
@@ -32,25 +32,25 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
     if "loop" in job.flags:
         set_loops(split_list(job.flags["loop"]), report)
     if job.command == "check":  # As if it were converted to a file beside it.
-        _export(job, renamed(archive_around(source) or source, FILE_FORMATS[job.to].suffix), report)
+        _export(job, kind, renamed(archive_around(source) or source, FILE_FORMATS[job.to].suffix), report)
         return None
-    return _export(job, Path(job.output).absolute(), report)
+    return _export(job, kind, Path(job.output).absolute(), report)
 
 
-def _export(job: Job, path: Path, report: Report) -> PendingExport:
+def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
     if job.command == "preview":
         wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
-        return PendingExport(preview_files(_rig(job).rig, job.to, path, PreviewSettings(**wishes)), path)
+        return PendingExport(preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes)), path)
     if job.to not in BY_NAME:
         return PendingExport({path: scene_file(job.to, report)}, path)
     target = BY_NAME[job.to]
-    return target.exporter.prepare(_rig(job), path, job.settings(target.files.export_settings), report)
+    return target.exporter.prepare(_rig(job, kind), path, job.settings(target.files.export_settings), report)
 
 
-def _rig(job: Job) -> RigChoice:
+def _rig(job: Job, kind: str) -> RigChoice:
     name = job.flags.get("armature")
     if name is None:
-        return choose_rig(is_users_scene=False)
+        return whole_model() if kind in ("glb", "fbx") else choose_rig(is_users_scene=False)
     rig = bpy.data.objects.get(name)
     if rig is None or rig.type != "ARMATURE":
         raise RigportError(Place(), f"there is no armature object called {name!r}")

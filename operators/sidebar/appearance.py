@@ -131,7 +131,7 @@ class BonePanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return any(each.is_flat for each in formats_for(rig))
+        return bool(rig.pose) and any(each.is_flat for each in formats_for(rig))
 
     def draw(self, context: Context) -> None:
         rig = the_rig(context)

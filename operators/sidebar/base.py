@@ -5,10 +5,12 @@ from typing import Any
 
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
+from ...exporters.choice import object_rig_of
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import is_local, read_record
 from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.rig.objects import rig_of
+from ...scene.rig.shared_clips import SharedClips
 
 _PIXELS_PER_LETTER = 7
 LINKED_RIG = "The rig is linked: make a library override to animate it"
@@ -21,7 +23,8 @@ def is_locked(rig: Object) -> bool:
 
 
 def active_rig(context: Context) -> Object | None:
-    return rig_of(context.view_layer.objects.active) if context.view_layer else None
+    active = context.view_layer.objects.active if context.view_layer else None
+    return rig_of(active) or object_rig_of(active)
 
 
 def the_rig(context: Context) -> Object:
@@ -33,14 +36,15 @@ def the_rig(context: Context) -> Object:
 
 def active_clip(context: Context) -> Action | None:
     rig = active_rig(context)
-    return rig.animation_data.action if rig and rig.animation_data else None
+    own = rig.animation_data.action if rig and rig.pose and rig.animation_data else None
+    return own or (SharedClips(rig).playing if rig else None)
 
 
 def active_bone(context: Context) -> PoseBone | None:
     """The active bone or, after a click on a sprite, the bone that draws it."""
     rig = active_rig(context)
     part = context.view_layer.objects.active if context.view_layer else None
-    if rig is None or rig.mode == "EDIT":
+    if rig is None or rig.mode == "EDIT" or not rig.pose:
         return None
     if (card := read_record(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
         return pose_bone(rig, slot[0])
@@ -133,6 +137,8 @@ class BoneOperator(RigOperator):
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
+        if not rig.pose:
+            return "This needs an armature"
         if not (is_local(rig) and is_local(armature_of(rig))):
             return "The rig is linked: change this in its own file"
         return "" if active_bone(context) else "Pick a bone in Pose Mode first"

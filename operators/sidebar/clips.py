@@ -13,6 +13,7 @@ from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips
 from ...scene.rig.clips import EXPORT, LOOP, TRANSITION, clips_of
+from ...scene.rig.shared_clips import SharedClips
 from ..messages import reporting
 from ..properties import props
 from ..table import has_clip_setting
@@ -32,7 +33,7 @@ _KEEP_FRAMES = "Leave the keys on their frames, and accept the speed that they h
 
 
 def _playing_index(rig: Object) -> int:
-    action = rig.animation_data.action if rig.animation_data else None
+    action = SharedClips(rig).playing
     return next((index for index, each in enumerate(bpy.data.actions) if each == action), -1)
 
 
@@ -50,8 +51,12 @@ def _play_listed(manager: WindowManager, index: int) -> None:
 
 
 def _play(rig: Object, action: Action) -> None:
-    clips.keep_playing_clip(rig)
-    clips.play(rig, action, fit_range=True)
+    shared = SharedClips(rig)
+    if action in shared.assignments:
+        shared.play(action, fit_range=True)
+    else:
+        shared.keep_playing_clip()
+        clips.play(rig, action, fit_range=True)
 
 
 def _setter(name: str) -> Any:
@@ -137,7 +142,7 @@ class ClipList(UIList):
         layout.prop(item, "rigport_export", text="", icon=tick, emboss=False)
 
     def filter_items(self, context: Context, data: Any, property: str) -> Any:
-        own, pattern = set(clips_of(the_rig(context))), self.filter_name.lower()
+        own, pattern = set(SharedClips(the_rig(context)).clips), self.filter_name.lower()
         return [
             self.bitflag_filter_item * (each in own and pattern in each.name.lower()) for each in data.actions
         ], []
@@ -151,10 +156,14 @@ class PlayClip(RigOperator):
     __annotations__ = {"clip": props.StringProperty(name="Clip")}
 
     def execute(self: Any, context: Context) -> Any:
-        if self.clip not in bpy.data.actions:
+        shared = SharedClips(the_rig(context))
+        action = bpy.data.actions.get(self.clip) or next(
+            (each for each in shared.clips if shared.name_of(each) == self.clip), None
+        )
+        if action is None:
             self.report({"ERROR"}, f"There is no clip {self.clip!r}")
             return {"CANCELLED"}
-        _play(the_rig(context), bpy.data.actions[self.clip])
+        _play(the_rig(context), action)
         return {"FINISHED"}
 
 
@@ -172,14 +181,14 @@ class AddClip(RigOperator):
     def execute(self: Any, context: Context) -> Any:
         rig, current = the_rig(context), active_clip(context)
         with changing(rig):
-            clips.keep_playing_clip(rig)
-            if self.duplicate and current:
-                clips.stash(rig, action := current.copy())
-                action.name = self.clip or action.name
+            shared = SharedClips(rig)
+            shared.keep_playing_clip()
+            if self.duplicate and current in shared.assignments:
+                action = shared.duplicate(current, self.clip)
             else:
                 name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
                 action = clips.new_clip(rig, name, round(self.seconds * frames_per_second()))
-        clips.play(rig, action, fit_range=True)
+        _play(rig, action)
         return {"FINISHED"}
 
 
@@ -192,8 +201,9 @@ class RemoveClip(ClipOperator):
     def execute(self, context: Context) -> Any:
         rig, action = the_rig(context), active_clip(context)
         assert action
-        clips.remove_clip(rig, action)
-        clips.start_playing(rig, clips_of(rig), sets_timing=True)
+        SharedClips(rig).remove(action)
+        if following := clips.first_moving(SharedClips(rig).clips):
+            _play(rig, following)
         return {"FINISHED"}
 
 
@@ -281,7 +291,7 @@ class ChainClips(RigOperator):
             )
             return {"CANCELLED"}
         with changing(rig):
-            clips.keep_playing_clip(rig)
+            SharedClips(rig).keep_playing_clip()
         chain_clips(rig, [(own[name], self.repeats) for name in names])
         return {"FINISHED"}
 
@@ -312,7 +322,7 @@ class ClipsPanel(RigPanel):
             self.notice(context, LINKED_CLIP, "LINKED")
         if action:
             self._draw_clip(layout, action, rig)
-        if has_clip_setting(rig, TRANSITION):
+        if rig.pose and has_clip_setting(rig, TRANSITION):
             layout.operator(ChainClips.bl_idname, icon="NLA")
 
     def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:

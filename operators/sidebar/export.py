@@ -7,7 +7,7 @@ from typing import Any
 
 from bpy.types import Context, Object
 
-from ...exporters.select import RigChoice
+from ...exporters.choice import RigChoice
 from ...formats.disk import portable_name
 from ...formats.report import RelayedReport, Report
 from ...formats.summary import grouped

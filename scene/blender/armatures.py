@@ -9,8 +9,8 @@ def armature_of(rig: Object) -> Armature:
 
 
 def pose_bones(rig: Object) -> list[PoseBone]:
-    assert rig.pose
-    return list(rig.pose.bones)
+    """Empty for an object that is no armature."""
+    return list(rig.pose.bones) if rig.pose else []
 
 
 def pose_bone(rig: Object, name: str) -> PoseBone:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Action, AnimData, FCurve, Material, NodeTree, World
+from bpy.types import ID, Action, AnimData, FCurve, Material, NlaStrip, NodeTree, World
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
 _IS_5 = bpy.app.version >= (5, 0)
@@ -70,7 +70,7 @@ def assign_action(animation: AnimData, action: Action | None) -> None:
         animation.action_slot = bag.slot
 
 
-def assigned_slot(animation: AnimData) -> object:
+def assigned_slot(animation: AnimData | NlaStrip) -> Any:
     return animation.action_slot if _HAS_SLOTS else None
 
 
@@ -80,11 +80,43 @@ def restore_action(animation: AnimData, action: Action | None, slot: Any) -> Non
         animation.action_slot = slot
 
 
+def curves_in_slot(action: Action, slot: Any) -> list[FCurve]:
+    """Before Blender had slots, an action was all one."""
+    if not _HAS_SLOTS:
+        return list(action.fcurves)
+    strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
+    return [
+        curve for strip in strips for bag in strip.channelbags if bag.slot == slot for curve in bag.fcurves
+    ]
+
+
+def slot_for(action: Action, owner: ID) -> Any:
+    """The slot that an action of several has for a data-block, which need not be playing it now."""
+    slots: Any = action.slots if _HAS_SLOTS and len(action.slots) > 1 else ()
+    animation = getattr(owner, "animation_data", None)
+    names = (animation.last_slot_identifier[2:] if animation and slots else "", owner.name)
+    own = (slot for slot in slots if slot.target_id_type == owner.id_type and slot.name_display != _SLOT_NAME)
+    return next((slot for slot in own if slot.name_display in names), None)
+
+
+def only_slot(action: Action) -> Any:
+    return next(iter(action.slots), None) if _HAS_SLOTS else None
+
+
+def give_slot(strip: NlaStrip, slot: Any) -> None:
+    if _HAS_SLOTS and slot:
+        strip.action_slot = slot
+
+
 def node_tree_of(material: Material | World) -> NodeTree:
     if not _IS_5:
         material.use_nodes = True
     assert material.node_tree
     return material.node_tree
+
+
+def uses_nodes(material: Material) -> bool:
+    return _IS_5 or material.use_nodes
 
 
 def strips_of(sequencer: Any) -> Any:

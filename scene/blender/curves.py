@@ -13,7 +13,6 @@ from bpy.types import Action, FCurve, Object
 
 from ...formats.numbers import Floats, Ints
 from . import compat
-from .armatures import armature_of
 from .bulk import set_all
 
 REST_GROUP = "Rest values"
@@ -191,7 +190,7 @@ def bone_curves(action: Action, rig: Object) -> dict[CurveTarget, FCurve]:
 def curves_by_target(rig: Object, actions: list[Action]) -> Curves:
     """The curves, of all these actions, that play on bones which the rig has."""
     found: dict[CurveTarget, list[FCurve]] = {}
-    bones = set(armature_of(rig).bones.keys())
+    bones = set(rig.pose.bones.keys() if rig.pose else ())
     for action in actions:
         for target, curve in bone_curves(action, rig).items():
             if target.bone in bones:

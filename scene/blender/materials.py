@@ -1,11 +1,14 @@
 """What an exporter can read from a material: one image, or else one colour."""
 
+from pathlib import PurePath
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Image, Material, Node, ShaderNodeTexImage
 
 from ...formats import png
+from . import compat
 from .images import to_srgb
 from .shading import OWN_MATERIAL
 from .stored import has
@@ -14,6 +17,20 @@ from .stored import has
 def image_of(material: Material) -> Image | None:
     node = _image_node(material)
     return node.image if node else None
+
+
+def stray_image_of(material: Material) -> Image | None:
+    """The image of a material that has no nodes to show one, as in files from before Blender 2.80."""
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    is_shaded = any(node.type == "OUTPUT_MATERIAL" and node.inputs[0].is_linked for node in nodes)
+    if is_shaded and compat.uses_nodes(material) and tuple(bpy.data.version) >= (2, 80):
+        return None
+    own = [node.image for node in nodes if isinstance(node, ShaderNodeTexImage) and node.image]
+    shown = {image_of(each) for each in bpy.data.materials}
+    unused = [image for image in bpy.data.images if image.type == "IMAGE" and image not in shown]
+    by_texture = getattr(bpy.data.textures.get(material.name), "image", None)
+    namesakes = [image for image in unused if PurePath(image.name).stem.lower() == material.name.lower()]
+    return next(filter(None, (*own, by_texture, *namesakes, *(unused if len(unused) == 1 else ()))), None)
 
 
 def alters_image(material: Material) -> bool:

@@ -1,7 +1,9 @@
 """Clips: the actions that animate a rig."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import bpy
 from bpy.types import Action, AnimData, Object
@@ -9,7 +11,6 @@ from bpy.types import Action, AnimData, Object
 from ...formats.node import to_number
 from ...formats.numbers import Floats
 from ..blender import compat
-from ..blender.armatures import armature_of
 from ..blender.curves import CurveTarget
 from ..blender.state import current_scene, frames_per_second
 from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
@@ -65,9 +66,8 @@ class FrameSpan:
         return (frames - self.start) / self.length
 
 
-def animation_of(rig: Object) -> AnimData:
-    animation = rig.animation_data or rig.animation_data_create()
-    assert animation
+def animation_of(rig: Any) -> AnimData:
+    animation: AnimData = rig.animation_data or rig.animation_data_create()
     return animation
 
 
@@ -100,33 +100,33 @@ def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
     }
 
 
-def stash(rig: Object, action: Action) -> None:
-    track = animation_of(rig).nla_tracks.new()
-    track.name, track.mute = action.name, True
-    track.strips.new(action.name, math.floor(action.frame_range[0]), action)
+def stash(owner: Any, action: Action, track_name: str = "", slot: Any = None) -> None:
+    track = animation_of(owner).nla_tracks.new()
+    track.name, track.mute = track_name or action.name, True
+    compat.give_slot(track.strips.new(action.name, math.floor(action.frame_range[0]), action), slot)
 
 
 def loops(action: Action) -> bool:
     return bool(action.get(LOOP, action.use_cyclic))
 
 
-def keep_playing_clip(rig: Object) -> None:
-    """Stash an action that is only assigned, as it would be lost when another is."""
-    animation = animation_of(rig)
-    stashed = (strip.action for track in animation.nla_tracks for strip in track.strips)
-    if animation.action and animation.action not in stashed:
-        stash(rig, animation.action)
+def is_own_clip(action: Action) -> bool:
+    """Whether Rigport made an action, or keeps it for a rig."""
+    return has(action, RateRecord.KEY)
 
 
-def remove_clip(rig: Object, action: Action) -> None:
-    """Another object that uses the action keeps it."""
-    animation = animation_of(rig)
-    animation.action = None
+def take_off(owner: Any, action: Action) -> None:
+    animation = animation_of(owner)
+    if animation.action == action:
+        animation.action = None
     for track in list(animation.nla_tracks):
         for strip in [strip for strip in track.strips if strip.action == action]:
             track.strips.remove(strip)
         if not track.strips:
             animation.nla_tracks.remove(track)
+
+
+def remove_if_unused(action: Action) -> None:
     if action.users <= action.use_fake_user:
         bpy.data.actions.remove(action)
 
@@ -159,14 +159,17 @@ def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None
 
 def play(rig: Object, action: Action, *, fit_range: bool) -> None:
     compat.assign_action(animation_of(rig), action)
+    show_from_start(action.frame_range[:] if fit_range else None, loops(action))
+
+
+def show_from_start(frame_range: Sequence[float] | None, is_loop: bool) -> None:
+    """Fit the scene's range to a clip's, if one is given, and evaluate the scene."""
     scene = current_scene()
-    if fit_range:
-        start = math.floor(action.frame_range[0])
-        end = math.ceil(action.frame_range[1] - 1e-3)
+    if frame_range:
+        start, end = math.floor(frame_range[0]), math.ceil(frame_range[1] - 1e-3)
         # A loop's last frame is its first again; playing both would stutter.
-        scene.frame_start = start
-        scene.frame_end = max(end - loops(action), start)
-    scene.frame_set(scene.frame_start if fit_range else scene.frame_current)
+        scene.frame_start, scene.frame_end = start, max(end - is_loop, start)
+    scene.frame_set(scene.frame_start if frame_range else scene.frame_current)
 
 
 def clips_of(rig: Object) -> list[Action]:
@@ -201,4 +204,4 @@ def _fits(action: Action, rig: Object) -> bool:
     if clip and record:
         return clip.rig_token == record.token
     targets = map(CurveTarget.of, compat.curves_of(action, rig.animation_data))
-    return any(target and target.bone in armature_of(rig).bones for target in targets)
+    return any(target and rig.pose and target.bone in rig.pose.bones for target in targets)

@@ -83,7 +83,9 @@ Nodes = Mapping[str, Node]
 
 
 def read_nodes(rig: Object) -> Nodes:
-    """A node for each bone of an armature object."""
+    """A node for each bone of an armature object. Any other object has none."""
+    if not rig.pose:
+        return {}
     posed = {bone.name: (number, bone) for number, bone in enumerate(pose_bones(rig))}
     constrained, driven = posed.keys() - unconstrained(rig), driven_bones(rig)
     nodes: dict[str, Node] = {}
@@ -116,4 +118,27 @@ def _node(number: int, posed: PoseBone, parent: Node | None, is_constrained: boo
         ),
         pose={attribute: getattr(posed, attribute)[:] for attribute in REST_POSE},
         defaults={name: description_of(posed, name)["default"] for name in keyable_properties(posed)},
+    )
+
+
+def measured_node(name: str, parent: Node | None, number: int, rest: Floats, length: float) -> Node:
+    """A node that is known only by its sampled motion, such as an object."""
+    return Node(
+        name=name,
+        properties={},
+        parent=parent,
+        number=number,
+        rest=rest,
+        length=length,
+        deforms=False,
+        rotation_mode="XYZ",
+        inherit_scale="FULL",
+        inherits_rotation=True,
+        has_local_location=True,
+        is_connected=False,
+        is_constrained=True,
+        is_driven=False,
+        own_constraints=(),
+        pose=REST_POSE,
+        defaults={},
     )

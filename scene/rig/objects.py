@@ -1,4 +1,4 @@
-"""A rig: one armature object with its meshes."""
+"""A rig: an armature object with its meshes, or else the top of a hierarchy of plain objects."""
 
 import uuid
 from collections.abc import Iterable, Iterator
@@ -92,9 +92,12 @@ def meshes_of(rig: Object) -> list[Object]:
 
 
 def parts_of(rig: Object) -> list[Object]:
-    """The scene's objects that hang from a rig, are tied to it or are deformed by it."""
-
-    return [part for part in current_scene().objects if rig in rigs_holding(part)]
+    """The scene's objects that hang from a rig, are tied to it or are deformed by it or by one it holds."""
+    holders = {part: rigs_holding(part).union(with_ancestors(part)) for part in current_scene().objects}
+    held = {rig}
+    while more := {part for part, above in holders.items() if part.pose and above & held} - held:
+        held |= more
+    return [part for part, above in holders.items() if above & held]
 
 
 def rigs_holding(part: Object) -> set[Object]:
@@ -154,3 +157,17 @@ def rig_of(part: Object | None) -> Object | None:
         return part
     skins = (modifier.object for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
     return next(filter(None, skins), None) or rig_of(part.parent)
+
+
+def hierarchy_of(part: Object | None) -> Object | None:
+    """The top of the hierarchy that an object is in."""
+    return [None, *with_ancestors(part)][-1]
+
+
+def is_animated(part: Object) -> bool:
+    """Whether an object or its shape keys have an action, assigned or in the NLA."""
+    animations = [
+        part.animation_data,
+        getattr(getattr(part.data, "shape_keys", None), "animation_data", None),
+    ]
+    return any(each and (each.action or each.nla_tracks) for each in animations)

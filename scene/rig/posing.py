@@ -54,11 +54,12 @@ class PoseSnapshot:
 @contextmanager
 def pose_kept(rig: Object) -> Iterator[None]:
     current_layer().update()
-    snapshot = PoseSnapshot(rig)
+    snapshot = PoseSnapshot(rig) if rig.pose else None
     try:
         yield
     finally:
-        snapshot.restore()
+        if snapshot:
+            snapshot.restore()
 
 
 def _copied(value: Any) -> Any:

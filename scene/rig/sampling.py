@@ -19,9 +19,11 @@ from ..blender.curves import CurveTarget, curves_by_target, playing_curves
 from ..blender.progress import with_progress
 from ..blender.state import current_scene, handlers_paused, set_temporarily
 from .clips import animation_of, clips_of
+from .movers import Mover
 from .objects import rest_matrix, with_ancestors
 from .posing import pose_kept
 from .setup import REST_PLACE, set_value, setup_value
+from .shared_clips import SharedClips
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,14 @@ class ClipSampler:
     A channel that a clip does not key is at rest if any other clip keys it, and else stays as posed.
     """
 
-    def __init__(self, rig: Object) -> None:
-        self.rig = rig
+    def __init__(self, rig: Object, shared: SharedClips | None = None) -> None:
+        """Without `shared`, other objects go on with whatever they play now."""
+        self.rig, self._shared = rig, shared
+        self.movers: dict[Mover, Floats] = {}
+        """What is watched besides the rig's own bones, each with its matrix at rest in the rig's space."""
         self.bones = {bone.name: index for index, bone in enumerate(pose_bones(rig))}
-        self.clips = clips_of(rig)
+        self.clips = clips_of(rig) if rig.pose else []
+        self.to_rig: Floats = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
 
     @cached_property
     def keyed(self) -> dict[CurveTarget, list[FCurve]]:
@@ -62,36 +68,47 @@ class ClipSampler:
         has_moving_parent = any(
             above.animation_data or above.constraints for above in with_ancestors(rig.parent)
         )
-        return bool(self._keyed_on_object or rig.constraints or is_driven or has_moving_parent)
+        return bool(rig.pose and (self._keyed_on_object or rig.constraints or is_driven or has_moving_parent))
 
     def deformations(self, action: Action | None, frames: Floats) -> Floats:
-        """For each frame, the matrix that moves each bone's vertices and, last, those of no bone.
+        """For each frame, the matrix that moves the vertices of each bone, of each mover, and last of none.
 
         They are in the space that the armature object now has.
         """
         return self.play(action, frames, {})[0]
 
     def play(
-        self, action: Action | None, frames: Floats, meshes: dict[Object, int]
+        self, action: Action | None, frames: Floats, meshes: dict[Object, int], stand_in: Action | None = None
     ) -> tuple[Floats, list[DrawnMesh]]:
-        """The `deformations`, and what is drawn of some meshes, each given with its number of vertices."""
+        """The `deformations`, and what is drawn of some meshes, each given with its number of vertices.
+
+        The armature plays `stand_in`, if there is one, in place of its own action.
+        """
         count = len(self.bones)
         posed = np.tile(np.eye(4, dtype=np.float32).ravel(), (len(frames), count + 1))
         placed = np.empty((len(frames), 1, 4, 4))
-        to_rig = np.linalg.pinv(np.array(rest_matrix(self.rig)))
+        moved, to_rig = np.empty((len(frames), len(self.movers), 4, 4)), self.to_rig
         recorders = [_MeshRecorder(part, len(frames), vertices) for part, vertices in meshes.items()]
-        for row, graph in enumerate(self._evaluated(action, frames, list(meshes))):
+        for row, graph in enumerate(self._evaluated(action, stand_in, frames, list(meshes))):
             shown: Any = self.rig.evaluated_get(graph)
-            shown.pose.bones.foreach_get("matrix", posed[row, : count * 16])
+            if count:
+                shown.pose.bones.foreach_get("matrix", posed[row, : count * 16])
+            for column, mover in enumerate(self.movers):
+                moved[row, column] = np.array(mover.evaluated(graph))
             placed[row] = to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
             for recorder in recorders:
                 recorder.record(row, graph)
         rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
         deformations = placed @ posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3) @ np.linalg.inv(rest)
+        if self.movers:
+            moved = to_rig @ moved @ np.linalg.pinv(np.array(list(self.movers.values())))
+            deformations = np.concatenate([deformations[:, :-1], moved, deformations[:, -1:]], axis=1)
         return deformations, [recorder.result(to_rig) for recorder in recorders]
 
-    def _evaluated(self, action: Action | None, frames: Floats, meshes: list[Object]) -> Iterator[Depsgraph]:
-        with self._in_own_scene(action, meshes) as scene:
+    def _evaluated(
+        self, action: Action | None, stand_in: Action | None, frames: Floats, meshes: list[Object]
+    ) -> Iterator[Depsgraph]:
+        with self._in_own_scene(action, stand_in, meshes) as scene:
             for frame in with_progress(frames.tolist()):
                 scene.frame_set(math.floor(frame), subframe=frame % 1)
                 graph = scene.view_layers[0].depsgraph
@@ -99,27 +116,42 @@ class ClipSampler:
                 yield graph
 
     @contextmanager
-    def _in_own_scene(self, action: Action | None, meshes: list[Object]) -> Iterator[Scene]:
+    def _in_own_scene(
+        self, action: Action | None, stand_in: Action | None, meshes: list[Object]
+    ) -> Iterator[Scene]:
         """A temporary scene that plays the action. Blender writes none of that one's results back."""
-        rig = self.rig
+        watched = list(dict.fromkeys([*meshes, *(each for mover in self.movers for each in mover.objects)]))
+        with self.assigned(action, stand_in), ExitStack() as undo:
+            set_temporarily(undo, self.rig, "hide_viewport", False)
+            for part in watched:
+                _show_as_rendered(undo, part)
+            for armature in {each.data for each in (self.rig, *watched) if each.pose}:
+                set_temporarily(undo, armature, "pose_position", "POSE")
+            scene = _new_scene(self.rig, watched)
+            undo.callback(bpy.data.scenes.remove, scene)
+            yield scene
+
+    @contextmanager
+    def assigned(self, action: Action | None, stand_in: Action | None = None) -> Iterator[None]:
+        """Give the rig and its objects a clip for a while. None puts them in the setup pose."""
+        rig, shared = self.rig, self._shared
         with ExitStack() as undo:
             undo.enter_context(handlers_paused())
             undo.enter_context(pose_kept(rig))
-            if rig.animation_data is None:
-                undo.callback(rig.animation_data_clear)
-            animation = animation_of(rig)
-            set_temporarily(undo, animation, "use_tweak_mode", False)
-            set_temporarily(undo, animation, "use_nla", False)
-            set_temporarily(undo, rig, "hide_viewport", False)
-            set_temporarily(undo, rig.data, "pose_position", "POSE")
-            undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
-            compat.assign_action(animation, action)
-            self._clear_keyed_channels()
-            for part in meshes:
-                _show_as_rendered(undo, part)
-            scene = _new_scene(rig, meshes)
-            undo.callback(bpy.data.scenes.remove, scene)
-            yield scene
+            if shared:
+                undo.enter_context(shared.others_playing(action))
+            if rig.pose:
+                if rig.animation_data is None:
+                    undo.callback(rig.animation_data_clear)
+                animation = animation_of(rig)
+                set_temporarily(undo, animation, "use_tweak_mode", False)
+                set_temporarily(undo, animation, "use_nla", False)
+                undo.callback(
+                    compat.restore_action, animation, animation.action, compat.assigned_slot(animation)
+                )
+                compat.assign_action(animation, stand_in or (shared.own_action(action) if shared else action))
+                self._clear_keyed_channels()
+            yield
 
     def _clear_keyed_channels(self) -> None:
         for target in self.keyed:
@@ -180,10 +212,10 @@ def outside_curves(rig: Object) -> list[FCurve]:
     """The curves of other objects that move a rig: its parents, and what its constraints aim at."""
     constraints = [*rig.constraints, *(each for bone in pose_bones(rig) for each in bone.constraints)]
     targets = [getattr(each, name, None) for each in constraints for name in ("target", "pole_target")]
-    return own_curves({mover for target in (rig, *targets) for mover in with_ancestors(target)} - {rig})
+    return _own_curves({mover for target in (rig, *targets) for mover in with_ancestors(target)} - {rig})
 
 
-def own_curves(owners: Iterable[Any]) -> list[FCurve]:
+def _own_curves(owners: Iterable[Any]) -> list[FCurve]:
     """The curves of the actions that are assigned to some objects or other data-blocks."""
     animations = [each.animation_data for each in sorted(owners, key=lambda each: each.name)]
     playing = (each for each in animations if each and each.action)

@@ -1,0 +1,127 @@
+"""Giving a node to everything that moves and is no bone of the rig: objects, and other armatures' bones."""
+
+import numpy as np
+from bpy.types import ArmatureModifier, Object
+
+from ...formats.numbers import Floats
+from ...scene.blender.armatures import armature_of
+from ...scene.blender.curves import CurveTarget
+from ...scene.blender.stored import has
+from ...scene.flat.records import CardRecord
+from ...scene.rig.movers import Mover
+from ...scene.rig.nodes import Node, measured_node, read_nodes
+from ...scene.rig.objects import parenting_constraint, with_ancestors
+from ...scene.rig.sampling import ClipSampler
+from ...scene.rig.setup import REST_PLACE
+from ..naming import distinct
+from ..select import Selection
+
+_ALONG_X: Floats = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])
+"""A node runs along its Y, as a bone does. An object's should run along the object's X."""
+
+
+class NodeTree:
+    """The nodes of an export. An object gets one when something asks what carries it."""
+
+    def __init__(self, selection: Selection, sampler: ClipSampler) -> None:
+        """Objects have to be at rest for as long as this is asked anything."""
+        self._rig, self._sampler = selection.rig, sampler
+        self.nodes = dict(read_nodes(selection.rig))
+        self._names = set(self.nodes)
+        self._by_mover: dict[Mover, Node] = {}
+        self._parts = set(selection.parts)
+        self._keyed = {owner for owner, path, _ in selection.shared.rest_values if path in REST_PLACE}
+
+    def add_markers(self, parts: list[Object]) -> None:
+        """Give a node to what moves and carries no mesh, as games attach things there."""
+        for part in (each for each in parts if each != self._rig or not each.pose):
+            if part.pose:
+                for bone in armature_of(part).bones:
+                    self.bone(part, bone.name)
+            elif part.type == "EMPTY" and not self._rig.pose:
+                self.carrier(part)
+
+    def carrier(self, part: Object | None) -> Node | None:
+        """The node that an object moves with. None if it only moves as the whole rig does."""
+        if part is None or (part == self._rig and part.pose):
+            return None
+        if Mover(part) in self._by_mover or self._moves_by_itself(part):
+            return self._node(Mover(part), part.name, self._holder(part))
+        return self._holder(part)
+
+    def _holder(self, part: Object) -> Node | None:
+        if (constraint := parenting_constraint(part)) and constraint.target in self._parts:
+            return self.bone(constraint.target, constraint.subtarget)
+        parent = part.parent
+        if parent and parent.pose and part.parent_type == "BONE" and part.parent_bone in parent.pose.bones:
+            return self.bone(parent, part.parent_bone)
+        return self.carrier(parent) if parent in self._parts else None
+
+    def _moves_by_itself(self, part: Object) -> bool:
+        drivers = part.animation_data.drivers if part.animation_data else ()
+        is_driven = any(
+            each.data_path in REST_PLACE and not _is_layering(part, each.data_path) for each in drivers
+        )
+        held = parenting_constraint(part)
+        is_constrained = any(each.enabled for each in part.constraints) and not (
+            held and held.target in self._parts
+        )
+        hangs_oddly = part.parent is not None and part.parent_type not in ("OBJECT", "BONE")
+        # The rig's space moves with its armature object, and this does not.
+        stays_behind = part.parent not in self._parts and not held and self._may_leave_rig(part)
+        return part in self._keyed or is_driven or is_constrained or hangs_oddly or stays_behind
+
+    def _may_leave_rig(self, part: Object) -> bool:
+        above = (each.animation_data or each.constraints for each in with_ancestors(part.parent))
+        return self._sampler.moves_as_a_whole or any(above)
+
+    def bone(self, armature: Object, name: str) -> Node:
+        if armature == self._rig:
+            return self.nodes[name]
+        if known := self._by_mover.get(Mover(None, armature, name)):
+            return known
+        bone = armature_of(armature).bones[name]
+        parent = self.bone(armature, bone.parent.name) if bone.parent else self.carrier(armature)
+        return self._node(Mover(None, armature, name), name, parent, bone.length)
+
+    def skinned(self, part: Object, armature: Object, bone: str, is_only_bone: bool) -> Node:
+        """The node for what a bone deforms of a mesh: the bone's, unless the mesh also moves by itself."""
+        node = self.bone(armature, bone)
+        if self.carrier(armature) is self._carrier_without_node(part):
+            return node
+        return self._node(
+            Mover(part, armature, bone), part.name if is_only_bone else f"{part.name} {bone}", node
+        )
+
+    def _carrier_without_node(self, part: Object) -> object:
+        return part if self._moves_by_itself(part) else self._holder(part)
+
+    def skin_of(self, part: Object) -> Object | None:
+        """The armature that deforms a mesh, if that is exported."""
+        skins = [
+            each.object for each in part.modifiers if isinstance(each, ArmatureModifier) and each.show_render
+        ]
+        return (
+            self._rig if self._rig in skins else next((each for each in skins if each in self._parts), None)
+        )
+
+    def _node(self, mover: Mover, name: str, parent: Node | None, length: float = 0.0) -> Node:
+        if mover not in self._by_mover:
+            self._sampler.movers[mover] = matrix = self._sampler.to_rig @ np.array(mover.rest())
+            rest, sizes = matrix.copy(), np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), 1e-12)
+            rest[:3, :3] = matrix[:3, :3] / sizes @ (_ALONG_X if mover.part else np.eye(3))
+            node = measured_node(
+                distinct(name, self._names), parent, len(self.nodes), rest, length * sizes[1]
+            )
+            self.nodes[node.name] = self._by_mover[mover] = node
+        return self._by_mover[mover]
+
+    def target_of(self, owner: object, path: str, component: int) -> CurveTarget | None:
+        """The channel of a node that an object's curve moves, if it is one."""
+        node = self._by_mover.get(Mover(owner)) if isinstance(owner, Object) and path in REST_PLACE else None
+        return CurveTarget(node.name, path, component) if node else None
+
+
+def _is_layering(part: Object, path: str) -> bool:
+    """Whether a driver is Rigport's own, which moves a card for its draw order."""
+    return path == "delta_location" and has(part, CardRecord.KEY)
