@@ -46,6 +46,8 @@ class MeasuredMaterial(Snapshot):
     """A small texture that stands in if there is no image."""
     hides_backs: bool
     uses_object_colour: bool
+    uv_mapping: tuple[Floats, Floats]
+    """What a Mapping node multiplies the UVs by, and then adds."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""The changes that we make to a .glb after Blender has written it."""
+"""The .glb container, and the changes that we make to one after Blender has written it."""
 
 import json
 import struct
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,19 +11,31 @@ from .numbers import Floats
 
 _HEADER = struct.Struct("<4sIII4s")
 """The file's magic, version and length, then the first chunk's length and kind."""
-_CHUNK_HEADER_BYTES = 8
+_CHUNK_HEADER = struct.Struct("<I4s")
 
 
-def mended(data: bytes, switches: set[str]) -> bytes:
-    """`switches` are the nodes that hide something by scaling it to nothing."""
-    magic, version, _, length, kind = _HEADER.unpack_from(data)
-    document = json.loads(data[_HEADER.size : _HEADER.size + length])
-    rest = data[_HEADER.size + length :]
-    _step_switches(document, switches, rest)
-    _name_skeletons(document)
-    text = json.dumps(document, separators=(",", ":")).encode()
+def unpacked(data: bytes) -> tuple[Json, bytes]:
+    """A .glb's document and its buffer."""
+    end = _HEADER.size + _HEADER.unpack_from(data)[3]
+    return json.loads(data[_HEADER.size : end]), data[end + _CHUNK_HEADER.size :]
+
+
+def packed(document: Json, buffer: bytes) -> bytes:
+    text = json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
     text += b" " * (-len(text) % 4)
-    return _HEADER.pack(magic, version, _HEADER.size + len(text) + len(rest), len(text), kind) + text + rest
+    rest = buffer and _CHUNK_HEADER.pack(len(buffer), b"BIN\0") + buffer
+    return _HEADER.pack(b"glTF", 2, _HEADER.size + len(text) + len(rest), len(text), b"JSON") + text + rest
+
+
+def mended(data: bytes, switches: set[str], extras: Mapping[str, Json] | None = None) -> bytes:
+    """`switches` are the nodes that hide something by scaling it to nothing. `extras` go by animation."""
+    document, buffer = unpacked(data)
+    _step_switches(document, switches, buffer)
+    _name_skeletons(document)
+    for animation in document.get("animations", ()):
+        if found := (extras or {}).get(animation.get("name")):
+            animation["extras"] = animation.get("extras", {}) | found
+    return packed(document, buffer)
 
 
 def _step_switches(document: Json, switches: set[str], chunk: bytes) -> None:
@@ -41,9 +54,7 @@ def _step_switches(document: Json, switches: set[str], chunk: bytes) -> None:
 def _floats(document: Json, accessor: int, chunk: bytes) -> Floats:
     """Blender gives each accessor of an animation a view of its own."""
     view = document["bufferViews"][document["accessors"][accessor]["bufferView"]]
-    return np.frombuffer(
-        chunk, "<f4", view["byteLength"] // 4, _CHUNK_HEADER_BYTES + view.get("byteOffset", 0)
-    )
+    return np.frombuffer(chunk, "<f4", view["byteLength"] // 4, view.get("byteOffset", 0))
 
 
 def _name_skeletons(document: Json) -> None:

@@ -84,3 +84,25 @@ class FlatWriteSettings(WriteSettings):
             choices=("auto", "front", "top", "side"),
         ),
     )
+
+
+@dataclass(frozen=True)
+class EngineSettings(WriteSettings):
+    """For .glb and .fbx."""
+
+    alpha: str = option(
+        "blend",
+        Option(
+            "Alpha",
+            "Blend keeps the soft edges of 2D art. Cutout lets it sort by depth among 3D objects",
+            choices=("blend", "cutout"),
+        ),
+    )
+    filtering: str = option(
+        "auto",
+        Option(
+            "Filtering",
+            "How images are enlarged. Auto tells pixel art by its few colours and hard edges",
+            choices=("auto", "smooth", "pixel"),
+        ),
+    )

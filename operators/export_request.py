@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .table import AnyFormat
+from .table import ExportTarget
 
 
 @dataclass(frozen=True)
 class ExportRequest:
     """It has names only, as the objects may be deleted meanwhile."""
 
-    kind: AnyFormat
+    kind: ExportTarget
     path: Path
     settings: Any
     rig: str

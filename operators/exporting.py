@@ -35,7 +35,7 @@ def run_export(operator: Operator, request: ExportRequest) -> set[str]:
         choice = RigChoice(
             rig, bpy.data.collections.get(request.collection), request.is_users_choice, request.takes_all
         )
-        export = request.kind.exporter.prepare(choice, request.path, request.settings, report)
+        export = request.kind.prepare(choice, request.path, request.settings, report)
         if asks and export.foreign_files():
             ask_before_replacing(request, export, report)
         else:

@@ -16,7 +16,7 @@ from .importing import import_each, offer_choice
 from .messages import reporting
 from .properties import UNSAVED, option_property, picked_files, props, saved_file
 from .replacing import ReplaceFiles
-from .table import FORMATS, AnyFormat, format_of
+from .table import EXPORT_TARGETS, FORMATS, AnyFormat, ExportTarget, format_of
 
 
 class FileOperator(Operator):
@@ -69,7 +69,7 @@ class Export(FileOperator):
     """The base of each format's export operator."""
 
     bl_options = {"PRESET"}  # noqa: RUF012
-    kind: ClassVar[AnyFormat]
+    kind: ClassVar[ExportTarget]
     filepath: str
     collection: str
 
@@ -79,7 +79,7 @@ class Export(FileOperator):
             for name, value in self.kind.suggested_options(rig).items():
                 if not self.properties.is_property_set(name):
                     setattr(self, name, value)
-            self.filepath = self.filepath or portable_name(rig.name + self.kind.files.suffix)
+            self.filepath = self.filepath or portable_name(rig.name + self.kind.suffix)
             assert context.window_manager
             context.window_manager.fileselect_add(self)
             return {"RUNNING_MODAL"}
@@ -110,10 +110,8 @@ class Export(FileOperator):
         return {"CANCELLED"}
 
     def _with_extension(self) -> str:
-        is_fine = self.filepath.lower().endswith(self.kind.files.extensions) or not bpy.path.basename(
-            self.filepath
-        )
-        return self.filepath if is_fine else self.filepath + self.kind.files.suffix
+        is_fine = self.filepath.lower().endswith(self.kind.extensions) or not bpy.path.basename(self.filepath)
+        return self.filepath if is_fine else self.filepath + self.kind.suffix
 
 
 class ImportAny(Operator):
@@ -162,16 +160,15 @@ def _resolved(value: Any, about: Option) -> Any:
 
 
 def _operator_class(
-    base: type[FileOperator], kind: AnyFormat, settings: type[Any], files: dict[str, Any]
+    base: type[FileOperator], kind: Any, label: str, extensions: tuple[str, ...], settings: type[Any]
 ) -> type:
-    verb = base.__name__
-    archives = kind.files.archive_extensions if base is Import else ()
-    patterns = ";".join(f"*{extension}" for extension in (*kind.files.extensions, *archives))
+    verb, files = base.__name__, picked_files() if base is Import else saved_file()
+    patterns = ";".join(f"*{extension}" for extension in extensions)
     properties = {name: option_property(default, about) for name, default, about in options_of(settings)}
     members = {
         "bl_idname": f"{verb.lower()}_scene.{kind.operator}",
-        "bl_label": f"{verb} {kind.files.label}",
-        "bl_description": f"{verb} a rig with its clips and textures in the {kind.files.label} format",
+        "bl_label": f"{verb} {label}",
+        "bl_description": f"{verb} a rig with its clips and textures",
         "kind": kind,
         "settings_class": settings,
         "__annotations__": files
@@ -184,8 +181,17 @@ def _operator_class(
 ImportAny.__annotations__ = picked_files()
 
 CLASSES = [
-    *(_operator_class(Import, kind, kind.files.import_settings, picked_files()) for kind in FORMATS),
-    *(_operator_class(Export, kind, kind.files.export_settings, saved_file()) for kind in FORMATS),
+    *(
+        _operator_class(
+            Import,
+            kind,
+            kind.files.label,
+            kind.files.extensions + kind.files.archive_extensions,
+            kind.files.import_settings,
+        )
+        for kind in FORMATS
+    ),
+    *(_operator_class(Export, each, each.label, each.extensions, each.settings) for each in EXPORT_TARGETS),
     ImportAny,
     ReplaceFiles,
 ]

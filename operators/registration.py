@@ -9,7 +9,7 @@ from bpy.types import Context, FileHandler, Menu
 
 from . import exporting, files, handlers, importing, preferences, sidebar
 from .cli.commands import run
-from .table import FORMATS, AnyFormat
+from .table import EXPORT_TARGETS, FORMATS, ExportTarget
 
 _registered = ExitStack()
 
@@ -33,29 +33,29 @@ class DropHandler(FileHandler):
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-def _collection_exporter(kind: AnyFormat) -> type:
+def _collection_exporter(target: ExportTarget) -> type:
     members = {
-        "bl_label": kind.files.label,
-        "bl_export_operator": f"export_scene.{kind.operator}",
-        "bl_file_extensions": kind.files.suffix[kind.files.suffix.rindex(".") :],
+        "bl_label": target.label,
+        "bl_export_operator": f"export_scene.{target.operator}",
+        "bl_file_extensions": target.suffix[target.suffix.rindex(".") :],
         "poll_drop": classmethod(lambda cls, context: False),
     }
-    return type(f"RIGPORT_FH_{kind.operator}", (FileHandler,), members)
+    return type(f"RIGPORT_FH_{target.operator}", (FileHandler,), members)
 
 
 def _import_entries(menu: Menu, context: Context) -> None:
-    _list_formats(menu, "import_scene")
-
-
-def _export_entries(menu: Menu, context: Context) -> None:
-    _list_formats(menu, "export_scene")
-
-
-def _list_formats(menu: Menu, category: str) -> None:
     assert menu.layout
     for kind in FORMATS:
         menu.layout.operator(
-            f"{category}.{kind.operator}", text=f"{kind.files.label} ({kind.files.extensions[0]})"
+            f"import_scene.{kind.operator}", text=f"{kind.files.label} ({kind.files.extensions[0]})"
+        )
+
+
+def _export_entries(menu: Menu, context: Context) -> None:
+    assert menu.layout
+    for target in EXPORT_TARGETS:
+        menu.layout.operator(
+            f"export_scene.{target.operator}", text=f"{target.label} ({target.extensions[0]})"
         )
 
 
@@ -66,7 +66,7 @@ def _take_out(host: Any, entry: object) -> None:
 
 def _classes() -> list[Any]:
     operators = [*preferences.CLASSES, *files.CLASSES, *importing.CLASSES, *exporting.CLASSES]
-    return [*operators, DropHandler, *map(_collection_exporter, FORMATS), *sidebar.CLASSES]
+    return [*operators, DropHandler, *map(_collection_exporter, EXPORT_TARGETS), *sidebar.CLASSES]
 
 
 def _run_command(words: list[str]) -> int:

@@ -1,7 +1,7 @@
 """The formats, each with its importer and exporter. Operators, menus and file handlers are made from this."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic
 
@@ -10,9 +10,13 @@ from bpy.types import Object
 from ..exporters import forge as forge_exporter
 from ..exporters import rigsheet as rigsheet_exporter
 from ..exporters import skelform as skelform_exporter
+from ..exporters.choice import RigChoice
+from ..exporters.engines import EngineExporter
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
 from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..formats.commit import PendingExport
+from ..formats.options import EngineSettings
 from ..formats.report import Report
 from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
@@ -34,10 +38,6 @@ class Format(Generic[Document, Reading, Writing]):
     exporter: Exporter[Document, Reading, Writing]
     is_flat: bool = False
     has_styles: bool = False
-    suggested_options: Callable[[Object], dict[str, Any]] = lambda rig: {}
-    """What the export dialog starts with for a rig, by the names of the operator's properties."""
-    lacks_mod_id: Callable[[Object, Path, Writing], bool] = lambda rig, path, settings: False
-    """Whether the dialog has to ask for the option `namespace` before it exports."""
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
         return import_file(self.files, self.build, path, settings, report)
@@ -46,14 +46,7 @@ class Format(Generic[Document, Reading, Writing]):
 AnyFormat = Format[Any, Any, Any]
 
 FORMATS: tuple[AnyFormat, ...] = (
-    Format(
-        catalog.FORGE,
-        "forge_armature",
-        forge_importer.build,
-        forge_exporter.EXPORTER,
-        suggested_options=forge_dialog.suggested_options,
-        lacks_mod_id=forge_dialog.lacks_mod_id,
-    ),
+    Format(catalog.FORGE, "forge_armature", forge_importer.build, forge_exporter.EXPORTER),
     Format(
         catalog.SKELFORM,
         "skelform",
@@ -65,6 +58,48 @@ FORMATS: tuple[AnyFormat, ...] = (
     Format(catalog.RIGSHEET, "rigsheet", rigsheet_importer.build, rigsheet_exporter.EXPORTER, is_flat=True),
 )
 BY_NAME = {each.files.name: each for each in FORMATS}
+
+
+@dataclass(frozen=True)
+class ExportTarget:
+    """All that an export operator needs of what it writes: a game's format, or an engine's."""
+
+    operator: str
+    label: str
+    suffix: str
+    extensions: tuple[str, ...]
+    settings: type[Any]
+    prepare: Callable[[RigChoice, Path, Any, Report], PendingExport]
+    suggested_options: Callable[[Object], dict[str, Any]] = lambda rig: {}
+    """What the dialog starts with for a rig, by the names of the operator's properties."""
+    lacks_mod_id: Callable[[Object, Path, Any], bool] = lambda rig, path, settings: False
+    """Whether the dialog has to ask for the option `namespace` before it exports."""
+
+
+def _target(kind: AnyFormat) -> ExportTarget:
+    files = kind.files
+    target = ExportTarget(
+        kind.operator,
+        files.label,
+        files.suffix,
+        files.extensions,
+        files.export_settings,
+        kind.exporter.prepare,
+    )
+    if files is catalog.FORGE:
+        return replace(
+            target, suggested_options=forge_dialog.suggested_options, lacks_mod_id=forge_dialog.lacks_mod_id
+        )
+    return target
+
+
+ENGINE_TARGETS = [
+    ExportTarget(
+        f"rigport_{suffix[1:]}", label, suffix, (suffix,), EngineSettings, EngineExporter(suffix).prepare
+    )
+    for suffix, label in ((".glb", "Game Rig as glTF"), (".fbx", "Game Rig as FBX"))
+]
+EXPORT_TARGETS = [*map(_target, FORMATS), *ENGINE_TARGETS]
 
 
 def format_of(path: Path) -> AnyFormat | None:

@@ -20,7 +20,7 @@ MAY_IMPORT = {
 }
 FORMATS = {"forge", "skelform", "rigsheet"}
 TABLES = {"formats/catalog.py", "scene/table.py"}
-BLENDERS = {"bpy", "bpy_extras", "mathutils"}
+BLENDERS = {"bpy", "bpy_extras", "mathutils", "io_scene_fbx"}
 
 
 def imports_of(path):
@@ -77,7 +77,10 @@ def test_shared_code_imports_no_format_and_no_format_another():
 
 
 def test_fitting_and_verifying_cannot_reach_the_scene():
-    steps = [ROOT / "exporters/verify.py", *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat")))]
+    steps = [
+        ROOT / "exporters/verify.py",
+        *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat", "engines"))),
+    ]
     assert [path for path in steps if any(name.startswith("bpy") for name in imports_of(path))] == []
 
 

@@ -14,6 +14,7 @@ from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
+from ..islands import islands_of
 from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
 from .rig import FlatRig
 from .sampled_clip import SampledClip
@@ -28,7 +29,7 @@ _DEEP = Cause("the format is flat", "lay all the art in one view's plane", Harm.
 
 @dataclass
 class Piece:
-    """The part of a mesh that has one material. Each of its vertices has one UV."""
+    """The part of a mesh that has one material, one depth and one main bone. Each vertex has one UV."""
 
     mesh: MeasuredMesh
     material: MeasuredMaterial | None
@@ -99,6 +100,21 @@ class Piece:
 
 
 def gather_pieces(flat: FlatRig) -> list[Piece]:
+    """For a 2D format, which flattens them."""
+    pieces, rig = pieces_of_rig(flat), flat.rig
+    for piece in pieces:
+        thickness = float(np.ptp(piece.depths))
+        breadth = np.abs(piece.points - piece.points[0]).max()
+        if thickness > max(flat.tolerance, breadth / 1000):
+            flat.report.warn_of(
+                _DEEP, piece.mesh.place, f"it is {thickness:.3g} px deep, and is flattened", thickness
+            )
+    if not (pieces or (flat.skeleton.names and (rig.clips or rig.imported_format))):
+        raise RigportError(rig.place, "there is nothing to export: no meshes, and no clips")
+    return pieces
+
+
+def pieces_of_rig(flat: FlatRig) -> list[Piece]:
     pieces: list[Piece] = []
     rig, variants = flat.rig, flat.sheets.variants()
     materials = rig.get(SHEET_MATERIALS, {})
@@ -113,8 +129,6 @@ def gather_pieces(flat: FlatRig) -> list[Piece]:
             is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
             piece.card, piece.texture = card, texture if is_cut_from_sheet else None
             pieces.append(piece)
-    if not (pieces or (flat.skeleton.names and (rig.clips or rig.imported_format))):
-        raise RigportError(rig.place, "there is nothing to export: no meshes, and no clips")
     return pieces
 
 
@@ -124,19 +138,17 @@ def _is_joined(mesh: MeasuredMesh, card: CardRecord, flat: FlatRig) -> bool:
 
 
 def _pieces_of(mesh: MeasuredMesh, flat: FlatRig) -> list[Piece]:
-    by_material: dict[MeasuredMaterial | None, list[Polygon]] = {}
-    for polygon in mesh.polygons:
-        by_material.setdefault(polygon.material, []).append(polygon)
     places = transformed(flat.to_game, mesh.points)
-    pieces = [_piece(mesh, places, polygons, len(by_material) == 1) for polygons in by_material.values()]
-    for piece in pieces:
-        thickness = float(np.ptp(piece.depths))
-        breadth = np.abs(piece.points - piece.points[0]).max()
-        if thickness > max(flat.tolerance, breadth / 1000):
-            flat.report.warn_of(
-                _DEEP, mesh.place, f"it is {thickness:.3g} px deep, and is flattened", thickness
-            )
-    return pieces
+    groups: dict[object, list[Polygon]] = {}
+    for island in (
+        [mesh.polygons] if CardRecord.KEY in mesh else islands_of(mesh.polygons, lambda vertex: vertex)
+    ):
+        vertices = [vertex for polygon in island for vertex in polygon.vertices]
+        bone = max(mesh.shares, key=lambda name: mesh.shares[name][vertices].sum())
+        layer = bone, round(float(places[vertices, 2].mean()), 2)
+        for polygon in island:
+            groups.setdefault((polygon.material, layer), []).append(polygon)
+    return [_piece(mesh, places, polygons, len(groups) == 1) for polygons in groups.values()]
 
 
 def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], is_whole: bool) -> Piece:

@@ -1,6 +1,6 @@
 """Finding the boxes in a mesh."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, product
 
@@ -13,6 +13,7 @@ from ...formats.numbers import Floats, Ints, tidy
 from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FLAT_THICKNESS, TO_BLENDER, ElementRecord
+from ..islands import islands_of
 from ..measured import MeasuredMesh, Polygon
 
 _POLYGONS_TRIED = 3
@@ -72,10 +73,12 @@ def find_boxes(mesh: MeasuredMesh, to_model: Floats, tolerance: float) -> list[B
     if whole := finder.numbered_box() or finder.box(mesh.polygons):
         return [whole]
     found: list[Box | Misfit] = []
-    for welded in _islands(mesh.polygons, finder.weld_key):
+    for welded in islands_of(mesh.polygons, finder.weld_key):
         together = finder.box(welded)
         parts = (
-            [together] if together else [finder.box(part) for part in _islands(welded, lambda vertex: vertex)]
+            [together]
+            if together
+            else [finder.box(part) for part in islands_of(welded, lambda vertex: vertex)]
         )
         found += [finder.misfit(welded)] if None in parts else filter(None, parts)
     return found
@@ -175,22 +178,3 @@ class _BoxFinder:
 
 def _frame(rotation: Rotation | None) -> Floats:
     return rotation.turn if rotation else np.eye(3)
-
-
-def _islands(polygons: list[Polygon], identity: Callable[[int], Hashable]) -> list[list[Polygon]]:
-    """Polygons grouped by the vertices that they share."""
-    leaders: dict[Hashable, Hashable] = {}
-
-    def leader(key: Hashable) -> Hashable:
-        while leaders.setdefault(key, key) != key:
-            leaders[key] = leaders[leaders[key]]
-            key = leaders[key]
-        return key
-
-    for polygon in polygons:
-        for vertex in polygon.vertices[1:]:
-            leaders[leader(identity(vertex))] = leader(identity(polygon.vertices[0]))
-    islands: dict[Hashable, list[Polygon]] = {}
-    for polygon in polygons:
-        islands.setdefault(leader(identity(polygon.vertices[0])), []).append(polygon)
-    return list(islands.values())

@@ -36,7 +36,7 @@ def measure(selection: Selection, report: Report, reads_events: bool) -> Measure
         to_world = _to_world(rig, sampler.moves_as_a_whole)
         tree = NodeTree(selection, sampler)
         tree.add_markers(selection.parts)
-        mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection.hiding)
+        mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection)
         meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
     clips = ClipReader(sampler, selection.shared, tree, meshes)
     keyed = clips.keyed()

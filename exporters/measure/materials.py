@@ -14,6 +14,7 @@ from ...scene.blender.materials import (
     plain_colour,
     stray_image_of,
     uses_object_colour,
+    uv_mapping_of,
 )
 from ...scene.blender.stored import plain_properties
 from ..measured import MeasuredImage, MeasuredMaterial
@@ -54,6 +55,7 @@ class MaterialReader:
             image=self._image(image) if image else None,
             plain_colour=plain_colour(material),
             hides_backs=material.use_backface_culling,
+            uv_mapping=uv_mapping_of(material),
             uses_object_colour=uses_object_colour(material),
         )
 

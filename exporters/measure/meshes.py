@@ -6,7 +6,7 @@ from functools import cache
 
 import bpy
 import numpy as np
-from bpy.types import ArmatureModifier, Mesh, Modifier, Object
+from bpy.types import ID, ArmatureModifier, Mesh, Modifier, Object
 
 from ...formats.numbers import Floats
 from ...formats.spatial import transformed
@@ -20,6 +20,7 @@ from ...scene.rig.objects import (
     rest_matrix,
 )
 from ..measured import MeasuredMesh, Polygon
+from ..select import Selection
 from .materials import MaterialReader
 from .objects import NodeTree
 
@@ -28,10 +29,10 @@ class MeshReader:
     """Measures the meshes of one rig."""
 
     def __init__(
-        self, tree: NodeTree, to_rig: Floats, materials: MaterialReader, hiding: set[Object]
+        self, tree: NodeTree, to_rig: Floats, materials: MaterialReader, selection: Selection
     ) -> None:
-        """`hiding` are the objects whose visibility is animated."""
-        self._tree, self._to_rig, self._materials, self._hiding = tree, to_rig, materials, hiding
+        self._tree, self._to_rig, self._materials, self._hiding = tree, to_rig, materials, selection.hiding
+        self._keyed = {channel.owner for channel in selection.shared.rest_values}
         self._uv_layer_of = cache(uv_layer_of)
 
     def read(self, part: Object) -> MeasuredMesh:
@@ -51,7 +52,7 @@ class MeshReader:
                 own_modifiers=tuple(
                     each.name for each in part.modifiers if each.name.startswith(OWN_MODIFIER)
                 ),
-                other_movers=tuple(_other_movers(part, skin, list(bones))),
+                other_movers=tuple(_other_movers(part, skin, list(bones), self._keyed)),
                 may_hide=part in self._hiding,
             )
 
@@ -104,14 +105,14 @@ def _bone_weights(part: Object, mesh: Mesh, armature: Object) -> dict[str, Float
     return {name: weights for name, weights in grouped if name in bones and bones[name].use_deform}
 
 
-def _other_movers(part: Object, armature: Object | None, bones: list[str]) -> list[str]:
+def _other_movers(part: Object, armature: Object | None, bones: list[str], keyed: set[ID]) -> list[str]:
     skins = [
         each
         for each in part.modifiers
         if isinstance(each, ArmatureModifier) and each.object and each.show_render
     ]
     found = {
-        "its shape keys": has_moving_shape(part),
+        "its shape keys": has_moving_shape(part) or mesh_of(part).shape_keys in keyed,
         "its modifiers": any(map(_reshapes, part.modifiers)),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
         "a second Armature modifier": len(skins) > 1 or any(skin.object != armature for skin in skins),

@@ -8,7 +8,7 @@ from ...formats import catalog
 from ...formats.report import Cause, Harm, Place, Report
 from ...formats.rigsheet.dialects import fit_dialect
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
-from ...formats.rigsheet.files import rigsheet_files
+from ...formats.rigsheet.files import game_folder_of, rigsheet_files
 from ...formats.rigsheet.settings import AS_IMPORTED, ExportSettings, ImportSettings
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import is_active
@@ -55,7 +55,7 @@ def fit(
     assigner = SpriteAssigner(BoneExporter(flat, tree, *slack_and_reach(flat, pieces)), sheet_builder)
     for piece in add_cards(assigner, pieces):
         add_rigid_mesh(assigner, piece)
-    outputs = tree.flattened()
+    outputs = tree.flattened(record.top_name)
     assign_layers(outputs, assigner.assigned, report)
     sheet = RigSheet(
         bones=[output.bone for output in outputs], sheet=sheet_builder.finish(), extra=record.rig_extra
@@ -65,14 +65,21 @@ def fit(
         sheet.clips[name] = clip_of(sampled, outputs, motions)
     if dialect == ENGINE and not sheet.clips:
         sheet.clips["rest"] = Clip()  # The engine draws nothing but clips.
-    fit_dialect(sheet, dialect, [output.slack for output in outputs], record.dialect == ENGINE, report)
+    is_round_trip = (
+        rig.imported_format == FORMAT and replace(settings, clips="", game_folder="") == ExportSettings()
+    )
+    tick_rate = 0 if dialect == ENGINE and is_round_trip and rig.is_as_imported() else settings.tick_rate
+    fit_dialect(
+        sheet, dialect, [output.slack for output in outputs], record.dialect == ENGINE, report, tick_rate
+    )
+    game_folder = game_folder_of(path, settings.game_folder)
     return FittedExport(
-        files=rigsheet_files(sheet, path),
-        folder=path.parent,
+        files=rigsheet_files(sheet, path, game_folder),
+        folder=game_folder or path.parent,
         read_settings=ImportSettings(),
         space=game_space(flat),
-        play=partial(play, assigner, outputs),
-        is_round_trip=rig.imported_format == FORMAT and replace(settings, clips="") == ExportSettings(),
+        play=partial(play, assigner, outputs, settings.tick_rate),
+        is_round_trip=is_round_trip,
     )
 
 

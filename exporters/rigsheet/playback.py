@@ -9,10 +9,11 @@ import numpy as np
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
 from ...formats.report import Cause, Harm
-from ...formats.rigsheet import pose
+from ...formats.rigsheet import engine, pose
 from ...formats.rigsheet.dialects import INSTANT, motions_by_bone
-from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
+from ...formats.rigsheet.document import ENGINE, Clip, Motion, RigSheet
 from ..fitted import ClipPlayback, PlayedPart
+from ..flat.pieces import Piece
 from ..flat.playback import played_part
 from ..flat.sampled_clip import SampledClip
 from .drawing import SpriteAssigner
@@ -23,20 +24,29 @@ _STIFF = Cause(
     "export SkelForm, whose meshes can, or cut it into stiff parts",
     Harm.MOTION,
 )
+_STEPS = Cause(
+    "the engine follows keys only if they are 1/30 s apart, and end gently",
+    "slow the quickest moves, or ease them out",
+    Harm.MOTION,
+)
 
 
-def play(assigner: SpriteAssigner, outputs: list[OutputBone], rig: RigSheet) -> Iterator[ClipPlayback]:
+def play(
+    assigner: SpriteAssigner, outputs: list[OutputBone], tick_rate: float, rig: RigSheet
+) -> Iterator[ClipPlayback]:
     setup, *sampled_clips = assigner.sampled_clips
     for sampled, clip in zip(sampled_clips or [setup], list(rig.clips.values()) or [Clip()], strict=True):
-        times, jumps = (
-            sampled.timeline.times,
-            np.append(sampled.times_of(sampled.clip.jump_frames), sampled.length),
-        )
-        # A dialect may need an instant for a jump, or to apply a clip's last key.
-        waits = jumps[:, None] - times
-        is_compared = ~((waits > 1e-6) & (waits < 2 * INSTANT)).any(axis=0)
+        motions = motions_by_bone(rig, clip)
+        if rig.dialect == ENGINE:
+            times = engine.tick_times(clip.seconds, tick_rate)
+            motions = [engine.as_stepped(motion, times) for motion in motions]
+        else:
+            # The documented dialect needs an instant for a jump.
+            waits = sampled.times_of(sampled.clip.jump_frames)[:, None] - sampled.timeline.times
+            times = sampled.timeline.times[~((waits > 1e-6) & (waits < 2 * INSTANT)).any(axis=0)]
+        draw = partial(_draw, assigner, outputs, rig, motions, sampled)
         yield ClipPlayback(
-            sampled.clip, sampled.frames[is_compared], partial(_draw, assigner, outputs, rig, clip, sampled)
+            sampled.clip, sampled.frames_of(times), draw, is_known_to_miss=rig.dialect == ENGINE
         )
 
 
@@ -44,11 +54,11 @@ def _draw(
     assigner: SpriteAssigner,
     outputs: list[OutputBone],
     rig: RigSheet,
-    clip: Clip,
+    motions: list[Motion],
     sampled: SampledClip,
     frames: Floats,
 ) -> Iterator[PlayedPart]:
-    times, motions, sprites = sampled.times_of(frames), motions_by_bone(rig, clip), rig.sheet.sprites
+    times, sprites = sampled.times_of(frames), rig.sheet.sprites
     starts, angles = pose.world_pose(rig.bones, motions, times)
     for index, (output, bone) in enumerate(zip(outputs, rig.bones, strict=True)):
         frame = Pose(starts[:, [index]], -np.radians(angles[:, [index]]))
@@ -59,6 +69,19 @@ def _draw(
             sprite = sprites.get(each.sprite)
             points = frame.carry(each.pixels_from_corner - (sprite.anchor.conjugate() if sprite else 0))
             part = played_part(
-                assigner.flat, each.piece, points, (shown == each.sprite) & bool(sprite), _STIFF
+                assigner.flat,
+                each.piece,
+                points,
+                (shown == each.sprite) & bool(sprite),
+                _limit(each.piece, sampled, rig),
             )
             yield replace(part, bend_limit=_STIFF)
+
+
+def _limit(piece: Piece, sampled: SampledClip, rig: RigSheet) -> Cause:
+    """A piece that keeps its shape can only be off in the engine because of how that steps."""
+    if rig.dialect != ENGINE:
+        return _STIFF
+    places = piece.positions(sampled)[piece.is_drawn(sampled)]
+    spans = np.abs(places - places.mean(axis=1, keepdims=True))
+    return _STIFF if len(spans) and np.ptp(spans, axis=0).max() > sampled.flat.tolerance else _STEPS

@@ -153,12 +153,12 @@ class BoneTree:
         output.parent = self.add(offset_bone)
         return offset_bone
 
-    def flattened(self) -> list[OutputBone]:
+    def flattened(self, top_name: str = ROOT) -> list[OutputBone]:
         """Depth first, from one root, with names that siblings do not share."""
         is_own_root = (
             len(self.top.children) == 1
             and self.top.children[0].is_artists
-            and self.top.children[0].bone.name == ROOT
+            and self.top.children[0].bone.name in (ROOT, top_name)
         )
         outputs: list[OutputBone] = []
         waiting = [(self.top.children[0] if is_own_root else self.top, -1)]

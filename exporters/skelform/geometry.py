@@ -182,7 +182,12 @@ def _folded_scales(mesh: Mesh, pivot_scale: complex) -> Points:
 def sprite_frame(mesh: Mesh, size: complex) -> Pose | None:
     """Where a plain sprite of this size would have to be to look as the mesh does, if it can."""
     texels = stretched(mesh.uvs.conjugate() - (0.5 - 0.5j), size)
-    if any(bind.weights for bind in mesh.binds) or not _fills_rectangle(texels, mesh.triangles, size):
+    is_quad = len(mesh.points) == 4  # Further vertices are the artist's, to be bound in the editor.
+    if (
+        not is_quad
+        or any(bind.weights for bind in mesh.binds)
+        or not _fills_rectangle(texels, mesh.triangles, size)
+    ):
         return None
     basis = np.column_stack([np.ones(len(texels)), texels.real, texels.imag])
     origin, x_axis, y_axis = np.linalg.lstsq(basis, mesh.points, rcond=None)[0][:, None]

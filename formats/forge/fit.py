@@ -25,6 +25,7 @@ class Probes:
     loop: bool
     fineness: int
     """The most samples to a frame that are tried."""
+    on_jump: Flags | bool = False
 
     @classmethod
     def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats, fineness: int) -> "Probes":
@@ -34,7 +35,7 @@ class Probes:
         times = np.unique(np.concatenate([even, keys, jumps - _EARLY / whole]).clip(0, 1).round(9))
         until_jump = np.append(np.sort(jumps), np.inf)
         wait = until_jump[np.searchsorted(until_jump, times + 1e-3 / whole)] - times
-        return cls(times, wait * whole > 0.99 * _EARLY, whole, loop, fineness)
+        return cls(times, wait * whole > 0.99 * _EARLY, whole, loop, fineness, np.isin(times, jumps.round(9)))
 
     def left_open(self) -> "Probes":
         """For a loop that does not end where it starts: its last frame has to lead back."""
@@ -68,10 +69,14 @@ def fit_channel(
         samples = tuple(tidy(np.interp(moments, probes.times, values), tolerance / 100).tolist())
         for interpolation in Interpolation:
             channel = Channel(interpolation, samples)
-            played = pose.sample(channel, probes.loop, is_angle, probes.times)
+            # Where a `nearest` channel switches just on a probe, the game may show either side.
+            sides = np.array(
+                [probes.times, np.where(probes.on_jump, probes.times, np.maximum(probes.times - 1e-7, 0))]
+            )
+            played = pose.sample(channel, probes.loop, is_angle, sides)
             if is_angle and interpolation is Interpolation.NEAREST:
                 played = values + (played - values + 180) % 360 - 180
-            error = float((np.abs(played - values) * matters)[probes.judged].max(initial=0))
+            error = float((np.abs(played - values) * matters)[:, probes.judged].max(initial=0))
             if error <= tolerance:
                 return channel
             if error < least_error:

@@ -1,8 +1,15 @@
 """Faults in files that read well, but do not play as their author meant."""
 
 from ..node import Node
-from ..report import Place, Report
+from ..report import Cause, Harm, Place, Report
 from .document import ENGINE, Clip, RigSheet, bones_by_address
+from .engine import USUAL_RATE, closest_moving_keys
+
+_TOO_CLOSE = Cause(
+    "that is too close, as the engine takes one key in a tick and overshoots meanwhile",
+    f"keep keys 1/{USUAL_RATE:g} s apart or more, and write a jump as Const",
+    Harm.MOTION,
+)
 
 
 def check_clips(rig: RigSheet, anims: Node, report: Report) -> None:
@@ -13,19 +20,24 @@ def check_clips(rig: RigSheet, anims: Node, report: Report) -> None:
             if rig.bones and address not in known:
                 report.warn(node[address].place, unknown_bone(rig, address))
         if rig.dialect == ENGINE:
-            _check_for_engine(clip, list(known), node, report)
+            _check_for_engine(clip, node, report)
 
 
-def _check_for_engine(clip: Clip, paths: list[str], node: Node, report: Report) -> None:
+def _check_for_engine(clip: Clip, node: Node, report: Report) -> None:
     seconds = clip.seconds
     for address, motion in clip.motions.items():
         place, times = node[address].place, motion.times
-        if times[:1] != [0]:
+        gap, start = closest_moving_keys(motion)
+        if len(times) < 2:
+            continue
+        if times[0] != 0:
             report.breaks_game(place, "the engine crashes unless the first key is at 0")
         elif times[-1] < seconds:
             report.breaks_game(place, "its keys end before the clip does, so the engine runs on past them")
-    if absent := ", ".join(repr(path) for path in paths if path not in clip.motions):
-        report.breaks_game(node.place, f"the engine needs every bone in every clip; missing: {absent}")
+        elif gap < 0.999 / USUAL_RATE:
+            report.warn_of(
+                _TOO_CLOSE, place, f"two keys at {start:g} s are {gap * 1000:.2g} ms apart", 1 / gap
+            )
 
 
 def unknown_bone(rig: RigSheet, address: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numbers import Floats, tidy
 from ..report import Cause, Harm, Place, Report
-from . import pose
+from . import engine, pose
 from .document import (
     CONST,
     DOCUMENTED,
@@ -43,6 +43,9 @@ class Slack:
     length_scale: float
 
 
+_UNSEEN_OVERSHOOT = Slack(0.5, 0.005)
+
+
 def motions_by_bone(rig: RigSheet, clip: Clip) -> list[Motion]:
     found = bones_by_address(rig.bones, rig.dialect)
     by_bone = {found[address]: motion for address, motion in clip.motions.items() if address in found}
@@ -50,10 +53,16 @@ def motions_by_bone(rig: RigSheet, clip: Clip) -> list[Motion]:
 
 
 def fit_dialect(
-    rig: RigSheet, dialect: str, slacks: list[Slack], came_from_engine: bool, report: Report
+    rig: RigSheet,
+    dialect: str,
+    slacks: list[Slack],
+    came_from_engine: bool,
+    report: Report,
+    tick_rate: float = engine.USUAL_RATE,
 ) -> None:
+    """A `tick_rate` of 0 leaves the keys of a file from the engine as they are, however close."""
     if dialect == ENGINE:
-        fitter = _EngineFitter(rig, slacks, came_from_engine, report)
+        fitter = _EngineFitter(rig, slacks, came_from_engine, report, tick_rate)
         rig.clips = {name: fitter.clip(name, clip) for name, clip in rig.clips.items()}
     else:
         _fit_documented(rig, slacks, came_from_engine, report)
@@ -136,8 +145,10 @@ def _segments(
 class _EngineFitter:
     """Every bone in every clip, from 0 to the end, and every field in every key."""
 
-    def __init__(self, rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report) -> None:
-        self.rig = rig
+    def __init__(
+        self, rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report, tick_rate: float
+    ) -> None:
+        self.rig, self.tick_rate = rig, tick_rate
         self.slacks = slacks
         self.came_from_engine = came_from_engine
         self.report = report
@@ -174,15 +185,60 @@ class _EngineFitter:
         return layers
 
     def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:
+        """A track that came from the engine keeps its keys while the engine can follow them."""
+        if not self.came_from_engine:
+            return self._on_ticks(index, motions, seconds)
+        kept = self._with_own_keys(index, motions, seconds)
+        is_too_close = self.tick_rate and engine.closest_moving_keys(kept)[0] < 0.999 / self.tick_rate
+        return self._on_ticks(index, motions, seconds) if is_too_close else kept
+
+    def _on_ticks(self, index: int, motions: list[Motion], seconds: float) -> Motion:
+        bone, own, slack = self.rig.bones[index], motions[index], self.slacks[index]
+        is_baked = not own.inherits_angle and bone.parent >= 0
+        angle = self._inheriting(index, motions) if is_baked else _measure(own.angle, bone.angle)
+        wanted = [
+            engine.Wanted(angle, slack.degrees, max(slack.degrees, _UNSEEN_OVERSHOOT.degrees)),
+            engine.Wanted(
+                _measure(own.length_scale, 1),
+                slack.length_scale,
+                max(slack.length_scale, _UNSEEN_OVERSHOOT.length_scale),
+            ),
+        ]
+        ticks = engine.tick_times(seconds, self.tick_rate)
+        looks = list(
+            zip(
+                pose.stepped(own.textures, ticks, bone.texture),
+                pose.stepped(own.layers, ticks, bone.layer or 0),
+                strict=True,
+            )
+        )
+        switches = [tick for tick, (now, then) in enumerate(pairwise(looks)) if now != then]
+        angles, length_scales = engine.fit_ticks(wanted, ticks, switches, own.times)
+        fitted = Motion(angles, length_scales)
+        for time in fitted.angle.times:
+            texture, layer = looks[min(int(np.searchsorted(ticks, time)) + (time > 0), len(ticks) - 1)]
+            fitted.textures[time], fitted.layers[time] = texture or self.nothing, self._layer(index, layer)
+        extras = _without_idle_fields(own).items()
+        fitted.key_extras = {
+            min(fitted.angle.times, key=lambda key: abs(key - at)): extra for at, extra in extras if extra
+        }
+        return fitted
+
+    def _layer(self, index: int, layer: int) -> int:
+        return min(max(layer, 0), TOP_LAYER) if self.layers is None else self.layers.get((layer, index), 0)
+
+    def _with_own_keys(self, index: int, motions: list[Motion], seconds: float) -> Motion:
         bone = self.rig.bones[index]
         own = motions[index]
+        seconds = seconds if own.times != [0] else 0.0  # One key holds.
         slack = self.slacks[index]
         angle, times = _measure(own.angle, bone.angle), {0.0, seconds, *own.times}
         is_baked = not own.inherits_angle and bone.parent >= 0
         if is_baked:
             angle = self._inheriting(index, motions)
             times = times | self._times_above(index, motions)
-        own = _with_last_texture_early(own, bone.texture, seconds)
+        own = _with_last_change_early(own, bone.texture, seconds, self.tick_rate)
+        times |= set(own.times)
         measures = [(angle, slack.degrees), (_measure(own.length_scale, 1), slack.length_scale)]
         spans = pairwise(sorted(times.union(own.textures)))
         keys = [key for span in spans for key in _segments(*span, measures, WRITABLE[ENGINE])]
@@ -219,19 +275,30 @@ class _EngineFitter:
         for time, texture, layer in zip(times, textures, layers, strict=True):
             keeps = self.came_from_engine and time not in own.textures and (time > 0 or not texture)
             fitted.textures[time] = "" if keeps else texture or self.nothing
-            fitted.layers[time] = (
-                min(max(layer, 0), TOP_LAYER) if self.layers is None else self.layers.get((layer, index), 0)
-            )
+            fitted.layers[time] = self._layer(index, layer)
         if idle := own.key_extras.get(times[-1]):
             fitted.key_extras[times[-1]] = idle
 
 
-def _with_last_texture_early(motion: Motion, setup: str, seconds: float) -> Motion:
-    """The engine never applies the last key's texture."""
-    before, last = pose.stepped(motion.textures, np.array([seconds - INSTANT, seconds]), setup)
-    if before == last or seconds <= 2 * INSTANT:
+def _with_last_change_early(motion: Motion, setup: str, seconds: float, tick_rate: float) -> Motion:
+    """The engine never applies the last key's texture, nor reaches its values from a Const."""
+    if not tick_rate or seconds <= 2 / tick_rate:
         return motion
-    return replace(motion, textures=motion.textures | {round(seconds - INSTANT, 9): last})
+    early = round(seconds - 1 / tick_rate, 6)
+
+    def reached(curve: Curve) -> Curve:
+        is_held = curve.easings[-2:-1] == [CONST] and curve.values[-2] != curve.values[-1]
+        if not (is_held and curve.times[-2] < early < curve.times[-1]):
+            return curve
+        return Curve(
+            [*curve.times[:-1], early, seconds], [*curve.values, curve.values[-1]], [*curve.easings, CONST]
+        )
+
+    before, last = pose.stepped(motion.textures, np.array([seconds - INSTANT, seconds]), setup)
+    textures = motion.textures | ({} if before == last else {early: last})
+    return replace(
+        motion, angle=reached(motion.angle), length_scale=reached(motion.length_scale), textures=textures
+    )
 
 
 def _keep_easings(curve: Curve, old: Curve) -> None:

@@ -1,5 +1,6 @@
 """A rig with its two sheets and its image, read from and written to a folder."""
 
+import os
 import posixpath
 import re
 from importlib.resources.abc import Traversable
@@ -12,13 +13,14 @@ from ..lenient import Slip
 from ..node import Node
 from ..report import Place, Report, RigportError
 from .check import check_clips, check_sprites
-from .companions import ANIMS, RIG, SPRITES, find_companion, role_in_name, role_of, sibling
-from .document import DOCUMENTED, ROOT, RigSheet, SpriteSheet, bones_by_address
-from .reader import read_anims, read_rig, read_sprites
+from .companions import ANIMS, RIG, SPRITES, find_companion, other_sheets, role_in_name, role_of, sibling
+from .document import DOCUMENTED, RigSheet, SpriteSheet, bones_by_address
+from .reader import read_anims, read_rig, read_sprites, top_name
 from .settings import ImportSettings
 from .writer import write_anims, write_rig, write_sprites
 
 _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
+_RESOURCES = "res"
 _GAME_ACCEPTS = (Slip.DECIMAL_POINT,)
 
 
@@ -31,9 +33,15 @@ def load_rigsheet(path: Path, settings: ImportSettings, report: Report) -> RigSh
         _load_clips(rig, files.get(ANIMS) or _refuse_without_rig(path, settings), settings, reader)
         return rig
     root = _read(rig_file, reader)
-    rig.bones, rig.extra = read_rig(root, report), root.fields_except((ROOT,))
+    rig.bones, rig.extra = read_rig(root, report), root.fields_except((top_name(root.fields()),))
     if anims_file := files.get(ANIMS) or find_companion(rig_file, ANIMS, lambda clips: _animates(clips, rig)):
         _load_clips(rig, anims_file, settings, reader)
+    for other in (
+        () if settings.anims_file else other_sheets(rig_file, anims_file, lambda clips: _animates(clips, rig))
+    ):
+        report.warn(
+            Place(str(other)), "this anim sheet fits too, and is not taken; import it with Add to Active Rig"
+        )
     sprites_file = files.get(SPRITES) or find_companion(rig_file, SPRITES, lambda sheet: _dresses(sheet, rig))
     if sprites_file:
         rig.sheet = _load_sheet(sprites_file, reader)
@@ -114,10 +122,26 @@ def _find_image(texture: Node, sheet_file: Path, report: Report) -> Traversable:
     raise texture.error(f"there is no PNG or JPEG image {name!r} in this folder or one above it")
 
 
-def rigsheet_files(rig: RigSheet, path: Path) -> disk.Files:
+def game_folder_of(rig_file: Path, given: str = "") -> Path | None:
+    """The folder that the engine opens images from: the one given, or the one whose `res` the rig is in."""
+    if not given:
+        return next((folder.parent for folder in rig_file.parents if folder.name.lower() == _RESOURCES), None)
+    if not rig_file.is_relative_to(folder := Path(os.path.abspath(given))):  # noqa: PTH100
+        raise RigportError(Place(str(rig_file)), f"this is not inside the Game Folder, {folder}")
+    return folder
+
+
+def rigsheet_files(rig: RigSheet, path: Path, game_folder: Path | None = None) -> disk.Files:
     images = {}
     if (data := rig.sheet.image) is not None:
         rig.sheet.image_path, image_file = _image_place(rig.sheet.image_path, data, path)
+        if game_folder:
+            named = game_folder.joinpath(*_image_parts(rig.sheet.image_path))
+            # It stays within the part of the game's folder that the user is writing to.
+            if named.is_relative_to(game_folder / path.relative_to(game_folder).parts[0]):
+                image_file = named
+            else:
+                rig.sheet.image_path = image_file.relative_to(game_folder).as_posix()
         images[image_file] = data
     documents = {
         path: write_rig(rig),

@@ -4,7 +4,7 @@ import re
 
 from .. import limits
 from ..lenient import Slip, too_deep
-from ..node import Node, to_number
+from ..node import Json, Node, to_number
 from ..pictures import Region
 from ..report import Report
 from .document import (
@@ -27,18 +27,31 @@ _LABEL = re.compile(r"^\s*\[timestamp\]", re.IGNORECASE)
 _EASED_VALUE = re.compile(r"\s*([A-Za-z]*)\s*(.*)", re.DOTALL)
 _SPELLINGS = {easing.lower(): easing for easing in (*EASINGS, "Sine")}
 _FARTHEST_LAYER = 1000
+_SAME_LAYER = 255
+"""In the engine, a key with this layer keeps the one before."""
+
+
+def top_name(document: Json) -> str:
+    """The name of a rig's top bone. The engine takes any."""
+    bones = (
+        name
+        for name, value in document.items()
+        if isinstance(value, dict) and value.keys() & {"children", "length"}
+    )
+    return ROOT if ROOT in document else next(bones, ROOT)
 
 
 def read_rig(root: Node, report: Report) -> list[Bone]:
-    if not isinstance(root[ROOT].value, dict):
-        raise root[ROOT].expected("the root bone of a rig")
+    top = top_name(root.fields())
+    if not isinstance(root[top].value, dict):
+        raise root[top].expected("the root bone of a rig")
     bones: list[Bone] = []
     reaches = {-1: 0.0}
-    waiting = [(ROOT, root[ROOT], -1, 1)]
+    waiting = [(top, root[top], -1, 1)]
     while waiting:
         name, node, parent, depth = waiting.pop()
         if depth > limits.NESTING:
-            raise root[ROOT].error(f"the bones are {too_deep()}, two for each generation")
+            raise root[top].error(f"the bones are {too_deep()}, two for each generation")
         bone = Bone(
             name, parent, node["angle"].number(0), node["length"].measure(0), node["texture"].text("")
         )
@@ -123,8 +136,13 @@ class _MotionReader:
             motion.inherits_angle = node["inheritAngle"].flag(True)
             motion.extra = node.fields_except(("inheritAngle", "frames"))
         keys = self._timed_keys(node if self.is_engine else node["frames"])
+        is_held = self.is_engine and len(keys) == 1
         for time, key in keys.items():
-            self._read_key(time, key, is_last=len(keys) > 1 and time == next(reversed(keys)))
+            self._read_key(
+                0.0 if is_held else time, key, is_last=len(keys) > 1 and time == next(reversed(keys))
+            )
+        if is_held and not motion.layers:  # The engine draws no bone that never got a layer.
+            motion.textures = {}
         if not self.is_engine:  # Here, a key names the easing of the segment that arrives.
             for curve in (motion.angle, motion.length_scale):
                 curve.easings = curve.easings[1:] + curve.easings[:1]
@@ -166,7 +184,8 @@ class _MotionReader:
                 curve.values.append(value)
                 curve.easings.append(easing)
         texture = key["texture"].text() if key["texture"].exists else None
-        layer = _layer(key["layer"], self.report) if key["layer"].exists else None
+        has_layer = key["layer"].exists and not (self.is_engine and key["layer"].integer() == _SAME_LAYER)
+        layer = _layer(key["layer"], self.report) if has_layer else None
         # The engine never applies the last key's texture and layer, so they are only kept.
         is_idle = self.is_engine and is_last
         if texture is not None and not is_idle and (texture or not self.is_engine):

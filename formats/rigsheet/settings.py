@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..options import FlatReadSettings, FlatWriteSettings, Option, option
 from .document import DOCUMENTED, ENGINE
+from .engine import USUAL_RATE
 
 AS_IMPORTED = "imported"
 
@@ -34,5 +35,19 @@ class ExportSettings(FlatWriteSettings):
             "Dialect",
             "Of the anim sheet. A rig that was not imported gets the documented one",
             choices=(AS_IMPORTED, DOCUMENTED, ENGINE),
+        ),
+    )
+    tick_rate: float = option(
+        USUAL_RATE,
+        Option(
+            "Tick Rate", "The game's frames in a second. The engine dialect is fitted to them", minimum=10
+        ),
+    )
+    game_folder: str = option(
+        "",
+        Option(
+            "Game Folder",
+            "The one that the game opens images from. Empty: the one that holds res",
+            is_path=True,
         ),
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..jsonfile import plain
 from ..node import Json
-from .document import DOCUMENTED, ROOT, Clip, Curve, Motion, RigSheet, SpriteSheet
+from .document import DOCUMENTED, Clip, Curve, Motion, RigSheet, SpriteSheet
 
 
 def write_rig(rig: RigSheet) -> Json:
@@ -16,7 +16,7 @@ def write_rig(rig: RigSheet) -> Json:
         nodes.append(fields | bone.extra | {"children": {}})
         if bone.parent >= 0:
             nodes[bone.parent]["children"][bone.name] = nodes[-1]
-    return {ROOT: nodes[0]} | rig.extra
+    return {rig.bones[0].name: nodes[0]} | rig.extra
 
 
 def write_sprites(sheet: SpriteSheet) -> Json:

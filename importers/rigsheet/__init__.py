@@ -27,7 +27,10 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     if sheet.bones:
         rig = new_rig(sheet.name, FORMAT, 1 / settings.pixels_per_unit)
         write_record(
-            rig, RigFilesRecord(sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra)
+            rig,
+            RigFilesRecord(
+                sheet.dialect, sheet.sheet.image_path, sheet.extra, sheet.sheet.extra, sheet.bones[0].name
+            ),
         )
         build_sheet(rig, sheet, SheetsRecord(1 / settings.pixels_per_unit))
         names = build_skeleton(rig, sheet.bones, 1 / settings.pixels_per_unit)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.catalog import FILE_FORMATS
-from ...formats.options import LIST_SEPARATOR, Option, options_of
+from ...formats.options import LIST_SEPARATOR, EngineSettings, Option, options_of
 from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 
@@ -98,6 +98,8 @@ def _command(commands: Any, name: str, summary: str, exports: bool) -> argparse.
         for verb, settings in sides.items():
             for option_name, default, about in options_of(settings):
                 uses.setdefault(option_name, []).append((f"{kind.name} {verb}", default, about))
+    for option_name, default, about in options_of(EngineSettings) if exports else ():
+        uses.setdefault(option_name, []).append(("glb and fbx", default, about))
     group = parser.add_argument_group("options of the importers and exporters")
     for option_name, users in uses.items():
         group.add_argument(f"--{option_name.replace('_', '-')}", help=_help(users), **_grammar(users))

@@ -6,12 +6,13 @@ import bpy
 
 from ...batch.preview import PreviewSettings, preview_files
 from ...batch.reading import empty_scene, open_scene, set_loops
-from ...batch.writing import scene_file
+from ...batch.writing import is_game_art, scene_file
 from ...exporters.choice import RigChoice, choose_rig, whole_model
+from ...exporters.engines import EngineExporter
 from ...formats.catalog import FILE_FORMATS
 from ...formats.commit import PendingExport
 from ...formats.disk import archive_around, refuse_existing
-from ...formats.options import split_list
+from ...formats.options import EngineSettings, split_list
 from ...formats.report import Place, Report, RigportError
 from ..table import BY_NAME
 from .jobs import Job
@@ -41,6 +42,9 @@ def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
     if job.command == "preview":
         wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
         return PendingExport(preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes)), path)
+    if job.to in ("glb", "fbx") and is_game_art():
+        choice = _rig(job, kind) if "armature" in job.flags else whole_model()
+        return EngineExporter(f".{job.to}").prepare(choice, path, job.settings(EngineSettings), report)
     if job.to not in BY_NAME:
         return PendingExport({path: scene_file(job.to, report)}, path)
     target = BY_NAME[job.to]

@@ -14,7 +14,7 @@ from ...formats.summary import grouped
 from ...scene.blender.progress import progress_cursor
 from .. import last_result
 from ..properties import props
-from ..table import BY_NAME, FORMATS, formats_for
+from ..table import BY_NAME, ENGINE_TARGETS, FORMATS, formats_for
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
 
 
@@ -70,6 +70,11 @@ class ExportPanel(RigPanel):
             row = layout.split(factor=0.68, align=True)
             row.operator(f"export_scene.{kind.operator}", text=kind.files.label, icon="EXPORT")
             row.operator(Check.bl_idname).format = kind.files.name
+        row = layout.row(align=True)
+        for target in ENGINE_TARGETS:
+            row.operator(
+                f"export_scene.{target.operator}", text=target.suffix, icon="EXPORT", translate=False
+            )
 
 
 class WelcomePanel(SidebarPanel):

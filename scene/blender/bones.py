@@ -10,7 +10,6 @@ from bpy.types import Armature, Bone, Object
 
 from ...formats.report import Place, RigportError
 from .armatures import armature_of
-from .state import select_only
 
 HELPERS = "Helpers"
 """The hidden bone collection of everything that we derive."""
@@ -71,13 +70,6 @@ def disconnect(rig: Object, names: list[str]) -> None:
     with _editing(rig) as armature:
         for name in names:
             armature.edit_bones[name].use_connect = False
-
-
-def detach_all(rig: Object) -> None:
-    select_only([rig], rig)
-    with _editing(rig) as armature:
-        for bone in armature.edit_bones:
-            bone.parent, bone.use_local_location = None, True
 
 
 @contextmanager

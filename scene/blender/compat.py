@@ -90,6 +90,11 @@ def curves_in_slot(action: Action, slot: Any) -> list[FCurve]:
     ]
 
 
+def all_curves(action: Action) -> list[FCurve]:
+    slots = action.slots if _HAS_SLOTS else [None]
+    return [curve for slot in slots for curve in curves_in_slot(action, slot)]
+
+
 def slot_for(action: Action, owner: ID) -> Any:
     """The slot that an action of several has for a data-block, which need not be playing it now."""
     slots: Any = action.slots if _HAS_SLOTS and len(action.slots) > 1 else ()

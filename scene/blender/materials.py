@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Image, Material, Node, ShaderNodeTexImage
 
 from ...formats import png
+from ...formats.numbers import Floats
 from . import compat
 from .images import to_srgb
 from .shading import OWN_MATERIAL
@@ -43,6 +44,17 @@ def alters_image(material: Material) -> bool:
     users = [link.to_node for link in node.outputs["Color"].links or () if link.to_node]
     return moves or any(
         output.type != "SHADER" for user in users if user.type != "REROUTE" for output in user.outputs
+    )
+
+
+def uv_mapping_of(material: Material) -> tuple[Floats, Floats]:
+    """The scale and the shift of the Mapping node before a material's image, if it has one."""
+    node = _image_node(material)
+    source = node.inputs[0].links[0].from_node if node and node.inputs[0].links else None
+    if source is None or source.type != "MAPPING" or source.vector_type != "POINT":
+        return np.ones(2), np.zeros(2)
+    return np.array(source.inputs["Scale"].default_value[:2]), np.array(
+        source.inputs["Location"].default_value[:2]
     )
 
 

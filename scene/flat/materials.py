@@ -35,20 +35,6 @@ def sheet_material(image: Image) -> Material:
     return _unlit(material, shader, colour.outputs[0], alpha, texel)
 
 
-def portable_material(image: Image, tint: tuple[float, ...]) -> Material:
-    """The plain form that Blender's glTF exporter reads as unlit and blended, with a colour factor."""
-    material, shader = new_material(image.name)
-    texel = shader.add("TexImage", image=image, interpolation="Closest", extension="EXTEND")
-    factor = (*(part**2.2 for part in tint[:3]), 1)
-    tinted = shader.add(
-        "Mix", {0: 1, 6: texel.outputs["Color"], 7: factor}, data_type="RGBA", blend_type="MULTIPLY"
-    )
-    alpha = texel.outputs["Alpha"]
-    if tint[3] != 1:  # Blender 5 takes a factor of 1 to mean opaque, whatever the image has.
-        alpha = shader.math("MULTIPLY", alpha, tint[3])
-    return _unlit(material, shader, tinted.outputs[2], alpha, texel)
-
-
 def _unlit(
     material: Material, shader: ShaderBuilder, colour: NodeSocket, alpha: NodeSocket, texel: Any
 ) -> Material:

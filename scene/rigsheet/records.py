@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ...formats.node import Json
-from ...formats.rigsheet.document import DOCUMENTED
+from ...formats.rigsheet.document import DOCUMENTED, ROOT
 from ..blender.curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
 from ..blender.stored import Record
 from ..flat.skeleton import Skeleton
@@ -49,6 +49,7 @@ class RigFilesRecord(Record):
     image_path: str = ""
     rig_extra: Json = field(default_factory=dict)
     sheet_extra: Json = field(default_factory=dict)
+    top_name: str = ROOT
 
 
 @dataclass

@@ -145,7 +145,11 @@ def drawn(rig=None):
     """World positions of the corners of every face that renders and has an area."""
     graph, found = bpy.context.evaluated_depsgraph_get(), [np.empty((0, 3))]
     for part in bpy.context.scene.objects:
-        if part.type != "MESH" or part.hide_render or (rig and part.parent not in (rig, None)):
+        if (
+            part.type != "MESH"
+            or part.evaluated_get(graph).hide_render
+            or (rig and part.parent not in (rig, None))
+        ):
             continue
         shown = part.evaluated_get(graph)
         points = np.array([shown.matrix_world @ vertex.co for vertex in shown.data.vertices])

@@ -102,7 +102,7 @@ def test_what_is_made_suits_the_editor_and_the_rust_runtime(tmp_path):
 )
 def test_a_new_rig_plays_alike_by_every_layouts_rules(tmp_path, scales):
     rig = rigs.armature(("body", (0, 0, 0), (0, 0, 0.5)), ("arm", (0.1, 0, 0.5), (0.4, 0, 0.5), "body"))
-    rigs.skin(rigs.card("trunk", (0, 0.25), (20, 50), columns=3), rig, body=1)
+    rigs.skin(rigs.card("trunk", (0, 0.25), (20, 50)), rig, body=1)
     rigs.skin(rigs.card("sleeve", (0.25, 0.5), (30, 10), -0.01), rig, arm=1)
     rigs.clip(
         rig, "act", {("body", "scale"): scales, ("body", "rotation_euler"): {0: (0, 0, 0), 12: (0, 0, 1)}}

@@ -1,0 +1,75 @@
+"""A rig's motion in all its clips, sampled once, in the space of a model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...formats.linear_keys import INSTANT
+from ...formats.model import ModelClip
+from ...formats.numbers import Floats
+from ...formats.spatial import transformed
+from ...scene.flat.skeleton import GAME_AXES
+from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, MeshMotion
+from ..naming import clip_names
+
+_SAMPLES_PER_SECOND = 120
+_AFTER_JUMP = 1e-3
+"""In frames: enough that rounding never leaves a sample before its jump."""
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The setup pose, and then every sample of every clip."""
+
+    to_model: Floats
+    clips: list[ModelClip]
+    deformations: Floats
+    """For each moment, the matrix of each node and, last, of the rig as a whole."""
+    meshes: dict[MeasuredMesh, MeshMotion]
+    """Of those that need watching."""
+
+    def points_of(self, mesh: MeasuredMesh) -> Floats:
+        return transformed(self.to_model, mesh.points)
+
+
+def sample_moments(rig: MeasuredRig) -> Moments:
+    to_model, watched = GAME_AXES @ rig.to_world, [mesh for mesh in rig.meshes if mesh.needs_watching]
+    motions, clips, start = [rig.setup.sample(np.zeros(1), watched)], [], 1
+    for name, clip in zip(clip_names(rig.clips), rig.clips, strict=True):
+        frames, is_jump = _frames_of(clip, rig)
+        motions.append(clip.sample(frames + _AFTER_JUMP * is_jump, watched))
+        seconds = (frames - clip.span.start) / rig.frames_per_second
+        clips.append(ModelClip(name, slice(start, start := start + len(frames)), seconds, extras_of(clip)))
+    deformations = (
+        to_model @ np.concatenate([each.deformations for each in motions]) @ np.linalg.inv(to_model)
+    )
+    meshes = {
+        mesh: MeshMotion(
+            np.concatenate([each.meshes[mesh].is_visible for each in motions]),
+            np.concatenate([each.meshes[mesh].offsets for each in motions]) @ to_model[:3, :3].T,
+        )
+        for mesh in watched
+    }
+    return Moments(to_model, clips, deformations, meshes)
+
+
+def extras_of(clip: MeasuredClip) -> dict[str, object]:
+    return {"loop": clip.loops, "transition": clip.transition, "events": dict(clip.events)}
+
+
+def _frames_of(clip: MeasuredClip, rig: MeasuredRig) -> tuple[Floats, Floats]:
+    """Even samples, every key, and an instant before each jump. The second array marks the jumps."""
+    start, length, rate = clip.span.start, clip.span.length, rig.frames_per_second
+    # Between its frames, a solved rig only blends.
+    is_solved = any(node.is_solved for node in rig.nodes.values())
+    parts = math.ceil(_SAMPLES_PER_SECOND / rate / (2 if is_solved else 1))
+    jumps = clip.jump_frames[clip.jump_frames > start]
+    even = start + np.arange(math.ceil(length * parts)) / parts
+    frames = np.concatenate([even, clip.key_frames, jumps - 0.9 * INSTANT * rate, [start + length]])
+    frames = np.unique(frames.clip(start, start + length))
+    frames = frames[np.append(np.diff(frames) > INSTANT * rate / 20, True)]
+    frames[0] = start
+    return frames, (np.abs(frames[:, None] - np.append(jumps, np.inf)).min(axis=1) < _AFTER_JUMP).astype(
+        float
+    )

@@ -1,0 +1,24 @@
+"""The connected parts of a mesh."""
+
+from collections.abc import Callable, Hashable
+
+from .measured import Polygon
+
+
+def islands_of(polygons: list[Polygon], identity: Callable[[int], Hashable]) -> list[list[Polygon]]:
+    """Polygons grouped by the vertices that they share."""
+    leaders: dict[Hashable, Hashable] = {}
+
+    def leader(key: Hashable) -> Hashable:
+        while leaders.setdefault(key, key) != key:
+            leaders[key] = leaders[leaders[key]]
+            key = leaders[key]
+        return key
+
+    for polygon in polygons:
+        for vertex in polygon.vertices[1:]:
+            leaders[leader(identity(vertex))] = leader(identity(polygon.vertices[0]))
+    islands: dict[Hashable, list[Polygon]] = {}
+    for polygon in polygons:
+        islands.setdefault(leader(identity(polygon.vertices[0])), []).append(polygon)
+    return list(islands.values())

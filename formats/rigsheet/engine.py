@@ -1,0 +1,169 @@
+"""How the Ae2D engine plays a track, and fitting a motion to that.
+
+In each tick the engine poses a bone from its current pair of keys, running on past the second if the time
+is beyond it. Only then does it move one pair further. So keys have to be a tick apart, a segment that ends at
+speed overshoots, and whatever switches on a key shows one tick late.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..numbers import Flags, Floats, Ints, tidy
+from .document import CONST, ENGINE, LINEAR, WRITABLE, Curve, Motion
+from .pose import EASE
+
+USUAL_RATE = 60.0
+SLOWEST_RATE = 30
+"""What is fitted has to hold at any rate from this one up."""
+_PARTS = 8
+"""Of a tick. A change that falls within one of them is a jump."""
+
+Measure = Callable[[Floats], Floats]
+
+
+def tick_times(seconds: float, rate: float) -> Floats:
+    """When the engine poses a clip. The last tick is cut short."""
+    return np.minimum(np.arange(math.ceil(seconds * rate - 1e-6) + 1) / rate, seconds)
+
+
+def current_keys(key_times: list[float], ticks: Floats) -> Ints:
+    """For each tick, the first key of the pair that it is posed from."""
+    found, current = [], 0
+    for time in ticks.tolist():
+        found.append(current)
+        current += current < len(key_times) - 2 and time + 1e-9 >= key_times[current + 1]
+    return np.array(found, int)
+
+
+def _eased(easing: str, shares: Floats) -> Floats:
+    """Also beyond 1, where a Const still holds."""
+    return 0 * shares if easing == CONST else np.asarray(EASE[easing](shares))
+
+
+def stepped_values(curve: Curve, ticks: Floats, default: float) -> Floats:
+    if len(curve.times) < 2:
+        return np.full(len(ticks), curve.values[0] if curve.times else default, float)
+    left, times, values = current_keys(curve.times, ticks), np.array(curve.times), np.array(curve.values)
+    shares, easings = (ticks - times[left]) / (times[left + 1] - times[left]), np.array(curve.easings)[left]
+    for easing in set(easings.tolist()):
+        shares[easings == easing] = _eased(easing, shares[easings == easing])
+    return np.asarray(values[left] + (values[left + 1] - values[left]) * shares)
+
+
+def as_stepped(motion: Motion, ticks: Floats) -> Motion:
+    """A motion that holds, from each tick on, what the engine shows in that tick."""
+    times, holds = ticks.tolist(), [CONST] * len(ticks)
+    keyed = np.array(motion.times or [0.0])[current_keys(motion.times, ticks)]
+    changes = [
+        (time, [key for key in motion.textures if key <= at]) for time, at in zip(times, keyed, strict=True)
+    ]
+    return Motion(
+        Curve(times, stepped_values(motion.angle, ticks, 0).tolist(), holds),
+        Curve(times, stepped_values(motion.length_scale, ticks, 1).tolist(), holds),
+        {time: motion.textures[max(keys)] for time, keys in changes if keys},
+    )
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """One of a track's values."""
+
+    measure: Measure
+    slack: float
+    overshoot: float
+    """How far it may run on beyond its true range."""
+
+
+class _Value:
+    """A wanted value at every tick, and the best easing between any two of them."""
+
+    def __init__(self, wanted: Wanted, ticks: Floats) -> None:
+        self.wanted, self.ticks = wanted, ticks
+        fine = wanted.measure(
+            np.interp(np.arange((len(ticks) - 1) * _PARTS + 1) / _PARTS, np.arange(len(ticks)), ticks)
+        )
+        self.values = fine[::_PARTS]
+        steps = np.abs(np.diff(fine)).reshape(-1, _PARTS)
+        largest = steps.max(axis=1, initial=0)
+        self.jumps_after = np.append(
+            (largest > 4 * wanted.slack) & (largest > 0.7 * steps.sum(axis=1)), False
+        )
+        # A jump is keyed a tick early, as it lands a tick late.
+        self.keyed = np.where(self.jumps_after, np.roll(self.values, -1), self.values)
+
+    def best(self, start: int, end: int) -> tuple[str, Floats]:
+        """The easing, and its error in slacks on each tick after `start`."""
+        ticks, first, change = self.ticks, self.keyed[start], self.keyed[end] - self.keyed[start]
+        length, wanted = ticks[end] - ticks[start], self.values[start + 1 : end + 1]
+        shares = (ticks[start + 1 : end + 1] - ticks[start]) / length
+        beyond = 1 + np.linspace(0.25, 1, 4) / SLOWEST_RATE / length * (end < len(ticks) - 1)
+        near = self.values[start : np.searchsorted(ticks, ticks[end] + 1 / SLOWEST_RATE - 1e-9) + 1]
+        low, high = near.min() - self.wanted.overshoot, near.max() + self.wanted.overshoot
+        found = {}
+        for easing in WRITABLE[ENGINE]:
+            run_on = first + change * _eased(easing, beyond)
+            if easing == CONST or (low <= run_on.min() and run_on.max() <= high):
+                found[easing] = np.abs(first + change * _eased(easing, shares) - wanted) / self.wanted.slack
+        easing = min(found, key=lambda name: round(found[name].max(), 2))
+        return easing, found[easing]
+
+
+def fit_ticks(wanted: list[Wanted], ticks: Floats, switches: list[int], authored: list[float]) -> list[Curve]:
+    """A curve for each value, all with the same keys. `switches` are ticks that have to get a key."""
+    values = [_Value(each, ticks) for each in wanted]
+    jumps = [int(tick) for each in values for tick in np.flatnonzero(each.jumps_after)]
+    on_ticks = np.abs(ticks[:, None] - np.array([0.0, *authored])).argmin(axis=0).tolist()
+    keys = _spaced(ticks, [*sorted({*jumps, *switches})], on_ticks)
+    keys = [0, *(key for pair in pairwise(keys) for key in _split(values, ticks, *pair))]
+    # Rounded down, a key has always passed when its tick comes.
+    times = [math.floor(ticks[key] * 1e6 + 1e-3) / 1e6 for key in keys[:-1]] + [float(ticks[keys[-1]])]
+    return [
+        Curve(
+            times,
+            tidy(each.keyed[keys], each.wanted.slack / 100).tolist(),
+            [*(each.best(*pair)[0] for pair in pairwise(keys)), LINEAR],
+        )
+        for each in values
+    ]
+
+
+def _is_apart(first: Floats | float, second: Floats | float) -> Flags:
+    return np.asarray(np.abs(first - second) > 1 / SLOWEST_RATE - 1e-9)
+
+
+def _spaced(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
+    """The ends, and those ticks that are far enough apart. What switches at the very end is let through."""
+    last, keys = len(ticks) - 1, [0]
+    for tick in needed:
+        later = np.flatnonzero(
+            _is_apart(ticks[:last], ticks[keys[-1]]) & (np.arange(last) >= max(tick, keys[-1]))
+        )
+        keys += later[:1].tolist() if tick > keys[-1] else []
+    keys += [last] * (last > 0)
+    for tick in liked:
+        keys += [tick] if _is_apart(ticks[keys], ticks[tick]).all() else []
+    return sorted(keys)
+
+
+def _split(values: list[_Value], ticks: Floats, start: int, end: int) -> list[int]:
+    """The keys after `start`, up to `end`: it is parted at its worst tick for as long as there is room."""
+    errors = np.max([each.best(start, end)[1] for each in values], axis=0)
+    inner = np.arange(start + 1, end)
+    room = inner[_is_apart(ticks[inner], ticks[start]) & _is_apart(ticks[inner], ticks[end])]
+    if errors.max() <= 1 or not len(room):
+        return [end]
+    middle = int(room[np.abs(room - start - 1 - errors.argmax()).argmin()])
+    return [*_split(values, ticks, start, middle), *_split(values, ticks, middle, end)]
+
+
+def closest_moving_keys(motion: Motion) -> tuple[float, float]:
+    """The shortest time between two keys, and when that starts. A last pair of equal keys does no harm."""
+    curves = (motion.angle, motion.length_scale)
+    pairs = list(pairwise(motion.times))
+    if pairs and all(len(set(curve.values[-2:])) < 2 for curve in curves):
+        pairs.pop()
+    return min(((end - start, start) for start, end in pairs), default=(math.inf, 0.0))
