@@ -16,9 +16,7 @@ from ...scene.blender.meshes import corner_uvs_of, has_moving_shape, mesh_of, po
 from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
 from ...scene.rig.constraints import OWN_MODIFIER
-from ...scene.rig.objects import (
-    rest_matrix,
-)
+from ...scene.rig.objects import deforming_armatures, rest_matrix
 from ..measured import MeasuredMesh, Polygon
 from ..select import Selection
 from .materials import MaterialReader
@@ -115,7 +113,7 @@ def _other_movers(part: Object, armature: Object | None, bones: list[str], keyed
         "its shape keys": has_moving_shape(part) or mesh_of(part).shape_keys in keyed,
         "its modifiers": any(map(_reshapes, part.modifiers)),
         "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
-        "a second Armature modifier": len(skins) > 1 or any(skin.object != armature for skin in skins),
+        "a second Armature modifier": deforming_armatures(part) not in ([], [armature]),
         "the vertex group that masks its Armature modifier": any(skin.vertex_group for skin in skins),
         "Preserve Volume": len(bones) > 1 and any(skin.use_deform_preserve_volume for skin in skins),
         "bendy bones": armature

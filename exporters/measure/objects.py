@@ -1,7 +1,7 @@
 """Giving a node to everything that moves and is no bone of the rig: objects, and other armatures' bones."""
 
 import numpy as np
-from bpy.types import ArmatureModifier, Object
+from bpy.types import Object
 
 from ...formats.numbers import Floats
 from ...scene.blender.armatures import armature_of
@@ -10,7 +10,7 @@ from ...scene.blender.stored import has
 from ...scene.flat.records import CardRecord
 from ...scene.rig.movers import Mover
 from ...scene.rig.nodes import Node, measured_node, read_nodes
-from ...scene.rig.objects import parenting_constraint, with_ancestors
+from ...scene.rig.objects import deforming_armatures, parenting_constraint, with_ancestors
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
 from ..naming import distinct
@@ -66,7 +66,7 @@ class NodeTree:
         is_constrained = any(each.enabled for each in part.constraints) and not (
             held and held.target in self._parts
         )
-        hangs_oddly = part.parent is not None and part.parent_type not in ("OBJECT", "BONE")
+        hangs_oddly = part.parent is not None and part.parent_type not in ("OBJECT", "BONE", "ARMATURE")
         # The rig's space moves with its armature object, and this does not.
         stays_behind = part.parent not in self._parts and not held and self._may_leave_rig(part)
         return part in self._keyed or is_driven or is_constrained or hangs_oddly or stays_behind
@@ -98,9 +98,7 @@ class NodeTree:
 
     def skin_of(self, part: Object) -> Object | None:
         """The armature that deforms a mesh, if that is exported."""
-        skins = [
-            each.object for each in part.modifiers if isinstance(each, ArmatureModifier) and each.show_render
-        ]
+        skins = deforming_armatures(part)
         return (
             self._rig if self._rig in skins else next((each for each in skins if each in self._parts), None)
         )

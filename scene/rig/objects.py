@@ -75,9 +75,12 @@ def attach(rig: Object, part: Object) -> ArmatureModifier:
     return modifier
 
 
-def is_skinned_to(part: Object, rig: Object) -> bool:
-    skins = (modifier for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
-    return any(skin.object == rig and skin.show_render for skin in skins)
+def deforming_armatures(part: Object) -> list[Object]:
+    """Those of a mesh's Armature modifiers, after its parent if the Parent Type is Armature."""
+    skins = [
+        each.object for each in part.modifiers if isinstance(each, ArmatureModifier) and each.show_render
+    ]
+    return [each for each in (part.parent_type == "ARMATURE" and part.parent, *skins) if each]
 
 
 def with_ancestors(part: Object | None) -> Iterator[Object]:
@@ -104,10 +107,8 @@ def rigs_holding(part: Object) -> set[Object]:
     """The armatures that an object is, hangs from, is tied to or is deformed by, also through its parents."""
     found = []
     for each in with_ancestors(part):
-        skins = (
-            skin.object for skin in each.modifiers if isinstance(skin, ArmatureModifier) and skin.show_render
-        )
-        found += [each, *skins, *(getattr(constraint, "target", None) for constraint in each.constraints)]
+        targets = (getattr(constraint, "target", None) for constraint in each.constraints)
+        found += [each, *deforming_armatures(each), *targets]
     return {each for each in found if each and each.type == "ARMATURE"}
 
 

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import bpy
 from bpy.types import ID, Action, FCurve, Key, Object
 from mathutils import Matrix
 
@@ -57,9 +58,10 @@ class SharedClips:
         self._endless: set[ID] = set()
         owners = self._owners()
         self._gather_tracks(owners)
-        self._gather_slots(owners)
+        self._gather_slots(owners, [*self.assignments, *_unused_actions()])
         self.playing = self._gather_assigned(owners)
         """The clip whose actions are assigned now."""
+        self._gather_slots(owners, list(filter(None, [self.playing])))
 
     @property
     def clips(self) -> list[Action]:
@@ -86,11 +88,11 @@ class SharedClips:
                     self._track_names.setdefault(lead, name)
                 self.assignments.setdefault(lead, {}).setdefault(owner, assignment)
 
-    def _gather_slots(self, owners: list[Any]) -> None:
-        for lead, assignments in self.assignments.items():
+    def _gather_slots(self, owners: list[Any], leads: list[Action]) -> None:
+        for lead in leads:
             for owner in owners:
                 if slot := compat.slot_for(lead, owner):
-                    assignments.setdefault(owner, Assignment(lead, slot))
+                    self.assignments.setdefault(lead, {}).setdefault(owner, Assignment(lead, slot))
 
     def _gather_assigned(self, owners: list[Any]) -> Action | None:
         assigned = {owner: found for owner in owners if (found := _assigned(owner))}
@@ -252,6 +254,10 @@ class SharedClips:
             clips.take_off(owner, action)
         for action in {lead, *parts.values()}:
             clips.remove_if_unused(action)
+
+
+def _unused_actions() -> list[Action]:
+    return [action for action in bpy.data.actions if action.users <= action.use_fake_user]
 
 
 def _assigned(owner: Any) -> Assignment | None:

@@ -171,6 +171,15 @@ def drive_from_the_scene(rig, top):
     variable.targets[0].data_path = '["lift"]'
 
 
+def skin_by_parent_type(rig, top):
+    top.modifiers.clear()
+    top.parent_type = "ARMATURE"
+
+
+def move_the_rig_without_its_mesh(rig, top):
+    top.parent, rig.parent = None, moving_empty()
+
+
 def mute_a_group(rig, top):
     bpy.data.actions.remove(bpy.data.actions["bend"])  # With it, the bone would be sampled.
     action = bpy.data.actions["shift"]
@@ -181,7 +190,15 @@ def mute_a_group(rig, top):
 
 @KINDS
 @pytest.mark.parametrize(
-    "change", [hang_by_relative_parenting, key_a_delta_transform, drive_from_the_scene, mute_a_group]
+    "change",
+    [
+        hang_by_relative_parenting,
+        key_a_delta_transform,
+        drive_from_the_scene,
+        mute_a_group,
+        skin_by_parent_type,
+        move_the_rig_without_its_mesh,
+    ],
 )
 def test_less_usual_setups_play_as_in_blender(kind, change, tmp_path):
     rig = rigs.stick(kind)
@@ -202,33 +219,23 @@ def skin_twice(rig, top):
     top.modifiers.new("Again", "ARMATURE").object = rig
 
 
-def skin_by_parent_type(rig, top):
-    top.modifiers.clear()
-    top.parent_type = "ARMATURE"
-
-
-def move_the_rig_without_its_mesh(rig, top):
-    top.parent, rig.parent = None, moving_empty()
-
-
-def stretch_time(rig, top):
-    bpy.context.scene.render.frame_map_new = 200
-
-
 @KINDS
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [
-        (mask_the_skin, "vertex group that masks"),
-        (skin_twice, "second Armature modifier"),
-        (skin_by_parent_type, "Parent Type"),
-        (move_the_rig_without_its_mesh, "not its parent"),
-        (stretch_time, "Time Stretching"),
-    ],
-)
-def test_a_setup_that_the_game_shows_otherwise_is_named(kind, change, words, tmp_path):
+@pytest.mark.parametrize("change", [mask_the_skin, skin_twice])
+def test_what_the_skin_does_not_explain_is_carried(kind, change, tmp_path):
     rig = rigs.stick(kind)
     change(rig, bpy.data.objects["top"])
     with blender.warnings() as found:
+        path = blender.save(kind, tmp_path)
+    assert found == []
+    for clip in ("bend", "shift"):
+        rigs.rest(rig)
+        assert compare.WITH[kind](rig, path, clip) < compare.TOLERANCE[kind]
+
+
+@KINDS
+def test_time_stretching_is_named(kind, tmp_path):
+    rigs.stick(kind)
+    bpy.context.scene.render.frame_map_new = 200
+    with blender.warnings() as found:
         blender.save(kind, tmp_path)
-    assert found and all(words in each for each in found)
+    assert found and all("Time Stretching" in each for each in found)

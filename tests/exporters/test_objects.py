@@ -123,14 +123,17 @@ def test_the_sidebar_adds_copies_and_removes_the_clips_of_a_hierarchy(tmp_path):
 
 
 @pytest.mark.skipif(bpy.app.version < (4, 4), reason="actions have no slots")
-def test_the_slots_of_one_action_are_one_clip(tmp_path):
+@pytest.mark.parametrize("is_assigned", [True, False])
+def test_the_slots_of_one_action_are_one_clip(tmp_path, is_assigned):
     hinge, _, bolt = door("forge")
     bpy.data.actions.remove(bolt.animation_data.action)
     action = bolt.animation_data.action = hinge.animation_data.action
     bolt.animation_data.action_slot = action.slots.new("OBJECT", "bolt")
-    key(bolt, "location", {0: bolt.location[:], 12: (0.4, -0.5, 0.1)}, "swing")
+    key(bolt, "location", {0: (0.1, -0.5, 0.1), 12: (0.6, -0.5, 0.1)}, "swing")
     slot, bolt.animation_data.action = bolt.animation_data.action_slot, None
+    hinge.animation_data.action = action if is_assigned else None
     path = exported("forge", tmp_path)
+    hinge.animation_data.action = action
     bolt.animation_data.action, bolt.animation_data.action_slot = action, slot
     assert off("forge", path, "swing") < 1
 
@@ -226,6 +229,13 @@ def test_shape_keys_play_in_the_skelform_runtime_on_a_few_bones(tmp_path, is_smo
     path = exported("skelform", tmp_path)
     assert off("skelform", path, "act") < 1
     assert sum("shape" in bone["name"] for bone in files.member(path)["bones"]) <= (3 if is_smooth else 1)
+
+
+def test_the_example_face_blinks_and_talks_in_the_runtime(tmp_path):
+    blender.reopen(blender.EXAMPLES / "skelform/face.blend")
+    path = exported("skelform", tmp_path)
+    assert compare.with_skelform(bpy.data.objects["face"], path, "talk") < 0.25
+    assert len(files.member(path)["bones"]) <= 10
 
 
 def test_a_lattice_off_the_rig_bends_a_sprite_in_steps(tmp_path):
