@@ -11,7 +11,9 @@ import bpy
 from ..exporters.choice import whole_model
 from ..formats.report import Place, Report, RigportError
 from ..scene.blender import compat
-from ..scene.blender.state import current_scene
+from ..scene.blender.armatures import armature_of
+from ..scene.blender.bones import disconnect
+from ..scene.blender.state import current_scene, select_only
 from ..scene.blender.stored import OWN_PREFIX
 from ..scene.rig.clips import LOOP, stash
 from ..scene.rig.shared_clips import GLTF_REST, SharedClips
@@ -37,6 +39,7 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
             rests = _import_gltf(path)
         else:
             bpy.ops.import_scene.fbx(filepath=str(path))
+            _free_bones()
             _stash_takes()
         _restore_clip_names()
         _drop_carried_records()
@@ -66,6 +69,13 @@ def _import_gltf(path: Path) -> dict[Any, list[float]]:
     finally:
         if not is_asked:
             delattr(objects, _REST_PROPERTY)
+
+
+def _free_bones() -> None:
+    """Blender's FBX importer connects a bone at its parent's tip, which mutes its location keys."""
+    for rig in (each for each in bpy.data.objects if each.type == "ARMATURE"):
+        select_only([rig], rig)
+        disconnect(rig, armature_of(rig).bones.keys())
 
 
 def _stash_takes() -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Every development task. Each sets up its own environment under .venv/, with only Python and pip.
+"""Every development task. All but `browser` need only Python and pip, and set themselves up under .venv/.
 
 This script runs on old Pythons too, so that it can say which one is needed.
 """
@@ -138,6 +138,13 @@ def test(version: str | None, words: list[str]) -> None:
     run(blender_python(version), "-m", "pytest", *words)
 
 
+def browser(version: str | None, words: list[str]) -> None:
+    """Install three.js and the glTF validator with npm. Tests that need them are skipped until then."""
+    npm = shutil.which("npm") or sys.exit("This needs npm. On Debian: apt install npm chromium")
+    quiet = ("--no-package-lock", "--no-audit", "--no-fund", "--no-update-notifier", "--ignore-scripts")
+    run(npm, "install", *quiet, *words, folder=ROOT / "tests/support/web")
+
+
 def conformance(version: str | None, words: list[str]) -> None:
     """Run the outside conformance check, from RIGPORT_CONFORMANCE or ../shared/conformance."""
     script = Path(os.environ.get("RIGPORT_CONFORMANCE") or ROOT.parent / "shared/conformance").resolve()
@@ -172,7 +179,8 @@ def build(version: str | None, words: list[str]) -> None:
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (examples, test, conformance, lint, build, benchmark, rigport)}
+    every = (examples, test, browser, conformance, lint, build, benchmark, rigport)
+    tasks = {task.__name__: task for task in every}
     listing = "\n".join(f"  {name:12} {task.__doc__}" for name, task in tasks.items())
     parser = argparse.ArgumentParser(
         epilog=f"tasks:\n{listing}",

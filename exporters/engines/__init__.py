@@ -40,7 +40,7 @@ _RESTING_JOINTS = Cause(
 
 @dataclass(frozen=True)
 class EngineExporter:
-    """Takes the same steps as an export to a game's own format. The model is verified before it is encoded."""
+    """Takes the steps of an export to a game's own format, but verifies the model before encoding it."""
 
     suffix: str
 

@@ -140,7 +140,7 @@ class _Writer:
             self._joints.append(
                 self._add_joint(joint, self._joints[joint.parent] if joint.parent >= 0 else top)
             )
-        binds = {top: np.eye(4)} | {self._add_mesh(mesh): np.eye(4) for mesh in model.meshes}
+        binds: dict[int, Floats] = {number: np.eye(4) for number in (top, *map(self._add_mesh, model.meshes))}
         binds |= {number: joint.bind for number, joint in zip(self._joints, model.joints, strict=True)}
         _, pose = self._add(
             "Pose", model.name, "BindPose", None, Type="BindPose", Version=100, NbPoseNodes=len(binds)

@@ -14,11 +14,12 @@ from .surfaces import Surface
 
 
 def in_draw_order(surfaces: list[Surface], gap: float) -> list[Surface]:
-    """Each lies `gap` before the last, and faces the front."""
-    layers = []
-    for rank, (index, is_used) in enumerate(_places(surfaces)):
+    """Each faces the front, and keeps its depth if that is at least `gap` before the last."""
+    layers, depth = [], -np.inf
+    for index, is_used in _places(surfaces):
         surface = surfaces[index]
-        layers.append(_facing_front(_at_depth(surface.only_while(is_used), rank * gap)))
+        depth = max(depth + gap, float(surface.drawn[is_used & surface.is_drawn, :, 2].mean(axis=1).min()))
+        layers.append(_facing_front(_at_depth(surface.only_while(is_used), depth)))
     return layers
 
 
@@ -60,7 +61,7 @@ def in_plane(matrices: Floats) -> Floats:
 
 
 def _facing_front(surface: Surface) -> Surface:
-    """Engines draw one side only, so a triangle that is ever mirrored gets a twin that faces the other way."""
+    """Engines draw one side only, so a triangle that is ever mirrored gets a twin facing the other way."""
     facing = surface.area_vectors[..., 2]
     fronts, backs = (surface.triangles[(sign * facing > 1e-9).any(axis=0)] for sign in (1, -1))
     return replace(surface, triangles=np.vstack([fronts, backs[:, ::-1]]))

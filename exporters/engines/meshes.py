@@ -1,6 +1,7 @@
 """Joining surfaces into one skinned mesh, and measuring how far that is from Blender."""
 
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -83,7 +84,7 @@ def joined(parts: list[Skinned], material: Material) -> ModelMesh:
     starts = np.cumsum([0, *(len(sources) for sources, _ in chosen)])
     points, joints, weights = (
         np.concatenate([values(part)[sources] for part, (sources, _) in zip(parts, chosen, strict=True)])
-        for values in (lambda part: part.surface.points, lambda part: part.joints, lambda part: part.weights)
+        for values in map(attrgetter, ("surface.points", "joints", "weights"))
     )
     rings = np.concatenate([own + start for (_, own), start in zip(chosen, starts, strict=False)])
     normals = np.cross(points[rings[:, 1]] - points[rings[:, 0]], points[rings[:, 2]] - points[rings[:, 0]])

@@ -39,7 +39,7 @@ class SkeletonBuilder:
     """Hands out a joint for each way in which vertices move."""
 
     def __init__(self, rig: MeasuredRig, moments: Moments, deformations: Floats) -> None:
-        """`deformations` are those of the moments, with any motion taken out that the model is not to have."""
+        """`deformations` are those of the moments, less any motion that the model is not to have."""
         self._rig, self._moments, self._deformations = rig, moments, deformations
         self._names = {rig.name}
         self._planned: list[_Planned] = []
@@ -48,7 +48,7 @@ class SkeletonBuilder:
             self._joint_of(node)
 
     def _joint_of(self, node: Node | None) -> int:
-        """Of a node, or of a helper's nearest ancestor that is none. None is the bone of whatever stays still."""
+        """A helper gets the joint of the artist's bone above it, and None that of whatever stays still."""
         node = _artists(node)
         if node not in self._numbers:
             parent = _artists(node.parent) if node else None

@@ -37,6 +37,8 @@ _NO_STYLES = Cause("", "export once for each style", Harm.LOOKS)
 _NO_PHYSICS = Cause("its physics is left out", "bake it to keep the motion", Harm.MOTION)
 _KEY_GRID = 1e-5
 """In seconds."""
+_SHARE_OF_EACH_FIT = 0.6
+"""For the engine, a curve is fitted twice: to easings, and then to its ticks."""
 
 
 def fit(
@@ -52,7 +54,9 @@ def fit(
     ]
     tree = BoneTree(sampled_clips, dialect, flat.tolerance)
     sheet_builder = SpriteSheetBuilder(flat, record)
-    assigner = SpriteAssigner(BoneExporter(flat, tree, *slack_and_reach(flat, pieces)), sheet_builder)
+    slack, reach = slack_and_reach(flat, pieces)
+    slack *= _SHARE_OF_EACH_FIT if dialect == ENGINE else 1
+    assigner = SpriteAssigner(BoneExporter(flat, tree, slack, reach), sheet_builder)
     for piece in add_cards(assigner, pieces):
         add_rigid_mesh(assigner, piece)
     outputs = tree.flattened(record.top_name)

@@ -8,6 +8,7 @@ speed overshoots, and whatever switches on a key shows one tick late.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +22,7 @@ SLOWEST_RATE = 30
 """What is fitted has to hold at any rate from this one up."""
 _PARTS = 8
 """Of a tick. A change that falls within one of them is a jump."""
+_NUDGES = 3
 
 Measure = Callable[[Floats], Floats]
 
@@ -101,7 +103,8 @@ class _Value:
         length, wanted = ticks[end] - ticks[start], self.values[start + 1 : end + 1]
         shares = (ticks[start + 1 : end + 1] - ticks[start]) / length
         beyond = 1 + np.linspace(0.25, 1, 4) / SLOWEST_RATE / length * (end < len(ticks) - 1)
-        near = self.values[start : np.searchsorted(ticks, ticks[end] + 1 / SLOWEST_RATE - 1e-9) + 1]
+        # Running ahead is no overshoot as long as the tick after need not come back.
+        near = self.values[start : np.searchsorted(ticks, ticks[end] + 2 / SLOWEST_RATE - 1e-9) + 1]
         low, high = near.min() - self.wanted.overshoot, near.max() + self.wanted.overshoot
         found = {}
         for easing in WRITABLE[ENGINE]:
@@ -117,8 +120,10 @@ def fit_ticks(wanted: list[Wanted], ticks: Floats, switches: list[int], authored
     values = [_Value(each, ticks) for each in wanted]
     jumps = [int(tick) for each in values for tick in np.flatnonzero(each.jumps_after)]
     on_ticks = np.abs(ticks[:, None] - np.array([0.0, *authored])).argmin(axis=0).tolist()
-    keys = _spaced(ticks, [*sorted({*jumps, *switches})], on_ticks)
+    needed = _spaced(ticks, sorted({*jumps, *switches}))
+    keys = _with_liked(ticks, needed, on_ticks)
     keys = [0, *(key for pair in pairwise(keys) for key in _split(values, ticks, *pair))]
+    keys = _nudged(values, ticks, keys, needed)
     # Rounded down, a key has always passed when its tick comes.
     times = [math.floor(ticks[key] * 1e6 + 1e-3) / 1e6 for key in keys[:-1]] + [float(ticks[keys[-1]])]
     return [
@@ -135,7 +140,7 @@ def _is_apart(first: Floats | float, second: Floats | float) -> Flags:
     return np.asarray(np.abs(first - second) > 1 / SLOWEST_RATE - 1e-9)
 
 
-def _spaced(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
+def _spaced(ticks: Floats, needed: list[int]) -> list[int]:
     """The ends, and those ticks that are far enough apart. What switches at the very end is let through."""
     last, keys = len(ticks) - 1, [0]
     for tick in needed:
@@ -143,7 +148,11 @@ def _spaced(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
             _is_apart(ticks[:last], ticks[keys[-1]]) & (np.arange(last) >= max(tick, keys[-1]))
         )
         keys += later[:1].tolist() if tick > keys[-1] else []
-    keys += [last] * (last > 0)
+    return keys + [last] * (last > 0)
+
+
+def _with_liked(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
+    keys = needed.copy()
     for tick in liked:
         keys += [tick] if _is_apart(ticks[keys], ticks[tick]).all() else []
     return sorted(keys)
@@ -152,12 +161,40 @@ def _spaced(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
 def _split(values: list[_Value], ticks: Floats, start: int, end: int) -> list[int]:
     """The keys after `start`, up to `end`: it is parted at its worst tick for as long as there is room."""
     errors = np.max([each.best(start, end)[1] for each in values], axis=0)
-    inner = np.arange(start + 1, end)
-    room = inner[_is_apart(ticks[inner], ticks[start]) & _is_apart(ticks[inner], ticks[end])]
+    room = _room(ticks, start, end)
     if errors.max() <= 1 or not len(room):
         return [end]
     middle = int(room[np.abs(room - start - 1 - errors.argmax()).argmin()])
     return [*_split(values, ticks, start, middle), *_split(values, ticks, middle, end)]
+
+
+def _room(ticks: Floats, start: int, end: int) -> Ints:
+    """The ticks between two keys that could take another."""
+    inner = np.arange(start + 1, end)
+    return np.asarray(inner[_is_apart(ticks[inner], ticks[start]) & _is_apart(ticks[inner], ticks[end])])
+
+
+def _nudged(values: list[_Value], ticks: Floats, keys: list[int], needed: list[int]) -> list[int]:
+    """Move or drop each key beside a segment that is still off, where that helps.
+
+    A key just before a turning point is one that the engine would run on from, beyond that point.
+    """
+
+    @cache
+    def error(start: int, end: int) -> float:
+        return max(float(each.best(start, end)[1].max()) for each in values)
+
+    def worst(run: list[int]) -> float:
+        return max(error(*pair) for pair in pairwise(run))
+
+    for _ in range(_NUDGES):
+        for key in (key for key in keys if key not in needed):
+            before, after = keys[keys.index(key) - 1], keys[keys.index(key) + 1]
+            if worst([before, key, after]) > 1:
+                others = ([before, other, after] for other in _room(ticks, before, after).tolist())
+                best = min([before, after], *others, key=worst)
+                keys = sorted({*keys} - {key} | {*best})
+    return keys
 
 
 def closest_moving_keys(motion: Motion) -> tuple[float, float]:

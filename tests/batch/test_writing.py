@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 
 import bpy
@@ -26,11 +27,12 @@ def converted(source, output):
     return output
 
 
-def poses(rig, clips):
+def poses(rig, clips, is_flat=True, shares=(0, 0.25, 0.5, 0.75, 1)):
+    """Flat art is seen from the front, as its layers may be spaced anew."""
     return {
-        (clip, share): blender.seek(rig, clip, share) or blender.drawn(rig)
+        (clip, share): blender.seek(rig, clip, share) or blender.drawn(rig) * (1, not is_flat, 1)
         for clip in clips
-        for share in np.linspace(0, 1, 5)
+        for share in shares
     }
 
 
@@ -49,7 +51,9 @@ def open_baked(path, clips):
 
 
 def test_the_examples_are_clean():
-    assert rigport("check", EXAMPLES).stdout.splitlines()[-1] == "3 passed, 0 failed, 0 warnings"
+    assert re.fullmatch(
+        r"[1-9]\d* passed, 0 failed, 0 warnings", rigport("check", EXAMPLES).stdout.splitlines()[-1]
+    )
 
 
 @pytest.mark.parametrize("kind", SOURCES)
@@ -58,8 +62,8 @@ def test_each_example_exports_and_plays_the_same_from_a_glb(kind, tmp_path):
     clips, written = bpy.data.actions.keys(), blender.save(kind, tmp_path)
     if kind != "skelform":  # Its runtime adds physics, which Blender shows only when asked.
         assert compare.WITH[kind](rig, written, clips[0]) < compare.TOLERANCE[kind]
-    before = poses(rig, clips)
-    after = poses(open_baked(converted(SOURCES[kind], tmp_path / "out.glb"), clips), clips)
+    before = poses(rig, clips, kind != "forge")
+    after = poses(open_baked(converted(SOURCES[kind], tmp_path / "out.glb"), clips), clips, kind != "forge")
     assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.002
 
 
@@ -117,9 +121,18 @@ def test_uneven_and_mirrored_scale_survive(tmp_path, suffix):
     document = files.puppet()
     document["animations"][1]["keyframes"][-1]["value"] = -1.0
     rig = blender.load("skelform", source := files.write_skf(tmp_path, document))
-    before = poses(rig, ["hop"])
-    after = poses(open_baked(converted(source, tmp_path / f"out{suffix}"), ["hop", "wave"]), ["hop"])
+    shares = (0, 0.25, 5 / 12, 7 / 12, 0.75, 1)  # Half-way it is squashed flat, and has no faces to compare.
+    before = poses(rig, ["hop"], shares=shares)
+    baked = open_baked(converted(source, tmp_path / f"out{suffix}"), ["hop", "wave"])
+    after = poses(baked, ["hop"], shares=shares)
     assert max(blender.apart(before[moment], after[moment]) for moment in before) < 0.001
+
+
+def face_count(armature):
+    """A box with two images comes back as two. A face on its own may get a back, which is not counted."""
+    elements = files.get(games.model_beside(armature))["elements"]
+    is_sheet = [np.isclose(each["from"], each["to"]).any() for each in elements]
+    return sum(1 if flat else len(each["faces"]) for each, flat in zip(elements, is_sheet, strict=True))
 
 
 @pytest.mark.parametrize("via", ["via.glb", "via.fbx"])
@@ -130,9 +143,7 @@ def test_a_glb_or_fbx_converts_to_the_format_that_it_fits(kind, clip, via, tmp_p
     for share in (0, 0.25, 0.5):
         if kind == "forge":
             assert blender.apart(games.forge(output, clip, share), games.forge(source, clip, share)) < 0.004
-            assert len(files.get(games.model_beside(output))["elements"]) == len(
-                files.get(games.model_beside(source))["elements"]
-            )
+            assert face_count(output) == face_count(source)
             continue
         game = games.SkelForm(output) if kind == "skelform" else games.RigSheet(output)
         points = (

@@ -41,6 +41,16 @@ def with_rigsheet(rig, path, clip, name=None):
     return max(errors)
 
 
+def with_engine(rig, path, clip, rate=60):
+    """In pixels, on each tick of the rig sheets' engine."""
+    game, start, errors = games.RigSheet(path), blender.assign(rig, clip).frame_range[0], []
+    for time, values in game.ticks(clip, rate):
+        blender.go_to(start + time * blender.fps())
+        corners = [corner for _, corners in game.drawn(values) for corner in corners]
+        errors.append(blender.apart(blender.drawn_pixels(rig), corners))
+    return np.array(errors)
+
+
 WITH = {"forge": with_forge, "skelform": with_skelform, "rigsheet": with_rigsheet}
 TOLERANCE = {"forge": 0.002, "skelform": 0.25, "rigsheet": 0.25}
 

@@ -204,6 +204,14 @@ EASINGS = {
 }
 
 
+def _run_on(pair, field, time):
+    """The value from one pair of the engine's keys, also beyond the second."""
+    (start, left), (end, right) = pair[0], pair[-1]
+    (easing, first), (_, second) = left[field].split(), right[field].split()
+    share = 0 if easing == "Const" or start == end else EASINGS[easing]((time - start) / (end - start))
+    return float(first) + (float(second) - float(first)) * share
+
+
 class RigSheet:
     def __init__(self, path):
         self.rig, sheet, self.anims = (
@@ -237,6 +245,26 @@ class RigSheet:
             scale = self._track(keys, "scale" if self.is_engine else "lengthScale", time, 1)
             found[path] = [angle, scale, texture, layer, motion.get("inheritAngle", True)]
         return found
+
+    def ticks(self, clip, rate):
+        """Each tick's time and values, as the engine steps them: it poses, and then takes one key more."""
+        tracks = {
+            path: [(float(time), key) for time, key in keys.items()]
+            for path, keys in self.anims[clip]["bones"].items()
+        }
+        current, values = dict.fromkeys(tracks, 0), self.values(clip, 0)
+        for tick in range(math.floor(self.seconds(clip) * rate + 1e-6) + 1):
+            for path, keys in tracks.items():
+                pair = keys[current[path] :][:2]
+                (_, left), old = pair[0], values[path]
+                shown = [left["texture"] or old[2], old[3] if left["layer"] == 255 else left["layer"]]
+                values[path] = [
+                    *(_run_on(pair, field, tick / rate) for field in ("angle", "scale")),
+                    *shown,
+                    True,
+                ]
+                current[path] += current[path] < len(keys) - 2 and tick / rate >= pair[-1][0]
+            yield tick / rate, dict(values)
 
     def _walk(self, path, name, node):
         yield path, name, node

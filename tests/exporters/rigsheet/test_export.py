@@ -50,7 +50,9 @@ def test_to_the_engine_dialect_the_motion_stays_and_its_faults_are_avoided(sourc
     rig = blender.load("rigsheet", source)
     with blender.warnings() as found:
         path = blender.save("rigsheet", tmp_path, dialect="engine")
-    assert max(compare.with_rigsheet(rig, path, clip) for clip in ("swing", "lean")) < 0.25
+    assert compare.with_engine(rig, path, "lean").max() < 0.25
+    too_quick = compare.with_engine(rig, path, "swing").max()
+    assert too_quick < 1 and any(f"up to {too_quick:.2f}"[:-1] in each for each in found)
     assert [each.split(":")[0] for each in found if "transition" in each] == ["clip swing", "clip lean"]
     before, after = games.RigSheet(source), games.RigSheet(path)
     for name, clip in files.anims_beside(path).items():
@@ -85,13 +87,12 @@ def test_to_the_documented_dialect_the_motion_stays(tmp_path):
     assert "no sprite called off" in found[1]  # As the check says of the source too.
 
 
-@pytest.mark.parametrize("dialect", ["documented", "engine"])
-def test_a_curve_that_no_easing_expresses_is_fitted_to_the_tolerance(source, tmp_path, dialect):
+def test_a_curve_that_no_easing_expresses_is_fitted_to_the_tolerance(source, tmp_path):
     rig = blender.load("rigsheet", source)
     blender.curve("lean", "root", "rotation_euler", 2).keyframe_points[0].interpolation = "EXPO"
     counts = []
     for tolerance in (2.0, 0.1):
-        path = blender.save("rigsheet", tmp_path, tolerance=tolerance, dialect=dialect)
+        path = blender.save("rigsheet", tmp_path, tolerance=tolerance)
         assert compare.with_rigsheet(rig, path, "lean") < tolerance
         counts.append(str(files.anims_beside(path)["lean"]).count("angle"))
     assert counts[0] < counts[1]

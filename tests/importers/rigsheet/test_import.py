@@ -72,11 +72,19 @@ def test_any_of_the_three_finds_the_others_by_content(source, picked):
 
 
 def test_where_several_fit_they_are_listed_and_an_option_names_one(source):
+    source.with_name("anims.json").rename(source.with_name("moves.json"))
     files.put(source.with_name("more.json"), {"nod": files.figure()[2]["lean"]})
-    with pytest.raises(RuntimeError, match=r"anims\.json, more\.json"):
+    with pytest.raises(RuntimeError, match=r"more\.json, moves\.json"):
         blender.load("rigsheet", source)
     blender.load("rigsheet", source, anims_file=str(source.with_name("more.json")))
     assert bpy.data.actions.keys() == ["nod"]
+
+
+def test_an_anim_sheet_that_fits_and_is_not_taken_is_mentioned(source):
+    files.put(source.with_name("more.json"), {"nod": files.figure()[2]["lean"]})
+    with blender.warnings() as found:
+        blender.load("rigsheet", source)
+    assert bpy.data.actions.keys() == ["lean", "swing"] and "more.json" in found[0]
 
 
 def test_a_rig_alone_is_bones(tmp_path):
@@ -124,3 +132,30 @@ def test_a_chain_repeats_loops_and_blends_transitions(source):
         ), time
     assert (len(bpy.data.actions), bpy.context.scene.frame_end) == (3, 63)
     assert list(files.anims_beside(blender.save("rigsheet", source.parent))) == ["swing", "lean"]
+
+
+def test_the_engines_shorthands_read_as_it_reads_them(tmp_path):
+    key = {"angle": "Linear 90", "scale": "Const 1", "texture": "a", "layer": 3}
+    kept = key | {"texture": "", "layer": 255}
+    rig = {"pelvis": {"length": 50, "children": {"still": {"length": 20}, "unkeyed": {"length": 10}}}}
+    anims = {"go": {"repeat": True, "bones": {"": {"0": key, "0.5": kept, "1": kept}, "still": {"0": key}}}}
+    made = blender.load("rigsheet", files.write_figure(tmp_path, rig, files.figure()[1], anims))
+    blender.seek(made, "go", 0.75)
+    top, still, unkeyed = (made.pose.bones[name] for name in ("pelvis", "still", "unkeyed"))
+    assert (top["draw_order"], len(blender.drawn())) == (3, 8)
+    tips = [value for bone in (still, unkeyed) for value in bone.tail.xz]
+    assert tips == pytest.approx([-0.5, 0.2, -0.6, 0], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("кот.json", "кот спрайты.json", "кот ходьба.json"), ("rigs/猫.json", "art/猫.json", "anims/猫.json")],
+)
+def test_companions_are_matched_by_the_name_that_they_share(names, tmp_path):
+    files.put(tmp_path / "res/figure.png", files.ATLAS)
+    for name, content in zip(names, files.figure(), strict=True):
+        files.put(tmp_path / name, content)
+        other = {"bark": content["lean"]} if "lean" in content else content
+        files.put(tmp_path / name.replace("кот", "пёс").replace("猫", "狗"), other)
+    blender.load("rigsheet", tmp_path / names[0])
+    assert (bpy.data.actions.keys(), len(blender.drawn())) == (["lean", "swing"], 16)
