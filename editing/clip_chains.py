@@ -4,14 +4,14 @@ import math
 
 import bpy
 import numpy as np
-from bpy.types import Action, NlaTrack, Object
+from bpy.types import Action, AnimData, NlaStrip, NlaTrack, Object
 
 from ..scene.blender import compat, curves
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.curves import Keys, bone_curves
 from ..scene.blender.state import current_scene, frames_per_second
-from ..scene.blender.stored import has, shortened
-from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, loops, transition_of
+from ..scene.blender.stored import has, is_local, shortened
+from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, is_own_clip, loops, transition_of
 from ..scene.rig.setup import is_stepped
 
 TRACK = "Chain"
@@ -32,6 +32,48 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
     scene = current_scene()
     scene.frame_start, scene.frame_end = 0, math.ceil(end - 1e-3)
     scene.frame_set(0)
+
+
+def move_keys_into_chain(rig: Object) -> bool:
+    """Keying over a chain makes Blender start a new action. Its keys go to the clip that plays there."""
+    animation = rig.animation_data
+    stray = animation.action if animation else None
+    if not (animation and stray) or is_own_clip(stray) or stray.users > 1 or stray.library:
+        return False
+    keyed = bone_curves(stray, rig)
+    frames = {key.co[0] for curve in keyed.values() for key in curve.keyframe_points}
+    is_one_pose = len(frames) == 1 and len(keyed) == len(compat.all_curves(stray))
+    strip = _clip_strip_at(animation, min(frames)) if is_one_pose else None
+    if not (strip and strip.action and is_local(strip.action)):
+        return False
+    own, frame = bone_curves(strip.action, rig), _frame_in_clip(strip, min(frames))
+    for target, curve in keyed.items():
+        if target not in own:
+            own[target] = compat.new_curve(strip.action, target.path, target.component, target.bone)
+        key = own[target].keyframe_points.insert(frame, curve.keyframe_points[0].co[1])
+        key.interpolation = "CONSTANT" if is_stepped(rig, target) else key.interpolation
+    animation.action = None
+    bpy.data.actions.remove(stray)
+    strip.action.update_tag()
+    return True
+
+
+def _clip_strip_at(animation: AnimData, frame: float) -> NlaStrip | None:
+    """The clip that plays on a frame of the chain or, during a transition, the one that it leads to."""
+    tracks = (track for track in animation.nla_tracks if track.name == TRACK and not track.mute)
+    strips = [
+        each
+        for track in tracks
+        for each in track.strips
+        if each.action and not has(each.action, TRANSITION_ONLY)
+    ]
+    return next((strip for strip in strips if frame < strip.frame_end), strips[-1] if strips else None)
+
+
+def _frame_in_clip(strip: NlaStrip, frame: float) -> float:
+    length = strip.action_frame_end - strip.action_frame_start
+    passed = max(frame - strip.frame_start, 0) / strip.scale
+    return strip.action_frame_start + (passed % length if length and frame < strip.frame_end else length)
 
 
 def _remove_chain(rig: Object) -> None:

@@ -1,28 +1,85 @@
 """Choosing what a bone draws."""
 
-from bpy.types import Object
+from pathlib import Path
 
+import bpy
+from bpy.types import Image, Object
+
+from ..formats import png
+from ..formats.pictures import Region, cut_with_margin, drawn_region
+from ..formats.report import Place, Report
 from ..scene.blender.armatures import pose_bone
-from ..scene.blender.stored import describe, read_record
-from ..scene.flat.records import DRAW_ORDER, TEXTURE, SlotRecord
-from ..scene.flat.sprites import add_sprite_cards, front_order
+from ..scene.blender.images import load_image, pack_image, pixels_of
+from ..scene.blender.stored import UniqueNames, describe, read_record, write_record
+from ..scene.flat.cards import offer_textures
+from ..scene.flat.records import DRAW_ORDER, TEXTURE, CardRecord, SheetsRecord, slots_of
+from ..scene.flat.sprites import ensure_slot, front_order, put_texture
 from ..scene.table import conventions_of
 from .changes import changing
-from .shaped_cards import add_shaped_cards
+from .shaped_cards import ShownCard, make_cards, shown_card
+from .styles import style_number
+
+
+def add_sprite(rig: Object, bone: str, path: Path, style: str, report: Report) -> None:
+    """Give a bone one more texture or, with a style's name, give the one that it shows an image there."""
+    sheets, model = read_record(rig, SheetsRecord) or SheetsRecord(), shown_card(rig, bone)
+    number = style_number(rig, sheets, style) if style else None
+    image, canvas = _trimmed_like(load_image(path), model, bool(style), report)
+    name = model.texture.name if style and model else UniqueNames(sheets.variants()).claim(path.stem)
+    users = {slot: user for slot, (user, record) in slots_of(rig).items() if name in record.textures}
+    models = {slot: shown_card(rig, user) for slot, user in users.items()}
+    put_texture(rig, sheets, image, name, number, canvas)
+    write_record(rig, sheets)
+    if number is None or not users:
+        show_texture(rig, bone, name)
+        return
+    with changing(rig):
+        for slot, user in users.items():
+            make_cards(rig, user, [CardRecord(slot, name, number)], models[slot])
+
+
+def _trimmed_like(
+    image: Image, model: ShownCard | None, is_variant: bool, report: Report
+) -> tuple[Image, Region | None]:
+    """A layer of the canvas that the model was trimmed from is trimmed too. Its canvas is returned."""
+    canvas = model and model.texture.canvas
+    if not (model and canvas and canvas.size == complex(*image.size)):
+        return image, None
+    pixels, name = pixels_of(image), image.name
+    bpy.data.images.remove(image)
+    region = same = model.texture.region._replace(x=-canvas.x, y=-canvas.y)
+    needed = drawn_region(pixels) or same
+    if not model.is_mesh:
+        region = _widened(same, needed) if is_variant else needed
+    elif _widened(same, needed) != same:
+        report.warn(
+            Place.of_object(model.card.name), "the new image reaches beyond this mesh, and is cut off there"
+        )
+    image = pack_image(name, png.encode(cut_with_margin(pixels, region)))
+    return image, canvas._replace(x=-region.x, y=-region.y)
+
+
+def _widened(region: Region, needed: Region) -> Region:
+    """By as much on opposite sides, as a texture's middle is the same in all styles."""
+    x, y = (
+        max(region[axis] - needed[axis], needed[axis] + needed[axis + 2] - region[axis] - region[axis + 2], 0)
+        for axis in (0, 1)
+    )
+    return Region(region.x - x, region.y - y, region.width + 2 * x, region.height + 2 * y)
 
 
 def show_texture(rig: Object, name: str, texture: str) -> None:
     """Show one of the rig's textures on a bone. Its first is also its setup texture, and comes in front."""
-    is_first = not any((read_record(pose_bone(rig, name).bone, SlotRecord) or SlotRecord(0)).textures)
-    conventions, order = conventions_of(rig), front_order(rig)
-    setup = {DRAW_ORDER: min(order, conventions.top_draw_order or order)}
+    order, model = front_order(rig), shown_card(rig, name)
+    setup = {DRAW_ORDER: min(order, conventions_of(rig).top_draw_order or order)}
     with changing(rig):
-        if not add_shaped_cards(rig, name, texture):
-            add_sprite_cards(rig, {name: [texture]}, conventions)
+        slot = ensure_slot(rig, name, dict(slots_of(rig).values()))
+        is_first = not any(slot.textures)
+        if offer_textures(pose_bone(rig, name), slot, [texture]):
+            styles = (read_record(rig, SheetsRecord) or SheetsRecord()).variants()[texture]
+            make_cards(rig, name, [CardRecord(slot.id, texture, style) for style in styles], model)
     bone = pose_bone(rig, name)
-    bone[TEXTURE] = setup[TEXTURE] = (read_record(bone.bone, SlotRecord) or SlotRecord(0)).textures.index(
-        texture
-    )
+    bone[TEXTURE] = setup[TEXTURE] = slot.textures.index(texture)
     for each, value in setup.items() if is_first else ():
         bone[each] = value
         describe(bone, each, default=value)

@@ -23,7 +23,7 @@ from ..scene.rig.clips import FrameSpan
 from ..scene.rig.conventions import Conventions
 from ..scene.rig.events import Events
 from ..scene.rig.nodes import Nodes
-from ..scene.rig.objects import RigRecord
+from ..scene.rig.objects import IMPORT, RigRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +190,7 @@ class MeasuredRig(Snapshot):
     def imported_format(self) -> str:
         """The name of the format that it came from. Empty for a rig that was made in Blender."""
         record = read_record(self, RigRecord)
-        return record.format if record else ""
+        return record.format if record and record.made_by == IMPORT else ""
 
     def unkeyed_value(self, target: CurveTarget) -> float:
         return self.channels.unkeyed_value(target)

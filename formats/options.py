@@ -21,6 +21,8 @@ class Option:
     """Whether only `rigport check` uses it, and no import."""
     is_on_in_dialog: bool = False
     """Whether the dialog starts with it ticked. For scripts, the default holds."""
+    usual: float = 0.0
+    """For a number whose 0 means automatic: what the dialog offers once that is unticked."""
 
 
 def option(default: Value, about: Option) -> Value:
@@ -74,7 +76,7 @@ class FlatWriteSettings(WriteSettings):
         Option("Tolerance", "How far, in pixels, sampled motion may stray from Blender's", minimum=0.001),
     )
     pixels_per_unit: float = option(
-        0.0, Option("Pixels per Unit", "Pixels in one Blender unit. 0: as imported, or else 100")
+        0.0, Option("Pixels per Unit", "Pixels in one Blender unit. 0: as imported, or else 100", usual=100.0)
     )
     plane: str = option(
         "auto",

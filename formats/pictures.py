@@ -28,6 +28,10 @@ class Region(NamedTuple):
         return complex(abs(self.width), abs(self.height))
 
     @property
+    def middle(self) -> complex:
+        return complex(self.x + self.width / 2, self.y + self.height / 2)
+
+    @property
     def upright(self) -> "Region":
         return Region(
             self.x + min(self.width, 0), self.y + min(self.height, 0), abs(self.width), abs(self.height)
@@ -54,6 +58,19 @@ def cut(pixels: Pixels, region: Region, tiles: bool = False) -> Pixels:
     x, y, width, height = map(round, region.upright)
     rows = pixels.take(np.arange(y, y + height), axis=0, mode="wrap" if tiles else "clip")
     return rows.take(np.arange(x, x + width), axis=1, mode="wrap" if tiles else "clip")
+
+
+def cut_with_margin(pixels: Pixels, region: Region) -> Pixels:
+    """As `cut`, but all is clear beyond the image."""
+    return cut(np.pad(pixels, ((1, 1), (1, 1), (0, 0))), region._replace(x=region.x + 1, y=region.y + 1))
+
+
+def drawn_region(pixels: Pixels) -> Region | None:
+    """Around all that is not clear, with one more pixel for a game to filter into. None if all is clear."""
+    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=axis)).tolist() for axis in (1, 0))
+    if not rows:
+        return None
+    return Region(columns[0] - 1, rows[0] - 1, columns[-1] - columns[0] + 3, rows[-1] - rows[0] + 3)
 
 
 def chequer(name: str) -> Pixels:

@@ -9,11 +9,13 @@ from bpy.types import Context, Event, Operator
 from ..exporters.choice import RigChoice
 from ..formats.options import options_of
 from ..formats.report import Place, RigportError, blamed_on
-from ..scene.blender.state import current_scene
+from ..scene.blender.state import current_layer, current_scene
+from ..scene.rig.objects import hierarchy_of, rig_of
 from . import last_result
 from .export_request import ExportRequest
+from .last_export import last_export_of
 from .messages import reporting
-from .properties import props
+from .properties import props, translations
 from .replacing import ask_before_replacing, commit_and_tell
 
 _waiting: list[ExportRequest] = []
@@ -75,6 +77,15 @@ class AskModId(Operator):
         _waiting.clear()
 
 
+def repeatable_export(prefers_result: bool = False) -> ExportRequest | None:
+    """The active rig's last export or, if it has none, the one whose result is listed."""
+    active, result = current_layer().objects.active, last_result.current()
+    rig, listed = rig_of(active) or hierarchy_of(active), result.request if result else None
+    if listed and (prefers_result or not rig or listed.rig == rig.name):
+        return listed
+    return (last_export_of(rig) if rig else None) or listed
+
+
 class ExportAgain(Operator):
     """Export once more, to the same place"""
 
@@ -87,13 +98,20 @@ class ExportAgain(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        result = last_result.current()
-        return bool(result and result.request)
+        return repeatable_export() is not None
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        request = repeatable_export(bool(properties.remedy))
+        return f"{translations.pgettext_tip(cls.__doc__)}:\n{request.path if request else ''}"
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        """Without this, Blender would not tell `execute` that there is a user to ask."""
+        return self.execute(context)
 
     def execute(self: Any, context: Context) -> Any:
-        result = last_result.current()
-        assert result and result.request
-        request = result.request
+        request = repeatable_export(bool(self.remedy))
+        assert request
         ticked = {name: True for name, _, _ in options_of(type(request.settings)) if name == self.remedy}
         return run_export(self, replace(request, settings=replace(request.settings, **ticked)))
 

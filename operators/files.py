@@ -14,7 +14,16 @@ from .export_request import ExportRequest
 from .exporting import run_export
 from .importing import import_each, offer_choice
 from .messages import reporting
-from .properties import UNSAVED, option_property, picked_files, props, saved_file
+from .properties import (
+    UNSAVED,
+    automatic_tick,
+    chosen_paths,
+    option_property,
+    picked_files,
+    props,
+    saved_file,
+    view_option,
+)
 from .replacing import ReplaceFiles
 from .table import EXPORT_TARGETS, FORMATS, AnyFormat, ExportTarget, format_of
 
@@ -39,8 +48,11 @@ class FileOperator(Operator):
         assert self.layout
         self.layout.use_property_split = True
         self.layout.use_property_decorate = False
-        for name, _, _ in options_of(self.settings_class):
-            self.layout.prop(self, name)
+        for name, _, about in options_of(self.settings_class):
+            if about.usual:
+                self.layout.column(heading=about.label).prop(self, f"{name}_is_automatic")
+            if not about.usual or getattr(self, name):
+                self.layout.prop(self, name, text=" " if about.usual else about.label)
 
 
 class Import(FileOperator):
@@ -49,20 +61,27 @@ class Import(FileOperator):
     bl_options = {"REGISTER", "UNDO", "PRESET"}  # noqa: RUF012
     kind: ClassVar[AnyFormat]
 
+    def draw(self, context: Context) -> None:
+        super().draw(context)
+        assert self.layout
+        self.layout.prop(self, "set_up_view")
+
     def invoke(self, context: Context, event: Event) -> Any:
         """Files that were dropped are known already, and only the options are asked for."""
         assert context.window_manager
         self.tick_dialog_defaults()
+        if not self.properties.is_property_set("set_up_view", ghost=False):
+            self.set_up_view = True
         if self.properties.is_property_set("filepath"):
             return context.window_manager.invoke_props_dialog(self, confirm_text="Import")
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def execute(self, context: Context) -> Any:
-        paths = _chosen_paths(self)
+    def execute(self: Any, context: Context) -> Any:
+        paths = chosen_paths(self)
         if self.options.is_invoke and len(paths) == 1 and offer_choice(self.kind, paths[0], self.settings()):
             return {"CANCELLED"}
-        return import_each(self, [(self.kind, path, self.settings()) for path in paths])
+        return import_each(self, [(self.kind, path, self.settings()) for path in paths], self.set_up_view)
 
 
 class Export(FileOperator):
@@ -123,7 +142,7 @@ class ImportAny(Operator):
 
     def invoke(self, context: Context, event: Event) -> Any:
         """Files of one format go on to its operator, which asks for its options."""
-        paths = _chosen_paths(self)
+        paths = chosen_paths(self)
         kinds = {format_of(path) if path.is_file() else None for path in paths}
         if len(kinds) > 1 or bpy.app.background or (kind := kinds.pop()) is None:
             return self.execute(context)
@@ -134,21 +153,14 @@ class ImportAny(Operator):
 
     def execute(self, context: Context) -> Any:
         chosen = []
-        for path in _chosen_paths(self):
+        for path in chosen_paths(self):
             with reporting(self), blamed_on(path):
                 if (kind := format_of(path)) is None:
                     raise RigportError(
                         Place(), f"this is none of: {', '.join(each.files.label for each in FORMATS)}"
                     )
                 chosen.append((kind, path, kind.files.import_settings()))
-        return import_each(self, chosen)
-
-
-def _chosen_paths(operator: Any) -> list[Path]:
-    folder = Path(bpy.path.abspath(operator.directory)) if operator.directory else None
-    named = Path(bpy.path.abspath(operator.filepath))
-    paths = [(folder or named.parent) / file.name for file in operator.files if file.name] or [named]
-    return [path.absolute() for path in paths]
+        return import_each(self, chosen, self.options.is_invoke)
 
 
 def _resolved(value: Any, about: Option) -> Any:
@@ -162,9 +174,14 @@ def _resolved(value: Any, about: Option) -> Any:
 def _operator_class(
     base: type[FileOperator], kind: Any, label: str, extensions: tuple[str, ...], settings: type[Any]
 ) -> type:
-    verb, files = base.__name__, picked_files() if base is Import else saved_file()
+    verb, files = base.__name__, picked_files() | view_option() if base is Import else saved_file()
     patterns = ";".join(f"*{extension}" for extension in extensions)
     properties = {name: option_property(default, about) for name, default, about in options_of(settings)}
+    properties |= {
+        f"{name}_is_automatic": automatic_tick(name, about)
+        for name, _, about in options_of(settings)
+        if about.usual
+    }
     members = {
         "bl_idname": f"{verb.lower()}_scene.{kind.operator}",
         "bl_label": f"{verb} {label}",

@@ -3,46 +3,94 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
+from ..editing.clip_chains import move_keys_into_chain
 from ..formats.report import RigportError
 from ..scene import migration, sync
 from ..scene.blender import compat
+from ..scene.blender.armature_objects import armature_objects
+from ..scene.blender.armature_objects import forget as forget_armature_objects
 from ..scene.blender.state import are_handlers_active, current_scene, handlers_paused
+from ..scene.blender.stored import has, is_local
+from ..scene.flat import edit_mode
+from ..scene.flat.records import SheetsRecord
+from ..scene.flat.weights import tidy_weights
 from ..scene.rig import undo
 from ..scene.rig.clips import clips_of, playing_actions
+from ..scene.rig.keying import mend_new_keys
+from ..scene.rig.objects import deforming_armatures
 from ..scene.rig.posing import PoseSnapshot
 from ..scene.table import conventions_of
 from . import last_result
 
 _IDLE_SECONDS = 0.5
+_EDITABLE: tuple[Any, ...] = ("ACTION", "ARMATURE", "OBJECT", "SCENE")
 _MAIN_THREAD = threading.get_ident()
 """Blender's, which loads add-ons. With the bpy module, that need not be Python's."""
+
+
+@dataclass
+class _Watch:
+    """What the handlers remember from one call to the next."""
+
+    has_missed_edits: bool = True
+    is_only_new_frame: bool = False
+    """Whether nothing was edited before the change of frame that is under way."""
+    edited: set[int] = field(default_factory=set)
+    """The rigs whose other clips are yet to be brought up to date, by `session_uid`."""
+    group_counts: dict[int, int] = field(default_factory=dict)
+    """The number of vertex groups that each mesh had, by its `session_uid`."""
+
+
+_watch = _Watch()
 
 
 def _may_change_data() -> bool:
     """False while we work on the scene ourselves, or a job such as a render has it on another thread."""
     app: Any = bpy.app
-    return (
-        threading.get_ident() == _MAIN_THREAD and are_handlers_active() and not app.is_job_running("RENDER")
-    )
+    is_ours = threading.get_ident() == _MAIN_THREAD and not app.is_job_running("RENDER")
+    _watch.has_missed_edits |= not (is_ours and are_handlers_active())
+    return is_ours and are_handlers_active()
+
+
+def _own_rigs(objects: Iterable[Object]) -> list[Object]:
+    return [rig for rig in objects if sync.is_synced(rig) and rig.is_editable] if _may_change_data() else []
 
 
 def _live_rigs(objects: Iterable[Object]) -> list[Object]:
-    if not _may_change_data():
-        return []
-    return [rig for rig in objects if sync.is_synced(rig) and rig.mode != "EDIT" and rig.is_editable]
+    return [rig for rig in _own_rigs(objects) if rig.mode != "EDIT"]
+
+
+def _changed(graph: Depsgraph | None) -> set[Any]:
+    """What a graph has evaluated anew or, before that, what was edited. Nothing if there is no armature."""
+    if not (graph and _may_change_data() and bpy.data.armatures):
+        return set()
+    return {update.id.original for update in graph.updates if update.id}
+
+
+def _armatures_among(changed: set[Any]) -> list[Object]:
+    return [rig for rig in armature_objects() if rig in changed or rig.data in changed] if changed else []
+
+
+def _waiting_graph(scene: Scene) -> Depsgraph | None:
+    """The scene's graph with the edits that it has yet to evaluate. The one that handlers get has none."""
+    layer = bpy.context.view_layer
+    return layer.depsgraph if layer and layer.id_data == scene else None
 
 
 @contextmanager
 def _working() -> Iterator[None]:
     """A damaged record is reported by the next export or check; here it would be on every redraw."""
+    had_missed_edits = _watch.has_missed_edits
     with handlers_paused(), suppress(RigportError):
         yield
+    _watch.has_missed_edits = had_missed_edits
 
 
 def _is_dragging() -> bool:
@@ -60,39 +108,79 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
 
 
 def _before_edit(scene: Scene, *_: object) -> None:
-    for rig in _live_rigs(scene.objects):
+    graph = _waiting_graph(scene) if _may_change_data() else None
+    for rig in _live_rigs(_armatures_among(_changed(graph))):
         with _working():
             sync.solve_ahead(rig)
 
 
 def _after_edit(scene: Scene, graph: Depsgraph) -> None:
-    rigs = _live_rigs(scene.objects)
-    changed = {update.id.original for update in graph.updates if update.id} if rigs else set()
-    has_new_keys = any(isinstance(block, Action) for block in changed)
-    for rig in rigs:
-        if has_new_keys or rig in changed or rig.data in changed:
+    changed = _changed(graph)
+    _follow_weights(changed)
+    for rig in _own_rigs(_armatures_among(changed)):
+        with _working():
+            edit_mode.follow_mode(rig)
+            if rig.mode != "EDIT":
+                _follow_edit(rig, scene, graph, any(isinstance(block, Action) for block in changed))
+        _watch.edited.add(rig.session_uid)
+        if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
+            bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
+
+
+def _follow_edit(rig: Object, scene: Scene, graph: Depsgraph, has_new_keys: bool) -> None:
+    is_light = not has_new_keys and sync.is_only_posed(rig)
+    if not (is_light or _is_dragging()):
+        move_keys_into_chain(rig)
+        _catch_up(rig, playing_actions(rig))
+    sync.solve_pose(rig, rig.evaluated_get(graph))
+    _note_played(rig, scene, has_new_keys=not is_light)
+
+
+def _follow_weights(changed: set[Any]) -> None:
+    for part in (block for block in changed if isinstance(block, Object) and block.type == "MESH"):
+        count = len(part.vertex_groups)
+        if count == _watch.group_counts.get(part.session_uid, 0) or part.mode == "EDIT":
+            continue
+        rig = next((each for each in deforming_armatures(part) if has(each, SheetsRecord.KEY)), None)
+        if rig and is_local(part) and is_local(part.data):
             with _working():
-                is_light = not has_new_keys and sync.is_only_posed(rig)
-                if not (is_light or _is_dragging()):
-                    _catch_up(rig, playing_actions(rig))
-                sync.solve_pose(rig, rig.evaluated_get(graph))
-                _note_played(rig, scene, has_new_keys=not is_light)
-            if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
-                bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
+                tidy_weights(rig, part)
+            _watch.group_counts[part.session_uid] = len(part.vertex_groups)
+
+
+def _before_frame(scene: Scene, *_: object) -> None:
+    """A script may edit a rig and go to a frame at once. Afterwards, that looks like any change of frame."""
+    if _may_change_data():
+        graph = _waiting_graph(scene)
+        _watch.is_only_new_frame = graph is not None and not any(map(graph.id_type_updated, _EDITABLE))
 
 
 def _after_frame(scene: Scene, graph: Depsgraph) -> None:
-    """A script may edit a rig and go to a frame at once. Blender tells of that, but not of edits to keys."""
+    if not _may_change_data():
+        return
     screen = bpy.context.screen
-    is_edited = graph.id_type_updated("ARMATURE") or graph.id_type_updated("SCENE")
     is_playing = screen is not None and screen.is_animation_playing
-    for rig in _live_rigs(scene.objects):
+    is_unedited = _watch.is_only_new_frame and not _watch.has_missed_edits
+    _watch.is_only_new_frame = False
+    shown = [rig for rig in armature_objects() if rig.evaluated_get(graph).is_evaluated]
+    if is_playing or is_unedited:
+        for rig in (rig for rig in shown if has(rig, undo.PLAYED_KEYS) and rig.is_editable):
+            undo.note_played(rig, scene, has_new_keys=False)
+        return
+    _watch.has_missed_edits = False
+    _follow_weights(_changed(graph))
+    for rig in _live_rigs(shown):
         with _working():
-            is_behind = not is_playing and sync.is_behind(rig, playing_actions(rig), is_edited)
-            if is_behind:
-                sync.refresh(rig, playing_actions(rig))
-                sync.solve_pose(rig, rig.evaluated_get(graph))
-            _note_played(rig, scene, has_new_keys=is_behind)
+            _follow_script(rig, scene, graph)
+
+
+def _follow_script(rig: Object, scene: Scene, graph: Depsgraph) -> None:
+    mended = [move_keys_into_chain(rig), *(mend_new_keys(rig, action) for action in playing_actions(rig))]
+    is_behind = any(mended) or sync.is_behind(rig, playing_actions(rig))
+    if is_behind:
+        sync.refresh(rig, playing_actions(rig))
+        sync.solve_pose(rig, rig.evaluated_get(graph))
+    _note_played(rig, scene, has_new_keys=is_behind)
 
 
 def _note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
@@ -103,7 +191,8 @@ def _note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
 def _when_idle() -> float | None:
     if _is_dragging():
         return _IDLE_SECONDS
-    _refresh_all_clips(current_scene().objects)
+    _refresh_all_clips([rig for rig in armature_objects() if rig.session_uid in _watch.edited])
+    _watch.edited.clear()
     return None
 
 
@@ -132,15 +221,24 @@ def _in_own_scene(rig: Object) -> Iterator[bool]:
 
 
 def _before_save(*_: object) -> None:
-    _refresh_all_clips(bpy.data.objects)
+    for rig in _own_rigs(armature_objects()):
+        edit_mode.bring_cards_back(rig)
+    _refresh_all_clips(armature_objects())
+
+
+def _forget(*_: object) -> None:
+    sync.forget()
+    forget_armature_objects()
+    last_result.clear()
+    _watch.has_missed_edits = True
+    _watch.group_counts.clear()
 
 
 def _after_load(*_: object) -> None:
-    sync.forget()
-    last_result.clear()
+    _forget()
     migration.migrate_file()
     migration.note_missing_rates()
-    _refresh_all_clips(each for each in bpy.data.objects if each.override_library)
+    _refresh_all_clips(each for each in armature_objects() if each.override_library)
 
 
 def _after_append(*_: object) -> None:
@@ -148,8 +246,7 @@ def _after_append(*_: object) -> None:
 
 
 def _after_undo(*_: object) -> None:
-    sync.forget()
-    last_result.clear()
+    _forget()
     for rig in _live_rigs(current_scene().objects):
         with _working():
             undo.keep_restored_pose(rig, current_scene())
@@ -164,8 +261,7 @@ def start() -> None:
 
 
 def stop() -> None:
-    sync.forget()
-    last_result.clear()
+    _forget()
     for timer in filter(bpy.app.timers.is_registered, (_when_idle, migration.migrate_file)):
         bpy.app.timers.unregister(timer)
 
@@ -176,8 +272,10 @@ def handlers() -> list[tuple[Any, Callable[..., None]]]:
     wanted: list[tuple[Any, Any]] = [
         (lists.depsgraph_update_post, _after_edit),
         (lists.depsgraph_update_pre, _before_edit),
+        (lists.frame_change_pre, _before_frame),
         (lists.frame_change_post, _after_frame),
         (lists.save_pre, _before_save),
+        *((each, _forget) for each in (lists.load_pre, lists.undo_pre, lists.redo_pre)),
         (lists.load_post, _after_load),
         (lists.undo_post, _after_undo),
         (lists.redo_post, _after_undo),

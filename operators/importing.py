@@ -7,9 +7,11 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ..editing.view import present
 from ..formats.catalog import head_of
 from ..formats.options import LIST_SEPARATOR, split_list
 from ..formats.roles import FileRole
+from ..scene.blender.armature_objects import armature_objects
 from ..scene.blender.state import select_only, show_textures
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
@@ -27,8 +29,8 @@ _items: list[tuple[str, str, str]] = []
 """Blender needs an enum's texts to be kept alive."""
 
 
-def import_each(operator: Operator, chosen: list[Choice]) -> set[str]:
-    rigs = []
+def import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -> set[str]:
+    rigs, older = [], {rig.session_uid for rig in armature_objects()}
     for kind, path, settings in _one_for_each_rig(chosen):
         with reporting(operator) as report:
             rigs.append(kind.import_file(path, _with_saved_assets(settings), report))
@@ -36,6 +38,8 @@ def import_each(operator: Operator, chosen: list[Choice]) -> set[str]:
         return {"CANCELLED"}
     select_only(rigs, rigs[-1])
     show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
+    if sets_up_view and (new := [rig for rig in rigs if rig.session_uid not in older]):
+        present(new)
     return {"FINISHED"}
 
 
@@ -90,7 +94,7 @@ class ChooseFromArchive(Operator):
         return {"RUNNING_MODAL"}
 
     def execute(self: Any, context: Context) -> Any:
-        return import_each(self, [_offered[self.member]])
+        return import_each(self, [_offered[self.member]], sets_up_view=True)
 
 
 CLASSES = (ChooseFromArchive,)

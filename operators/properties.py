@@ -1,5 +1,6 @@
 """Operator properties: for options, and for the files that the file browser hands over."""
 
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -8,6 +9,7 @@ from bpy.types import OperatorFileListElement
 from ..formats.options import Option
 
 props: Any = bpy.props
+translations: Any = bpy.app.translations
 """Untyped, as the type stubs say that these functions return nothing."""
 
 UNSAVED = {"HIDDEN", "SKIP_SAVE", "SKIP_PRESET"}
@@ -28,6 +30,25 @@ def option_property(default: Any, about: Option) -> Any:
     return props.StringProperty(**common)
 
 
+def automatic_tick(name: str, about: Option) -> Any:
+    """A tick box for a number whose 0 means automatic. It stores nothing itself."""
+    return props.BoolProperty(
+        name="Automatic",
+        description=about.description,
+        get=lambda options: not getattr(options, name),
+        set=lambda options, is_ticked: setattr(options, name, 0.0 if is_ticked else about.usual),
+        options=UNSAVED,
+    )
+
+
+def chosen_paths(operator: Any) -> list[Path]:
+    """The files that were picked, for an operator with the properties of `picked_files`."""
+    folder = Path(bpy.path.abspath(operator.directory)) if operator.directory else None
+    named = Path(bpy.path.abspath(operator.filepath))
+    paths = [(folder or named.parent) / file.name for file in operator.files if file.name] or [named]
+    return [path.absolute() for path in paths]
+
+
 def picked_files() -> dict[str, Any]:
     return {
         "filepath": props.StringProperty(
@@ -46,3 +67,8 @@ def saved_file() -> dict[str, Any]:
             description="Export the armature in this collection", options=UNSAVED
         ),
     }
+
+
+def view_option() -> dict[str, Any]:
+    description = "Stand the rig clear of others, draw its bones slim, and turn the viewport to it"
+    return {"set_up_view": props.BoolProperty(name="Set Up View", description=description)}

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import exporting, files, handlers, importing, preferences, sidebar
+from . import clicking, creating, exporting, files, handlers, importing, preferences, sidebar
 from .cli.commands import run
 from .table import EXPORT_TARGETS, FORMATS, ExportTarget
 
@@ -66,6 +66,7 @@ def _take_out(host: Any, entry: object) -> None:
 
 def _classes() -> list[Any]:
     operators = [*preferences.CLASSES, *files.CLASSES, *importing.CLASSES, *exporting.CLASSES]
+    operators += [*creating.CLASSES, *clicking.CLASSES]
     return [*operators, DropHandler, *map(_collection_exporter, EXPORT_TARGETS), *sidebar.CLASSES]
 
 
@@ -84,6 +85,7 @@ def register() -> None:
         lists: list[tuple[Any, Any]] = [
             (bpy.types.TOPBAR_MT_file_import, _import_entries),
             (bpy.types.TOPBAR_MT_file_export, _export_entries),
+            (bpy.types.VIEW3D_MT_add, creating.add_entries),
             *handlers.handlers(),
         ]
         undo.callback(handlers.stop)
@@ -91,6 +93,7 @@ def register() -> None:
         for host, entry in lists:
             host.append(entry)
             undo.callback(_take_out, host, entry)
+        undo.enter_context(clicking.keymap_entries())
         add_command: Any = bpy.utils.register_cli_command
         undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", _run_command))
         # The bpy module crashes on exit while a command is still registered.

@@ -11,6 +11,7 @@ from ..formats.commit import PendingExport
 from ..formats.report import Finding, Report, blamed_on
 from . import last_result
 from .export_request import ExportRequest
+from .last_export import note_export
 from .messages import reporting
 
 _MOST_LISTED = 20
@@ -22,6 +23,8 @@ def commit_and_tell(
     operator: Operator, request: ExportRequest, export: PendingExport, report: Report
 ) -> None:
     export.commit(report)
+    if operator.options.is_invoke:  # A script's export leaves the scene as it was.
+        note_export(request)
     last_result.remember(f"Exported {export.main_file.name}", request.rig, report, request)
     operator.report({"INFO"}, f"Exported {export.main_file}")
 

@@ -22,7 +22,8 @@ from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
 from ..importers import skelform as skelform_importer
 from ..importers.pipeline import import_file
-from ..scene.blender.stored import read_record
+from ..scene.blender.stored import has, read_record
+from ..scene.flat.records import SheetsRecord
 from ..scene.rig.objects import RigRecord
 from . import forge_dialog
 
@@ -38,6 +39,8 @@ class Format(Generic[Document, Reading, Writing]):
     exporter: Exporter[Document, Reading, Writing]
     is_flat: bool = False
     has_styles: bool = False
+    has_tint: bool = False
+    has_ik: bool = False
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
         return import_file(self.files, self.build, path, settings, report)
@@ -54,6 +57,8 @@ FORMATS: tuple[AnyFormat, ...] = (
         skelform_exporter.EXPORTER,
         is_flat=True,
         has_styles=True,
+        has_tint=True,
+        has_ik=True,
     ),
     Format(catalog.RIGSHEET, "rigsheet", rigsheet_importer.build, rigsheet_exporter.EXPORTER, is_flat=True),
 )
@@ -109,9 +114,10 @@ def format_of(path: Path) -> AnyFormat | None:
 
 
 def formats_for(rig: Object) -> list[AnyFormat]:
-    """The format that a rig came from. Any may apply to a rig that was made in Blender."""
+    """The format that a rig is for. Else the 2D ones if it has sprites, and any if it has none."""
     record = read_record(rig, RigRecord)
-    return [each for each in FORMATS if record and each.files.name == record.format] or list(FORMATS)
+    own = [each for each in FORMATS if record and each.files.name == record.format]
+    return own or [each for each in FORMATS if each.is_flat or not has(rig, SheetsRecord.KEY)]
 
 
 def has_clip_setting(rig: Object, name: str) -> bool:

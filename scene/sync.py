@@ -16,6 +16,7 @@ from .blender.state import frames_per_second
 from .blender.stored import digest_of, has, is_local, update_digest
 from .flat import card_drivers
 from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_helper
+from .rig import keying
 from .rig.clips import RateRecord, clips_of, note_rate
 from .rig.constraints import unconstrained
 from .rig.conventions import PoseSolver
@@ -57,6 +58,7 @@ def note_change(rig: Object) -> None:
 
 def forget() -> None:
     _cache.clear()
+    keying.forget()
 
 
 def refresh(rig: Object, actions: list[Action]) -> bool:
@@ -91,8 +93,8 @@ def _refresh_action(rig: Object, action: Action, solver: PoseSolver | None, curv
     if not (has(action, RateRecord.KEY) or action.library):
         note_rate(action, frames_per_second())
     _tidy_new_keys(rig, action)
-    had_gaps = fill_gaps(rig, action, curves)
-    return bool(solver and solver.is_stale(rig, action) and solver.bake(rig, action)) or had_gaps
+    changes = [fill_gaps(rig, action, curves), keying.mend_new_keys(rig, action)]
+    return bool(solver and solver.is_stale(rig, action) and solver.bake(rig, action)) or any(changes)
 
 
 def is_only_posed(rig: Object) -> bool:
@@ -103,15 +105,12 @@ def is_only_posed(rig: Object) -> bool:
     return analysis.cheap_fingerprint == _cheap_fingerprint(rig, analysis)
 
 
-def is_behind(rig: Object, actions: list[Action], is_edited: bool) -> bool:
-    """Whether `refresh` is due. This runs on every change of frame, so it looks no further than it must."""
-    analysis = _cache.get(rig.session_uid)
-    solver = analysis.solver if analysis else None
-    if not (solver and solver.is_in_use):
-        return not is_only_posed(rig)
-    if is_edited and not is_only_posed(rig):
+def is_behind(rig: Object, actions: list[Action]) -> bool:
+    """Whether `refresh` is due for more than new keys."""
+    if not is_only_posed(rig):
         return True
-    return any(solver.is_stale(rig, action) for action in actions)  # Any edit to a key shows here.
+    solver = _cache[rig.session_uid].solver
+    return bool(solver and solver.is_in_use and any(solver.is_stale(rig, action) for action in actions))
 
 
 def solve_ahead(rig: Object) -> None:

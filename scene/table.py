@@ -1,10 +1,12 @@
 """The conventions of each format whose rigs behave otherwise than one that was made in Blender."""
 
+from dataclasses import replace
+
 from bpy.types import Object
 
 from .blender.stored import read_record
 from .rig.conventions import Conventions
-from .rig.objects import RigRecord
+from .rig.objects import IMPORT, RigRecord
 from .rigsheet import conventions as rigsheet
 from .skelform import conventions as skelform
 
@@ -14,4 +16,8 @@ _PLAIN = Conventions()
 
 def conventions_of(rig: Object) -> Conventions:
     record = read_record(rig, RigRecord)
-    return CONVENTIONS.get(record.format, _PLAIN) if record else _PLAIN
+    if record is None:
+        return _PLAIN
+    conventions = CONVENTIONS.get(record.format, _PLAIN)
+    # The artist's drawings are upright, whichever way their bones point.
+    return conventions if record.made_by == IMPORT else replace(conventions, sprite_angle=None)

@@ -18,6 +18,7 @@ from ...formats.options import split_list
 from ...formats.report import Place, RigportError
 from ...scene import sync
 from ...scene.blender import compat
+from ...scene.blender.cameras import drawn_points
 from ...scene.blender.images import pixels_of
 from ...scene.blender.state import current_scene, frames_per_second
 from ...scene.blender.stored import has
@@ -114,7 +115,7 @@ def _frame_motion(rig: Object, meshes: list[Object], shots: list[Shot], size: in
     points = []
     for shot in shots:
         shot.show()
-        points.append(studio.drawn_points(meshes))
+        points.append(drawn_points(meshes))
     everywhere = np.concatenate(points)
     if not len(everywhere):
         raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")

@@ -6,25 +6,16 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import Material, Object
-from mathutils import Euler, Vector
 
 from ...formats.numbers import Floats
-from ...formats.spatial import transformed
-from ...scene.blender import compat
-from ...scene.blender.meshes import mesh_of, points_of
+from ...scene.blender import cameras, compat
 from ...scene.blender.shading import OWN_MATERIAL, ShaderBuilder
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import has
 
 BACKDROP = (0.40, 0.44, 0.50)
 """In sRGB."""
-
-_ALONG_AXES = (Euler((math.pi / 2, 0, math.pi / 2)), Euler((math.pi / 2, 0, 0)), Euler((0, 0, 0)))
-_THREE_QUARTERS = Euler((math.radians(65), 0, math.radians(35)))
-_SUN = Euler((math.radians(40), 0, math.radians(-25)))
-_MARGIN = 1.12
 
 
 @contextmanager
@@ -55,29 +46,19 @@ def _copy_custom_properties(old: Any, new: Any) -> None:
         compat.restore_action(new.animation_data_create(), action, compat.assigned_slot(old.animation_data))
 
 
-def drawn_points(meshes: list[Object]) -> Floats:
-    """Where the vertices of a rig's meshes are now, less those of meshes that are scaled to nothing."""
-    graph = bpy.context.evaluated_depsgraph_get()
-    found: list[Floats] = [np.empty((0, 3))]
-    for part in meshes:
-        shown = part.evaluated_get(graph)
-        points = transformed(np.array(shown.matrix_world), points_of(mesh_of(shown)))
-        if not shown.hide_render and len(points) and np.ptp(points, axis=0).max() > 1e-5:
-            found.append(points)
-    return np.concatenate(found)
-
-
 def set_up(points: Floats, thin_axis: int | None, size: int) -> None:
     """`points` are all that has to be in the picture. Flat art is seen along its `thin_axis`."""
     is_flat = thin_axis is not None
     scene: Any = current_scene()
-    width, height = _add_camera(points, _THREE_QUARTERS if thin_axis is None else _ALONG_AXES[thin_axis])
+    angle = cameras.FROM_A_CORNER if thin_axis is None else cameras.ALONG_AXES[thin_axis]
+    width, height, _ = cameras.bounds_seen(points, angle)[1].tolist()
     render, longest = scene.render, max(width, height)
     # Even, as a video has to be.
     render.resolution_x, render.resolution_y = (
         2 * math.ceil(size * max(side / longest, 0.75) / 2) for side in (width, height)
     )
     render.resolution_percentage = 100
+    cameras.add_camera("Preview", points, angle)
     render.engine = "CYCLES"
     render.use_persistent_data = True
     render.film_transparent = True
@@ -96,31 +77,13 @@ def set_up(points: Floats, thin_axis: int | None, size: int) -> None:
             _hide_backs(material)
 
 
-def _add_camera(points: Floats, angle: Euler) -> tuple[float, float]:
-    seen = points @ np.array(angle.to_matrix())
-    low, high = seen.min(axis=0), seen.max(axis=0)
-    width, height, depth = np.maximum(high - low, 1e-3).tolist()
-    lens = bpy.data.cameras.new("Preview")
-    lens.type, lens.ortho_scale = "ORTHO", max(width, height) * _MARGIN
-    lens.clip_start = lens.ortho_scale / 100
-    lens.clip_end = depth + 3 * lens.ortho_scale
-    current_scene().camera = camera = bpy.data.objects.new("Preview", lens)
-    camera.rotation_euler = angle
-    camera.location = angle.to_matrix() @ Vector((*(low + high)[:2] / 2, high[2] + lens.ortho_scale))
-    current_scene().collection.objects.link(camera)
-    return width, height
-
-
 def _add_light() -> None:
     """Bright from above and even from the sides, as blocks are lit. Unlit art takes no notice."""
     scene = current_scene()
     scene.world = world = bpy.data.worlds.new("Preview")
     shader = ShaderBuilder(compat.node_tree_of(world))
     shader.add("OutputWorld", {0: shader.add("Background", {"Color": (0.55, 0.57, 0.62, 1)}).outputs[0]})
-    light: Any = bpy.data.lights.new("Preview", "SUN")
-    light.energy, light.angle = 2.2, math.radians(8)
-    scene.collection.objects.link(sun := bpy.data.objects.new("Sun", light))
-    sun.rotation_euler = _SUN
+    cameras.add_sun()
 
 
 def _hide_backs(material: Material) -> None:

@@ -134,7 +134,7 @@ def pieces_of_rig(flat: FlatRig) -> list[Piece]:
 
 def _is_joined(mesh: MeasuredMesh, card: CardRecord, flat: FlatRig) -> bool:
     marks = (flat.helpers.get(bone) for bone, weights in mesh.weights.items() if weights.any())
-    return any(CardRecord(mark.slot, mark.texture, mark.style) != card for mark in marks if mark)
+    return any(mark.card != card for mark in marks if mark)
 
 
 def _pieces_of(mesh: MeasuredMesh, flat: FlatRig) -> list[Piece]:

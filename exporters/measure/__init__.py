@@ -16,7 +16,7 @@ from ...scene.flat import card_drivers
 from ...scene.flat.records import SheetsRecord
 from ...scene.rig.analysis import ChannelAnalysis
 from ...scene.rig.fingerprint import is_as_imported
-from ...scene.rig.objects import RigRecord, rest_matrix
+from ...scene.rig.objects import has_own_origin, rest_matrix
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
 from ...scene.table import conventions_of
@@ -80,7 +80,7 @@ def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
     matrix = np.array(rest_matrix(rig)) if rig.pose else np.eye(4)
     if abs(np.linalg.det(matrix)) < 1e-18:
         raise RigportError(Place(within=rig.name), "the armature is scaled to nothing")
-    if has(rig, RigRecord.KEY) and not moves_as_a_whole:
+    if has_own_origin(rig) and not moves_as_a_whole:
         matrix[:3, 3] = 0
     return matrix
 

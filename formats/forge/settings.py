@@ -9,7 +9,11 @@ from ..options import Option, ReadSettings, WriteSettings, option
 class ImportSettings(ReadSettings):
     clip_length: float = option(
         0.0,
-        Option("Clip Length", "Seconds that each clip lasts. 0: as in the mod's state machine, or else 1"),
+        Option(
+            "Clip Length",
+            "Seconds that each clip lasts. 0: as in the mod's state machine, or else 1",
+            usual=1.0,
+        ),
     )
     assets: str = option(
         "",
@@ -45,7 +49,7 @@ class ExportSettings(WriteSettings):
         Option("Starter State Machine", "Write a state machine that plays the clips, unless one exists"),
     )
     block_size: float = option(
-        0.0, Option("Block Size", "Blender units in one block. 0: as imported, or else 1")
+        0.0, Option("Block Size", "Blender units in one block. 0: as imported, or else 1", usual=1.0)
     )
     blockstate: bool = option(
         False,

@@ -25,6 +25,14 @@ class ImportSettings(FlatReadSettings):
         False,
         Option("Add to Active Rig", "Add the anim sheet's clips to the active rig, and import nothing else"),
     )
+    fit_frame_rate: bool = option(
+        False,
+        Option(
+            "Fit Frame Rate",
+            "Give a scene without animation a frame rate that puts every key on a frame",
+            is_on_in_dialog=True,
+        ),
+    )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from ...formats.report import Report
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import write_record
 from ...scene.forge.records import FORMAT, BlockRecord
-from ...scene.rig import clips
+from ...scene.rig import clips, keying
 from ...scene.rig.objects import new_rig
 from .elements import build_elements
 from .groups import build_group_bones
@@ -36,6 +36,8 @@ def build(block: Block, settings: ImportSettings, report: Report) -> Object:
         for name in block.armature.clips
     }
     actions = build_clips(rig, block.armature, joints, frames, settings.block_size)
+    for action in actions.values():
+        keying.mend_new_keys(rig, action)  # So that it can tell the first key which the artist adds.
     clips.start_playing(rig, list(actions.values()), sets_timing)
     return rig
 

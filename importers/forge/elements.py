@@ -45,9 +45,9 @@ def build_elements(
         weighted_joints[index] = [(bone, 1.0)]
     names = UniqueNames()
     for index, element in enumerate(with_progress(elements)):
-        box = _box(names.claim(element.name or f"element {index}"), element, unit)
+        box = box_object(names.claim(element.name or f"element {index}"), element, unit)
         paint(box, [element], materials)
-        record = _record(box, index, element)
+        record = element_record(box, index, element)
         _weigh(box, rig, weighted_joints.get(index, []), record)
         if any(weight < 0 for weight in record.weights.values()):
             report.warn(
@@ -57,7 +57,7 @@ def build_elements(
         attach(rig, box)
 
 
-def _box(name: str, element: Element, unit: float) -> Object:
+def box_object(name: str, element: Element, unit: float) -> Object:
     """The element's rotation becomes the object's, about the object's origin."""
     rotation, corners = element.rotation, with_thickness(element)
     origin = np.array(rotation.origin) if rotation else corners.mean(axis=0)
@@ -103,7 +103,7 @@ def paint(part: Object, elements: list[Element], materials: dict[str, Material])
         polygon.material_index = variables.index(face.variable)
 
 
-def _record(box: Object, index: int, element: Element) -> ElementRecord:
+def element_record(box: Object, index: int | None, element: Element) -> ElementRecord:
     record = ElementRecord(
         index=index,
         inside_out=tuple(np.greater(element.start, element.end).tolist()),

@@ -36,7 +36,9 @@ def build_materials(block: Block, images: ImageLibrary) -> dict[str, Material]:
     materials = {}
     for variable, location in _shown_textures(block).items():
         image = images.image(block, location) if location else _placeholder(variable, None)
-        materials[variable] = _material(variable, image, block.textures.get(location) if location else None)
+        materials[variable] = block_material(
+            variable, image, block.textures.get(location) if location else None
+        )
     return materials
 
 
@@ -68,7 +70,7 @@ def _placeholder(name: str, location: Location | None) -> Image:
     return image
 
 
-def _material(variable: str, image: Image, texture: Texture | None) -> Material:
+def block_material(variable: str, image: Image, texture: Texture | None) -> Material:
     material, shader = new_material(f"#{variable}")
     frame = {"Vector": _first_frame(shader, texture)} if texture and texture.frame_count > 1 else {}
     texel = shader.add("TexImage", frame, image=image, interpolation="Closest", extension="EXTEND")

@@ -8,7 +8,7 @@ from ...formats.rigsheet.dialects import motions_by_bone
 from ...formats.rigsheet.document import RigSheet, bones_by_address
 from ...formats.rigsheet.settings import ImportSettings
 from ...scene import sync
-from ...scene.blender.state import current_layer, current_scene, select_only
+from ...scene.blender.state import current_layer, current_scene, select_only, set_frame_rate
 from ...scene.blender.stored import has, write_record
 from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import SheetsRecord
@@ -18,12 +18,14 @@ from ...scene.rig.objects import new_rig, rig_of
 from ...scene.rigsheet.conventions import CONVENTIONS
 from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from .bones import bones_in_scene, build_skeleton
-from .motion import build_clips
+from .motion import build_clips, fitting_rate
 from .sheet import build_sheet
 
 
 def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
     is_fresh = clips.scene_is_still()
+    if is_fresh and settings.fit_frame_rate and (rate := fitting_rate(sheet)):
+        set_frame_rate(rate)
     if sheet.bones:
         rig = new_rig(sheet.name, FORMAT, 1 / settings.pixels_per_unit)
         write_record(

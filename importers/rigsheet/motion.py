@@ -29,6 +29,20 @@ from ...scene.rigsheet.records import (
 )
 
 _LEAST_SCALE = 1e-3
+_RATES = (24, 25, 30, 50, 60, *range(20, 241))
+"""The usual ones first."""
+
+
+def fitting_rate(sheet: RigSheet) -> int | None:
+    """A frame rate at which every key is on a frame. None if the scene's is one, or there is none."""
+    times = np.unique(
+        [time for clip in sheet.clips.values() for each in clip.motions.values() for time in each.times]
+    )
+
+    def fits(rate: float) -> bool:
+        return bool(np.abs(times * rate - np.round(times * rate)).max(initial=0) < 0.01)
+
+    return None if fits(frames_per_second()) else next(filter(fits, _RATES), None)
 
 
 def build_clips(rig: Object, sheet: RigSheet, names: list[str]) -> list[Action]:

@@ -6,21 +6,26 @@ from bpy.types import Object
 from ...formats.planar import UNSCALED, Pose
 from ...formats.report import Place, Report
 from ...formats.skelform import document
-from ...formats.skelform.document import CONSTRAINTS, MODES, Character
+from ...formats.skelform.document import Character
 from ...formats.skelform.pose import hierarchy_of
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.bones import HELPERS, BonePlan, colour_bone
 from ...scene.blender.stored import UniqueNames, keep_name, write_record
-from ...scene.flat.cards import add_drawing_properties, flat_bone, keep_in_plane, make_slot
+from ...scene.flat.cards import INHERITANCE, add_drawing_properties, flat_bone, keep_in_plane, make_slot
 from ...scene.flat.records import DrawRecord, SlotRecord
-from ...scene.rig.setup import SETUP_SCALE, add_property
-from ...scene.skelform.records import IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, SOLVER, BoneRecord, add_physics
+from ...scene.rig.setup import SETUP_SCALE
+from ...scene.skelform.records import (
+    COLOURS,
+    IK_CHAINS,
+    IK_TARGETS,
+    SOLVER,
+    BoneRecord,
+    add_ik_setting,
+    add_physics,
+)
 from .visuals import visual_record
 
-_TARGETS, _CHAINS, _PLAIN = "IK Targets", "IK Chains", "Bones"
-_COLOURS = {_TARGETS: "THEME01", _CHAINS: "THEME09", _PLAIN: "DEFAULT"}
-_INHERITANCE = {"inherit_scale": "ALIGNED", "use_local_location": False}
-"""With these, scales multiply by axis, and x and y each have a curve of their own."""
+_PLAIN = "Bones"
 
 
 def bone_names(character: Character) -> list[str]:
@@ -45,8 +50,8 @@ def bone_plans(character: Character, names: list[str], rest: Pose, unit: float) 
     for index, bone in enumerate(character.bones):  # A bone reaches to a child that lies ahead of it.
         if index not in targets and bone.pos.real > usual / 2 and abs(bone.pos.imag) < bone.pos.real / 8:
             lengths.setdefault(bone.parent, bone.pos.real)
-    groups = {bone: _CHAINS for chain in character.chains for bone in chain.bones}
-    groups |= {chain.target: _TARGETS for chain in character.chains}
+    groups = {bone: IK_CHAINS for chain in character.chains for bone in chain.bones}
+    groups |= {chain.target: IK_TARGETS for chain in character.chains}
     plans = [
         flat_bone(
             names[index],
@@ -55,7 +60,7 @@ def bone_plans(character: Character, names: list[str], rest: Pose, unit: float) 
             unit,
             groups.get(index, _PLAIN),
             names[bone.parent] if bone.parent >= 0 else None,
-            **_INHERITANCE,
+            **INHERITANCE,
         )
         for index, bone in enumerate(character.bones)
     ]
@@ -70,7 +75,7 @@ def describe_bones(
         posed = pose_bone(rig, names[index])
         slot = SlotRecord(index, bone.parent, ["", *character.texture_names(index)])
         keep_in_plane(posed)
-        colour_bone(posed.bone, _COLOURS[posed.bone.collections[0].name])
+        colour_bone(posed.bone, COLOURS.get(posed.bone.collections[0].name, "DEFAULT"))
         keep_name(posed.bone, bone.name)
         make_slot(posed, slot, bone.hidden)
         write_record(posed.bone, BoneRecord(bone.pos, bone.rot, bone.physics, bone.extra, bone.editor))
@@ -95,20 +100,8 @@ def _describe_chains(rig: Object, character: Character, names: list[str], report
     }
     wanted |= {(chain.bones[-1], document.MIMIC) for chain in chains}
     for index, element in sorted(wanted.union(*(clip.tracks for clip in character.clips))):
-        posed = pose_bone(rig, names[index])
-        if element == document.IK_MODE:
-            mode = MODES.index(str(character.setup_value(index, element)))
-            add_property(posed, IK_MODE, mode, MODES, description="How the chain reaches for its target")
-        elif element == document.IK_CONSTRAINT:
-            side = CONSTRAINTS.index(str(character.setup_value(index, element)))
-            add_property(posed, IK_CONSTRAINT, side, CONSTRAINTS, description="The way that the chain bends")
-        elif element == document.MIMIC:
-            add_property(
-                posed,
-                MIMIC_TARGET,
-                bool(character.setup_value(index, element)),
-                description="Turn as the target does",
-            )
+        if element in (document.IK_MODE, document.IK_CONSTRAINT, document.MIMIC):
+            add_ik_setting(pose_bone(rig, names[index]), element, character.setup_value(index, element))
     for chain in chains:
         shared = [
             character.setup_value(chain.bones[0], element)

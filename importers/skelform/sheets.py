@@ -8,9 +8,10 @@ from ...formats.disk import digest
 from ...formats.node import Node
 from ...formats.skelform.document import Character
 from ...scene.blender.images import pack_image, pixels_of
-from ...scene.blender.stored import UniqueNames, describe, write_record
+from ...scene.blender.stored import write_record
 from ...scene.flat.cards import add_sheet
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
+from ...scene.flat.sprites import add_style_switch
 from ...scene.skelform.records import ORIGINAL_ATLASES
 
 _NEAR_CLEAR = 24
@@ -29,13 +30,8 @@ def build_sheets(rig: Object, character: Character, unit: float) -> SheetsRecord
         add_sheet(rig, sheets, image, note)
     if originals:
         rig[ORIGINAL_ATLASES] = originals
-    switches = UniqueNames()
     for style in character.styles:
-        switch = switches.claim(f"style {style.name}")
-        rig[switch] = style.active
-        describe(
-            rig, switch, description="Use this style's textures. Of several that have one, the first counts"
-        )
+        switch = add_style_switch(rig, style.name, style.active)
         textures = [
             TextureNote(each.name, each.atlas, each.region, extra=each.extra) for each in style.textures
         ]

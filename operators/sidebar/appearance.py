@@ -1,25 +1,24 @@
-"""Styles, and what the active bone draws."""
+"""What the active bone draws."""
 
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Context, Event, Menu, Object
+from bpy.types import Context, Event, Menu, Object, PoseBone
 
 from ...editing.changes import changing
-from ...editing.sprites import show_texture
+from ...editing.sprites import add_sprite, show_texture
 from ...formats.report import Place, RigportError, blamed_on
-from ...scene.blender.images import load_image
 from ...scene.blender.state import show_textures
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord
-from ...scene.flat.sprites import add_texture
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
 from ..messages import reporting
-from ..properties import UNSAVED, props
+from ..properties import UNSAVED, props, translations
 from ..table import formats_for
+from . import building
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 
 
@@ -30,9 +29,23 @@ class AddSprite(BoneOperator):
     bl_label = "Add Sprite"
     __annotations__ = {
         "filepath": props.StringProperty(name="File Path", subtype="FILE_PATH", options={"SKIP_SAVE"}),
+        "style": props.StringProperty(
+            name="Style",
+            description="Give the bone's texture this image in a style. Empty: add a texture",
+            options={"SKIP_SAVE", "HIDDEN"},
+        ),
         "filter_image": props.BoolProperty(default=True, options=UNSAVED),
         "filter_folder": props.BoolProperty(default=True, options=UNSAVED),
     }
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        text = (
+            "Pick the image that the active bone's texture has in this style"
+            if properties.style
+            else cls.__doc__
+        )
+        return str(translations.pgettext_tip(text))
 
     def invoke(self, context: Context, event: Event) -> Any:
         assert context.window_manager
@@ -40,15 +53,14 @@ class AddSprite(BoneOperator):
         return {"RUNNING_MODAL"}
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        self.layout.label(text="It is centred on the bone's head.")
+        """There are no options."""
 
     def execute(self: Any, context: Context) -> Any:
         rig = the_rig(context)
         bone = the_bone(context).name
         path = Path(bpy.path.abspath(self.filepath))
-        with reporting(self), blamed_on(path):
-            show_texture(rig, bone, add_texture(rig, load_image(path), path.stem))
+        with reporting(self) as report, blamed_on(path):
+            add_sprite(rig, bone, path, self.style, report)
             adapt_render_settings(len(rig.children), is_fresh=False)
             show_textures(is_unlit=True)
             return {"FINISHED"}
@@ -101,29 +113,8 @@ class TextureMenu(Menu):
             self.layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
 
 
-class StylesPanel(RigPanel):
-    """A switch for each style."""
-
-    bl_idname = "RIGPORT_PT_styles"
-    bl_label = "Styles"
-    bl_order = 1
-
-    @classmethod
-    def applies(cls, context: Context, rig: Object) -> bool:
-        return all(each.has_styles for each in formats_for(rig))
-
-    def draw(self, context: Context) -> None:
-        assert self.layout
-        rig, column = the_rig(context), self.layout.column(align=True)
-        for style in (read_record(rig, SheetsRecord) or SheetsRecord()).styles:
-            if style.switch and has(rig, style.switch):
-                column.prop(
-                    rig, f'["{bpy.utils.escape_identifier(style.switch)}"]', text=style.name, translate=False
-                )
-
-
 class BonePanel(RigPanel):
-    """What the active bone draws."""
+    """What the active bone draws, and the tools that build on it."""
 
     bl_idname = "RIGPORT_PT_bone"
     bl_label = "Bone"
@@ -131,7 +122,7 @@ class BonePanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return bool(rig.pose) and any(each.is_flat for each in formats_for(rig))
+        return bool(rig.pose)
 
     def draw(self, context: Context) -> None:
         rig = the_rig(context)
@@ -141,13 +132,25 @@ class BonePanel(RigPanel):
             layout.label(text="Pick a bone in Pose Mode")
             return
         layout.label(text=bone.name, icon="BONE_DATA", translate=False)
+        formats = formats_for(rig)
+        if any(each.is_flat for each in formats):
+            self._draw_looks(layout, rig, bone, any(each.has_tint for each in formats))
+        column = layout.column(align=True)
+        column.operator(building.MoveJoint.bl_idname, icon="PIVOT_CURSOR")
+        if any(each.has_ik for each in formats):
+            column.operator(building.MakeBendy.bl_idname, icon="MOD_SIMPLEDEFORM")
+            column.operator(building.AddChain.bl_idname, icon="CON_KINEMATIC")
+        if not all(each.is_flat for each in formats):
+            column.operator(building.AddBox.bl_idname, icon="MESH_CUBE")
+
+    def _draw_looks(self, layout: Any, rig: Object, bone: PoseBone, has_tint: bool) -> None:
         for name, label in (
             (TEXTURE, "Texture"),
             (HIDDEN, "Hidden"),
             (TINT, "Tint"),
             (DRAW_ORDER, "Draw Order"),
         ):
-            if has(bone, name):
+            if has(bone, name) and (has_tint or name != TINT):
                 layout.prop(bone, f'["{name}"]', text=label)
         column = layout.column(align=True)
         column.operator(AddSprite.bl_idname, icon="FILE_IMAGE")
@@ -157,4 +160,4 @@ class BonePanel(RigPanel):
             column.operator(MakeSetup.bl_idname, icon="ARMATURE_DATA")
 
 
-CLASSES = (AddSprite, SetTexture, MakeSetup, TextureMenu, StylesPanel, BonePanel)
+CLASSES = (AddSprite, SetTexture, MakeSetup, TextureMenu, BonePanel)

@@ -132,8 +132,8 @@ class ClipOperator(RigOperator):
         return LINKED_RIG if is_locked(rig) else "" if is_local(action) else LINKED_CLIP
 
 
-class BoneOperator(RigOperator):
-    """An operator that changes how the active bone is built, which only the rig's own file can."""
+class BuildOperator(RigOperator):
+    """An operator that changes how a rig is built, which only the rig's own file can."""
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
@@ -141,4 +141,14 @@ class BoneOperator(RigOperator):
             return "This needs an armature"
         if not (is_local(rig) and is_local(armature_of(rig))):
             return "The rig is linked: change this in its own file"
-        return "" if active_bone(context) else "Pick a bone in Pose Mode first"
+        return super().obstacle(context, rig)
+
+
+class BoneOperator(BuildOperator):
+    """An operator that changes how the active bone is built."""
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        return super().obstacle(context, rig) or (
+            "" if active_bone(context) else "Pick a bone in Pose Mode first"
+        )

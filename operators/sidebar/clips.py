@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList, WindowManager
+from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
 
 from ...editing.changes import changing
 from ...editing.clip_chains import chain_clips
@@ -12,7 +12,7 @@ from ...formats.options import split_list
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips
-from ...scene.rig.clips import EXPORT, LOOP, TRANSITION, clips_of
+from ...scene.rig.clips import LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
 from ..messages import reporting
 from ..properties import props
@@ -24,98 +24,12 @@ from .base import (
     RigOperator,
     RigPanel,
     active_clip,
-    active_rig,
     is_locked,
     the_rig,
 )
+from .clip_properties import play_clip
 
 _KEEP_FRAMES = "Leave the keys on their frames, and accept the speed that they have in this scene"
-
-
-def _playing_index(rig: Object) -> int:
-    action = SharedClips(rig).playing
-    return next((index for index, each in enumerate(bpy.data.actions) if each == action), -1)
-
-
-def _play_index(rig: Object, index: int) -> None:
-    _play(rig, bpy.data.actions[index])
-
-
-def _listed_index(manager: WindowManager) -> int:
-    rig = active_rig(bpy.context)
-    return _playing_index(rig) if rig else -1
-
-
-def _play_listed(manager: WindowManager, index: int) -> None:
-    _play_index(the_rig(bpy.context), index)
-
-
-def _play(rig: Object, action: Action) -> None:
-    shared = SharedClips(rig)
-    if action in shared.assignments:
-        shared.play(action, fit_range=True)
-    else:
-        shared.keep_playing_clip()
-        clips.play(rig, action, fit_range=True)
-
-
-def _setter(name: str) -> Any:
-    return lambda action, value: action.__setitem__(name, value)
-
-
-PROPERTIES = (
-    (
-        WindowManager,  # The list's own, as Blender locks those of a library override.
-        "rigport_clip_index",
-        props.IntProperty(
-            name="Clip", description="Click to play", get=_listed_index, set=_play_listed, options=set()
-        ),
-    ),
-    (
-        Object,
-        "rigport_clip_index",
-        props.IntProperty(
-            name="Clip", description="Click to play", get=_playing_index, set=_play_index, options=set()
-        ),
-    ),
-    (
-        Action,
-        "rigport_loop",
-        props.BoolProperty(
-            name="Loop",
-            description="The game starts the clip over at its end",
-            get=clips.loops,
-            set=_setter(LOOP),
-            options=set(),
-        ),
-    ),
-    (
-        Action,
-        "rigport_export",
-        props.BoolProperty(
-            name="Export",
-            description="Write this clip",
-            get=clips.is_exported,
-            set=_setter(EXPORT),
-            options=set(),
-        ),
-    ),
-    (
-        Action,
-        "rigport_transition_seconds",
-        props.FloatProperty(
-            name="Transition",
-            description="Seconds that the change into this clip takes, in a rig sheet",
-            min=0,
-            step=1,
-            subtype="TIME_ABSOLUTE",
-            get=clips.transition_of,
-            set=_setter(TRANSITION),
-            options=set(),
-        ),
-    ),
-)
-"""Views of plain custom properties, which an action need not have yet. They store nothing themselves."""
 
 
 class ClipList(UIList):
@@ -163,7 +77,7 @@ class PlayClip(RigOperator):
         if action is None:
             self.report({"ERROR"}, f"There is no clip {self.clip!r}")
             return {"CANCELLED"}
-        _play(the_rig(context), action)
+        play_clip(the_rig(context), action)
         return {"FINISHED"}
 
 
@@ -188,7 +102,7 @@ class AddClip(RigOperator):
             else:
                 name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
                 action = clips.new_clip(rig, name, round(self.seconds * frames_per_second()))
-        _play(rig, action)
+        play_clip(rig, action)
         return {"FINISHED"}
 
 
@@ -203,7 +117,7 @@ class RemoveClip(ClipOperator):
         assert action
         SharedClips(rig).remove(action)
         if following := clips.first_moving(SharedClips(rig).clips):
-            _play(rig, following)
+            play_clip(rig, following)
         return {"FINISHED"}
 
 
@@ -337,7 +251,7 @@ class ClipsPanel(RigPanel):
     def _draw_clip(self, layout: Any, action: Action, rig: Object) -> None:
         column = layout.column(align=True)
         if action.use_frame_range:
-            column.prop(action, "frame_end", text="Last Frame")
+            column.prop(action, "rigport_last_frame")
         else:
             column.prop(action, "use_frame_range", text="Set Length")
         if has_clip_setting(rig, LOOP):

@@ -7,13 +7,16 @@ from typing import Any
 
 from bpy.types import Context, Object
 
+from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
 from ...formats.disk import portable_name
 from ...formats.report import RelayedReport, Report
 from ...formats.summary import grouped
 from ...scene.blender.progress import progress_cursor
 from .. import last_result
-from ..properties import props
+from ..creating import add_entries
+from ..exporting import ExportAgain, repeatable_export
+from ..properties import props, translations
 from ..table import BY_NAME, ENGINE_TARGETS, FORMATS, formats_for
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
 
@@ -55,6 +58,18 @@ class Check(RigOperator):
         return {"FINISHED"}
 
 
+class AddCamera(RigOperator):
+    """Add a camera that holds the rig over the playback range, and render its colours as they are"""
+
+    bl_idname = "rigport.add_camera"
+    bl_label = "Add Camera"
+
+    def execute(self, context: Context) -> Any:
+        rig = the_rig(context)
+        add_fitted_camera(rig, all(each.is_flat for each in formats_for(rig)))
+        return {"FINISHED"}
+
+
 class ExportPanel(RigPanel):
     """The formats that suit the rig, each with an Export and a Check button."""
 
@@ -64,6 +79,9 @@ class ExportPanel(RigPanel):
 
     def draw(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form()
+        if (last := repeatable_export()) and last.rig == rig.name:
+            text = translations.pgettext_iface("Export {} Again").format(last.path.name)
+            layout.operator(ExportAgain.bl_idname, text=text, icon="FILE_REFRESH", translate=False)
         own = formats_for(rig)
         fitting = [kind for kind in FORMATS if any(kind.is_flat == each.is_flat for each in own)]
         for kind in sorted(fitting, key=lambda kind: kind not in own):
@@ -75,10 +93,11 @@ class ExportPanel(RigPanel):
             row.operator(
                 f"export_scene.{target.operator}", text=target.suffix, icon="EXPORT", translate=False
             )
+        layout.operator(AddCamera.bl_idname, icon="CAMERA_DATA")
 
 
 class WelcomePanel(SidebarPanel):
-    """The import buttons, shown while no rig is active."""
+    """The buttons that import or make a rig, shown while none is active."""
 
     bl_idname = "RIGPORT_PT_welcome"
     bl_label = "Rigport"
@@ -93,6 +112,8 @@ class WelcomePanel(SidebarPanel):
         column = self.layout.column(align=True)
         for kind in FORMATS:
             column.operator(f"import_scene.{kind.operator}", text=kind.files.label, icon="IMPORT")
+        self.layout.label(text="Or start from nothing:")
+        add_entries(self, context)
 
 
-CLASSES = (Check, ExportPanel, WelcomePanel)
+CLASSES = (Check, AddCamera, ExportPanel, WelcomePanel)

@@ -36,7 +36,7 @@ class BonePlan:
 
 def build_bones(rig: Object, plans: list[BonePlan]) -> None:
     """Add bones to the active armature. Parents come before their children."""
-    with _editing(rig) as armature:
+    with editing_bones(rig) as armature:
         made = {bone.name: bone for bone in armature.edit_bones}
         for plan in plans:
             made[plan.name] = bone = armature.edit_bones.new(plan.name)
@@ -67,13 +67,14 @@ def colour_bone(bone: Bone, palette: Any) -> None:
 
 def disconnect(rig: Object, names: list[str]) -> None:
     """Let bones leave their parents' tips."""
-    with _editing(rig) as armature:
+    with editing_bones(rig) as armature:
         for name in names:
             armature.edit_bones[name].use_connect = False
 
 
 @contextmanager
-def _editing(rig: Object) -> Iterator[Armature]:
+def editing_bones(rig: Object) -> Iterator[Armature]:
+    """Edit Mode for the active armature, and then the mode that it had."""
     mode = rig.mode
     bpy.ops.object.mode_set(mode="EDIT")
     try:

@@ -172,3 +172,7 @@ def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:
 def select_bone(bone: Any, is_selected: bool) -> None:
     """Select a pose bone, or deselect it. Before 5.0, the armature's own bone held that."""
     (bone if hasattr(bone, "select") else bone.bone).select = is_selected
+
+
+def is_selected(bone: Any) -> bool:
+    return bool((bone if hasattr(bone, "select") else bone.bone).select)

@@ -128,6 +128,14 @@ def write_rest_value(action: Action, target: CurveTarget, value: float, interpol
     key.interpolation = "LINEAR" if interpolation == LINEAR else "CONSTANT"
 
 
+def put_out_of_the_way(curve: FCurve) -> None:
+    """Keep a curve out of the Graph Editor, and out of whatever is done to the selected keys."""
+    curve.hide, curve.lock, curve.select = True, True, False
+    nothing = np.zeros(len(curve.keyframe_points), bool)
+    for part in ("select_control_point", "select_left_handle", "select_right_handle"):
+        curve.keyframe_points.foreach_set(part, nothing)
+
+
 def mark_derived(curve: FCurve, index: int) -> None:
     curve.keyframe_points[index].type = "GENERATED"
 

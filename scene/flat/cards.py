@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Image, Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import Points, Pose, pairs, turned
 from ..blender.armatures import armature_of, pose_bone
-from ..blender.bones import HELPERS, BonePlan, Point, build_bones
+from ..blender.bones import HELPERS, BonePlan, Point, build_bones, editing_bones
+from ..blender.curves import CurveTarget
+from ..blender.drivers import remove_drivers
 from ..blender.meshes import mesh_of, new_mesh_object
 from ..blender.progress import with_progress
 from ..blender.stored import UniqueNames, describe, has, write_record
@@ -35,6 +38,8 @@ from .records import (
 
 TOWARDS_VIEWER = (0.0, -1.0, 0.0)
 COLLAPSE = "Rigport Hide"
+INHERITANCE = {"inherit_scale": "ALIGNED", "use_local_location": False}
+"""For the artist's bones. With these, scales multiply by axis, and x and y each have a curve of their own."""
 _DRAW_BONE_PIXELS = 20
 
 
@@ -84,7 +89,8 @@ def keep_in_plane(bone: PoseBone) -> None:
     bone.rotation_mode = "XYZ"
     bone.lock_rotation = (True, True, False)
     bone.lock_scale = (False, False, True)
-    bone.lock_location = (False, False, True) if bone.parent else (False, True, False)
+    moves_along_world = not (bone.parent or bone.bone.use_local_location)
+    bone.lock_location = (False, True, False) if moves_along_world else (False, False, True)
 
 
 def make_slot(bone: PoseBone, record: SlotRecord, hidden: bool = False) -> None:
@@ -152,7 +158,7 @@ def sprite_plan(
 
 def build_cards(
     rig: Object, sheets: SheetsRecord, plans: list[CardPlan], bones: Sequence[BonePlan] = ()
-) -> None:
+) -> list[Object]:
     """`bones` are made in the same go, as each visit to Edit Mode takes its time."""
     names = UniqueNames([*armature_of(rig).bones.keys(), *(bone.name for bone in bones)])
     switches = [names.claim(plan.name, ".switch") if len(plan.draw_bones) > 1 else None for plan in plans]
@@ -169,9 +175,19 @@ def build_cards(
             )
             bones.append(replace(bone, settings=draw_bone.settings))
     build_bones(rig, bones)
-    for plan, switch in with_progress(list(zip(plans, switches, strict=True))):
+    for plan, switch in zip(plans, switches, strict=True):
         _mark_bones(rig, plan, switch)
-        _make_card(rig, sheets, plan)
+    return [_make_card(rig, sheets, plan) for plan in with_progress(plans)]
+
+
+def remove_cards(rig: Object, cards: list[Object], helpers: list[str]) -> None:
+    """Delete cards, and the draw bones that moved them. The rig must be the active object."""
+    remove_drivers(rig, lambda driver: (target := CurveTarget.of(driver)) and target.bone in helpers)
+    meshes = [card.data for card in cards if card.data and card.data.users == 1]
+    bpy.data.batch_remove([*cards, *meshes])
+    with editing_bones(rig) as armature:
+        for name in helpers:
+            armature.edit_bones.remove(armature.edit_bones[name])
 
 
 def _mark_bones(rig: Object, plan: CardPlan, switch: str | None) -> None:
@@ -200,7 +216,7 @@ def copy_transforms(rig: Object, bone: str, name: str, source: str, mix: str) ->
     return constraint
 
 
-def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> None:
+def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> Object:
     texture, size = plan.texture, sheets.sheets[plan.texture.sheet].size
     uvs = pairs(texture.region.place(plan.uvs)) / (size[0], -size[1]) + (0, 1)
     corners = [vertex for face in plan.faces for vertex in face]
@@ -218,3 +234,4 @@ def _make_card(rig: Object, sheets: SheetsRecord, plan: CardPlan) -> None:
             group.add((vertex,), weight, "REPLACE")
     skin = attach(rig, card)
     skin.show_in_editmode = skin.show_on_cage = True  # Vertices are edited where they are seen.
+    return card

@@ -58,6 +58,10 @@ class DrawRecord(Record):
     scale: complex = UNSCALED
     offset: complex = 0j
 
+    @property
+    def card(self) -> "CardRecord":
+        return CardRecord(self.slot, self.texture, self.style)
+
 
 @dataclass
 class CardRecord(Record):
@@ -79,6 +83,8 @@ class TextureNote:
     anchor: complex | None = None
     """The pixel, from its top left as drawn, that sits on the bone. None is its middle."""
     extra: Json = field(default_factory=dict)
+    canvas: Region | None = None
+    """The drawing that it was trimmed from, as seen from its own top left."""
 
 
 @dataclass

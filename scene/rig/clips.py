@@ -166,22 +166,26 @@ def show_from_start(frame_range: Sequence[float] | None, is_loop: bool) -> None:
     """Fit the scene's range to a clip's, if one is given, and evaluate the scene."""
     scene = current_scene()
     if frame_range:
-        start, end = math.floor(frame_range[0]), math.ceil(frame_range[1] - 1e-3)
-        # A loop's last frame is its first again; playing both would stutter.
-        scene.frame_start, scene.frame_end = start, max(end - is_loop, start)
+        fit_playback_range(frame_range, is_loop)
     scene.frame_set(scene.frame_start if frame_range else scene.frame_current)
+
+
+def fit_playback_range(frame_range: Sequence[float], is_loop: bool) -> None:
+    scene, start, end = current_scene(), math.floor(frame_range[0]), math.ceil(frame_range[1] - 1e-3)
+    # A loop's last frame is its first again; playing both would stutter.
+    scene.frame_start, scene.frame_end = start, max(end - is_loop, start)
 
 
 def clips_of(rig: Object) -> list[Action]:
     """The actions on a rig's NLA tracks, in order, then its active one, then stray ones that fit it."""
     own = _actions_on(rig)
-    taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
-    strays = [action for action in bpy.data.actions if action not in own and action not in taken]
-    return [
-        action
-        for action in (*own, *filter(lambda stray: _fits(stray, rig), strays))
-        if not has(action, TRANSITION_ONLY)
-    ]
+    record, known = read_record(rig, RigRecord), set(own)
+    strays = [action for action in bpy.data.actions if action not in known and _fits(action, rig, record)]
+    # There are seldom any, and a scene may have very many objects.
+    others = (other for other in bpy.data.objects if other != rig) if strays else ()
+    taken = {action for other in others for action in _actions_on(other)}
+    clips = [*own, *(action for action in strays if action not in taken)]
+    return [action for action in clips if not has(action, TRANSITION_ONLY)]
 
 
 def playing_actions(rig: Object) -> list[Action]:
@@ -199,8 +203,8 @@ def _actions_on(owner: Object) -> list[Action]:
     return list(dict.fromkeys(action for action in actions if action))
 
 
-def _fits(action: Action, rig: Object) -> bool:
-    clip, record = read_record(action, ClipRecord), read_record(rig, RigRecord)
+def _fits(action: Action, rig: Object, record: RigRecord | None) -> bool:
+    clip = read_record(action, ClipRecord)
     if clip and record:
         return clip.rig_token == record.token
     targets = map(CurveTarget.of, compat.curves_of(action, rig.animation_data))

@@ -18,12 +18,19 @@ from ..blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
 from ..blender.state import frames_per_second
 from ..blender.stored import description_of, plain_properties
 from .clips import clips_of
-from .objects import SourcesRecord, parts_of
+from .objects import HIDDEN_FOR_EDITING, LastExportRecord, SourcesRecord, parts_of
 from .setup import REST_POSE, keyable_properties
 from .undo import PLAYED_FRAME, PLAYED_KEYS
 
 _AS_IMPORTED = "rigport_as_imported"
-_BOOKKEEPING = (_AS_IMPORTED, SourcesRecord.KEY, PLAYED_FRAME, PLAYED_KEYS)
+_BOOKKEEPING = (
+    _AS_IMPORTED,
+    SourcesRecord.KEY,
+    PLAYED_FRAME,
+    PLAYED_KEYS,
+    LastExportRecord.KEY,
+    HIDDEN_FOR_EDITING,
+)
 _OBJECT_SETTINGS = (
     "name",
     "type",

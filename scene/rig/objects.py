@@ -2,30 +2,38 @@
 
 import uuid
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 from bpy.types import ArmatureModifier, ChildOfConstraint, Object
 from mathutils import Matrix
 
+from ...formats.node import Json
 from ..blender.armatures import armature_of
 from ..blender.state import current_scene, select_only
 from ..blender.stored import Record, read_record, shortened, write_record
 
 REFERENCE = "rigport_reference"
 """Marks an object that is shown with a rig only to give it its setting. No export takes it."""
+HIDDEN_FOR_EDITING = "rigport_hidden_for_editing"
+"""Marks a rig in Edit Mode, and each of its meshes that was hidden for as long as that lasts."""
+
+IMPORT, TOOL, ARTIST = "import", "tool", "artist"
+"""What made an armature. The artist's own gets a record once it needs a format's solver."""
 
 
 @dataclass
 class RigRecord(Record):
-    """Which format a rig was imported from, and at what scale. It is stored on the armature object."""
+    """Which format a rig is for, and at what scale. It is stored on the armature object."""
 
     KEY = "rigport_rig"
     format: str
+    """Empty for a new character that either 2D format can take."""
     token: str
     """A UUID that its clips share, which tells them from those of a similar rig."""
     unit: float
     """The Blender units in one of the game's: a block, or a pixel."""
+    made_by: str = IMPORT
 
 
 @dataclass
@@ -34,6 +42,18 @@ class SourcesRecord(Record):
 
     KEY = "rigport_sources"
     digests: list[str]
+
+
+@dataclass
+class LastExportRecord(Record):
+    """Where a rig was last exported to from the interface, and how. It is stored on the rig."""
+
+    KEY = "rigport_last_export"
+    operator: str
+    path: str
+    options: Json
+    collection: str = ""
+    takes_all: bool = False
 
 
 def source_digests(rig: Object) -> list[str]:
@@ -45,7 +65,7 @@ def note_sources(rig: Object, digests: Iterable[str]) -> None:
         write_record(rig, SourcesRecord(known))
 
 
-def new_rig(name: str, format_name: str, unit: float) -> Object:
+def new_rig(name: str, format_name: str, unit: float, made_by: str = IMPORT) -> Object:
     """An empty armature at the origin, active, in a collection of its own."""
     name = shortened(name)
     collection = bpy.data.collections.new(name)
@@ -53,9 +73,21 @@ def new_rig(name: str, format_name: str, unit: float) -> Object:
     rig = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     rig.show_in_front = True
     collection.objects.link(rig)
-    write_record(rig, RigRecord(format_name, uuid.uuid4().hex, unit))
+    write_record(rig, RigRecord(format_name, uuid.uuid4().hex, unit, made_by))
     select_only([rig], rig)
     return rig
+
+
+def assign_format(rig: Object, format_name: str, unit: float) -> None:
+    """Let an armature that was not imported behave as a format's rigs do."""
+    record = read_record(rig, RigRecord) or RigRecord("", uuid.uuid4().hex, unit, ARTIST)
+    write_record(rig, replace(record, format=format_name))
+
+
+def has_own_origin(rig: Object) -> bool:
+    """Whether a rig's origin is the game's, so that it can be moved aside. Else the world's is."""
+    record = read_record(rig, RigRecord)
+    return record is not None and record.made_by != ARTIST
 
 
 def add_child(rig: Object, part: Object) -> None:

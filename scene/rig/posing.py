@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from bpy.types import Object
 
 from ...formats.numbers import Floats
-from ..blender.armatures import pose_bones
+from ..blender.armatures import armature_of, pose_bones
+from ..blender.bones import HELPERS
 from ..blender.bulk import set_all
 from ..blender.state import current_layer
 from .setup import REST_PLACE, REST_POSE
@@ -19,6 +21,9 @@ class PoseSnapshot:
 
     def __init__(self, rig: Object) -> None:
         self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
+        # Nobody poses those, and a new one may take the name of one that is removed meanwhile.
+        helpers = armature_of(rig).collections_all.get(HELPERS)
+        self._skipped = {bone.name for bone in helpers.bones} if helpers else set()
         self._posed = {attribute: self._read(attribute) for attribute in REST_POSE}
         self._placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_PLACE}
         self._custom = [
@@ -32,18 +37,19 @@ class PoseSnapshot:
         return values
 
     def restore(self) -> None:
-        """Bones may have been added since."""
+        """Bones may have been added or removed since."""
         assert self._rig.pose
         current_layer().update()  # Let the action play first, or it would do so afterwards.
         bones = {bone.name: bone for bone in pose_bones(self._rig)}
         for bone, name, value in self._custom:
-            now = _copied(bones[bone].get(name))
+            now = _copied(bones[bone].get(name)) if bone in bones else None
             if now != value and now is not None and np.shape(now) == np.shape(value):
                 bones[bone][name] = value
         rows = {name: row for row, name in enumerate(bones)}
+        is_left = [name in rows and name not in self._skipped for name in self._names]
         for attribute, kept in self._posed.items():
             values = self._read(attribute)
-            values[[rows[name] for name in self._names]] = kept
+            values[[rows[name] for name in compress(self._names, is_left)]] = kept[is_left]
             set_all(self._rig.pose.bones, attribute, values)
         for attribute, placed in self._placed.items():
             setattr(self._rig, attribute, placed)

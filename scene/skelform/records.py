@@ -12,6 +12,7 @@ from ...formats.skelform.rules import RULES, USUAL, Rules
 from ..blender.curves import CurveTarget
 from ..blender.stored import Record, describe
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
+from ..rig.setup import add_property
 
 FORMAT = "skelform"
 SAME_PLACE = 0.02
@@ -27,6 +28,15 @@ THUMBNAIL = "rigport_thumbnail"
 """On the armature object. It counts while the character looks as it did."""
 ORIGINAL_ATLASES = "rigport_original_atlases"
 """On the armature object: JPEG atlases, by number. What is shown is a copy with the clear colour cut out."""
+
+IK_TARGETS, IK_CHAINS = "IK Targets", "IK Chains"
+COLOURS = {IK_TARGETS: "THEME01", IK_CHAINS: "THEME09"}
+"""For the bones in those two bone collections."""
+_IK_DESCRIPTIONS = {
+    document.IK_MODE: "How the chain reaches for its target",
+    document.IK_CONSTRAINT: "The way that the chain bends",
+    document.MIMIC: "Turn as the target does",
+}
 
 COPIES, PIVOTS, PATH, SOLVER = "copies", "pivots", "path", "solver"
 """Roles of helper bones. The first three take a bind's frame, whatever their own rest pose is."""
@@ -130,3 +140,10 @@ def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
         bone[name] = float(settings.get(name, 0))
         is_share = name.endswith(("ratio", "bounce"))
         describe(bone, name, soft_min=-1 if name.endswith("ratio") else 0, soft_max=1 if is_share else 100)
+
+
+def add_ik_setting(bone: PoseBone, element: str, value: object) -> None:
+    """A chain's mode, bend or mimic, as a keyable property. `value` is the file's."""
+    choices = document.IK_CHOICES.get(element, ())
+    held = choices.index(str(value)) if choices else bool(value)
+    add_property(bone, _PROPERTIES[element][0], held, choices, description=_IK_DESCRIPTIONS[element])

@@ -156,7 +156,8 @@ class SolvedKeyCache:
                     _write(
                         action, CurveTarget.custom(self.bone, name, component), frames, columns[:, component]
                     )
-            compat.group_named(action, SOLVED_GROUP).lock = True
+            group = compat.group_named(action, SOLVED_GROUP)
+            group.lock, group.select, group.show_expanded = True, False, False
         action[_SOLVED_FROM] = self._digest(rig, action)
         return True
 
@@ -282,6 +283,5 @@ def _constraint_settings(rig: Object) -> bytes:
 
 def _write(action: Action, target: CurveTarget, frames: Floats, values: Floats) -> None:
     count = len(frames) if np.ptp(values) > 1e-7 else 1
-    curves.write_curve(
-        action, target, Keys.alike(frames[:count], values[:count], curves.LINEAR), SOLVED_GROUP
-    )
+    keys = Keys.alike(frames[:count], values[:count], curves.LINEAR)
+    curves.put_out_of_the_way(curves.write_curve(action, target, keys, SOLVED_GROUP))

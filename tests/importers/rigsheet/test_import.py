@@ -159,3 +159,12 @@ def test_companions_are_matched_by_the_name_that_they_share(names, tmp_path):
         files.put(tmp_path / name.replace("кот", "пёс").replace("猫", "狗"), other)
     blender.load("rigsheet", tmp_path / names[0])
     assert (bpy.data.actions.keys(), len(blender.drawn())) == (["lean", "swing"], 16)
+
+
+def test_a_new_scene_can_take_a_rate_that_puts_keys_on_frames(tmp_path):
+    source = files.write_figure(tmp_path, *files.engine_figure())
+    rig = blender.load("rigsheet", source, fit_frame_rate=True)
+    assert blender.fps() == 60 and compare.with_rigsheet(rig, source, "swing") < 0.01
+    bpy.context.scene.render.fps = 24
+    blender.load("rigsheet", source, fit_frame_rate=True)
+    assert blender.fps() == 24

@@ -2,6 +2,10 @@ import bpy
 import numpy as np
 import pytest
 
+from rigport.formats.rigsheet.settings import ExportSettings
+from rigport.operators.export_request import ExportRequest
+from rigport.operators.last_export import note_export
+from rigport.operators.table import EXPORT_TARGETS
 from rigport.scene.blender import progress
 from support import blender, compare, files, games, rigs
 
@@ -151,3 +155,44 @@ def test_long_work_shows_the_progress_cursor(kind, tmp_path, monkeypatch):
             and len(set(shown)) > 2
             and np.all((np.array(shown[:-1]) >= 0) & (np.array(shown[:-1]) < 1))
         )
+
+
+def test_last_frame_moves_the_playback_range(tmp_path):
+    action = blender.load("forge", files.write_sample("forge", tmp_path)).animation_data.action
+    action.rigport_last_frame = 40
+    assert (action.frame_range[1], bpy.context.scene.frame_end) == (40, 40)
+    action.rigport_loop = True
+    assert bpy.context.scene.frame_end == 39
+
+
+def test_a_key_over_a_chain_goes_to_the_clip_that_plays_there(tmp_path):
+    rig = blender.load("rigsheet", files.write_sample("rigsheet", tmp_path))
+    bpy.ops.rigport.chain_clips(clips="lean;swing")
+    blender.go_to(18 + 19.2 + 5)
+    rig.pose.bones["right"].rotation_euler.z = 0.5
+    rig.pose.bones["right"].keyframe_insert("rotation_euler", frame=18 + 19.2 + 5)
+    bpy.context.view_layer.update()
+    assert rig.animation_data.action is None
+    assert blender.curve("swing", "right", "rotation_euler", 2).keyframe_points[-1].co[:] == pytest.approx(
+        (5, 0.5), abs=1e-3
+    )
+    assert list(files.anims_beside(blender.save("rigsheet", tmp_path))) == ["swing", "lean"]
+
+
+def test_the_last_export_is_saved_with_the_rig(tmp_path):
+
+    rig, path = blender.load("rigsheet", files.write_sample("rigsheet", tmp_path)), tmp_path / "out.rig.json"
+    assert not bpy.ops.rigport.export_again.poll()
+    kind = next(each for each in EXPORT_TARGETS if each.operator == "rigsheet")
+    note_export(ExportRequest(kind, path, ExportSettings(dialect="engine"), rig.name))
+    blender.reopen(blender.save_blend(tmp_path / "saved.blend"))
+    bpy.ops.rigport.export_again()
+    assert games.RigSheet(path).is_engine
+
+
+def test_automatic_stands_for_zero():
+    options = bpy.context.window_manager.operator_properties_last("export_scene.skelform")
+    options.pixels_per_unit_is_automatic = False
+    assert options.pixels_per_unit == 100
+    options.pixels_per_unit_is_automatic = True
+    assert options.pixels_per_unit == 0

@@ -1,0 +1,46 @@
+"""The order in which a 2D rig's bones draw."""
+
+from bpy.types import Object, PoseBone
+
+from ..scene.blender.armatures import pose_bone
+from ..scene.blender.curves import Curves, CurveTarget, curves_by_target
+from ..scene.blender.stored import describe, description_of, has
+from ..scene.flat import card_drivers
+from ..scene.flat.records import DRAW_ORDER
+from ..scene.rig.clips import clips_of
+from .changes import changing
+
+
+def front_to_back(rig: Object) -> list[str]:
+    """The bones that draw, as they are ordered now."""
+    drawing = [name for name in card_drivers.drawing_bones(rig) if has(pose_bone(rig, name), DRAW_ORDER)]
+    return sorted(drawing, key=lambda name: pose_bone(rig, name)[DRAW_ORDER])[::-1]
+
+
+def move_in_order(rig: Object, name: str, steps: int) -> None:
+    """Let a bone change places with its neighbour in front (1) or behind (-1), in every clip."""
+    listed = front_to_back(rig)
+    if name not in listed or not 0 <= listed.index(name) - steps < len(listed):
+        return
+    other, curves = listed[listed.index(name) - steps], curves_by_target(rig, clips_of(rig))
+    layers = list(card_drivers.depths(card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), curves)))
+    # Numbers can only be swapped where no two layers share one.
+    has_ties = len({order for _, order in layers}) < len(layers)
+    numbers = {layer: rank if has_ties else layer[1] for rank, layer in enumerate(layers)}
+    first, second = ((each, pose_bone(rig, each)[DRAW_ORDER]) for each in (name, other))
+    numbers[first], numbers[second] = numbers[second], numbers[first]
+    for bone in listed:
+        _renumber(
+            pose_bone(rig, bone), {old: new for (owner, old), new in numbers.items() if owner == bone}, curves
+        )
+    with changing(rig):
+        rig.update_tag()
+
+
+def _renumber(bone: PoseBone, numbers: dict[int, int], curves: Curves) -> None:
+    setup = description_of(bone, DRAW_ORDER)["default"]
+    bone[DRAW_ORDER] = numbers[bone[DRAW_ORDER]]
+    describe(bone, DRAW_ORDER, default=numbers.get(setup, bone[DRAW_ORDER]))
+    for curve in curves.get(CurveTarget.custom(bone.name, DRAW_ORDER), ()):
+        for key in curve.keyframe_points:
+            key.co_ui[1] = numbers[round(key.co[1])]

@@ -1,0 +1,129 @@
+"""Reading the drawings that a character is made from: image files, or the layers of an OpenRaster file."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import bpy
+from bpy.types import Image
+
+from ..formats import openraster
+from ..formats.pictures import Region, cut_with_margin, drawn_region
+from ..formats.png import Pixels
+from ..formats.report import Place, Report, blamed_on
+from ..scene.blender.images import load_image, pack_image, pixels_of
+
+_GAP = 20
+"""In pixels, between canvases of different sizes."""
+
+
+@dataclass(eq=False)
+class Drawing:
+    """One part's trimmed picture, or a group of parts. A group may have a picture too."""
+
+    name: str
+    pixels: Pixels | None = None
+    canvas: Region = field(default_factory=lambda: Region(0, 0, 0, 0))
+    """As seen from the picture's top left."""
+    shift: float = 0.0
+    """How far to the right of the origin the middle of its canvas stands."""
+    order: int = 0
+    members: list["Drawing"] = field(default_factory=list)
+
+    @property
+    def corner(self) -> complex:
+        """Where its top left is, y up. A canvas stands on the origin."""
+        return complex(self.shift - self.canvas.middle.real, self.canvas.y + self.canvas.height)
+
+    def with_members(self) -> Iterator["Drawing"]:
+        yield self
+        for member in self.members:
+            yield from member.with_members()
+
+
+def read_drawings(paths: list[Path], report: Report) -> list[Drawing]:
+    """Files of one size are layers of one canvas. Canvases of other sizes stand beside it."""
+    loose = [path for path in paths if path.suffix.lower() != openraster.SUFFIX]
+    found = _back_to_front([each for path in loose for each in _of_image(path, report)])
+    for path in (path for path in paths if path not in loose):
+        with blamed_on(path):
+            image = openraster.read_openraster(path, report)
+            found += _of_layers(image.layers, image, path, report)
+    drawn = [each for top in found for each in top.with_members() if each.pixels is not None]
+    shifts, right = dict[complex, float](), 0.0
+    for order, drawing in enumerate(drawn):
+        if (size := drawing.canvas.size) not in shifts:
+            shifts[size] = right + (_GAP + size.real / 2 if shifts else 0)
+            right = shifts[size] + size.real / 2
+        drawing.order, drawing.shift = order, shifts[size]
+    for group in (each for top in found for each in top.with_members()):
+        _take_namesake(group)
+    return found
+
+
+def take_pixels(image: Image) -> Pixels:
+    """Those of an image that was loaded only to be read, and is then removed."""
+    try:
+        return pixels_of(image)
+    finally:
+        bpy.data.images.remove(image)
+
+
+def _of_image(path: Path, report: Report) -> list[Drawing]:
+    with blamed_on(path):
+        pixels = take_pixels(load_image(path))
+    return _trimmed(path.stem, pixels, Region(0, 0, *pixels.shape[1::-1]), Place(str(path)), report)
+
+
+def _of_layers(
+    layers: list[openraster.Layer], image: openraster.LayeredImage, path: Path, report: Report
+) -> list[Drawing]:
+    found = []
+    for layer in reversed(layers):
+        if layer.data is None:
+            members = _of_layers(layer.members, image, path, report)
+            found += [Drawing(layer.name, members=members)] * bool(members)
+            continue
+        pixels, place = (
+            take_pixels(pack_image(layer.name, layer.data)),
+            Place(str(path), f"layer {layer.name}"),
+        )
+        canvas = Region(-layer.corner.real, -layer.corner.imag, image.size.real, image.size.imag)
+        is_backdrop = (
+            layer is image.layers[-1] and len(image.layers) > 1 and pixels.shape[1::-1] == canvas[2:]
+        )
+        if is_backdrop and pixels[..., 3].min() == 255:
+            report.warn(place, "it fills the canvas, so it is taken for a background and left out")
+            continue
+        pixels[..., 3] = (pixels[..., 3] * layer.opacity).round()
+        found += _trimmed(layer.name, pixels, canvas, place, report)
+    return found
+
+
+def _trimmed(name: str, pixels: Pixels, canvas: Region, place: Place, report: Report) -> list[Drawing]:
+    if (region := drawn_region(pixels)) is None:
+        report.warn(place, "it is empty, and is left out")
+        return []
+    return [
+        Drawing(
+            name,
+            cut_with_margin(pixels, region),
+            canvas._replace(x=canvas.x - region.x, y=canvas.y - region.y),
+        )
+    ]
+
+
+def _back_to_front(drawings: list[Drawing]) -> list[Drawing]:
+    """By the numbers that their names start with. Else the largest first, so that none is covered."""
+    numbers = {each: int(found[0]) for each in drawings if (found := re.match(r"[0-9]{1,9}", each.name))}
+    if len(numbers) == len(drawings):
+        return sorted(drawings, key=numbers.__getitem__)
+    return sorted(drawings, key=lambda each: 0 if each.pixels is None else -int(each.pixels[..., 3].sum()))
+
+
+def _take_namesake(group: Drawing) -> None:
+    """A layer that is named as its group is drawn by the group's own bone."""
+    for member in [each for each in group.members if each.name == group.name and not each.members][:1]:
+        group.members.remove(member)
+        vars(group).update(vars(member), members=group.members)

@@ -1,0 +1,87 @@
+"""Adding, renaming and removing a character's styles."""
+
+import bpy
+from bpy.types import Object
+
+from ..formats.report import Place, RigportError
+from ..scene.blender import compat
+from ..scene.blender.armatures import armature_of
+from ..scene.blender.stored import has, read_record, write_record
+from ..scene.flat.cards import remove_cards
+from ..scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
+from ..scene.flat.sprites import DEFAULT_STYLE, add_style_switch
+from ..scene.rig.clips import clips_of
+from .changes import changing
+
+
+def style_number(rig: Object, sheets: SheetsRecord, name: str) -> int:
+    names = [style.name for style in sheets.styles]
+    if name not in names:
+        raise RigportError(Place(within=rig.name), f"it has no style {name!r}")
+    return names.index(name)
+
+
+def add_style(rig: Object, name: str) -> None:
+    """It is switched on and comes first, so that its textures show in place of the others'."""
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    sheets.styles = sheets.styles or [StyleNote(DEFAULT_STYLE)]
+    _require_free(sheets, name)
+    with changing(rig):
+        sheets.styles.insert(0, StyleNote(name, switch=add_style_switch(rig, name, True)))
+        _renumber(rig, 0, 1)
+        write_record(rig, sheets)
+
+
+def rename_style(rig: Object, old: str, new: str) -> None:
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    style = sheets.styles[style_number(rig, sheets, old)]
+    if new == old:
+        return
+    _require_free(sheets, new)
+    with changing(rig):
+        style.name = new
+        if (switch := style.switch) and has(rig, switch):
+            style.switch = add_style_switch(rig, new, bool(rig.pop(switch)))
+            _follow_renaming(rig, switch, style.switch)
+        write_record(rig, sheets)
+
+
+def remove_style(rig: Object, name: str) -> None:
+    """With its cards."""
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    number = style_number(rig, sheets, name)
+    if len(sheets.styles) == 1:
+        raise RigportError(Place(), "The only style cannot be removed")
+    with changing(rig):
+        cards = [card for card, mark in cards_of(rig).items() if mark.style == number]
+        helpers = [bone for bone, mark in draw_bones(rig).items() if mark.slot >= 0 and mark.style == number]
+        remove_cards(rig, cards, helpers)
+        rig.pop(sheets.styles.pop(number).switch or "", None)
+        _renumber(rig, number, -1)
+        write_record(rig, sheets)
+
+
+def _require_free(sheets: SheetsRecord, name: str) -> None:
+    if not name.strip():
+        raise RigportError(Place(), "Give the style a name")
+    if any(style.name == name for style in sheets.styles):
+        raise RigportError(Place(), f"There is a style {name!r} already")
+
+
+def _renumber(rig: Object, first: int, step: int) -> None:
+    """Cards and draw bones know their style by its place in the list."""
+    bones = armature_of(rig).bones
+    marks: list[tuple[object, CardRecord | DrawRecord]] = [*cards_of(rig).items()]
+    marks += [(bones[name], mark) for name, mark in draw_bones(rig).items()]
+    for owner, mark in marks:
+        if mark.slot >= 0 and mark.style >= first:
+            mark.style += step
+            write_record(owner, mark)
+
+
+def _follow_renaming(rig: Object, old: str, new: str) -> None:
+    before, after = (f'["{bpy.utils.escape_identifier(name)}"]' for name in (old, new))
+    keyed = [curve for clip in clips_of(rig) for curve in compat.curves_of(clip, rig.animation_data)]
+    for curve in (*keyed, *(rig.animation_data.drivers if rig.animation_data else ())):
+        if curve.data_path == before:
+            curve.data_path = after

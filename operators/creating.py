@@ -1,0 +1,90 @@
+"""The operators that make a rig from nothing, and their entries in the Add menu."""
+
+from pathlib import Path
+from typing import Any
+
+from bpy.types import Context, Event, Menu, Object, Operator, Panel
+
+from ..editing.blocks import new_block
+from ..editing.characters import new_character
+from ..editing.selection import select_bone
+from ..editing.view import present
+from ..formats.options import FlatReadSettings, options_of
+from ..formats.report import Place, RigportError, blamed_on
+from ..scene.blender.armatures import pose_bones
+from ..scene.blender.state import show_textures
+from .messages import reporting
+from .properties import UNSAVED, chosen_paths, option_property, picked_files, props
+
+_IMAGES = "*.png;*.ora;*.jpg;*.jpeg;*.webp;*.tga;*.tif;*.tiff;*.bmp;*.exr"
+
+
+def _start_posing(operator: Operator, rig: Object, is_flat: bool) -> None:
+    show_textures(is_unlit=is_flat)
+    if operator.options.is_invoke:
+        present([rig])
+    select_bone(rig, pose_bones(rig)[0].name)
+
+
+class NewCharacter(Operator):
+    """Make a 2D rig from images or an OpenRaster file, with a bone and a sprite for each part"""
+
+    bl_idname = "rigport.new_character"
+    bl_label = "New Character"
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+    __annotations__ = picked_files() | {
+        "filter_glob": props.StringProperty(default=_IMAGES, options=UNSAVED),
+        **{
+            name: option_property(*rest)
+            for name, *rest in options_of(FlatReadSettings)
+            if name == "pixels_per_unit"
+        },
+    }
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        if self.properties.is_property_set("filepath"):
+            return self.execute(context)
+        assert context.window_manager
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Context) -> None:
+        assert self.layout
+        self.layout.use_property_split = True
+        self.layout.prop(self, "pixels_per_unit")
+
+    def execute(self: Any, context: Context) -> Any:
+        paths: list[Path] = chosen_paths(self)
+        with reporting(self) as report, blamed_on(paths[0]):
+            if paths[0].is_dir():
+                raise RigportError(Place(), "pick the images of the parts, or an OpenRaster file")
+            _start_posing(self, new_character(paths, 1 / self.pixels_per_unit, report), is_flat=True)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class NewBlock(Operator):
+    """Make an armature for a Minecraft block, with the block's outline and a grid of sixteenths"""
+
+    bl_idname = "rigport.new_block"
+    bl_label = "New Block"
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+    __annotations__ = {"block": props.StringProperty(name="Name", default="block")}
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        return self.execute(context)
+
+    def execute(self: Any, context: Context) -> Any:
+        _start_posing(self, new_block(self.block or "block"), is_flat=False)
+        return {"FINISHED"}
+
+
+def add_entries(menu: Menu | Panel, context: Context) -> None:
+    assert menu.layout
+    column = menu.layout.column(align=True)
+    column.operator_context = "INVOKE_DEFAULT"
+    column.operator(NewCharacter.bl_idname, icon="OUTLINER_OB_ARMATURE")
+    column.operator(NewBlock.bl_idname, icon="MESH_CUBE")
+
+
+CLASSES = (NewCharacter, NewBlock)

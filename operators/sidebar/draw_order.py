@@ -1,0 +1,108 @@
+"""The list of a 2D rig's parts, from the front to the back."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object, UIList, WindowManager
+
+from ...editing.draw_order import front_to_back, move_in_order
+from ...editing.selection import select_bone
+from ...scene.blender.armatures import pose_bones
+from ...scene.blender.stored import has
+from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
+from ..properties import props
+from .base import BoneOperator, RigPanel, active_bone, active_rig, the_bone, the_rig
+
+
+def _active_index(manager: WindowManager) -> int:
+    rig, bone = active_rig(bpy.context), active_bone(bpy.context)
+    return rig.pose.bones.find(bone.name) if rig and rig.pose and bone else -1
+
+
+def _select_index(manager: WindowManager, index: int) -> None:
+    rig = the_rig(bpy.context)
+    select_bone(rig, pose_bones(rig)[index].name)
+
+
+PROPERTIES = (
+    (
+        WindowManager,
+        "rigport_part_index",
+        props.IntProperty(
+            name="Part", description="Click to select", get=_active_index, set=_select_index, options=set()
+        ),
+    ),
+)
+
+
+class PartList(UIList):
+    """The bones that draw, each with its tick for Hidden."""
+
+    bl_idname = "RIGPORT_UL_parts"
+
+    def draw_item(
+        self,
+        context: Any,
+        layout: Any,
+        data: Any,
+        item: Any,
+        icon: Any,
+        owner: Any,
+        name: Any,
+        index: Any = 0,
+        flags: Any = 0,
+    ) -> None:
+        layout.label(text=item.name, icon="BONE_DATA", translate=False)
+        if has(item, HIDDEN):
+            layout.prop(
+                item, f'["{HIDDEN}"]', text="", icon="HIDE_ON" if item[HIDDEN] else "HIDE_OFF", emboss=False
+            )
+
+    def filter_items(self, context: Context, data: Any, property: str) -> Any:
+        listed, names = front_to_back(the_rig(context)), data.bones.keys()
+        ranks = {name: rank for rank, name in enumerate(dict.fromkeys([*listed, *names]))}
+        is_shown = (ranks[name] < len(listed) and self.filter_name.lower() in name.lower() for name in names)
+        return [self.bitflag_filter_item * each for each in is_shown], [ranks[name] for name in names]
+
+
+class MoveInOrder(BoneOperator):
+    """Let the active bone change places with the next one in front of it, or behind it"""
+
+    bl_idname = "rigport.move_in_order"
+    bl_label = "Move in Draw Order"
+    __annotations__ = {"forward": props.BoolProperty(name="Forward", default=True)}
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        return super().obstacle(context, rig) or (
+            "" if has(the_bone(context), DRAW_ORDER) else "This bone draws nothing"
+        )
+
+    def execute(self: Any, context: Context) -> Any:
+        move_in_order(the_rig(context), the_bone(context).name, 1 if self.forward else -1)
+        return {"FINISHED"}
+
+
+class DrawOrderPanel(RigPanel):
+    """The list, and the buttons that reorder it."""
+
+    bl_idname = "RIGPORT_PT_draw_order"
+    bl_label = "Draw Order"
+    bl_order = 3
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return has(rig, SheetsRecord.KEY) and rig.mode != "EDIT"
+
+    def draw(self: Any, context: Context) -> None:
+        row, pose = self.layout.row(), the_rig(context).pose
+        row.template_list(
+            PartList.bl_idname, "", pose, "bones", context.window_manager, "rigport_part_index", rows=6
+        )
+        buttons = row.column(align=True)
+        buttons.operator(MoveInOrder.bl_idname, text="", icon="TRIA_UP").forward = True
+        buttons.operator(MoveInOrder.bl_idname, text="", icon="TRIA_DOWN").forward = False
+
+
+CLASSES = (PartList, MoveInOrder, DrawOrderPanel)

@@ -1,0 +1,106 @@
+"""A character's styles."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Object
+
+from ...editing.styles import add_style, remove_style, rename_style
+from ...scene.blender.stored import has, read_record
+from ...scene.flat.records import SheetsRecord
+from ..messages import reporting
+from ..properties import props
+from ..table import formats_for
+from .appearance import AddSprite
+from .base import BuildOperator, RigPanel, the_rig
+
+
+class _StyleOperator(BuildOperator):
+    """An operator on one style, which `change` does the work of."""
+
+    def execute(self: Any, context: Context) -> Any:
+        with reporting(self):
+            self.change(the_rig(context))
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class _NamingOperator(_StyleOperator):
+    """An operator that asks for a style's name."""
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        assert context.window_manager
+        return context.window_manager.invoke_props_dialog(self)
+
+    def draw(self: Any, context: Context) -> None:
+        self.layout.activate_init = True
+        self.layout.prop(self, self.bl_property)
+
+
+class AddStyle(_NamingOperator):
+    """Add a set of textures that can be switched on in place of the usual ones, such as an outfit"""
+
+    bl_idname = "rigport.add_style"
+    bl_label = "Add Style"
+    bl_property = "style"
+    __annotations__ = {"style": props.StringProperty(name="Name", default="Style", options={"SKIP_SAVE"})}
+
+    def change(self: Any, rig: Object) -> None:
+        add_style(rig, self.style)
+
+
+class RenameStyle(_NamingOperator):
+    """Give this style another name"""
+
+    bl_idname = "rigport.rename_style"
+    bl_label = "Rename Style"
+    bl_property = "new_name"
+    __annotations__ = {
+        "style": props.StringProperty(name="Style", options={"SKIP_SAVE"}),
+        "new_name": props.StringProperty(name="Name", options={"SKIP_SAVE"}),
+    }
+
+    def change(self: Any, rig: Object) -> None:
+        rename_style(rig, self.style, self.new_name)
+
+
+class RemoveStyle(_StyleOperator):
+    """Delete this style with its textures"""
+
+    bl_idname = "rigport.remove_style"
+    bl_label = "Remove Style"
+    __annotations__ = {"style": props.StringProperty(name="Style", options={"SKIP_SAVE", "HIDDEN"})}
+
+    def change(self: Any, rig: Object) -> None:
+        remove_style(rig, self.style)
+
+
+class StylesPanel(RigPanel):
+    """A switch for each style, with the buttons that change it."""
+
+    bl_idname = "RIGPORT_PT_styles"
+    bl_label = "Styles"
+    bl_order = 1
+
+    @classmethod
+    def applies(cls, context: Context, rig: Object) -> bool:
+        return has(rig, SheetsRecord.KEY) and any(each.has_styles for each in formats_for(rig))
+
+    def draw(self: Any, context: Context) -> None:
+        rig, column = the_rig(context), self.layout.column(align=True)
+        for style in (read_record(rig, SheetsRecord) or SheetsRecord()).styles:
+            row = column.row(align=True)
+            if style.switch and has(rig, style.switch):
+                row.prop(
+                    rig, f'["{bpy.utils.escape_identifier(style.switch)}"]', text=style.name, translate=False
+                )
+            else:
+                row.label(text=style.name, icon="CHECKMARK", translate=False)
+            row.operator(AddSprite.bl_idname, text="", icon="FILE_IMAGE").style = style.name
+            renaming = row.operator(RenameStyle.bl_idname, text="", icon="GREASEPENCIL")
+            renaming.style = renaming.new_name = style.name
+            row.operator(RemoveStyle.bl_idname, text="", icon="X").style = style.name
+        self.layout.operator(AddStyle.bl_idname, icon="ADD")
+
+
+CLASSES = (AddStyle, RenameStyle, RemoveStyle, StylesPanel)

@@ -1,0 +1,65 @@
+"""Cameras without perspective that hold some points, and a sun to go with them."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Euler, Vector
+
+from ...formats.numbers import Floats
+from ...formats.spatial import transformed
+from .meshes import mesh_of, points_of
+from .state import current_scene
+
+ALONG_AXES = (Euler((math.pi / 2, 0, math.pi / 2)), Euler((math.pi / 2, 0, 0)), Euler((0, 0, 0)))
+FROM_THE_FRONT = ALONG_AXES[1]
+FROM_A_CORNER = Euler((math.radians(65), 0, math.radians(35)))
+_SUN = Euler((math.radians(40), 0, math.radians(-25)))
+_MARGIN = 1.12
+
+
+def drawn_points(meshes: list[Object]) -> Floats:
+    """Where the vertices of a rig's meshes are now, less those of meshes that are scaled to nothing."""
+    graph = bpy.context.evaluated_depsgraph_get()
+    found: list[Floats] = [np.empty((0, 3))]
+    for part in meshes:
+        shown = part.evaluated_get(graph)
+        points = transformed(np.array(shown.matrix_world), points_of(mesh_of(shown)))
+        if not shown.hide_render and len(points) and np.ptp(points, axis=0).max() > 1e-5:
+            found.append(points)
+    return np.concatenate(found)
+
+
+def bounds_seen(points: Floats, angle: Euler) -> tuple[Vector, Floats]:
+    """The middle of some points in the world, and their width, height and depth as seen from an angle."""
+    seen = points @ np.array(angle.to_matrix())
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    return angle.to_matrix() @ Vector((low + high) / 2), np.maximum(high - low, 1e-3)
+
+
+def add_camera(name: str, points: Floats, angle: Euler) -> Object:
+    """The scene's new camera."""
+    scene = current_scene()
+    scene.camera = camera = bpy.data.objects.new(name, bpy.data.cameras.new(name))
+    scene.collection.objects.link(camera)
+    fit_camera(camera, points, angle)
+    return camera
+
+
+def fit_camera(camera: Any, points: Floats, angle: Euler) -> None:
+    middle, (width, height, depth) = bounds_seen(points, angle)
+    render, lens = current_scene().render, camera.data
+    aspect = render.resolution_x / render.resolution_y
+    lens.type, lens.ortho_scale = "ORTHO", max(width / min(aspect, 1), height * max(aspect, 1)) * _MARGIN
+    lens.clip_start, lens.clip_end = lens.ortho_scale / 100, depth + 3 * lens.ortho_scale
+    camera.rotation_euler = angle
+    camera.location = middle + angle.to_matrix() @ Vector((0, 0, depth / 2 + lens.ortho_scale))
+
+
+def add_sun() -> None:
+    light: Any = bpy.data.lights.new("Sun", "SUN")
+    light.energy, light.angle = 2.2, math.radians(8)
+    current_scene().collection.objects.link(sun := bpy.data.objects.new("Sun", light))
+    sun.rotation_euler = _SUN
