@@ -10,7 +10,7 @@ from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 from mathutils.interpolate import poly_3d_calc
 
-from ..scene.blender.armatures import armature_of
+from ..scene.blender.armatures import armature_of, pose_bones
 from ..scene.blender.bones import HELPERS
 from ..scene.blender.images import pixels_of
 from ..scene.blender.materials import image_of
@@ -18,6 +18,7 @@ from ..scene.blender.meshes import corner_uvs_of, mesh_of
 from ..scene.blender.stored import has
 from ..scene.flat.records import is_helper
 from ..scene.rig.objects import REFERENCE, carrying_bone, meshes_of
+from .view import RING_SIZE, is_ringed
 
 _LEAST_ALPHA = 25
 """Of 255. A click goes through what is clearer than this."""
@@ -28,6 +29,15 @@ def bone_under(rig: Object, origin: Vector, direction: Vector) -> str | None:
     for _, part, face, shares in sorted(_hits(rig, origin, direction), key=lambda hit: hit[0]):
         if _is_drawn(part, face, shares):
             return _moving_bone(rig, part, face, shares)
+    return None
+
+
+def target_under(rig: Object, origin: Vector, direction: Vector) -> str | None:
+    """The IK target whose ring a ray goes through. Blender itself takes only a click on the ring's line."""
+    for bone in (each for each in pose_bones(rig) if is_ringed(each) and not each.bone.hide):
+        away = rig.matrix_world @ bone.head - origin
+        if away.cross(direction).length < RING_SIZE * bone.length * rig.matrix_world.median_scale:
+            return bone.name
     return None
 
 

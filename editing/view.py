@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 from mathutils import Euler
 
 from ..formats.numbers import Floats
@@ -19,6 +19,8 @@ from ..scene.rig.objects import RigRecord, meshes_of, rig_of
 from ..scene.rig.posing import pose_kept
 from ..scene.skelform.records import CharacterRecord
 
+RING_SIZE = 0.8
+"""The radius of an IK target's ring, in lengths of its bone."""
 _RING = "Rigport IK Target"
 _OWN_CAMERA = "rigport_camera"
 _GAP = 0.15
@@ -46,9 +48,13 @@ def ring_targets(rig: Object) -> None:
     for bone in (pose_bone(rig, slots[chain.target][0]) for chain in record.chains if chain.target in slots):
         if not bone.custom_shape:
             ring = bpy.data.objects.get((_RING, None)) or bpy.data.objects.new(_RING, None)
-            ring.empty_display_type, ring.empty_display_size = "CIRCLE", 0.5
+            ring.empty_display_type, ring.empty_display_size = "CIRCLE", RING_SIZE
             bone.custom_shape, bone.custom_shape_rotation_euler = ring, (math.pi / 2, 0, 0)
             bone.custom_shape_wire_width = 3
+
+
+def is_ringed(bone: PoseBone) -> bool:
+    return bone.custom_shape is not None and bone.custom_shape.name.startswith(_RING)
 
 
 def _angle(is_flat: bool) -> Euler:

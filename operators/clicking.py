@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Context, Event, Operator
 from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
-from ..editing.picking import bone_under
+from ..editing.picking import bone_under, target_under
 from ..editing.selection import select_bones, selected_bones
 from ..scene import sync
 from .properties import props
@@ -35,10 +35,12 @@ class SelectPart(Operator):
             return {"PASS_THROUGH"}
         rig = context.object
         origin = region_2d_to_origin_3d(*view, mouse, clamp=context.space_data.clip_end)
-        if (name := bone_under(rig, origin, region_2d_to_vector_3d(*view, mouse))) is None:
+        ray = origin, region_2d_to_vector_3d(*view, mouse)
+        target = target_under(rig, *ray)
+        if (name := target or bone_under(rig, *ray)) is None:
             return {"PASS_THROUGH"}
         operators: Any = bpy.ops
-        if "FINISHED" not in operators.view3d.select(location=mouse, toggle=self.toggle):
+        if target or "FINISHED" not in operators.view3d.select(location=mouse, toggle=self.toggle):
             others = selected_bones(rig) if self.toggle else []
             select_bones(rig, [each for each in others if each != name] + [name] * (name not in others))
             rig.update_tag(refresh={"DATA"})

@@ -1,5 +1,7 @@
 """The operators that make a rig from nothing, and their entries in the Add menu."""
 
+import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,19 @@ from .messages import reporting
 from .properties import UNSAVED, chosen_paths, option_property, picked_files, props
 
 _IMAGES = "*.png;*.ora;*.jpg;*.jpeg;*.webp;*.tga;*.tif;*.tiff;*.bmp;*.exr"
+
+
+@dataclass
+class _DrawingsFolder:
+    """Where the last drawing came from, as the next is likely to be there too."""
+
+    last: str = ""
+
+    def remember(self, drawing: Path) -> None:
+        self.last = f"{drawing.parent}{os.sep}"
+
+
+drawings_folder = _DrawingsFolder()
 
 
 def _start_posing(operator: Operator, rig: Object, is_flat: bool) -> None:
@@ -59,6 +74,7 @@ class NewCharacter(Operator):
             if paths[0].is_dir():
                 raise RigportError(Place(), "pick the images of the parts, or an OpenRaster file")
             _start_posing(self, new_character(paths, 1 / self.pixels_per_unit, report), is_flat=True)
+            drawings_folder.remember(paths[0])
             return {"FINISHED"}
         return {"CANCELLED"}
 

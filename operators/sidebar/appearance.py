@@ -15,6 +15,7 @@ from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
+from ..creating import drawings_folder
 from ..messages import reporting
 from ..properties import UNSAVED, props, translations
 from ..table import formats_for
@@ -47,8 +48,9 @@ class AddSprite(BoneOperator):
         )
         return str(translations.pgettext_tip(text))
 
-    def invoke(self, context: Context, event: Event) -> Any:
+    def invoke(self: Any, context: Context, event: Event) -> Any:
         assert context.window_manager
+        self.filepath = self.filepath or drawings_folder.last
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
@@ -61,6 +63,7 @@ class AddSprite(BoneOperator):
         path = Path(bpy.path.abspath(self.filepath))
         with reporting(self) as report, blamed_on(path):
             add_sprite(rig, bone, path, self.style, report)
+            drawings_folder.remember(path)
             adapt_render_settings(len(rig.children), is_fresh=False)
             show_textures(is_unlit=True)
             return {"FINISHED"}

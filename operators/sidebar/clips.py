@@ -236,7 +236,7 @@ class ClipsPanel(RigPanel):
             self.notice(context, LINKED_CLIP, "LINKED")
         if action:
             self._draw_clip(layout, action, rig)
-        if rig.pose and has_clip_setting(rig, TRANSITION):
+        if rig.pose and has_clip_setting(rig, TRANSITION) and clips_of(rig):
             layout.operator(ChainClips.bl_idname, icon="NLA")
 
     def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:

@@ -107,6 +107,7 @@ class PhysicsPanel(RigPanel):
     bl_idname = "RIGPORT_PT_physics"
     bl_parent_id = BonePanel.bl_idname
     bl_label = "Physics"
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:

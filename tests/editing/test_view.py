@@ -6,7 +6,7 @@ import pytest
 from mathutils import Vector
 from PIL import Image
 
-from rigport.editing.picking import bone_under
+from rigport.editing.picking import bone_under, target_under
 from support import blender, compare, drawings, files, models
 
 
@@ -69,3 +69,10 @@ def test_a_click_finds_the_part_in_front_and_goes_through_what_is_clear_or_hidde
 def test_a_click_on_a_box_finds_its_joint(tmp_path):
     rig = blender.load("forge", files.write_sample("forge", tmp_path))
     assert (clicked(rig, 0.2, 0.8), clicked(rig, 0.2, 0.2)) == ("lid", None)
+
+
+def test_a_click_within_a_targets_ring_finds_it(tmp_path):
+    rig = blender.load("skelform", files.write_sample("skelform", tmp_path), set_up_view=True)
+    bone, ahead = rig.pose.bones["target"], Vector((0, 1, 0))
+    found = [target_under(rig, bone.head + Vector((share * bone.length, -9, 0)), ahead) for share in (0.5, 1)]
+    assert found == ["target", None]
