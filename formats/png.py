@@ -1,7 +1,9 @@
 """Just enough PNG to vet a file before Blender decodes it, and to write the same bytes everywhere."""
 
+import hashlib
 import struct
 import zlib
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,6 +29,8 @@ _LAST_FILTER = 4
 _SLOW_PIXELS = 1024 * 1024
 _PIECE_BYTES = 2**23
 """To inflate at a time."""
+_decodable: deque[bytes] = deque(maxlen=64)
+"""The digests of the last good files. An export reads back the atlases that its import has checked."""
 
 
 def size_of(data: bytes, place: Place, report: Report | None = None) -> tuple[int, int]:
@@ -42,8 +46,10 @@ def size_of(data: bytes, place: Place, report: Report | None = None) -> tuple[in
     limits.require_image_size(width, height, place)
 
     def require_pixels() -> None:
-        if not _is_decodable(chunks):
+        digest = hashlib.sha256(data).digest()
+        if not (digest in _decodable or _is_decodable(chunks)):
             raise RigportError(place, "this PNG image is damaged: its pixels cannot be decoded")
+        _decodable.append(digest)
 
     if report and width * height >= _SLOW_PIXELS:
         report.meanwhile(require_pixels)

@@ -109,7 +109,8 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
 
 def _before_edit(scene: Scene, *_: object) -> None:
     graph = _waiting_graph(scene) if _may_change_data() else None
-    for rig in _live_rigs(_armatures_among(_changed(graph))):
+    is_posed = graph is not None and graph.id_type_updated("ARMATURE")
+    for rig in _live_rigs(_armatures_among(_changed(graph))) if is_posed else ():
         with _working():
             sync.solve_ahead(rig)
 

@@ -131,9 +131,6 @@ def write_rest_value(action: Action, target: CurveTarget, value: float, interpol
 def put_out_of_the_way(curve: FCurve) -> None:
     """Keep a curve out of the Graph Editor, and out of whatever is done to the selected keys."""
     curve.hide, curve.lock, curve.select = True, True, False
-    nothing = np.zeros(len(curve.keyframe_points), bool)
-    for part in ("select_control_point", "select_left_handle", "select_right_handle"):
-        curve.keyframe_points.foreach_set(part, nothing)
 
 
 def mark_derived(curve: FCurve, index: int) -> None:
@@ -171,8 +168,8 @@ def fingerprint(curve: FCurve) -> bytes:
     points = curve.keyframe_points
     shape = (curve.array_index, curve.mute, len(curve.modifiers), curve.extrapolation)
     settings = f"{curve.data_path}{shape}".encode()
-    if len(points) == 1:
-        return settings + struct.pack("f", points[0].co[1])
+    if len(points) < 2:
+        return settings + (struct.pack("f", points[0].co[1]) if points else b"")
     numbers = np.empty((3, 2 * len(points)), np.float32)
     choices = np.empty((2, len(points)), np.int32)
     for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):

@@ -34,6 +34,7 @@ Source = CurveTarget | LocalTransform | str
 def drive(
     owner: Object, path: str, index: int, rig: Object, expression: str, inputs: Mapping[str, Source]
 ) -> FCurve:
+    """Add a driver. Tag its owner for an update after the last one, as that visits each of its bones."""
     animation = owner.animation_data or owner.animation_data_create()
     assert animation
     with _draft(rig, path, index) as draft:
@@ -48,7 +49,6 @@ def drive(
             draft.driver.type = "MAX"
         else:
             draft.driver.type, draft.driver.expression = "SCRIPTED", expression
-        owner.update_tag()
         return animation.drivers.from_existing(src_driver=draft)
 
 

@@ -1,13 +1,13 @@
 """The drivers that show, order and tint cards by their slots' properties and the active styles."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.types import FCurve, Object
+from bpy.types import FCurve, Object, PoseBone
 
-from ..blender.armatures import armature_of, pose_bone, pose_bones
+from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import CurveTarget, key_pairs
 from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
 from ..blender.stored import has, is_local, read_record
@@ -31,6 +31,8 @@ LAYER_GAP = 0.2
 """In pixels: enough for any depth buffer to tell two layers apart."""
 
 _UNSEEN, _OUTRANKED = "rigport_unseen", "rigport_outranked"
+_MOST_FLAGS = 6
+"""Of one kind, in an expression. Blender cuts one off at 255 letters, and each input costs time."""
 
 
 @dataclass(frozen=True)
@@ -89,13 +91,14 @@ def rebuild(rig: Object, driver_inputs: DriverInputs) -> None:
         if record.is_switch and slot and bone in driver_inputs.orders and record.texture in slot.textures:
             if is_rebuilt:
                 switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
-                shown = {"texture": CurveTarget.custom(bone, TEXTURE), "unseen": hidden_flags.of(bone)}
-                _drive_switch(rig, name, record, slot.textures.index(record.texture), shown, switches)
+                texture = CurveTarget.custom(bone, TEXTURE), slot.textures.index(record.texture)
+                _drive_switch(rig, name, record, texture, hidden_flags.of(bone), switches)
             own_depths = {order: nearness[bone, order] * sheets.unit for order in driver_inputs.orders[bone]}
             _drive_depth(rig, name, record, bone, own_depths)
         elif record.is_switch:  # Its bone was deleted, and with it what that drew.
             pose_bone(rig, name).scale = (0, 0, 0)
     _follow_parents(rig)
+    rig.update_tag()
     for card, card_record in cards_of(rig).items():
         if card_record.slot in slots and (bone := slots[card_record.slot][0]) in driver_inputs.orders:
             card.delta_location[1] = -nearness[bone, driver_inputs.orders[bone][0]] * sheets.unit
@@ -121,57 +124,64 @@ def _is_card_driver(target: CurveTarget | None, helpers: dict[str, DrawRecord]) 
 
 
 class _HiddenFlags:
-    """Finds or makes, for each bone, a property that tells whether it or any ancestor is hidden."""
+    """Finds, for each bone, a few properties of which one is set while it or any ancestor is hidden."""
 
     def __init__(self, rig: Object) -> None:
         self._rig = rig
-        self._found: dict[str, CurveTarget] = {}
+        self._found: dict[str, Sequence[Source]] = {}
 
-    def of(self, name: str) -> CurveTarget:
-        bone = armature_of(self._rig).bones[name]
-        above = None
-        for each in (*reversed(bone.parent_recursive), bone):
-            if each.name not in self._found and has((posed := pose_bone(self._rig, each.name)), HIDDEN):
-                self._found[each.name] = own = CurveTarget.custom(each.name, HIDDEN)
-                if above:
-                    posed[_UNSEEN] = False
-                    self._found[each.name] = CurveTarget.custom(each.name, _UNSEEN)
-                    drive_bone(self._rig, self._found[each.name], LARGEST, {"own": own, "above": above})
-            above = self._found.get(each.name, above)
-        return above or CurveTarget.custom(name, HIDDEN)
+    def of(self, name: str) -> Sequence[Source]:
+        unknown = []
+        bone: PoseBone | None = pose_bone(self._rig, name)
+        while bone and bone.name not in self._found:
+            unknown.append(bone)
+            bone = bone.parent
+        flags = self._found[bone.name] if bone else []
+        for each in reversed(unknown):
+            flags = [*flags, CurveTarget.custom(each.name, HIDDEN)] if has(each, HIDDEN) else flags
+            self._found[each.name] = flags = _few(self._rig, each.name, _UNSEEN, flags)
+        return flags
+
+
+def _few(rig: Object, bone: str, name: str, flags: Sequence[Source]) -> Sequence[Source]:
+    """Flags of which any may be set. Too many for an expression are gathered in a property of a bone."""
+    if len(flags) <= _MOST_FLAGS:
+        return flags
+    pose_bone(rig, bone)[name] = False
+    gathered = CurveTarget.custom(bone, name)
+    drive_bone(rig, gathered, LARGEST, {f"flag{number}": flag for number, flag in enumerate(flags)})
+    return [gathered]
 
 
 def _drive_switch(
     rig: Object,
     name: str,
     record: DrawRecord,
-    texture: int,
-    shown: dict[str, CurveTarget],
+    texture: tuple[CurveTarget, int],
+    hidden: Sequence[Source],
     switches: dict[int, str | None],
 ) -> None:
+    """`texture` is the slot's property, and the value at which it shows this card."""
     paths = {
         style: f'["{bpy.utils.escape_identifier(each)}"]'
         for style, each in switches.items()
         if each and has(rig, each)
     }
-    inputs: dict[str, Source] = {**shown}
-    expression = f"texture == {texture} and not unseen"
-    if record.style in paths:
-        inputs["style"] = paths[record.style]
-        expression = f"{expression} and style"
-    if earlier := {f"style{style}": path for style, path in paths.items() if style < record.style}:
-        pose_bone(rig, name)[_OUTRANKED] = False
-        inputs["outranked"] = rival = CurveTarget.custom(name, _OUTRANKED)
-        expression = f"{expression} and not outranked"
-        drive_bone(rig, rival, LARGEST, earlier)
+    earlier = _few(rig, name, _OUTRANKED, [path for style, path in paths.items() if style < record.style])
+    against = {f"h{number}": flag for number, flag in enumerate((*hidden, *earlier))}
+    own = {"style": paths[record.style]} if record.style in paths else {}
+    expression = " and ".join([f"texture == {texture[1]}", *own, *(f"not {each}" for each in against)])
     for axis in (0, 2) if record.role == SWITCH else (0, 1):
-        drive_bone(rig, CurveTarget(name, "scale", axis), expression, inputs)
+        drive_bone(
+            rig, CurveTarget(name, "scale", axis), expression, {"texture": texture[0], **own, **against}
+        )
 
 
 def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:
     """Draw orders may be any numbers, so the driver's curve looks each one's depth up."""
     axis, sign = (1, -1) if record.role == SWITCH else (2, 1)
-    pose_bone(rig, name).location[axis] = 0
+    if (location := pose_bone(rig, name).location)[axis]:
+        location[axis] = 0
     target = CurveTarget(name, "location", axis)
     driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
     if driver or len(nearness) > 1:
@@ -190,3 +200,4 @@ def _drive_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
         card.color = (1, 1, 1, 1)
     for part in range(4) if is_tinted else ():
         drive(card, "color", part, rig, LARGEST, {"tint": CurveTarget.custom(bone, TINT, part)})
+    card.update_tag()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,12 @@ class Skeleton:
 
     def rest_frame_of(self, node: Node) -> Pose:
         """The frame at rest of any node, also of a helper."""
-        return rest_frames((self.to_game @ node.rest)[None])[0]
+        return self._every_rest[node.number]
+
+    @cached_property
+    def _every_rest(self) -> Pose:
+        nodes = sorted(self.nodes.values(), key=lambda node: node.number)
+        return rest_frames(self.to_game @ np.array([node.rest for node in nodes]))
 
     def rest_local(self, number: int) -> Pose:
         parent = self.parents[number]

@@ -58,3 +58,4 @@ def _hide_as_object(rig: Object, part: Object, card: CardRecord) -> None:
         part[_HIDES_AS_OBJECT] = True
         for path in _HIDING:
             drive(part, path, 0, rig, "shown == 0", {"shown": CurveTarget(switch, "scale", 0)})
+        part.update_tag()

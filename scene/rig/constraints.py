@@ -12,6 +12,8 @@ TO_PARENT = f"{OWN_CONSTRAINT} Parent"
 
 SOLVED_CONSTRAINT = f"{OWN_CONSTRAINT} Pin"
 """Starts the name of those that hold a bone where a solver of ours puts it."""
+PIN = "rigport_pin"
+"""On a bone that a solver holds: the name of the solver bone's property that has its values."""
 OWN_MODIFIER = "Rigport"
 """Starts the name of each modifier that we add to mimic a game. Exporters look past those."""
 

@@ -6,6 +6,7 @@ It covers every setting, not a list of those that seem to matter. A change that 
 import hashlib
 from collections.abc import Collection, Iterator
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,9 @@ _BONE_SETTINGS = [
     "use_envelope_multiply",
     "bbone_segments",
 ]
-_TARGET_SETTINGS = ("id", "data_path", "bone_target", "transform_type", "transform_space", "rotation_mode")
+_target_settings = attrgetter(
+    "data_path", "bone_target", "transform_type", "transform_space", "rotation_mode"
+)
 
 
 def note_as_imported(rig: Object) -> None:
@@ -161,7 +164,11 @@ def _driver_state(curve: FCurve) -> object:
     driver = curve.driver
     assert driver
     variables = [
-        (each.name, each.type, [_values(target, _TARGET_SETTINGS) for target in each.targets])
+        (
+            each.name,
+            each.type,
+            [(_target_settings(target), target.id and target.id.name) for target in each.targets],
+        )
         for each in driver.variables
     ]
     return fingerprint(curve), driver.type, driver.expression, variables

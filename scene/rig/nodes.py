@@ -11,7 +11,7 @@ from ...formats.numbers import Floats
 from ..blender.armatures import armature_of, pose_bones
 from ..blender.curves import CurveTarget, driven_bones
 from ..blender.stored import OWN_PREFIX, Snapshot, description_of, plain_properties
-from .constraints import OWN_CONSTRAINT, SOLVED_CONSTRAINT, unconstrained
+from .constraints import OWN_CONSTRAINT, PIN, unconstrained
 from .setup import REST_POSE, component_of, keyable_properties, setup_value_of
 
 
@@ -49,7 +49,7 @@ class Node(Snapshot):
     @property
     def is_solved(self) -> bool:
         """Whether a solver of ours poses it."""
-        return any(name.startswith(SOLVED_CONSTRAINT) for name in self.own_constraints)
+        return PIN in self
 
     @property
     def has_euler_rotation(self) -> bool:

@@ -4,11 +4,12 @@ A pin is a few Limit constraints, driven by a property of one hidden bone. Keys 
 without the add-on, and stay out of the artist's sight.
 """
 
+import math
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...formats.numbers import Floats
 from ...formats.planar import Pose
@@ -17,10 +18,9 @@ from ..blender.curves import CurveTarget
 from ..blender.drivers import LARGEST, drive_bone, remove_drivers
 from ..blender.stored import has
 from ..flat.cards import COLLAPSE
-from ..rig.constraints import SOLVED_CONSTRAINT
+from ..flat.records import is_helper
+from ..rig.constraints import PIN, SOLVED_CONSTRAINT
 
-_PIN = "rigport_pin"
-"""On a pinned bone: the name of the solver bone's property that holds its values."""
 VALUES_PREFIX = "pin "
 """Starts the name of each of those properties."""
 _FAR = 1000.0
@@ -40,16 +40,25 @@ Pins = dict[str, tuple[str, PinnedChannels]]
 
 def pins_of(rig: Object, solver: str) -> Pins:
     values = pose_bone(rig, solver)
-    named = {bone.name: bone[_PIN] for bone in pose_bones(rig) if has(bone, _PIN)}
+    named = {bone.name: bone[PIN] for bone in pose_bones(rig) if has(bone, PIN)}
     return {
         bone: (name, PinnedChannels(len(values[name]))) for bone, name in named.items() if has(values, name)
     }
 
 
 def remove_pins(rig: Object, solver: str) -> None:
-    remove_drivers(rig, lambda driver: f'.constraints["{SOLVED_CONSTRAINT}' in driver.data_path)
+    turned = {
+        bone.path_from_id("rotation_euler")
+        for bone in pose_bones(rig)
+        if has(bone, PIN) and is_helper(bone.bone)
+    }
+    remove_drivers(
+        rig, lambda each: each.data_path in turned or f'.constraints["{SOLVED_CONSTRAINT}' in each.data_path
+    )
     for bone in pose_bones(rig):
-        if bone.pop(_PIN, None):
+        if bone.pop(PIN, None):
+            if is_helper(bone.bone):
+                bone.rotation_euler = (0, 0, 0)
             for constraint in [each for each in bone.constraints if each.name.startswith(SOLVED_CONSTRAINT)]:
                 bone.constraints.remove(constraint)
     values = pose_bone(rig, solver)
@@ -60,7 +69,10 @@ def remove_pins(rig: Object, solver: str) -> None:
 def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChannels, facing: int) -> None:
     """Each limit has its two bounds crossed, which leaves only the one that is driven."""
     posed, name = pose_bone(rig, bone), f"{VALUES_PREFIX}{number}"
-    posed[_PIN], pose_bone(rig, solver)[name] = name, [0.0] * extent
+    posed[PIN], pose_bone(rig, solver)[name] = name, [0.0] * extent
+    if extent is PinnedChannels.ANGLE and _turns_freely(posed):
+        _drive_angle(rig, posed, CurveTarget.custom(solver, name))
+        return
     # Upright and facing the viewer, or rolled over; then the angle in the plane.
     fixed = {
         f"{bound}_{axis}": angle
@@ -86,6 +98,20 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChan
             drive_bone(rig, target, LARGEST, {"solved": CurveTarget.custom(solver, name, next(components))})
     if (hiding := posed.constraints.find(COLLAPSE)) >= 0:
         posed.constraints.move(hiding, len(posed.constraints) - 1)
+
+
+def _turns_freely(bone: PoseBone) -> bool:
+    """Whether it is a helper whose own angle is its angle in the picture, so that it needs no constraint."""
+    return (
+        is_helper(bone.bone) and not bone.bone.use_inherit_rotation and bone.bone.matrix_local[1][2] < -0.999
+    )
+
+
+def _drive_angle(rig: Object, bone: PoseBone, solved: CurveTarget) -> None:
+    along = bone.bone.matrix_local.col[1]
+    bone.rotation_mode = "XYZ"
+    expression = f"{math.pi / 2 - math.atan2(along.z, along.x):.7f} - solved"
+    drive_bone(rig, CurveTarget(bone.name, "rotation_euler", 2), expression, {"solved": solved})
 
 
 def _crossed(axes: str, far: float) -> dict[str, Any]:

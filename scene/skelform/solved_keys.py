@@ -104,6 +104,7 @@ class SolvedKeyCache:
             facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
             add_pin(rig, self.bone, bone, number, extent, facing)
         self.pins = pins_of(rig, self.bone)
+        rig.update_tag()
         return True
 
     def solve_pose(self, rig: Object, shown: Object | None) -> None:

@@ -10,12 +10,14 @@ import bpy
 
 from ... import register
 from . import measures, samples
+from .at_limits import at_limits
+from .crowds import crowds
 
 
 def run(words: list[str]) -> int:
-    parts = ("gltf", "interaction", "keys", "growth", "batch")
+    parts = ("gltf", "engines", "interaction", "crowds", "keys", "growth", "bones", "batch")
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
-    parser.add_argument("--only", action="append", choices=parts, help="default: all")
+    parser.add_argument("--only", action="append", choices=(*parts, "limits"), help="default: all but limits")
     parser.add_argument("--character", type=Path, help="a .skf with IK, in place of the generated one")
     arguments = parser.parse_args(words)
     register()
@@ -30,6 +32,10 @@ def run(words: list[str]) -> int:
         rows = {
             "gltf": measures.beside_gltf(character, folder),
             "interaction": measures.interaction(character),
+            "engines": measures.for_engines(character, folder),
+            "crowds": crowds(character),
+            "bones": measures.many_bones(folder),
+            "limits": at_limits(),
             "keys": measures.many_keys(folder),
             "growth": measures.growth(folder),
             "batch": measures.batch(folder),

@@ -13,6 +13,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -27,8 +28,9 @@ from ...operators.cli.pool import ANSWER, worker_command
 from ...operators.table import BY_NAME
 from ...scene.blender import compat
 from ...scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
+from ...scene.blender.state import current_layer
 from ...scene.blender.stored import read_record
-from ...scene.flat.records import slots_of
+from ...scene.flat.records import is_helper, slots_of
 from ...scene.skelform.records import CharacterRecord
 from . import samples
 from .samples import Size
@@ -39,6 +41,7 @@ FRAME = 1 / 60
 
 Work = Callable[[], object]
 ops: Any = bpy.ops
+RIGPORT = (sys.executable, "-P", bootstrap.__file__, "--run", "operators.cli.commands")
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Row:
 
     def __str__(self) -> str:
         bound, result = "at least" if self.is_least else "at most", "met" if self.is_met else "MISSED"
-        return f"{self.what:54} {self.ratio:6.2f}  {bound} {self.target:<4} {result:6} {self.detail}"
+        return f"{self.what:58} {self.ratio:6.2f}  {bound} {self.target:<4} {result:6} {self.detail}"
 
 
 def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> float:
@@ -81,7 +84,7 @@ def peak_bytes(work: Work, prepare: Work = lambda: None) -> int:
     return peak
 
 
-def _timed(what: str, ours: float, theirs: float, target: float) -> Row:
+def timed(what: str, ours: float, theirs: float, target: float) -> Row:
     return Row(what, ours / theirs, target, f"{ours * 1000:.1f} ms : {theirs * 1000:.1f} ms")
 
 
@@ -89,7 +92,7 @@ def _weighed(what: str, ours: float, theirs: float, target: float) -> Row:
     return Row(what, ours / theirs, target, f"{ours / 2**20:.1f} MB : {theirs / 2**20:.1f} MB")
 
 
-def _importing(kind: str, path: Path) -> Work:
+def importing(kind: str, path: Path) -> Work:
     return lambda: getattr(ops.import_scene, BY_NAME[kind].operator)(filepath=str(path))
 
 
@@ -102,27 +105,68 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
 
     def imported() -> None:
         empty_scene()
-        _importing("skelform", character)()
+        importing("skelform", character)()
 
-    our_import = seconds(_importing("skelform", character), empty_scene)
+    our_import = seconds(importing("skelform", character), empty_scene)
     our_export = seconds(_exporting("skelform", folder), imported)
     their_export = seconds(lambda: ops.export_scene.gltf(filepath=glb), imported, rounds=2)
     their_import = seconds(lambda: ops.import_scene.gltf(filepath=glb), empty_scene)
-    yield _timed("Import of a usual character : glTF's", our_import, their_import, 0.5)
-    yield _timed("Its export : glTF's", our_export, their_export, 0.1)
+    yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
+    yield timed("Its export : glTF's", our_export, their_export, 0.1)
+    imported()
+    yield _machinery(bpy.context.object)
 
 
-def interaction(character: Path) -> Iterator[Row]:
-    empty_scene()
-    _importing("skelform", character)()
-    context: Any = bpy.context
-    rig, record = context.object, read_record(context.object, CharacterRecord)
+def _machinery(rig: Any) -> Row:
+    bones = rig.pose.bones
+    helpers = sum(is_helper(bone.bone) for bone in bones)
+    drivers = sum(len(each.animation_data.drivers) for each in (rig, *rig.children) if each.animation_data)
+    constraints = sum(len(bone.constraints) for bone in bones)
+    ratio = (helpers + drivers + constraints) / (len(bones) - helpers)
+    return Row(
+        "Helpers, drivers and constraints for each of its bones",
+        ratio,
+        4,
+        f"{helpers} + {drivers} + {constraints}",
+    )
+
+
+def for_engines(character: Path, folder: Path) -> Iterator[Row]:
+    def converting(suffix: str) -> Work:
+        command = [
+            *RIGPORT,
+            "convert",
+            str(character),
+            "-o",
+            str(folder / f"engine.{suffix}"),
+            "--overwrite",
+        ]
+        return partial(subprocess.check_call, command)
+
+    glb, blend = (seconds(converting(suffix), rounds=3) for suffix in ("glb", "blend"))
+    yield timed("Converting it to .glb : to .blend", glb, blend, 2.5)
+    converting("fbx")()
+    yield Row("Megabytes of its .fbx", (folder / "engine.fbx").stat().st_size / 1e6, 4, "")
+
+
+def dragging(rig: Any) -> Work:
+    """One step of a drag of the rig's first IK target."""
+    record = read_record(rig, CharacterRecord)
     assert record
     target = rig.pose.bones[slots_of(rig)[record.chains[0].target][0]]
 
     def drag() -> None:
         target.location.x += 0.01
-        context.view_layer.update()
+        current_layer().update()
+
+    return drag
+
+
+def interaction(character: Path) -> Iterator[Row]:
+    empty_scene()
+    importing("skelform", character)()
+    context: Any = bpy.context
+    drag = dragging(context.object)
 
     def next_frame() -> None:
         scene = context.scene
@@ -133,7 +177,7 @@ def interaction(character: Path) -> Iterator[Row]:
         ("A drag of an IK target", drag, 1),
     ):
         usual = median(timeit.repeat(work, number=1, repeat=STEPS))
-        yield _timed(f"{what} : a 60 Hz frame", usual, FRAME, target_share)
+        yield timed(f"{what} : a 60 Hz frame", usual, FRAME, target_share)
 
 
 def many_keys(folder: Path) -> Iterator[Row]:
@@ -153,10 +197,8 @@ def many_keys(folder: Path) -> Iterator[Row]:
             )
 
     floor = seconds(lambda: json.loads(text)) + seconds(write_curves, empty_scene)
-    work = _importing("skelform", path)
-    yield _timed(
-        "Import of 170,000 keys : json.loads and bulk writes", seconds(work, empty_scene), floor, 1.5
-    )
+    work = importing("skelform", path)
+    yield timed("Import of 170,000 keys : json.loads and bulk writes", seconds(work, empty_scene), floor, 1.5)
     yield _weighed(
         "Its memory : that parse's", peak_bytes(work, empty_scene), peak_bytes(lambda: json.loads(text)), 1.5
     )
@@ -178,14 +220,29 @@ def growth(folder: Path) -> Iterator[Row]:
             for (direction, (time_before, bytes_before)), (time_after, bytes_after) in zip(
                 before.items(), after.values(), strict=True
             ):
-                yield _timed(f"Ten times the {name}, {kind} {direction}: time", time_after, time_before, 12)
+                yield timed(f"Ten times the {name}, {kind} {direction}: time", time_after, time_before, 12)
                 yield _weighed(
                     f"Ten times the {name}, {kind} {direction}: memory", bytes_after, bytes_before, 12
                 )
 
 
+def many_bones(folder: Path) -> Iterator[Row]:
+    for kind, count in product(samples.WRITERS, (60, 200)):
+        before, after = (
+            _times(kind, Size(bones=each, keys=5, elements=each), folder) for each in (count, 10 * count)
+        )
+        for direction, small, large in zip(("import", "export"), before, after, strict=True):
+            yield timed(f"From {count} to {10 * count} bones, {kind} {direction}", large, small, 12)
+
+
+def _times(kind: str, size: Size, folder: Path) -> tuple[float, float]:
+    rounds = 3 if size.bones < 1000 else 1
+    reading = importing(kind, samples.WRITERS[kind](folder, size))
+    return seconds(reading, empty_scene, rounds), seconds(_exporting(kind, folder), rounds=rounds)
+
+
 def _costs(kind: str, size: Size, folder: Path) -> dict[str, tuple[float, int]]:
-    reading = _importing(kind, samples.WRITERS[kind](folder, size))
+    reading = importing(kind, samples.WRITERS[kind](folder, size))
     writing = _exporting(kind, folder)
     return {
         "import": (seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
@@ -197,25 +254,14 @@ def batch(folder: Path) -> Iterator[Row]:
     source, inputs = samples.skelform(folder, Size()), folder / "batch"
     inputs.mkdir()
     files = [shutil.copy(source, inputs / f"{number}.skf") for number in range(200)]
-    command = [
-        sys.executable,
-        "-P",
-        bootstrap.__file__,
-        "--run",
-        "operators.cli.commands",
-        "convert",
-        str(inputs),
-        "--to",
-        "blend",
-        "--overwrite",
-    ]
+    command = [*RIGPORT, "convert", str(inputs), "--to", "blend", "--overwrite"]
     one, two = (
         seconds(
             partial(subprocess.check_call, [*command, "-o", str(folder / "out"), "--jobs", jobs]), rounds=2
         )
         for jobs in "12"
     )
-    yield replace(_timed("200 files: --jobs 1 : --jobs 2", one, two, 1.6), is_least=True)
+    yield replace(timed("200 files: --jobs 1 : --jobs 2", one, two, 1.6), is_least=True)
     if sys.platform == "linux":
         resident = _resident_bytes(
             [

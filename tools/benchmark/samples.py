@@ -1,5 +1,7 @@
 """Files of any size in each format, the same on every run."""
 
+import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from ...formats.forge.assets import Location
 from ...formats.forge.block import Block, block_files
 from ...formats.forge.model import FACE_CORNERS, Element, Face, Model
 from ...formats.forge.textures import Texture as ForgeTexture
+from ...formats.node import Json
 from ...formats.pictures import Region
 from ...formats.rigsheet import document as sheet
 from ...formats.rigsheet.files import rigsheet_files
@@ -41,12 +44,15 @@ class Size:
     """Of one SkelForm mesh."""
     elements: int = 20
     """Of a Forge model."""
+    clips: int = 1
+    """Of a SkelForm character."""
 
 
 def _picture(side: int) -> bytes:
     """Flat patches, which pack about as well as drawn art."""
-    patches = np.random.default_rng(0).integers(0, 256, (side // 8, side // 8, 4), np.uint8)
-    return png.encode(patches.repeat(8, axis=0).repeat(8, axis=1))
+    patch = max(8, side // 256)
+    patches = np.random.default_rng(0).integers(0, 256, (side // patch, side // patch, 4), np.uint8)
+    return png.encode(patches.repeat(patch, axis=0).repeat(patch, axis=1))
 
 
 def _wave(count: int, phase: int) -> list[float]:
@@ -79,7 +85,7 @@ def _write_character(character: Character, side: int, path: Path) -> Path:
     return path
 
 
-def usual_character(folder: Path) -> Path:
+def usual_character(folder: Path, last_frame: int = 50, side: int = 2048) -> Path:
     """60 bones, four path-bound limbs on IK chains of seven, two styles, four clips and a 2048² atlas."""
     bones = [Bone("root"), *(Bone(f"target {limb}", pos=600 * 1j**limb + 200) for limb in range(4))]
     chains = []
@@ -104,7 +110,7 @@ def usual_character(folder: Path) -> Path:
                 visual=Visual(f"part{len(bones) % 16}", zindex=len(bones)),
             )
         )
-    frames = np.array([0, 12, 25, 37, 50])
+    frames = np.arange(5) * last_frame // 4
     channels = [(bone, element) for bone in range(5) for element in MOTION[:2]]
     clips = [
         Clip(
@@ -117,7 +123,7 @@ def usual_character(folder: Path) -> Path:
         )
         for clip in range(4)
     ]
-    return _write_character(Character("usual", bones, chains, clips), 2048, folder / "usual.skf")
+    return _write_character(Character("usual", bones, chains, clips), side, folder / "usual.skf")
 
 
 def skelform(folder: Path, size: Size) -> Path:
@@ -134,7 +140,9 @@ def skelform(folder: Path, size: Size) -> Path:
         for element in MOTION
     }
     return _write_character(
-        Character("sample", bones, clips=[Clip("clip", 60, tracks)]), 256, folder / "sample.skf"
+        Character("sample", bones, clips=[Clip(f"clip {each}", 60, tracks) for each in range(size.clips)]),
+        256,
+        folder / "sample.skf",
     )
 
 
@@ -172,6 +180,48 @@ def rigsheet(folder: Path, size: Size) -> Path:
         rigsheet_files(sheet.RigSheet("sample", bones, sprites, {"clip": clip}), folder / "sample.rig.json")
     )
     return folder / "sample.rig.json"
+
+
+def _changed_block(folder: Path, size: Size, change: Callable[[Json, Json], object]) -> Path:
+    """`change` gets the armature's and the model's JSON."""
+    path = forge_block(folder, size)
+    files = path, next(folder.glob("assets/mod/models/block/sample.json"))
+    armature, model = (json.loads(file.read_bytes()) for file in files)
+    change(armature, model)
+    for file, document in zip(files, (armature, model), strict=True):
+        file.write_text(json.dumps(document))
+    return path
+
+
+def block_with_events(folder: Path, count: int) -> Path:
+    events = {str(number / count): f"event {number}" for number in range(count)}
+    return _changed_block(folder, Size(), lambda armature, _: armature["clips"]["clip"].update(events=events))
+
+
+def block_with_variables(folder: Path, count: int) -> Path:
+    """Each box has a texture variable of its own."""
+
+    def change(armature: Json, model: Json) -> None:
+        model["textures"] = {f"v{number}": "mod:blocks/all" for number in range(count)}
+        for number, element in enumerate(model["elements"]):
+            element["faces"] = {"up": {"texture": f"#v{number}"}}
+
+    return _changed_block(folder, Size(elements=count), change)
+
+
+def block_with_values(folder: Path, count: int, digits: int = 1) -> Path:
+    """Its armature has a field that is unknown, with so many numbers."""
+    return _changed_block(folder, Size(), lambda armature, _: armature.update(more=[10**digits - 1] * count))
+
+
+def deep_rigsheet(folder: Path, generations: int, seconds: float) -> Path:
+    bones = [sheet.Bone(f"bone {i}" if i else sheet.ROOT, i - 1, 3, 20) for i in range(generations)]
+    curve = sheet.Curve([0, seconds], [0, 90], ["Linear"] * 2)
+    rig = sheet.RigSheet(
+        "sample", bones, clips={"clip": sheet.Clip(motions={sheet.ROOT: sheet.Motion(curve)})}
+    )
+    disk.write_all(rigsheet_files(rig, folder / "deep.rig.json"))
+    return folder / "deep.rig.json"
 
 
 WRITERS = {"forge": forge_block, "skelform": skelform, "rigsheet": rigsheet}

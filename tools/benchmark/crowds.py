@@ -1,0 +1,77 @@
+"""What Rigport's handlers cost in a full scene."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import bpy
+
+from ...batch.reading import empty_scene
+from ...operators.handlers import handlers
+from ...scene.blender import compat
+from .measures import Row, Work, dragging, importing, timed
+
+_RIGS = 20
+_OBJECTS = 20_000
+_STEPS = 40
+
+
+def crowds(character: Path) -> Iterator[Row]:
+    context: Any = bpy.context
+    empty_scene()
+    importing("skelform", character)()
+    drag = dragging(context.object)
+    alone = _handler_seconds(drag)
+    for _ in range(_RIGS - 1):
+        importing("skelform", character)()
+    yield timed(f"Our share of an IK drag among {_RIGS} rigs : alone", _handler_seconds(drag), alone, 1.2)
+    yield from _unrelated_work(f"{_RIGS} rigs")
+    empty_scene()
+    for number in range(_OBJECTS):
+        context.scene.collection.objects.link(bpy.data.objects.new(f"prop {number:05}", None))
+    yield from _unrelated_work(f"{_OBJECTS:,} objects")
+    importing("skelform", character)()
+    yield from _unrelated_work(f"{_OBJECTS:,} objects and a rig")
+
+
+def _unrelated_work(crowd: str) -> Iterator[Row]:
+    context: Any = bpy.context
+    other: Any = bpy.data.objects.new("other", None)
+    context.scene.collection.objects.link(other)
+    other.keyframe_insert("location", index=0)
+    key = compat.curves_of(other.animation_data.action)[0].keyframe_points[0]
+
+    def edit() -> None:
+        key.co[1] += 1
+        context.view_layer.update()
+
+    def next_frame() -> None:
+        context.scene.frame_set(context.scene.frame_current % 20 + 1)
+
+    for what, work in (("another object's key", edit), ("a frame change", next_frame)):
+        yield Row(f"Our ms for {what}, {crowd}", 1000 * _handler_seconds(work), 1, "")
+
+
+def _handler_seconds(work: Work) -> float:
+    """The median time that the handlers take for one step of some work."""
+    totals = []
+
+    def timing(handler: Callable[..., None]) -> Callable[..., None]:
+        def timed_handler(scene: object, graph: object) -> None:
+            start = time.perf_counter()
+            handler(scene, graph)
+            totals[-1] += time.perf_counter() - start
+
+        return timed_handler
+
+    with ExitStack() as undo:
+        for host, handler in handlers():
+            undo.callback(host.__setitem__, place := host.index(handler), handler)
+            host[place] = timing(handler)
+        for _ in range(_STEPS):
+            totals.append(0.0)
+            work()
+    return median(totals)
