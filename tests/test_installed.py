@@ -4,6 +4,7 @@ The first needs RIGPORT_BLENDER to name a `blender` executable.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -18,6 +19,9 @@ from support import files
 from support.blender import EXAMPLES, ROOT
 
 BLENDER = os.environ.get("RIGPORT_BLENDER")
+PIP = (sys.executable, "-m", "pip", "--quiet")
+BUILDER = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py"))
+EXAMPLE_NAMES = {"windmill", "knight", "sprout", "face"}
 
 TRACES = """
 def traces():
@@ -45,8 +49,7 @@ def run(*command, **options):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    builder = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py"))
-    run(sys.executable, builder, "build", "--source-dir", ROOT, "--output-dir", folder)
+    run(sys.executable, BUILDER, "build", "--source-dir", ROOT, "--output-dir", folder)
     return next(folder.iterdir())
 
 
@@ -65,6 +68,10 @@ def test_the_zip_has_the_add_on_and_nothing_else(built):
         "exporters",
         "operators",
     }
+
+
+def test_the_zip_is_valid(built):
+    assert "Success" in run(sys.executable, BUILDER, "validate", built)
 
 
 def test_disabling_leaves_nothing_behind():
@@ -106,11 +113,12 @@ def test_in_a_real_blender_with_a_clean_profile(built, tmp_path):
     (tmp_path / "profile").mkdir()
     assert "Success" in blender("--command", "extension", "validate", built)
     blender("--command", "extension", "install-file", "--repo", "user_default", "--enable", built)
-    for kind in ("blend", "glb"):
-        assert "3 converted, 0 failed" in blender(
-            "--command", "rigport", "convert", EXAMPLES, "-o", tmp_path / "out", "--to", kind
+    examples = shutil.copytree(EXAMPLES, tmp_path / "examples")
+    for kind in ("glb", "fbx"):
+        assert " 0 failed" in blender(
+            "--command", "rigport", "convert", examples, "-o", tmp_path / kind, "--to", kind
         )
-    assert len(list((tmp_path / "out").rglob("*.*"))) == 6
+        assert {path.stem for path in (tmp_path / kind).rglob(f"*.{kind}")} == EXAMPLE_NAMES
     with pytest.raises(AssertionError, match="0 passed, 1 failed"):
         blender("--command", "rigport", "check", files.put(tmp_path / "bad.skf", b"PK"))
     cycle = """
@@ -128,22 +136,35 @@ def test_in_a_real_blender_with_a_clean_profile(built, tmp_path):
     )
 
 
-def test_pip_installs_the_command(tmp_path):
-    run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path, ROOT)
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    run(
-        next(tmp_path.glob("bin/rigport*")),
-        "convert",
-        EXAMPLES / "skelform",
-        "-o",
-        "out",
-        "--to",
-        "blend",
-        env=environment,
-        cwd=tmp_path,
+def wheel(folder):
+    run(*PIP, "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    return next(folder.glob("rigport-*.whl"))
+
+
+def git_url(folder):
+    """A repository of the files as they are now, committed or not."""
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "out", "dist"))
+    author = ("-c", "user.name=Rigport", "-c", "user.email=rigport@example.org", "-c", "commit.gpgsign=false")
+    for words in (("init",), ("add", "."), (*author, "commit", "-m", "All")):
+        run("git", *words, cwd=folder)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_pip_installs_a_command_that_converts_the_examples(source, tmp_path):
+    installed = tmp_path / "installed"
+    run(*PIP, "install", "--no-deps", "--target", installed, source(tmp_path / "source"))
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    command, place = (
+        next(installed.glob("bin/rigport*")),
+        {"env": os.environ | {"PYTHONPATH": str(installed)}, "cwd": tmp_path},
     )
-    assert (tmp_path / "out/sprout.blend").is_file()
-    assert "Requires-Dist: bpy" in next(tmp_path.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")
+    run(command, "convert", "examples", "-o", "out", "--to", "glb", **place)
+    assert {path.stem for path in (tmp_path / "out").rglob("*.glb")} == EXAMPLE_NAMES
+    assert "0.2.0" in run(command, "--version", **place)
+    assert "Requires-Dist: bpy" in next(installed.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")
 
 
 def test_a_missing_python_is_named_with_where_to_get_it(tmp_path):
