@@ -9,6 +9,7 @@ from mathutils import Vector
 from mathutils.geometry import delaunay_2d_cdt
 
 from ..formats import outline, pictures, png
+from ..formats.language import tr
 from ..formats.numbers import Flags, Floats
 from ..formats.pictures import Region
 from ..formats.planar import Points, Pose, frame_of, pairs, stretched, unstretched
@@ -49,9 +50,9 @@ def make_bendy(rig: Object, name: str, selected: list[str], segments: int) -> li
     sheets, shown = read_record(rig, SheetsRecord) or SheetsRecord(), shown_card(rig, name)
     card = read_record(shown.card, CardRecord) if shown else None
     if not (shown and card and _pixels(rig, shown.texture)[..., 3].any()):
-        raise RigportError(Place.of_bone(name), "it has no sprite to bend")
+        raise RigportError(Place.of_bone(name), tr("it has no sprite to bend"))
     if any(mark.card == card and mark.role in (COPIES, PATH) for mark in draw_bones(rig).values()):
-        raise RigportError(Place.of_bone(name), "it is a mesh that bends already")
+        raise RigportError(Place.of_bone(name), tr("it is a mesh that bends already"))
     to_rig, depth, bones = _placement(shown, sheets), shown.card.location.y, selected
     with changing(rig):
         variants = _variants_of_one_size(rig, sheets, card)
@@ -97,7 +98,7 @@ def _placement(shown: ShownCard, sheets: SheetsRecord) -> Pose:
     origin, x_axis, y_axis = np.linalg.lstsq(basis, places, rcond=None)[0][:, None]
     frame = frame_of(origin, x_axis, y_axis, 0.0)[0]
     if np.abs(frame.carry(texels) - places).max() > 1:
-        raise RigportError(Place.of_object(card.name), "it is warped, which a new mesh would not keep")
+        raise RigportError(Place.of_object(card.name), tr("it is warped, which a new mesh would not keep"))
     return frame
 
 

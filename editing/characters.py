@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..formats import png
+from ..formats.language import tr
 from ..formats.planar import Pose
 from ..formats.report import Place, Report, RigportError
 from ..scene import sync
@@ -37,7 +38,7 @@ def new_character(paths: list[Path], unit: float, report: Report) -> Object:
     with handlers_paused(), all_or_nothing():
         drawings = read_drawings(paths, report)
         if not drawings:
-            raise RigportError(Place(str(paths[0])), "there is nothing drawn in it")
+            raise RigportError(Place(str(paths[0])), tr("there is nothing drawn in it"))
         name = paths[0].stem if len(paths) == 1 else paths[0].parent.name
         rig = new_rig(name or "Character", "", unit, TOOL)
         _build(rig, guess_bones(drawings), SheetsRecord(unit))

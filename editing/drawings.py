@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Image
 
 from ..formats import openraster
+from ..formats.language import tr
 from ..formats.pictures import Region, cut_with_margin, drawn_region
 from ..formats.png import Pixels
 from ..formats.report import Place, Report, blamed_on
@@ -87,14 +88,14 @@ def _of_layers(
             continue
         pixels, place = (
             take_pixels(pack_image(layer.name, layer.data)),
-            Place(str(path), f"layer {layer.name}"),
+            Place(str(path), tr("layer {}", layer.name)),
         )
         canvas = Region(-layer.corner.real, -layer.corner.imag, image.size.real, image.size.imag)
         is_backdrop = (
             layer is image.layers[-1] and len(image.layers) > 1 and pixels.shape[1::-1] == canvas[2:]
         )
         if is_backdrop and pixels[..., 3].min() == 255:
-            report.warn(place, "it fills the canvas, so it is taken for a background and left out")
+            report.warn(place, tr("it fills the canvas, so it is taken for a background and left out"))
             continue
         pixels[..., 3] = (pixels[..., 3] * layer.opacity).round()
         found += _trimmed(layer.name, pixels, canvas, place, report)
@@ -103,7 +104,7 @@ def _of_layers(
 
 def _trimmed(name: str, pixels: Pixels, canvas: Region, place: Place, report: Report) -> list[Drawing]:
     if (region := drawn_region(pixels)) is None:
-        report.warn(place, "it is empty, and is left out")
+        report.warn(place, tr("it is empty, and is left out"))
         return []
     return [
         Drawing(

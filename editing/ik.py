@@ -2,6 +2,7 @@
 
 from bpy.types import Bone, Object
 
+from ..formats.language import tr
 from ..formats.report import Place, RigportError
 from ..formats.skelform.document import IK_DISABLED, Chain
 from ..scene.blender.armatures import armature_of
@@ -26,10 +27,10 @@ def set_target(rig: Object, bone: str, target: str) -> None:
     """Make the chain at a bone reach for another bone. An empty name turns the chain off."""
     record, chain = read_record(rig, CharacterRecord), chain_at(rig, bone)
     if record is None or chain is None:
-        raise RigportError(Place(), "This bone is in no IK chain")
+        raise RigportError(Place(), tr("This bone is in no IK chain"))
     wanted = armature_of(rig).bones.get(target)
     if target and (wanted is None or is_helper(wanted)):
-        raise RigportError(Place(), f"{target!r} cannot be a target")
+        raise RigportError(Place(), tr("{!r} cannot be a target", target))
     with changing(rig):
         slot = ensure_slot(rig, target, dict(slots_of(rig).values())).id if target else -1
         record.chains[record.chains.index(chain)].target = slot

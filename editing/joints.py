@@ -7,6 +7,7 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Vector
 
+from ..formats.language import tr
 from ..formats.report import Place, RigportError
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.bones import editing_bones
@@ -33,7 +34,9 @@ def move_joint(rig: Object, name: str, location: Vector) -> None:
     bone = pose_bone(rig, name)
     marks = (read_record(child.bone, DrawRecord) for child in bone.children)
     if any(mark and mark.role != RIDES for mark in marks):
-        raise RigportError(Place.of_bone(name), "its art is tied to the joint by the file's pivot or binds")
+        raise RigportError(
+            Place.of_bone(name), tr("its art is tied to the joint by the file's pivot or binds")
+        )
     to_rest = bone.bone.matrix_local @ (rig.matrix_world @ bone.matrix).inverted_safe()
     shift = to_rest @ location - bone.bone.head_local
     shift.y *= not has(rig, SheetsRecord.KEY)

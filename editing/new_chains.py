@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from bpy.types import Object, PoseBone
 
+from ..formats.language import tr
 from ..formats.planar import Pose
 from ..formats.report import Place, RigportError
 from ..formats.skelform import document
@@ -64,23 +65,26 @@ def add_chain(rig: Object, selected: list[str]) -> str:
 
 def _require_chain(rig: Object, bones: list[PoseBone], record: CharacterRecord) -> None:
     if len(bones) < 2 or any(child.parent != parent for parent, child in pairwise(bones)):
-        raise RigportError(Place(), "Select two or more bones, each the child of the one before")
+        raise RigportError(Place(), tr("Select two or more bones, each the child of the one before"))
     if record.baked_ik:
-        raise RigportError(Place(within=rig.name), "its file has baked IK, so the game would solve no chain")
+        raise RigportError(
+            Place(within=rig.name), tr("its file has baked IK, so the game would solve no chain")
+        )
     slots, free = slots_of(rig), unconstrained(rig)
     taken = {slots[slot][0] for chain in record.chains for slot in chain.bones if slot in slots}
     keyed = {target.bone for target in curves_by_target(rig, clips_of(rig)) if not target.custom_name}
     for bone in bones:
         place = Place.of_bone(bone.name)
         if bone.name in taken:
-            raise RigportError(place, "it is in an IK chain already")
+            raise RigportError(place, tr("it is in an IK chain already"))
         if bone.name not in free:
-            raise RigportError(place, "a constraint moves it; remove that first")
+            raise RigportError(place, tr("a constraint moves it; remove that first"))
         if abs(bone.bone.matrix_local.col[1].y) > 1e-3:
-            raise RigportError(place, "it has to lie flat in the armature's front view")
+            raise RigportError(place, tr("it has to lie flat in the armature's front view"))
         if bone.name in keyed and not (_faces_front(bone) and len(bone.rotation_mode) == 3):
             raise RigportError(
-                place, "it needs another roll or rotation mode, which would change its keys; clear them first"
+                place,
+                tr("it needs another roll or rotation mode, which would change its keys; clear them first"),
             )
 
 

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Image, Object
 
 from ..formats import png
+from ..formats.language import tr
 from ..formats.pictures import Region, cut_with_margin, drawn_region
 from ..formats.report import Place, Report
 from ..scene.blender.armatures import pose_bone
@@ -53,7 +54,8 @@ def _trimmed_like(
         region = _widened(same, needed) if is_variant else needed
     elif _widened(same, needed) != same:
         report.warn(
-            Place.of_object(model.card.name), "the new image reaches beyond this mesh, and is cut off there"
+            Place.of_object(model.card.name),
+            tr("the new image reaches beyond this mesh, and is cut off there"),
         )
     image = pack_image(name, png.encode(cut_with_margin(pixels, region)))
     return image, canvas._replace(x=-region.x, y=-region.y)

@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Object
 
+from ..formats.language import tr
 from ..formats.report import Place, RigportError
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of
@@ -17,7 +18,7 @@ from .changes import changing
 def style_number(rig: Object, sheets: SheetsRecord, name: str) -> int:
     names = [style.name for style in sheets.styles]
     if name not in names:
-        raise RigportError(Place(within=rig.name), f"it has no style {name!r}")
+        raise RigportError(Place(within=rig.name), tr("it has no style {!r}", name))
     return names.index(name)
 
 
@@ -51,7 +52,7 @@ def remove_style(rig: Object, name: str) -> None:
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     number = style_number(rig, sheets, name)
     if len(sheets.styles) == 1:
-        raise RigportError(Place(), "The only style cannot be removed")
+        raise RigportError(Place(), tr("The only style cannot be removed"))
     with changing(rig):
         cards = [card for card, mark in cards_of(rig).items() if mark.style == number]
         helpers = [bone for bone, mark in draw_bones(rig).items() if mark.slot >= 0 and mark.style == number]
@@ -63,9 +64,9 @@ def remove_style(rig: Object, name: str) -> None:
 
 def _require_free(sheets: SheetsRecord, name: str) -> None:
     if not name.strip():
-        raise RigportError(Place(), "Give the style a name")
+        raise RigportError(Place(), tr("Give the style a name"))
     if any(style.name == name for style in sheets.styles):
-        raise RigportError(Place(), f"There is a style {name!r} already")
+        raise RigportError(Place(), tr("There is a style {!r} already", name))
 
 
 def _renumber(rig: Object, first: int, step: int) -> None:

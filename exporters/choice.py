@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bpy.types import Collection, Object
 
+from ..formats.language import tr
 from ..formats.report import Place, RigportError
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.state import current_layer, current_scene
@@ -59,7 +60,7 @@ def choose_rig(
     if not rigs:
         return whole_model(collection)
     names = ", ".join(rig.name for rig in tops)
-    raise RigportError(Place(), f"there are several armatures ({names}); make the one to export active")
+    raise RigportError(Place(), tr("there are several armatures ({}); make the one to export active", names))
 
 
 def whole_model(collection: Collection | None = None) -> RigChoice:
@@ -70,7 +71,9 @@ def whole_model(collection: Collection | None = None) -> RigChoice:
     if not (rigs or tops):
         raise RigportError(
             Place(),
-            f"there is no armature or mesh in the {'collection' if collection else 'scene'} to export",
+            tr("there is no armature or mesh in the collection to export")
+            if collection
+            else tr("there is no armature or mesh in the scene to export"),
         )
     rig = max(rigs, key=lambda each: len(pose_bones(each))) if rigs else max(tops, key=tops.count)
     return RigChoice(rig, collection, is_users_choice=False, takes_all=True)

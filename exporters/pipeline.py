@@ -16,6 +16,7 @@ from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.commit import PendingExport
 from ..formats.disk import is_portable_name
 from ..formats.jsonfile import without_collection
+from ..formats.language import tr
 from ..formats.report import Cause, Place, Report, blamed_on
 from ..scene.blender.state import edits_flushed, handlers_paused
 from ..scene.rig.clips import LOOP, TRANSITION
@@ -58,4 +59,6 @@ class Exporter(Generic[Document, Reading, Writing]):
         lacking = [name for name in (LOOP, TRANSITION, EVENTS) if name not in self.clip_settings]
         for clip in rig.clips:
             if lost := ", ".join(name for name in lacking if clip.get(name)):
-                report.warn_of(_NO_SUCH_SETTING, Place(within=f"clip {clip.name}"), f"left out: {lost}")
+                report.warn_of(
+                    _NO_SUCH_SETTING, Place(within=tr("clip {}", clip.name)), tr("left out: {}", lost)
+                )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import bpy
 from bpy.types import Action, LayerCollection, Object
 
+from ..formats.language import tr
 from ..formats.options import WriteSettings, split_list
 from ..formats.report import Cause, Harm, Place, Report, RigportError
 from ..scene.blender.armatures import pose_bones
@@ -73,9 +74,9 @@ def chosen_clips(shared: SharedClips, wanted: list[str]) -> list[Action]:
         return [clip for clip in shared.clips if is_exported(clip)]
     names = {clip: (clip.name, shared.name_of(clip)) for clip in shared.clips}
     if unknown := [name for name in wanted if not any(name in known for known in names.values())]:
-        listed = ", ".join(shared.track_name(clip) or clip.name for clip in names) or "none"
+        listed = ", ".join(shared.track_name(clip) or clip.name for clip in names) or tr("none")
         raise RigportError(
-            Place(within=shared.rig.name), f"there is no clip {unknown[0]!r}; it has: {listed}"
+            Place(within=shared.rig.name), tr("there is no clip {!r}; it has: {}", unknown[0], listed)
         )
     return [clip for clip, known in names.items() if set(known) & set(wanted)]
 
@@ -88,9 +89,13 @@ def warn_of_timing(rig: Object, clips: list[Action], report: Report) -> None:
     rates, now = clips_at_other_rates(clips), frames_per_second()
     for rate in dict.fromkeys(rates.values()):
         names = ", ".join(clip.name for clip in rates if rates[clip] == rate)
-        detail = (
-            f"clips made for {rate:.5g} fps are exported as they play at the scene's {now:.5g} fps, "
-            f"at {now / rate:.0%} of their speed: {names}"
+        detail = tr(
+            "clips made for {:.5g} fps are exported as they play at the scene's {:.5g} fps, at "
+            "{:.0%} of their speed: {}",
+            rate,
+            now,
+            now / rate,
+            names,
         )
         report.warn_of(_OTHER_RATE, place, detail)
 

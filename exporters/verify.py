@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..formats.language import tr
 from ..formats.numbers import Flags, Floats
 from ..formats.report import Cause, Harm, Place, Report
 from ..formats.spatial import transformed
@@ -148,7 +149,10 @@ class _ClipComparison:
         skinned, offsets = self._skinned(part.mesh)[:, part.vertices], own.offsets[:, part.vertices]
         has_other_vertices = np.isnan(offsets).any(axis=(1, 2))
         self._warn(
-            part, _OTHER_VERTICES, has_other_vertices & own.is_visible, "its modifiers give it other vertices"
+            part,
+            _OTHER_VERTICES,
+            has_other_vertices & own.is_visible,
+            tr("its modifiers give it other vertices"),
         )
         to_game = self._space.from_rig
         drawn = _Drawn(
@@ -171,7 +175,7 @@ class _ClipComparison:
         for layer, other in product(moving, self._layers):
             is_wrong = layer.wrongly_covers(other) | other.wrongly_covers(layer)
             self._warn(
-                layer.part, _FIXED_ORDER, is_wrong, f"it passes through {other.part.mesh.name} in depth"
+                layer.part, _FIXED_ORDER, is_wrong, tr("it passes through {} in depth", other.part.mesh.name)
             )
 
     def _compare_visibility(self, part: PlayedPart, drawn: _Drawn) -> Flags:
@@ -180,8 +184,8 @@ class _ClipComparison:
         in_blender = _breadths(drawn.points[..., :dimensions]) * drawn.is_visible
         in_game = _breadths(part.points) * part.is_drawn
         for seen, unseen, cause, detail in (
-            (in_blender, in_game, _ONLY_IN_BLENDER, "Blender shows it and the game does not"),
-            (in_game, in_blender, _ONLY_IN_GAME, "the game shows it and Blender does not"),
+            (in_blender, in_game, _ONLY_IN_BLENDER, tr("Blender shows it and the game does not")),
+            (in_game, in_blender, _ONLY_IN_GAME, tr("the game shows it and Blender does not")),
         ):
             self._warn(
                 part,
@@ -192,7 +196,7 @@ class _ClipComparison:
         return np.asarray(np.minimum(in_blender, in_game) >= tolerance / 100)
 
     def _compare_places(self, part: PlayedPart, drawn: _Drawn, is_compared: Flags) -> None:
-        tolerance, unit, dimensions = self._space.tolerance, self._space.unit, part.points.shape[2]
+        tolerance, unit, dimensions = self._space.tolerance, tr(self._space.unit), part.points.shape[2]
 
         def farthest(first: Floats, second: Floats) -> Floats:
             return np.asarray(
@@ -201,22 +205,28 @@ class _ClipComparison:
 
         errors = farthest(part.points, drawn.points[..., :dimensions])
         lifts = self._lifts(part, drawn) * is_compared if dimensions == 2 else 0 * errors
-        off = f"is up to {errors.max():.3g} {unit} off"
+        off = tr("it is up to {:.3g} {} off", errors.max(), unit)
         leaves_skin = farthest(drawn.skinned, drawn.points)[errors.argmax()] > tolerance / 2
         mimics_game = part.mesh.own_modifiers and not part.mesh.other_movers
         if errors.max() > tolerance and leaves_skin and not mimics_game:
-            movers = " or ".join(part.mesh.other_movers)
+            movers = tr(" or ").join(map(tr, part.mesh.other_movers))
             self._warn(
-                part, part.bend_limit or _NOT_SKIN, errors, f"it {off}" + (f", by {movers}" if movers else "")
+                part, part.bend_limit or _NOT_SKIN, errors, tr("{}, by {}", off, movers) if movers else off
             )
         elif lifts.max() > tolerance:
-            detail = f"it moves {lifts.max():.3g} {unit} out of the plane, and is flattened"
+            detail = tr("it moves {:.3g} {} out of the plane, and is flattened", lifts.max(), unit)
             self._warn(
-                part, _OUT_OF_PLANE, lifts, detail + (f", and {off}" if errors.max() > tolerance else "")
+                part,
+                _OUT_OF_PLANE,
+                lifts,
+                detail
+                + (
+                    tr(", and is up to {:.3g} {} off", errors.max(), unit) if errors.max() > tolerance else ""
+                ),
             )
         elif errors.max() > tolerance:
             is_idle_motion = self._clip.is_setup and errors[self._frames == 0].max(initial=0) <= tolerance
-            self._warn(part, _NO_CLIP if is_idle_motion else part.limit, errors, f"it {off}")
+            self._warn(part, _NO_CLIP if is_idle_motion else part.limit, errors, off)
 
     def _rest_depths(self, part: PlayedPart) -> Floats:
         return transformed(self._space.from_rig, part.mesh.points[part.vertices])[:, 2]
@@ -228,8 +238,10 @@ class _ClipComparison:
     def _warn(self, part: PlayedPart, cause: Cause, sizes: Floats | Flags, detail: str) -> None:
         """Warn of the worst of the frames, unless all are 0 or false."""
         if sizes.any():
-            bone, frame = f", bone {part.bone}" if part.bone else "", self._frames[sizes.argmax()]
-            within = f"mesh {part.mesh.name}{bone}, clip {self._clip.name}, frame {round(frame, 1):g}"
+            bone, frame = tr(", bone {}", part.bone) if part.bone else "", self._frames[sizes.argmax()]
+            within = tr(
+                "mesh {}{}, clip {}, frame {:g}", part.mesh.name, bone, self._clip.name, round(frame, 1)
+            )
             size = float(sizes.sum() if sizes.dtype == bool else sizes.max())
             self._report.warn_of(
                 cause, Place(within=within, bone=part.bone, object=part.mesh.name), detail, size

@@ -11,6 +11,7 @@ from .forge import check_mod
 from .forge import recognition as forge_files
 from .forge import settings as forge_settings
 from .jsonfile import without_collection
+from .language import tr
 from .options import ReadSettings, WriteSettings
 from .report import Place, Report, RigportError, blamed_on
 from .rigsheet import companions
@@ -64,7 +65,9 @@ class FileFormat(Generic[Document, Reading, Writing]):
         with without_collection(), blamed_on(path):
             actual = self if self.recognises(path, head_of(path)) else format_of(path)
             if actual and actual is not self:
-                raise RigportError(Place(), f"this is a {actual.label} file, not a {self.label} file")
+                raise RigportError(
+                    Place(), tr("this is a {} file, not a {} file", tr(actual.label), tr(self.label))
+                )
             return self.load(path, settings, report)
 
 

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from . import disk, ledger
+from .language import tr
 from .report import Place, Report
 
 
@@ -45,7 +46,9 @@ class PendingExport:
         if list(self.files) != [self.given]:
             ledger.record(self.files, self.given)
         for path, backup in backups.items():
-            message = f"it is replaced, and as it was not Rigport's own work, it is kept as {backup.name}"
+            message = tr(
+                "it is replaced, and as it was not Rigport's own work, it is kept as {}", backup.name
+            )
             report.warn(Place(str(path)), message)
 
 

@@ -15,6 +15,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path, PurePath
 
 from . import limits
+from .language import tr
 from .report import Place, Report, RigportError
 
 Files = dict[Path, bytes]
@@ -90,7 +91,7 @@ def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(source)
     except _ZIP_FAULTS:
-        raise RigportError(Place(name), "this is not a zip archive, or it is cut short") from None
+        raise RigportError(Place(name), tr("this is not a zip archive, or it is cut short")) from None
     archive.filename, archive.NameToInfo = name, {}
     for member in archive.infolist():
         parts = [part for part in re.split(r"[/\\]", member.filename) if part not in ("", ".")]
@@ -119,7 +120,7 @@ def opened(path: Path) -> Iterator[Traversable]:
     with open_archive(archive, str(archive)) as contents:
         entry = find(zipfile.Path(contents), path.relative_to(archive).parts)
         if entry is None:
-            raise RigportError(Place(str(path)), f"there is no such file in {archive.name}")
+            raise RigportError(Place(str(path)), tr("there is no such file in {}", archive.name))
         yield entry
 
 
@@ -129,7 +130,7 @@ def read_bytes(file: Traversable) -> bytes:
         return _unpacked(file.root, file.root.getinfo(file.at), Place(str(file)))
     limits.require_at_most(limits.FILE_BYTES, Path(str(file)).stat().st_size, "bytes", Place(str(file)))
     if not file.is_file():
-        raise RigportError(Place(str(file)), "this is not a file")
+        raise RigportError(Place(str(file)), tr("this is not a file"))
     return file.read_bytes()
 
 
@@ -158,14 +159,14 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -
     limits.require_at_most(limits.FILE_BYTES, member.file_size, "bytes", place)
     # Python unpacks the other methods without a bound, whatever size the archive declares.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise RigportError(place, "cannot be unpacked: zip it again with the usual method, Deflate")
+        raise RigportError(place, tr("cannot be unpacked: zip it again with the usual method, Deflate"))
     if member.flag_bits & 1:
-        raise RigportError(place, "cannot be unpacked: it is locked with a password")
+        raise RigportError(place, tr("cannot be unpacked: it is locked with a password"))
     try:
         with archive.open(member) as stream:
             return stream.read(member.file_size or 1)  # Reading nothing would skip the checksum.
     except (*_ZIP_FAULTS, OSError) as error:
-        raise RigportError(place, f"cannot be unpacked: {str(error) or 'it is cut short'}") from None
+        raise RigportError(place, tr("cannot be unpacked: {}", str(error) or tr("it is cut short"))) from None
 
 
 def write_all(files: Files, *, overwrite: bool = True) -> None:
@@ -178,7 +179,9 @@ def write_all(files: Files, *, overwrite: bool = True) -> None:
         if not overwrite:
             refuse_existing(path)
         if targets.setdefault(_writable_target(path), data) != data:
-            raise RigportError(Place(str(path)), "a link makes this the same file as another of this export")
+            raise RigportError(
+                Place(str(path)), tr("a link makes this the same file as another of this export")
+            )
     with ExitStack() as spares, ExitStack() as undo:
         drafts = {path: _draft(path, data, undo) for path, data in targets.items()}
         for path, draft in drafts.items():
@@ -195,17 +198,17 @@ def _writable_target(path: Path) -> Path:
     """The file behind a path. Swapping a new one in would work on a read-only file too, so that is asked."""
     target, place = real_path(path), Place(str(path))
     if target.is_symlink():
-        raise RigportError(place, "is a link that leads in a circle")
+        raise RigportError(place, tr("is a link that leads in a circle"))
     if target.exists() and not target.is_file():
-        raise RigportError(place, "is a folder" if target.is_dir() else "is not an ordinary file")
+        raise RigportError(place, tr("is a folder") if target.is_dir() else tr("is not an ordinary file"))
     if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
-        raise RigportError(place, "is read-only; make it writable, or choose another place")
+        raise RigportError(place, tr("is read-only; make it writable, or choose another place"))
     return target
 
 
 def refuse_existing(path: Path) -> None:
     if path.exists():
-        raise RigportError(Place(str(path)), "already exists; pass --overwrite to replace it")
+        raise RigportError(Place(str(path)), tr("already exists; pass --overwrite to replace it"))
 
 
 def holds(path: Path, data: bytes) -> bool:
@@ -222,7 +225,7 @@ def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
     try:
         draft.write_bytes(data)
     except OSError as error:
-        raise RigportError(Place(str(path)), f"cannot be written: {error.strerror}") from error
+        raise RigportError(Place(str(path)), tr("cannot be written: {}", error.strerror)) from error
     return draft
 
 

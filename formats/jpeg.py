@@ -3,6 +3,7 @@
 import struct
 
 from . import limits
+from .language import tr
 from .report import Place, RigportError
 
 SIGNATURE = b"\xff\xd8"
@@ -17,10 +18,10 @@ def size_of(data: bytes, place: Place) -> tuple[int, int]:
     frame = next((segments[marker] for marker in _FRAMES if marker in segments), None)
     is_whole = _QUANTISATION in segments and _SCAN in segments and data.find(_END, segments[_SCAN]) > 0
     if frame is None or not is_whole:
-        raise RigportError(place, "this JPEG image is damaged or cut short")
+        raise RigportError(place, tr("this JPEG image is damaged or cut short"))
     height, width = struct.unpack_from(">HH", data, frame + 1)
     if not width * height:
-        raise RigportError(place, "this JPEG image is empty")
+        raise RigportError(place, tr("this JPEG image is empty"))
     limits.require_image_size(width, height, place)
     return width, height
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import lenient, limits, text
+from .language import tr
 from .lenient import Slip, SlipAt
 from .node import Json, Node, Origin
 from .report import Place, Report
@@ -27,8 +28,13 @@ class JsonReader:
         """Parse a file, and report what we forgive in it but its game does not."""
         decoded = text.decode(data, file, self.code_page)
         if decoded.is_guess:
-            advice = "if its names look wrong, set the Encoding option"
-            self.report.warn(Place(file), f"not UTF-8, so it was read as {decoded.encoding}; {advice}")
+            self.report.warn(
+                Place(file),
+                tr(
+                    "not UTF-8, so it was read as {}; if its names look wrong, set the Encoding option",
+                    decoded.encoding,
+                ),
+            )
         repeats = _Repeats()
         strict = repeats.loads if len(decoded.text) <= _HAND_TYPED else json.loads
         document, slips = _parse(decoded.text, file, strict)
@@ -37,17 +43,19 @@ class JsonReader:
             slips.append(SlipAt(slip, 1))
         root = Node(document, Origin(file, self.report, game_accepts))
         if not isinstance(document, dict):
-            raise root.expected("a JSON object")
+            raise root.expected(tr("a JSON object"))
         self._report_slips([found for found in slips if found.slip not in game_accepts], file)
         for node in repeats.nodes_in(root):
-            self.report.warn(node.place, "this name is given twice, and only the last counts")
+            self.report.warn(node.place, tr("this name is given twice, and only the last counts"))
         return root
 
     def _report_slips(self, slips: list[SlipAt], file: str) -> None:
         for slip in dict.fromkeys(found.slip for found in slips):
             first, *later = (found.line for found in slips if found.slip is slip)
-            more = f" ({len(later)} more follow)" if later else ""
-            self.report.breaks_game(Place(file, f"line {first}"), f"the game cannot read {slip.value}{more}")
+            more = tr(" ({} more follow)", len(later)) if later else ""
+            self.report.breaks_game(
+                Place(file, tr("line {}", first)), tr("the game cannot read {}{}", tr(slip.value), more)
+            )
 
 
 class _Repeats:

@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any
 
 from . import limits
+from .language import tr, translatable
 from .report import Place, RigportError
 
 _COMMENT = r"//[^\n\r]*|\#[^\n\r]*|/\*.*?\*/"
@@ -40,10 +41,10 @@ _STRICT_WORD = re.compile(_BARE_VALUE)
 _LOOSE_NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)[fFdD]?")
 _QUOTING = {'"': '\\"', "\\'": "'"}
 _WANTED = {
-    "Expecting ','": "a comma or a closing bracket",
+    "Expecting ','": translatable("a comma or a closing bracket"),
     "Expecting ':'": "':'",
-    "Expecting property name": "a name",
-    "Extra data": "the end of the file",
+    "Expecting property name": translatable("a name"),
+    "Extra data": translatable("the end of the file"),
 }
 _LARGE_TEXT = 2**19
 
@@ -84,7 +85,7 @@ class _Edit:
 def parse(text: str, file: str, strict: Callable[[str], Any] = json.loads) -> tuple[Any, list[SlipAt]]:
     """The document, and each liberty that was taken with it. `strict` parses the rewritten text."""
     if len(text) > _LARGE_TEXT and _is_cut_short(text):
-        raise _error(text, len(text), file, "expected a closing bracket, but the file ends")
+        raise _error(text, len(text), file, tr("expected a closing bracket, but the file ends"))
     edits = list(_edits(text))
     try:
         return strict(_edited(text, edits)), _slips(text, edits)
@@ -96,7 +97,7 @@ def parse(text: str, file: str, strict: Callable[[str], Any] = json.loads) -> tu
 
 
 def too_deep() -> str:
-    return f"nested beyond the limit of {limits.NESTING} levels"
+    return tr("nested beyond the limit of {} levels", limits.NESTING)
 
 
 def without_comments(text: str) -> str:
@@ -205,18 +206,20 @@ def _too_deep_at(text: str) -> int:
 def _cause(complaint: str, rest: str) -> str:
     """The standard parser's complaint in our words. `rest` is the text from the fault on."""
     if complaint.startswith("Invalid \\"):
-        return r"a backslash in text must be written as \\"
+        return tr(r"a backslash in text must be written as \\")
     if rest.startswith("/*"):
-        return "this comment is never closed"
-    wanted = next((words for start, words in _WANTED.items() if complaint.startswith(start)), "a value")
+        return tr("this comment is never closed")
+    wanted = next(
+        (tr(words) for start, words in _WANTED.items() if complaint.startswith(start)), tr("a value")
+    )
     if complaint.startswith(("Unterminated", "Invalid control")):
-        return "the file ends inside quotes that are never closed"
+        return tr("the file ends inside quotes that are never closed")
     if not rest:
-        return f"expected {wanted}, but the file ends"
-    return f"expected {wanted}, but found {rest.splitlines()[0] or rest[0]!r}"
+        return tr("expected {}, but the file ends", wanted)
+    return tr("expected {}, but found {!r}", wanted, rest.splitlines()[0] or rest[0])
 
 
 def _error(text: str, position: int, file: str, cause: str) -> RigportError:
     line = text.count("\n", 0, position) + 1
     column = position - text.rfind("\n", 0, position)
-    return RigportError(Place(file, f"line {line}, column {column}"), cause)
+    return RigportError(Place(file, tr("line {}, column {}", line, column)), cause)

@@ -1,5 +1,6 @@
 """Limits on what a file may hold: far above real use, they keep a bad one from exhausting the machine."""
 
+from .language import tr
 from .report import Place, RigportError
 
 FILE_BYTES = 256 * 2**20
@@ -26,7 +27,7 @@ CLIP_SECONDS = 3600
 def require_at_most(limit: float, amount: float, what: str, place: Place) -> None:
     if amount > limit:
         spelt = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
-        raise RigportError(place, f"{spelt} {what} are beyond the limit of {limit:,}")
+        raise RigportError(place, tr("{} {} are beyond the limit of {:,}", spelt, tr(what), limit))
 
 
 def require_image_size(width: int, height: int, place: Place) -> None:

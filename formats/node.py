@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from . import limits
+from .language import tr
 from .lenient import Slip, too_deep
 from .report import Place, Report, RigportError
 
@@ -54,18 +55,18 @@ class Node:
         return RigportError(self.place, cause)
 
     def expected(self, wanted: str) -> RigportError:
-        kinds = {dict: "an object", list: "a list", type(None): "nothing"}
+        kinds = {dict: tr("an object"), list: tr("a list"), type(None): tr("nothing")}
         found = kinds.get(type(self.value)) or _quoted(self.value)[:40]
-        return self.error(f"expected {wanted}, but found {found}")
+        return self.error(tr("expected {}, but found {}", wanted, found))
 
     def beyond(self, limit: int, number: float) -> RigportError:
-        return self.error(f"{number:.10g} is beyond the limit of {limit:,}")
+        return self.error(tr("{:.10g} is beyond the limit of {:,}", number, limit))
 
     def forgive(self, slip: Slip) -> None:
         """Report a slip at this place, unless the game forgives it too."""
         origin, _ = self._ancestry()
         if origin.report and slip not in origin.game_accepts:
-            origin.report.breaks_game(self.place, f"the game cannot read {slip.value}")
+            origin.report.breaks_game(self.place, tr("the game cannot read {}", tr(slip.value)))
 
     def at_most(self, limit: int, things: str) -> "Node":
         """This node, unless it is a list or an object with too many members."""
@@ -78,7 +79,7 @@ class Node:
 
     def fields(self) -> Json:
         if not isinstance(self.value, dict | None):
-            raise self.expected("an object")
+            raise self.expected(tr("an object"))
         return self.value or {}
 
     def fields_except(self, known: Collection[str]) -> Json:
@@ -100,7 +101,7 @@ class Node:
 
     def items(self) -> list["Node"]:
         if not isinstance(self.value, list | None):
-            raise self.expected("a list")
+            raise self.expected(tr("a list"))
         return [Node(value, self, index) for index, value in enumerate(self.value or ())]
 
     def text(self, default: str | None = None) -> str:
@@ -109,7 +110,7 @@ class Node:
         if isinstance(self.value, str):
             return self._unicode(self.value)
         if to_number(self.value) is None:
-            raise self.expected("text")
+            raise self.expected(tr("text"))
         self.forgive(Slip.NUMBER_AS_TEXT)
         return str(self.value)
 
@@ -119,7 +120,7 @@ class Node:
         spelt = self.text(default)
         found = by_name.get(spelt.strip().lower())
         if found is None:
-            raise self.expected(f"one of {', '.join(by_name.values())}")
+            raise self.expected(tr("one of {}", ", ".join(by_name.values())))
         if found != spelt:
             self.forgive(Slip.SPELLING)
         return found
@@ -129,7 +130,7 @@ class Node:
             return default if self.value is None else self.value
         spelt = str(self.value).strip().lower() if isinstance(self.value, str | int) else ""
         if spelt not in _FLAGS:
-            raise self.expected("true or false")
+            raise self.expected(tr("true or false"))
         self.forgive(Slip.NUMBER_AS_FLAG if spelt.isdigit() else Slip.QUOTED_VALUE)
         return _FLAGS[spelt]
 
@@ -138,7 +139,7 @@ class Node:
             return default
         number = to_number(self.value)
         if number is None:
-            raise self.expected("a number")
+            raise self.expected(tr("a number"))
         if isinstance(self.value, str):
             self.forgive(Slip.DECIMAL_COMMA if "," in self.value else Slip.QUOTED_VALUE)
         return number
@@ -153,7 +154,7 @@ class Node:
     def integer(self, default: int | None = None) -> int:
         number = self.number(default)
         if number != int(number):
-            raise self.expected("a whole number")
+            raise self.expected(tr("a whole number"))
         if abs(number) > LARGEST_INTEGER:
             raise self.beyond(LARGEST_INTEGER, number)
         if isinstance(self.value, float):
@@ -164,12 +165,14 @@ class Node:
         """A place in a list of `count` things. If it is `optional`, -1 stands for none."""
         index = self.integer(-1 if optional else None)
         if not -optional <= index < count:
-            raise self.error(f"{index} is out of range: there are {count} {things}, counted from 0")
+            raise self.error(
+                tr("{} is out of range: there are {} {}, counted from 0", index, count, tr(things))
+            )
         return index
 
     def numbers(self, count: int) -> tuple[float, ...]:
         if not isinstance(self.value, list) or len(self.value) != count:
-            raise self.expected(f"a list of {count} numbers")
+            raise self.expected(tr("a list of {} numbers", count))
         return tuple(item.measure() for item in self.items())
 
     def _ancestry(self) -> tuple[Origin, list[str | int]]:
@@ -190,14 +193,14 @@ class Node:
             case str():
                 self._unicode(self.value)
             case float() if not math.isfinite(self.value):
-                raise self.expected("a finite number")
+                raise self.expected(tr("a finite number"))
         return []
 
     def _unicode(self, text: str) -> str:
         try:
             text.encode()
         except UnicodeEncodeError:
-            raise self.error(r"text has half of a \u surrogate pair") from None
+            raise self.error(tr(r"text has half of a \u surrogate pair")) from None
         return text
 
 

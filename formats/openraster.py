@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from . import disk, limits, png
+from .language import tr
 from .node import to_number
 from .report import Place, Report, RigportError
 
@@ -39,7 +40,7 @@ def read_openraster(path: Path, report: Report) -> LayeredImage:
         image = _parsed(_member(root, "stack.xml", place), place)
         width, height = (round(_number(image, side, 0)) for side in "wh")
         if (stack := image.find("stack")) is None or min(width, height) < 1:
-            raise RigportError(place, "this is no OpenRaster image: it has no size, or no layers")
+            raise RigportError(place, tr("this is no OpenRaster image: it has no size, or no layers"))
         limits.require_image_size(width, height, place)
         limits.require_at_most(limits.BONES, sum(1 for _ in stack.iter()), "layers", place)
         return LayeredImage(complex(width, height), _StackReader(root, place, report).members(stack, 1.0, 0))
@@ -62,12 +63,12 @@ class _StackReader:
             element.get("name") or "layer",
             opacity * min(max(_number(element, "opacity", 1), 0), 1),
         )
-        place = Place(self.place.file, f"layer {name}")
+        place = Place(self.place.file, tr("layer {}", name))
         if element.get("visibility") == "hidden":
-            self.report.warn(place, "it is hidden, and is left out")
+            self.report.warn(place, tr("it is hidden, and is left out"))
             return None
         if element.get("composite-op", _PLAIN_BLENDING) != _PLAIN_BLENDING:
-            self.report.warn(place, "its blend mode is left out, as sprites only cover each other")
+            self.report.warn(place, tr("its blend mode is left out, as sprites only cover each other"))
         if element.tag == "stack":
             return Layer(name, members=self.members(element, opacity, depth + 1))
         data = _member(self.root, element.get("src", ""), place)
@@ -84,7 +85,7 @@ def _number(element: ElementTree.Element, name: str, default: float) -> float:
 
 def _member(root: zipfile.Path, name: str, place: Place) -> bytes:
     if (file := disk.find_file(root, name.split("/"))) is None:
-        raise RigportError(place, f"the archive has no {name!r}")
+        raise RigportError(place, tr("the archive has no {!r}", name))
     return disk.read_bytes(file)
 
 
@@ -92,4 +93,4 @@ def _parsed(data: bytes, place: Place) -> ElementTree.Element:
     try:
         return ElementTree.fromstring(data)
     except ElementTree.ParseError as error:
-        raise RigportError(place, f"its list of layers is damaged: {error}") from None
+        raise RigportError(place, tr("its list of layers is damaged: {}", error)) from None

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits
+from .language import tr
 from .report import Place, Report, RigportError
 
 Pixels = NDArray[np.uint8]
@@ -32,18 +33,18 @@ _PIECE_BYTES = 2**23
 def size_of(data: bytes, place: Place, report: Report | None = None) -> tuple[int, int]:
     """Width and height of a whole PNG file. Given a report, a large one is decoded meanwhile."""
     if not data.startswith(SIGNATURE) or data[12:16] != b"IHDR":
-        raise RigportError(place, "this is not a PNG image")
+        raise RigportError(place, tr("this is not a PNG image"))
     chunks = _chunks(data)
     if b"IEND" not in chunks or len(chunks[b"IHDR"]) != 13:
-        raise RigportError(place, "this PNG image is damaged or cut short")
+        raise RigportError(place, tr("this PNG image is damaged or cut short"))
     width, height = stated_size(data)
     if not width * height:
-        raise RigportError(place, "this PNG image is empty")
+        raise RigportError(place, tr("this PNG image is empty"))
     limits.require_image_size(width, height, place)
 
     def require_pixels() -> None:
         if not _is_decodable(chunks):
-            raise RigportError(place, "this PNG image is damaged: its pixels cannot be decoded")
+            raise RigportError(place, tr("this PNG image is damaged: its pixels cannot be decoded"))
 
     if report and width * height >= _SLOW_PIXELS:
         report.meanwhile(require_pixels)

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from pathlib import Path
 
+from .language import tr
+
 _MOST_REPEATS = 10
 
 
@@ -23,11 +25,13 @@ class Place:
 
     @classmethod
     def of_bone(cls, name: str, clip: str | None = None) -> "Place":
-        return cls(within=f"bone {name}" + ("" if clip is None else f", clip {clip}"), bone=name)
+        return cls(
+            within=tr("bone {}", name) if clip is None else tr("bone {}, clip {}", name, clip), bone=name
+        )
 
     @classmethod
     def of_object(cls, name: str, kind: str = "mesh") -> "Place":
-        return cls(within=f"{kind} {name}", object=name)
+        return cls(within=f"{tr(kind)} {name}", object=name)
 
     def describe(self, message: str) -> str:
         return ": ".join(part for part in (self.file, self.within, message) if part)
@@ -58,7 +62,10 @@ class Harm(IntEnum):
 
 @dataclass(frozen=True)
 class Cause:
-    """A kind of loss. People get one line for all the findings of one cause."""
+    """A kind of loss. People get one line for all the findings of one cause.
+
+    Its texts are English, and `Report.warn_of` translates them.
+    """
 
     reason: str
     advice: str
@@ -100,15 +107,15 @@ class Report:
 
     def warn_of(self, cause: Cause, place: Place, detail: str = "", size: float = 0.0) -> None:
         """Note a loss of a known cause. `detail` says what happens at this place."""
-        message = ": ".join(filter(None, (detail, cause.reason)))
-        self._add(Finding(Severity.WARNING, place, f"{message}; {cause.advice}", cause, size))
+        message = ": ".join(filter(None, (detail, tr(cause.reason))))
+        self._add(Finding(Severity.WARNING, place, f"{message}; {tr(cause.advice)}", cause, size))
 
     def breaks_game(self, place: Place, message: str) -> None:
         """Note something that the game fails on, although its meaning is clear enough to go on."""
         self._repeats[place.file, message] += 1
         repeats = self._repeats[place.file, message]
         if repeats <= _MOST_REPEATS:  # A habit shows at every key of a file, and would bury all else.
-            ending = "; further ones in this file are not listed" if repeats == _MOST_REPEATS else ""
+            ending = tr("; further ones in this file are not listed") if repeats == _MOST_REPEATS else ""
             self._add(Finding(Severity.ERROR, place, message + ending))
 
     @contextmanager
@@ -132,7 +139,10 @@ class Report:
 
     def wait(self) -> None:
         while self._pending:
-            self._pending.pop(0).result()
+            try:
+                self._pending.pop(0).result()
+            except RigportError as error:  # Other threads than Blender's own speak English.
+                raise RigportError(error.place, tr(error.cause)) from error
 
     def _add(self, finding: Finding) -> None:
         if finding not in self._known:
@@ -164,7 +174,7 @@ def blamed_on(file: object) -> Iterator[None]:
     except OSError as error:
         raise RigportError(Place(str(error.filename or file)), error.strerror or str(error)) from error
     except MemoryError:
-        raise RigportError(Place(str(file)), "there is not enough memory for this") from None
+        raise RigportError(Place(str(file)), tr("there is not enough memory for this")) from None
     except Exception as error:
-        cause = f"Rigport failed unexpectedly, please report this: {type(error).__name__}: {error}"
+        cause = tr("Rigport failed unexpectedly, please report this: {}: {}", type(error).__name__, error)
         raise RigportError(Place(str(file)), cause) from error

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .language import tr
 from .report import Finding, Harm, Severity
 
 _MOST_NAMED = 4
@@ -32,9 +33,14 @@ class FindingGroup:
         _, *names = dict.fromkeys(
             place.object or place.bone or place.within or place.file for place in places
         )
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        listed = f"; also {', '.join(names[:_MOST_NAMED])}{more}" if names else ""
-        return f" (the {'worst' if self.worst.size else 'first'} of {len(self.findings)}{listed})"
+        count = len(self.findings)
+        more = tr(" and {} more", len(names) - _MOST_NAMED) if len(names) > _MOST_NAMED else ""
+        listed = tr("; also {}{}", ", ".join(names[:_MOST_NAMED]), more) if names else ""
+        return (
+            tr(" (the worst of {}{})", count, listed)
+            if self.worst.size
+            else tr(" (the first of {}{})", count, listed)
+        )
 
 
 def grouped(findings: Iterable[Finding]) -> list[FindingGroup]:

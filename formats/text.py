@@ -4,6 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass
 
+from .language import tr
 from .report import Place, RigportError
 
 _MARKS = (
@@ -31,7 +32,7 @@ def decode(data: bytes, file: str, code_page: str = "") -> Decoded:
         return Decoded(data.decode("utf-8"), "utf-8")
     except UnicodeDecodeError as error:
         if not code_page and _is_mostly_utf8(data):
-            cause = "this line is not UTF-8 as the rest is; type it again, or set the Encoding option"
+            cause = tr("this line is not UTF-8 as the rest is; type it again, or set the Encoding option")
             raise RigportError(_line_of(error, file), cause) from None
         encoding = code_page or _guess_code_page(data)
         return Decoded(_decode_as(data, encoding, file), encoding, is_guess=not code_page)
@@ -56,14 +57,14 @@ def _decode_as(data: bytes, encoding: str, file: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise RigportError(_line_of(error, file), f"this is not text in {encoding}") from None
+        raise RigportError(_line_of(error, file), tr("this is not text in {}", encoding)) from None
     except (LookupError, ValueError):
-        raise RigportError(Place(file), f"there is no text encoding called {encoding!r}") from None
+        raise RigportError(Place(file), tr("there is no text encoding called {!r}", encoding)) from None
 
 
 def _line_of(error: UnicodeDecodeError, file: str) -> Place:
     line = glance(error.object[: error.start]).count("\n") + 1
-    return Place(file, f"line {line}")
+    return Place(file, tr("line {}", line))
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

@@ -9,6 +9,7 @@ from ..editing.blocks import new_block
 from ..editing.characters import new_character
 from ..editing.selection import select_bone
 from ..editing.view import present
+from ..formats.language import tr
 from ..formats.options import FlatReadSettings, options_of
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.armatures import pose_bones
@@ -57,7 +58,7 @@ class NewCharacter(Operator):
         paths: list[Path] = chosen_paths(self)
         with reporting(self) as report, blamed_on(paths[0]):
             if paths[0].is_dir():
-                raise RigportError(Place(), "pick the images of the parts, or an OpenRaster file")
+                raise RigportError(Place(), tr("pick the images of the parts, or an OpenRaster file"))
             _start_posing(self, new_character(paths, 1 / self.pixels_per_unit, report), is_flat=True)
             return {"FINISHED"}
         return {"CANCELLED"}

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Context, Event, Operator
 
 from ..exporters.choice import RigChoice
+from ..formats.language import tr
 from ..formats.options import options_of
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.state import current_layer, current_scene
@@ -27,7 +28,7 @@ def run_export(operator: Operator, request: ExportRequest) -> set[str]:
     with reporting(operator) as report, blamed_on(request.path):
         rig, asks = current_scene().objects.get(request.rig), operator.options.is_invoke
         if not rig:
-            raise RigportError(Place(), f"{request.rig} is no longer there")
+            raise RigportError(Place(), tr("{} is no longer there", request.rig))
         if asks and request.kind.lacks_mod_id(rig, request.path, request.settings):
             _waiting[:] = [request]
             operators: Any = bpy.ops

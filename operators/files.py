@@ -8,6 +8,7 @@ from bpy.types import Context, Event, Operator
 
 from ..exporters.choice import choose_rig
 from ..formats.disk import portable_name
+from ..formats.language import tr
 from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..formats.report import Place, RigportError, blamed_on
 from .export_request import ExportRequest
@@ -15,6 +16,7 @@ from .exporting import run_export
 from .importing import import_each, offer_choice
 from .messages import reporting
 from .properties import (
+    OWN_CONTEXT,
     UNSAVED,
     automatic_tick,
     chosen_paths,
@@ -50,9 +52,11 @@ class FileOperator(Operator):
         self.layout.use_property_decorate = False
         for name, _, about in options_of(self.settings_class):
             if about.usual:
-                self.layout.column(heading=about.label).prop(self, f"{name}_is_automatic")
+                self.layout.column(heading=about.label, heading_ctxt=OWN_CONTEXT).prop(
+                    self, f"{name}_is_automatic"
+                )
             if not about.usual or getattr(self, name):
-                self.layout.prop(self, name, text=" " if about.usual else about.label)
+                self.layout.prop(self, name, text=" " if about.usual else about.label, text_ctxt=OWN_CONTEXT)
 
 
 class Import(FileOperator):
@@ -112,7 +116,7 @@ class Export(FileOperator):
         path = Path(bpy.path.abspath(self._with_extension())).absolute()
         with reporting(self), blamed_on(path):
             if not bpy.path.basename(self.filepath):
-                raise RigportError(Place(), "give the export a file name")
+                raise RigportError(Place(), tr("give the export a file name"))
             choice = choose_rig(
                 bpy.data.collections.get(self.collection), follows_sidebar=self.options.is_invoke
             )
@@ -157,7 +161,8 @@ class ImportAny(Operator):
             with reporting(self), blamed_on(path):
                 if (kind := format_of(path)) is None:
                     raise RigportError(
-                        Place(), f"this is none of: {', '.join(each.files.label for each in FORMATS)}"
+                        Place(),
+                        tr("this is none of: {}", ", ".join(tr(each.files.label) for each in FORMATS)),
                     )
                 chosen.append((kind, path, kind.files.import_settings()))
         return import_each(self, chosen, self.options.is_invoke)

@@ -12,11 +12,15 @@ props: Any = bpy.props
 translations: Any = bpy.app.translations
 """Untyped, as the type stubs say that these functions return nothing."""
 
+OWN_CONTEXT = "Rigport"
+"""For translations. In the usual contexts Blender's own come first, and to those a "Clip" is a crop."""
+
 UNSAVED = {"HIDDEN", "SKIP_SAVE", "SKIP_PRESET"}
 
 
 def option_property(default: Any, about: Option) -> Any:
     common = {"name": about.label, "description": about.description, "default": default}
+    common["translation_context"] = OWN_CONTEXT
     if about.choices:
         # A collection's exporter stores a choice by its number, which is its place in `choices`.
         items = [(choice, choice.capitalize(), "", number) for number, choice in enumerate(about.choices)]

@@ -8,6 +8,7 @@ import bpy
 from bpy.types import Context, Event, Operator
 
 from ..formats.commit import PendingExport
+from ..formats.language import tr
 from ..formats.report import Finding, Report, blamed_on
 from . import last_result
 from .export_request import ExportRequest
@@ -25,8 +26,8 @@ def commit_and_tell(
     export.commit(report)
     if operator.options.is_invoke:  # A script's export leaves the scene as it was.
         note_export(request)
-    last_result.remember(f"Exported {export.main_file.name}", request.rig, report, request)
-    operator.report({"INFO"}, f"Exported {export.main_file}")
+    last_result.remember(tr("Exported {}", export.main_file.name), request.rig, report, request)
+    operator.report({"INFO"}, tr("Exported {}", export.main_file))
 
 
 def ask_before_replacing(request: ExportRequest, export: PendingExport, report: Report) -> None:
@@ -63,7 +64,7 @@ class ReplaceFiles(Operator):
         for name in self.names[:_MOST_LISTED]:
             column.label(text=name, icon="FILE", translate=False)
         if len(self.names) > _MOST_LISTED:
-            column.label(text=f"and {len(self.names) - _MOST_LISTED} more")
+            column.label(text=tr("and {} more", len(self.names) - _MOST_LISTED), translate=False)
         self.layout.label(text="Each is kept beside the new one, ending in .bak.")
 
     def execute(self, context: Context) -> Any:

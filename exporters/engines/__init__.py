@@ -8,6 +8,7 @@ import numpy as np
 from ...formats.commit import PendingExport
 from ...formats.gltf import glb_bytes
 from ...formats.jsonfile import without_collection
+from ...formats.language import tr
 from ...formats.model import Material, Model
 from ...formats.options import EngineSettings, FlatWriteSettings
 from ...formats.report import Cause, Harm, Report, RigportError, blamed_on
@@ -59,7 +60,7 @@ def build_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> M
     every = (surface_of(piece, rig, moments, _TOLERANCE / 4) for piece in pieces_of_rig(flat))
     surfaces = [surface for surface in every if surface.is_drawn.any()]
     if not (surfaces or rig.nodes):
-        raise RigportError(rig.place, "there is nothing to export: no meshes, and no bones")
+        raise RigportError(rig.place, tr("there is nothing to export: no meshes, and no bones"))
     is_flat = bool(surfaces) and _is_flat_art(rig, surfaces)
     groups: list[tuple[Material, list[Surface]]]
     if is_flat:

@@ -5,6 +5,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from ...formats.language import tr
 from ...formats.model import MOST_INFLUENCES, Material, ModelMesh, Morph
 from ...formats.numbers import Floats, Ints
 from ...formats.report import Cause, Harm, Report
@@ -54,7 +55,7 @@ class Skinned:
         played = sum(own[:, None] * transformed(matrices[:, joint], points) for joint, own in shares.items())
         off = float(np.linalg.norm(played - surface.drawn, axis=2)[surface.is_drawn].max(initial=0))
         if off > tolerance:
-            report.warn_of(_NOT_HELD, surface.piece.mesh.place, f"it is up to {off:.2g} units off", off)
+            report.warn_of(_NOT_HELD, surface.piece.mesh.place, tr("it is up to {:.2g} units off", off), off)
 
 
 def _morphs(surface: Surface, tolerance: float) -> list[Morph]:

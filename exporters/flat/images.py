@@ -1,5 +1,6 @@
 """The images behind a rig's sheets and materials."""
 
+from ...formats.language import tr
 from ...formats.pictures import Region
 from ...formats.planar import Points, stretched
 from ...formats.png import Pixels
@@ -15,7 +16,7 @@ def sheet_image(flat: FlatRig, number: int) -> MeasuredImage:
     material = flat.rig.get(SHEET_MATERIALS, {}).get(str(number))
     image: MeasuredImage | None = material.image if material else None
     if image is None:
-        raise RigportError(flat.rig.place, f"the material of its image {number} has lost the image")
+        raise RigportError(flat.rig.place, tr("the material of its image {} has lost the image", number))
     return image
 
 

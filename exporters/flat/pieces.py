@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from mathutils.geometry import tessellate_polygon
 
+from ...formats.language import tr
 from ...formats.numbers import Flags, Floats, Ints
 from ...formats.planar import Points
 from ...formats.report import Cause, Harm, RigportError
@@ -107,10 +108,10 @@ def gather_pieces(flat: FlatRig) -> list[Piece]:
         breadth = np.abs(piece.points - piece.points[0]).max()
         if thickness > max(flat.tolerance, breadth / 1000):
             flat.report.warn_of(
-                _DEEP, piece.mesh.place, f"it is {thickness:.3g} px deep, and is flattened", thickness
+                _DEEP, piece.mesh.place, tr("it is {:.3g} px deep, and is flattened", thickness), thickness
             )
     if not (pieces or (flat.skeleton.names and (rig.clips or rig.imported_format))):
-        raise RigportError(rig.place, "there is nothing to export: no meshes, and no clips")
+        raise RigportError(rig.place, tr("there is nothing to export: no meshes, and no clips"))
     return pieces
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...formats.language import translatable
 from ...formats.numbers import Flags
 from ...formats.planar import Points, pairs
 from ...formats.report import Cause
@@ -11,7 +12,7 @@ from .rig import FlatRig
 
 
 def game_space(flat: FlatRig) -> GameSpace:
-    return GameSpace(np.diag([flat.growth] * 3 + [1]) @ flat.to_game, "px", flat.tolerance)
+    return GameSpace(np.diag([flat.growth] * 3 + [1]) @ flat.to_game, translatable("px"), flat.tolerance)
 
 
 def played_part(flat: FlatRig, piece: Piece, points: Points, is_drawn: Flags, limit: Cause) -> PlayedPart:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Cause, Harm, Place
 from ...formats.thinning import Timeline
@@ -150,4 +151,4 @@ class SampledClip:
             self.flat.report,
         )
         if len(times) and (times.max() - self.length) * self.tick > 0.01:
-            report.warn_of(_CUT_KEYS, Place(within=f"clip {self.clip.name}"))
+            report.warn_of(_CUT_KEYS, Place(within=tr("clip {}", self.clip.name)))

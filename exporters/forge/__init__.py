@@ -12,6 +12,7 @@ from ...formats.forge.groups import renumbered_groups
 from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ExportSettings, ImportSettings
+from ...formats.language import tr, translatable
 from ...formats.numbers import Floats
 from ...formats.options import LIST_SEPARATOR
 from ...formats.report import Report, RigportError
@@ -56,7 +57,7 @@ def fit(
         fitters[_REST_CLIP] = fitter_of(rig.setup)
     joints = plan_joints(rig, parts, keeps_idle_bones=imported is not None)
     if not (parts or (joints and (fitters or imported))):
-        raise RigportError(rig.place, "there is nothing to export: no boxes, and no clips")
+        raise RigportError(rig.place, tr("there is nothing to export: no boxes, and no clips"))
     clips = {name: fitter.fit(joints) for name, fitter in fitters.items()}
     armature = Armature(_weights(joints, record, len(parts)), clips, record.extra)
     _drop_still_groups(armature, joints)
@@ -72,7 +73,7 @@ def fit(
         read_settings=ImportSettings(
             assets=str(assets) if assets.is_dir() and LIST_SEPARATOR not in str(assets) else ""
         ),
-        space=GameSpace(to_game, "block", settings.tolerance),
+        space=GameSpace(to_game, translatable("block"), settings.tolerance),
         play=Playback(rig, parts, joints, fitters).play,
         is_round_trip=is_plain and rig.imported_format == FORMAT,
         harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.

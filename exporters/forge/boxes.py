@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.forge import boxes
 from ...formats.forge.boxes import Shape
 from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
+from ...formats.language import tr
 from ...formats.numbers import Floats, Ints, tidy
 from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
@@ -155,10 +156,15 @@ class _BoxFinder:
             distance = min(distance, boxes.nearest_shape(frame, rings, distance)[1])
         distance /= UNITS_PER_BLOCK
         vertex = min(min(polygon.vertices) for polygon in polygons)
-        part = "it" if len(polygons) == len(self.mesh.polygons) else f"its part with vertex {vertex}"
+        part = tr("it") if len(polygons) == len(self.mesh.polygons) else tr("its part with vertex {}", vertex)
         return Misfit(
             self.mesh,
-            f"{part} is not a box: its {len(polygons)} faces are {distance:.2g} block from the nearest",
+            tr(
+                "{} is not a box: its {} faces are {:.2g} block from the nearest",
+                part,
+                len(polygons),
+                distance,
+            ),
             distance,
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.forge.legal_pose import nearest_legal_pose
 from ...formats.forge.model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element
 from ...formats.forge.settings import ExportSettings
+from ...formats.language import tr
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Place, RelayedReport, Report, RigportError
 from ...scene.blender.stored import name_before_copying
@@ -95,7 +96,7 @@ def gather_boxes(rig: MeasuredRig, to_game: Floats, settings: ExportSettings, re
         elif settings.skip_non_boxes:
             report.warn_of(_LEFT_OUT, each.mesh.place, each.detail, each.distance)
         else:
-            advice = "a model has only boxes; Leave Out Non-Boxes exports the rest"
+            advice = tr("a model has only boxes; Leave Out Non-Boxes exports the rest")
             raise RigportError(each.mesh.place, f"{each.detail}; {advice}")
     seen: Counter[int | None] = Counter()
 
@@ -114,10 +115,12 @@ def gather_elements(
     corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners() for box in found)])
     excess = max(corners.max() / HIGHEST, corners.min() / LOWEST)
     if excess > _FAR_BEYOND:
-        advice = (
-            f"move it to the origin, or set Block Size to {unit * 2 ** math.ceil(math.log2(excess * 2)):g}"
+        advice = tr(
+            "move it to the origin, or set Block Size to {:g}", unit * 2 ** math.ceil(math.log2(excess * 2))
         )
-        detail = f"the model reaches {np.abs(corners).max() / UNITS_PER_BLOCK:.3g} blocks from the origin"
+        detail = tr(
+            "the model reaches {:.3g} blocks from the origin", np.abs(corners).max() / UNITS_PER_BLOCK
+        )
         report.warn_of(replace(_MODEL_TOO_LARGE, advice=advice), Place(), detail)
         report = RelayedReport(
             report, lambda each: None if each.cause in (_BEYOND_MODEL, _FORBIDDEN_ANGLE) else each
@@ -135,7 +138,9 @@ def _part(box: Box, textures: TextureTable, clips: AllClips, report: Report) -> 
         pose = nearest_legal_pose(box.shape, clips.spin_axis(list(weights)), stretches)
         cause = _FORBIDDEN_ANGLE if not box.is_legal else _STRETCHES if element else _BEYOND_MODEL
         if pose.distance > clips.tolerance:
-            detail = f"in the bare model, as an inventory draws it, it is up to {pose.distance:.2g} block off"
+            detail = tr(
+                "in the bare model, as an inventory draws it, it is up to {:.2g} block off", pose.distance
+            )
             report.warn_of(cause, box.mesh.place, detail, pose.distance)
         notes = {pose.renamed_sides[side]: note for side, note in box.record.faces.items()}
         box = replace(box, shape=pose.shape, record=replace(box.record, faces=notes))

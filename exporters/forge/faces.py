@@ -4,6 +4,7 @@ import numpy as np
 
 from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
 from ...formats.forge.model import FACE_CORNERS, Element, Face
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Cause, Harm, Report, RigportError
 from ...scene.forge.records import FaceNote
@@ -21,7 +22,7 @@ def add_faces(element: Element, box: Box, textures: TextureTable, report: Report
     for side, members in (box.shape.sides | _back_sides(box)).items():
         materials = {box.polygons[index].material for index in members}
         if len(materials) > 1:
-            raise RigportError(box.mesh.place, f"its {side} side has several materials; a face has one")
+            raise RigportError(box.mesh.place, tr("its {} side has several materials; a face has one", side))
         note = box.record.faces.get(side, FaceNote())
         material = materials.pop()
         variable, uv_scale = textures.variable_of(material), textures.uv_scale_of(material)
@@ -37,7 +38,9 @@ def add_faces(element: Element, box: Box, textures: TextureTable, report: Report
             corner_uvs = _within_texture(corner_uvs, box, report)
         uv, rotation, error = uv_rectangle(corner_uvs * uv_scale, note.rotation or 0)
         if (off := max(error, bend)) > _UV_SLACK:
-            detail = f"the UVs of its {side} side are no upright rectangle, and move by up to {off / 16:.3f}"
+            detail = tr(
+                "the UVs of its {} side are no upright rectangle, and move by up to {:.3f}", side, off / 16
+            )
             report.warn_of(_SKEWED_UVS, box.mesh.place, detail, off)
         face.uv = None if not note.states_uv and np.allclose(uv, element.default_uv(side), atol=1e-3) else uv
         face.rotation = rotation if rotation or note.rotation is not None else None

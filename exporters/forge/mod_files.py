@@ -20,6 +20,7 @@ from ...formats.forge.model import write_model
 from ...formats.forge.settings import ExportSettings
 from ...formats.forge.variants import named_models
 from ...formats.jsonfile import plain, write_json
+from ...formats.language import tr
 from ...formats.node import Node
 from ...formats.report import Cause, Harm, Place, Report, RigportError
 
@@ -104,7 +105,7 @@ class _ModTree:
                 files[Path(machine.place.file)] = self._starter(played)
             elif misfits := "; ".join(self._misfits(machine, is_starter)):
                 cause = _STALE_STARTER if is_starter and clips else _STALE_MACHINE
-                self.report.warn_of(cause, machine.place, f"it no longer fits: {misfits}")
+                self.report.warn_of(cause, machine.place, tr("it no longer fits: {}", misfits))
         path = self.path_of(location, "asms")
         if settings.state_machine and clips and not (machines or path.exists()):
             files[path] = self._starter(played)
@@ -123,24 +124,26 @@ class _ModTree:
         played = dict.fromkeys(
             clip for _, model, clip in named if any(each.means(str(model)) for each in models)
         )
-        misfits = [f"it plays {name!r}, which is gone" for name in played if name not in clips]
+        misfits = [tr("it plays {!r}, which is gone", name) for name in played if name not in clips]
         # A mod may keep clips that it never plays, so in its own machine only a new one counts.
         known = [] if is_starter else clip_names_of(location, self.mod) or []
-        misfits += [f"it never plays {name!r}" for name in clips if name not in played and name not in known]
+        misfits += [
+            tr("it never plays {!r}", name) for name in clips if name not in played and name not in known
+        ]
         for model in models:
             for name, lengths in state_machine.lengths_in_states(machine.fields(), model).items():
                 if name in clips and _changes(clips[name]):
                     misfits += self._timing_misfits(name, lengths, machine, is_starter)
         if is_starter and "click_time" in machine["parameters"].fields():
-            misfits.append("its own click_time hides the mod's")
+            misfits.append(tr("its own click_time hides the mod's"))
         return misfits
 
     def _timing_misfits(self, name: str, lengths: list[float], machine: Node, is_starter: bool) -> list[str]:
         seconds, loops = self.block.clip_seconds[name], self.block.armature.clips[name].loop
         if not any(math.isclose(length, seconds, rel_tol=1e-3) for length in lengths):
-            return [f"it plays {name!r} in {lengths[0]:.4g} s, and Blender in {seconds:.4g} s"]
+            return [tr("it plays {!r} in {:.4g} s, and Blender in {:.4g} s", name, lengths[0], seconds)]
         if is_starter and loops != (machine["parameters"][f"{name}_progress"].value[0] == "/"):
-            return [f"it {'does not loop' if loops else 'loops'} {name!r}"]
+            return [tr("it does not loop {!r}", name) if loops else tr("it loops {!r}", name)]
         return []
 
 

@@ -10,6 +10,7 @@ from ...formats.forge import pose
 from ...formats.forge.armature import ANGLE, AXES, SCALES, Channel, Channels, Clip
 from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
+from ...formats.language import tr
 from ...formats.numbers import Floats, tidy
 from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.curve_data import CurveData
@@ -84,7 +85,7 @@ class ClipFitter:
             if channels or notes is not None:
                 clip.joints[joint.name] = channels
             if gap := self._gaps.get(joint.name):
-                detail = f"the loop ends {gap:.2g} block from where it starts"
+                detail = tr("the loop ends {:.2g} block from where it starts", gap)
                 self.report.warn_of(_OPEN_LOOP, self._place(joint), detail, gap)
         return clip
 
@@ -183,7 +184,9 @@ class ClipFitter:
         elif error > self.tolerance:
             self.limits[joint.name] = cause
             if not joint.corners:  # Else its elements show it when the file is played.
-                self.report.warn_of(cause, self._place(joint), f"it is up to {error:.3g} block off", error)
+                self.report.warn_of(
+                    cause, self._place(joint), tr("it is up to {:.3g} block off", error), error
+                )
 
     def _place(self, joint: Joint) -> Place:
         return Place.of_bone(joint.bone or joint.name, self.clip.name)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from bpy.types import Object
 
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Place, Report, RigportError
 from ...scene.blender.progress import with_progress
@@ -79,7 +80,7 @@ def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
     """An imported rig can be moved aside: its own origin stays the game's."""
     matrix = np.array(rest_matrix(rig)) if rig.pose else np.eye(4)
     if abs(np.linalg.det(matrix)) < 1e-18:
-        raise RigportError(Place(within=rig.name), "the armature is scaled to nothing")
+        raise RigportError(Place(within=rig.name), tr("the armature is scaled to nothing"))
     if has_own_origin(rig) and not moves_as_a_whole:
         matrix[:3, 3] = 0
     return matrix

@@ -5,6 +5,7 @@ from functools import cache, partial
 from bpy.types import ID, Image, Material
 
 from ...formats import png
+from ...formats.language import tr
 from ...formats.pictures import chequer
 from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.images import pixels_of, png_of, saved_bytes
@@ -44,7 +45,7 @@ class MaterialReader:
     def _shown(self, material: Material) -> MeasuredMaterial:
         """A material that a mesh shows, and so one whose losses matter."""
         if alters_image(material):
-            self._report.warn_of(_OTHER_NODES, Place(within=f"material {material.name}"))
+            self._report.warn_of(_OTHER_NODES, Place(within=tr("material {}", material.name)))
         return self._material(material)
 
     def _measure_material(self, material: Material) -> MeasuredMaterial:
@@ -62,7 +63,7 @@ class MaterialReader:
     def _measure_image(self, image: Image) -> MeasuredImage:
         if image.packed_file or image.size[0]:
             return _found_image(image)
-        self._report.warn_of(_MISSING_IMAGE, Place(within=f"image {image.name}"), image.filepath)
+        self._report.warn_of(_MISSING_IMAGE, Place(within=tr("image {}", image.name)), image.filepath)
         pixels = chequer(image.name)
         return MeasuredImage(
             image.name,

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, ArmatureModifier, Mesh, Modifier, Object
 
+from ...formats.language import translatable
 from ...formats.numbers import Floats
 from ...formats.spatial import transformed
 from ...scene.blender.armatures import armature_of
@@ -110,13 +111,16 @@ def _other_movers(part: Object, armature: Object | None, bones: list[str], keyed
         if isinstance(each, ArmatureModifier) and each.object and each.show_render
     ]
     found = {
-        "its shape keys": has_moving_shape(part) or mesh_of(part).shape_keys in keyed,
-        "its modifiers": any(map(_reshapes, part.modifiers)),
-        "bone envelopes": any(skin.use_bone_envelopes for skin in skins),
-        "a second Armature modifier": deforming_armatures(part) not in ([], [armature]),
-        "the vertex group that masks its Armature modifier": any(skin.vertex_group for skin in skins),
-        "Preserve Volume": len(bones) > 1 and any(skin.use_deform_preserve_volume for skin in skins),
-        "bendy bones": armature
+        translatable("its shape keys"): has_moving_shape(part) or mesh_of(part).shape_keys in keyed,
+        translatable("its modifiers"): any(map(_reshapes, part.modifiers)),
+        translatable("bone envelopes"): any(skin.use_bone_envelopes for skin in skins),
+        translatable("a second Armature modifier"): deforming_armatures(part) not in ([], [armature]),
+        translatable("the vertex group that masks its Armature modifier"): any(
+            skin.vertex_group for skin in skins
+        ),
+        translatable("Preserve Volume"): len(bones) > 1
+        and any(skin.use_deform_preserve_volume for skin in skins),
+        translatable("bendy bones"): armature
         and any(armature_of(armature).bones[bone].bbone_segments > 1 for bone in bones),
     }
     return [mover for mover, applies in found.items() if applies]

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ...formats import catalog
+from ...formats.language import tr
 from ...formats.report import Cause, Harm, Place, Report
 from ...formats.rigsheet.dialects import fit_dialect
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
@@ -91,7 +92,9 @@ def _warn_of_lost_features(flat: FlatRig) -> None:
     rig, styles, report = flat.rig, flat.sheets.styles, flat.report
     if len(styles) > 1:
         shown = ", ".join(style.name for style in styles if is_active(rig, style)) or "none"
-        report.warn_of(_NO_STYLES, Place(), f"a rig sheet has no styles, so it gets what these show: {shown}")
+        report.warn_of(
+            _NO_STYLES, Place(), tr("a rig sheet has no styles, so it gets what these show: {}", shown)
+        )
     for bone in flat.skeleton.bones:
         if rig.conventions.is_simulated_in_game(rig, bone):
             report.warn_of(_NO_PHYSICS, Place.of_bone(bone.name))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.planar import Points
 from ...formats.report import Cause, Harm
@@ -60,5 +61,7 @@ class SpriteAssigner:
                 np.abs(sampled.values(each) - tint[each]).max() for each in targets if sampled.curve(each)
             ]
             if max(changes, default=0) > 1 / 255:
-                sampled.warn_of(_NO_TINT, bone, f"its tint changes by up to {max(changes):.2g}", max(changes))
+                sampled.warn_of(
+                    _NO_TINT, bone, tr("its tint changes by up to {:.2g}", max(changes)), max(changes)
+                )
         return np.array(list(tint.values()))

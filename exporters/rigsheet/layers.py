@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ...formats.language import tr
 from ...formats.report import Place, Report
 from ...formats.rigsheet.dialects import TEN_LAYERS
 from ...formats.rigsheet.document import TOP_LAYER
@@ -22,4 +23,4 @@ def assign_layers(outputs: list[OutputBone], drawing: Iterable[OutputBone], repo
         if layer > TOP_LAYER:
             misplaced.append(output.bone.name)
     if misplaced:
-        report.warn_of(TEN_LAYERS, Place(), f"these may be out of order: {', '.join(misplaced)}")
+        report.warn_of(TEN_LAYERS, Place(), tr("these may be out of order: {}", ", ".join(misplaced)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...formats.language import tr
 from ...formats.numbers import tidy
 from ...formats.planar import Pose
 from ...formats.report import Cause, Harm
@@ -146,7 +147,9 @@ def _shown_shapes(
     for card_shape in card_shapes:
         if not any(map(card_shape.is_like, shown)):
             mesh = card_shape.piece.mesh
-            bone_list.report.warn_of(_ONE_SHAPE, mesh.place, f"it takes the shape of {shown[0].piece.name}")
+            bone_list.report.warn_of(
+                _ONE_SHAPE, mesh.place, tr("it takes the shape of {}", shown[0].piece.name)
+            )
     return shown
 
 

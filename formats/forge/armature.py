@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from .. import limits
 from ..jsonfile import plain
+from ..language import tr
 from ..lenient import Slip
 from ..node import Json, Node, to_number
 from ..report import Report
@@ -78,7 +79,7 @@ def spread_scale(channels: Channels) -> Channels:
 
 def read_armature(root: Node, report: Report) -> Armature:
     if not (root["joints"].exists or root["clips"].exists) or root["states"].exists:
-        raise root.error("this is not a Forge armature, which has `joints` and `clips` and no `states`")
+        raise root.error(tr("this is not a Forge armature, which has `joints` and `clips` and no `states`"))
     armature = Armature(extra=root.fields_except(("joints", "clips")))
     for name, joint in _members(root["joints"].at_most(limits.BONES, "joints"), report):
         with report.reading_on():
@@ -94,23 +95,23 @@ def _members(node: Node, report: Report) -> list[tuple[str, Node]]:
     _require(node, report)
     for _, member in node.entries():
         if isinstance(member.value, str):
-            report.breaks_game(member.place, "a comment key here crashes the game; it is left out")
+            report.breaks_game(member.place, tr("a comment key here crashes the game; it is left out"))
     return [(name, member) for name, member in node.entries() if not isinstance(member.value, str)]
 
 
 def _require(node: Node, report: Report) -> None:
     if not node.exists:
-        report.breaks_game(node.place, "this key is missing, which crashes the game; it may be empty: {}")
+        report.breaks_game(node.place, tr("this key is missing, which crashes the game; it may be empty: {}"))
 
 
 def _read_weight(index: str, node: Node, report: Report) -> tuple[int, float]:
     if not (index.isascii() and index.removeprefix("-").isdigit() and len(index) < 10):
-        raise node.error("an element index must be a whole number; this crashes the game")
+        raise node.error(tr("an element index must be a whole number; this crashes the game"))
     weights = node.items()
     if not weights:
-        raise node.expected("a list of one weight")
+        raise node.expected(tr("a list of one weight"))
     if len(weights) > 1:
-        report.warn(node.place, "only the first weight of the list is kept")
+        report.warn(node.place, tr("only the first weight of the list is kept"))
     return int(index), weights[0].number()
 
 
@@ -131,7 +132,7 @@ def _event_time(spelt: str, event: Node) -> str:
     """As in the file, if that is a plain decimal."""
     time = to_number(spelt)
     if time is None:
-        raise event.error("an event's name must be its time, a number from 0 to 1")
+        raise event.error(tr("an event's name must be its time, a number from 0 to 1"))
     if "," in spelt:
         event.forgive(Slip.DECIMAL_COMMA)
     return spelt if re.fullmatch(r"[-0-9.]{1,20}", spelt) else repr(time)
@@ -140,16 +141,16 @@ def _event_time(spelt: str, event: Node) -> str:
 def _read_channel(node: Node, channels: Channels, loop: bool, report: Report) -> None:
     variable = node["variable"].choice([*DEFAULTS, UNIFORM_SCALE])
     if variable in channels:
-        raise node.error(f"{variable} is given twice for one joint, which crashes the game")
+        raise node.error(tr("{} is given twice for one joint, which crashes the game", variable))
     interpolation = node["interpolation"].choice(Interpolation)
     listed = node["samples"].at_most(limits.CLIP_FRAMES, "samples")
     samples = tuple(sample.number() for sample in listed.items())
     if not samples:
-        raise listed.error("there are no samples, which crashes the game")
+        raise listed.error(tr("there are no samples, which crashes the game"))
     if len(samples) == 1 and interpolation is Interpolation.LINEAR and not loop:
-        report.breaks_game(node.place, "one linear sample crashes a clip that does not loop; use nearest")
+        report.breaks_game(node.place, tr("one linear sample crashes a clip that does not loop; use nearest"))
     if unknown := node.fields_except(("variable", "type", "interpolation", "samples")):
-        report.warn(node.place, f"left out, as the game ignores it: {', '.join(unknown)}")
+        report.warn(node.place, tr("left out, as the game ignores it: {}", ", ".join(unknown)))
     channels[variable] = Channel(interpolation, samples)
 
 

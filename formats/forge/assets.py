@@ -11,6 +11,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from .. import disk
+from ..language import tr
 from ..report import Place, Report, RigportError
 
 GAME = "minecraft"
@@ -90,7 +91,7 @@ class Assets:
         file = next(filter(None, (disk.find_file(root, parts) for root in self.roots)), None)
         wanted = "/".join(parts).lower()
         if file and self.report and disk.spelling_of(file, parts) != wanted:
-            self.report.breaks_game(Place(str(file)), f"the game looks for {wanted}, all in lower case")
+            self.report.breaks_game(Place(str(file)), tr("the game looks for {}, all in lower case", wanted))
         return file
 
     def has_folder(self, *parts: str) -> bool:
@@ -114,7 +115,7 @@ def open_assets(places: list[Path], report: Report | None = None) -> Iterator[As
             elif place.is_file():
                 top = zipfile.Path(archives.enter_context(disk.open_archive(place, str(place))))
             elif not place.is_dir():
-                raise RigportError(Place(str(place)), "this is neither a folder of assets nor a jar")
+                raise RigportError(Place(str(place)), tr("this is neither a folder of assets nor a jar"))
             roots.append(top if top.name == "assets" else disk.find(top, ("assets",)) or top)
         yield Assets(roots, report)
 

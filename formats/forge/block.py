@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .. import disk, ledger, limits
 from ..jsonfile import write_json
+from ..language import tr
 from ..node import Node
 from ..numbers import Floats
 from ..options import split_list
@@ -56,7 +57,7 @@ class Block:
 
 def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
     """`path` is an armature, a model, or a jar with one armature. It may lead through a jar."""
-    option = Place(within="the option Clip Length")
+    option = Place(within=tr("the option Clip Length"))
     limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
     path = _only_armature(path) or path
     with disk.opened(path) as file:
@@ -64,7 +65,7 @@ def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
         role = role_of(path, head)
         if role is FileRole.SUPPORT:
             raise RigportError(
-                Place(str(path)), "this is not an armature or a model, but names one; import that"
+                Place(str(path)), tr("this is not an armature or a model, but names one; import that")
             )
         is_model = role is not None and not is_armature(path, head)
         tree = locate(path, "models" if is_model else "armatures")
@@ -90,7 +91,9 @@ def _only_armature(jar: Path) -> Path | None:
         return found[0] if found else None
     listed = ", ".join(member.relative_to(jar).as_posix() for member in (found or [*members])[:_MOST_LISTED])
     cause = (
-        f"it has {len(found) or 'no'} armatures; name a file in it, as in {jar.name}/PATH, such as: {listed}"
+        tr("it has {} armatures; name a file in it, as in {}/PATH, such as: {}", len(found), jar.name, listed)
+        if found
+        else tr("it has no armatures; name a file in it, as in {}/PATH, such as: {}", jar.name, listed)
     )
     raise RigportError(Place(str(jar)), cause)
 
@@ -98,14 +101,14 @@ def _only_armature(jar: Path) -> Path | None:
 def _load_from_armature(block: Block, root: Node, mod: ModReader, settings: ImportSettings) -> None:
     block.armature = _read_armature(root, mod)
     if not block.location.namespace:
-        mod.report.warn(root.place, "not in an assets/MOD/armatures folder, so it has no model")
+        mod.report.warn(root.place, tr("not in an assets/MOD/armatures folder, so it has no model"))
     else:
         with mod.report.reading_on():
             block.model = mod.model(block.location)
             if block.model is None:
                 wanted = "/".join(block.location.parts("models", ".json"))
                 mod.report.warn(
-                    root.place, f"its model, {wanted}, was not found: there are joints and clips only"
+                    root.place, tr("its model, {}, was not found: there are joints and clips only", wanted)
                 )
             _load_surroundings(block, root.place, mod, settings)
     check_armature(block.armature, (block.model and len(block.model.elements)) or None, root, mod.report)
@@ -115,18 +118,18 @@ def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: 
     place = Place(str(file))
     if file.name.lower().endswith(".bbmodel"):
         raise RigportError(
-            place, "this is Blockbench's own project; use its File > Export > Block/Item Model"
+            place, tr("this is Blockbench's own project; use its File > Export > Block/Item Model")
         )
     block.model = model = mod.model_in(file)
     if not model.elements:
-        cause = "this model has no boxes" + (
-            f"; if its parent has them, {WHERE_TO_LOOK}" if model.parent else ""
+        cause = tr("this model has no boxes") + (
+            tr("; if its parent has them, {}", tr(WHERE_TO_LOOK)) if model.parent else ""
         )
         raise RigportError(place, cause)
     try:
         block.groups = read_groups(Node(model.extra, str(file))["groups"], len(model.elements))
     except RigportError as error:
-        mod.report.warn(error.place, f"the groups get no bones: {error.cause}")
+        mod.report.warn(error.place, tr("the groups get no bones: {}", error.cause))
     armature = mod.assets.find(block.location, "armatures", ".json")
     block.has_armature = armature is not None
     if armature:
@@ -166,10 +169,13 @@ def _clip_seconds(block: Block, mod: ModReader) -> dict[str, float]:
         for model in (block.location, moving_half(block.location)):
             for clip, seconds in state_machine.clip_lengths(machine.fields(), model).items():
                 if clip in block.armature.clips and found.setdefault(clip, seconds) > limits.CLIP_SECONDS:
-                    cause = (
-                        f"{clip} lasts {seconds:.10g} seconds, beyond the limit of {limits.CLIP_SECONDS:,}"
+                    cause = tr(
+                        "{} lasts {:.10g} seconds, beyond the limit of {:,}",
+                        clip,
+                        seconds,
+                        limits.CLIP_SECONDS,
                     )
-                    raise machine["clips"].error(f"{cause}; set the Clip Length option")
+                    raise machine["clips"].error(tr("{}; set the Clip Length option", cause))
     return found
 
 
@@ -178,7 +184,7 @@ def _load_textures(block: Block, model: Model, place: Place, mod: ModReader) -> 
     drawn = {face.variable for element in model.elements for face in element.faces.values()}
     needed = {block.texture_of(variable) or f"#{variable}" for variable in drawn}
     if missing := ", ".join(sorted(map(str, needed - block.textures.keys()))):
-        mod.report.warn_of(MISSING_TEXTURES, place, f"missing textures get a placeholder: {missing}")
+        mod.report.warn_of(MISSING_TEXTURES, place, tr("missing textures get a placeholder: {}", missing))
 
 
 def _load_references(block: Block, states: list[Node], mod: ModReader) -> None:
@@ -195,8 +201,10 @@ def _load_references(block: Block, states: list[Node], mod: ModReader) -> None:
 def _add_reference(block: Block, drawn: variants.DrawnModel, place: Place, mod: ModReader) -> None:
     model = mod.model(drawn.location)
     if model is None:
-        advice = WHERE_TO_LOOK if drawn.location.namespace == GAME else "only JSON models can be shown"
-        mod.report.warn(place, f"it also draws {drawn.location}, which was not found; {advice}")
+        advice = (
+            tr(WHERE_TO_LOOK) if drawn.location.namespace == GAME else tr("only JSON models can be shown")
+        )
+        mod.report.warn(place, tr("it also draws {}, which was not found; {}", drawn.location, advice))
     elif model.elements:
         other = Block(drawn.location, Armature(), model, drawn.textures)
         _load_textures(other, model, place, mod)
@@ -259,8 +267,8 @@ def block_files(block: Block, assets: Path) -> disk.Files:
         files[path(block.location, "models", ".json")] = write_json(write_model(block.model))
     for location, texture in block.textures.items():
         if not location.stays_inside:
-            place = Place(within=f"texture {location}")
-            raise RigportError(place, "this name leads out of the assets folder")
+            place = Place(within=tr("texture {}", location))
+            raise RigportError(place, tr("this name leads out of the assets folder"))
         files[path(location, "textures", ".png")] = texture.png
         if texture.mcmeta is not None:
             files[path(location, "textures", ".png.mcmeta")] = texture.mcmeta

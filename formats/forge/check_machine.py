@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
+from ..language import tr
 from ..node import Node, to_number
 from ..report import Report
 from .assets import Location
@@ -34,12 +35,12 @@ class MachineNames:
             case [str(operators), *arguments] if set(operators) <= set(_OPERATORS):
                 if len(operators) != len(arguments):
                     raise node.error(
-                        f"{len(operators)} operators need as many arguments, not {len(arguments)}"
+                        tr("{} operators need as many arguments, not {}", len(operators), len(arguments))
                     )
                 self._add_parameters(node.items()[1:])
             case value if to_number(value) is None:
                 raise node.expected(
-                    f'a number, "#name", or a list that starts with compose or any of {_OPERATORS}'
+                    tr('a number, "#name", or a list that starts with compose or any of {}', _OPERATORS)
                 )
 
     def _add_parameters(self, nodes: list[Node]) -> None:
@@ -67,7 +68,7 @@ class MachineNames:
                 self._add_parameters(items[3:])
             case _:
                 raise node.expected(
-                    '"MOD:model@clip", "#name", or a list for apply, slerp or trigger_positive'
+                    tr('"MOD:model@clip", "#name", or a list for apply, slerp or trigger_positive')
                 )
 
 
@@ -91,12 +92,14 @@ def names_in(machine: Node, report: Report) -> MachineNames:
 def check_machine(machine: Node, report: Report) -> MachineNames:
     """Report all that can be seen without other files. What it names in those is returned."""
     for key in (key for key in _KEYS if not machine[key].exists):
-        report.breaks_game(machine[key].place, "this key is missing, and the game needs all five")
+        report.breaks_game(machine[key].place, tr("this key is missing, and the game needs all five"))
     names = names_in(machine, report)
     clips = list(machine["clips"].fields())
     for node, name in names.clips:
         if name not in clips:
-            report.breaks_game(node.place, f"the machine has no clip {name!r}{suggestion(name, clips)}")
+            report.breaks_game(
+                node.place, tr("the machine has no clip {!r}{}", name, suggestion(name, clips))
+            )
     _check_states(machine, names, report)
     _check_parameters(machine["parameters"], names, report)
     return names
@@ -105,7 +108,7 @@ def check_machine(machine: Node, report: Report) -> MachineNames:
 def suggestion(name: str, known: list[str]) -> str:
     """The end of a message about an unknown name."""
     near = get_close_matches(name, known, 1)
-    return f"; did you mean {near[0]!r}?" if near else ""
+    return tr("; did you mean {!r}?", near[0]) if near else ""
 
 
 def _check_circles(listed: Node, needs: dict[str, list[str]], report: Report) -> None:
@@ -114,7 +117,7 @@ def _check_circles(listed: Node, needs: dict[str, list[str]], report: Report) ->
     except CycleError as error:
         circle = error.args[1]
         report.breaks_game(
-            listed[circle[0]].place, f"these name each other in a circle: {', '.join(circle[1:])}"
+            listed[circle[0]].place, tr("these name each other in a circle: {}", ", ".join(circle[1:]))
         )
 
 
@@ -127,14 +130,14 @@ def _check_states(machine: Node, names: MachineNames, report: Report) -> None:
         used += [(targets, name), *((target, target.text()) for target in listed)]
     for node, name in used:
         if name not in states:
-            report.breaks_game(node.place, f"{name!r} is not in `states`{suggestion(name, states)}")
+            report.breaks_game(node.place, tr("{!r} is not in `states`{}", name, suggestion(name, states)))
     for node in (node for node in machine["states"].items() if node.text() not in clips):
         if node.text() == start.value:
             report.breaks_game(
-                start.place, f"the state {node.text()!r} has no clip, so the game cannot start"
+                start.place, tr("the state {!r} has no clip, so the game cannot start", node.text())
             )
         else:
-            report.warn(node.place, f"the state {node.text()!r} has no clip, so a switch to it throws")
+            report.warn(node.place, tr("the state {!r} has no clip, so a switch to it throws", node.text()))
 
 
 def _check_parameters(parameters: Node, names: MachineNames, report: Report) -> None:
@@ -148,9 +151,9 @@ def _check_parameters(parameters: Node, names: MachineNames, report: Report) -> 
             name, [*stated, _USUAL_PARAMETER], 1, 0.85
         )
         if near:
-            message = (
-                f"the file has no parameter {name!r}, so the mod must supply it; did you mean {near[0]!r}?"
+            message = tr(
+                "the file has no parameter {!r}, so the mod must supply it; did you mean {!r}?", name, near[0]
             )
             report.warn(node.place, message)
     if parameters[_USUAL_PARAMETER].exists:
-        report.warn(parameters[_USUAL_PARAMETER].place, "this hides the mod's own click_time; delete it")
+        report.warn(parameters[_USUAL_PARAMETER].place, tr("this hides the mod's own click_time; delete it"))

@@ -4,6 +4,7 @@ from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
 from .. import disk
+from ..language import tr
 from ..node import Node
 from ..options import split_list
 from ..report import Report, RigportError
@@ -73,20 +74,22 @@ def _check_machine(machine: Node, mod: ModReader) -> None:
     for node, model, clip in check_machine(machine, mod.report).armature_clips:
         known = clips_of(model)
         if known is not None and clip not in known:
-            ending = suggestion(clip, known) or f"; it has: {', '.join(known) or 'none'}"
-            mod.report.breaks_game(node.place, f"{model} has no clip {clip!r}, so nothing moves{ending}")
+            ending = suggestion(clip, known) or tr("; it has: {}", ", ".join(known) or tr("none"))
+            mod.report.breaks_game(
+                node.place, tr("{} has no clip {!r}, so nothing moves{}", model, clip, ending)
+            )
         elif known is None and _is_missing(model, "armatures", mod):
-            mod.report.breaks_game(node.place, f"there is no armature {model}, so nothing moves")
+            mod.report.breaks_game(node.place, tr("there is no armature {}, so nothing moves", model))
 
 
 def _check_blockstate(blockstate: Node, mod: ModReader) -> None:
     if not (blockstate["variants"].fields() or blockstate["multipart"].items()):
-        mod.report.breaks_game(blockstate.place, "a blockstate needs `variants` or `multipart`")
+        mod.report.breaks_game(blockstate.place, tr("a blockstate needs `variants` or `multipart`"))
     for node, model in named_models(blockstate):
         if _is_missing(model, "models", mod):
-            doubled = "; leave out `block/` here" if model.path.startswith("block/block/") else ""
+            doubled = tr("; leave out `block/` here") if model.path.startswith("block/block/") else ""
             wanted = "/".join(model.parts("models", ".json"))
-            mod.report.breaks_game(node.place, f"there is no model {wanted}{doubled}")
+            mod.report.breaks_game(node.place, tr("there is no model {}{}", wanted, doubled))
 
 
 def _is_missing(location: Location, kind: str, mod: ModReader) -> bool:

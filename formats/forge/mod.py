@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .. import disk, limits, png, text
 from ..jsonfile import JsonReader
+from ..language import tr, translatable
 from ..lenient import Slip
 from ..node import Node
 from ..report import Place, Report, RigportError
@@ -25,7 +26,9 @@ GAME_ACCEPTS = (
     Slip.DECIMAL_POINT,
     Slip.NUMBER_AS_TEXT,
 )
-WHERE_TO_LOOK = "name its folder or the game's jar in the Assets option, or in the add-on's preferences"
+WHERE_TO_LOOK = translatable(
+    "name its folder or the game's jar in the Assets option, or in the add-on's preferences"
+)
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,15 @@ class ModReader:
         if model.parent is None:
             return model
         if str(file) in heirs:
-            raise root["parent"].error("the model's parents form a loop")
+            raise root["parent"].error(tr("the model's parents form a loop"))
         limits.require_at_most(limits.REFERENCES, len(heirs) + 1, "parents", root["parent"].place)
         location = Location.parse(model.parent)
         parent = self.model(location, (*heirs, str(file)))
         if parent is None:
             if location.namespace != GAME or not (model.elements or heirs):
-                self.report.warn(root["parent"].place, f"{location} was not found; {WHERE_TO_LOOK}")
+                self.report.warn(
+                    root["parent"].place, tr("{} was not found; {}", location, tr(WHERE_TO_LOOK))
+                )
             return model
         if location.namespace == GAME:
             # The game always has its own models, so they stay parents and go on supplying `display`.
@@ -81,7 +86,9 @@ class ModReader:
         textures, budget = {}, limits.ImageBudget()
         for location in dict.fromkeys(Location.parse(name) for name in names if not name.startswith("#")):
             if texture := self._usable_texture(location):
-                budget.spend(png.stated_size(texture.png), texture.png, Place(within=f"texture {location}"))
+                budget.spend(
+                    png.stated_size(texture.png), texture.png, Place(within=tr("texture {}", location))
+                )
                 textures[location] = texture
         return textures
 
@@ -112,7 +119,7 @@ class ModReader:
                     root.kept()
                     yield root
             except RigportError as error:
-                self.report.warn(error.place, f"passed over: {error.cause}")
+                self.report.warn(error.place, tr("passed over: {}", error.cause))
 
 
 @contextmanager

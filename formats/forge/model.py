@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import limits
 from ..jsonfile import plain
+from ..language import tr
 from ..node import Json, Node
 from ..numbers import Floats
 from ..report import Place, Report
@@ -97,13 +98,13 @@ class Element:
         """Why the game would refuse a model with this element."""
         faults = []
         if not all(LOWEST <= value <= HIGHEST for value in (*self.start, *self.end)):
-            faults.append(f"it reaches outside {LOWEST}..{HIGHEST}, one block beyond its own")
+            faults.append(tr("it reaches outside {}..{}, one block beyond its own", LOWEST, HIGHEST))
         if self.rotation and self.rotation.angles:
-            faults.append("its rotation has x, y and z, as for newer Minecraft, and no axis and angle")
+            faults.append(tr("its rotation has x, y and z, as for newer Minecraft, and no axis and angle"))
         elif self.rotation and self.rotation.angle not in ROTATION_ANGLES:
-            faults.append(f"it is turned by {self.rotation.angle:g}°, not by 0, ±22.5 or ±45")
+            faults.append(tr("it is turned by {:g}°, not by 0, ±22.5 or ±45", self.rotation.angle))
         if not self.faces:
-            faults.append("it has no faces")
+            faults.append(tr("it has no faces"))
         return faults
 
 
@@ -151,14 +152,14 @@ def read_model(root: Node, report: Report) -> Model:
     for node in root["elements"].at_most(limits.BONES, "elements").items():
         model.elements.append(_read_element(node))
         for fault in model.elements[-1].faults():
-            report.breaks_game(node.place, f"the game refuses this element: {fault}")
+            report.breaks_game(node.place, tr("the game refuses this element: {}", fault))
     return model
 
 
 def with_slashes(name: str, place: Place, report: Report) -> str:
     """The name of another file, as the game needs it."""
     if "\\" in name:
-        report.breaks_game(place, "the game finds no file by a name with backslashes; write /")
+        report.breaks_game(place, tr("the game finds no file by a name with backslashes; write /"))
     return name.replace("\\", "/")
 
 
@@ -179,14 +180,14 @@ def _read_element(node: Node) -> Element:
 
 def _read_face(side: str, node: Node) -> tuple[str, Face]:
     if side.lower() not in FACE_CORNERS:
-        raise node.error(f"a face must be one of {', '.join(FACE_CORNERS)}")
+        raise node.error(tr("a face must be one of {}", ", ".join(FACE_CORNERS)))
     face = Face(node["texture"].text(), extra=node.fields_except(("texture", "uv", "rotation")))
     if node["uv"].exists:
         face.uv = node["uv"].numbers(4)
     if node["rotation"].exists:
         face.rotation = node["rotation"].integer()
         if face.rotation not in FACE_ROTATIONS:
-            raise node["rotation"].expected("0, 90, 180 or 270")
+            raise node["rotation"].expected(tr("0, 90, 180 or 270"))
     return side.lower(), face
 
 
@@ -198,7 +199,7 @@ def _read_rotation(node: Node) -> Rotation:
         return Rotation(node["origin"].numbers(3), "xyz"[main], angles[main], rescale, angles)
     axis = node["axis"].text().lower()  # The game takes an axis, like a side, in either case.
     if axis not in ("x", "y", "z"):
-        raise node["axis"].expected("one of x, y, z")
+        raise node["axis"].expected(tr("one of x, y, z"))
     return Rotation(node["origin"].numbers(3), axis, node["angle"].number(), rescale)
 
 

@@ -5,6 +5,7 @@ from importlib.resources.abc import Traversable
 
 from .. import disk, png
 from ..jsonfile import JsonReader
+from ..language import tr
 from ..node import Node
 from ..report import Place
 from .assets import Assets, Location
@@ -37,7 +38,7 @@ def read_texture(file: Traversable, meta_file: Traversable | None, reader: JsonR
         return Texture(data, mcmeta, count, _first_frame(animation) % count)
     if width != height:
         reader.report.breaks_game(
-            place, f"the game only loads square textures, and this is {width} by {height}"
+            place, tr("the game only loads square textures, and this is {} by {}", width, height)
         )
     return Texture(data, mcmeta)
 

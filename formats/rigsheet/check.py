@@ -1,5 +1,6 @@
 """Faults in files that read well, but do not play as their author meant."""
 
+from ..language import tr
 from ..node import Node
 from ..report import Cause, Harm, Place, Report
 from .document import ENGINE, Clip, RigSheet, bones_by_address
@@ -31,29 +32,35 @@ def _check_for_engine(clip: Clip, node: Node, report: Report) -> None:
         if len(times) < 2:
             continue
         if times[0] != 0:
-            report.breaks_game(place, "the engine crashes unless the first key is at 0")
+            report.breaks_game(place, tr("the engine crashes unless the first key is at 0"))
         elif times[-1] < seconds:
-            report.breaks_game(place, "its keys end before the clip does, so the engine runs on past them")
+            report.breaks_game(
+                place, tr("its keys end before the clip does, so the engine runs on past them")
+            )
         elif gap < 0.999 / USUAL_RATE:
             report.warn_of(
-                _TOO_CLOSE, place, f"two keys at {start:g} s are {gap * 1000:.2g} ms apart", 1 / gap
+                _TOO_CLOSE, place, tr("two keys at {:g} s are {:.2g} ms apart", start, gap * 1000), 1 / gap
             )
 
 
 def unknown_bone(rig: RigSheet, address: str) -> str:
     is_repeated = sum(bone.name == address for bone in rig.bones) > 1
-    cause = "several bones have this name, so it needs a path" if is_repeated else "the rig has no such bone"
-    return f"{cause}; its keys are left out"
+    cause = (
+        tr("several bones have this name, so it needs a path")
+        if is_repeated
+        else tr("the rig has no such bone")
+    )
+    return tr("{}; its keys are left out", cause)
 
 
 def check_sprites(rig: RigSheet, place: Place, has_sheet: bool, report: Report) -> None:
     unknown = ", ".join(sorted(rig.texture_names() - rig.sheet.sprites.keys()))
     if unknown and not has_sheet:
-        report.warn(place, "there is no sprite sheet beside it, so there are bones only")
+        report.warn(place, tr("there is no sprite sheet beside it, so there are bones only"))
     elif unknown and rig.dialect != ENGINE:  # There, an unknown name is the only way to hide.
-        report.warn(place, f"it has no sprite called {unknown}, so nothing is drawn for that")
+        report.warn(place, tr("it has no sprite called {}, so nothing is drawn for that", unknown))
     for name, sprite in rig.sheet.sprites.items():
         (x, y, width, height), size = sprite.region.upright, rig.sheet.size
         if min(x, y) < 0 or x + width > size[0] or y + height > size[1]:
-            message = f"it reaches outside the image of {size[0]} by {size[1]}"
+            message = tr("it reaches outside the image of {} by {}", size[0], size[1])
             report.warn(Place(place.file, f"sprites.{name}"), message)

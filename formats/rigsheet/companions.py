@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import disk, text
 from ..jsonfile import JsonReader
+from ..language import tr
 from ..lenient import without_comments
 from ..report import Place, Report, RigportError
 from .names import ANIMS as ANIMS
@@ -86,8 +87,11 @@ def find_companion(path: Path, role: str, fits: Callable[[dict[str, Any]], bool]
         return exact[0]
     candidates = _rigs_for(path, beside) if role == RIG else _sheets_for(path, role, beside, fits)
     if len(candidates) > 1:
-        cause = f"several {role} files fit it: {', '.join(each.name for each in candidates)}"
-        raise RigportError(Place(str(path)), f"{cause}; name one in the option {role}_file")
+        names = ", ".join(each.name for each in candidates)
+        raise RigportError(
+            Place(str(path)),
+            tr("several {} files fit it: {}; name one in the option {}_file", role, names, role),
+        )
     return candidates[0] if candidates else None
 
 

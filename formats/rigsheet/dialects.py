@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..language import tr
 from ..numbers import Floats, tidy
 from ..report import Cause, Harm, Place, Report
 from . import engine, pose
@@ -75,7 +76,7 @@ def _fit_documented(rig: RigSheet, slacks: list[Slack], came_from_engine: bool, 
         layers = [(name, layer) for name in motions for layer in motions[name][index].layers.values()]
         bone.layer = layers[0][1] if layers and (came_from_engine or bone.layer is None) else bone.layer
         for name in dict.fromkeys(name for name, layer in layers if layer != bone.layer):
-            report.warn_of(_ONE_LAYER, Place.of_bone(bone.name, name), f"it stays on layer {bone.layer}")
+            report.warn_of(_ONE_LAYER, Place.of_bone(bone.name, name), tr("it stays on layer {}", bone.layer))
     for by_bone in motions.values():
         for motion, slack in zip(by_bone, slacks, strict=True):
             motion.angle = _documented_curve(motion.angle, slack.degrees)
@@ -159,7 +160,7 @@ class _EngineFitter:
 
     def clip(self, name: str, clip: Clip) -> Clip:
         if clip.transition:
-            self.report.warn_of(_NO_TRANSITION, Place(within=f"clip {name}"))
+            self.report.warn_of(_NO_TRANSITION, Place(within=tr("clip {}", name)))
         motions, seconds = motions_by_bone(self.rig, clip), clip.seconds
         paths = addresses_of(self.rig.bones, ENGINE)
         fitted = {path: self._motion(index, motions, seconds) for index, path in enumerate(paths)}
@@ -176,12 +177,14 @@ class _EngineFitter:
             pair: rank * min(len(used), TOP_LAYER + 1) // len(used) for rank, pair in enumerate(sorted(used))
         }
         shared = [
-            f"{bones[a[1]].name} and {bones[b[1]].name}"
+            tr("{} and {}", bones[a[1]].name, bones[b[1]].name)
             for a, b in pairwise(layers)
             if layers[a] == layers[b]
         ]
         if shared:
-            self.report.warn_of(TEN_LAYERS, Place(), f"these are drawn in random order: {', '.join(shared)}")
+            self.report.warn_of(
+                TEN_LAYERS, Place(), tr("these are drawn in random order: {}", ", ".join(shared))
+            )
         return layers
 
     def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from .. import disk, jpeg, png
 from ..jsonfile import JsonReader, write_json
+from ..language import tr
 from ..lenient import Slip
 from ..node import Node
 from ..report import Place, Report, RigportError
@@ -40,7 +41,8 @@ def load_rigsheet(path: Path, settings: ImportSettings, report: Report) -> RigSh
         () if settings.anims_file else other_sheets(rig_file, anims_file, lambda clips: _animates(clips, rig))
     ):
         report.warn(
-            Place(str(other)), "this anim sheet fits too, and is not taken; import it with Add to Active Rig"
+            Place(str(other)),
+            tr("this anim sheet fits too, and is not taken; import it with Add to Active Rig"),
         )
     sprites_file = files.get(SPRITES) or find_companion(rig_file, SPRITES, lambda sheet: _dresses(sheet, rig))
     if sprites_file:
@@ -62,9 +64,10 @@ def _named_file(name: str, beside: Path) -> Path:
 
 def _refuse_without_rig(path: Path, settings: ImportSettings) -> NoReturn:
     if settings.add_to_active:
-        raise RigportError(Place(str(path)), "this is no anim sheet to add")
-    advice = "name one in the option rig_file"
-    raise RigportError(Place(str(path)), f"there is no rig beside this sprite sheet; {advice}")
+        raise RigportError(Place(str(path)), tr("this is no anim sheet to add"))
+    raise RigportError(
+        Place(str(path)), tr("there is no rig beside this sprite sheet; name one in the option rig_file")
+    )
 
 
 def _read(file: Path, reader: JsonReader) -> Node:
@@ -117,9 +120,9 @@ def _find_image(texture: Node, sheet_file: Path, report: Report) -> Traversable:
     for folder, below in places if name.lower().endswith(_IMAGE_SUFFIXES) else ():
         if image := disk.find_file(folder, below):
             if (spelling := disk.spelling_of(image, below)) != "/".join(parts):
-                report.breaks_game(texture.place, f"the game may not find {spelling} by this path")
+                report.breaks_game(texture.place, tr("the game may not find {} by this path", spelling))
             return image
-    raise texture.error(f"there is no PNG or JPEG image {name!r} in this folder or one above it")
+    raise texture.error(tr("there is no PNG or JPEG image {!r} in this folder or one above it", name))
 
 
 def game_folder_of(rig_file: Path, given: str = "") -> Path | None:
@@ -127,7 +130,7 @@ def game_folder_of(rig_file: Path, given: str = "") -> Path | None:
     if not given:
         return next((folder.parent for folder in rig_file.parents if folder.name.lower() == _RESOURCES), None)
     if not rig_file.is_relative_to(folder := Path(os.path.abspath(given))):  # noqa: PTH100
-        raise RigportError(Place(str(rig_file)), f"this is not inside the Game Folder, {folder}")
+        raise RigportError(Place(str(rig_file)), tr("this is not inside the Game Folder, {}", folder))
     return folder
 
 

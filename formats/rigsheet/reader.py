@@ -3,6 +3,7 @@
 import re
 
 from .. import limits
+from ..language import tr
 from ..lenient import Slip, too_deep
 from ..node import Json, Node, to_number
 from ..pictures import Region
@@ -44,14 +45,14 @@ def top_name(document: Json) -> str:
 def read_rig(root: Node, report: Report) -> list[Bone]:
     top = top_name(root.fields())
     if not isinstance(root[top].value, dict):
-        raise root[top].expected("the root bone of a rig")
+        raise root[top].expected(tr("the root bone of a rig"))
     bones: list[Bone] = []
     reaches = {-1: 0.0}
     waiting = [(top, root[top], -1, 1)]
     while waiting:
         name, node, parent, depth = waiting.pop()
         if depth > limits.NESTING:
-            raise root[top].error(f"the bones are {too_deep()}, two for each generation")
+            raise root[top].error(tr("the bones are {}, two for each generation", too_deep()))
         bone = Bone(
             name, parent, node["angle"].number(0), node["length"].measure(0), node["texture"].text("")
         )
@@ -69,15 +70,15 @@ def read_rig(root: Node, report: Report) -> list[Bone]:
 def _layer(node: Node, report: Report) -> int:
     layer = node.integer()
     if abs(layer) > _FARTHEST_LAYER:
-        raise node.expected(f"a layer from 0 to {TOP_LAYER}")
+        raise node.expected(tr("a layer from 0 to {}", TOP_LAYER))
     if not 0 <= layer <= TOP_LAYER:
-        report.breaks_game(node.place, f"the game has layers 0 to {TOP_LAYER} only")
+        report.breaks_game(node.place, tr("the game has layers 0 to {} only", TOP_LAYER))
     return layer
 
 
 def read_sprites(root: Node) -> SpriteSheet:
     if not root["sprites"].exists:
-        raise root["sprites"].expected("the sprites of a sprite sheet")
+        raise root["sprites"].expected(tr("the sprites of a sprite sheet"))
     listed = root["sprites"].at_most(limits.BONES, "sprites").entries()
     sprites = {name: _read_sprite(node) for name, node in listed}
     extra = root.fields_except(("texture", "sprites"))
@@ -103,7 +104,7 @@ def read_anims(root: Node, as_intervals: bool, report: Report) -> tuple[dict[str
 def _read_clip(node: Node, dialect: str, as_intervals: bool, report: Report) -> Clip:
     clip = Clip(node["loop"].flag(node["repeat"].flag()), node["transition"].number(0))
     if not 0 <= clip.transition <= limits.CLIP_SECONDS:
-        raise node["transition"].expected(f"from 0 to {limits.CLIP_SECONDS} seconds")
+        raise node["transition"].expected(tr("from 0 to {} seconds", limits.CLIP_SECONDS))
     clip.extra = node.fields_except(("loop", "repeat", "transition", "bones"))
     for address, bone in node["bones"].at_most(limits.BONES, "bones").entries():
         clip.motions[address] = _MotionReader(dialect, as_intervals, report).read(bone)
@@ -153,23 +154,25 @@ class _MotionReader:
         for name, key in frames.at_most(limits.CLIP_FRAMES, "keys").entries():
             time = self._key_time(name, key, last)
             if self.is_engine and time < last:
-                self.report.breaks_game(key.place, "the engine needs keys in order of time")
+                self.report.breaks_game(key.place, tr("the engine needs keys in order of time"))
             if time in keys:
-                self.report.warn(key.place, "an earlier key has the same time, and is left out")
+                self.report.warn(key.place, tr("an earlier key has the same time, and is left out"))
             keys[time], last = key, time
         return dict(sorted(keys.items()))
 
     def _key_time(self, name: str, key: Node, last: float) -> float:
         time = _time(name)
         if time is None or time < 0:
-            raise key.error("a key's name must be its time in seconds, from 0 on")
+            raise key.error(tr("a key's name must be its time in seconds, from 0 on"))
         if "," in name:
             key.forgive(Slip.DECIMAL_COMMA)
         if self.is_engine and _LABEL.match(name):
-            self.report.breaks_game(key.place, "the engine cannot read a label before a time")
+            self.report.breaks_game(key.place, tr("the engine cannot read a label before a time"))
         time = round(time + last, 9) if self.as_intervals else time
         if time > limits.CLIP_SECONDS:
-            raise key.error(f"a key at {time:,.0f} seconds is beyond the limit of {limits.CLIP_SECONDS:,}")
+            raise key.error(
+                tr("a key at {:,.0f} seconds is beyond the limit of {:,}", time, limits.CLIP_SECONDS)
+            )
         return time
 
     def _read_key(self, time: float, key: Node, is_last: bool) -> None:
@@ -203,7 +206,7 @@ class _MotionReader:
         value = to_number(number)
         if easing is None or value is None:
             known = ", ".join(_SPELLINGS.values())
-            raise node.expected(f'an easing and a number, such as "Linear 90"; easings are {known}')
+            raise node.expected(tr('an easing and a number, such as "Linear 90"; easings are {}', known))
         if "," in number:
             node.forgive(Slip.DECIMAL_COMMA)
         if fault := self._fault(spelt, easing):
@@ -214,13 +217,13 @@ class _MotionReader:
 
     def _fault(self, spelt: str, easing: str) -> str | None:
         if spelt not in (easing, ""):
-            return f"the game knows this easing only as {easing}"
+            return tr("the game knows this easing only as {}", easing)
         if not self.is_engine:
             known = easing == "Sine" or (easing in WRITABLE[DOCUMENTED] and easing != "SineInOut")
-            return None if known else f"the documented dialect has no {easing}"
+            return None if known else tr("the documented dialect has no {}", easing)
         faults = {
-            "": f"the engine cannot read a bare number; write {LINEAR} before it",
-            "Sine": "in the engine a bare Sine acts as Const, and so it does here",
-            "CubicOut": "the engine's CubicOut has a wrong sign; Blender shows the true one",
+            "": tr("the engine cannot read a bare number; write {} before it", LINEAR),
+            "Sine": tr("in the engine a bare Sine acts as Const, and so it does here"),
+            "CubicOut": tr("the engine's CubicOut has a wrong sign; Blender shows the true one"),
         }
         return faults.get(spelt)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from .. import disk, jpeg, limits, png, text
 from ..jsonfile import JsonReader
+from ..language import tr
 from ..lenient import without_comments
 from ..node import Node
 from ..report import Place, Report, RigportError
@@ -69,7 +70,7 @@ def _read_editor(file: Traversable, character: Character, reader: JsonReader) ->
     try:
         read_editor(reader.read(disk.read_bytes(file), str(file), game_accepts=()), character, reader.report)
     except RigportError as error:
-        reader.report.breaks_game(error.place, f"{error.cause}; the editor's state is left out")
+        reader.report.breaks_game(error.place, tr("{}; the editor's state is left out", error.cause))
 
 
 @contextmanager
@@ -85,8 +86,8 @@ def _opened(path: Path, report: Report) -> Iterator[tuple[Traversable, Traversab
         if len(inner) != 1 or _armatures_in(archive):
             yield _armature_in(archive, report)
             return
-        advice = "the editor needs that file itself"
-        report.breaks_game(Place(str(path)), f"this is a zip around {inner[0]}; {advice}")
+        advice = tr("the editor needs that file itself")
+        report.breaks_game(Place(str(path)), tr("this is a zip around {}; {}", inner[0], advice))
         member = zipfile.Path(archive, inner[0])
         with _archive(io.BytesIO(disk.read_bytes(member)), str(member)) as unpacked:
             yield _armature_in(unpacked, report)
@@ -110,12 +111,14 @@ def _armatures_in(archive: zipfile.ZipFile) -> list[str]:
 def _armature_in(archive: zipfile.ZipFile, report: Report) -> tuple[Traversable, Traversable]:
     place, found = Place(str(archive.filename)), _armatures_in(archive)
     if not found:
-        raise RigportError(place, f"there is no {ARMATURE} in this archive")
+        raise RigportError(place, tr("there is no {} in this archive", ARMATURE))
     if len(found) > 1:
-        raise RigportError(place, f"this archive holds both {found[0]} and {found[1]}; unpack it first")
+        raise RigportError(
+            place, tr("this archive holds both {} and {}; unpack it first", found[0], found[1])
+        )
     name = found[0]
     if (stored := archive.getinfo(name).orig_filename) != ARMATURE:
-        report.breaks_game(place, f"the editor looks for {ARMATURE}, and not for {stored}")
+        report.breaks_game(place, tr("the editor looks for {}, and not for {}", ARMATURE, stored))
     return zipfile.Path(archive, name[: -len(ARMATURE)]), zipfile.Path(archive, name)
 
 
@@ -132,7 +135,7 @@ def _read_atlases(folder: Traversable, root: Node, report: Report) -> list[Atlas
 def _require_colour(node: Node) -> None:
     for part in "rgb":
         if not 0 <= node[part].number(0) <= 255:
-            raise node[part].expected("a number from 0 to 255")
+            raise node[part].expected(tr("a number from 0 to 255"))
 
 
 def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
@@ -140,9 +143,9 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
     parts = [part for part in name.replace("\\", "/").split("/") if part != "."]
     file = disk.find_file(folder, parts) if name.lower().endswith(_IMAGE_SUFFIXES) else None
     if file is None:
-        raise node["filename"].error(f"there is no PNG or JPEG image {name!r} beside the armature")
+        raise node["filename"].error(tr("there is no PNG or JPEG image {!r} beside the armature", name))
     if (spelling := disk.spelling_of(file, parts)) != name:
-        report.breaks_game(node["filename"].place, f"runtimes will not find {spelling} by this spelling")
+        report.breaks_game(node["filename"].place, tr("runtimes will not find {} by this spelling", spelling))
     data = disk.read_source(file, report)
     place = Place(str(file))
     size = jpeg.size_of(data, place) if data.startswith(jpeg.SIGNATURE) else png.size_of(data, place, report)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..language import tr
 from ..node import Node
 from ..report import Report
 from .document import BLENDING, SNAP, Character, Clip, Texture, Visual
@@ -15,7 +16,7 @@ def check_character(character: Character, root: Node, report: Report) -> None:
     known = {texture.name for style in character.styles for texture in style.textures}
     for index, node in enumerate(root["bones"].items()):
         if unknown := ", ".join(repr(name) for name in character.texture_names(index) if name not in known):
-            report.warn(node.place, f"no style has the texture {unknown}: nothing is drawn")
+            report.warn(node.place, tr("no style has the texture {}: nothing is drawn", unknown))
         if visual := character.bones[index].visual:
             _check_visual(visual, character.rules, node, report)
     for style, node in zip(character.styles, root["styles"].items(), strict=True):
@@ -24,19 +25,21 @@ def check_character(character: Character, root: Node, report: Report) -> None:
     for clip, node in zip(character.clips, root["animations"].items(), strict=True):
         _check_handles(clip, node, report)
     if lacking := next(_fields_that_runtimes_lack(root), None):
-        report.warn(lacking.place, "runtimes need this field, and others like it; an export writes them")
+        report.warn(lacking.place, tr("runtimes need this field, and others like it; an export writes them"))
 
 
 def _check_visual(visual: Visual, rules: Rules, node: Node, report: Report) -> None:
     if is_in_doubt(visual, rules):
-        doubt = f"whether {rules.layout} applies pivot_scale and pivot_rot to a pivot's shift is not known"
-        report.warn(node.place, f"{doubt}; it is shown without them")
+        doubt = tr(
+            "whether {} applies pivot_scale and pivot_rot to a pivot's shift is not known", rules.layout
+        )
+        report.warn(node.place, tr("{}; it is shown without them", doubt))
     if visual.mesh and (
         len(visual.mesh.points) > _MOST_VERTICES or visual.mesh.triangles.size > _MOST_INDICES
     ):
         report.warn(
             node.place,
-            f"the editor holds meshes of {_MOST_VERTICES:,} vertices and {_MOST_INDICES:,} indices",
+            tr("the editor holds meshes of {:,} vertices and {:,} indices", _MOST_VERTICES, _MOST_INDICES),
         )
 
 
@@ -53,7 +56,7 @@ def _fields_that_runtimes_lack(root: Node) -> Iterator[Node]:
 def _check_texture(texture: Texture, atlas_size: tuple[int, int], node: Node, report: Report) -> None:
     x, y, width, height = texture.region
     if min(texture.region) < 0 or x + width > atlas_size[0] or y + height > atlas_size[1]:
-        report.warn(node.place, f"it reaches outside its atlas of {atlas_size[0]} by {atlas_size[1]}")
+        report.warn(node.place, tr("it reaches outside its atlas of {} by {}", atlas_size[0], atlas_size[1]))
 
 
 def _check_handles(clip: Clip, node: Node, report: Report) -> None:
@@ -61,5 +64,5 @@ def _check_handles(clip: Clip, node: Node, report: Report) -> None:
         arriving = track.handles[1:]
         shares_of_time = arriving[arriving[:, 1] != SNAP, ::2]
         if element in BLENDING and ((shares_of_time < 0) | (shares_of_time > 1)).any():
-            message = f"{element} of bone {bone} has a handle beyond its keys; Blender shortens it"
+            message = tr("{} of bone {} has a handle beyond its keys; Blender shortens it", element, bone)
             report.warn(node.place, message)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..language import tr
 from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
 from ..numbers import Floats, Ints
 from ..report import Place, Report
@@ -62,7 +63,7 @@ class BoneLookup:
             return key["bone_id"].index(self.count, "bones")
         name = key["bone_name"].text()
         if name not in self.indices:
-            report.warn(Place(key.place.file), f"no bone is called {name!r}, so its keys are left out")
+            report.warn(Place(key.place.file), tr("no bone is called {!r}, so its keys are left out", name))
         return self.indices.get(name)
 
 
@@ -103,14 +104,14 @@ class _Columns:
 def read_tracks(keyframes: Node, bone_count: int | BoneLookup, report: Report) -> Tracks:
     bones = BoneLookup(bone_count) if isinstance(bone_count, int) else bone_count
     if not isinstance(keyframes.value, list | None):
-        raise keyframes.expected("a list")
+        raise keyframes.expected(tr("a list"))
     starts = range(0, len(keyframes.value or ()), _BATCH)
     batches = [batch for start in starts if (batch := _read_batch(keyframes, start, bones, report))]
     if not batches:
         return {}
     keys = _Columns.joined(batches)
     if (np.diff(keys.frames) < 0).any():
-        report.breaks_game(keyframes.place, "the keys are not in order of their frames, as runtimes need")
+        report.breaks_game(keyframes.place, tr("the keys are not in order of their frames, as runtimes need"))
     channels = keys.bones * len(ELEMENTS) + keys.elements
     order = np.lexsort((keys.frames, channels))
     return {
@@ -209,14 +210,14 @@ def _element(key: Node, report: Report) -> str | None:
         return name
     if name.strip().lower() in map(str.lower, ELEMENTS):
         return node.choice(ELEMENTS)
-    report.breaks_game(node.place, f"the editor knows no element {name!r}; this key is left out")
+    report.breaks_game(node.place, tr("the editor knows no element {!r}; this key is left out", name))
     return None
 
 
 def _usual_key(key: Node, element: str, bone: int, report: Report) -> Json:
     frame = max(key["frame"].integer(), 0)
     if frame > limits.CLIP_FRAMES:
-        raise key["frame"].error(f"frame {frame:,} is beyond the limit of {limits.CLIP_FRAMES:,}")
+        raise key["frame"].error(tr("frame {:,} is beyond the limit of {:,}", frame, limits.CLIP_FRAMES))
     value, handles = key["value"].number(0), _handles(key)
     if element == ZINDEX and abs(value) > LARGEST_INTEGER:
         raise key["value"].beyond(LARGEST_INTEGER, value)
@@ -249,7 +250,7 @@ def _preset(node: Node, handles: tuple[float, ...], report: Report) -> str:
     if name in PRESET_NAMES:
         return name
     if node.exists:
-        report.breaks_game(node.place, f"the editor knows no handle preset {name!r}")
+        report.breaks_game(node.place, tr("the editor knows no handle preset {!r}", name))
     return _preset_of(handles)
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..language import tr
 from ..numbers import Floats
 from ..planar import UNSCALED, Pose, stretched, turned, wrapped
 from ..report import Cause, Harm, Place, Report
@@ -106,7 +107,9 @@ def _fold_pivots(bones: BoneFrames, rules: Rules, report: Report) -> None:
         errors = _fold_pivot(bones, index, visual, sizes, world)
         if errors.max() > bones.tolerance:
             place = Place.of_bone(character.bones[index].name, bones.clip_name_at(int(errors.argmax())))
-            report.warn_of(NO_PIVOT, place, f"it is up to {errors.max():.3g} px off", float(errors.max()))
+            report.warn_of(
+                NO_PIVOT, place, tr("it is up to {:.3g} px off", errors.max()), float(errors.max())
+            )
 
 
 def _keeps_pivot(visual: Visual, owner: Pose, size: complex, old: Rules, new: Rules) -> bool:

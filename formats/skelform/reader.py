@@ -5,6 +5,7 @@ import cmath
 import numpy as np
 
 from .. import limits
+from ..language import tr
 from ..lenient import Slip
 from ..node import Json, Node
 from ..pictures import Region
@@ -85,14 +86,15 @@ def read_character(root: Node, report: Report) -> Character:
 
 def _require_known_layout(root: Node, report: Report) -> None:
     if not isinstance(root["bones"].value, list):
-        raise root["bones"].expected("the list of bones of a SkelForm armature")
+        raise root["bones"].expected(tr("the list of bones of a SkelForm armature"))
     version = root["version"].text("")
     if not root["atlases"].exists:
-        cause = f"this armature (version {version or 'unknown'}) has no `atlases` list"
-        raise root.error(f"{cause}: it is from before SkelForm 0.2; save it again in a later editor")
+        cause = tr("this armature (version {}) has no `atlases` list", version or tr("unknown"))
+        raise root.error(tr("{}: it is from before SkelForm 0.2; save it again in a later editor", cause))
     if version_number(version) > NEWEST:
         report.warn(
-            root["version"].place, f"{version} is newer than {rules.NEWEST.layout}, by whose rules it is read"
+            root["version"].place,
+            tr("{} is newer than {}, by whose rules it is read", version, rules.NEWEST.layout),
         )
 
 
@@ -110,8 +112,8 @@ def _require_within_reach(bones: list[Bone], nodes: list[Node]) -> None:
         poses[index] = pos, rot + bone.rot, scale
         largest = max(map(abs, (pos.real, pos.imag, scale.real, scale.imag)))
         if largest > limits.MAGNITUDE:
-            cause = f"with its parents', its position or scale comes to {largest:.10g}"
-            raise node.error(f"{cause}, beyond the limit of {limits.MAGNITUDE:,}")
+            cause = tr("with its parents', its position or scale comes to {:.10g}", largest)
+            raise node.error(tr("{}, beyond the limit of {:,}", cause, limits.MAGNITUDE))
 
 
 def _unknown(node: Node, known: tuple[str, ...]) -> Json:
@@ -127,10 +129,10 @@ def _vector(node: Node, default: complex | None = None) -> complex:
 
 def _read_bone(node: Node, index: int, count: int, lists: dict[str, list[Node]]) -> Bone:
     if node["id"].integer(index) != index:
-        raise node["id"].expected(f"{index}, its place in the list")
+        raise node["id"].expected(tr("{}, its place in the list", index))
     parent = node["parent_id"].index(count, "bones", optional=True)
     if parent >= index:
-        raise node["parent_id"].error("a parent must come before its children; these may form a loop")
+        raise node["parent_id"].error(tr("a parent must come before its children; these may form a loop"))
     unknown = _unknown(node, (*_BONE, *_VISUAL, *(f"ik_{name}" for name in _CHAIN_ON_BONE)))
     return Bone(
         name=node["name"].text(""),
@@ -197,7 +199,7 @@ def _read_mesh(node: Node, bone_count: int) -> Mesh:
     vertices = node["vertices"].items()
     indices = [index.index(len(vertices), "vertices") for index in node["indices"].items()]
     if len(indices) % 3:
-        raise node["indices"].error(f"{len(indices)} indices do not make whole triangles")
+        raise node["indices"].error(tr("{} indices do not make whole triangles", len(indices)))
     extras = (_unknown(vertex, ("id", "pos", "uv")) for vertex in vertices)
     return Mesh(
         np.array([_vector(vertex["pos"]) for vertex in vertices]),
@@ -271,7 +273,7 @@ def _whole_pixels(node: Node) -> int:
 def _read_clip(node: Node, bones: BoneLookup, report: Report) -> Clip:
     fps = node["fps"].integer()
     if not 0 < fps <= _HIGHEST_RATE:
-        raise node["fps"].expected(f"a frame rate from 1 to {_HIGHEST_RATE:,}")
+        raise node["fps"].expected(tr("a frame rate from 1 to {:,}", _HIGHEST_RATE))
     tracks = read_tracks(node["keyframes"], bones, report)
     clip = Clip(node["name"].text(""), fps, tracks, node.fields_except(("id", "name", "fps", "keyframes")))
     limits.require_at_most(limits.CLIP_SECONDS, clip.last_frame / fps, "seconds", node.place)
@@ -286,7 +288,9 @@ def read_editor(root: Node, character: Character, report: Report) -> None:
     is_stated = character.rules.styles_say_active and not all(style.active for style in character.styles)
     for name, wanted in (("bones", character.bones), ("styles", character.styles)):
         if len(root[name].items()) < len(wanted):
-            report.breaks_game(root[name].place, f"the editor crashes, as it has fewer entries than {name}")
+            report.breaks_game(
+                root[name].place, tr("the editor crashes, as it has fewer entries than {}", name)
+            )
     character.editor = rest
     for bone, fields in zip(character.bones, bones, strict=False):
         bone.editor = fields

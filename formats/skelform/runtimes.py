@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..language import tr
 from ..planar import UNSCALED
 from ..report import Cause, Harm, Place, Report
 from . import document, pose
@@ -185,9 +186,9 @@ _GAPS = (
 
 def check_runtime(character: Character, runtime: str, file: str, report: Report) -> None:
     for gap in (gap for gap in _GAPS if runtime in gap.runtimes):
-        cause = Cause(f"the {runtime} runtime {gap.effect}", gap.advice, gap.harm)
+        cause = Cause(tr("the {} runtime {}", runtime, tr(gap.effect)), gap.advice, gap.harm)
         for place in (replace(each, file=file) for each in gap.find(character)):
             if gap.is_fatal:
-                report.breaks_game(place, f"{cause.reason}; {cause.advice}")
+                report.breaks_game(place, f"{cause.reason}; {tr(cause.advice)}")
             else:
                 report.warn_of(cause, place)

@@ -8,6 +8,7 @@ from ...formats.forge.block import Block
 from ...formats.forge.boxes import SIDES
 from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corner_uvs
 from ...formats.forge.pose import LEAST_WEIGHT
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Place, Report
 from ...scene.blender.drivers import LocalTransform, drive
@@ -51,7 +52,8 @@ def build_elements(
         _weigh(box, rig, weighted_joints.get(index, []), record)
         if any(weight < 0 for weight in record.weights.values()):
             report.warn(
-                Place(within=f"element {index}"), "a negative weight is kept, but Blender shows it as 0"
+                Place(within=tr("element {}", index)),
+                tr("a negative weight is kept, but Blender shows it as 0"),
             )
         write_record(box, record)
         attach(rig, box)

@@ -2,6 +2,7 @@
 
 from bpy.types import Object
 
+from ...formats.language import tr
 from ...formats.report import Place, Report, RigportError
 from ...formats.rigsheet.check import unknown_bone
 from ...formats.rigsheet.dialects import motions_by_bone
@@ -66,7 +67,7 @@ def _rig_to_add_to() -> Object:
         return active
     if len(rigs) != 1:
         raise RigportError(
-            Place(), "this anim sheet needs a rig: one beside it, or an imported one that is active"
+            Place(), tr("this anim sheet needs a rig: one beside it, or an imported one that is active")
         )
     return rigs[0]
 
@@ -75,7 +76,7 @@ def _require_its_bones(sheet: RigSheet, rig: Object, report: Report) -> None:
     known = bones_by_address(sheet.bones, sheet.dialect)
     moved = [(name, address) for name, clip in sheet.clips.items() for address in clip.motions]
     if moved and not any(address in known for _, address in moved):
-        raise RigportError(Place(), f"{rig.name} has none of the bones that this anim sheet moves")
+        raise RigportError(Place(), tr("{} has none of the bones that this anim sheet moves", rig.name))
     for name, address in moved:
         if address not in known:
-            report.warn(Place(within=f"bone {address}, clip {name}"), unknown_bone(sheet, address))
+            report.warn(Place(within=tr("bone {}, clip {}", address, name)), unknown_bone(sheet, address))

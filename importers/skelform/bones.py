@@ -3,6 +3,7 @@
 import numpy as np
 from bpy.types import Object
 
+from ...formats.language import tr
 from ...formats.planar import UNSCALED, Pose
 from ...formats.report import Place, Report
 from ...formats.skelform import document
@@ -108,5 +109,7 @@ def _describe_chains(rig: Object, character: Character, names: list[str], report
             for element in (document.IK_MODE, document.IK_CONSTRAINT)
         ]
         if shared != [chain.mode, chain.constraint]:
-            place = Place(within=f"bone {names[chain.bones[0]]}")
-            report.warn(place, "several IK chains start here; all take the mode and constraint of the first")
+            place = Place(within=tr("bone {}", names[chain.bones[0]]))
+            report.warn(
+                place, tr("several IK chains start here; all take the mode and constraint of the first")
+            )

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...formats import limits
+from ...formats.language import tr
 from ...formats.planar import UNSCALED, Pose, pairs, stretched
 from ...formats.report import Place, Report
 from ...formats.skelform.document import Character, Mesh, Visual
@@ -46,8 +47,8 @@ def card_plans(
     for plan in plans:
         if any(share < 0 for draw_bone in plan.draw_bones for share in (draw_bone.weights or {}).values()):
             report.warn(
-                Place(within=f"bone {plan.name}"),
-                "weights outside 0..1 are kept, but Blender cannot show them",
+                Place(within=tr("bone {}", plan.name)),
+                tr("weights outside 0..1 are kept, but Blender cannot show them"),
             )
     return plans
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from ...formats.language import in_english
 from ...formats.report import Severity
 from ...formats.summary import grouped
 from .arguments import build_parser, given_flags
@@ -34,7 +35,8 @@ def run(words: list[str], saved_assets: Sequence[str] = ()) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name must not stop a batch on a narrow console.
     try:
-        status = _status_of(words, saved_assets)
+        with in_english():
+            status = _status_of(words, saved_assets)
         sys.stdout.flush()
     except UsageError as error:
         print(f"rigport: {error}", file=sys.stderr)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
 from ...formats.commit import PendingExport
+from ...formats.language import in_english
 from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from ...formats.roles import FileRole
 from .jobs import Job, Outcome
@@ -26,7 +27,7 @@ def work(job: Job) -> Outcome:
     report = Report()
     outcome = Outcome(report.findings)
     try:
-        with blamed_on(job.source):
+        with in_english(), blamed_on(job.source):
             outcome.format = kind = kind_of(Path(job.source))
             if kind is None:
                 labels = ", ".join(each.label for each in FILE_FORMATS.values())

@@ -8,6 +8,7 @@ from bpy.types import Context, Event, Menu, Object, PoseBone
 
 from ...editing.changes import changing
 from ...editing.sprites import add_sprite, show_texture
+from ...formats.language import tr
 from ...formats.report import Place, RigportError, blamed_on
 from ...scene.blender.state import show_textures
 from ...scene.blender.stored import has, read_record
@@ -78,7 +79,7 @@ class SetTexture(BoneOperator):
         rig = the_rig(context)
         with reporting(self):
             if self.texture not in (read_record(rig, SheetsRecord) or SheetsRecord()).variants():
-                raise RigportError(Place(within=rig.name), f"it has no texture {self.texture!r}")
+                raise RigportError(Place(within=rig.name), tr("it has no texture {!r}", self.texture))
             show_texture(rig, the_bone(context).name, self.texture)
             return {"FINISHED"}
         return {"CANCELLED"}

@@ -2,10 +2,12 @@
 
 import textwrap
 from typing import Any
+from unicodedata import east_asian_width
 
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
 from ...exporters.choice import object_rig_of
+from ...formats.language import tr, translatable
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import is_local, read_record
 from ...scene.flat.records import CardRecord, is_helper, slots_of
@@ -13,8 +15,9 @@ from ...scene.rig.objects import rig_of
 from ...scene.rig.shared_clips import SharedClips
 
 _PIXELS_PER_LETTER = 7
-LINKED_RIG = "The rig is linked: make a library override to animate it"
-LINKED_CLIP = "The clip is linked: duplicate it, or change it in its own file"
+_FILLER = "\0"
+LINKED_RIG = translatable("The rig is linked: make a library override to animate it")
+LINKED_CLIP = translatable("The clip is linked: duplicate it, or change it in its own file")
 
 
 def is_locked(rig: Object) -> bool:
@@ -62,7 +65,10 @@ def the_bone(context: Context) -> PoseBone:
 def wrapped_lines(context: Context, text: str) -> list[str]:
     scale = context.preferences.system.ui_scale if context.preferences else 0
     width = context.region.width / scale if context.region and scale else 300
-    return textwrap.wrap(text, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
+    # A Chinese character is as wide as two letters, so it is counted with a filler.
+    padded = "".join(each + _FILLER * (east_asian_width(each) in ("W", "F")) for each in text)
+    lines = textwrap.wrap(padded, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
+    return [line.replace(_FILLER, "") for line in lines if line != _FILLER]
 
 
 class SidebarPanel(Panel):
@@ -108,7 +114,7 @@ class RigOperator(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         rig = active_rig(context)
-        reason = cls.obstacle(context, rig) if rig else "Select an armature first"
+        reason = cls.obstacle(context, rig) if rig else tr("Select an armature first")
         if reason:
             cls.poll_message_set(reason)
         return not reason
@@ -117,8 +123,8 @@ class RigOperator(Operator):
     def obstacle(cls, context: Context, rig: Object) -> str:
         """Why the operator cannot work now. Empty if it can."""
         if rig.mode == "EDIT":
-            return "Leave Edit Mode first"
-        return LINKED_RIG if is_locked(rig) else ""
+            return tr("Leave Edit Mode first")
+        return tr(LINKED_RIG) if is_locked(rig) else ""
 
 
 class ClipOperator(RigOperator):
@@ -128,8 +134,8 @@ class ClipOperator(RigOperator):
     def obstacle(cls, context: Context, rig: Object) -> str:
         action = active_clip(context)
         if action is None:
-            return "Play a clip first"
-        return LINKED_RIG if is_locked(rig) else "" if is_local(action) else LINKED_CLIP
+            return tr("Play a clip first")
+        return tr(LINKED_RIG) if is_locked(rig) else "" if is_local(action) else tr(LINKED_CLIP)
 
 
 class BuildOperator(RigOperator):
@@ -138,9 +144,9 @@ class BuildOperator(RigOperator):
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         if not rig.pose:
-            return "This needs an armature"
+            return tr("This needs an armature")
         if not (is_local(rig) and is_local(armature_of(rig))):
-            return "The rig is linked: change this in its own file"
+            return tr("The rig is linked: change this in its own file")
         return super().obstacle(context, rig)
 
 
@@ -150,5 +156,5 @@ class BoneOperator(BuildOperator):
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         return super().obstacle(context, rig) or (
-            "" if active_bone(context) else "Pick a bone in Pose Mode first"
+            "" if active_bone(context) else tr("Pick a bone in Pose Mode first")
         )

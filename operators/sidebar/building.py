@@ -11,9 +11,10 @@ from ...editing.blocks import add_box, box_at_joint
 from ...editing.joints import move_joint
 from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
+from ...formats.language import tr
 from ...scene.blender.state import show_textures
 from ..messages import reporting
-from ..properties import props, translations
+from ..properties import OWN_CONTEXT, props, translations
 from ..table import formats_for
 from .base import BoneOperator, the_bone, the_rig
 
@@ -67,7 +68,7 @@ class _SkelFormOperator(BoneOperator):
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         has_ik = any(each.has_ik for each in formats_for(rig))
-        return super().obstacle(context, rig) if has_ik else "This rig's format has no place for that"
+        return super().obstacle(context, rig) if has_ik else tr("This rig's format has no place for that")
 
 
 class MakeBendy(_SkelFormOperator):
@@ -114,6 +115,7 @@ class AddBox(BoneOperator):
     __annotations__ = {
         name: props.FloatVectorProperty(
             name=label,
+            translation_context=OWN_CONTEXT,
             description="A corner, in sixteenths of a block along the game's axes, with Y up",
             subtype="XYZ",
             step=100,

@@ -8,6 +8,7 @@ from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
 from ...editing.changes import changing
 from ...editing.clip_chains import chain_clips
 from ...editing.retiming import retime
+from ...formats.language import tr
 from ...formats.options import split_list
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
@@ -15,7 +16,7 @@ from ...scene.rig import clips
 from ...scene.rig.clips import LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
 from ..messages import reporting
-from ..properties import props
+from ..properties import OWN_CONTEXT, props, translations
 from ..table import has_clip_setting
 from .base import (
     LINKED_CLIP,
@@ -67,7 +68,7 @@ class PlayClip(RigOperator):
 
     bl_idname = "rigport.play_clip"
     bl_label = "Play Clip"
-    __annotations__ = {"clip": props.StringProperty(name="Clip")}
+    __annotations__ = {"clip": props.StringProperty(name="Clip", translation_context=OWN_CONTEXT)}
 
     def execute(self: Any, context: Context) -> Any:
         shared = SharedClips(the_rig(context))
@@ -75,7 +76,7 @@ class PlayClip(RigOperator):
             (each for each in shared.clips if shared.name_of(each) == self.clip), None
         )
         if action is None:
-            self.report({"ERROR"}, f"There is no clip {self.clip!r}")
+            self.report({"ERROR"}, tr("There is no clip {!r}", self.clip))
             return {"CANCELLED"}
         play_clip(the_rig(context), action)
         return {"FINISHED"}
@@ -136,13 +137,13 @@ class RetimeClips(RigOperator):
 
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:
-        return _KEEP_FRAMES if properties.keep_frames else str(cls.__doc__)
+        return str(translations.pgettext_tip(_KEEP_FRAMES if properties.keep_frames else cls.__doc__))
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         actions = clips.clips_at_other_rates(clips_of(rig))
         if not any(map(is_local, actions)):
-            return LINKED_CLIP if actions else "Every clip has the scene's frame rate"
+            return LINKED_CLIP if actions else tr("Every clip has the scene's frame rate")
         return super().obstacle(context, rig)
 
     def execute(self: Any, context: Context) -> Any:
@@ -158,7 +159,7 @@ class RetimeClips(RigOperator):
 class ChainStep(PropertyGroup):
     """One row of the Chain Clips dialog."""
 
-    __annotations__ = {"clip": props.StringProperty(name="Clip")}
+    __annotations__ = {"clip": props.StringProperty(name="Clip", translation_context=OWN_CONTEXT)}
 
 
 class ChainClips(RigOperator):
@@ -201,7 +202,8 @@ class ChainClips(RigOperator):
         unknown = [name for name in names if name not in own]
         if unknown or not names:
             self.report(
-                {"ERROR"}, f"{rig.name} has no clip {unknown[0]!r}" if names else f"{rig.name} has no clips"
+                {"ERROR"},
+                tr("{} has no clip {!r}", rig.name, unknown[0]) if names else tr("{} has no clips", rig.name),
             )
             return {"CANCELLED"}
         with changing(rig):
@@ -219,7 +221,7 @@ class ClipsPanel(RigPanel):
     def draw(self, context: Context) -> None:
         rig, action, layout = the_rig(context), active_clip(context), self.form()
         if is_locked(rig):
-            self.notice(context, LINKED_RIG, "LINKED")
+            self.notice(context, tr(LINKED_RIG), "LINKED")
         row = layout.row()
         row.enabled = not is_locked(rig)
         manager = context.window_manager
@@ -233,7 +235,7 @@ class ClipsPanel(RigPanel):
         buttons.operator("screen.animation_play", text="", icon="PAUSE" if is_playing else "PLAY")
         self._draw_rates(context, layout, clips.clips_at_other_rates(clips_of(rig)))
         if action and action.library and not is_locked(rig):
-            self.notice(context, LINKED_CLIP, "LINKED")
+            self.notice(context, tr(LINKED_CLIP), "LINKED")
         if action:
             self._draw_clip(layout, action, rig)
         if rig.pose and has_clip_setting(rig, TRANSITION):
@@ -241,8 +243,8 @@ class ClipsPanel(RigPanel):
 
     def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:
         if rates:
-            made_for = " and ".join(f"{rate:.5g}" for rate in dict.fromkeys(rates.values()))
-            text = f"Clips were made for {made_for} fps, and this scene has {frames_per_second():.5g}"
+            made_for = tr(" and ").join(f"{rate:.5g}" for rate in dict.fromkeys(rates.values()))
+            text = tr("Clips were made for {} fps, and this scene has {:.5g}", made_for, frames_per_second())
             self.notice(context, text, "ERROR")
             row = layout.row(align=True)
             row.operator(RetimeClips.bl_idname, text="Retime", icon="TIME")

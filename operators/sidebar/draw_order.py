@@ -7,6 +7,7 @@ from bpy.types import Context, Object, UIList, WindowManager
 
 from ...editing.draw_order import front_to_back, move_in_order
 from ...editing.selection import select_bone
+from ...formats.language import tr
 from ...scene.blender.armatures import pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
@@ -75,7 +76,7 @@ class MoveInOrder(BoneOperator):
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         return super().obstacle(context, rig) or (
-            "" if has(the_bone(context), DRAW_ORDER) else "This bone draws nothing"
+            "" if has(the_bone(context), DRAW_ORDER) else tr("This bone draws nothing")
         )
 
     def execute(self: Any, context: Context) -> Any:

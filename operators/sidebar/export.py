@@ -10,6 +10,7 @@ from bpy.types import Context, Object
 from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
 from ...formats.disk import portable_name
+from ...formats.language import tr
 from ...formats.report import RelayedReport, Report
 from ...formats.summary import grouped
 from ...scene.blender.progress import progress_cursor
@@ -38,7 +39,7 @@ class Check(RigOperator):
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
-        return "Leave Edit Mode first" if rig.mode == "EDIT" else ""
+        return tr("Leave Edit Mode first") if rig.mode == "EDIT" else ""
 
     def execute(self: Any, context: Context) -> Any:
         rig, report = the_rig(context), Report()
@@ -50,11 +51,11 @@ class Check(RigOperator):
             with unplaced.reading_on():
                 path = Path(empty, portable_name(rig.name + files.suffix))
                 kind.exporter.prepare(RigChoice(rig), path, files.export_settings(), unplaced)
-        last_result.remember(f"Checked for {files.label}", rig.name, report)
+        last_result.remember(tr("Checked for {}", tr(files.label)), rig.name, report)
         for group in grouped(report.findings):
             self.report({"WARNING"}, str(group))
         if not report.findings:
-            self.report({"INFO"}, f"Exports to {files.label} without loss")
+            self.report({"INFO"}, tr("Exports to {} without loss", tr(files.label)))
         return {"FINISHED"}
 
 

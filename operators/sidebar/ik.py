@@ -6,6 +6,7 @@ from bpy.types import Context, Event, Object
 
 from ...editing.changes import changing
 from ...editing.ik import chain_at, is_disabled, set_target
+from ...formats.language import tr
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import has
@@ -83,13 +84,13 @@ class ChainPanel(RigPanel):
         names = {slot: name for slot, (name, _) in slots_of(rig).items()}
         assert chain
         target = names.get(chain.target, "")
-        label = f"Target: {target}" if target else "No Target"
+        label = tr("Target: {}", target) if target else tr("No Target")
         layout.operator(
             SetTarget.bl_idname, text=label, icon="CON_KINEMATIC", translate=False
         ).target = target
         if is_disabled(rig, chain):
             self.notice(
-                context, "It is switched off in SkelForm's editor. Set its target to switch it on", "INFO"
+                context, tr("It is switched off in SkelForm's editor. Set its target to switch it on"), "INFO"
             )
         members = [pose_bone(rig, names[slot]) for slot in chain.bones if slot in names]
         for end, name, label in (

@@ -5,6 +5,7 @@ from typing import Any
 from bpy.types import Context, Operator
 
 from ...editing.selection import select_bone, select_object
+from ...formats.language import tr
 from ...formats.options import options_of
 from ...formats.report import Severity
 from ...formats.summary import FindingGroup
@@ -31,7 +32,7 @@ class SelectFinding(Operator):
         assert context.view_layer
         found = context.view_layer.objects.get(self.object)
         if found is None or (self.bone and not (found.pose and self.bone in found.pose.bones)):
-            self.report({"WARNING"}, f"{self.bone or self.object} is no longer there; check again")
+            self.report({"WARNING"}, tr("{} is no longer there; check again", self.bone or self.object))
             return {"CANCELLED"}
         if self.bone:
             select_bone(found, self.bone)

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Armature, Bone, Object
 
+from ...formats.language import tr
 from ...formats.report import Place, RigportError
 from .armatures import armature_of
 
@@ -56,7 +57,7 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
             collection.assign(bone)
     if lost := {plan.name for plan in plans} - set(armature.bones.keys()):
         raise RigportError(
-            Place(within=f"bone {min(lost)}"), "it is too far out for Blender to give it a length"
+            Place(within=tr("bone {}", min(lost))), tr("it is too far out for Blender to give it a length")
         )
 
 

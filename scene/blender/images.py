@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Image
 
 from ...formats import disk, png
+from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Place, RigportError
 from .stored import shortened
@@ -40,7 +41,7 @@ def load_image(path: Path) -> Image:
     image = bpy.data.images.load(str(path))
     if image.source != "FILE" or not image.size[0]:
         bpy.data.images.remove(image)
-        raise RigportError(Place(str(path)), "this is not an image that Blender can read")
+        raise RigportError(Place(str(path)), tr("this is not an image that Blender can read"))
     image.name = shortened(path.stem)
     image.pack()
     _name_file(image, path.suffix)
@@ -50,7 +51,7 @@ def load_image(path: Path) -> Image:
 def pixels_of(image: Any) -> png.Pixels:
     width, height = image.size
     if not width or not height:
-        raise RigportError(Place(within=f"image {image.name}"), "it is missing or cannot be read")
+        raise RigportError(Place(within=tr("image {}", image.name)), tr("it is missing or cannot be read"))
     buffer = np.empty(width * height * 4, np.float32)
     image.pixels.foreach_get(buffer)
     pixels = buffer.reshape(height, width, 4)[::-1]

@@ -16,6 +16,7 @@ from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_
 
 from bpy.types import ID
 
+from ...formats.language import tr, translatable
 from ...formats.pictures import Region
 from ...formats.report import Place, RigportError
 
@@ -25,7 +26,7 @@ SCHEMA = 2
 OWN_PREFIX = "rigport_"
 """Starts the name of each custom property that is not for the artist."""
 NAME_BYTES = 63
-_DAMAGED = "is damaged; undo the change to it, or delete it"
+_DAMAGED = translatable("the custom property {} is damaged; undo the change to it, or delete it")
 _NUMBER = re.compile(r"\.[0-9]{3,}$")
 
 
@@ -120,7 +121,7 @@ def read_stored_bytes(owner: Any, name: str) -> bytes:
     try:
         return held if isinstance(held, bytes) else base64.b64decode(held)
     except (ValueError, TypeError):
-        raise RigportError(Place(within=owner.name), f"the custom property {name} {_DAMAGED}") from None
+        raise RigportError(Place(within=owner.name), tr(_DAMAGED, name)) from None
 
 
 def _as_json(value: Any) -> Any:
@@ -135,10 +136,10 @@ def read_record(owner: Any, kind: type[AnyRecord]) -> AnyRecord | None:
         if fields["schema"] <= SCHEMA:
             record: AnyRecord = _rebuilder(cast(Any, kind))(fields)
             return record
-        cause = "was saved by a newer Rigport; update the add-on"
+        cause = tr("the custom property {} was saved by a newer Rigport; update the add-on", kind.KEY)
     except (ValueError, TypeError, KeyError, AttributeError):
-        cause = _DAMAGED
-    raise RigportError(Place(within=owner.name), f"the custom property {kind.KEY} {cause}")
+        cause = tr(_DAMAGED, kind.KEY)
+    raise RigportError(Place(within=owner.name), cause)
 
 
 @cache

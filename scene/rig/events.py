@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from bpy.types import Action, TimelineMarker
 
+from ...formats.language import tr
 from ...formats.node import to_number
 from ...formats.report import Place, RigportError
 from ..blender.stored import Record, read_record, shortened, write_record
@@ -61,8 +62,8 @@ def _stated_events(action: Action) -> Events:
     stated = action.get(EVENTS, {})
     if hasattr(stated, "items") and all(to_number(time) is not None and "," not in time for time in stated):
         return {time: str(text) for time, text in stated.items()}
-    cause = f'its `{EVENTS}` property must give text by time, such as {{"0.5": "click"}}'
-    raise RigportError(Place(within=f"clip {action.name}"), cause)
+    cause = tr('its `{}` property must give text by time, such as {{"0.5": "click"}}', EVENTS)
+    raise RigportError(Place(within=tr("clip {}", action.name)), cause)
 
 
 def _match_markers(action: Action, marked: Events) -> tuple[dict[str, TimelineMarker], list[TimelineMarker]]:
