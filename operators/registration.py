@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import clicking, creating, exporting, files, handlers, importing, preferences, sidebar
+from . import clicking, creating, exporting, files, handlers, importing, preferences, sidebar, translations
 from .cli.commands import run
 from .table import EXPORT_TARGETS, FORMATS, ExportTarget
 
@@ -76,6 +76,7 @@ def _run_command(words: list[str]) -> int:
 
 def register() -> None:
     with ExitStack() as undo:
+        undo.enter_context(translations.registered())
         for added in _classes():
             bpy.utils.register_class(added)
             undo.callback(bpy.utils.unregister_class, added)
