@@ -36,7 +36,7 @@ def target_under(rig: Object, origin: Vector, direction: Vector) -> str | None:
     """The IK target whose ring a ray goes through. Blender itself takes only a click on the ring's line."""
     for bone in (each for each in pose_bones(rig) if is_ringed(each) and not each.bone.hide):
         away = rig.matrix_world @ bone.head - origin
-        if away.cross(direction).length < RING_SIZE * bone.length * rig.matrix_world.median_scale:
+        if (away - away.project(direction)).length < RING_SIZE * bone.length * rig.matrix_world.median_scale:
             return bone.name
     return None
 

@@ -23,7 +23,7 @@ class PoseSnapshot:
         self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
         # Nobody poses those, and a new one may take the name of one that is removed meanwhile.
         helpers = armature_of(rig).collections_all.get(HELPERS)
-        self._skipped = {bone.name for bone in helpers.bones} if helpers else set()
+        self._skipped: set[str] = {bone.name for bone in helpers.bones} if helpers else set()
         self._posed = {attribute: self._read(attribute) for attribute in REST_POSE}
         self._placed = {attribute: getattr(rig, attribute)[:] for attribute in REST_PLACE}
         self._custom = [

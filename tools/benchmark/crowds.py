@@ -57,7 +57,7 @@ def _unrelated_work(crowd: str) -> Iterator[Row]:
 
 def _handler_seconds(work: Work) -> float:
     """The median time that the handlers take for one step of some work."""
-    totals = []
+    totals: list[float] = []
 
     def timing(handler: Callable[..., None]) -> Callable[..., None]:
         def timed_handler(scene: object, graph: object) -> None:

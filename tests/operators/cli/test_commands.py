@@ -91,9 +91,12 @@ def test_every_operator_option_has_a_flag():
             stated = {
                 each.identifier
                 for each in getattr(operators, BY_NAME[kind.name].operator).get_rna_type().properties
-                if not each.is_hidden
+                if not (each.is_hidden or each.identifier.endswith("_is_automatic"))
             }
-            assert stated - {"rna_type", "filepath"} == {name for name, _, _ in options_of(settings)}
+            # The command line has no view, and its 0 says what a dialog's Automatic tick does.
+            assert stated - {"rna_type", "filepath", "set_up_view"} == {
+                name for name, _, _ in options_of(settings)
+            }
             assert all(f"--{name.replace('_', '-')}" in text for name, _, _ in options_of(settings))
 
 
