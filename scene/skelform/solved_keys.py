@@ -142,7 +142,9 @@ class SolvedKeyCache:
                 rig.update_tag(refresh={"DATA"})
 
     def is_stale(self, rig: Object, action: Action) -> bool:
-        return str(action.get(_SOLVED_FROM, "")) != self._digest(rig, action)
+        if not (solved_from := action.get(_SOLVED_FROM)):
+            return bool(self.pins)
+        return str(solved_from) != self._digest(rig, action)
 
     def bake(self, rig: Object, action: Action) -> bool:
         """False for an action that has no keys yet, and so no place for ours."""
