@@ -36,6 +36,11 @@ def test_a_hidden_sprite_that_blender_still_shows_is_named(tmp_path):
     bone = rig.data.bones[card.vertex_groups[0].name].parent.name
     card.vertex_groups[0].name = bone
     rig.pose.bones[bone]["hidden"] = True
+    assert warnings_of("skelform", tmp_path, clips="wave") == []
+    assert card.hide_render
+    for driver in card.animation_data.drivers:
+        driver.mute = True
+    card.hide_render = card.hide_viewport = False
     found = warnings_of("skelform", tmp_path, clips="wave")
     assert any(card.name in each and "Blender shows it and the game does not" in each for each in found)
 
