@@ -105,6 +105,7 @@ def spoil_the_scene(folder):
     scene.timeline_markers.new("cut", frame=0).camera = camera
 
 
+@pytest.mark.filterwarnings("ignore:.*removed in Blender 6.0")  # It is the spoiling that uses these.
 def test_a_preview_is_the_same_whatever_the_scene_says_and_writes_nothing_else(tmp_path):
     blender.load("skelform", files.write_sample("skelform", tmp_path))
     blender.save_blend(tmp_path / "in/plain.blend")
