@@ -76,7 +76,7 @@ def property_steps(sampled: SampledClip, target: CurveTarget) -> dict[float, int
         or times[0] < 0
         or times[-1] > sampled.length + 1e-5
     ):
-        return changes(sampled, np.floor(sampled.values(target) + 0.5).astype(int).tolist(), round(setup))
+        return changes(sampled, curve.whole_values(sampled.frames).astype(int).tolist(), round(setup))
     if curve.is_derived[0] and values[0] == setup:
         return dict(zip(times[1:], values[1:], strict=True))
     # Blender holds the first key before it, and the game does not.

@@ -44,9 +44,11 @@ def _whole_frames(sampled: SampledClip, frames: Floats) -> Any:
 def stepped_track(sampled: SampledClip, keys: CurveData, setup: float) -> Track | None:
     """None if the property only holds its setup value."""
     frames, values = _whole_frames(sampled, keys.frames), keys.values.round()
-    if frames is None or keys.has_modifiers or (keys.interpolations[:-1] != CONSTANT).any():
+    blends = (keys.interpolations[:-1] != CONSTANT).any()
+    if frames is None or keys.has_modifiers or blends:
         frames = np.arange(round(sampled.length) + 1)
-        values = np.floor(keys.evaluate(sampled.frames_of(frames.astype(float)) + 1e-3) + 0.5)
+        past_the_step = 0 if blends else 1e-3
+        values = keys.whole_values(sampled.frames_of(frames.astype(float)) + past_the_step)
         changes = np.diff(values, prepend=setup) != 0
         frames, values = frames[changes], values[changes]
     elif keys.is_derived[0] and values[0] == setup:

@@ -54,6 +54,10 @@ class CurveData:
         """Whether its keys alone say what it plays."""
         return not (self.has_modifiers or self.is_extrapolated)
 
+    def whole_values(self, frames: Floats) -> Floats:
+        """What an integer or boolean property gets from it: Blender cuts fractions off."""
+        return np.trunc(self.evaluate(frames))
+
     def holds_only(self, setup: float) -> bool:
         """Whether it is still no more than Rigport's key of this setup value."""
         is_single = len(self.frames) == 1 and self.is_derived[0]

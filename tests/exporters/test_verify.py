@@ -1,11 +1,13 @@
 """Every export is read back, played, and compared with what Blender draws."""
 
 import bpy
+import numpy as np
 import pytest
 
 from rigport.exporters import verify
+from rigport.scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
 from rigport.scene.rig.fingerprint import is_as_imported
-from support import blender, files, rigs
+from support import blender, compare, drawings, files, rigs
 
 KINDS = pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
 FLAT = pytest.mark.parametrize("kind", ["skelform", "rigsheet"])
@@ -102,3 +104,16 @@ def test_only_an_unchanged_rig_is_spared_the_playing(kind, tmp_path, monkeypatch
     move_a_key(rig)
     blender.save(kind, tmp_path)
     assert played
+
+
+@FLAT
+@pytest.mark.parametrize("values", [(0, 1), (1, 0)])
+def test_hidden_on_a_blending_curve_changes_when_blender_changes_it(kind, values, tmp_path):
+    rig = drawings.character(tmp_path)
+    action = rigs.clip(rig, "wave", {("arm", "rotation_euler"): {0: (0, 0, 0), 10: (0, 0, 0.6)}})
+    keys = Keys.alike(np.array([0.0, 8.0]), np.array(values, float), LINEAR)
+    write_curve(action, CurveTarget.custom("arm", "hidden"), keys, "arm")
+    with blender.warnings() as found:
+        path = blender.save(kind, tmp_path)
+    assert found == []
+    assert getattr(compare, f"with_{kind}")(rig, path, "wave") < 0.25
