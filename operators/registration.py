@@ -1,6 +1,7 @@
 """Everything that the add-on adds to Blender, and takes away again."""
 
 import atexit
+import sys
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -74,8 +75,21 @@ def _run_command(words: list[str]) -> int:
     return run(words, preferences.saved_assets())
 
 
+def _let_bpy_exit() -> None:
+    """The bpy module hangs or crashes on exit if anything still refers to it then.
+
+    The caches of `typing` keep our classes, and so our modules' globals, which name `bpy`. Python empties
+    those globals on exit only if their module is still alive, so each is given a reference to its module.
+    """
+    package = __name__.rsplit(".", 2)[0]
+    for name, module in list(sys.modules.items()):
+        if name.startswith(f"{package}."):
+            vars(module)["_module"] = module
+
+
 def register() -> None:
     with ExitStack() as undo:
+        undo.callback(_let_bpy_exit)
         undo.enter_context(translations.registered())
         for added in _classes():
             bpy.utils.register_class(added)
