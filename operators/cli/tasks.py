@@ -14,6 +14,7 @@ from ...formats.commit import PendingExport
 from ...formats.disk import archive_around, refuse_existing
 from ...formats.options import EngineSettings, split_list
 from ...formats.report import Place, Report, RigportError
+from ...scene import sync
 from ..table import BY_NAME
 from .jobs import Job
 from .plan import renamed
@@ -24,6 +25,7 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
     source = Path(job.source).absolute()
     if job.output and not job.flags.get("overwrite") and job.to != "frames":
         refuse_existing(Path(job.output))
+    sync.forget()  # A worker has no handlers, which would do so on loading.
     if kind in BY_NAME:
         empty_scene()
         origin = BY_NAME[kind]

@@ -285,4 +285,5 @@ def _resident_bytes(jobs: list[Job]) -> list[int]:
             sizes.append(
                 int(Path(f"/proc/{worker.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
             )
+        worker.kill()
     return sizes

@@ -162,3 +162,21 @@ def test_a_flag_says_which_clips_of_a_gltf_loop(tmp_path):
         "spin": True,
     }
     assert "there is no clip 'walk'" in done.stderr
+
+
+def test_a_worker_keeps_nothing_of_the_files_before(tmp_path):
+    script = """
+        import gc
+        add_on()
+        sys.modules["rigport"].unregister()
+        from rigport.operators.cli.jobs import Job
+        from rigport.operators.cli.worker import work
+        from rigport.scene.rig.nodes import Node
+        for _ in range(3):
+            assert not work(Job("convert", *sys.argv[1:], "blend", {"overwrite": True})).failed
+            gc.collect()
+            print("nodes:", sum(isinstance(each, Node) for each in gc.get_objects()))
+    """
+    said = blender.python(script, blender.EXAMPLES / "skelform/sprout.skf", tmp_path / "out.blend")
+    counts = [line for line in said.splitlines() if line.startswith("nodes:")]
+    assert len(counts) == 3 and len(set(counts)) == 1
