@@ -143,7 +143,7 @@ class RetimeClips(RigOperator):
     def obstacle(cls, context: Context, rig: Object) -> str:
         actions = clips.clips_at_other_rates(clips_of(rig))
         if not any(map(is_local, actions)):
-            return LINKED_CLIP if actions else tr("Every clip has the scene's frame rate")
+            return tr(LINKED_CLIP) if actions else tr("Every clip has the scene's frame rate")
         return super().obstacle(context, rig)
 
     def execute(self: Any, context: Context) -> Any:
