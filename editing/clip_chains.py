@@ -9,7 +9,7 @@ from bpy.types import Action, AnimData, NlaStrip, NlaTrack, Object
 from ..scene.blender import compat, curves
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.curves import Keys, bone_curves
-from ..scene.blender.state import current_scene, frames_per_second
+from ..scene.blender.state import current_layer, current_scene, frames_per_second
 from ..scene.blender.stored import has, is_local, shortened
 from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, is_own_clip, loops, transition_of
 from ..scene.rig.setup import is_stepped
@@ -49,12 +49,15 @@ def move_keys_into_chain(rig: Object) -> bool:
     own, frame = bone_curves(strip.action, rig), _frame_in_clip(strip, min(frames))
     for target, curve in keyed.items():
         if target not in own:
-            own[target] = compat.new_curve(strip.action, target.path, target.component, target.bone)
+            own[target] = compat.new_curve(
+                strip.action, target.path, target.component, target.bone, animation
+            )
         key = own[target].keyframe_points.insert(frame, curve.keyframe_points[0].co[1])
         key.interpolation = "CONSTANT" if is_stepped(rig, target) else key.interpolation
     animation.action = None
     bpy.data.actions.remove(stray)
     strip.action.update_tag()
+    current_layer().update()  # Or the handlers after ours would find the freed action among the updates.
     return True
 
 

@@ -1,7 +1,5 @@
 """Selecting a bone by a click on what it moves."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -12,6 +10,8 @@ from ..editing.picking import bone_under, target_under
 from ..editing.selection import select_bones, selected_bones
 from ..scene import sync
 from .properties import props
+
+_KEYMAP = "Pose"
 
 
 class SelectPart(Operator):
@@ -47,19 +47,26 @@ class SelectPart(Operator):
         return {"FINISHED"}
 
 
-@contextmanager
-def keymap_entries() -> Iterator[None]:
+def add_keymap_entries() -> None:
     """They can be changed or switched off in the preferences, under Keymap > 3D View > Pose."""
+    if config := _add_on_config():
+        keymap = config.keymaps.new(name=_KEYMAP)
+        for toggles in (False, True):
+            entry = keymap.keymap_items.new(SelectPart.bl_idname, "LEFTMOUSE", "CLICK", shift=toggles)
+            entry.properties.toggle = toggles
+
+
+def remove_keymap_entries() -> None:
+    """They are looked up anew: all add-ons share the keymap, and another may have removed it."""
+    config = _add_on_config()
+    if keymap := config and config.keymaps.get(_KEYMAP):
+        for entry in [each for each in keymap.keymap_items if each.idname == SelectPart.bl_idname]:
+            keymap.keymap_items.remove(entry)
+
+
+def _add_on_config() -> Any:
     manager: Any = bpy.context.window_manager
-    config = manager.keyconfigs.addon if manager else None
-    keymap: Any = config.keymaps.new(name="Pose") if config else None
-    entries = []
-    for toggles in (False, True) if keymap else ():
-        entries.append(keymap.keymap_items.new(SelectPart.bl_idname, "LEFTMOUSE", "CLICK", shift=toggles))
-        entries[-1].properties.toggle = toggles
-    yield
-    for entry in entries:
-        keymap.keymap_items.remove(entry)
+    return manager.keyconfigs.addon if manager else None
 
 
 CLASSES = (SelectPart,)

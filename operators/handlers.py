@@ -1,7 +1,10 @@
-"""The handlers that keep imported rigs live while they are edited."""
+"""The handlers that keep imported rigs live while they are edited.
+
+Blender frees data without a word to Python, so only names and numbers are kept from one call to the next.
+"""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,9 +17,8 @@ from ..editing.clip_chains import move_keys_into_chain
 from ..formats.report import RigportError
 from ..scene import migration, sync
 from ..scene.blender import compat
-from ..scene.blender.armature_objects import armature_objects
-from ..scene.blender.armature_objects import forget as forget_armature_objects
-from ..scene.blender.state import are_handlers_active, current_scene, handlers_paused
+from ..scene.blender.armatures import armature_objects
+from ..scene.blender.state import are_handlers_active, current_layer, current_scene, handlers_paused
 from ..scene.blender.stored import has, is_local
 from ..scene.flat import edit_mode
 from ..scene.flat.records import SheetsRecord
@@ -28,9 +30,14 @@ from ..scene.rig.objects import deforming_armatures
 from ..scene.rig.posing import PoseSnapshot
 from ..scene.table import conventions_of
 from . import last_result
+from .evaluated import Evaluated, Handler
 
 _IDLE_SECONDS = 0.5
 _EDITABLE: tuple[Any, ...] = ("ACTION", "ARMATURE", "OBJECT", "SCENE")
+_JOBS = ("RENDER", "OBJECT_BAKE")
+"""Those that read the scene on another thread."""
+_DRAGS = ("TRANSFORM_OT", "GRAPH_OT", "ACTION_OT", "NLA_OT", "POSE_OT", "POSELIB_OT")
+"""Blender's modal operators of these kinds hold on to curves and keys for as long as they run."""
 _MAIN_THREAD = threading.get_ident()
 """Blender's, which loads add-ons. With the bpy module, that need not be Python's."""
 
@@ -42,6 +49,7 @@ class _Watch:
     has_missed_edits: bool = True
     is_only_new_frame: bool = False
     """Whether nothing was edited before the change of frame that is under way."""
+    evaluated: Evaluated = field(default_factory=Evaluated)
     edited: set[int] = field(default_factory=set)
     """The rigs whose other clips are yet to be brought up to date, by `session_uid`."""
     group_counts: dict[int, int] = field(default_factory=dict)
@@ -49,14 +57,21 @@ class _Watch:
 
 
 _watch = _Watch()
+_handler_lists: Any = bpy.app.handlers
 
 
 def _may_change_data() -> bool:
     """False while we work on the scene ourselves, or a job such as a render has it on another thread."""
+    is_free = threading.get_ident() == _MAIN_THREAD and are_handlers_active() and not _is_job_running()
+    _watch.has_missed_edits |= not is_free
+    return is_free
+
+
+def _is_job_running() -> bool:
+    """An export in the background, such as Alembic's, shows only by locking the interface."""
     app: Any = bpy.app
-    is_ours = threading.get_ident() == _MAIN_THREAD and not app.is_job_running("RENDER")
-    _watch.has_missed_edits |= not (is_ours and are_handlers_active())
-    return is_ours and are_handlers_active()
+    manager = bpy.context.window_manager
+    return any(map(app.is_job_running, _JOBS)) or bool(manager and manager.is_interface_locked)
 
 
 def _own_rigs(objects: Iterable[Object]) -> list[Object]:
@@ -67,15 +82,10 @@ def _live_rigs(objects: Iterable[Object]) -> list[Object]:
     return [rig for rig in _own_rigs(objects) if rig.mode != "EDIT"]
 
 
-def _changed(graph: Depsgraph | None) -> set[Any]:
-    """What a graph has evaluated anew or, before that, what was edited. Nothing if there is no armature."""
-    if not (graph and _may_change_data() and bpy.data.armatures):
-        return set()
-    return {update.id.original for update in graph.updates if update.id}
-
-
-def _armatures_among(changed: set[Any]) -> list[Object]:
-    return [rig for rig in armature_objects() if rig in changed or rig.data in changed] if changed else []
+def _take_evaluated() -> Evaluated:
+    evaluated = _watch.evaluated
+    _watch.evaluated = Evaluated()
+    return evaluated
 
 
 def _waiting_graph(scene: Scene) -> Depsgraph | None:
@@ -86,9 +96,13 @@ def _waiting_graph(scene: Scene) -> Depsgraph | None:
 
 @contextmanager
 def _working() -> Iterator[None]:
-    """A damaged record is reported by the next export or check; here it would be on every redraw."""
+    """Work on one rig.
+
+    A damaged record is reported by the next export or check; here it would be on every redraw. The rig may
+    also be gone, as other add-ons' handlers run whenever we have the scene evaluated.
+    """
     had_missed_edits = _watch.has_missed_edits
-    with handlers_paused(), suppress(RigportError):
+    with handlers_paused(), suppress(RigportError, ReferenceError):
         yield
     _watch.has_missed_edits = had_missed_edits
 
@@ -98,7 +112,7 @@ def _is_dragging() -> bool:
     operators = (
         operator for window in (manager.windows if manager else ()) for operator in window.modal_operators
     )
-    return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in operators)
+    return any(operator and operator.bl_idname.startswith(_DRAGS) for operator in operators)
 
 
 def _catch_up(rig: Object, actions: list[Action]) -> None:
@@ -108,37 +122,69 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
 
 
 def _before_edit(scene: Scene, *_: object) -> None:
+    """Only the active rig is solved ahead: that is the one being dragged, and it only saves time."""
     graph = _waiting_graph(scene) if _may_change_data() else None
-    is_posed = graph is not None and graph.id_type_updated("ARMATURE")
-    for rig in _live_rigs(_armatures_among(_changed(graph))) if is_posed else ():
+    if not (graph and graph.id_type_updated("ARMATURE")):
+        return
+    active = current_layer().objects.active
+    if active and _live_rigs([active]):
         with _working():
-            sync.solve_ahead(rig)
+            sync.solve_ahead(active)
+
+
+def _first_after_edit(scene: Scene, graph: Depsgraph) -> None:
+    if _may_change_data() and bpy.data.armatures:
+        _watch.evaluated.add(graph, _first_after_edit, _handler_lists.depsgraph_update_post)
 
 
 def _after_edit(scene: Scene, graph: Depsgraph) -> None:
-    changed = _changed(graph)
-    _follow_weights(changed)
-    for rig in _own_rigs(_armatures_among(changed)):
+    if not _may_change_data():
+        return
+    evaluated = _take_evaluated()
+    objects = evaluated.objects()
+    _follow_weights(objects)
+    for rig in _own_rigs(_shown_by(graph, objects)):
         with _working():
+            _refresh_when_idle(rig)
             edit_mode.follow_mode(rig)
             if rig.mode != "EDIT":
-                _follow_edit(rig, scene, graph, any(isinstance(block, Action) for block in changed))
-        _watch.edited.add(rig.session_uid)
-        if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
-            bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
+                _follow_edit(rig, scene, graph, evaluated.has_actions)
+
+
+def _shown_by(graph: Depsgraph, objects: Iterable[Object]) -> list[Object]:
+    """The armature objects among these that a graph evaluates."""
+    return [each for each in objects if each.type == "ARMATURE" and each.evaluated_get(graph).is_evaluated]
+
+
+def _refresh_when_idle(rig: Object) -> None:
+    _watch.edited.add(rig.session_uid)
+    if not bpy.app.background and not bpy.app.timers.is_registered(_when_idle):
+        bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
 
 
 def _follow_edit(rig: Object, scene: Scene, graph: Depsgraph, has_new_keys: bool) -> None:
     is_light = not has_new_keys and sync.is_only_posed(rig)
     if not (is_light or _is_dragging()):
+        _allow_nested_evaluation(scene, graph)
         move_keys_into_chain(rig)
         _catch_up(rig, playing_actions(rig))
-    sync.solve_pose(rig, rig.evaluated_get(graph))
+    if sync.solve_pose(rig, rig.evaluated_get(graph)):
+        _allow_nested_evaluation(scene, graph)
     _note_played(rig, scene, has_new_keys=not is_light)
 
 
-def _follow_weights(changed: set[Any]) -> None:
-    for part in (block for block in changed if isinstance(block, Object) and block.type == "MESH"):
+def _allow_nested_evaluation(scene: Scene, graph: Depsgraph) -> None:
+    """Make it safe for us, or for a later handler, to have the scene evaluated before the handlers are over.
+
+    If the scene itself was updated, Blender then copies it once more, but does not evaluate the copy's view
+    layer unless told to. It crashes on the first object that looks into that layer.
+    """
+    if graph.id_type_updated("SCENE"):
+        scene.update_tag()
+
+
+def _follow_weights(objects: list[Object]) -> None:
+    for part in (each for each in objects if each.type == "MESH"):
         count = len(part.vertex_groups)
         if count == _watch.group_counts.get(part.session_uid, 0) or part.mode == "EDIT":
             continue
@@ -156,20 +202,30 @@ def _before_frame(scene: Scene, *_: object) -> None:
         _watch.is_only_new_frame = graph is not None and not any(map(graph.id_type_updated, _EDITABLE))
 
 
+def _is_plain_frame_change() -> bool:
+    """Whether the change of frame that is under way brings no edit that we have yet to see to."""
+    screen = bpy.context.screen
+    is_playing = screen is not None and screen.is_animation_playing
+    return is_playing or (_watch.is_only_new_frame and not _watch.has_missed_edits)
+
+
+def _first_after_frame(scene: Scene, graph: Depsgraph) -> None:
+    if _may_change_data() and bpy.data.armatures and not _is_plain_frame_change():
+        _watch.evaluated.add(graph, _first_after_frame, _handler_lists.frame_change_post)
+
+
 def _after_frame(scene: Scene, graph: Depsgraph) -> None:
     if not _may_change_data():
         return
-    screen = bpy.context.screen
-    is_playing = screen is not None and screen.is_animation_playing
-    is_unedited = _watch.is_only_new_frame and not _watch.has_missed_edits
+    is_plain = _is_plain_frame_change()
     _watch.is_only_new_frame = False
-    shown = [rig for rig in armature_objects() if rig.evaluated_get(graph).is_evaluated]
-    if is_playing or is_unedited:
+    shown = _shown_by(graph, armature_objects())
+    if is_plain:
         for rig in (rig for rig in shown if has(rig, undo.PLAYED_KEYS) and rig.is_editable):
             undo.note_played(rig, scene, has_new_keys=False)
         return
     _watch.has_missed_edits = False
-    _follow_weights(_changed(graph))
+    _follow_weights(_take_evaluated().objects())
     for rig in _live_rigs(shown):
         with _working():
             _follow_script(rig, scene, graph)
@@ -179,6 +235,7 @@ def _follow_script(rig: Object, scene: Scene, graph: Depsgraph) -> None:
     mended = [move_keys_into_chain(rig), *(mend_new_keys(rig, action) for action in playing_actions(rig))]
     is_behind = any(mended) or sync.is_behind(rig, playing_actions(rig))
     if is_behind:
+        _allow_nested_evaluation(scene, graph)
         sync.refresh(rig, playing_actions(rig))
         sync.solve_pose(rig, rig.evaluated_get(graph))
     _note_played(rig, scene, has_new_keys=is_behind)
@@ -190,7 +247,7 @@ def _note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
 
 
 def _when_idle() -> float | None:
-    if _is_dragging():
+    if _is_dragging() or _is_job_running():
         return _IDLE_SECONDS
     _refresh_all_clips([rig for rig in armature_objects() if rig.session_uid in _watch.edited])
     _watch.edited.clear()
@@ -229,9 +286,9 @@ def _before_save(*_: object) -> None:
 
 def _forget(*_: object) -> None:
     sync.forget()
-    forget_armature_objects()
     last_result.clear()
     _watch.has_missed_edits = True
+    _watch.evaluated = Evaluated()
     _watch.group_counts.clear()
 
 
@@ -248,9 +305,10 @@ def _after_append(*_: object) -> None:
 
 def _after_undo(*_: object) -> None:
     _forget()
-    for rig in _live_rigs(current_scene().objects):
+    for rig in _live_rigs(armature_objects()):
         with _working():
-            undo.keep_restored_pose(rig, current_scene())
+            if current_scene() in rig.users_scene:
+                undo.keep_restored_pose(rig, current_scene())
 
 
 def start() -> None:
@@ -267,9 +325,18 @@ def stop() -> None:
         bpy.app.timers.unregister(timer)
 
 
-def handlers() -> list[tuple[Any, Callable[..., None]]]:
-    """Each handler, with the list that it belongs in."""
-    lists: Any = bpy.app.handlers
+def leading_handlers() -> list[tuple[Any, Handler]]:
+    """Each handler that has to be the first of its list, with that list. They change nothing."""
+    wanted: list[tuple[Any, Any]] = [
+        (_handler_lists.depsgraph_update_post, _first_after_edit),
+        (_handler_lists.frame_change_post, _first_after_frame),
+    ]
+    return [(host, persistent(handler)) for host, handler in wanted]
+
+
+def handlers() -> list[tuple[Any, Handler]]:
+    """Each other handler, with the list that it belongs in."""
+    lists = _handler_lists
     wanted: list[tuple[Any, Any]] = [
         (lists.depsgraph_update_post, _after_edit),
         (lists.depsgraph_update_pre, _before_edit),

@@ -11,7 +11,7 @@ from ..editing.view import present
 from ..formats.catalog import head_of
 from ..formats.options import LIST_SEPARATOR, split_list
 from ..formats.roles import FileRole
-from ..scene.blender.armature_objects import armature_objects
+from ..scene.blender.armatures import armature_objects
 from ..scene.blender.state import select_only, show_textures
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord

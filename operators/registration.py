@@ -108,7 +108,11 @@ def register() -> None:
         for host, entry in lists:
             host.append(entry)
             undo.callback(_take_out, host, entry)
-        undo.enter_context(clicking.keymap_entries())
+        for host, entry in handlers.leading_handlers():
+            host.insert(0, entry)
+            undo.callback(_take_out, host, entry)
+        undo.callback(clicking.remove_keymap_entries)
+        clicking.add_keymap_entries()
         add_command: Any = bpy.utils.register_cli_command
         undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", _run_command))
         # The bpy module crashes on exit while a command is still registered.

@@ -7,6 +7,7 @@ from bpy.types import ID, Action, Object
 
 from ..formats.report import RigportError
 from .blender import compat
+from .blender.armatures import armature_objects
 from .blender.curves import REST_GROUP
 from .blender.stored import has, store_bytes
 from .flat.records import SheetsRecord
@@ -19,9 +20,10 @@ from .table import CONVENTIONS
 def migrate_file() -> None:
     """Migrate all that the open file has. Linked data is mended for this session only."""
     for action in bpy.data.actions:
-        migrate_action(action)
-    for rig in bpy.data.objects:
-        if rig.type == "ARMATURE" and rig.pose:
+        if has(action, ClipRecord.KEY):
+            migrate_action(action)
+    for rig in armature_objects():
+        if rig.pose:
             with suppress(RigportError):  # An export says which record is damaged.
                 migrate_rig(rig)
 

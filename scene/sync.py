@@ -115,16 +115,15 @@ def is_behind(rig: Object, actions: list[Action]) -> bool:
 
 def solve_ahead(rig: Object) -> None:
     """Solve the pose before Blender evaluates an edit, so that it need not do so a second time."""
+    solve_pose(rig, None)
+
+
+def solve_pose(rig: Object, shown: Object | None) -> bool:
+    """Solve the pose as it is now. True if that changed it. `shown` is the evaluated rig, if there is one."""
     analysis = _cache.get(rig.session_uid)
     if analysis and analysis.solver and analysis.bones == _names(rig):
-        analysis.solver.solve_pose(rig, None)
-
-
-def solve_pose(rig: Object, shown: Object) -> None:
-    """Solve the pose as it is now. `shown` is the evaluated rig."""
-    analysis = _cache.get(rig.session_uid)
-    if analysis and analysis.solver:
-        analysis.solver.solve_pose(rig, shown)
+        return analysis.solver.solve_pose(rig, shown)
+    return False
 
 
 def solver_of(rig: Object) -> PoseSolver | None:
@@ -200,7 +199,7 @@ def _tidy_new_keys(rig: Object, action: Action) -> None:
     """List a setup curve that was keyed with its bone, and let a draw order step as in the game."""
     for target, curve in bone_curves(action, rig).items():
         if curve.group and curve.group.name == REST_GROUP and len(curve.keyframe_points) > 1:
-            curve.group = compat.group_named(action, target.bone)
+            curve.group = compat.group_named(action, target.bone, rig.animation_data)
         if target.custom_name == DRAW_ORDER:
             for key in (key for key in curve.keyframe_points if key.interpolation != "CONSTANT"):
                 key.interpolation = "CONSTANT"

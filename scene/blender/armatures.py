@@ -1,6 +1,14 @@
-"""An armature object's data and bones, with the types that Blender's stubs leave open."""
+"""Armature objects with their data and bones, in the types that Blender's stubs leave open."""
 
+import bpy
 from bpy.types import Armature, Object, PoseBone
+
+
+def armature_objects() -> list[Object]:
+    """All that the file has. They are looked for each time, as a kept object may be freed unnoticed."""
+    if not bpy.data.armatures:
+        return []
+    return [each for each in bpy.data.objects if each.type == "ARMATURE"]
 
 
 def armature_of(rig: Object) -> Armature:

@@ -21,10 +21,14 @@ def new_action(name: str) -> Action:
     return action
 
 
-def new_curve(action: Action, path: str, index: int, group: str) -> FCurve:
+def new_curve(action: Action, path: str, index: int, group: str, animation: AnimData | None = None) -> FCurve:
+    """Of an action with several slots, it goes into the one that `curves_of` reads."""
     curve: FCurve
     if _IS_5:
-        curve = _channel_bag(action).fcurves.new(path, index=index, group_name=group)
+        curve = _channel_bag(action, animation).fcurves.new(path, index=index, group_name=group)
+    elif _HAS_SLOTS and len(action.slots) > 1:
+        curve = _channel_bag(action, animation).fcurves.new(path, index=index)
+        curve.group = group_named(action, group, animation)
     else:
         curve = action.fcurves.new(path, index=index, action_group=group)
     return curve
@@ -52,8 +56,8 @@ def takes_curves(action: Action) -> bool:
     return not _HAS_SLOTS or _channel_bag(action) is not None
 
 
-def group_named(action: Action, name: str) -> Any:
-    groups = (_channel_bag(action) if _HAS_SLOTS else action).groups
+def group_named(action: Action, name: str, animation: AnimData | None = None) -> Any:
+    groups = (_channel_bag(action, animation) if _HAS_SLOTS else action).groups
     return groups.get(name) or groups.new(name)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import Action, AnimData, FCurve, Object
 
 from ...formats.numbers import Floats, Ints
 from . import compat
@@ -91,6 +91,21 @@ class Keys:
 
 def write_curve(action: Action, target: CurveTarget, keys: Keys, group: str) -> FCurve:
     curve = compat.new_curve(action, target.path, target.component, group)
+    _add_keys(curve, keys)
+    return curve
+
+
+def replace_keys(curve: FCurve, keys: Keys) -> None:
+    """Let a curve play these keys and nothing else."""
+    curve.keyframe_points.clear()
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    curve.mute = False
+    curve.extrapolation = "CONSTANT"
+    _add_keys(curve, keys)
+
+
+def _add_keys(curve: FCurve, keys: Keys) -> None:
     points, count = curve.keyframe_points, len(keys.frames)
     points.add(count)
     places = np.empty((count, 2), np.float32)
@@ -101,11 +116,10 @@ def write_curve(action: Action, target: CurveTarget, keys: Keys, group: str) -> 
         set_all(points, "easing", keys.easings)
     if keys.handles is None:
         points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
-        return curve
+        return
     for side, handles in zip(("left", "right"), keys.handles, strict=True):
         set_all(points, f"handle_{side}_type", np.full(count, _FREE))
         set_all(points, f"handle_{side}", handles)
-    return curve
 
 
 def write_steps(
@@ -121,8 +135,14 @@ def write_steps(
         mark_derived(curve, 0)
 
 
-def write_rest_value(action: Action, target: CurveTarget, value: float, interpolation: int = LINEAR) -> None:
-    curve = compat.new_curve(action, target.path, target.component, REST_GROUP)
+def write_rest_value(
+    action: Action,
+    target: CurveTarget,
+    value: float,
+    interpolation: int = LINEAR,
+    animation: AnimData | None = None,
+) -> None:
+    curve = compat.new_curve(action, target.path, target.component, REST_GROUP, animation)
     key = curve.keyframe_points.insert(action.frame_range[0], value, options={"FAST"})
     key.type = "GENERATED"  # Blender 4.3 makes another type of it if `insert` is told.
     key.interpolation = "LINEAR" if interpolation == LINEAR else "CONSTANT"

@@ -32,8 +32,11 @@ class PoseSolver(Protocol):
     def refresh_pins(self, rig: Object, curves: Curves) -> bool:
         """Hold each bone that needs it. True if anything changed."""
 
-    def solve_pose(self, rig: Object, shown: Object | None) -> None:
-        """Solve the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
+    def solve_pose(self, rig: Object, shown: Object | None) -> bool:
+        """Solve the pose as it is now, keyed or not. True if that changed it.
+
+        `shown` is the evaluated rig, if there is one yet.
+        """
 
     def is_stale(self, rig: Object, action: Action) -> bool:
         """Whether an action's solved keys are behind the artist's."""

@@ -85,9 +85,8 @@ def fill_gaps(rig: Object, action: Action, keyed: Iterable[CurveTarget]) -> bool
     missing = sorted(target for target in keyed if target not in present)
     gaps = {target: value for target in missing if (value := setup_value(rig, target)) is not None}
     for target, value in gaps.items():
-        curves.write_rest_value(
-            action, target, value, curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
-        )
+        interpolation = curves.CONSTANT if is_stepped(rig, target) else curves.LINEAR
+        curves.write_rest_value(action, target, value, interpolation, rig.animation_data)
     return bool(gaps)
 
 

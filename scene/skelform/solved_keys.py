@@ -107,19 +107,20 @@ class SolvedKeyCache:
         rig.update_tag()
         return True
 
-    def solve_pose(self, rig: Object, shown: Object | None) -> None:
+    def solve_pose(self, rig: Object, shown: Object | None) -> bool:
         """For the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
         if not self.pins or (shown is None and self._needs_sampling):
-            return
+            return False
         posed = self._posed(rig)
         action = rig.animation_data.action if rig.animation_data else None
         if action and self.physics(rig) and self._is_as_keyed(rig, action, posed):
-            self._play_solved(rig, action)  # Physics lags behind the frames before, which only keys know.
-            return
+            # Physics lags behind the frames before, which only keys know.
+            return self._play_solved(rig, action)
         holder = pose_bone(rig, self.bone)
         held = {name: holder[name].to_list() for name, _ in self.pins.values()}
         if self._last_solved == (posed, held) and not self._needs_sampling:
-            return
+            return False
+        has_changed = False
         moves = self._moves_of(shown) if shown and self._needs_sampling else None
         for name, values in zip(held, self._solve(posed, 1, moves, {})[0].tolist(), strict=True):
             values[0] += round((held[name][0] - values[0]) / math.tau) * math.tau
@@ -127,19 +128,26 @@ class SolvedKeyCache:
                 abs(new - old) > 2e-6 * (1 + abs(old)) for new, old in zip(values, held[name], strict=False)
             ):
                 holder[name] = held[name] = values[: len(held[name])]
-                rig.update_tag(refresh={"DATA"})
+                has_changed = True
         self._last_solved = posed, held
+        if has_changed:
+            rig.update_tag(refresh={"DATA"})
+        return has_changed
 
     def _moves_of(self, shown: Object) -> Floats:
         bones = [pose_bone(shown, name) for name in self.skeleton.names]
         return self._in_game(np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]]))
 
-    def _play_solved(self, rig: Object, action: Action) -> None:
+    def _play_solved(self, rig: Object, action: Action) -> bool:
+        has_changed = False
         for target, curve in bone_curves(action, rig).items():
             value = curve.evaluate(current_scene().frame_float)
             if target.bone == self.bone and abs(posed_value(rig, target) - value) > 1e-6:
                 set_value(rig, target, value)
-                rig.update_tag(refresh={"DATA"})
+                has_changed = True
+        if has_changed:
+            rig.update_tag(refresh={"DATA"})
+        return has_changed
 
     def is_stale(self, rig: Object, action: Action) -> bool:
         if not (solved_from := action.get(_SOLVED_FROM)):
@@ -150,17 +158,7 @@ class SolvedKeyCache:
         """False for an action that has no keys yet, and so no place for ours."""
         if not compat.takes_curves(action):
             return False
-        old = [curve for curve in compat.curves_of(action, rig.animation_data) if curves.is_solved(curve)]
-        compat.remove_curves(action, old, rig.animation_data)
-        if self.pins:
-            frames, solved = self._solve_clip(rig, action)
-            for (name, extent), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True):
-                for component in range(extent):
-                    _write(
-                        action, CurveTarget.custom(self.bone, name, component), frames, columns[:, component]
-                    )
-            group = compat.group_named(action, SOLVED_GROUP)
-            group.lock, group.select, group.show_expanded = True, False, False
+        _replace_solved_keys(rig, action, self._solved_keys(rig, action) if self.pins else {})
         action[_SOLVED_FROM] = self._digest(rig, action)
         return True
 
@@ -176,6 +174,14 @@ class SolvedKeyCache:
             yield copy
         finally:
             bpy.data.actions.remove(copy)
+
+    def _solved_keys(self, rig: Object, action: Action) -> dict[CurveTarget, Keys]:
+        frames, solved = self._solve_clip(rig, action)
+        return {
+            CurveTarget.custom(self.bone, name, component): _linear_keys(frames, columns[:, component])
+            for (name, extent), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True)
+            for component in range(extent)
+        }
 
     def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
         span = FrameSpan.exactly(action)
@@ -284,7 +290,25 @@ def _constraint_settings(rig: Object) -> bytes:
     return repr([value for value in (*values, *expressions) if isinstance(value, int | float | str)]).encode()
 
 
-def _write(action: Action, target: CurveTarget, frames: Floats, values: Floats) -> None:
+def _linear_keys(frames: Floats, values: Floats) -> Keys:
     count = len(frames) if np.ptp(values) > 1e-7 else 1
-    keys = Keys.alike(frames[:count], values[:count], curves.LINEAR)
-    curves.put_out_of_the_way(curves.write_curve(action, target, keys, SOLVED_GROUP))
+    return Keys.alike(frames[:count], values[:count], curves.LINEAR)
+
+
+def _replace_solved_keys(rig: Object, action: Action, wanted: dict[CurveTarget, Keys]) -> None:
+    """A curve that is still needed is kept, as a script may be holding it while our handlers run."""
+    animation = rig.animation_data
+    present = {curve: CurveTarget.of(curve) for curve in compat.curves_of(action, animation)}
+    kept = {target: curve for curve, target in present.items() if target in wanted}
+    unwanted = [curve for curve, target in present.items() if curves.is_solved(curve) and target not in kept]
+    compat.remove_curves(action, unwanted, animation)
+    for target, keys in wanted.items():
+        curve = kept.get(target) or compat.new_curve(
+            action, target.path, target.component, SOLVED_GROUP, animation
+        )
+        curves.replace_keys(curve, keys)
+        curves.put_out_of_the_way(curve)
+    if wanted:
+        group = compat.group_named(action, SOLVED_GROUP, animation)
+        group.lock, group.select, group.show_expanded = True, False, False
+    action.update_tag()

@@ -1,0 +1,54 @@
+"""Which objects Blender has just evaluated anew.
+
+`Depsgraph.updates` tells, but it goes on naming data that has been freed until the graph is built again, and
+reading it then crashes Blender. That can be so before an evaluation, and after one as soon as any handler has
+run. So it is read in one place: by the very first handler after an evaluation, which keeps only numbers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import bpy
+from bpy.types import Action, Depsgraph, Object
+
+Handler = Callable[..., None]
+
+
+@dataclass
+class Evaluated:
+    """The data-blocks that were evaluated since the handlers last saw to them."""
+
+    session_uids: set[int] = field(default_factory=set)
+    has_actions: bool = False
+    is_anything: bool = False
+    """Whether the graph could not be asked, so that everything has to count as evaluated."""
+
+    def add(self, graph: Depsgraph, caller: Handler, handlers: list[Handler]) -> None:
+        """Add what a graph has evaluated. `caller` is the handler that is running, one of `handlers`."""
+        if not (handlers and handlers[0] is caller):
+            self.is_anything = self.has_actions = True
+            _move_to_front(caller, handlers)
+            return
+        for update in graph.updates:
+            if block := update.id:
+                self.session_uids.add(block.original.session_uid)
+                self.has_actions |= isinstance(block, Action)
+
+    def objects(self) -> list[Object]:
+        """Those that still exist. An armature object also counts if only its bones were evaluated."""
+        if self.is_anything:
+            return list(bpy.data.objects)
+        uids = self.session_uids
+        if any(armature.session_uid in uids for armature in bpy.data.armatures):
+            return [each for each in bpy.data.objects if each.session_uid in uids or self._has_bones_of(each)]
+        return [each for each in bpy.data.objects if each.session_uid in uids] if uids else []
+
+    def _has_bones_of(self, rig: Object) -> bool:
+        return rig.type == "ARMATURE" and rig.data is not None and rig.data.session_uid in self.session_uids
+
+
+def _move_to_front(caller: Handler, handlers: list[Handler]) -> None:
+    """The handlers that are yet to run keep their places, so Blender passes over none of them."""
+    if caller in handlers:
+        handlers.remove(caller)
+        handlers.insert(0, caller)
