@@ -17,7 +17,7 @@ from ..editing.clip_chains import move_keys_into_chain
 from ..formats.report import RigportError
 from ..scene import migration, sync
 from ..scene.blender import compat
-from ..scene.blender.armatures import armature_objects
+from ..scene.blender.armatures import armature_objects, has_current_pose
 from ..scene.blender.state import are_handlers_active, current_layer, current_scene, handlers_paused
 from ..scene.blender.stored import has, is_local
 from ..scene.flat import edit_mode
@@ -79,7 +79,7 @@ def _own_rigs(objects: Iterable[Object]) -> list[Object]:
 
 
 def _live_rigs(objects: Iterable[Object]) -> list[Object]:
-    return [rig for rig in _own_rigs(objects) if rig.mode != "EDIT"]
+    return list(filter(has_current_pose, _own_rigs(objects)))
 
 
 def _take_evaluated() -> Evaluated:
@@ -147,7 +147,7 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
         with _working():
             _refresh_when_idle(rig)
             edit_mode.follow_mode(rig)
-            if rig.mode != "EDIT":
+            if has_current_pose(rig):
                 _follow_edit(rig, scene, graph, evaluated.has_actions)
 
 

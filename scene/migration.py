@@ -7,7 +7,7 @@ from bpy.types import ID, Action, Object
 
 from ..formats.report import RigportError
 from .blender import compat
-from .blender.armatures import armature_objects
+from .blender.armatures import armature_objects, has_current_pose
 from .blender.curves import REST_GROUP
 from .blender.stored import has, store_bytes
 from .flat.records import SheetsRecord
@@ -23,7 +23,7 @@ def migrate_file() -> None:
         if has(action, ClipRecord.KEY):
             migrate_action(action)
     for rig in armature_objects():
-        if rig.pose:
+        if has_current_pose(rig):
             with suppress(RigportError):  # An export says which record is damaged.
                 migrate_rig(rig)
 

@@ -16,6 +16,18 @@ def armature_of(rig: Object) -> Armature:
     return rig.data
 
 
+def has_current_pose(rig: Object) -> bool:
+    """Whether an armature object has a pose bone for each of its bones, and no other.
+
+    That need not be so while any object that shares its armature is in Edit Mode, nor before Blender has
+    evaluated it.
+    """
+    armature = armature_of(rig)
+    if armature.is_editmode or not rig.pose:
+        return False
+    return set(rig.pose.bones.keys()) == set(armature.bones.keys())
+
+
 def pose_bones(rig: Object) -> list[PoseBone]:
     """Empty for an object that is no armature."""
     return list(rig.pose.bones) if rig.pose else []
