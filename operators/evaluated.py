@@ -30,8 +30,8 @@ class Evaluated:
             _move_to_front(caller, handlers)
             return
         for update in graph.updates:
-            if block := update.id:
-                self.session_uids.add(block.original.session_uid)
+            if block := update.id and update.id.original:
+                self.session_uids.add(block.session_uid)
                 self.has_actions |= isinstance(block, Action)
 
     def objects(self) -> list[Object]:

@@ -1,6 +1,9 @@
 """The handlers keep to the main thread, see to every scene, and leave a pose alone."""
 
+import gc
+import sys
 import threading
+from types import FunctionType, ModuleType
 
 import bpy
 import pytest
@@ -82,3 +85,78 @@ def test_redo_plays_a_key_that_was_typed_in(rig):
     bpy.ops.ed.undo_push(message="key")  # Blender takes the step before it evaluates.
     bpy.context.view_layer.update()
     assert [step(each) for each in (bpy.ops.ed.undo, bpy.ops.ed.redo)] == pytest.approx([-0.4, -0.75])
+
+
+def kept_by_the_add_on():
+    """Every Python object that the add-on's modules can reach through data, and not through code."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("rigport.")]
+    waiting = [value for each in modules for name, value in vars(each).items() if not name.startswith("__")]
+    found = {}
+    while waiting:
+        thing = waiting.pop()
+        if id(thing) in found or isinstance(thing, type | ModuleType):
+            continue
+        found[id(thing)] = thing
+        if isinstance(thing, FunctionType):
+            waiting += thing.__closure__ or ()
+        else:
+            waiting += gc.get_referents(thing)
+    return found.values()
+
+
+def is_blenders_data(thing):
+    is_view = getattr(thing, "is_wrapped", False) is True or type(thing).__name__.startswith("IDProperty")
+    return is_view or isinstance(thing, bpy.types.bpy_struct | bpy.types.bpy_prop_collection)
+
+
+@pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
+def test_nothing_of_blenders_is_kept_between_calls(kind, tmp_path):
+    rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
+    bpy.ops.rigport.add_clip()
+    rig.pose.bones[0].location.x = 1
+    rig.pose.bones[0].keyframe_insert("location")
+    blender.go_to(2)
+    blender.save(kind, tmp_path)
+    bpy.ops.rigport.check()
+    bpy.context.view_layer.update()
+    assert is_blenders_data(rig) and list(filter(is_blenders_data, kept_by_the_add_on())) == []
+
+
+def test_a_script_may_hold_solved_curves_while_it_edits(rig, tmp_path):
+    solved = [each for each in blender.curves_of(bpy.data.actions["wave"]) if each.lock]
+    before = [(each.as_pointer(), each.data_path) for each in solved], [each.evaluate(10) for each in solved]
+    move_a_key(tmp_path)
+    blender.go_to(10)
+    now = [each for each in blender.curves_of(bpy.data.actions["wave"]) if each.lock]
+    assert [(each.as_pointer(), each.data_path) for each in now] == before[0]
+    assert [each.evaluate(10) for each in now] != before[1]
+
+
+def test_an_edit_is_followed_when_another_add_ons_handler_comes_first(rig, tmp_path):
+    handlers = bpy.app.handlers.depsgraph_update_post
+    ours = handlers[0]
+    handlers.insert(0, other := lambda scene, graph: None)
+    try:
+        before = all_keys()
+        move_a_key(tmp_path)
+        moved = all_keys()
+        bpy.context.view_layer.update()
+        assert before != moved != all_keys() and handlers[:2] == [ours, other]
+    finally:
+        handlers.remove(other)
+
+
+def test_hiding_something_while_a_rig_is_edited_crashes_nothing():
+    script = """
+        add_on()
+        bpy.ops.import_scene.rigport(filepath=sys.argv[1])
+        rig = bpy.context.object
+        rig.data = bpy.data.armatures.new("empty")  # So that following the edit builds no new graph.
+        bpy.context.view_layer.update()
+        bpy.data.objects["Cube"].hide_viewport = True
+        rig["rigport_revision"] += 1
+        rig.update_tag()
+        bpy.context.view_layer.update()
+        print("alive")
+    """
+    assert "alive" in blender.python(script, blender.EXAMPLES / "rigsheet/knight.rig.json")
