@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 
 from ..exporters.choice import whole_model
+from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..formats.report import Place, Report, RigportError
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of
@@ -38,6 +39,7 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
         if kind == "glb":
             rests = _import_gltf(path)
         else:
+            fbx_encoder()  # The importer is in the same add-on.
             bpy.ops.import_scene.fbx(filepath=str(path))
             _free_bones()
             _stash_takes()

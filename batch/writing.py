@@ -7,6 +7,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.select import warn_of_timing
 from ..formats import glb
 from ..formats.node import Json
@@ -66,6 +67,7 @@ def _write_glb(path: str, report: Report) -> None:
 
 
 def _write_fbx(path: str, report: Report) -> None:
+    fbx_encoder()  # The exporter is in the same add-on.
     _prepare_for_baking(report)
     bpy.ops.export_scene.fbx(
         filepath=path,

@@ -12,6 +12,7 @@ from ..exporters import rigsheet as rigsheet_exporter
 from ..exporters import skelform as skelform_exporter
 from ..exporters.choice import RigChoice
 from ..exporters.engines import EngineExporter
+from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
 from ..formats.catalog import Document, FileFormat, Reading, Writing
@@ -79,6 +80,8 @@ class ExportTarget:
     """What the dialog starts with for a rig, by the names of the operator's properties."""
     lacks_mod_id: Callable[[Object, Path, Any], bool] = lambda rig, path, settings: False
     """Whether the dialog has to ask for the option `namespace` before it exports."""
+    require_support: Callable[[], object] = lambda: None
+    """Raises an error if this Blender cannot write the format."""
 
 
 def _target(kind: AnyFormat) -> ExportTarget:
@@ -98,11 +101,14 @@ def _target(kind: AnyFormat) -> ExportTarget:
     return target
 
 
+def _engine_target(suffix: str, label: str) -> ExportTarget:
+    prepare = EngineExporter(suffix).prepare
+    return ExportTarget(f"rigport_{suffix[1:]}", label, suffix, (suffix,), EngineSettings, prepare)
+
+
 ENGINE_TARGETS = [
-    ExportTarget(
-        f"rigport_{suffix[1:]}", label, suffix, (suffix,), EngineSettings, EngineExporter(suffix).prepare
-    )
-    for suffix, label in ((".glb", "Game Rig as glTF"), (".fbx", "Game Rig as FBX"))
+    _engine_target(".glb", "Game Rig as glTF"),
+    replace(_engine_target(".fbx", "Game Rig as FBX"), require_support=fbx_encoder),
 ]
 EXPORT_TARGETS = [*map(_target, FORMATS), *ENGINE_TARGETS]
 

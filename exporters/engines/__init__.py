@@ -22,6 +22,7 @@ from ..measure import measure
 from ..measured import MeasuredRig
 from ..select import select
 from .fbx import fbx_bytes
+from .fbx_add_on import fbx_encoder
 from .layers import in_draw_order, in_plane
 from .materials import by_image, on_one_atlas
 from .meshes import Skinned, joined
@@ -49,6 +50,8 @@ class EngineExporter:
         self, choice: RigChoice, path: Path, settings: EngineSettings, report: Report
     ) -> PendingExport:
         with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
+            if self.suffix == ".fbx":
+                fbx_encoder()  # Refuse now, and not after all the work.
             rig = measure(select(choice, settings, report), report, reads_events=True)
             model = build_model(rig, settings, report)
             data = glb_bytes(model) if self.suffix == ".glb" else fbx_bytes(model, rig.frames_per_second)

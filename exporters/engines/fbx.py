@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from io_scene_fbx import encode_bin  # type: ignore[import-not-found]
 
 from ...formats import png
 from ...formats.disk import portable_name
@@ -15,6 +14,7 @@ from ...formats.linear_keys import INSTANT, LinearKeys, keys_in_clips
 from ...formats.model import Joint, Material, Model, ModelMesh, Morph
 from ...formats.numbers import Floats
 from ...formats.spatial import euler_angles
+from .fbx_add_on import fbx_encoder
 
 _VERSION = 7400
 _TICKS_PER_SECOND = 46_186_158_000
@@ -38,7 +38,7 @@ class _Long(int):
 
 def _element(parent: Any, name: str, *values: Any, **children: Any) -> Any:
     """Each keyword is a child element with one value."""
-    element = encode_bin.FBXElem(name.encode())
+    element = fbx_encoder().FBXElem(name.encode())
     parent.elems.append(element)
     for value in values:
         if isinstance(value, np.ndarray):
@@ -69,7 +69,7 @@ def _time(name: str, seconds: float) -> tuple[Any, ...]:
 
 
 def fbx_bytes(model: Model, frames_per_second: float) -> bytes:
-    root = encode_bin.FBXElem(b"")
+    root = fbx_encoder().FBXElem(b"")
     header = _element(
         root,
         "FBXHeaderExtension",
@@ -114,7 +114,7 @@ def fbx_bytes(model: Model, frames_per_second: float) -> bytes:
     _element(root, "References")
     _Writer(root, model).write()
     with tempfile.TemporaryDirectory() as folder:
-        encode_bin.write(str(path := Path(folder, "model.fbx")), root, _VERSION)
+        fbx_encoder().write(str(path := Path(folder, "model.fbx")), root, _VERSION)
         return path.read_bytes()
 
 

@@ -242,4 +242,5 @@ TEXTS = {
     "No Target": "Нет цели",
     "It is switched off in SkelForm's editor. Set its target to switch it on": "Цепочка отключена в редакторе SkelForm. Задайте ей цель, чтобы включить",
     "{} is no longer there; check again": "{} больше не существует; проверьте снова",
+    "this Blender lacks its FBX add-on, which .fbx files need; use .glb": "в этом Blender нет аддона FBX, который нужен для файлов .fbx; используйте .glb",
 }

@@ -163,6 +163,22 @@ def test_an_fbx_is_written_while_blenders_own_add_on_is_switched_off(tmp_path):
     assert (tmp_path / "out.fbx").read_bytes().startswith(b"Kaydara FBX Binary")
 
 
+def test_without_blenders_fbx_add_on_only_fbx_is_missing(tmp_path):
+    script = """
+        sys.modules.update(dict.fromkeys(["io_scene_fbx", "io_scene_fbx.encode_bin"]))
+        add_on()
+        bpy.ops.import_scene.rigport(filepath=sys.argv[1])
+        bpy.ops.export_scene.rigport_glb(filepath=sys.argv[2])
+        try:
+            bpy.ops.export_scene.rigport_fbx(filepath=sys.argv[2])
+        except RuntimeError as error:
+            print("refused:", error)
+    """
+    printed = blender.python(script, models.EXAMPLES["knight"][1], tmp_path / "out")
+    assert "lacks its FBX add-on" in printed.partition("refused:")[2]
+    assert [path.name for path in tmp_path.iterdir()] == ["out.glb"]
+
+
 def test_a_keyed_tint_is_named_as_lost(tmp_path):
     models.looks(tmp_path)
     with blender.warnings() as found:
