@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from pathlib import Path
 
+from .failures import print_failure
 from .language import tr
 
 _MOST_REPEATS = 10
@@ -163,8 +164,8 @@ class RelayedReport(Report):
 
 
 @contextmanager
-def blamed_on(file: object) -> Iterator[None]:
-    """Turn whatever goes wrong into one `RigportError` that names a file."""
+def blamed_on(file: object = "") -> Iterator[None]:
+    """Turn whatever goes wrong into one `RigportError` that names a file, if one is given."""
     try:
         yield
     except RigportError as error:
@@ -176,5 +177,11 @@ def blamed_on(file: object) -> Iterator[None]:
     except MemoryError:
         raise RigportError(Place(str(file)), tr("there is not enough memory for this")) from None
     except Exception as error:
-        cause = tr("Rigport failed unexpectedly, please report this: {}: {}", type(error).__name__, error)
+        print_failure(error)
+        first_line = str(error).strip().partition("\n")[0]
+        cause = tr(
+            "Rigport failed unexpectedly ({}: {}); please report this with the details from the console",
+            type(error).__name__,
+            first_line,
+        )
         raise RigportError(Place(str(file)), cause) from error

@@ -9,6 +9,7 @@ from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_
 from ..editing.picking import bone_under, target_under
 from ..editing.selection import select_bones, selected_bones
 from ..scene import sync
+from .messages import reporting
 from .properties import props
 
 _KEYMAP = "Pose"
@@ -28,6 +29,11 @@ class SelectPart(Operator):
         return is_posing and context.object is not None and sync.is_synced(context.object)
 
     def invoke(self: Any, context: Any, event: Event) -> Any:
+        with reporting(self):
+            return self._select(context, event)
+        return {"CANCELLED"}
+
+    def _select(self: Any, context: Any, event: Event) -> Any:
         """A click on a bone or on nothing is Blender's, and so is any click that is not for selecting."""
         mouse, view = (event.mouse_region_x, event.mouse_region_y), (context.region, context.region_data)
         settings = context.window_manager.keyconfigs.active.preferences

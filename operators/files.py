@@ -82,10 +82,12 @@ class Import(FileOperator):
         return {"RUNNING_MODAL"}
 
     def execute(self: Any, context: Context) -> Any:
-        paths = chosen_paths(self)
-        if self.options.is_invoke and len(paths) == 1 and offer_choice(self.kind, paths[0], self.settings()):
-            return {"CANCELLED"}
-        return import_each(self, [(self.kind, path, self.settings()) for path in paths], self.set_up_view)
+        with reporting(self):
+            paths, settings = chosen_paths(self), self.settings()
+            if self.options.is_invoke and len(paths) == 1 and offer_choice(self.kind, paths[0], settings):
+                return {"CANCELLED"}
+            return import_each(self, [(self.kind, path, settings) for path in paths], self.set_up_view)
+        return {"CANCELLED"}
 
 
 class Export(FileOperator):
@@ -98,6 +100,7 @@ class Export(FileOperator):
 
     def invoke(self, context: Context, event: Event) -> Any:
         with reporting(self):
+            self.kind.require_support()
             rig = choose_rig(follows_sidebar=True).rig
             for name, value in self.kind.suggested_options(rig).items():
                 if not self.properties.is_property_set(name):
@@ -147,7 +150,10 @@ class ImportAny(Operator):
     def invoke(self, context: Context, event: Event) -> Any:
         """Files of one format go on to its operator, which asks for its options."""
         paths = chosen_paths(self)
-        kinds = {format_of(path) if path.is_file() else None for path in paths}
+        try:
+            kinds = {format_of(path) if path.is_file() else None for path in paths}
+        except OSError:  # The import says which file it is, and why.
+            kinds = {None}
         if len(kinds) > 1 or bpy.app.background or (kind := kinds.pop()) is None:
             return self.execute(context)
         names = [{"name": path.name} for path in paths]

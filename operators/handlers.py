@@ -14,7 +14,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
 from ..editing.clip_chains import move_keys_into_chain
-from ..formats.report import RigportError
+from ..formats.report import RigportError, blamed_on
 from ..scene import migration, sync
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_objects, has_current_pose
@@ -96,13 +96,13 @@ def _waiting_graph(scene: Scene) -> Depsgraph | None:
 
 @contextmanager
 def _working() -> Iterator[None]:
-    """Work on one rig.
+    """Work on one rig. An unexpected failure goes to the console, and the other rigs are still seen to.
 
     A damaged record is reported by the next export or check; here it would be on every redraw. The rig may
     also be gone, as other add-ons' handlers run whenever we have the scene evaluated.
     """
     had_missed_edits = _watch.has_missed_edits
-    with handlers_paused(), suppress(RigportError, ReferenceError):
+    with suppress(RigportError), blamed_on(), suppress(ReferenceError), handlers_paused():
         yield
     _watch.has_missed_edits = had_missed_edits
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from bpy.types import Operator
 
-from ..formats.report import Report, RigportError
+from ..formats.report import Report, RigportError, blamed_on
 from ..formats.summary import grouped
 from ..scene.blender.progress import progress_cursor
 
@@ -15,7 +15,7 @@ def reporting(operator: Operator) -> Iterator[Report]:
     """Show what was found, a line for each cause, or else the one thing that went wrong."""
     report = Report()
     try:
-        with progress_cursor():
+        with blamed_on(), progress_cursor():
             yield report
     except RigportError as error:
         operator.report({"ERROR"}, str(error))

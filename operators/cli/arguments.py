@@ -2,19 +2,19 @@
 
 import argparse
 import math
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ...formats.catalog import FILE_FORMATS
+from ...formats.failures import rigport_version
 from ...formats.options import LIST_SEPARATOR, EngineSettings, Option, options_of
 from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("rigport", description="Convert, check and preview animated game rigs.")
-    parser.add_argument("--version", action="version", version=f"rigport {_version()}")
+    parser.add_argument("--version", action="version", version=f"rigport {rigport_version()}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     _describe_convert(_command(commands, "convert", "convert files or folders", exports=True))
@@ -24,11 +24,6 @@ def build_parser() -> argparse.ArgumentParser:
         _command(commands, "preview", "render a rig, without a display or a GPU", exports=False)
     )
     return parser
-
-
-def _version() -> str:
-    manifest = Path(__file__).parents[2] / "blender_manifest.toml"
-    return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
 
 
 def _describe_convert(convert: argparse.ArgumentParser) -> None:

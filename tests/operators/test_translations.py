@@ -19,6 +19,8 @@ from support import blender, texts
 JSON_PATHS = {"sprites.{}", "version"}
 NOT_MESSAGES = {
     "Expecting property name",  # From Python's JSON parser.
+    "Rigport's report of an unexpected failure",  # For whoever gets the report.
+    "no Blender",
     "texture == {} and not unseen",  # Drivers.
     "{} and not outranked",
 }

@@ -164,7 +164,7 @@ TEXTS = {
     "this PNG image is damaged or cut short": "此 PNG 图像已损坏或不完整",
     "this PNG image is empty": "此 PNG 图像为空",
     "this PNG image is damaged: its pixels cannot be decoded": "此 PNG 图像已损坏：无法解码其像素",
-    "Rigport failed unexpectedly, please report this: {}: {}": "Rigport 意外出错，请报告此问题：{}: {}",
+    "Rigport failed unexpectedly ({}: {}); please report this with the details from the console": "Rigport 意外出错（{}: {}）；请附上控制台中的详细信息报告此问题",
     "; further ones in this file are not listed": "；此文件中其余同类问题不再列出",
     "there is not enough memory for this": "内存不足",
     "that is too close, as the engine takes one key in a tick and overshoots meanwhile": "间隔太近，引擎每次更新只取一个关键帧，其间会冲过头",

@@ -164,7 +164,7 @@ TEXTS = {
     "this PNG image is damaged or cut short": "это изображение PNG повреждено или обрезано",
     "this PNG image is empty": "это изображение PNG пусто",
     "this PNG image is damaged: its pixels cannot be decoded": "это изображение PNG повреждено: его пиксели не декодируются",
-    "Rigport failed unexpectedly, please report this: {}: {}": "непредвиденный сбой Rigport, пожалуйста, сообщите о нём: {}: {}",
+    "Rigport failed unexpectedly ({}: {}); please report this with the details from the console": "непредвиденный сбой Rigport ({}: {}); пожалуйста, сообщите о нём и приложите подробности из консоли",
     "; further ones in this file are not listed": "; остальные такие случаи в этом файле не перечислены",
     "there is not enough memory for this": "для этого не хватает памяти",
     "that is too close, as the engine takes one key in a tick and overshoots meanwhile": "это слишком близко: движок берёт один ключ за тик и успевает проскочить дальше",
