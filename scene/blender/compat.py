@@ -88,15 +88,19 @@ def curves_in_slot(action: Action, slot: Any) -> list[FCurve]:
     """Before Blender had slots, an action was all one."""
     if not _HAS_SLOTS:
         return list(action.fcurves)
+    return [curve for bag in curve_holders(action) if bag.slot == slot for curve in bag.fcurves]
+
+
+def curve_holders(action: Action) -> list[Any]:
+    """What has an action's `fcurves` and `groups`: one for each slot, or else the action itself."""
+    if not _HAS_SLOTS:
+        return [action]
     strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
-    return [
-        curve for strip in strips for bag in strip.channelbags if bag.slot == slot for curve in bag.fcurves
-    ]
+    return [bag for strip in strips for bag in strip.channelbags]
 
 
 def all_curves(action: Action) -> list[FCurve]:
-    slots = action.slots if _HAS_SLOTS else [None]
-    return [curve for slot in slots for curve in curves_in_slot(action, slot)]
+    return [curve for holder in curve_holders(action) for curve in holder.fcurves]
 
 
 def slot_for(action: Action, owner: ID) -> Any:
@@ -155,11 +159,9 @@ def render_to_video(settings: Any) -> None:
 def _channel_bag(action: Action, animation: AnimData | None = None) -> Any:
     """One action may animate several objects: take the armature's slot, else one that moves bones."""
     owner = animation.id_data if animation else None
-    strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
     bags = [
         bag
-        for strip in strips
-        for bag in strip.channelbags
+        for bag in curve_holders(action)
         if bag.slot.target_id_type in (owner.id_type if owner else "OBJECT", "UNSPECIFIED")
     ]
     if len(bags) < 2:

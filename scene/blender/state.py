@@ -5,19 +5,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import bpy
-from bpy.types import ID, Object, Scene, ViewLayer
-
-_IMPORTED_KINDS = (
-    "objects",
-    "collections",
-    "armatures",
-    "meshes",
-    "materials",
-    "images",
-    "actions",
-    "node_groups",
-)
-
+from bpy.types import Object, Scene, ViewLayer
 
 _pauses: list[None] = []
 
@@ -98,26 +86,7 @@ def edits_flushed() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def all_or_nothing() -> Iterator[None]:
-    """Build in Object Mode. If that fails, remove what was made, and put back mode, selection and timing."""
-    scene, layer = current_scene(), current_layer()
-    before, active = _data_blocks(), layer.objects.active
-    with ExitStack() as undo:
-        if active and active.mode != "OBJECT":
-            mode: Any = active.mode
-            undo.callback(bpy.ops.object.mode_set, mode=mode)
-            bpy.ops.object.mode_set(mode="OBJECT")
-        undo.callback(select_only, list(layer.objects.selected), active)
-        undo.callback(layer.update)
-        undo.callback(lambda: bpy.data.batch_remove(list(_data_blocks() - before)))
-        for attribute in ("frame_start", "frame_end", "frame_current"):
-            undo.callback(setattr, scene, attribute, getattr(scene, attribute))
-        for attribute in ("fps", "fps_base"):
-            undo.callback(setattr, scene.render, attribute, getattr(scene.render, attribute))
-        yield
-        undo.pop_all()
-
-
-def _data_blocks() -> set[ID]:
-    return {block for kind in _IMPORTED_KINDS for block in getattr(bpy.data, kind)}
+def enter_object_mode() -> None:
+    active = current_layer().objects.active
+    if active and active.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Image, Object, PoseBone
 
@@ -16,6 +15,7 @@ from ..blender.curves import CurveTarget
 from ..blender.drivers import remove_drivers
 from ..blender.meshes import mesh_of, new_mesh_object
 from ..blender.progress import with_progress
+from ..blender.rollback import remove_later
 from ..blender.stored import UniqueNames, describe, has, write_record
 from ..rig.objects import attach
 from ..rig.setup import add_property
@@ -184,7 +184,7 @@ def remove_cards(rig: Object, cards: list[Object], helpers: list[str]) -> None:
     """Delete cards, and the draw bones that moved them. The rig must be the active object."""
     remove_drivers(rig, lambda driver: (target := CurveTarget.of(driver)) and target.bone in helpers)
     meshes = [card.data for card in cards if card.data and card.data.users == 1]
-    bpy.data.batch_remove([*cards, *meshes])
+    remove_later([*cards, *meshes])
     with editing_bones(rig) as armature:
         for name in helpers:
             armature.edit_bones.remove(armature.edit_bones[name])

@@ -12,6 +12,7 @@ from ...formats.node import to_number
 from ...formats.numbers import Floats
 from ..blender import compat
 from ..blender.curves import CurveTarget
+from ..blender.rollback import remove_later
 from ..blender.state import current_scene, frames_per_second
 from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
 from .objects import RigRecord
@@ -128,7 +129,7 @@ def take_off(owner: Any, action: Action) -> None:
 
 def remove_if_unused(action: Action) -> None:
     if action.users <= action.use_fake_user:
-        bpy.data.actions.remove(action)
+        remove_later([action])
 
 
 def transition_of(action: Action) -> float:

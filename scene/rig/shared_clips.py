@@ -67,6 +67,13 @@ class SharedClips:
     def clips(self) -> list[Action]:
         return list(self.assignments)
 
+    def data_blocks(self) -> list[ID]:
+        """The rig, all that can be animated along with it, and every action that any of them plays."""
+        owners = list(dict.fromkeys([self.rig, *self._owners()]))
+        played = [each for known in self.assignments.values() for each in known.values()]
+        played += [each for owner in owners for _, each in _stashed(owner)]
+        return [*self.clips, *(each.action for each in played), *owners]
+
     def _owners(self) -> list[Any]:
         """All that can have an action. A modifier's lattice or hook counts, even off the rig."""
         helpers = (getattr(modifier, "object", None) for part in self._parts for modifier in part.modifiers)

@@ -1,0 +1,161 @@
+"""Changing the scene wholly or not at all.
+
+Blender's own undo cannot do that: it may be switched off, it would cost the user their redo steps, and it
+ends every reference that a script holds. So what may change is saved as plain data, and put back in place.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+from bpy.types import ID, Object
+
+from ..state import current_layer, current_scene, enter_object_mode, handlers_paused, select_only
+from .blocks import SavedBlock
+from .settings import SavedSettings
+
+_MADE_KINDS = (
+    *("objects", "collections", "armatures", "meshes", "cameras", "lights"),
+    *("materials", "images", "actions", "node_groups"),
+)
+_REMOVED = ".removed"
+"""The name of a data-block that waits for its removal. Blender lists no name that starts with a dot."""
+
+
+@dataclass
+class _Change:
+    """One piece of work that is under way, with what it takes to undo it."""
+
+    saved: dict[ID, SavedBlock] = field(default_factory=dict)
+    removed: list[ID] = field(default_factory=list)
+    undo: ExitStack = field(default_factory=ExitStack)
+
+
+_changes: list[_Change] = []
+"""From the outermost to the innermost. It is empty between operators."""
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """If the work fails, remove what it made, and put back the scene's settings, mode and selection.
+
+    Data-blocks that were there before are put back too, if they are given to `save` before they change and
+    are only removed by `remove_later`.
+    """
+    change, surroundings = _Change(), _Surroundings()
+    _changes.append(change)
+    try:
+        yield
+    except BaseException:
+        _roll_back(change, surroundings)
+        raise
+    finally:
+        _changes.pop()
+    if _changes:
+        outer = _changes[-1]
+        outer.saved = change.saved | outer.saved
+        outer.removed += change.removed
+        outer.undo.push(change.undo)
+    elif change.removed:
+        bpy.data.batch_remove(change.removed)
+
+
+def save(blocks: Iterable[ID]) -> None:
+    """Have these put back as they are now, if the work that is under way fails."""
+    saved = _changes[-1].saved
+    for block in blocks:
+        if block not in saved:
+            saved[block] = SavedBlock(block)
+
+
+def on_failure(step: Callable[[], object]) -> None:
+    _changes[-1].undo.callback(step)
+
+
+def remove_later(blocks: Iterable[ID]) -> None:
+    """Take data-blocks out of the scene now, and out of the file once all of the work has succeeded."""
+    change = _changes[-1]
+    for block in blocks:
+        change.removed.append(block)
+        if block.is_editable:  # Its successor may want its name.
+            change.undo.callback(setattr, block, "name", block.name)
+            block.name = _REMOVED
+        if isinstance(block, Object):
+            _take_out_of_scene(block, change.undo)
+
+
+def _take_out_of_scene(part: Object, undo: ExitStack) -> None:
+    undo.callback(SavedSettings(part).restore, part)
+    if part.hide_get():
+        undo.callback(part.hide_set, True)
+    for collection in part.users_collection:
+        undo.callback(collection.objects.link, part)
+        collection.objects.unlink(part)
+    part.parent = None
+
+
+def _roll_back(change: _Change, surroundings: "_Surroundings") -> None:
+    with handlers_paused():
+        surroundings.remove_new_blocks()
+        change.undo.close()
+        surroundings.restore_settings()
+        # An action that is put back plays anew, over any pose that is not keyed. The second round mends that.
+        for _ in range(2):
+            for saved in change.saved.values():
+                saved.restore()
+            current_layer().update()
+        surroundings.restore_selection()
+
+
+class _Surroundings:
+    """What any work may change besides a rig: which data-blocks there are, the scene, and the viewports."""
+
+    def __init__(self) -> None:
+        objects = current_layer().objects
+        self._session_uids = {block.session_uid for block in _data_blocks()}
+        self._settings = [(owner, SavedSettings(owner, names)) for owner, names in _scene_settings()]
+        self._selected = list(objects.selected)
+        self._active = objects.active
+        self._mode: Any = objects.active.mode if objects.active else "OBJECT"
+
+    def remove_new_blocks(self) -> None:
+        if not self._has_its_mode():
+            enter_object_mode()
+        if new := [block for block in _data_blocks() if block.session_uid not in self._session_uids]:
+            bpy.data.batch_remove(new)
+
+    def restore_settings(self) -> None:
+        for owner, saved in self._settings:
+            saved.restore(owner)
+
+    def restore_selection(self) -> None:
+        if set(current_layer().objects.selected) != set(self._selected) or not self._has_its_mode():
+            select_only(self._selected, self._active)
+        if not self._has_its_mode():
+            bpy.ops.object.mode_set(mode=self._mode)
+
+    def _has_its_mode(self) -> bool:
+        active = current_layer().objects.active
+        return active == self._active and (active is None or active.mode == self._mode)
+
+
+def _data_blocks() -> list[ID]:
+    return [block for kind in _MADE_KINDS for block in getattr(bpy.data, kind)]
+
+
+def _scene_settings() -> Iterator[tuple[Any, tuple[str, ...]]]:
+    """Those that Rigport may change, each with its owner."""
+    scene: Any = current_scene()
+    yield scene, ("frame_start", "frame_end", "frame_current", "frame_subframe", "camera")
+    yield scene.render, ("fps", "fps_base", "dither_intensity")
+    yield scene.view_settings, ("view_transform", "look")
+    if hasattr(scene, "cycles"):
+        yield scene.cycles, ("transparent_max_bounces",)
+    areas: Any = bpy.context.screen.areas if bpy.context.screen else []
+    views: list[Any] = [area.spaces.active for area in areas if area.type == "VIEW_3D"]
+    for view in views:
+        yield view.shading, ("color_type", "light")
+        yield view.overlay, ("show_relationship_lines",)
+        yield view.region_3d, ("view_perspective", "view_rotation", "view_location", "view_distance")
