@@ -103,7 +103,11 @@ def _placement(shown: ShownCard, sheets: SheetsRecord) -> Pose:
 
 
 def _pixels(rig: Object, note: TextureNote) -> Pixels:
-    pixels = pictures.cut(pixels_of(image_of(rig[SHEET_MATERIALS][str(note.sheet)])), note.region)
+    material = rig.get(SHEET_MATERIALS, {}).get(str(note.sheet))
+    image = image_of(material) if material else None
+    if image is None:
+        raise RigportError(Place(within=tr("image {}", note.name)), tr("it is missing or cannot be read"))
+    pixels = pictures.cut(pixels_of(image), note.region)
     return pixels[:: int(np.sign(note.region.height)), :: int(np.sign(note.region.width))]
 
 

@@ -13,7 +13,8 @@ from ..importers.forge.materials import block_material
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.bones import BonePlan, build_bones
 from ..scene.blender.images import pack_image
-from ..scene.blender.state import all_or_nothing, current_layer, handlers_paused
+from ..scene.blender.rollback import all_or_nothing
+from ..scene.blender.state import current_layer, enter_object_mode, handlers_paused
 from ..scene.blender.stored import has, read_record, write_record
 from ..scene.forge.records import FORMAT, TO_BLENDER, GroupRecord, JointRecord, MaterialRecord
 from ..scene.rig.objects import REFERENCE, TOOL, RigRecord, add_child, attach, meshes_of, new_rig
@@ -28,6 +29,7 @@ _VARIABLE = "texture"
 def new_block(name: str) -> Object:
     """An armature with one bone at the middle of the block's floor, and a guide that is never exported."""
     with handlers_paused(), all_or_nothing():
+        enter_object_mode()
         rig = new_rig(name, FORMAT, 1.0, TOOL)
         build_bones(rig, [BonePlan(_FIRST_BONE, (0.5, -0.5, 0), (0.5, -0.5, 0.4), "Groups")])
         bone = pose_bone(rig, _FIRST_BONE)

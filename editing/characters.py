@@ -13,7 +13,8 @@ from ..scene import sync
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.bones import BonePlan
 from ..scene.blender.images import pack_image
-from ..scene.blender.state import all_or_nothing, current_layer, handlers_paused
+from ..scene.blender.rollback import all_or_nothing
+from ..scene.blender.state import current_layer, enter_object_mode, handlers_paused
 from ..scene.blender.stored import UniqueNames, write_record
 from ..scene.flat.cards import (
     INHERITANCE,
@@ -36,6 +37,7 @@ from .joint_guesses import GuessedBone, guess_bones
 
 def new_character(paths: list[Path], unit: float, report: Report) -> Object:
     with handlers_paused(), all_or_nothing():
+        enter_object_mode()
         drawings = read_drawings(paths, report)
         if not drawings:
             raise RigportError(Place(str(paths[0])), tr("there is nothing drawn in it"))

@@ -9,6 +9,7 @@ from bpy.types import Action, AnimData, NlaStrip, NlaTrack, Object
 from ..scene.blender import compat, curves
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.curves import Keys, bone_curves
+from ..scene.blender.rollback import remove_later
 from ..scene.blender.state import current_layer, current_scene, frames_per_second
 from ..scene.blender.stored import has, is_local, shortened
 from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, is_own_clip, loops, transition_of
@@ -21,13 +22,17 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
     """Each step is a clip, and how often it plays if it loops. An earlier chain is replaced."""
     animation = animation_of(rig)
     animation.use_tweak_mode, animation.use_nla = False, True
-    _remove_chain(rig)
+    earlier = [each for each in animation.nla_tracks if each.name == TRACK and not each.mute]
+    played = [strip.action for each in earlier for strip in each.strips if strip.action]
+    remove_later(action for action in dict.fromkeys(played) if has(action, TRANSITION_ONLY))
     track, end = animation.nla_tracks.new(), 0.0
     track.name = TRACK
     for index, (action, repeats) in enumerate(steps):
         if index and transition_of(action):
             end = _append(track, _transition(rig, steps[index - 1][0], action), end, 1)
         end = _append(track, action, end, repeats if loops(action) else 1)
+    for each in earlier:
+        animation.nla_tracks.remove(each)
     animation.action = None  # It would play over the chain.
     scene = current_scene()
     scene.frame_start, scene.frame_end = 0, math.ceil(end - 1e-3)
@@ -77,16 +82,6 @@ def _frame_in_clip(strip: NlaStrip, frame: float) -> float:
     length = strip.action_frame_end - strip.action_frame_start
     passed = max(frame - strip.frame_start, 0) / strip.scale
     return strip.action_frame_start + (passed % length if length and frame < strip.frame_end else length)
-
-
-def _remove_chain(rig: Object) -> None:
-    tracks = animation_of(rig).nla_tracks
-    for track in [each for each in tracks if each.name == TRACK and not each.mute]:
-        actions = [
-            strip.action for strip in track.strips if strip.action and has(strip.action, TRANSITION_ONLY)
-        ]
-        tracks.remove(track)
-        bpy.data.batch_remove(actions)
 
 
 def _append(track: NlaTrack, action: Action, start: float, repeats: int) -> float:

@@ -5,14 +5,12 @@ from bpy.types import Object
 
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of, pose_bones
-from ..scene.blender.state import current_layer, select_only
+from ..scene.blender.state import enter_object_mode, select_only
 from ..scene.flat.records import is_helper
 
 
 def select_object(wanted: Object) -> None:
-    active = current_layer().objects.active
-    if active and active.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+    enter_object_mode()
     wanted.hide_set(False)
     select_only([wanted], wanted)
 

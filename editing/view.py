@@ -10,7 +10,7 @@ from mathutils import Euler
 
 from ..formats.numbers import Floats
 from ..formats.spatial import transformed
-from ..scene.blender import cameras
+from ..scene.blender import cameras, rollback
 from ..scene.blender.armatures import armature_of, pose_bone, pose_bones
 from ..scene.blender.state import current_layer, current_scene
 from ..scene.blender.stored import has, read_record
@@ -127,6 +127,7 @@ def add_fitted_camera(rig: Object, is_flat: bool) -> None:
             points.append(cameras.drawn_points(meshes_of(rig)))
         scene.frame_set(frame, subframe=subframe)
     if scene.camera and has(scene.camera, _OWN_CAMERA):
+        rollback.save([scene.camera, scene.camera.data])
         cameras.fit_camera(scene.camera, np.concatenate(points), _angle(is_flat))
     else:
         cameras.add_camera(f"{rig.name} camera", np.concatenate(points), _angle(is_flat))[_OWN_CAMERA] = True

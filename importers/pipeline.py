@@ -9,7 +9,8 @@ from bpy.types import Object
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.jsonfile import without_collection
 from ..formats.report import Report, blamed_on
-from ..scene.blender.state import all_or_nothing, handlers_paused
+from ..scene.blender.rollback import all_or_nothing
+from ..scene.blender.state import enter_object_mode, handlers_paused
 from ..scene.rig.fingerprint import note_as_imported
 from ..scene.rig.objects import note_sources
 
@@ -26,6 +27,7 @@ def import_file(
         document = file_format.read(path, settings, report)
         older = set(bpy.data.objects)
         with blamed_on(path), handlers_paused(), all_or_nothing():
+            enter_object_mode()
             rig = build(document, settings, report)
             if rig not in older:  # Else only clips were added, to a rig that may have been edited.
                 note_as_imported(rig)

@@ -15,6 +15,7 @@ from ..formats.language import tr
 from ..formats.options import FlatReadSettings, options_of
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.armatures import pose_bones
+from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import show_textures
 from .messages import reporting
 from .properties import UNSAVED, chosen_paths, option_property, picked_files, props
@@ -71,7 +72,7 @@ class NewCharacter(Operator):
 
     def execute(self: Any, context: Context) -> Any:
         paths: list[Path] = chosen_paths(self)
-        with reporting(self) as report, blamed_on(paths[0]):
+        with reporting(self) as report, blamed_on(paths[0]), all_or_nothing():
             if paths[0].is_dir():
                 raise RigportError(Place(), tr("pick the images of the parts, or an OpenRaster file"))
             _start_posing(self, new_character(paths, 1 / self.pixels_per_unit, report), is_flat=True)
@@ -92,8 +93,10 @@ class NewBlock(Operator):
         return self.execute(context)
 
     def execute(self: Any, context: Context) -> Any:
-        _start_posing(self, new_block(self.block or "block"), is_flat=False)
-        return {"FINISHED"}
+        with reporting(self), all_or_nothing():
+            _start_posing(self, new_block(self.block or "block"), is_flat=False)
+            return {"FINISHED"}
+        return {"CANCELLED"}
 
 
 def add_entries(menu: Menu | Panel, context: Context) -> None:

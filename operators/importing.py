@@ -12,6 +12,7 @@ from ..formats.catalog import head_of
 from ..formats.options import LIST_SEPARATOR, split_list
 from ..formats.roles import FileRole
 from ..scene.blender.armatures import armature_objects
+from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import select_only, show_textures
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
@@ -30,6 +31,13 @@ _items: list[tuple[str, str, str]] = []
 
 
 def import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -> set[str]:
+    """A file that fails is left out, and the others are imported."""
+    with reporting(operator), all_or_nothing():
+        return _import_each(operator, chosen, sets_up_view)
+    return {"CANCELLED"}
+
+
+def _import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -> set[str]:
     rigs, older = [], {rig.session_uid for rig in armature_objects()}
     for kind, path, settings in _one_for_each_rig(chosen):
         with reporting(operator) as report:

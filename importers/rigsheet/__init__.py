@@ -11,6 +11,7 @@ from ...formats.rigsheet.settings import ImportSettings
 from ...scene import sync
 from ...scene.blender.state import current_layer, current_scene, select_only, set_frame_rate
 from ...scene.blender.stored import has, write_record
+from ...scene.checkpoint import save_rig
 from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import SheetsRecord
 from ...scene.flat.sprites import add_sprite_cards
@@ -41,6 +42,7 @@ def build(sheet: RigSheet, settings: ImportSettings, report: Report) -> Object:
         rig = _rig_to_add_to()
         sheet.bones, names = bones_in_scene(rig)
         _require_its_bones(sheet, rig, report)
+        save_rig(rig)
         select_only([rig], rig)
     motions = {name: motions_by_bone(sheet, clip) for name, clip in sheet.clips.items()}
     wanted = {

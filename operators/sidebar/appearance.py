@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Menu, Object, PoseBone
 from ...editing.changes import changing
 from ...editing.sprites import add_sprite, show_texture
 from ...formats.language import tr
-from ...formats.report import Place, RigportError, blamed_on
+from ...formats.report import Place, Report, RigportError, blamed_on
 from ...scene.blender.state import show_textures
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.materials import adapt_render_settings
@@ -17,7 +17,6 @@ from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecor
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
 from ..creating import drawings_folder
-from ..messages import reporting
 from ..properties import UNSAVED, props, translations
 from ..table import formats_for
 from . import building
@@ -58,17 +57,15 @@ class AddSprite(BoneOperator):
     def draw(self, context: Context) -> None:
         """There are no options."""
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig = the_rig(context)
         bone = the_bone(context).name
         path = Path(bpy.path.abspath(self.filepath))
-        with reporting(self) as report, blamed_on(path):
+        with blamed_on(path):
             add_sprite(rig, bone, path, self.style, report)
             drawings_folder.remember(path)
             adapt_render_settings(len(rig.children), is_fresh=False)
             show_textures(is_unlit=True)
-            return {"FINISHED"}
-        return {"CANCELLED"}
 
 
 class SetTexture(BoneOperator):
@@ -78,14 +75,11 @@ class SetTexture(BoneOperator):
     bl_label = "Set Texture"
     __annotations__ = {"texture": props.StringProperty(name="Texture")}
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig = the_rig(context)
-        with reporting(self):
-            if self.texture not in (read_record(rig, SheetsRecord) or SheetsRecord()).variants():
-                raise RigportError(Place(within=rig.name), tr("it has no texture {!r}", self.texture))
-            show_texture(rig, the_bone(context).name, self.texture)
-            return {"FINISHED"}
-        return {"CANCELLED"}
+        if self.texture not in (read_record(rig, SheetsRecord) or SheetsRecord()).variants():
+            raise RigportError(Place(within=rig.name), tr("it has no texture {!r}", self.texture))
+        show_texture(rig, the_bone(context).name, self.texture)
 
 
 class MakeSetup(BoneOperator):
@@ -94,11 +88,10 @@ class MakeSetup(BoneOperator):
     bl_idname = "rigport.make_setup"
     bl_label = "Use as Setup"
 
-    def execute(self, context: Context) -> Any:
+    def change(self, context: Context, report: Report) -> None:
         rig, bone = the_rig(context), the_bone(context)
         with changing(rig):
             adopt_as_setup(rig, bone, clips_of(rig))
-        return {"FINISHED"}
 
 
 class TextureMenu(Menu):

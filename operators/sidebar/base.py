@@ -8,11 +8,15 @@ from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
 from ...exporters.choice import object_rig_of
 from ...formats.language import tr, translatable
+from ...formats.report import Report
 from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.stored import is_local, read_record
+from ...scene.checkpoint import save_rig
 from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.rig.objects import rig_of
 from ...scene.rig.shared_clips import SharedClips
+from ..messages import reporting
 
 _PIXELS_PER_LETTER = 7
 _FILLER = "\0"
@@ -125,6 +129,17 @@ class RigOperator(Operator):
         if rig.mode == "EDIT":
             return tr("Leave Edit Mode first")
         return tr(LINKED_RIG) if is_locked(rig) else ""
+
+    def execute(self, context: Context) -> Any:
+        with reporting(self) as report, all_or_nothing():
+            save_rig(the_rig(context))
+            self.change(context, report)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+    def change(self, context: Context, report: Report) -> None:
+        """Do the operator's work. If this raises an error, the rig and the scene are put back."""
+        raise NotImplementedError
 
 
 class ClipOperator(RigOperator):

@@ -12,8 +12,8 @@ from ...editing.joints import move_joint
 from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
 from ...formats.language import tr
+from ...formats.report import Report
 from ...scene.blender.state import show_textures
-from ..messages import reporting
 from ..properties import OWN_CONTEXT, props, translations
 from ..table import formats_for
 from .base import BoneOperator, the_bone, the_rig
@@ -55,11 +55,8 @@ class MoveJoint(BoneOperator):
         self.location = region_2d_to_location_3d(region, region.data, mouse, head)
         return self.execute(context)
 
-    def execute(self: Any, context: Context) -> Any:
-        with reporting(self):
-            move_joint(the_rig(context), the_bone(context).name, Vector(self.location))
-            return {"FINISHED"}
-        return {"CANCELLED"}
+    def change(self: Any, context: Context, report: Report) -> None:
+        move_joint(the_rig(context), the_bone(context).name, Vector(self.location))
 
 
 class _SkelFormOperator(BoneOperator):
@@ -82,15 +79,12 @@ class MakeBendy(_SkelFormOperator):
         )
     }
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig, name = the_rig(context), the_bone(context).name
         if context.object != rig:  # Its sprite was clicked in Object Mode.
             select_bone(rig, name)
-        with reporting(self):
-            bones = make_bendy(rig, name, list(dict.fromkeys([name, *selected_bones(rig)])), self.segments)
-            select_bones(rig, bones[::-1])
-            return {"FINISHED"}
-        return {"CANCELLED"}
+        bones = make_bendy(rig, name, list(dict.fromkeys([name, *selected_bones(rig)])), self.segments)
+        select_bones(rig, bones[::-1])
 
 
 class AddChain(_SkelFormOperator):
@@ -99,12 +93,9 @@ class AddChain(_SkelFormOperator):
     bl_idname = "rigport.add_ik_chain"
     bl_label = "Add IK Chain"
 
-    def execute(self, context: Context) -> Any:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
-        with reporting(self):
-            select_bone(rig, add_chain(rig, selected_bones(rig)))
-            return {"FINISHED"}
-        return {"CANCELLED"}
+        select_bone(rig, add_chain(rig, selected_bones(rig)))
 
 
 class AddBox(BoneOperator):
@@ -125,14 +116,13 @@ class AddBox(BoneOperator):
         for name, label in (("start", "From"), ("end", "To"))
     }
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig, bone = the_rig(context), the_bone(context).name
         for name, corner in zip(("start", "end"), box_at_joint(rig, bone), strict=True):
             if not self.properties.is_property_set(name):
                 setattr(self, name, corner.tolist())
         add_box(rig, bone, self.start[:], self.end[:])
         show_textures(is_unlit=False)
-        return {"FINISHED"}
 
 
 CLASSES = (MoveJoint, MakeBendy, AddChain, AddBox)

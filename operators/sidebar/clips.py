@@ -10,12 +10,12 @@ from ...editing.clip_chains import chain_clips
 from ...editing.retiming import retime
 from ...formats.language import tr
 from ...formats.options import split_list
+from ...formats.report import Place, Report, RigportError
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips
 from ...scene.rig.clips import LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
-from ..messages import reporting
 from ..properties import OWN_CONTEXT, props, translations
 from ..table import has_clip_setting
 from .base import (
@@ -70,16 +70,14 @@ class PlayClip(RigOperator):
     bl_label = "Play Clip"
     __annotations__ = {"clip": props.StringProperty(name="Clip", translation_context=OWN_CONTEXT)}
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         shared = SharedClips(the_rig(context))
         action = bpy.data.actions.get(self.clip) or next(
             (each for each in shared.clips if shared.name_of(each) == self.clip), None
         )
         if action is None:
-            self.report({"ERROR"}, tr("There is no clip {!r}", self.clip))
-            return {"CANCELLED"}
+            raise RigportError(Place(), tr("There is no clip {!r}", self.clip))
         play_clip(the_rig(context), action)
-        return {"FINISHED"}
 
 
 class AddClip(RigOperator):
@@ -93,7 +91,7 @@ class AddClip(RigOperator):
         "duplicate": props.BoolProperty(name="Duplicate", options={"SKIP_SAVE", "HIDDEN"}),
     }
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig, current = the_rig(context), active_clip(context)
         with changing(rig):
             shared = SharedClips(rig)
@@ -104,7 +102,6 @@ class AddClip(RigOperator):
                 name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
                 action = clips.new_clip(rig, name, round(self.seconds * frames_per_second()))
         play_clip(rig, action)
-        return {"FINISHED"}
 
 
 class RemoveClip(ClipOperator):
@@ -113,13 +110,13 @@ class RemoveClip(ClipOperator):
     bl_idname = "rigport.remove_clip"
     bl_label = "Remove Clip"
 
-    def execute(self, context: Context) -> Any:
+    def change(self, context: Context, report: Report) -> None:
         rig, action = the_rig(context), active_clip(context)
         assert action
-        SharedClips(rig).remove(action)
-        if following := clips.first_moving(SharedClips(rig).clips):
+        shared = SharedClips(rig)
+        if following := clips.first_moving([each for each in shared.clips if each != action]):
             play_clip(rig, following)
-        return {"FINISHED"}
+        shared.remove(action)
 
 
 class RetimeClips(RigOperator):
@@ -146,14 +143,13 @@ class RetimeClips(RigOperator):
             return tr(LINKED_CLIP) if actions else tr("Every clip has the scene's frame rate")
         return super().obstacle(context, rig)
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig = the_rig(context)
-        with reporting(self), changing(rig):
+        with changing(rig):
             for action, rate in clips.clips_at_other_rates(list(filter(is_local, clips_of(rig)))).items():
                 retime(rig, action, frames_per_second() if self.keep_frames else rate)
         if not self.keep_frames and (playing := active_clip(context)):
             clips.play(rig, playing, fit_range=False)
-        return {"FINISHED"}
 
 
 class ChainStep(PropertyGroup):
@@ -195,21 +191,18 @@ class ChainClips(RigOperator):
             self.layout.prop_search(step, "clip", bpy.data, "actions", text="Then" if number else "Play")
         self.layout.prop(self, "repeats")
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         rig = the_rig(context)
         own = {clip.name.strip(): clip for clip in clips_of(rig)}
         names = split_list(self.clips) or [step.clip.strip() for step in self.steps if step.clip] or list(own)
         unknown = [name for name in names if name not in own]
-        if unknown or not names:
-            self.report(
-                {"ERROR"},
-                tr("{} has no clip {!r}", rig.name, unknown[0]) if names else tr("{} has no clips", rig.name),
-            )
-            return {"CANCELLED"}
+        if unknown:
+            raise RigportError(Place(), tr("{} has no clip {!r}", rig.name, unknown[0]))
+        if not names:
+            raise RigportError(Place(), tr("{} has no clips", rig.name))
         with changing(rig):
             SharedClips(rig).keep_playing_clip()
         chain_clips(rig, [(own[name], self.repeats) for name in names])
-        return {"FINISHED"}
 
 
 class ClipsPanel(RigPanel):

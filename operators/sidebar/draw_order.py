@@ -8,6 +8,7 @@ from bpy.types import Context, Object, UIList, WindowManager
 from ...editing.draw_order import front_to_back, move_in_order
 from ...editing.selection import select_bone
 from ...formats.language import tr
+from ...formats.report import Report
 from ...scene.blender.armatures import pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
@@ -79,9 +80,8 @@ class MoveInOrder(BoneOperator):
             "" if has(the_bone(context), DRAW_ORDER) else tr("This bone draws nothing")
         )
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         move_in_order(the_rig(context), the_bone(context).name, 1 if self.forward else -1)
-        return {"FINISHED"}
 
 
 class DrawOrderPanel(RigPanel):

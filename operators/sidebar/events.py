@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Object
 
+from ...formats.report import Report
 from ...scene.blender.state import current_scene
 from ...scene.rig.clips import loops
 from ...scene.rig.events import EVENTS, read_events, write_events
@@ -20,12 +21,11 @@ class AddEvent(ClipOperator):
     bl_label = "Add Event"
     __annotations__ = {"text": props.StringProperty(name="Text", default="event")}
 
-    def execute(self: Any, context: Context) -> Any:
+    def change(self: Any, context: Context, report: Report) -> None:
         action = active_clip(context)
         assert action
         action.pose_markers.new(self.text).frame = current_scene().frame_current
         write_events(action, read_events(action))
-        return {"FINISHED"}
 
 
 class RemoveEvent(ClipOperator):
@@ -39,9 +39,13 @@ class RemoveEvent(ClipOperator):
         action = active_clip(context)
         if action is None or self.index >= len(action.pose_markers):
             return {"CANCELLED"}
+        return super().execute(context)
+
+    def change(self: Any, context: Context, report: Report) -> None:
+        action = active_clip(context)
+        assert action
         action.pose_markers.remove(action.pose_markers[self.index])
         write_events(action, read_events(action))
-        return {"FINISHED"}
 
 
 class EventsPanel(RigPanel):

@@ -12,11 +12,10 @@ from ...exporters.choice import RigChoice
 from ...formats.disk import portable_name
 from ...formats.language import tr
 from ...formats.report import RelayedReport, Report
-from ...formats.summary import grouped
-from ...scene.blender.progress import progress_cursor
 from .. import last_result
 from ..creating import add_entries
 from ..exporting import ExportAgain, repeatable_export
+from ..messages import reporting
 from ..properties import props, translations
 from ..table import BY_NAME, ENGINE_TARGETS, FORMATS, formats_for
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
@@ -42,21 +41,23 @@ class Check(RigOperator):
         return tr("Leave Edit Mode first") if rig.mode == "EDIT" else ""
 
     def execute(self: Any, context: Context) -> Any:
-        rig, report = the_rig(context), Report()
+        with reporting(self) as report:
+            self._check(the_rig(context), report)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+    def _check(self: Any, rig: Object, report: Report) -> None:
         kind = BY_NAME[self.format] if self.properties.is_property_set("format") else formats_for(rig)[0]
         files = kind.files
         # Nothing is written, but an export looks at what lies where it is headed.
-        with tempfile.TemporaryDirectory() as empty, progress_cursor():
+        with tempfile.TemporaryDirectory() as empty:
             unplaced = RelayedReport(report, lambda each: replace(each, place=replace(each.place, file="")))
             with unplaced.reading_on():
                 path = Path(empty, portable_name(rig.name + files.suffix))
                 kind.exporter.prepare(RigChoice(rig), path, files.export_settings(), unplaced)
         last_result.remember(tr("Checked for {}", tr(files.label)), rig.name, report)
-        for group in grouped(report.findings):
-            self.report({"WARNING"}, str(group))
         if not report.findings:
             self.report({"INFO"}, tr("Exports to {} without loss", tr(files.label)))
-        return {"FINISHED"}
 
 
 class AddCamera(RigOperator):
@@ -65,10 +66,9 @@ class AddCamera(RigOperator):
     bl_idname = "rigport.add_camera"
     bl_label = "Add Camera"
 
-    def execute(self, context: Context) -> Any:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
         add_fitted_camera(rig, all(each.is_flat for each in formats_for(rig)))
-        return {"FINISHED"}
 
 
 class ExportPanel(RigPanel):

@@ -7,6 +7,7 @@ from bpy.types import Context, Event, Object
 from ...editing.changes import changing
 from ...editing.ik import chain_at, is_disabled, set_target
 from ...formats.language import tr
+from ...formats.report import Report
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import has
@@ -19,7 +20,6 @@ from ...scene.skelform.records import (
     CharacterRecord,
     add_physics,
 )
-from ..messages import reporting
 from ..properties import props
 from .appearance import BonePanel
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
@@ -47,11 +47,8 @@ class SetTarget(BoneOperator):
         assert self.layout
         self.layout.prop_search(self, "target", armature_of(the_rig(context)), "bones")
 
-    def execute(self: Any, context: Context) -> Any:
-        with reporting(self):
-            set_target(the_rig(context), the_bone(context).name, self.target)
-            return {"FINISHED"}
-        return {"CANCELLED"}
+    def change(self: Any, context: Context, report: Report) -> None:
+        set_target(the_rig(context), the_bone(context).name, self.target)
 
 
 class AddPhysics(BoneOperator):
@@ -60,11 +57,10 @@ class AddPhysics(BoneOperator):
     bl_idname = "rigport.add_physics"
     bl_label = "Add Physics"
 
-    def execute(self, context: Context) -> Any:
+    def change(self, context: Context, report: Report) -> None:
         bone = the_bone(context)
         with changing(the_rig(context)):
             add_physics(bone, {})
-        return {"FINISHED"}
 
 
 class ChainPanel(RigPanel):

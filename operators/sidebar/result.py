@@ -9,8 +9,10 @@ from ...formats.language import tr
 from ...formats.options import options_of
 from ...formats.report import Severity
 from ...formats.summary import FindingGroup
+from ...scene.blender.rollback import all_or_nothing
 from .. import last_result
 from ..exporting import ExportAgain
+from ..messages import reporting
 from ..properties import props
 from .base import SidebarPanel
 
@@ -34,11 +36,13 @@ class SelectFinding(Operator):
         if found is None or (self.bone and not (found.pose and self.bone in found.pose.bones)):
             self.report({"WARNING"}, tr("{} is no longer there; check again", self.bone or self.object))
             return {"CANCELLED"}
-        if self.bone:
-            select_bone(found, self.bone)
-        else:
-            select_object(found)
-        return {"FINISHED"}
+        with reporting(self), all_or_nothing():
+            if self.bone:
+                select_bone(found, self.bone)
+            else:
+                select_object(found)
+            return {"FINISHED"}
+        return {"CANCELLED"}
 
 
 class ResultPanel(SidebarPanel):

@@ -6,26 +6,16 @@ import bpy
 from bpy.types import Context, Event, Object
 
 from ...editing.styles import add_style, remove_style, rename_style
+from ...formats.report import Report
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import SheetsRecord
-from ..messages import reporting
 from ..properties import props
 from ..table import formats_for
 from .appearance import AddSprite
 from .base import BuildOperator, RigPanel, the_rig
 
 
-class _StyleOperator(BuildOperator):
-    """An operator on one style, which `change` does the work of."""
-
-    def execute(self: Any, context: Context) -> Any:
-        with reporting(self):
-            self.change(the_rig(context))
-            return {"FINISHED"}
-        return {"CANCELLED"}
-
-
-class _NamingOperator(_StyleOperator):
+class _NamingOperator(BuildOperator):
     """An operator that asks for a style's name."""
 
     def invoke(self, context: Context, event: Event) -> Any:
@@ -45,8 +35,8 @@ class AddStyle(_NamingOperator):
     bl_property = "style"
     __annotations__ = {"style": props.StringProperty(name="Name", default="Style", options={"SKIP_SAVE"})}
 
-    def change(self: Any, rig: Object) -> None:
-        add_style(rig, self.style)
+    def change(self: Any, context: Context, report: Report) -> None:
+        add_style(the_rig(context), self.style)
 
 
 class RenameStyle(_NamingOperator):
@@ -60,19 +50,19 @@ class RenameStyle(_NamingOperator):
         "new_name": props.StringProperty(name="Name", options={"SKIP_SAVE"}),
     }
 
-    def change(self: Any, rig: Object) -> None:
-        rename_style(rig, self.style, self.new_name)
+    def change(self: Any, context: Context, report: Report) -> None:
+        rename_style(the_rig(context), self.style, self.new_name)
 
 
-class RemoveStyle(_StyleOperator):
+class RemoveStyle(BuildOperator):
     """Delete this style with its textures"""
 
     bl_idname = "rigport.remove_style"
     bl_label = "Remove Style"
     __annotations__ = {"style": props.StringProperty(name="Style", options={"SKIP_SAVE", "HIDDEN"})}
 
-    def change(self: Any, rig: Object) -> None:
-        remove_style(rig, self.style)
+    def change(self: Any, context: Context, report: Report) -> None:
+        remove_style(the_rig(context), self.style)
 
 
 class StylesPanel(RigPanel):
