@@ -25,7 +25,7 @@ PYTHON_FOR = {
     "5.2": "3.13",
     "5.3": "3.13",
 }
-NEEDS_UNSTATED = {"4.3": ("numpy<2",)}
+NEEDS_UNSTATED = {"4.3": ("numpy<2",), "4.4": ("numpy<2",)}
 """What a bpy wheel needs and does not ask for."""
 SOURCE = (
     "__init__.py",

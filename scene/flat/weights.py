@@ -21,7 +21,8 @@ def tidy_weights(rig: Object, part: Object) -> None:
     marks = {name: read_record(bones[name], DrawRecord) for name in names if name in bones}
     others = {name: mark for name, mark in marks.items() if not (mark and mark.card == card)}
     # Draw bones have to deform. So Automatic Weights takes them all, as no artist would.
-    if others and all(bone.name in marks for bone in bones if bone.use_deform):
+    has_every_bone = all(bone.name in marks for bone in bones if bone.use_deform)
+    if others and has_every_bone and not all(map(is_helper, bones)):
         for name in (name for name, mark in others.items() if mark):
             _hand_over(part, name, _artists_bone_at(rig, name))
     if card and others and not has(part, _HIDES_AS_OBJECT):

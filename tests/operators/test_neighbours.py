@@ -27,7 +27,8 @@ def session(seed, mode):
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            env=os.environ | {"PYTHONHASHSEED": "0", "TMPDIR": folder},
+            # With that byte in freed memory, glibc makes most uses of it a crash.
+            env=os.environ | {"PYTHONHASHSEED": "0", "MALLOC_PERTURB_": "165", "TMPDIR": folder},
             check=False,
             timeout=600,
         )

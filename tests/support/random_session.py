@@ -306,10 +306,12 @@ def append_or_link(folder):
 def undo(folder):
     bpy.ops.ed.undo_push(message="step")  # Blender itself may crash on undoing what was never pushed.
     count = random.randint(1, 3)
-    for _ in range(count):
-        bpy.ops.ed.undo()
-    for _ in range(random.randint(0, count)):
-        bpy.ops.ed.redo()
+    for operator in [bpy.ops.ed.undo] * count + [bpy.ops.ed.redo] * random.randint(0, count):
+        operator()
+        if sum(len(scene.view_layers) for scene in bpy.data.scenes) > 1:
+            # Blender leaves freed data in the graphs that are not on show, and by itself crashes on that.
+            for block in (*bpy.data.scenes, *bpy.data.objects, *bpy.data.armatures, *bpy.data.meshes):
+                block.update_tag()
 
 
 @step(6)
