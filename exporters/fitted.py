@@ -1,7 +1,7 @@
 """What a format's exporter hands back: its files, and a way to play them beside Blender."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic
 
@@ -71,3 +71,7 @@ class FittedExport(Generic[Document, Reading]):
     """Causes that the reader warns of, but that are no fault in these files."""
     left_out: Collection[MeasuredMesh] = ()
     """Meshes that the user asked to leave out, and was told of."""
+    meanings: Mapping[Path, str] = field(default_factory=dict)
+    """For a file that may be passed on as it lies, a digest of the bytes that we would have written."""
+    holds_together: Callable[[Document], bool] = lambda document: True
+    """Whether our files still suit those that someone else has changed, beyond what reading them tells."""

@@ -8,12 +8,12 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic
 
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.commit import PendingExport
+from ..formats.commit import Origin, PendingExport
 from ..formats.disk import is_portable_name
 from ..formats.jsonfile import without_collection
 from ..formats.language import tr
@@ -26,6 +26,7 @@ from .choice import RigChoice
 from .fitted import FittedExport
 from .measure import measure
 from .measured import MeasuredRig
+from .newer_work import meanings_of_images, misfits_among
 from .select import select
 from .verify import verify
 
@@ -42,7 +43,9 @@ class Exporter(Generic[Document, Reading, Writing]):
     clip_settings: tuple[str, ...]
     """Those custom properties of a clip that the format has a place for."""
 
-    def prepare(self, choice: RigChoice, path: Path, settings: Writing, report: Report) -> PendingExport:
+    def prepare(
+        self, choice: RigChoice, path: Path, settings: Writing, report: Report, origin: Origin | None = None
+    ) -> PendingExport:
         """Take the first four steps of an export to `path`. Neither the scene nor the user's files change."""
         with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
             selection = select(choice, settings, report)
@@ -50,10 +53,22 @@ class Exporter(Generic[Document, Reading, Writing]):
             self._warn_of_lost_settings(rig, report)
             fitted = self.fit(rig, path, settings, report)
             verify(self.file_format, fitted, rig, report)
-        export = PendingExport(fitted.files, path, source_digests(choice.rig))
+            export = self._pending(fitted, rig, path, source_digests(choice.rig), origin)
         if not is_portable_name(export.main_file.name):  # Rigport chooses no such name, but a user may.
             report.warn_of(_RESERVED_NAME, Place(str(export.main_file)))
         return export
+
+    def _pending(
+        self,
+        fitted: FittedExport[Document, Reading],
+        rig: MeasuredRig,
+        path: Path,
+        sources: list[str],
+        origin: Origin | None,
+    ) -> PendingExport:
+        meanings = {**meanings_of_images(fitted.files, rig, sources), **fitted.meanings}
+        export = PendingExport(fitted.files, path, sources, origin, meanings)
+        return replace(export, misfits=misfits_among(export.newer_files(), self.file_format, fitted))
 
     def _warn_of_lost_settings(self, rig: MeasuredRig, report: Report) -> None:
         lacking = [name for name in (LOOP, TRANSITION, EVENTS) if name not in self.clip_settings]

@@ -55,6 +55,8 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """Whether a path's folders tell that it is for this format, where its ending does not."""
     folded_path: Callable[[Path], Path] = lambda path: path
     """One path for all those that an export would write to the same place."""
+    documents_as_written: Callable[[Document], list[bytes]] = lambda document: []
+    """For a format of several files, the JSON files that an export would make of what has been read."""
 
     def is_companion(self, path: Path, head: bytes) -> bool:
         """Whether a file only goes with another, so that it is not imported along with that one."""
@@ -89,6 +91,7 @@ FORGE = FileFormat(
     check_support=check_mod.check_support,
     claims_path=forge.is_in_armatures_folder,
     folded_path=forge.folded_path,
+    documents_as_written=forge.documents_as_written,
 )
 SKELFORM = FileFormat(
     name="skelform",
@@ -110,6 +113,7 @@ RIGSHEET = FileFormat(
     import_settings=rigsheet_settings.ImportSettings,
     export_settings=rigsheet_settings.ExportSettings,
     role_of=lambda path, head: FileRole.COMPANION if companions.is_companion(path, head) else FileRole.RIG,
+    documents_as_written=rigsheet.documents_as_written,
 )
 FILE_FORMATS: dict[str, AnyFileFormat] = {FORGE.name: FORGE, SKELFORM.name: SKELFORM, RIGSHEET.name: RIGSHEET}
 

@@ -215,11 +215,16 @@ def holds(path: Path, data: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
 
 
-def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
-    for folder in reversed(path.parents):
+def make_folders(deepest: Path, undo: ExitStack) -> None:
+    """Make a folder and those above it. `undo` removes the new ones, if they are still empty."""
+    for folder in (*reversed(deepest.parents), deepest):
         if not folder.exists():
             folder.mkdir(exist_ok=True)
             undo.callback(_remove_if_empty, folder)
+
+
+def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
+    make_folders(path.parent, undo)
     draft = _spare_name(path)
     undo.callback(draft.unlink, missing_ok=True)
     try:
@@ -232,7 +237,11 @@ def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
 def _swap_in(draft: Path, path: Path, undo: ExitStack, spares: ExitStack) -> None:
     if path.exists():
         shutil.copymode(path, draft)
-        previous = path.replace(_spare_name(path))
+        previous = _spare_name(path)
+        try:
+            os.link(path, previous)  # So that the file is never missing, whatever ends the process.
+        except OSError:
+            path.replace(previous)
         spares.callback(previous.unlink, missing_ok=True)
         undo.callback(os.replace, previous, path)
     else:

@@ -7,13 +7,14 @@ export would be packed with the game, and an export may not change the scene.
 import json
 import os
 import sys
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from . import disk
 
-_FAULTS = (OSError, RuntimeError, ValueError, TypeError)
+FAULTS = (OSError, RuntimeError, ValueError, TypeError)
 """A ledger that is damaged or out of reach only means that a file is backed up once too often."""
 
 
@@ -30,8 +31,8 @@ class Entry:
 
 def entry_of(path: Path) -> Entry | None:
     """The entry of a file that Rigport wrote, or None if it did not or the file has changed since."""
-    with suppress(*_FAULTS):
-        entry = Entry(**json.loads(_entry_file(path).read_bytes()))
+    with suppress(*FAULTS):
+        entry = Entry(**json.loads(state_file("written", path).read_bytes()))
         return entry if entry.digest == disk.digest_of_file(path) else None
     return None
 
@@ -42,19 +43,25 @@ def is_from_another_export(path: Path, main_file: Path) -> bool:
     return entry is not None and entry.main_file != str(disk.real_path(main_file))
 
 
-def record(files: disk.Files, given: Path) -> None:
-    """Note the files of an export to the path `given`. Each has an entry file, so that no writers clash."""
+def record(files: disk.Files, given: Path, left_out: Collection[Path] = ()) -> None:
+    """Note the files of an export to the path `given`, but for those that it did not write."""
     main_file = str(disk.real_path(next(iter(files))))
     given_name = "" if given in files else given.name
     for path, data in files.items():
-        with suppress(*_FAULTS):
-            file = _entry_file(path)
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_text(json.dumps(asdict(Entry(disk.digest(data), main_file, given_name))), "ascii")
+        if path not in left_out:
+            write_state("written", path, asdict(Entry(disk.digest(data), main_file, given_name)))
 
 
-def _entry_file(path: Path) -> Path:
-    return _state_folder() / "written" / disk.digest(os.fsencode(os.path.normcase(disk.real_path(path))))
+def write_state(kind: str, path: Path, value: object) -> None:
+    with suppress(*FAULTS):
+        file = state_file(kind, path)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(value), "ascii")
+
+
+def state_file(kind: str, path: Path) -> Path:
+    """Where one kind of knowledge about a file is kept. Each file has its own, so that no writers clash."""
+    return _state_folder() / kind / disk.digest(os.fsencode(os.path.normcase(disk.real_path(path))))
 
 
 def _state_folder() -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
+from ..formats import disk
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.jsonfile import without_collection
 from ..formats.report import Report, blamed_on
@@ -25,12 +26,13 @@ def import_file(
     """The armature object that a file was imported to."""
     with without_collection():
         document = file_format.read(path, settings, report)
+        meanings = list(map(disk.digest, file_format.documents_as_written(document)))
         older = set(bpy.data.objects)
         with blamed_on(path), handlers_paused(), all_or_nothing():
             enter_object_mode()
             rig = build(document, settings, report)
             if rig not in older:  # Else only clips were added, to a rig that may have been edited.
                 note_as_imported(rig)
-            note_sources(rig, report.sources.values())
+            note_sources(rig, report.sources, meanings)
             report.wait()
     return rig

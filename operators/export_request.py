@@ -18,3 +18,5 @@ class ExportRequest:
     collection: str = ""
     is_users_choice: bool = True
     takes_all: bool = False
+    is_repeat: bool = False
+    """Whether its path was chosen earlier: for Export Again, or for a collection exporter."""

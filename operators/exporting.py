@@ -11,7 +11,7 @@ from ..formats.language import tr
 from ..formats.options import options_of
 from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.state import current_layer, current_scene
-from ..scene.rig.objects import hierarchy_of, rig_of
+from ..scene.rig.objects import hierarchy_of, origin_of, rig_of
 from . import last_result
 from .export_request import ExportRequest
 from .last_export import last_export_of
@@ -38,7 +38,8 @@ def run_export(operator: Operator, request: ExportRequest) -> set[str]:
         choice = RigChoice(
             rig, bpy.data.collections.get(request.collection), request.is_users_choice, request.takes_all
         )
-        export = request.kind.prepare(choice, request.path, request.settings, report)
+        origin = replace(origin_of(rig), is_repeat=request.is_repeat)
+        export = request.kind.prepare(choice, request.path, request.settings, report, origin)
         if asks and export.foreign_files():
             ask_before_replacing(request, export, report)
         else:
@@ -114,7 +115,8 @@ class ExportAgain(Operator):
         request = repeatable_export(bool(self.remedy))
         assert request
         ticked = {name: True for name, _, _ in options_of(type(request.settings)) if name == self.remedy}
-        return run_export(self, replace(request, settings=replace(request.settings, **ticked)))
+        settings = replace(request.settings, **ticked)
+        return run_export(self, replace(request, settings=settings, is_repeat=True))
 
 
 CLASSES = (AskModId, ExportAgain)

@@ -131,6 +131,7 @@ class Export(FileOperator):
                 self.collection,
                 choice.is_users_choice,
                 choice.takes_all,
+                is_repeat=bool(self.collection),
             )
             return run_export(self, request)
         return {"CANCELLED"}

@@ -1,4 +1,4 @@
-"""The dialog that asks before an export replaces files that are not Rigport's own work."""
+"""The dialog that asks before an export replaces files that hold someone else's work."""
 
 import os
 from pathlib import Path
@@ -59,7 +59,7 @@ class ReplaceFiles(Operator):
 
     def draw(self, context: Context) -> None:
         assert self.layout
-        self.layout.label(text="Rigport did not write these files, or they have changed since:", icon="ERROR")
+        self.layout.label(text="These files hold changes that this rig does not have:", icon="ERROR")
         column = self.layout.box().column(align=True)
         for name in self.names[:_MOST_LISTED]:
             column.label(text=name, icon="FILE", translate=False)

@@ -16,7 +16,7 @@ from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.commit import PendingExport
+from ..formats.commit import Origin, PendingExport
 from ..formats.options import EngineSettings
 from ..formats.report import Report
 from ..importers import forge as forge_importer
@@ -75,7 +75,7 @@ class ExportTarget:
     suffix: str
     extensions: tuple[str, ...]
     settings: type[Any]
-    prepare: Callable[[RigChoice, Path, Any, Report], PendingExport]
+    prepare: Callable[[RigChoice, Path, Any, Report, Origin], PendingExport]
     suggested_options: Callable[[Object], dict[str, Any]] = lambda rig: {}
     """What the dialog starts with for a rig, by the names of the operator's properties."""
     lacks_mod_id: Callable[[Object, Path, Any], bool] = lambda rig, path, settings: False

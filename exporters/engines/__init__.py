@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.commit import PendingExport
+from ...formats.commit import Origin, PendingExport
 from ...formats.gltf import glb_bytes
 from ...formats.jsonfile import without_collection
 from ...formats.language import tr
@@ -47,7 +47,12 @@ class EngineExporter:
     suffix: str
 
     def prepare(
-        self, choice: RigChoice, path: Path, settings: EngineSettings, report: Report
+        self,
+        choice: RigChoice,
+        path: Path,
+        settings: EngineSettings,
+        report: Report,
+        origin: Origin | None = None,
     ) -> PendingExport:
         with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
             if self.suffix == ".fbx":
@@ -55,7 +60,7 @@ class EngineExporter:
             rig = measure(select(choice, settings, report), report, reads_events=True)
             model = build_model(rig, settings, report)
             data = glb_bytes(model) if self.suffix == ".glb" else fbx_bytes(model, rig.frames_per_second)
-        return PendingExport({path: data}, path)
+        return PendingExport({path: data}, path, origin=origin)
 
 
 def build_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> Model:

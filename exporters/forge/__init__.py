@@ -1,13 +1,15 @@
 """A rig as a Forge block."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ...formats import catalog
+from ...formats import catalog, disk
 from ...formats.forge.armature import Armature
 from ...formats.forge.assets import safe_name
-from ...formats.forge.block import MISSING_TEXTURES, Block, free_destination
+from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
 from ...formats.forge.groups import renumbered_groups
 from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
@@ -27,7 +29,7 @@ from ..naming import clip_names
 from ..pipeline import Exporter
 from .elements import ExportedElement, gather_boxes, gather_elements
 from .joints import Joint, plan_joints
-from .mod_files import mod_files
+from .mod_files import keeps_its_numbers, mod_files
 from .motion import ClipFitter
 from .playback import Playback
 from .sampling import AllClips, ProbedClip
@@ -66,6 +68,7 @@ def fit(
         name: fitter.span.length / rig.frames_per_second for name, fitter in fitters.items()
     }
     files = mod_files(block, assets, settings, report)
+    documents = block_files(replace(block, textures={}), assets)
     is_plain = not (settings.block_size or is_carried or any(part.counts_resting_joints for part in parts))
     return FittedExport(
         files=files,
@@ -78,6 +81,8 @@ def fit(
         is_round_trip=is_plain and rig.imported_format == FORMAT,
         harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.
         left_out=set(rig.meshes).difference(box.mesh for box in boxes),
+        meanings={path: disk.digest(data) for path, data in documents.items()},
+        holds_together=partial(keeps_its_numbers, block),
     )
 
 

@@ -49,6 +49,19 @@ def mod_files(block: Block, assets: Path, settings: ExportSettings, report: Repo
         return files | tree.machine_files(played, settings)
 
 
+def keeps_its_numbers(ours: Block, mixed: Block) -> bool:
+    """Whether our joints still find their boxes in someone else's model. They know a box by its number."""
+    if not (ours.model and mixed.model) or mixed.armature.joints != ours.armature.joints:
+        return True
+    own, theirs = ([(each.start, each.end) for each in model.elements] for model in (ours.model, mixed.model))
+    weighted = {index for weights in ours.armature.joints.values() for index in weights}
+    return not any(
+        box in theirs and theirs[index : index + 1] != [box]
+        for index, box in enumerate(own)
+        if index in weighted
+    )
+
+
 @dataclass(frozen=True)
 class _ModTree:
     """A block that is about to be written, and the tree as it is before that."""

@@ -258,6 +258,11 @@ def armature_file(assets: Path, location: Location) -> Path:
     return assets.joinpath(*location.parts("armatures", ".json"))
 
 
+def documents_as_written(block: Block) -> list[bytes]:
+    models = [write_json(write_model(block.model))] if block.model else []
+    return [write_json(write_armature(block.armature)), *models]
+
+
 def block_files(block: Block, assets: Path) -> disk.Files:
     def path(location: Location, kind: str, suffix: str) -> Path:
         return assets.joinpath(*location.parts(kind, suffix))

@@ -134,6 +134,13 @@ def game_folder_of(rig_file: Path, given: str = "") -> Path | None:
     return folder
 
 
+def documents_as_written(rig: RigSheet) -> list[bytes]:
+    """Nothing for an anim sheet alone, which is written together with the clips that its rig has."""
+    if not rig.bones:
+        return []
+    return [write_json(each) for each in (write_rig(rig), write_sprites(rig.sheet), write_anims(rig))]
+
+
 def rigsheet_files(rig: RigSheet, path: Path, game_folder: Path | None = None) -> disk.Files:
     images = {}
     if (data := rig.sheet.image) is not None:

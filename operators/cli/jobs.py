@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...formats.commit import PendingExport
+from ...formats.commit import Origin, PendingExport
 from ...formats.options import options_of
 from ...formats.report import Cause, Finding, Harm, Place, Severity
 
@@ -49,6 +49,10 @@ class Outcome:
     staged: dict[str, str] = field(default_factory=dict)
     """For each file to write, the temporary file that has its bytes. Only the command itself writes."""
     source_digests: list[str] = field(default_factory=list)
+    origin: dict[str, Any] | None = None
+    meanings: dict[str, str] = field(default_factory=dict)
+    misfits: list[str] = field(default_factory=list)
+    """With the three before it: those fields of the `PendingExport`, as JSON can hold them."""
     sources: list[str] = field(default_factory=list)
     """The files that were read."""
 
@@ -58,12 +62,19 @@ class Outcome:
             (folder / str(number)).write_bytes(data)
             self.staged[str(path)] = str(folder / str(number))
         self.source_digests = list(export.source_digests)
+        self.origin = asdict(export.origin) if export.origin else None
+        self.meanings = {str(path): meaning for path, meaning in export.meanings.items()}
+        self.misfits = list(map(str, export.misfits))
 
     def take_staged(self, given: Path) -> PendingExport:
         files = {Path(path): Path(staged).read_bytes() for path, staged in self.staged.items()}
         for staged in self.staged.values():
             Path(staged).unlink()
-        return PendingExport(files, given, self.source_digests)
+        origin = Origin(**self.origin) if self.origin else None
+        meanings = {Path(path): meaning for path, meaning in self.meanings.items()}
+        return PendingExport(
+            files, given, self.source_digests, origin, meanings, list(map(Path, self.misfits))
+        )
 
     @classmethod
     def failure(cls, file: str, cause: str) -> "Outcome":

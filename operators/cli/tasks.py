@@ -1,5 +1,6 @@
 """The jobs that need Blender: a file into an empty scene, and the scene out again."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -10,11 +11,12 @@ from ...batch.writing import is_game_art, scene_file
 from ...exporters.choice import RigChoice, choose_rig, whole_model
 from ...exporters.engines import EngineExporter
 from ...formats.catalog import FILE_FORMATS
-from ...formats.commit import PendingExport
+from ...formats.commit import Origin, PendingExport
 from ...formats.disk import archive_around, refuse_existing
 from ...formats.options import EngineSettings, split_list
 from ...formats.report import Place, Report, RigportError
 from ...scene import sync
+from ...scene.rig.objects import origin_of
 from ..table import BY_NAME
 from .jobs import Job
 from .plan import renamed
@@ -46,11 +48,21 @@ def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
         return PendingExport(preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes)), path)
     if job.to in ("glb", "fbx") and is_game_art():
         choice = _rig(job, kind) if "armature" in job.flags else whole_model()
-        return EngineExporter(f".{job.to}").prepare(choice, path, job.settings(EngineSettings), report)
+        settings = job.settings(EngineSettings)
+        return EngineExporter(f".{job.to}").prepare(
+            choice, path, settings, report, _origin(job, kind, choice)
+        )
     if job.to not in BY_NAME:
         return PendingExport({path: scene_file(job.to, report)}, path)
-    target = BY_NAME[job.to]
-    return target.exporter.prepare(_rig(job, kind), path, job.settings(target.files.export_settings), report)
+    target, choice = BY_NAME[job.to], _rig(job, kind)
+    settings = job.settings(target.files.export_settings)
+    return target.exporter.prepare(choice, path, settings, report, _origin(job, kind, choice))
+
+
+def _origin(job: Job, kind: str, choice: RigChoice) -> Origin:
+    """A rig that is imported is a new one each time, so its file stands for it."""
+    origin, source = origin_of(choice.rig), str(Path(job.source).absolute())
+    return origin if kind == "blend" else replace(origin, family=source, rig=source)
 
 
 def _rig(job: Job, kind: str) -> RigChoice:

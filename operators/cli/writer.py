@@ -38,7 +38,9 @@ class BatchWriter:
         try:
             with blamed_on(job.output):
                 export = outcome.take_staged(Path(job.output).absolute())
-                if job.flags.get("strict") and (outcome.findings or export.foreign_files()):
+                if job.flags.get("strict") and (
+                    outcome.findings or export.foreign_files() or export.newer_files()
+                ):
                     return _refused_strictly(job, outcome, export)
                 self._refuse_clashes(job, export)
                 self._write(job, export, report)
@@ -47,7 +49,10 @@ class BatchWriter:
         return Outcome(report.findings, outcome.format, str(export.main_file))
 
     def _refuse_clashes(self, job: Job, export: PendingExport) -> None:
-        for path in (path for path, data in export.files.items() if not disk.holds(path, data)):
+        newer = export.newer_files()
+        for path, data in export.files.items():
+            if path in newer or disk.holds(path, data):
+                continue
             identity = identity_of(path)
             if others := self._readers.get(identity, set()) - {job.source}:
                 cause = f"this is read for the input {min(others)}, so it is not replaced; choose another -o"
@@ -69,6 +74,8 @@ class BatchWriter:
 def _refused_strictly(job: Job, outcome: Outcome, export: PendingExport) -> Outcome:
     report = Report(outcome.findings)
     for path in export.foreign_files():
-        report.warn(Place(str(path)), "it would be replaced, and is not Rigport's own work")
+        report.warn(Place(str(path)), "it would be replaced, and has changes of its own")
+    for path in export.newer_files():
+        report.warn(Place(str(path)), "it has changed outside this rig, and would be left as it is")
     refusal = Finding(Severity.ERROR, Place(job.source), "nothing is written, as --strict allows no warning")
     return Outcome([*report.findings, refusal], outcome.format, failed=True)

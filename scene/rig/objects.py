@@ -1,13 +1,16 @@
 """A rig: an armature object with its meshes, or else the top of a hierarchy of plain objects."""
 
 import uuid
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import bpy
 from bpy.types import ArmatureModifier, ChildOfConstraint, Object
 from mathutils import Matrix
 
+from ...formats.commit import Origin
+from ...formats.disk import real_path
 from ...formats.node import Json
 from ..blender.armatures import armature_of
 from ..blender.state import current_scene, select_only
@@ -38,10 +41,13 @@ class RigRecord(Record):
 
 @dataclass
 class SourcesRecord(Record):
-    """The digests of the files that a rig was imported from. It is stored on the armature object."""
+    """The files that a rig was imported from. It is stored on the armature object."""
 
     KEY = "rigport_sources"
     digests: list[str]
+    paths: list[str] = field(default_factory=list)
+    meanings: list[str] = field(default_factory=list)
+    """Digests of the documents as an export would have written them right after the import."""
 
 
 @dataclass
@@ -56,13 +62,31 @@ class LastExportRecord(Record):
     takes_all: bool = False
 
 
+def _sources_of(rig: Object) -> SourcesRecord:
+    return read_record(rig, SourcesRecord) or SourcesRecord([])
+
+
 def source_digests(rig: Object) -> list[str]:
-    return (read_record(rig, SourcesRecord) or SourcesRecord([])).digests
+    return _sources_of(rig).digests
 
 
-def note_sources(rig: Object, digests: Iterable[str]) -> None:
-    if known := sorted({*source_digests(rig), *digests}):
-        write_record(rig, SourcesRecord(known))
+def note_sources(rig: Object, digests: Mapping[Path, str], meanings: Iterable[str]) -> None:
+    """Add to what a rig was imported from."""
+    known = _sources_of(rig)
+    record = SourcesRecord(
+        sorted({*known.digests, *digests.values()}),
+        sorted({*known.paths, *(str(real_path(path)) for path in digests)}),
+        sorted({*known.meanings, *meanings}),
+    )
+    if record.digests:
+        write_record(rig, record)
+
+
+def origin_of(rig: Object) -> Origin:
+    """What tells a rig from others that export to the same files."""
+    record, sources = read_record(rig, RigRecord), _sources_of(rig)
+    family = record.token if record else rig.name
+    return Origin(family, f"{rig.name} in {bpy.data.filepath}", sources.paths, sources.meanings)
 
 
 def new_rig(name: str, format_name: str, unit: float, made_by: str = IMPORT) -> Object:

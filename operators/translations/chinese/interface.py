@@ -229,7 +229,7 @@ TEXTS = {
     "Import": "导入",
     "Forge imports look here for parent models and textures:": "导入 Forge 时在此查找父模型和纹理：",
     "Replace": "替换",
-    "Rigport did not write these files, or they have changed since:": "这些文件不是 Rigport 写入的，或之后已被更改：",
+    "These files hold changes that this rig does not have:": "这些文件包含此绑定没有的更改：",
     "Each is kept beside the new one, ending in .bak.": "每个文件都会以 .bak 结尾保留在新文件旁。",
     "Pick the image that the active bone's texture has in this style": "选择活动骨骼的纹理在此样式中的图像",
     "Pick a bone in Pose Mode": "请在姿态模式下选择骨骼",

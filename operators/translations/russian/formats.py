@@ -16,7 +16,7 @@ TEXTS = {
     "a number in place of text": "число вместо текста",
     "a name in another letter case, or with spaces around it": "имя в другом регистре или с пробелами по краям",
     "this is a {} file, not a {} file": "это файл формата «{}», а не «{}»",
-    "it is replaced, and as it was not Rigport's own work, it is kept as {}": "файл заменён, а так как его создал не Rigport, прежний сохранён как {}",
+    "it is replaced, and as it had changes of its own, it is kept as {}": "файл заменён, а так как в нём были свои изменения, он сохранён как {}",
     "bytes": "байтов",
     "this is not a file": "это не файл",
     "cannot be unpacked: zip it again with the usual method, Deflate": "не удаётся распаковать: упакуйте заново обычным методом Deflate",
@@ -298,4 +298,7 @@ TEXTS = {
     "this line is not UTF-8 as the rest is; type it again, or set the Encoding option": "эта строка, в отличие от остальных, не в UTF-8; наберите её заново или задайте параметр «Кодировка»",
     "this is not text in {}": "это не текст в кодировке {}",
     "there is no text encoding called {!r}": "нет кодировки с именем {!r}",
+    "it has changed outside this rig only, so it is left as it is, and the game differs from Blender": "файл изменён вне этого рига, а в риге — нет, поэтому он оставлен как есть, и игра отличается от Blender",
+    "import it again to get that change, or delete it to export this rig's version": "импортируйте заново, чтобы получить это изменение, или удалите файл, чтобы экспортировать версию этого рига",
+    "another export is still writing here": "сюда всё ещё пишет другой экспорт",
 }

@@ -229,7 +229,7 @@ TEXTS = {
     "Import": "Импортировать",
     "Forge imports look here for parent models and textures:": "Здесь импорт Forge ищет родительские модели и текстуры:",
     "Replace": "Заменить",
-    "Rigport did not write these files, or they have changed since:": "Эти файлы записал не Rigport, или с тех пор они изменились:",
+    "These files hold changes that this rig does not have:": "В этих файлах есть изменения, которых нет в этом риге:",
     "Each is kept beside the new one, ending in .bak.": "Каждый останется рядом с новым, с окончанием .bak.",
     "Pick the image that the active bone's texture has in this style": "Выбрать изображение для текстуры активной кости в этом стиле",
     "Pick a bone in Pose Mode": "Выберите кость в режиме позы",
