@@ -1,5 +1,6 @@
 """Just enough JPEG to vet a file before Blender decodes it."""
 
+import re
 import struct
 
 from . import limits
@@ -10,6 +11,9 @@ SIGNATURE = b"\xff\xd8"
 _END = b"\xff\xd9"
 _FRAMES = (0xC0, 0xC1, 0xC2)
 """Baseline, extended and progressive: the kinds that every decoder reads."""
+_ANY_FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")
+"""One that starts a segment."""
 _QUANTISATION, _SCAN, _FILLER = 0xDB, 0xDA, 0xFF
 
 
@@ -24,6 +28,17 @@ def size_of(data: bytes, place: Place) -> tuple[int, int]:
         raise RigportError(place, tr("this JPEG image is empty"))
     limits.require_image_size(width, height, place)
     return width, height
+
+
+def stated_size(data: bytes) -> tuple[int, int] | None:
+    """The size that a decoder would find. It also takes rarer kinds of frame, and passes over stray bytes."""
+    start = len(SIGNATURE)
+    while marker := _MARKER.search(data, start):
+        if marker[1][0] in _ANY_FRAMES:
+            height, width = struct.unpack_from(">HH", data, marker.end() + 3)
+            return width, height
+        start = marker.end() + struct.unpack_from(">H", data, marker.end())[0]
+    return None
 
 
 def _segments(data: bytes) -> dict[int, int]:

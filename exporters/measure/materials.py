@@ -8,7 +8,7 @@ from ...formats import png
 from ...formats.language import tr
 from ...formats.pictures import chequer
 from ...formats.report import Cause, Harm, Place, Report
-from ...scene.blender.images import pixels_of, png_of, saved_bytes
+from ...scene.blender.images import pixels_of, png_of, require_within_limits, saved_bytes
 from ...scene.blender.materials import (
     alters_image,
     image_of,
@@ -61,6 +61,7 @@ class MaterialReader:
         )
 
     def _measure_image(self, image: Image) -> MeasuredImage:
+        require_within_limits(image)
         if image.packed_file or image.size[0]:
             return _found_image(image)
         self._report.warn_of(_MISSING_IMAGE, Place(within=tr("image {}", image.name)), image.filepath)

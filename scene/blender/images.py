@@ -6,9 +6,9 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Image
+from bpy.types import Image, Object
 
-from ...formats import disk, png
+from ...formats import disk, image_sizes, limits, png
 from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Place, RigportError
@@ -35,20 +35,47 @@ def _name_file(image: Image, suffix: str) -> None:
 
 def load_image(path: Path) -> Image:
     """Any image that Blender reads, packed, in the colour space that Blender finds in the file."""
-    data = disk.read_bytes(path)
+    data, place = disk.read_bytes(path), Place(str(path))
     if data.startswith(png.SIGNATURE):
-        png.size_of(data, Place(str(path)))
-    image = bpy.data.images.load(str(path))
-    if image.source != "FILE" or not image.size[0]:
-        bpy.data.images.remove(image)
-        raise RigportError(Place(str(path)), tr("this is not an image that Blender can read"))
+        png.size_of(data, place)
+    image = bpy.data.images.load(str(path)) if image_sizes.require_within_limits(data, place) else None
+    if image is None or image.source != "FILE" or not image.size[0]:
+        if image:
+            bpy.data.images.remove(image)
+        raise RigportError(place, tr("this is not an image that Blender can read"))
     image.name = shortened(path.stem)
     image.pack()
     _name_file(image, path.suffix)
     return image
 
 
+def require_within_limits(image: Image) -> None:
+    """Refuse an image with too many pixels. Call it before asking for its size, as that decodes it."""
+    place = Place(within=tr("image {}", image.name))
+    if image.has_data:
+        limits.require_image_size(image.size[0], image.size[1], place)
+    elif image.source == "GENERATED":
+        limits.require_image_size(image.generated_width, image.generated_height, place)
+    elif image.packed_file:
+        image_sizes.require_within_limits(bytes(image.packed_file.data), place)
+    elif image.source != "MOVIE" and file_of(image).is_file():
+        image_sizes.require_within_limits(file_of(image).read_bytes(), place)
+
+
+def require_images_within_limits(objects: list[Object]) -> None:
+    """The same for each image in the materials of some objects."""
+    materials = {slot.material for each in objects for slot in each.material_slots if slot.material}
+    waiting: list[Any] = [material.node_tree for material in materials if material.node_tree]
+    while waiting:
+        for node in waiting.pop().nodes:
+            if image := getattr(node, "image", None):
+                require_within_limits(image)
+            if group := getattr(node, "node_tree", None):
+                waiting.append(group)
+
+
 def pixels_of(image: Any) -> png.Pixels:
+    require_within_limits(image)
     width, height = image.size
     if not width or not height:
         raise RigportError(Place(within=tr("image {}", image.name)), tr("it is missing or cannot be read"))
@@ -88,8 +115,12 @@ def saved_bytes(image: Image) -> bytes | None:
         return None
     if image.packed_file:
         return bytes(image.packed_file.data)
-    path = Path(bpy.path.abspath(image.filepath, library=image.library))
+    path = file_of(image)
     return path.read_bytes() if path.is_file() else None
+
+
+def file_of(image: Image) -> Path:
+    return Path(bpy.path.abspath(image.filepath, library=image.library))
 
 
 def png_of(image: Any) -> bytes:
