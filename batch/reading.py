@@ -19,6 +19,7 @@ from ..scene.blender.stored import OWN_PREFIX
 from ..scene.rig.clips import LOOP, stash
 from ..scene.rig.shared_clips import GLTF_REST, SharedClips
 from .opened_file import settle_opened_file
+from .whole_files import last_line_of
 
 _REST_PROPERTY = "gltf2_animation_rest"
 
@@ -48,12 +49,7 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
         for part, rows in rests.items():
             part[GLTF_REST] = rows
     except RuntimeError as error:
-        lines = [
-            line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")
-        ]
-        raise RigportError(
-            Place(str(path)), f"Blender cannot read it: {lines[-1].removeprefix('Error: ')}"
-        ) from error
+        raise RigportError(Place(str(path)), f"Blender cannot read it: {last_line_of(error)}") from error
 
 
 def _import_gltf(path: Path) -> dict[Any, list[float]]:

@@ -16,11 +16,13 @@ from ..formats.spatial import transformed
 from ..scene import sync
 from ..scene.blender import compat
 from ..scene.blender.curves import is_solved, read_keys, stretch_keys
+from ..scene.blender.images import file_of, require_images_within_limits
 from ..scene.blender.state import current_scene, frames_per_second
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
 from ..scene.rig.clips import clips_of, loops, transition_of
 from ..scene.rig.events import read_events
+from .whole_files import written_by_blender
 
 _FINEST_RATE = 240
 
@@ -43,44 +45,48 @@ def scene_file(kind: str, report: Report) -> bytes:
     """`kind` is `blend`, `glb` or `fbx`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"scene.{kind}")
-        {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}[kind](str(path), report)
+        {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}[kind](path, report)
         return path.read_bytes()
 
 
-def _write_blend(path: str, report: Report) -> None:
+def _write_blend(path: Path, report: Report) -> None:
     for rig in (each for each in current_scene().objects if has(each, SheetsRecord.KEY)):
         sync.refresh(rig, clips_of(rig))
     for image in bpy.data.images:
-        if image.source == "FILE" and not image.packed_file and image.size[0]:
+        if image.source == "FILE" and not image.packed_file and file_of(image).is_file():
             image.pack()
-    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True, relative_remap=False)
+    with written_by_blender(path):
+        bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True, relative_remap=False)
 
 
-def _write_glb(path: str, report: Report) -> None:
+def _write_glb(path: Path, report: Report) -> None:
     extras: dict[str, Json] = {
         each.name: {"loop": loops(each), "transition": transition_of(each), "events": read_events(each)}
         for each in bpy.data.actions
     }
     _prepare_for_baking(report)
-    bpy.ops.export_scene.gltf(filepath=path, export_format="GLB", export_animation_mode="ACTIONS")
-    Path(path).write_bytes(glb.mended(Path(path).read_bytes(), set(), extras))
+    with written_by_blender(path):
+        bpy.ops.export_scene.gltf(filepath=str(path), export_format="GLB", export_animation_mode="ACTIONS")
+    path.write_bytes(glb.mended(path.read_bytes(), set(), extras))
 
 
-def _write_fbx(path: str, report: Report) -> None:
+def _write_fbx(path: Path, report: Report) -> None:
     fbx_encoder()  # The exporter is in the same add-on.
     _prepare_for_baking(report)
-    bpy.ops.export_scene.fbx(
-        filepath=path,
-        add_leaf_bones=False,
-        use_mesh_modifiers=False,
-        bake_anim_use_nla_strips=False,
-        bake_anim_simplify_factor=0,
-        path_mode="COPY",
-        embed_textures=True,
-    )
+    with written_by_blender(path):
+        bpy.ops.export_scene.fbx(
+            filepath=str(path),
+            add_leaf_bones=False,
+            use_mesh_modifiers=False,
+            bake_anim_use_nla_strips=False,
+            bake_anim_simplify_factor=0,
+            path_mode="COPY",
+            embed_textures=True,
+        )
 
 
 def _prepare_for_baking(report: Report) -> None:
+    require_images_within_limits(list(current_scene().objects))
     for rig in (each for each in current_scene().objects if each.type == "ARMATURE"):
         warn_of_timing(rig, clips_of(rig), report)
     _put_keys_on_frames()

@@ -1,6 +1,7 @@
 """Pictures of a rig, rendered on the CPU. Only for batches: the scene is changed on the way."""
 
 import math
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,21 +16,23 @@ from ...exporters.select import chosen_clips
 from ...formats import limits, png
 from ...formats.disk import Files
 from ...formats.options import split_list
-from ...formats.report import Place, RigportError
+from ...formats.report import Place, Report, RigportError
 from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.cameras import drawn_points
-from ...scene.blender.images import pixels_of
+from ...scene.blender.images import pixels_of, require_images_within_limits
 from ...scene.blender.state import current_scene, frames_per_second
 from ...scene.blender.stored import has
 from ...scene.flat.records import SheetsRecord
 from ...scene.rig.clips import first_moving, loops
 from ...scene.rig.objects import RigRecord
 from ...scene.rig.shared_clips import SharedClips
+from ..whole_files import written_by_blender
 from . import studio
 from .video import encode_video
 
 _USUAL_SIZES = {"poses": 256, "sheet": 128, "frames": 512, "video": 512}
+_FRAME_NAME = re.compile(r"[0-9]{4,}\.png")
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     shared = SharedClips(rig, parts)
     actions = chosen_clips(shared, split_list(settings.clip))
     meshes = [part for part in parts if part.type == "MESH"]
+    require_images_within_limits(meshes)
     if sync.is_synced(rig):
         sync.refresh(rig, list(filter(shared.own_action, actions)))
     shots = (
@@ -88,6 +92,18 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     if kind == "sheet":
         return {path: png.encode(_grid(pictures, math.ceil(math.sqrt(len(pictures)))))}
     return {path: png.encode(_on_backdrop(_grid(pictures, min(settings.poses, len(pictures)))))}
+
+
+def warn_of_stale_frames(folder: Path, frames: Files, report: Report) -> None:
+    """Whoever loads the folder as a sequence gets those of an earlier, longer preview too."""
+    numbered = (path for path in folder.glob("*.png") if _FRAME_NAME.fullmatch(path.name))
+    stale = sorted((path.name for path in numbered if path not in frames), key=lambda name: (len(name), name))
+    if stale:
+        names = stale[0] if len(stale) == 1 else f"{len(stale)} files, from {stale[0]} to {stale[-1]},"
+        verb = "is no frame" if len(stale) == 1 else "are no frames"
+        report.warn(
+            Place(str(folder)), f"{names} {verb} of this preview; delete what an earlier one has left"
+        )
 
 
 def _poses(shared: SharedClips, actions: list[Action], count: int) -> list[Shot]:
@@ -135,7 +151,8 @@ def _render(shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
     render.filepath = str(scratch / "shot.png")
     compat.render_to_png(render.image_settings)
     shot.show()
-    bpy.ops.render.render(write_still=True, scene=current_scene().name)
+    with written_by_blender(Path(render.filepath)):
+        bpy.ops.render.render(write_still=True, scene=current_scene().name)
     image = bpy.data.images.load(render.filepath)
     pixels = pixels_of(image)
     bpy.data.images.remove(image)

@@ -8,6 +8,7 @@ import bpy
 from ...formats import png
 from ...formats.report import Place, RigportError
 from ...scene.blender import compat
+from ..whole_files import written_by_blender
 
 
 def encode_video(pictures: list[png.Pixels], fps: int, scratch: Path) -> bytes:
@@ -34,5 +35,6 @@ def encode_video(pictures: list[png.Pixels], fps: int, scratch: Path) -> bytes:
     render.ffmpeg.format = "MPEG4"
     render.ffmpeg.codec = "H264"
     render.ffmpeg.constant_rate_factor = "HIGH"
-    bpy.ops.render.render(animation=True, scene=scene.name)
+    with written_by_blender(Path(render.filepath)):
+        bpy.ops.render.render(animation=True, scene=scene.name)
     return Path(render.filepath).read_bytes()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from ...batch.preview import PreviewSettings, preview_files
+from ...batch.preview import PreviewSettings, preview_files, warn_of_stale_frames
 from ...batch.reading import empty_scene, open_scene, set_loops
 from ...batch.writing import is_game_art, scene_file
 from ...exporters.choice import RigChoice, choose_rig, whole_model
@@ -45,7 +45,10 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
 def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
     if job.command == "preview":
         wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
-        return PendingExport(preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes)), path)
+        files = preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes))
+        if job.to == "frames":
+            warn_of_stale_frames(path, files, report)
+        return PendingExport(files, path)
     if job.to in ("glb", "fbx") and is_game_art():
         choice = _rig(job, kind) if "armature" in job.flags else whole_model()
         settings = job.settings(EngineSettings)
