@@ -8,11 +8,14 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import TextIO
 
+from ...formats.failures import print_failure
 from ...formats.language import in_english
 from ...formats.report import Severity
 from ...formats.summary import grouped
 from .arguments import build_parser, given_flags
+from .ending import Ended, interruptible, signals_caught
 from .inputs import expand_wildcards
 from .jobs import Job, Outcome
 from .plan import UsageError, check_jobs, convert_jobs, preview_jobs
@@ -27,7 +30,7 @@ def main() -> None:
 
 
 def run(words: list[str], saved_assets: Sequence[str] = ()) -> int:
-    """The exit status: 0, 1 if any file failed, or 2 for a wrong command line.
+    """The exit status: 0, 1 if any file failed, 2 for a wrong command line, or 128 plus a signal's number.
 
     `saved_assets` are the folders and jars in the add-on's preferences, where it runs inside Blender.
     """
@@ -35,17 +38,21 @@ def run(words: list[str], saved_assets: Sequence[str] = ()) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name must not stop a batch on a narrow console.
     try:
-        with in_english():
+        with in_english(), signals_caught():
             status = _status_of(words, saved_assets)
         sys.stdout.flush()
     except UsageError as error:
         print(f"rigport: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        return 130
+    except Ended as ended:
+        return ended.status
     except BrokenPipeError:
         _silence_output()
         return 141
+    except Exception as error:
+        print_failure(error)
+        print("rigport: it failed unexpectedly; please report this with the details above", file=sys.stderr)
+        return 1
     return status
 
 
@@ -66,7 +73,8 @@ def _silence_output() -> None:
 
 def _run_batch(arguments: argparse.Namespace) -> int:
     """The number of files that failed."""
-    jobs = _plan(arguments)
+    with interruptible():
+        jobs = _plan(arguments)
     writer = BatchWriter(_files_read(jobs, arguments))
     with closing(run_jobs(jobs, arguments.jobs, arguments.timeout)) as outcomes:
         results = ((job, writer.commit(job, outcome)) for job, outcome in zip(jobs, outcomes, strict=True))
@@ -96,11 +104,16 @@ def _files_read(jobs: list[Job], arguments: argparse.Namespace) -> list[tuple[st
     return read
 
 
+def _say(text: str, stream: TextIO) -> None:
+    with interruptible():  # A pipe that nobody reads would hold a signal up for ever.
+        print(text, file=stream, flush=True)
+
+
 def _print_text(results: Results, total: int) -> int:
     failures = warnings = 0
     for number, (job, outcome) in enumerate(results, 1):
         ending = ": failed" if outcome.failed else f" -> {outcome.written}" if outcome.written else ": ok"
-        print(f"[{number}/{total}] {job.source}{ending}", flush=True)
+        _say(f"[{number}/{total}] {job.source}{ending}", sys.stdout)
         errors = [each for each in outcome.findings if outcome.failed and each.severity is Severity.ERROR]
         others = [
             each for each in outcome.findings if not outcome.failed or each.severity is Severity.WARNING
@@ -110,7 +123,7 @@ def _print_text(results: Results, total: int) -> int:
             *(f"error: {each}" for each in errors),
             *(f"warning: {each}" for each in grouped(others)),
         ):
-            print(f"  {line}", file=sys.stdout if job.command == "check" else sys.stderr, flush=True)
+            _say(f"  {line}", sys.stdout if job.command == "check" else sys.stderr)
         warnings += len(others)
         failures += outcome.failed
     done = {"check": "passed", "convert": "converted", "preview": "rendered"}[job.command]
@@ -138,5 +151,5 @@ def _print_json(results: Results) -> int:
         }
         for job, outcome in results
     ]
-    print(json.dumps(files, indent=2), flush=True)
+    _say(json.dumps(files, indent=2), sys.stdout)
     return sum(not file["ok"] for file in files)

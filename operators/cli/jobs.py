@@ -55,6 +55,8 @@ class Outcome:
     """With the three before it: those fields of the `PendingExport`, as JSON can hold them."""
     sources: list[str] = field(default_factory=list)
     """The files that were read."""
+    console: str = ""
+    """The details of an unexpected failure, for the command to print."""
 
     def stage(self, export: PendingExport) -> None:
         folder = Path(tempfile.mkdtemp())

@@ -12,10 +12,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+from ...formats.failures import HEADING, versions
+from .ending import interruptible
 from .jobs import Job, Outcome
 
 ANSWER = "@rigport "
 """Marks a worker's answers among whatever else Blender prints."""
+POOLED = "RIGPORT_POOLED"
+"""Is in the environment of a worker that a command has started, and that is to end with it."""
+_LAST_BYTES = 8000
 
 
 class Worker:
@@ -24,11 +29,13 @@ class Worker:
     def __init__(self, command: list[str], scratch: str) -> None:
         """All of its temporary files, and Blender's, go into `scratch`: a killed process leaves them."""
         self._command = command
-        self._environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)
+        self._errors = tempfile.TemporaryFile("a+b", buffering=0, dir=scratch)  # noqa: SIM115
+        self._environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch) | {POOLED: "1"}
         self._process: subprocess.Popen[str] | None = None
         self._is_retired = False
 
     def run(self, job: Job, timeout: float) -> Outcome:
+        self._errors.truncate(0)
         process = self._started()
         assert process.stdin and process.stdout
         watchdog = threading.Timer(timeout, process.kill)
@@ -43,15 +50,22 @@ class Worker:
         self.stop()
         if time.monotonic() >= deadline:
             return Outcome.failure(job.source, f"given up after {timeout:g} seconds; --timeout allows more")
-        return Outcome.failure(job.source, f"Blender crashed on this file (status {process.returncode})")
+        outcome = Outcome.failure(job.source, f"Blender crashed on this file (status {process.returncode})")
+        outcome.console = f"{HEADING} ({versions()}):\n{self._last_words()}"
+        return outcome
+
+    def _last_words(self) -> str:
+        """The end of what the process wrote to its standard error, which is mostly Blender's chatter."""
+        self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _LAST_BYTES, 0))
+        return self._errors.read().decode(errors="replace")
 
     def _started(self) -> subprocess.Popen[str]:
-        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+        pipe = subprocess.PIPE
         self._process = process = self._process or subprocess.Popen(
             self._command,
             stdin=pipe,
             stdout=pipe,
-            stderr=nowhere,
+            stderr=self._errors,
             encoding="utf-8",
             errors="replace",
             env=self._environment,
@@ -72,6 +86,10 @@ class Worker:
             with suppress(OSError), process:
                 process.kill()
 
+    def close(self) -> None:
+        self.stop()
+        self._errors.close()
+
 
 def worker_command() -> list[str]:
     """The program that runs us, Blender or Python, with the script that makes it a worker."""
@@ -90,7 +108,7 @@ def run_jobs(jobs: list[Job], worker_count: int, timeout: float) -> Generator[Ou
             yield from _run_on(workers, jobs, timeout)
         finally:
             for worker in workers:
-                worker.stop()
+                worker.close()
 
 
 def _run_on(workers: list[Worker], jobs: list[Job], timeout: float) -> Iterator[Outcome]:
@@ -109,7 +127,11 @@ def _run_on(workers: list[Worker], jobs: list[Job], timeout: float) -> Iterator[
 
     with ThreadPoolExecutor(len(workers)) as executor:
         try:
-            yield from executor.map(run, jobs)
+            for future in [executor.submit(run, job) for job in jobs]:
+                with interruptible():
+                    outcome = future.result()
+                print(outcome.console, end="", file=sys.stderr, flush=True)
+                yield outcome
         finally:
             executor.shutdown(wait=False, cancel_futures=True)
             for worker in workers:

@@ -1,17 +1,23 @@
 """A worker process: it takes jobs on standard input. Blender is loaded only if a job needs it."""
 
+import faulthandler
+import io
+import os
 import re
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
 from ...formats.commit import PendingExport
+from ...formats.failures import HEADING
 from ...formats.language import in_english
 from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from ...formats.roles import FileRole
+from .ending import lines_from_command
 from .jobs import Job, Outcome
 from .plan import kind_of
-from .pool import ANSWER
+from .pool import ANSWER, POOLED
 
 _DEBIAN_PACKAGES = (
     "libgl1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxt6 libxkbcommon0"
@@ -19,8 +25,12 @@ _DEBIAN_PACKAGES = (
 
 
 def serve() -> None:
-    for line in sys.stdin:
-        print(f"\n{ANSWER}{work(Job.decode(line)).encode()}", flush=True)
+    faulthandler.enable()  # The command shows what that prints if Blender crashes.
+    for line in lines_from_command() if POOLED in os.environ else sys.stdin:
+        with redirect_stderr(io.StringIO()) as console:
+            outcome = work(Job.decode(line))
+        outcome.console = "".join(console.getvalue().partition(HEADING)[1:])
+        print(f"\n{ANSWER}{outcome.encode()}", flush=True)
 
 
 def work(job: Job) -> Outcome:

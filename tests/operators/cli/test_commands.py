@@ -6,6 +6,7 @@ import bpy
 import pytest
 
 from rigport.formats.catalog import FILE_FORMATS
+from rigport.formats.failures import rigport_version
 from rigport.formats.options import options_of
 from rigport.operators.cli import pool, worker
 from rigport.operators.cli.jobs import Job
@@ -135,6 +136,7 @@ def test_a_crash_or_a_hang_costs_only_its_file(folder, tmp_path, monkeypatch):
     )
     assert [outcome.failed for outcome in outcomes] == [False, True, False, True, False]
     assert "crashed" in outcomes[1].findings[0].message and "--timeout" in outcomes[3].findings[0].message
+    assert f"Rigport {rigport_version()}" in outcomes[1].console and "in jobs" in outcomes[1].console
 
 
 def test_a_missing_library_is_named_with_what_to_install():
