@@ -18,6 +18,7 @@ from ..scene.blender.state import current_scene, select_only
 from ..scene.blender.stored import OWN_PREFIX
 from ..scene.rig.clips import LOOP, stash
 from ..scene.rig.shared_clips import GLTF_REST, SharedClips
+from .image_limits import fbx_images_within_limits, require_gltf_images_within_limits
 from .opened_file import settle_opened_file
 from .whole_files import last_line_of
 
@@ -41,7 +42,8 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
             rests = _import_gltf(path)
         else:
             fbx_encoder()  # The importer is in the same add-on.
-            bpy.ops.import_scene.fbx(filepath=str(path))
+            with fbx_images_within_limits():
+                bpy.ops.import_scene.fbx(filepath=str(path))
             _free_bones()
             _stash_takes()
         _restore_clip_names()
@@ -54,6 +56,7 @@ def open_scene(path: Path, kind: str, report: Report) -> None:
 
 def _import_gltf(path: Path) -> dict[Any, list[float]]:
     """Each object's place without animation is returned. Blender's importer notes that only if asked."""
+    require_gltf_images_within_limits(path)
     objects: Any = bpy.types.Object
     is_asked = hasattr(objects, _REST_PROPERTY)
     if not is_asked:

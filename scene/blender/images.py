@@ -1,5 +1,6 @@
 """Images, packed into the .blend on the way in and encoded again only if they were changed."""
 
+import re
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,10 @@ from ...formats.language import tr
 from ...formats.numbers import Floats
 from ...formats.report import Place, RigportError
 from .stored import shortened
+
+_NUMBERED_PART = {"TILED": re.compile("<UDIM>|<UVTILE>"), "SEQUENCE": re.compile("[0-9]+(?=[^0-9]*$)")}
+"""For each source of an image that has several files, the part of its name that differs between them."""
+_ANY_NUMBER = "(?:[0-9]+|u[0-9]+_v[0-9]+)"
 
 
 def pack_image(name: str, data: bytes) -> Image:
@@ -56,10 +61,21 @@ def require_within_limits(image: Image) -> None:
         limits.require_image_size(image.size[0], image.size[1], place)
     elif image.source == "GENERATED":
         limits.require_image_size(image.generated_width, image.generated_height, place)
-    elif image.packed_file:
-        image_sizes.require_within_limits(bytes(image.packed_file.data), place)
-    elif image.source != "MOVIE" and file_of(image).is_file():
-        image_sizes.require_within_limits(file_of(image).read_bytes(), place)
+    elif image.packed_files:
+        for packed in image.packed_files:
+            image_sizes.require_within_limits(bytes(packed.packed_file.data), place)
+    elif image.source != "MOVIE":
+        for path in filter(Path.is_file, _files_of(image)):
+            image_sizes.require_within_limits(path.read_bytes(), place)
+
+
+def _files_of(image: Image) -> list[Path]:
+    """All that Blender may decode for an image. Tiles and frames are files that differ in their numbers."""
+    path = file_of(image)
+    if image.source not in _NUMBERED_PART or not path.parent.is_dir():
+        return [path]
+    pattern = re.compile(_ANY_NUMBER.join(map(re.escape, _NUMBERED_PART[image.source].split(path.name))))
+    return [each for each in path.parent.iterdir() if pattern.fullmatch(each.name)]
 
 
 def require_images_within_limits(objects: list[Object]) -> None:

@@ -8,8 +8,11 @@ import bpy
 import pytest
 from PIL import Image
 
+from rigport.batch.reading import open_scene
 from rigport.formats import limits
 from rigport.formats.image_sizes import stated_size
+from rigport.formats.report import Report, RigportError
+from rigport.scene.blender.images import require_within_limits
 from support import blender, drawings, files, rigs
 
 SIZE = (52, 36)
@@ -130,3 +133,48 @@ def test_so_does_a_batch(words, tmp_path):
     with_huge_texture("forge", tmp_path)
     done = blender.rigport(words[0], blender.save_blend(tmp_path / "in.blend"), "-o", tmp_path / words[1])
     assert done.returncode == 1 and "289,000,000 pixels" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "huge_name"),
+    [
+        ("TILED", "art.<UDIM>.jpg", "art.1001.jpg"),
+        ("TILED", "art.<UVTILE>.jpg", "art.u1_v1.jpg"),
+        ("SEQUENCE", "art2 0001.jpg", "art2 0007.jpg"),
+    ],
+)
+def test_tiles_and_frames_are_held_to_the_limit_too(source, name, huge_name, tmp_path):
+    image = with_huge_texture("skelform", tmp_path)
+    files.put(tmp_path / "art2 0001.jpg", by_pillow("JPEG"))
+    (tmp_path / "huge.jpg").rename(tmp_path / "art3 0001.jpg")
+    image.source = source
+    image.filepath = str(tmp_path / name)
+    require_within_limits(image)  # The huge file beside it is not one of its own.
+    (tmp_path / "art3 0001.jpg").rename(tmp_path / huge_name)
+    with pytest.raises(RuntimeError, match="289,000,000 pixels"):
+        blender.save("skelform", tmp_path)
+    assert not image.has_data
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("in.fbx", {}),
+        ("in.fbx", {"path_mode": "COPY", "embed_textures": True}),
+        ("in.glb", {}),
+        ("in.gltf", {"export_format": "GLTF_SEPARATE"}),
+    ],
+)
+def test_a_model_is_refused_before_blenders_importer_decodes_its_image(name, options, tmp_path, monkeypatch):
+    image = with_huge_texture("forge", tmp_path)
+    image.filepath = str(files.put(tmp_path / "fine art.jpg", by_pillow("JPEG")))
+    path, kind = tmp_path / name, "fbx" if name.endswith("fbx") else "glb"
+    export = bpy.ops.export_scene.fbx if kind == "fbx" else bpy.ops.export_scene.gltf
+    export(filepath=str(path), **options)
+    if "embed_textures" in options:
+        (tmp_path / "fine art.jpg").unlink()
+    open_scene(path, kind, Report())
+    monkeypatch.setattr(limits, "IMAGE_PIXELS", SIZE[0] * SIZE[1] - 1)
+    with pytest.raises(RigportError, match="1,872 pixels are beyond the limit"):
+        open_scene(path, kind, Report())
+    assert not any(each.has_data for each in bpy.data.images)
