@@ -1,8 +1,6 @@
 """Loads this checkout as the package `rigport`, and gives each test a real, empty Blender."""
 
-import atexit
 import importlib.util
-import os
 import sys
 from pathlib import Path
 
@@ -11,25 +9,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[1]
-
-_exit_statuses = []
-
-
-def pytest_sessionfinish(exitstatus):
-    _exit_statuses.append(int(exitstatus))
-
-
-@atexit.register  # The first to be registered is the last to run.
-def leave_without_closing_blender():
-    """The bpy module hangs on exit if anything at all still refers to it, as after a whole run on 4.5.
-
-    That the add-on itself lets it exit is tested in a process of its own, in `test_registration.py`.
-    """
-    if _exit_statuses:
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(_exit_statuses[-1])
-
 
 spec = importlib.util.spec_from_file_location("rigport", ROOT / "__init__.py")
 sys.modules["rigport"] = rigport = importlib.util.module_from_spec(spec)
@@ -40,6 +19,17 @@ quick = {"derandomize": True, "database": None, "deadline": None, "suppress_heal
 settings.register_profile("quick", max_examples=25, **quick)
 settings.register_profile("long", max_examples=2000, **quick | {"derandomize": False})
 settings.load_profile("quick")
+
+
+def pytest_unconfigure():
+    """Let the bpy module exit, which hangs or crashes if anything still refers to it then.
+
+    A cache of `typing` keeps the globals of a module in Blender's own glTF exporter, and they name `bpy`.
+    Python empties those on exit only if their module is still alive, so each is made to refer to itself.
+    """
+    for name, module in list(sys.modules.items()):
+        if name.startswith("io_scene_gltf2."):
+            vars(module)["_module"] = module
 
 
 @pytest.fixture(autouse=True)
