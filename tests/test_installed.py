@@ -91,13 +91,14 @@ def test_disabling_leaves_nothing_behind():
 
 def test_disabling_works_after_a_script_has_cleared_a_handler_list():
     handlers = bpy.app.handlers
+    before = list(handlers.frame_change_post)
     handlers.frame_change_post.clear()
     try:
         rigport.unregister()
         assert not [each for each in handlers.save_pre if each.__module__.startswith("rigport")]
     finally:
         rigport.register()
-    assert len(handlers.frame_change_post) == 1
+    assert before and handlers.frame_change_post == before
 
 
 @pytest.mark.skipif(not BLENDER, reason="RIGPORT_BLENDER does not name a Blender")
