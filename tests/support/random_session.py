@@ -23,6 +23,10 @@ import bpy  # isort: skip (It makes Blender's other modules importable.)
 import addon_utils
 
 ROOT = Path(__file__).resolve().parents[2]
+sys.path.append(str(ROOT / "tests"))
+
+from support.sidebar import draw_sidebar  # noqa: E402
+
 EXAMPLES = {
     "skelform": ROOT / "examples/skelform/sprout.skf",
     "rigsheet": ROOT / "examples/rigsheet/knight.rig.json",
@@ -466,6 +470,8 @@ def take_numbered_step(seed, number, steps, folder):
     if is_from_interface:
         bpy.ops.ed.undo_push(message="step")
         bpy.context.view_layer.update()
+        if "rigport" in sys.modules:
+            draw_sidebar()
     print(f"\n@step {number} {function.__name__} {is_taken} {data_digest()}", flush=True)
 
 
