@@ -18,7 +18,7 @@ from ..formats.report import Place, RigportError
 from ..scene.blender.images import require_within_limits
 from ..scene.blender.state import set_temporarily
 
-_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, struct.error)
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, struct.error)
 """What reading a damaged glTF file can raise. Blender's importer says what is wrong with it."""
 
 
@@ -38,7 +38,12 @@ class _GltfFile:
     def __init__(self, path: Path) -> None:
         data = path.read_bytes()
         self._folder = path.parent
-        self.document, self._buffer = glb.unpacked(data) if data[:4] == b"glTF" else (json.loads(data), b"")
+        self.document: Json
+        if data.startswith(b"glTF"):
+            self.document, self._buffer = glb.unpacked(data)
+        else:
+            self.document = json.loads(data)
+            self._buffer = b""
 
     def image_bytes(self, image: Json) -> bytes:
         if "uri" in image:

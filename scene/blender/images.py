@@ -62,8 +62,8 @@ def require_within_limits(image: Image) -> None:
     elif image.source == "GENERATED":
         limits.require_image_size(image.generated_width, image.generated_height, place)
     elif image.packed_files:
-        for packed in image.packed_files:
-            image_sizes.require_within_limits(bytes(packed.packed_file.data), place)
+        for packed in filter(None, (each.packed_file for each in image.packed_files)):
+            image_sizes.require_within_limits(bytes(packed.data), place)
     elif image.source != "MOVIE":
         for path in filter(Path.is_file, _files_of(image)):
             image_sizes.require_within_limits(path.read_bytes(), place)
