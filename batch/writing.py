@@ -1,7 +1,6 @@
 """A scene in the formats that Blender writes by itself. Only for batches: the scene is changed on the way."""
 
 import math
-import tempfile
 from pathlib import Path
 
 import bpy
@@ -12,6 +11,7 @@ from ..exporters.select import warn_of_timing
 from ..formats import glb
 from ..formats.node import Json
 from ..formats.report import Report
+from ..formats.scratch import scratch_folder
 from ..formats.spatial import transformed
 from ..scene import sync
 from ..scene.blender import compat
@@ -43,8 +43,8 @@ def is_game_art() -> bool:
 
 def scene_file(kind: str, report: Report) -> bytes:
     """`kind` is `blend`, `glb` or `fbx`."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"scene.{kind}")
+    with scratch_folder() as folder:
+        path = folder / f"scene.{kind}"
         {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}[kind](path, report)
         return path.read_bytes()
 

@@ -1,12 +1,11 @@
 """Reading an export's own bytes as `rigport check` would, before any file of the user's is touched."""
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..formats.report import Finding, RelayedReport, Report
 from ..formats.roles import FileRole
+from ..formats.scratch import scratch_folder
 from .fitted import FittedExport
 
 
@@ -16,8 +15,8 @@ def read_back(
     report: Report,
 ) -> Document | None:
     """The document in the bytes, or None if they are refused. Findings name the files to be written."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, fitted.folder.name or "root")
+    with scratch_folder() as scratch:
+        folder = scratch / (fitted.folder.name or "root")
         copies = {path: folder / path.relative_to(fitted.folder) for path in fitted.files}
         for path, copy in copies.items():
             copy.parent.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from ...formats import limits, png
 from ...formats.disk import Files
 from ...formats.options import split_list
 from ...formats.report import Place, Report, RigportError
+from ...formats.scratch import scratch_folder
 from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.cameras import drawn_points
@@ -82,11 +82,11 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     )
     size = settings.size or _USUAL_SIZES[kind]
     limits.require_at_most(4 * limits.IMAGE_PIXELS, len(shots) * size**2, "pixels of pictures", Place())
-    with tempfile.TemporaryDirectory() as scratch, studio.own_scene(rig, meshes):
+    with scratch_folder() as scratch, studio.own_scene(rig, meshes):
         _frame_motion(rig, meshes, shots, size)
-        pictures = [_render(shot, Path(scratch), has_caption=kind == "poses") for shot in shots]
+        pictures = [_render(shot, scratch, has_caption=kind == "poses") for shot in shots]
         if kind == "video":
-            return {path: encode_video(list(map(_on_backdrop, pictures)), fps, Path(scratch))}
+            return {path: encode_video(list(map(_on_backdrop, pictures)), fps, scratch)}
     if kind == "frames":
         return {path / f"{number:04}.png": png.encode(picture) for number, picture in enumerate(pictures)}
     if kind == "sheet":

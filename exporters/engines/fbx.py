@@ -1,9 +1,7 @@
 """A model as a binary .fbx file. Blender's own add-on encodes the elements."""
 
-import tempfile
 from collections import Counter
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from ...formats.disk import portable_name
 from ...formats.linear_keys import INSTANT, LinearKeys, keys_in_clips
 from ...formats.model import Joint, Material, Model, ModelMesh, Morph
 from ...formats.numbers import Floats
+from ...formats.scratch import scratch_folder
 from ...formats.spatial import euler_angles
 from .fbx_add_on import fbx_encoder
 
@@ -113,8 +112,8 @@ def fbx_bytes(model: Model, frames_per_second: float) -> bytes:
     _element(_element(root, "Documents", Count=1), "Document", _Long(1), "Scene", "Scene", RootNode=_Long(0))
     _element(root, "References")
     _Writer(root, model).write()
-    with tempfile.TemporaryDirectory() as folder:
-        fbx_encoder().write(str(path := Path(folder, "model.fbx")), root, _VERSION)
+    with scratch_folder() as folder:
+        fbx_encoder().write(str(path := folder / "model.fbx"), root, _VERSION)
         return path.read_bytes()
 
 

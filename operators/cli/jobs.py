@@ -9,6 +9,7 @@ from typing import Any
 from ...formats.commit import Origin, PendingExport
 from ...formats.options import options_of
 from ...formats.report import Cause, Finding, Harm, Place, Severity
+from ...formats.scratch import writing_temporary_files
 
 
 @dataclass
@@ -48,21 +49,22 @@ class Outcome:
     failed: bool = False
     staged: dict[str, str] = field(default_factory=dict)
     """For each file to write, the temporary file that has its bytes. Only the command itself writes."""
+    # The next four are the fields of the `PendingExport`, as JSON can hold them.
     source_digests: list[str] = field(default_factory=list)
     origin: dict[str, Any] | None = None
     meanings: dict[str, str] = field(default_factory=dict)
     misfits: list[str] = field(default_factory=list)
-    """With the three before it: those fields of the `PendingExport`, as JSON can hold them."""
     sources: list[str] = field(default_factory=list)
     """The files that were read."""
     console: str = ""
     """The details of an unexpected failure, for the command to print."""
 
     def stage(self, export: PendingExport) -> None:
-        folder = Path(tempfile.mkdtemp())
-        for number, (path, data) in enumerate(export.files.items()):
-            (folder / str(number)).write_bytes(data)
-            self.staged[str(path)] = str(folder / str(number))
+        with writing_temporary_files():
+            folder = Path(tempfile.mkdtemp())
+            for number, (path, data) in enumerate(export.files.items()):
+                (folder / str(number)).write_bytes(data)
+                self.staged[str(path)] = str(folder / str(number))
         self.source_digests = list(export.source_digests)
         self.origin = asdict(export.origin) if export.origin else None
         self.meanings = {str(path): meaning for path, meaning in export.meanings.items()}

@@ -46,6 +46,14 @@ def test_a_write_that_runs_out_of_room_fails_and_leaves_the_good_file(name, tmp_
             copy.write_bytes(good[:length])
 
 
+@pytest.mark.parametrize("name", ["out.skf", "out.glb"])
+def test_a_full_temporary_folder_is_named_as_the_cause(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    source = blender.EXAMPLES / "skelform/sprout.skf"
+    done = blender.rigport("convert", source, "-o", tmp_path / name, preexec_fn=limited_to(20_000))
+    assert "the temporary folder has no room" in done.stderr and not list(tmp_path.iterdir())
+
+
 def test_an_earlier_file_does_not_pass_for_one_that_was_never_written(tmp_path):
     path = tmp_path / "shot.png"
     path.write_bytes((blender.ROOT / "docs/images/forge.png").read_bytes())

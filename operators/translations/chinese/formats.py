@@ -30,6 +30,7 @@ TEXTS = {
     "a link makes this the same file as another of this export": "由于链接，它与本次导出的另一个文件是同一文件",
     "is a folder": "是文件夹",
     "is not an ordinary file": "不是普通文件",
+    "the temporary folder has no room: {}": "临时文件夹空间不足：{}",
     "cannot be written: {}": "无法写入：{}",
     "it is cut short": "文件不完整",
     "samples": "采样",

@@ -30,6 +30,7 @@ TEXTS = {
     "a link makes this the same file as another of this export": "из-за ссылки этот файл совпадает с другим файлом этого экспорта",
     "is a folder": "это папка",
     "is not an ordinary file": "это не обычный файл",
+    "the temporary folder has no room: {}": "во временной папке нет места: {}",
     "cannot be written: {}": "не удаётся записать: {}",
     "it is cut short": "файл обрезан",
     "samples": "выборок",
