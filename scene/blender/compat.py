@@ -18,6 +18,8 @@ def new_action(name: str) -> Action:
         slot = action.slots.new("OBJECT", _SLOT_NAME)
         strip: Any = action.layers.new("Layer").strips.new(type="KEYFRAME")
         strip.channelbags.new(slot)
+    else:
+        action.id_root = "OBJECT"  # Blender would set this when it is first played, and cannot unset it.
     return action
 
 
