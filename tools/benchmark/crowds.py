@@ -6,10 +6,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 import bpy
 
 from ...batch.reading import empty_scene
+from ...operators.evaluated import Evaluated
 from ...operators.handlers import handlers
 from ...scene.blender import compat
 from .measures import Row, Work, dragging, importing, timed
@@ -52,7 +54,7 @@ def _unrelated_work(crowd: str) -> Iterator[Row]:
         context.scene.frame_set(context.scene.frame_current % 20 + 1)
 
     for what, work in (("another object's key", edit), ("a frame change", next_frame)):
-        yield Row(f"Our ms for {what}, {crowd}", 1000 * _handler_seconds(work), 1, "")
+        yield Row(f"Our ms for {what}, {crowd}", 1000 * _handler_seconds(work), 5, "")
 
 
 def _handler_seconds(work: Work) -> float:
@@ -60,9 +62,9 @@ def _handler_seconds(work: Work) -> float:
     totals: list[float] = []
 
     def timing(handler: Callable[..., None]) -> Callable[..., None]:
-        def timed_handler(scene: object, graph: object) -> None:
+        def timed_handler(*given: object) -> None:
             start = time.perf_counter()
-            handler(scene, graph)
+            handler(*given)
             totals[-1] += time.perf_counter() - start
 
         return timed_handler
@@ -71,6 +73,8 @@ def _handler_seconds(work: Work) -> float:
         for host, handler in handlers():
             undo.callback(host.__setitem__, place := host.index(handler), handler)
             host[place] = timing(handler)
+        # The handlers that come first check that they do, so what they call is timed in their stead.
+        undo.enter_context(patch.object(Evaluated, "add", timing(Evaluated.add)))
         for _ in range(_STEPS):
             totals.append(0.0)
             work()
