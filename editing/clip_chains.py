@@ -10,7 +10,7 @@ from ..scene.blender import compat, curves
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.curves import Keys, bone_curves
 from ..scene.blender.rollback import remove_later
-from ..scene.blender.state import current_layer, current_scene, frames_per_second
+from ..scene.blender.state import current_layer, current_scene, frames_per_second, go_to_frame
 from ..scene.blender.stored import has, is_local, shortened
 from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, is_own_clip, loops, transition_of
 from ..scene.rig.setup import is_stepped
@@ -36,7 +36,7 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
     animation.action = None  # It would play over the chain.
     scene = current_scene()
     scene.frame_start, scene.frame_end = 0, math.ceil(end - 1e-3)
-    scene.frame_set(0)
+    go_to_frame(0)
 
 
 def move_keys_into_chain(rig: Object) -> bool:

@@ -12,7 +12,7 @@ from ..formats.numbers import Floats
 from ..formats.spatial import transformed
 from ..scene.blender import cameras, rollback
 from ..scene.blender.armatures import armature_of, pose_bone, pose_bones
-from ..scene.blender.state import current_layer, current_scene
+from ..scene.blender.state import current_layer, current_scene, go_to_frame
 from ..scene.blender.stored import has, read_record
 from ..scene.flat.records import SheetsRecord, is_helper, slots_of
 from ..scene.rig.objects import RigRecord, meshes_of, rig_of
@@ -123,9 +123,9 @@ def add_fitted_camera(rig: Object, is_flat: bool) -> None:
     frame, subframe, points = scene.frame_current, scene.frame_subframe, [_extent(rig)]
     with pose_kept(rig):
         for each in np.unique(np.linspace(scene.frame_start, scene.frame_end, _POSES).round()).tolist():
-            scene.frame_set(int(each))
+            go_to_frame(int(each))
             points.append(cameras.drawn_points(meshes_of(rig)))
-        scene.frame_set(frame, subframe=subframe)
+        go_to_frame(frame, subframe)
     if scene.camera and has(scene.camera, _OWN_CAMERA):
         rollback.save([scene.camera, scene.camera.data])
         cameras.fit_camera(scene.camera, np.concatenate(points), _angle(is_flat))

@@ -34,6 +34,20 @@ def current_layer() -> ViewLayer:
     return bpy.context.view_layer
 
 
+def go_to_frame(frame: int, subframe: float = 0.0) -> None:
+    """Evaluate the user's scene at a frame, in the view layer that is on show and in no other.
+
+    `Scene.frame_set` evaluates them all. After an undo, the others can hold freed data, and Blender crashes.
+    """
+    scene = current_scene()
+    if len(scene.view_layers) == 1:
+        scene.frame_set(frame, subframe=subframe)
+    else:
+        scene.frame_current = frame
+        scene.frame_subframe = subframe
+        current_layer().update()
+
+
 def frames_per_second() -> float:
     render = current_scene().render
     return render.fps / render.fps_base

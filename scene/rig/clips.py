@@ -13,7 +13,7 @@ from ...formats.numbers import Floats
 from ..blender import compat
 from ..blender.curves import CurveTarget
 from ..blender.rollback import remove_later
-from ..blender.state import current_scene, frames_per_second
+from ..blender.state import current_scene, frames_per_second, go_to_frame
 from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
 from .objects import RigRecord
 
@@ -168,7 +168,7 @@ def show_from_start(frame_range: Sequence[float] | None, is_loop: bool) -> None:
     scene = current_scene()
     if frame_range:
         fit_playback_range(frame_range, is_loop)
-    scene.frame_set(scene.frame_start if frame_range else scene.frame_current)
+    go_to_frame(scene.frame_start if frame_range else scene.frame_current)
 
 
 def fit_playback_range(frame_range: Sequence[float], is_loop: bool) -> None:

@@ -81,6 +81,15 @@ def select(*objects):
     bpy.context.view_layer.objects.active = objects[0]
 
 
+def go_to(scene, frame):
+    """After an undo, Blender by itself crashes on `frame_set` in a scene with several view layers."""
+    if len(scene.view_layers) == 1:
+        scene.frame_set(frame)
+    else:
+        scene.frame_current = frame
+        bpy.context.view_layer.update()
+
+
 def curves_of(action):
     if hasattr(action, "layers") and action.layers:
         bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
@@ -320,7 +329,7 @@ def undo(folder):
 
 @step(6)
 def change_frame(folder):
-    bpy.context.scene.frame_set(random.randint(0, 30))
+    go_to(bpy.context.scene, random.randint(0, 30))
 
 
 @step(3)
@@ -339,7 +348,7 @@ def change_scene(folder):
 
 @step(2)
 def evaluate_another_scene(folder):
-    pick(bpy.data.scenes).frame_set(random.randint(0, 30))
+    go_to(pick(bpy.data.scenes), random.randint(0, 30))
 
 
 @step(1)
@@ -366,7 +375,7 @@ def another_add_on_removes_data_in_its_handler(folder):
     handlers.insert(0 if is_first else len(handlers), remove)
     try:
         bpy.data.objects[name, None].location.x += 1
-        bpy.context.scene.frame_set(3) if is_frame else bpy.context.view_layer.update()
+        go_to(bpy.context.scene, 3) if is_frame else bpy.context.view_layer.update()
     finally:
         handlers.remove(remove)
 

@@ -196,3 +196,27 @@ def test_automatic_stands_for_zero():
     assert options.pixels_per_unit == 100
     options.pixels_per_unit_is_automatic = True
     assert options.pixels_per_unit == 0
+
+
+@pytest.mark.parametrize("kind", blender.OPERATORS)
+def test_other_view_layers_are_not_evaluated_and_change_no_result(kind, tmp_path):
+    """After an undo, evaluating one that is not on show can crash Blender."""
+    source, tools = files.write_sample(kind, tmp_path), bpy.ops.rigport
+
+    def pictures():
+        rig = blender.load(kind, source)
+        found = [blender.drawn()]
+        first, last = bpy.data.actions[0].name, bpy.data.actions[-1].name
+        for step in (tools.add_clip, lambda: tools.play_clip(clip=last), tools.chain_clips):
+            blender.assign(rig, first)
+            bpy.context.scene.frame_current = 7
+            step()
+            found.append(blender.drawn())
+        tools.add_camera()
+        return np.concatenate([*found, [bpy.context.scene.camera.location]])
+
+    wanted = pictures()
+    blender.clear()
+    other = bpy.context.scene.view_layers.new("other")
+    assert pictures() == pytest.approx(wanted, abs=1e-4)
+    assert other.depsgraph is None
