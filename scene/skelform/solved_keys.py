@@ -15,7 +15,7 @@ from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves
 from ..blender.state import current_scene
-from ..blender.stored import read_record, update_digest
+from ..blender.stored import has, read_record, update_digest
 from ..flat.skeleton import Skeleton
 from ..rig.clips import FrameSpan
 from ..rig.constraints import OWN_CONSTRAINT
@@ -87,7 +87,12 @@ class SolvedKeyCache:
         return all(target.bone == self.bone for target in self.keyed ^ curves.keys())
 
     def settings(self, rig: Object) -> object:
-        return self.physics(rig)
+        return self.physics(rig), self._has_pin_values(rig)
+
+    def _has_pin_values(self, rig: Object) -> bool:
+        """False once the properties that feed the pins were deleted, until the pins are laid anew."""
+        holder = pose_bone(rig, self.bone)
+        return all(has(holder, name) for name, _ in self.pins.values())
 
     def refresh_pins(self, rig: Object, curves: Curves) -> bool:
         """True if the pins were laid anew. While the bones stay as they are, spare pins may stay too."""
@@ -95,9 +100,10 @@ class SolvedKeyCache:
         is_mapped = [number in skeleton.mappings for number in range(len(skeleton.names))]
         afresh = update_digest(rig, _PINNED_FOR, (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS))))
         wanted = self.solver.needed_pins(rig, curves, self.physics(rig))
-        if not afresh and all(
+        are_enough = all(
             extent <= self.pins.get(bone, ("", PinnedChannels.NONE))[1] for bone, extent in wanted.items()
-        ):
+        )
+        if not afresh and are_enough and self._has_pin_values(rig):
             return False
         remove_pins(rig, self.bone)
         for number, (bone, extent) in enumerate(wanted.items()):
@@ -109,7 +115,7 @@ class SolvedKeyCache:
 
     def solve_pose(self, rig: Object, shown: Object | None) -> bool:
         """For the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
-        if not self.pins or (shown is None and self._needs_sampling):
+        if not (self.pins and self._has_pin_values(rig)) or (shown is None and self._needs_sampling):
             return False
         posed = self._posed(rig)
         action = rig.animation_data.action if rig.animation_data else None

@@ -10,6 +10,7 @@ import pytest
 
 import rigport
 from support import blender, compare, files
+from support.sidebar import draw_sidebar
 
 
 @pytest.fixture
@@ -160,3 +161,28 @@ def test_hiding_something_while_a_rig_is_edited_crashes_nothing():
         print("alive")
     """
     assert "alive" in blender.python(script, blender.EXAMPLES / "rigsheet/knight.rig.json")
+
+
+@pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
+def test_no_handler_and_no_panel_fails_whichever_custom_property_is_deleted(kind, tmp_path, capfd):
+    def owners():
+        rig = bpy.context.object
+        return [rig, rig.animation_data.action, *rig.pose.bones, *rig.data.bones, *rig.children]
+
+    def edit(frame):
+        bpy.context.object.pose.bones[0].location.x += 0.1
+        bpy.context.view_layer.update()
+        blender.go_to(frame)
+        draw_sidebar()
+
+    blender.load(kind, files.write_sample(kind, tmp_path))
+    path = blender.save_blend(tmp_path / "whole.blend")
+    owner_of = {(type(each), name): index for index, each in enumerate(owners()) for name in each.keys()}  # noqa: SIM118
+    assert len(owner_of) > 5
+    for (_, name), index in owner_of.items():
+        blender.reopen(path)
+        edit(2)
+        del owners()[index][name]
+        edit(3)
+        bpy.app.handlers.save_pre[-1]()
+        assert "Traceback" not in "".join(capfd.readouterr()), name
