@@ -9,7 +9,7 @@ from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 from ...exporters.choice import object_rig_of
 from ...formats.language import tr, translatable
 from ...formats.report import Report
-from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.armatures import armature_of, has_current_pose, pose_bone
 from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.stored import is_local, read_record
 from ...scene.checkpoint import save_rig
@@ -51,7 +51,7 @@ def active_bone(context: Context) -> PoseBone | None:
     """The active bone or, after a click on a sprite, the bone that draws it."""
     rig = active_rig(context)
     part = context.view_layer.objects.active if context.view_layer else None
-    if rig is None or rig.mode == "EDIT" or not rig.pose:
+    if rig is None or rig.type != "ARMATURE" or not has_current_pose(rig):
         return None
     if (card := read_record(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
         return pose_bone(rig, slot[0])

@@ -9,7 +9,7 @@ from ...editing.draw_order import front_to_back, move_in_order
 from ...editing.selection import select_bone
 from ...formats.language import tr
 from ...formats.report import Report
-from ...scene.blender.armatures import pose_bones
+from ...scene.blender.armatures import has_current_pose, pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
 from ..properties import props
@@ -94,7 +94,7 @@ class DrawOrderPanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return has(rig, SheetsRecord.KEY) and rig.mode != "EDIT"
+        return has(rig, SheetsRecord.KEY) and rig.type == "ARMATURE" and has_current_pose(rig)
 
     def draw(self: Any, context: Context) -> None:
         row, pose = self.layout.row(), the_rig(context).pose
