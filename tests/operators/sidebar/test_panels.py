@@ -26,3 +26,16 @@ def test_the_panels_of_a_format(kind, own, tmp_path):
     before = everything()
     assert set(draw_sidebar()) == SHARED | own
     assert differences(before, everything()) == []
+
+
+def test_a_rig_whose_pose_does_not_match_its_bones_has_no_panels_about_bones(tmp_path):
+    """A new name reaches the pose at once, and the bones only when Edit Mode is left."""
+    rig = blender.load("skelform", files.write_sample("skelform", tmp_path))
+    twin = rig.copy()
+    bpy.context.scene.collection.objects.link(twin)
+    rig.data.bones.active = rig.data.bones["body"]
+    bpy.ops.object.mode_set(mode="EDIT")
+    rig.data.edit_bones["body"].name = "trunk"
+    bpy.context.view_layer.objects.active = twin
+    assert twin.data.bones.active.name not in twin.pose.bones
+    assert set(draw_sidebar()) == SHARED | {"Styles"}
