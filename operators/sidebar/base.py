@@ -128,7 +128,11 @@ class RigOperator(Operator):
         """Why the operator cannot work now. Empty if it can."""
         if rig.mode == "EDIT":
             return tr("Leave Edit Mode first")
-        return tr(LINKED_RIG) if is_locked(rig) else ""
+        if is_locked(rig):
+            return tr(LINKED_RIG)
+        if rig.type == "ARMATURE" and not has_current_pose(rig):
+            return tr("The pose does not match the bones yet: show the armature, and leave Edit Mode")
+        return ""
 
     def execute(self, context: Context) -> Any:
         with reporting(self) as report, all_or_nothing():

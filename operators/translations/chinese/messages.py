@@ -223,6 +223,7 @@ TEXTS = {
     "The rig is linked: make a library override to animate it": "绑定是关联的：请创建库重写后再制作动画",
     "The clip is linked: duplicate it, or change it in its own file": "剪辑是关联的：请复制它，或在其源文件中修改",
     "Select an armature first": "请先选择骨架",
+    "The pose does not match the bones yet: show the armature, and leave Edit Mode": "姿态尚未与骨骼一致：请显示骨架并退出编辑模式",
     "Leave Edit Mode first": "请先退出编辑模式",
     "Play a clip first": "请先播放一个剪辑",
     "This needs an armature": "此操作需要骨架",

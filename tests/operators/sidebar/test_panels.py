@@ -28,7 +28,7 @@ def test_the_panels_of_a_format(kind, own, tmp_path):
     assert differences(before, everything()) == []
 
 
-def test_a_rig_whose_pose_does_not_match_its_bones_has_no_panels_about_bones(tmp_path):
+def test_a_rig_whose_pose_does_not_match_its_bones_is_left_alone(tmp_path):
     """A new name reaches the pose at once, and the bones only when Edit Mode is left."""
     rig = blender.load("skelform", files.write_sample("skelform", tmp_path))
     twin = rig.copy()
@@ -39,3 +39,4 @@ def test_a_rig_whose_pose_does_not_match_its_bones_has_no_panels_about_bones(tmp
     bpy.context.view_layer.objects.active = twin
     assert twin.data.bones.active.name not in twin.pose.bones
     assert set(draw_sidebar()) == SHARED | {"Styles"}
+    assert not bpy.ops.rigport.add_clip.poll()
