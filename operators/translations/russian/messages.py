@@ -223,7 +223,7 @@ TEXTS = {
     "The rig is linked: make a library override to animate it": "Риг связан из библиотеки: чтобы анимировать его, создайте переопределение библиотеки",
     "The clip is linked: duplicate it, or change it in its own file": "Клип связан из библиотеки: дублируйте его или измените в его собственном файле",
     "Select an armature first": "Сначала выделите арматуру",
-    "The pose does not match the bones yet: show the armature, and leave Edit Mode": "Поза ещё не соответствует костям: покажите скелет и выйдите из режима редактирования",
+    "The pose does not match the bones yet: show the armature, and leave Edit Mode": "Поза ещё не соответствует костям: покажите арматуру и выйдите из режима редактирования",
     "Leave Edit Mode first": "Сначала выйдите из режима редактирования",
     "Play a clip first": "Сначала воспроизведите клип",
     "This needs an armature": "Для этого нужна арматура",
