@@ -30,16 +30,16 @@ def crowds(character: Path) -> Iterator[Row]:
     for _ in range(_RIGS - 1):
         importing("skelform", character)()
     yield timed(f"Our share of an IK drag among {_RIGS} rigs : alone", _handler_seconds(drag), alone, 1.2)
-    yield from _unrelated_work(f"{_RIGS} rigs")
+    yield from _unrelated_work(f"{_RIGS} rigs", most_ms=5)
     empty_scene()
     for number in range(_OBJECTS):
         context.scene.collection.objects.link(bpy.data.objects.new(f"prop {number:05}", None))
-    yield from _unrelated_work(f"{_OBJECTS:,} objects")
+    yield from _unrelated_work(f"{_OBJECTS:,} objects", most_ms=1)
     importing("skelform", character)()
-    yield from _unrelated_work(f"{_OBJECTS:,} objects and a rig")
+    yield from _unrelated_work(f"{_OBJECTS:,} objects and a rig", most_ms=1)
 
 
-def _unrelated_work(crowd: str) -> Iterator[Row]:
+def _unrelated_work(crowd: str, most_ms: float) -> Iterator[Row]:
     context: Any = bpy.context
     other: Any = bpy.data.objects.new("other", None)
     context.scene.collection.objects.link(other)
@@ -54,7 +54,7 @@ def _unrelated_work(crowd: str) -> Iterator[Row]:
         context.scene.frame_set(context.scene.frame_current % 20 + 1)
 
     for what, work in (("another object's key", edit), ("a frame change", next_frame)):
-        yield Row(f"Our ms for {what}, {crowd}", 1000 * _handler_seconds(work), 5, "")
+        yield Row(f"Our ms for {what}, {crowd}", 1000 * _handler_seconds(work), most_ms, "")
 
 
 def _handler_seconds(work: Work) -> float:
