@@ -38,21 +38,27 @@ class _GltfFile:
     def __init__(self, path: Path) -> None:
         data = path.read_bytes()
         self._folder = path.parent
+        self._buffers: dict[int, bytes] = {}
         self.document: Json
         if data.startswith(b"glTF"):
-            self.document, self._buffer = glb.unpacked(data)
+            self.document, self._own_buffer = glb.unpacked(data)
         else:
             self.document = json.loads(data)
-            self._buffer = b""
+            self._own_buffer = b""
 
     def image_bytes(self, image: Json) -> bytes:
         if "uri" in image:
             return self._bytes_at(image["uri"])
         view = self.document["bufferViews"][image["bufferView"]]
-        uri = self.document["buffers"][view["buffer"]].get("uri")
-        buffer = self._bytes_at(uri) if uri else self._buffer
         start = view.get("byteOffset", 0)
-        return buffer[start : start + view["byteLength"]]
+        return self._buffer(view["buffer"])[start : start + view["byteLength"]]
+
+    def _buffer(self, number: int) -> bytes:
+        """Each is read once, as all the images of a file tend to share one."""
+        if number not in self._buffers:
+            uri = self.document["buffers"][number].get("uri")
+            self._buffers[number] = self._bytes_at(uri) if uri else self._own_buffer
+        return self._buffers[number]
 
     def _bytes_at(self, uri: str) -> bytes:
         if uri.startswith("data:"):

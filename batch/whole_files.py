@@ -1,12 +1,11 @@
 """Checking the files that Blender writes for us. On a full disk it cuts them short, and may say nothing."""
 
-import json
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..formats import png
+from ..formats import glb, png
 from ..formats.report import Place, RigportError
 
 _SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
@@ -68,15 +67,14 @@ def _is_whole_image(data: bytes) -> bool:
 
 def _is_whole_glb(data: bytes) -> bool:
     """With its images, as Blender's exporter passes those that it converts through temporary files."""
-    length, text_length = struct.unpack_from("<II", data, 8)
-    document, buffer = json.loads(data[20 : 20 + text_length]), data[28 + text_length :]
+    document, buffer = glb.unpacked(data)
     for image in document.get("images", []):
         if image.get("mimeType") == "image/png":
             view = document["bufferViews"][image["bufferView"]]
             start = view.get("byteOffset", 0)
             if b"IEND" not in buffer[start : start + view["byteLength"]]:
                 return False
-    return bool(length == len(data))
+    return glb.stated_length(data) == len(data)
 
 
 _CHECKS: dict[str, Callable[[bytes], bool]] = {

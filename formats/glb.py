@@ -14,6 +14,11 @@ _HEADER = struct.Struct("<4sIII4s")
 _CHUNK_HEADER = struct.Struct("<I4s")
 
 
+def stated_length(data: bytes) -> int:
+    """How many bytes a .glb has, by its header."""
+    return int(_HEADER.unpack_from(data)[2])
+
+
 def unpacked(data: bytes) -> tuple[Json, bytes]:
     """A .glb's document and its buffer."""
     end = _HEADER.size + _HEADER.unpack_from(data)[3]
