@@ -100,7 +100,11 @@ class ExportAgain(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return repeatable_export() is not None
+        try:
+            return repeatable_export() is not None
+        except RigportError as error:
+            cls.poll_message_set(str(error))
+            return False
 
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:

@@ -121,7 +121,7 @@ class BonePanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return bool(rig.pose)
 
-    def draw(self, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         rig = the_rig(context)
         bone = active_bone(context)
         layout = self.form(is_keyable=True)

@@ -8,7 +8,7 @@ from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
 from ...exporters.choice import object_rig_of
 from ...formats.language import tr, translatable
-from ...formats.report import Report
+from ...formats.report import Report, RigportError
 from ...scene.blender.armatures import armature_of, has_current_pose, pose_bone
 from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.stored import is_local, read_record
@@ -98,16 +98,33 @@ class SidebarPanel(Panel):
 
 
 class RigPanel(SidebarPanel):
-    """A panel that is shown while a rig is active, and `applies` to it."""
+    """A panel that is shown while a rig is active, and `applies` to it.
+
+    A record of the rig may be damaged, or from a newer Rigport. A panel that needs it says so.
+    """
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         rig = active_rig(context)
-        return rig is not None and cls.applies(context, rig)
+        try:
+            return rig is not None and cls.applies(context, rig)
+        except RigportError:
+            return True
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
         return True
+
+    def draw(self, context: Context) -> None:
+        try:
+            if self.applies(context, the_rig(context)):
+                self.draw_content(context)
+        except RigportError as error:
+            self.notice(context, str(error), "ERROR")
+
+    def draw_content(self, context: Context) -> None:
+        """Read here all that a list will: Blender only prints an error in a list's own methods."""
+        raise NotImplementedError
 
 
 class RigOperator(Operator):
@@ -118,7 +135,10 @@ class RigOperator(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         rig = active_rig(context)
-        reason = cls.obstacle(context, rig) if rig else tr("Select an armature first")
+        try:
+            reason = cls.obstacle(context, rig) if rig else tr("Select an armature first")
+        except RigportError as error:
+            reason = str(error)
         if reason:
             cls.poll_message_set(reason)
         return not reason

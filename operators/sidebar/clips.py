@@ -211,8 +211,11 @@ class ClipsPanel(RigPanel):
     bl_idname = "RIGPORT_PT_clips"
     bl_label = "Clips"
 
-    def draw(self, context: Context) -> None:
-        rig, action, layout = the_rig(context), active_clip(context), self.form()
+    def draw_content(self, context: Context) -> None:
+        rig = the_rig(context)
+        own_clips = clips_of(rig)
+        action = active_clip(context)
+        layout = self.form()
         if is_locked(rig):
             self.notice(context, tr(LINKED_RIG), "LINKED")
         row = layout.row()
@@ -226,12 +229,12 @@ class ClipsPanel(RigPanel):
         buttons.separator()
         is_playing = context.screen is not None and context.screen.is_animation_playing
         buttons.operator("screen.animation_play", text="", icon="PAUSE" if is_playing else "PLAY")
-        self._draw_rates(context, layout, clips.clips_at_other_rates(clips_of(rig)))
+        self._draw_rates(context, layout, clips.clips_at_other_rates(own_clips))
         if action and action.library and not is_locked(rig):
             self.notice(context, tr(LINKED_CLIP), "LINKED")
         if action:
             self._draw_clip(layout, action, rig)
-        if rig.pose and has_clip_setting(rig, TRANSITION) and clips_of(rig):
+        if rig.pose and has_clip_setting(rig, TRANSITION) and own_clips:
             layout.operator(ChainClips.bl_idname, icon="NLA")
 
     def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:

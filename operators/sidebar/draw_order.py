@@ -96,12 +96,16 @@ class DrawOrderPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return has(rig, SheetsRecord.KEY) and rig.type == "ARMATURE" and has_current_pose(rig)
 
-    def draw(self: Any, context: Context) -> None:
-        row, pose = self.layout.row(), the_rig(context).pose
+    def draw_content(self: Any, context: Context) -> None:
+        rig = the_rig(context)
+        parts = front_to_back(rig)
+        bone = active_bone(context)
+        row = self.layout.row()
         row.template_list(
-            PartList.bl_idname, "", pose, "bones", context.window_manager, "rigport_part_index", rows=6
+            PartList.bl_idname, "", rig.pose, "bones", context.window_manager, "rigport_part_index", rows=6
         )
         buttons = row.column(align=True)
+        buttons.enabled = bone is not None and len(parts) > 1
         buttons.operator(MoveInOrder.bl_idname, text="", icon="TRIA_UP").forward = True
         buttons.operator(MoveInOrder.bl_idname, text="", icon="TRIA_DOWN").forward = False
 

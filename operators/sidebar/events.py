@@ -59,7 +59,7 @@ class EventsPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return active_clip(context) is not None and has_clip_setting(rig, EVENTS)
 
-    def draw(self, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         action, layout = active_clip(context), self.form()
         assert action
         layout.use_property_split = False

@@ -78,7 +78,7 @@ class ExportPanel(RigPanel):
     bl_label = "Export"
     bl_order = 9
 
-    def draw(self, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form()
         if (last := repeatable_export()) and last.rig == rig.name:
             text = translations.pgettext_iface("Export {} Again").format(last.path.name)

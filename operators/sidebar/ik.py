@@ -74,7 +74,7 @@ class ChainPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return _active_chain(context) is not None
 
-    def draw(self, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         rig, layout = the_rig(context), self.form(is_keyable=True)
         chain = _active_chain(context)
         names = {slot: name for slot, (name, _) in slots_of(rig).items()}
@@ -110,7 +110,7 @@ class PhysicsPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return has(rig, CharacterRecord.KEY) and active_bone(context) is not None
 
-    def draw(self, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         rig, bone, layout = the_rig(context), active_bone(context), self.form()
         settings = [
             pair for pair in zip(PHYSICS_SETTINGS, _PHYSICS_LABELS, strict=True) if has(bone, pair[0])

@@ -76,7 +76,7 @@ class StylesPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return has(rig, SheetsRecord.KEY) and any(each.has_styles for each in formats_for(rig))
 
-    def draw(self: Any, context: Context) -> None:
+    def draw_content(self: Any, context: Context) -> None:
         rig, column = the_rig(context), self.layout.column(align=True)
         for style in (read_record(rig, SheetsRecord) or SheetsRecord()).styles:
             row = column.row(align=True)

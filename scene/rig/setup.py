@@ -40,7 +40,7 @@ def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] =
 
 
 def keyable_properties(bone: PoseBone | Snapshot) -> list[str]:
-    return [name for name in bone.get(_KEYABLE, "").split() if has(bone, name)]
+    return [name for name in str(bone.get(_KEYABLE, "")).split() if has(bone, name)]
 
 
 def posed_value(rig: Object, target: CurveTarget) -> float:
