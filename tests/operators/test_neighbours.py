@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from itertools import count
 
 from support import blender
@@ -40,14 +41,18 @@ def session(seed, mode):
 
 def test_random_sessions_go_as_they_would_without_the_add_on():
     deadline = time.monotonic() + 60 * MINUTES
+    rigify_was_taken = Counter()
     for seed in count(FIRST_SEED):
         without = session(seed, "off")
         assert session(seed, "on") == without, f"seed {seed}"
         for steps in (without, session(seed, "rigs")):
             assert len({digest for *_, digest in steps}) > STEPS / 5, "most steps did nothing"
+            rigify_was_taken.update(was_taken for _, name, was_taken, _ in steps if name == "rigify")
         print(f"Seed {seed} is clean", flush=True)
         if time.monotonic() >= deadline:
             break
+    print(f"Rigify generated {rigify_was_taken['True']} rigs in {rigify_was_taken.total()} tries")
+    assert rigify_was_taken["True"] >= rigify_was_taken["False"], "Rigify refused most metarigs"
 
 
 def test_rigify_generates_a_human():

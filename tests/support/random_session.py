@@ -355,9 +355,15 @@ def evaluate_another_scene(folder):
 def rigify(folder):
     object_mode()
     bpy.ops.object.armature_add()
-    bpy.context.object.pose.bones[0].rigify_type = "basic.super_copy"
+    metarig = bpy.context.object
+    metarig.pose.bones[0].rigify_type = "basic.super_copy"
+    controls = metarig.data.collections.new("controls")
+    controls.assign(metarig.data.bones[0])
+    controls.rigify_ui_row = 1  # Rigify refuses a metarig that has no collection with a button.
     if random.random() < 0.15:
         bpy.ops.object.armature_basic_human_metarig_add()
+    # Rigify finds its widgets by this name, and fails if those of an earlier rig have been linked.
+    bpy.context.object.name = f"metarig {random.getrandbits(32)}"
     bpy.ops.pose.rigify_generate()
 
 
