@@ -24,6 +24,8 @@ sys.modules["rigport"] = package = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(package)
 from rigport.formats import disk
 from rigport.operators.cli import commands, pool
+for number in (signal.SIGHUP, signal.SIGINT):  # The tests may have been started with these ignored.
+    signal.signal(number, signal.SIG_DFL)
 {change}
 sys.exit(commands.run(sys.argv[1:]))
 """
