@@ -12,9 +12,10 @@ from urllib.parse import unquote
 
 from bpy.types import Image
 
-from ..formats import glb, image_sizes
-from ..formats.node import Json
-from ..formats.report import Place, RigportError
+from ..core.images import image_sizes
+from ..core.json.node import Json
+from ..core.reporting.report import Place, RigportError
+from ..formats.gltf import container as glb
 from ..scene.blender.images import require_within_limits
 from ..scene.blender.state import set_temporarily
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import ID, Object
 from mathutils import Matrix
 
-from ..formats.report import Place, Report, RigportError
+from ..core.reporting.report import Place, Report, RigportError
 from ..scene import migration, sync
 from ..scene.blender.state import current_layer, current_scene
 from ..scene.rig.clips import clips_of

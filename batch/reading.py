@@ -8,9 +8,9 @@ from typing import Any
 
 import bpy
 
+from ..core.reporting.report import Place, Report, RigportError
 from ..exporters.choice import whole_model
 from ..exporters.engines.fbx_add_on import fbx_encoder
-from ..formats.report import Place, Report, RigportError
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.bones import disconnect

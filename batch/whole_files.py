@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..formats import glb, png
-from ..formats.report import Place, RigportError
+from ..core.images import png
+from ..core.reporting.report import Place, RigportError
+from ..formats.gltf import container as glb
 
 _SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
 _FBX_END = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")

@@ -6,13 +6,13 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ..core.files.scratch import scratch_folder
+from ..core.geometry.spatial import transformed
+from ..core.json.node import Json
+from ..core.reporting.report import Report
 from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.select import warn_of_timing
-from ..formats import glb
-from ..formats.node import Json
-from ..formats.report import Report
-from ..formats.scratch import scratch_folder
-from ..formats.spatial import transformed
+from ..formats.gltf import container as glb
 from ..scene import sync
 from ..scene.blender import compat
 from ..scene.blender.curves import is_solved, read_keys, stretch_keys

@@ -8,14 +8,14 @@ from bpy.types import Object
 from mathutils import Vector
 from mathutils.geometry import delaunay_2d_cdt
 
-from ..formats import outline, pictures, png
-from ..formats.language import tr
-from ..formats.numbers import Flags, Floats
-from ..formats.pictures import Region
-from ..formats.planar import Points, Pose, frame_of, pairs, stretched, unstretched
-from ..formats.png import Pixels
-from ..formats.report import Place, RigportError
-from ..formats.spatial import transformed
+from ..core.geometry.numbers import Flags, Floats
+from ..core.geometry.planar import Points, Pose, frame_of, pairs, stretched, unstretched
+from ..core.geometry.spatial import transformed
+from ..core.images import outline, pictures, png
+from ..core.images.pictures import Region
+from ..core.images.png import Pixels
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..scene.blender.armatures import armature_of, pose_bone
 from ..scene.blender.bones import build_bones
 from ..scene.blender.images import pack_image, pixels_of

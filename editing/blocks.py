@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 from bpy.types import Material, Object
 
-from ..formats import png
+from ..core.geometry.numbers import Floats
+from ..core.images import png
+from ..core.images.pictures import chequer
 from ..formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, Face
-from ..formats.numbers import Floats
-from ..formats.pictures import chequer
 from ..importers.forge.elements import box_object, element_record, paint
 from ..importers.forge.materials import block_material
 from ..scene.blender.armatures import pose_bone

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from bpy.types import Object
 
-from ..formats import png
-from ..formats.language import tr
-from ..formats.planar import Pose
-from ..formats.report import Place, Report, RigportError
+from ..core.geometry.planar import Pose
+from ..core.images import png
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, Report, RigportError
 from ..scene import sync
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.bones import BonePlan

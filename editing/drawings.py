@@ -8,11 +8,11 @@ from pathlib import Path
 import bpy
 from bpy.types import Image
 
-from ..formats import openraster
-from ..formats.language import tr
-from ..formats.pictures import Region, cut_with_margin, drawn_region
-from ..formats.png import Pixels
-from ..formats.report import Place, Report, blamed_on
+from ..core.images import openraster
+from ..core.images.pictures import Region, cut_with_margin, drawn_region
+from ..core.images.png import Pixels
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, Report, blamed_on
 from ..scene.blender.images import load_image, pack_image, pixels_of
 
 _GAP = 20

@@ -2,8 +2,8 @@
 
 from bpy.types import Bone, Object
 
-from ..formats.language import tr
-from ..formats.report import Place, RigportError
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..formats.skelform.document import IK_DISABLED, Chain
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.stored import read_record, write_record

@@ -7,8 +7,8 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Vector
 
-from ..formats.language import tr
-from ..formats.report import Place, RigportError
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.bones import editing_bones
 from ..scene.blender.stored import has, read_record

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from bpy.types import Object, PoseBone
 
-from ..formats.language import tr
-from ..formats.planar import Pose
-from ..formats.report import Place, RigportError
+from ..core.geometry.planar import Pose
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..formats.skelform import document
 from ..formats.skelform.document import CONSTRAINTS, Chain
 from ..scene.blender.armatures import armature_of, pose_bone

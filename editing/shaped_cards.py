@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Object
 
-from ..formats.planar import Points, Pose, stretched, turned
+from ..core.geometry.planar import Points, Pose, stretched, turned
 from ..formats.skelform.document import Visual
 from ..importers.skelform.visuals import INHERITANCE, card_plan, constrain_draw_bones
 from ..scene.blender.armatures import armature_of, pose_bone

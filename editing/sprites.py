@@ -5,10 +5,10 @@ from pathlib import Path
 import bpy
 from bpy.types import Image, Object
 
-from ..formats import png
-from ..formats.language import tr
-from ..formats.pictures import Region, cut_with_margin, drawn_region
-from ..formats.report import Place, Report
+from ..core.images import png
+from ..core.images.pictures import Region, cut_with_margin, drawn_region
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, Report
 from ..scene.blender.armatures import pose_bone
 from ..scene.blender.images import load_image, pack_image, pixels_of
 from ..scene.blender.stored import UniqueNames, describe, read_record, write_record

@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Object
 
-from ..formats.language import tr
-from ..formats.report import Place, RigportError
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.stored import has, read_record, write_record

@@ -8,8 +8,8 @@ import numpy as np
 from bpy.types import Object, PoseBone
 from mathutils import Euler
 
-from ..formats.numbers import Floats
-from ..formats.spatial import transformed
+from ..core.geometry.numbers import Floats
+from ..core.geometry.spatial import transformed
 from ..scene.blender import cameras, rollback
 from ..scene.blender.armatures import armature_of, pose_bone, pose_bones
 from ..scene.blender.state import current_layer, current_scene, go_to_frame

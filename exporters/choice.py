@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from bpy.types import Collection, Object
 
-from ..formats.language import tr
-from ..formats.report import Place, RigportError
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.state import current_layer, current_scene
 from ..scene.rig.objects import hierarchy_of, is_animated, parts_of, rig_of, rigs_holding, with_ancestors

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic
 
+from ..core.files.disk import Files
+from ..core.geometry.numbers import Flags, Floats, Ints
+from ..core.reporting.report import Cause
 from ..formats.catalog import Document, Reading
-from ..formats.disk import Files
-from ..formats.numbers import Flags, Floats, Ints
-from ..formats.report import Cause
 from .measured import MeasuredClip, MeasuredMesh
 
 

@@ -11,10 +11,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ..formats.numbers import Flags, Floats, Ints
-from ..formats.png import Pixels
-from ..formats.report import Place
-from ..formats.spatial import transformed
+from ..core.geometry.numbers import Flags, Floats, Ints
+from ..core.geometry.spatial import transformed
+from ..core.images.png import Pixels
+from ..core.reporting.report import Place
 from ..scene.blender.curve_data import CurveData
 from ..scene.blender.curves import CurveTarget
 from ..scene.blender.stored import Snapshot, read_record

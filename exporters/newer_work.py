@@ -3,9 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..formats import disk, png
+from ..core.files import disk
+from ..core.images import png
+from ..core.reporting.report import Finding, RelayedReport, Report, Severity
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.report import Finding, RelayedReport, Report, Severity
 from .fitted import FittedExport
 from .measured import MeasuredRig
 from .read_back import read_back

@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic
 
+from ..core.files.commit import Origin, PendingExport
+from ..core.files.disk import is_portable_name
+from ..core.json.jsonfile import gc_paused
+from ..core.reporting.language import tr
+from ..core.reporting.report import Cause, Place, Report, blamed_on
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.commit import Origin, PendingExport
-from ..formats.disk import is_portable_name
-from ..formats.jsonfile import without_collection
-from ..formats.language import tr
-from ..formats.report import Cause, Place, Report, blamed_on
 from ..scene.blender.state import edits_flushed, handlers_paused
 from ..scene.rig.clips import LOOP, TRANSITION
 from ..scene.rig.events import EVENTS
@@ -47,7 +47,7 @@ class Exporter(Generic[Document, Reading, Writing]):
         self, choice: RigChoice, path: Path, settings: Writing, report: Report, origin: Origin | None = None
     ) -> PendingExport:
         """Take the first four steps of an export to `path`. Neither the scene nor the user's files change."""
-        with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
+        with gc_paused(), blamed_on(path), handlers_paused(), edits_flushed():
             selection = select(choice, settings, report)
             rig = measure(selection, report, reads_events=EVENTS in self.clip_settings)
             self._warn_of_lost_settings(rig, report)

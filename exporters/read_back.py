@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from ..core.files.roles import FileRole
+from ..core.files.scratch import scratch_folder
+from ..core.reporting.report import Finding, RelayedReport, Report
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.report import Finding, RelayedReport, Report
-from ..formats.roles import FileRole
-from ..formats.scratch import scratch_folder
 from .fitted import FittedExport
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import bpy
 from bpy.types import Action, LayerCollection, Object
 
-from ..formats.language import tr
-from ..formats.options import WriteSettings, split_list
-from ..formats.report import Cause, Harm, Place, Report, RigportError
+from ..core.files.options import WriteSettings, split_list
+from ..core.reporting.language import tr
+from ..core.reporting.report import Cause, Harm, Place, Report, RigportError
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.meshes import mesh_of
 from ..scene.blender.state import current_layer, current_scene, frames_per_second

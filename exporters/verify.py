@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
+from ..core.geometry.numbers import Flags, Floats
+from ..core.geometry.spatial import transformed
+from ..core.reporting.language import tr
+from ..core.reporting.report import Cause, Harm, Place, Report
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.language import tr
-from ..formats.numbers import Flags, Floats
-from ..formats.report import Cause, Harm, Place, Report
-from ..formats.spatial import transformed
 from ..scene.blender.progress import with_progress
 from .fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
 from .measured import MeasuredClip, MeasuredMesh, MeasuredRig

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from . import disk
+from ..core.files import disk
+from ..core.files.options import ReadSettings, WriteSettings
+from ..core.files.roles import FileRole
+from ..core.json.jsonfile import gc_paused
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, Report, RigportError, blamed_on
 from .forge import block as forge
 from .forge import check_mod
 from .forge import recognition as forge_files
 from .forge import settings as forge_settings
-from .jsonfile import without_collection
-from .language import tr
-from .options import ReadSettings, WriteSettings
-from .report import Place, Report, RigportError, blamed_on
 from .rigsheet import companions
 from .rigsheet import files as rigsheet
 from .rigsheet import settings as rigsheet_settings
-from .roles import FileRole
 from .skelform import archive as skelform
 from .skelform import settings as skelform_settings
 
@@ -64,7 +64,7 @@ class FileFormat(Generic[Document, Reading, Writing]):
 
     def read(self, path: Path, settings: Reading, report: Report) -> Document:
         """A file's document, with what is wrong with it in the report. Another format's file is refused."""
-        with without_collection(), blamed_on(path):
+        with gc_paused(), blamed_on(path):
             actual = self if self.recognises(path, head_of(path)) else format_of(path)
             if actual and actual is not self:
                 raise RigportError(

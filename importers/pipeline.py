@@ -6,10 +6,10 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
-from ..formats import disk
+from ..core.files import disk
+from ..core.json.jsonfile import gc_paused
+from ..core.reporting.report import Report, blamed_on
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.jsonfile import without_collection
-from ..formats.report import Report, blamed_on
 from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import enter_object_mode, handlers_paused
 from ..scene.rig.fingerprint import note_as_imported
@@ -24,7 +24,7 @@ def import_file(
     report: Report,
 ) -> Object:
     """The armature object that a file was imported to."""
-    with without_collection():
+    with gc_paused():
         document = file_format.read(path, settings, report)
         meanings = list(map(disk.digest, file_format.documents_as_written(document)))
         older = set(bpy.data.objects)

@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ..core.files.options import options_of
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError, blamed_on
 from ..exporters.choice import RigChoice
-from ..formats.language import tr
-from ..formats.options import options_of
-from ..formats.report import Place, RigportError, blamed_on
 from ..scene.blender.state import current_layer, current_scene
 from ..scene.rig.objects import hierarchy_of, origin_of, rig_of
 from . import last_result

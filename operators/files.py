@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ..core.files.disk import portable_name
+from ..core.files.options import LIST_SEPARATOR, Option, options_of, split_list
+from ..core.reporting.language import tr
+from ..core.reporting.report import Place, RigportError, blamed_on
 from ..exporters.choice import choose_rig
-from ..formats.disk import portable_name
-from ..formats.language import tr
-from ..formats.options import LIST_SEPARATOR, Option, options_of, split_list
-from ..formats.report import Place, RigportError, blamed_on
 from .export_request import ExportRequest
 from .exporting import run_export
 from .importing import import_each, offer_choice

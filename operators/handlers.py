@@ -13,8 +13,8 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
+from ..core.reporting.report import RigportError, blamed_on
 from ..editing.clip_chains import move_keys_into_chain
-from ..formats.report import RigportError, blamed_on
 from ..scene import migration, sync
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_objects, has_current_pose

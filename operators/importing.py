@@ -7,10 +7,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ..core.files.options import LIST_SEPARATOR, split_list
+from ..core.files.roles import FileRole
 from ..editing.view import present
 from ..formats.catalog import head_of
-from ..formats.options import LIST_SEPARATOR, split_list
-from ..formats.roles import FileRole
 from ..scene.blender.armatures import armature_objects
 from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import select_only, show_textures

@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
-from ..formats.options import options_of
+from ..core.files.options import options_of
 from ..scene.blender.stored import is_local, read_record, write_record
 from ..scene.rig.objects import LastExportRecord
 from .export_request import ExportRequest

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..formats.report import Report
-from ..formats.summary import FindingGroup, grouped
+from ..core.reporting.report import Report
+from ..core.reporting.summary import FindingGroup, grouped
 from .export_request import ExportRequest
 
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from bpy.types import Operator
 
-from ..formats.report import Report, RigportError, blamed_on
-from ..formats.summary import grouped
+from ..core.reporting.report import Report, RigportError, blamed_on
+from ..core.reporting.summary import grouped
 from ..scene.blender.progress import progress_cursor
 
 

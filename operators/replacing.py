@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..formats.commit import PendingExport
-from ..formats.language import tr
-from ..formats.report import Finding, Report, blamed_on
+from ..core.files.commit import PendingExport
+from ..core.reporting.language import tr
+from ..core.reporting.report import Finding, Report, blamed_on
 from . import last_result
 from .export_request import ExportRequest
 from .last_export import note_export

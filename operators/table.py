@@ -7,6 +7,9 @@ from typing import Any, Generic
 
 from bpy.types import Object
 
+from ..core.files.commit import Origin, PendingExport
+from ..core.files.options import EngineSettings
+from ..core.reporting.report import Report
 from ..exporters import forge as forge_exporter
 from ..exporters import rigsheet as rigsheet_exporter
 from ..exporters import skelform as skelform_exporter
@@ -16,9 +19,6 @@ from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
 from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..formats.commit import Origin, PendingExport
-from ..formats.options import EngineSettings
-from ..formats.report import Report
 from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
 from ..importers import skelform as skelform_importer

@@ -5,7 +5,7 @@ from contextlib import suppress
 import bpy
 from bpy.types import ID, Action, Object
 
-from ..formats.report import RigportError
+from ..core.reporting.report import RigportError
 from .blender import compat
 from .blender.armatures import armature_objects, has_current_pose
 from .blender.curves import REST_GROUP

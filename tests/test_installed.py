@@ -62,6 +62,7 @@ def test_the_zip_has_the_add_on_and_nothing_else(built):
         "LICENSE",
         "batch",
         "editing",
+        "core",
         "formats",
         "scene",
         "importers",

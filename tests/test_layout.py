@@ -10,13 +10,14 @@ import pytest
 from support.blender import ROOT
 
 MAY_IMPORT = {
-    "formats": set(),
-    "scene": {"formats"},
-    "importers": {"formats", "scene"},
-    "exporters": {"formats", "scene"},
-    "batch": {"formats", "scene", "importers", "exporters"},
-    "editing": {"formats", "scene", "importers"},
-    "operators": {"formats", "scene", "importers", "exporters", "batch", "editing"},
+    "core": set(),
+    "formats": {"core"},
+    "scene": {"core", "formats"},
+    "importers": {"core", "formats", "scene"},
+    "exporters": {"core", "formats", "scene"},
+    "batch": {"core", "formats", "scene", "importers", "exporters"},
+    "editing": {"core", "formats", "scene", "importers"},
+    "operators": {"core", "formats", "scene", "importers", "exporters", "batch", "editing"},
 }
 FORMATS = {"forge", "skelform", "rigsheet"}
 TABLES = {"formats/catalog.py", "scene/table.py"}
@@ -35,7 +36,7 @@ def imports_of(path):
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_a_layer_imports_only_from_below_and_only_what_blender_ships(layer):
-    outside = sys.stdlib_module_names | {"numpy"} | (set() if layer == "formats" else BLENDERS)
+    outside = sys.stdlib_module_names | {"numpy"} | (set() if layer in ("core", "formats") else BLENDERS)
     found = [(path, name.split(".")) for path in (ROOT / layer).rglob("*.py") for name in imports_of(path)]
     assert found
     for path, (top, *rest) in found:
@@ -70,7 +71,7 @@ def test_a_floor_of_the_scene_imports_only_from_below(floor, below):
 
 
 def test_shared_code_imports_no_format_and_no_format_another():
-    for path in modules_in("formats", "scene", "importers", "exporters", "batch"):
+    for path in modules_in("core", "formats", "scene", "importers", "exporters", "batch"):
         own = path.relative_to(ROOT)
         named = {part for name in imports_of(path) for part in name.split(".")} & FORMATS
         assert named <= set(own.parts) or own.as_posix() in TABLES, path
@@ -87,7 +88,7 @@ def test_fitting_and_verifying_cannot_reach_the_scene():
 def test_every_class_says_what_it_is():
     silent = [
         (path.name, node.name)
-        for path in modules_in(*set(MAY_IMPORT) - {"formats"})
+        for path in modules_in(*set(MAY_IMPORT) - {"core", "formats"})
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.ClassDef) and not ast.get_docstring(node)
     ]

@@ -30,6 +30,7 @@ NEEDS_UNSTATED = {"4.3": ("numpy<2",), "4.4": ("numpy<2",)}
 SOURCE = (
     "__init__.py",
     "batch",
+    "core",
     "editing",
     "exporters",
     "formats",

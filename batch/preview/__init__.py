@@ -10,13 +10,14 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.files import limits
+from ...core.files.disk import Files
+from ...core.files.options import split_list
+from ...core.files.scratch import scratch_folder
+from ...core.images import png
+from ...core.reporting.report import Place, Report, RigportError
 from ...exporters.choice import RigChoice
 from ...exporters.select import chosen_clips
-from ...formats import limits, png
-from ...formats.disk import Files
-from ...formats.options import split_list
-from ...formats.report import Place, Report, RigportError
-from ...formats.scratch import scratch_folder
 from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.cameras import drawn_points

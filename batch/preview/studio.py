@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Material, Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ...scene.blender import cameras, compat
 from ...scene.blender.shading import OWN_MATERIAL, ShaderBuilder
 from ...scene.blender.state import current_scene

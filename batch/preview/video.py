@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ...formats import png
-from ...formats.report import Place, RigportError
+from ...core.images import png
+from ...core.reporting.report import Place, RigportError
 from ...scene.blender import compat
 from ..whole_files import written_by_blender
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.commit import Origin, PendingExport
-from ...formats.gltf import glb_bytes
-from ...formats.jsonfile import without_collection
-from ...formats.language import tr
-from ...formats.model import Material, Model
-from ...formats.options import EngineSettings, FlatWriteSettings
-from ...formats.report import Cause, Harm, Report, RigportError, blamed_on
+from ...core.files.commit import Origin, PendingExport
+from ...core.files.options import EngineSettings, FlatWriteSettings
+from ...core.geometry.model import Material, Model
+from ...core.json.jsonfile import gc_paused
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Report, RigportError, blamed_on
+from ...formats.gltf.writer import glb_bytes
 from ...scene.blender.state import edits_flushed, handlers_paused
 from ...scene.flat.card_drivers import LAYER_GAP
 from ...scene.flat.records import SheetsRecord
@@ -54,7 +54,7 @@ class EngineExporter:
         report: Report,
         origin: Origin | None = None,
     ) -> PendingExport:
-        with without_collection(), blamed_on(path), handlers_paused(), edits_flushed():
+        with gc_paused(), blamed_on(path), handlers_paused(), edits_flushed():
             if self.suffix == ".fbx":
                 fbx_encoder()  # Refuse now, and not after all the work.
             rig = measure(select(choice, settings, report), report, reads_events=True)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...formats import png
-from ...formats.disk import portable_name
-from ...formats.linear_keys import INSTANT, LinearKeys, keys_in_clips
-from ...formats.model import Joint, Material, Model, ModelMesh, Morph
-from ...formats.numbers import Floats
-from ...formats.scratch import scratch_folder
-from ...formats.spatial import euler_angles
+from ...core.files.disk import portable_name
+from ...core.files.scratch import scratch_folder
+from ...core.geometry.model import Joint, Material, Model, ModelMesh, Morph
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import euler_angles
+from ...core.images import png
+from ...core.motion.linear_keys import INSTANT, LinearKeys, keys_in_clips
 from .fbx_add_on import fbx_encoder
 
 _VERSION = 7400

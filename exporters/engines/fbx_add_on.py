@@ -3,8 +3,8 @@
 import importlib
 from typing import Any
 
-from ...formats.language import tr
-from ...formats.report import Place, RigportError
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
 
 
 def fbx_encoder() -> Any:

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from ...formats.numbers import Flags, Floats
+from ...core.geometry.numbers import Flags, Floats
 from .surfaces import Surface
 
 

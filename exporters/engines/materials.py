@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats import pictures
-from ...formats.model import Material
-from ...formats.numbers import Floats
-from ...formats.options import EngineSettings
-from ...formats.pictures import Region
-from ...formats.planar import pairs
-from ...formats.png import Pixels
-from ...formats.report import Cause, Harm, Place
+from ...core.files.options import EngineSettings
+from ...core.geometry.model import Material
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import pairs
+from ...core.images import pictures
+from ...core.images.pictures import Region
+from ...core.images.png import Pixels
+from ...core.reporting.report import Cause, Harm, Place
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import TINT
 from ..flat.images import region_of, texels_of

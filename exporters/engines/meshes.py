@@ -5,11 +5,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from ...formats.language import tr
-from ...formats.model import MOST_INFLUENCES, Material, ModelMesh, Morph
-from ...formats.numbers import Floats, Ints
-from ...formats.report import Cause, Harm, Report
-from ...formats.spatial import transformed
+from ...core.geometry.model import MOST_INFLUENCES, Material, ModelMesh, Morph
+from ...core.geometry.numbers import Floats, Ints
+from ...core.geometry.spatial import transformed
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Report
 from .skeleton import SkeletonBuilder
 from .surfaces import Surface
 

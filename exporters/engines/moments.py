@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...formats.linear_keys import INSTANT
-from ...formats.model import ModelClip
-from ...formats.numbers import Floats
-from ...formats.spatial import transformed
+from ...core.geometry.model import ModelClip
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import transformed
+from ...core.motion.linear_keys import INSTANT
 from ...scene.flat.skeleton import GAME_AXES
 from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, MeshMotion
 from ..naming import clip_names

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...formats.model import Joint
-from ...formats.numbers import Floats
-from ...formats.spatial import split_scale
+from ...core.geometry.model import Joint
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import split_scale
 from ...scene.blender.stored import name_of
 from ...scene.flat.records import is_helper
 from ...scene.rig.nodes import Node

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...formats.numbers import Flags, Floats, Ints
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Flags, Floats, Ints
+from ...core.geometry.spatial import transformed
 from ..flat.pieces import Piece
 from ..measured import MeasuredMesh, MeasuredRig
 from .moments import Moments

@@ -1,10 +1,10 @@
 """The images behind a rig's sheets and materials."""
 
-from ...formats.language import tr
-from ...formats.pictures import Region
-from ...formats.planar import Points, stretched
-from ...formats.png import Pixels
-from ...formats.report import RigportError
+from ...core.geometry.planar import Points, stretched
+from ...core.images.pictures import Region
+from ...core.images.png import Pixels
+from ...core.reporting.language import tr
+from ...core.reporting.report import RigportError
 from ...scene.blender.materials import plain_colour
 from ...scene.flat.records import SHEET_MATERIALS, TextureNote
 from ..measured import MeasuredImage

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from mathutils.geometry import tessellate_polygon
 
-from ...formats.language import tr
-from ...formats.numbers import Flags, Floats, Ints
-from ...formats.planar import Points
-from ...formats.report import Cause, Harm, RigportError
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Flags, Floats, Ints
+from ...core.geometry.planar import Points
+from ...core.geometry.spatial import transformed
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, RigportError
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...formats.numbers import Floats
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import transformed
 from ..measured import MeasuredRig
 
 _TO_FRONT: dict[str, Floats] = {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...formats.language import translatable
-from ...formats.numbers import Flags
-from ...formats.planar import Points, pairs
-from ...formats.report import Cause
+from ...core.geometry.numbers import Flags
+from ...core.geometry.planar import Points, pairs
+from ...core.reporting.language import translatable
+from ...core.reporting.report import Cause
 from ..fitted import GameSpace, PlayedPart
 from .pieces import Piece
 from .rig import FlatRig

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...formats.numbers import Floats
-from ...formats.options import FlatWriteSettings
-from ...formats.report import Report
+from ...core.files.options import FlatWriteSettings
+from ...core.geometry.numbers import Floats
+from ...core.reporting.report import Report
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import SheetsRecord, is_helper

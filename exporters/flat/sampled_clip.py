@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.report import Cause, Harm, Place
-from ...formats.thinning import Timeline
+from ...core.geometry.numbers import Floats
+from ...core.motion.thinning import Timeline
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.skeleton import Skeleton

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from .pieces import Piece
 from .rig import FlatRig
 

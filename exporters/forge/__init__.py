@@ -6,7 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats import catalog, disk
+from ...core.files import disk
+from ...core.files.options import LIST_SEPARATOR
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Report, RigportError
+from ...formats import catalog
 from ...formats.forge.armature import Armature
 from ...formats.forge.assets import safe_name
 from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
@@ -14,10 +19,6 @@ from ...formats.forge.groups import renumbered_groups
 from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ExportSettings, ImportSettings
-from ...formats.language import tr, translatable
-from ...formats.numbers import Floats
-from ...formats.options import LIST_SEPARATOR
-from ...formats.report import Report, RigportError
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FORMAT, TO_BLENDER, BlockRecord
 from ...scene.rig.clips import LOOP

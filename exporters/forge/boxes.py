@@ -6,12 +6,12 @@ from itertools import chain, product
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats, Ints, tidy
+from ...core.geometry.spatial import transformed
+from ...core.reporting.language import tr
 from ...formats.forge import boxes
 from ...formats.forge.boxes import Shape
 from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
-from ...formats.language import tr
-from ...formats.numbers import Floats, Ints, tidy
-from ...formats.spatial import transformed
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FLAT_THICKNESS, TO_BLENDER, ElementRecord
 from ..islands import islands_of

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats, tidy
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, RelayedReport, Report, RigportError
 from ...formats.forge.legal_pose import nearest_legal_pose
 from ...formats.forge.model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element
 from ...formats.forge.settings import ExportSettings
-from ...formats.language import tr
-from ...formats.numbers import Floats, tidy
-from ...formats.report import Cause, Harm, Place, RelayedReport, Report, RigportError
 from ...scene.blender.stored import name_before_copying
 from ...scene.forge.records import REST_SWITCH
 from ..measured import MeasuredMesh, MeasuredRig

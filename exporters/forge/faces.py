@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Report, RigportError
 from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
 from ...formats.forge.model import FACE_CORNERS, Element, Face
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.report import Cause, Harm, Report, RigportError
 from ...scene.forge.records import FaceNote
 from .boxes import Box
 from .textures import TextureTable

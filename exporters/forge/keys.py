@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats, tidy
 from ...formats.forge import pose
 from ...formats.forge.armature import (
     ANGLE,
@@ -17,7 +18,6 @@ from ...formats.forge.armature import (
     Interpolation,
 )
 from ...formats.forge.decompose import without_defaults
-from ...formats.numbers import Floats, tidy
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, LINEAR
 from ...scene.forge.records import ChannelNote

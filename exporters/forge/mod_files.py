@@ -8,7 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats import disk
+from ...core.files import disk
+from ...core.json.jsonfile import plain, write_json
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
 from ...formats.forge import halves, pose, state_machine
 from ...formats.forge.armature import Armature, Clip
 from ...formats.forge.assets import Location
@@ -19,10 +23,6 @@ from ...formats.forge.mod import ModReader, open_mod
 from ...formats.forge.model import write_model
 from ...formats.forge.settings import ExportSettings
 from ...formats.forge.variants import named_models
-from ...formats.jsonfile import plain, write_json
-from ...formats.language import tr
-from ...formats.node import Node
-from ...formats.report import Cause, Harm, Place, Report, RigportError
 
 _STALE_STARTER = Cause(
     "", "export with Update State Machine to write it anew", Harm.MOTION, remedy="update_state_machine"

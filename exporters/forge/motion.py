@@ -6,13 +6,13 @@ from itertools import count
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats, tidy
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats.forge import pose
 from ...formats.forge.armature import ANGLE, AXES, SCALES, Channel, Channels, Clip
 from ...formats.forge.decompose import fit_joint, has_shear
 from ...formats.forge.fit import Probes, closing_gap, fit_channel
-from ...formats.language import tr
-from ...formats.numbers import Floats, tidy
-from ...formats.report import Cause, Harm, Place, Report
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import LINEAR
 from ...scene.blender.stored import read_record

@@ -5,13 +5,14 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from ...formats import ledger, png
-from ...formats.disk import digest
+from ...core.files import ledger
+from ...core.files.disk import digest
+from ...core.geometry.numbers import Floats
+from ...core.images import png
 from ...formats.forge.assets import GAME, Location, safe_name
 from ...formats.forge.block import armature_file
 from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
-from ...formats.numbers import Floats
 from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from bpy.types import Object
 
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.report import Place, Report, RigportError
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second, set_temporarily
 from ...scene.blender.stored import has, plain_properties

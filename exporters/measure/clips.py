@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from bpy.types import Action, Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ...scene import sync
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, CurveTarget, is_solved, playing_curves

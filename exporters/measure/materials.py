@@ -4,10 +4,10 @@ from functools import cache, partial
 
 from bpy.types import ID, Image, Material
 
-from ...formats import png
-from ...formats.language import tr
-from ...formats.pictures import chequer
-from ...formats.report import Cause, Harm, Place, Report
+from ...core.images import png
+from ...core.images.pictures import chequer
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from ...scene.blender.images import pixels_of, png_of, require_within_limits, saved_bytes
 from ...scene.blender.materials import (
     alters_image,

@@ -8,9 +8,9 @@ import bpy
 import numpy as np
 from bpy.types import ID, ArmatureModifier, Mesh, Modifier, Object
 
-from ...formats.language import translatable
-from ...formats.numbers import Floats
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import transformed
+from ...core.reporting.language import translatable
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.materials import uv_layer_of
 from ...scene.blender.meshes import corner_uvs_of, has_moving_shape, mesh_of, points_of, weights_of

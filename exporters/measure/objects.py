@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import has

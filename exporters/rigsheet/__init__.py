@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats import catalog
-from ...formats.language import tr
-from ...formats.report import Cause, Harm, Place, Report
 from ...formats.rigsheet.dialects import fit_dialect
 from ...formats.rigsheet.document import ENGINE, Clip, RigSheet
 from ...formats.rigsheet.files import game_folder_of, rigsheet_files

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ...formats.numbers import Floats, tidy
+from ...core.geometry.numbers import Floats, tidy
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone, Motion
 from ...formats.rigsheet.pose import heading

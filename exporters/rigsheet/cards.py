@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...formats.planar import Pose
+from ...core.geometry.planar import Pose
 from ...formats.rigsheet.pose import stepped
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import read_record

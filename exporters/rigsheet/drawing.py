@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.planar import Points
-from ...formats.report import Cause, Harm
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Points
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import TINT
 from ..flat.pieces import Piece

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ...formats.language import tr
-from ...formats.report import Place, Report
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from ...formats.rigsheet.dialects import TEN_LAYERS
 from ...formats.rigsheet.document import TOP_LAYER
 from .tree import OutputBone

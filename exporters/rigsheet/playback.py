@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ...formats.numbers import Floats
-from ...formats.planar import Pose
-from ...formats.report import Cause, Harm
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Pose
+from ...core.reporting.report import Cause, Harm
 from ...formats.rigsheet import engine, pose
 from ...formats.rigsheet.dialects import INSTANT, motions_by_bone
 from ...formats.rigsheet.document import ENGINE, Clip, Motion, RigSheet

@@ -4,9 +4,9 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from ...formats.numbers import Flags
-from ...formats.planar import UNSCALED, Points, Pose, wrapped
-from ...formats.report import Cause, Harm
+from ...core.geometry.numbers import Flags
+from ...core.geometry.planar import UNSCALED, Points, Pose, wrapped
+from ...core.reporting.report import Cause, Harm
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone
 from ...formats.rigsheet.pose import heading

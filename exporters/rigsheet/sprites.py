@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats import jpeg, limits, pictures, png
-from ...formats.numbers import Floats, tidy
-from ...formats.pictures import Region
-from ...formats.planar import Points, pairs, stretched, tidy_points
-from ...formats.png import Pixels
+from ...core.files import limits
+from ...core.geometry.numbers import Floats, tidy
+from ...core.geometry.planar import Points, pairs, stretched, tidy_points
+from ...core.images import jpeg, pictures, png
+from ...core.images.pictures import Region
+from ...core.images.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
 from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from ..flat.images import region_of, sheet_image, texels_of

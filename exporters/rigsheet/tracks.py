@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...formats.numbers import Floats, tidy
+from ...core.geometry.numbers import Floats, tidy
+from ...core.motion.thinning import thin
 from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
 from ...formats.rigsheet.pose import EASE, Step
-from ...formats.thinning import thin
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.rigsheet.records import game_easing

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...formats.numbers import Floats, tidy
-from ...formats.planar import Points
+from ...core.geometry.numbers import Floats, tidy
+from ...core.geometry.planar import Points
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import ENGINE, ROOT, Bone, Curve, Motion
 from ...formats.rigsheet.pose import heading

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats import catalog, png
-from ...formats.report import Report
+from ...core.images import png
+from ...core.reporting.report import Report
+from ...formats import catalog
 from ...formats.skelform import layouts, rearrange
 from ...formats.skelform.archive import archive_bytes
 from ...formats.skelform.bone_frames import BoneFrames

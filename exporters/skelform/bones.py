@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.numbers import tidy
-from ...formats.planar import Pose, tidy_points, wrapped
-from ...formats.report import Cause, Place
+from ...core.geometry.numbers import tidy
+from ...core.geometry.planar import Pose, tidy_points, wrapped
+from ...core.reporting.report import Cause, Place
 from ...formats.skelform.document import CONSTRAINTS, MODES, Bind, Bone, Chain, Character
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import name_of, read_record

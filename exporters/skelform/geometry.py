@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats.numbers import Floats, Ints
-from ...formats.planar import (
+from ...core.geometry.numbers import Floats, Ints
+from ...core.geometry.planar import (
     UNSCALED,
     Points,
     Pose,

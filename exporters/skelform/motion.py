@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.node import Json
-from ...formats.numbers import Floats
-from ...formats.planar import Pose
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Pose
+from ...core.json.node import Json
 from ...formats.skelform import document
 from ...formats.skelform.bone_frames import hold_until
 from ...formats.skelform.document import (

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.numbers import Flags, Floats
-from ...formats.planar import Points, stretched
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import Points, stretched
 from ...formats.skelform.bone_frames import BoneFrames
 from ...formats.skelform.deformation import carry_deformation
 from ...formats.skelform.document import Clip, Mesh, Visual

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ...formats.numbers import Flags, Floats
-from ...formats.planar import Points
-from ...formats.report import Cause, Harm
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import Points
+from ...core.reporting.report import Cause, Harm
 from ...formats.skelform import pose
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
 from ...formats.skelform.layouts import NO_MIMIC, NO_PIVOT

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.numbers import Floats
-from ...formats.planar import Pose, mirror_sign, stretched
-from ...formats.report import Cause, Harm, Place
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Pose, mirror_sign, stretched
+from ...core.reporting.report import Cause, Harm, Place
 from ...formats.skelform import pose
 from ...formats.skelform.bone_frames import BoneFrames
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from ...formats import limits, pictures, png
-from ...formats.disk import digest
-from ...formats.pictures import Region
-from ...formats.planar import Points, stretched
-from ...formats.png import Pixels
+from ...core.files import limits
+from ...core.files.disk import digest
+from ...core.geometry.planar import Points, stretched
+from ...core.images import pictures, png
+from ...core.images.pictures import Region
+from ...core.images.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
 from ...scene.flat.records import TextureNote, is_active
 from ...scene.skelform.records import ORIGINAL_ATLASES

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.node import Json
-from ...formats.numbers import Floats, tidy
+from ...core.geometry.numbers import Floats, tidy
+from ...core.json.node import Json
 from ...formats.skelform.document import PRESETS, Track
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import BEZIER, CONSTANT

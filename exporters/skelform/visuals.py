@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...formats.language import tr
-from ...formats.numbers import tidy
-from ...formats.planar import Pose
-from ...formats.report import Cause, Harm
+from ...core.geometry.numbers import tidy
+from ...core.geometry.planar import Pose
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm
 from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from .. import limits
-from ..jsonfile import plain
-from ..language import tr
-from ..lenient import Slip
-from ..node import Json, Node, to_number
-from ..report import Report
+from ...core.files import limits
+from ...core.json.jsonfile import plain
+from ...core.json.lenient import Slip
+from ...core.json.node import Json, Node, to_number
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 
 OFFSETS = ("offset_x", "offset_y", "offset_z")
 SCALES = ("scale_x", "scale_y", "scale_z")

@@ -4,14 +4,23 @@ from dataclasses import dataclass, field, replace
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from .. import disk, ledger, limits
-from ..jsonfile import write_json
-from ..language import tr
-from ..node import Node
-from ..numbers import Floats
-from ..options import split_list
-from ..report import Cause, Finding, Harm, Place, RelayedReport, Report, RigportError, Severity
-from ..roles import FileRole
+from ...core.files import disk, ledger, limits
+from ...core.files.options import split_list
+from ...core.files.roles import FileRole
+from ...core.geometry.numbers import Floats
+from ...core.json.jsonfile import write_json
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import (
+    Cause,
+    Finding,
+    Harm,
+    Place,
+    RelayedReport,
+    Report,
+    RigportError,
+    Severity,
+)
 from . import blockstates, state_machine, variants
 from .armature import Armature, read_armature, write_armature
 from .assets import GAME, Location, locate, safe_name

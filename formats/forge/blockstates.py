@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..node import Json
+from ...core.json.node import Json
 from .assets import Location
 
 

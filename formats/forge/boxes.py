@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numbers import Floats, tidy
+from ...core.geometry.numbers import Floats, tidy
 from .model import FACE_CORNERS, FACE_ROTATIONS, ROTATION_ANGLES, Element, Numbers, Rotation, corner_uvs
 
 SIDES = (("west", "east"), ("down", "up"), ("north", "south"))

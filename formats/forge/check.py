@@ -1,8 +1,8 @@
 """Faults in an armature that reads well, but does not play as its author meant."""
 
-from ..language import tr
-from ..node import Node
-from ..report import Report
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from .armature import ANGLE, AXES, SCALES, UNIFORM_SCALE, Armature, Channels, Clip
 
 

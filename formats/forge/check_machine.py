@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
-from ..language import tr
-from ..node import Node, to_number
-from ..report import Report
+from ...core.json.node import Node, to_number
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from .assets import Location
 
 _KEYS = ("parameters", "clips", "states", "transitions", "start_state")

@@ -3,12 +3,12 @@
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
-from .. import disk
-from ..language import tr
-from ..node import Node
-from ..options import split_list
-from ..report import Report, RigportError
-from ..roles import FileRole
+from ...core.files import disk
+from ...core.files.options import split_list
+from ...core.files.roles import FileRole
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report, RigportError
 from .assets import GAME, Location, locate
 from .check_machine import check_machine, names_in, suggestion
 from .halves import moving_half

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..numbers import Flags, Floats
-from ..spatial import split_scale
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.spatial import split_scale
 from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
 from .fit import Probes, fit_channel
 from .pose import joint_matrices, origin_matters

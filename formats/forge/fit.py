@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..numbers import Flags, Floats, tidy
+from ...core.geometry.numbers import Flags, Floats, tidy
 from . import pose
 from .armature import Channel, Interpolation
 

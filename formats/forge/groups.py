@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import limits
-from ..node import Node
+from ...core.files import limits
+from ...core.json.node import Node
 from .model import Numbers
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..node import Json
+from ...core.json.node import Json
 from .armature import Armature, spread_scale
 from .assets import Location
 from .decompose import without_defaults

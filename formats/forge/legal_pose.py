@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from ..numbers import Floats, tidy
+from ...core.geometry.numbers import Floats, tidy
 from .boxes import SIDES, Shape, element_of, legal_rotations
 from .model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element, Rotation
 

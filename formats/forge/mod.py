@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from .. import disk, limits, png, text
-from ..jsonfile import JsonReader
-from ..language import tr, translatable
-from ..lenient import Slip
-from ..node import Node
-from ..report import Place, Report, RigportError
+from ...core.files import disk, limits, text
+from ...core.images import png
+from ...core.json.jsonfile import JsonReader
+from ...core.json.lenient import Slip
+from ...core.json.node import Node
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Place, Report, RigportError
 from .assets import GAME, Assets, Location, open_assets
 from .model import Model, read_model
 from .textures import Texture, load_texture, read_texture

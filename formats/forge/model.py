@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import limits
-from ..jsonfile import plain
-from ..language import tr
-from ..node import Json, Node
-from ..numbers import Floats
-from ..report import Place, Report
+from ...core.files import limits
+from ...core.geometry.numbers import Floats
+from ...core.json.jsonfile import plain
+from ...core.json.node import Json, Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from .pose import rotations
 
 UNITS_PER_BLOCK = 16

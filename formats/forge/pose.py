@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numbers import Floats
+from ...core.geometry.numbers import Floats
 from .armature import (
     ANGLE,
     AXES,

@@ -5,10 +5,10 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from .. import disk, text
-from ..lenient import without_comments
-from ..report import RigportError
-from ..roles import FileRole
+from ...core.files import disk, text
+from ...core.files.roles import FileRole
+from ...core.json.lenient import without_comments
+from ...core.reporting.report import RigportError
 from .assets import locate
 
 ARCHIVE_EXTENSIONS = (".jar", ".zip")

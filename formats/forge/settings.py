@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..options import Option, ReadSettings, WriteSettings, option
+from ...core.files.options import Option, ReadSettings, WriteSettings, option
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from ..node import Json, to_number
+from ...core.json.node import Json, to_number
 from .assets import Location
 
 _MAX_DEPTH = 12

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from importlib.resources.abc import Traversable
 
-from .. import disk, png
-from ..jsonfile import JsonReader
-from ..language import tr
-from ..node import Node
-from ..report import Place
+from ...core.files import disk
+from ...core.images import png
+from ...core.json.jsonfile import JsonReader
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place
 from .assets import Assets, Location
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..node import Node
-from ..numbers import Floats
+from ...core.geometry.numbers import Floats
+from ...core.json.node import Node
 from .assets import Location
 from .pose import rotations
 

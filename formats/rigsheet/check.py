@@ -1,8 +1,8 @@
 """Faults in files that read well, but do not play as their author meant."""
 
-from ..language import tr
-from ..node import Node
-from ..report import Cause, Harm, Place, Report
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from .document import ENGINE, Clip, RigSheet, bones_by_address
 from .engine import USUAL_RATE, closest_moving_keys
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .. import disk, text
-from ..jsonfile import JsonReader
-from ..language import tr
-from ..lenient import without_comments
-from ..report import Place, Report, RigportError
+from ...core.files import disk, text
+from ...core.json.jsonfile import JsonReader
+from ...core.json.lenient import without_comments
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from .names import ANIMS as ANIMS
 from .names import RIG as RIG
 from .names import ROLES as ROLES

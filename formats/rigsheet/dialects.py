@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..language import tr
-from ..numbers import Floats, tidy
-from ..report import Cause, Harm, Place, Report
+from ...core.geometry.numbers import Floats, tidy
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from . import engine, pose
 from .document import (
     CONST,

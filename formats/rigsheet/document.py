@@ -6,8 +6,8 @@ Pixels, seconds and degrees. Angle 0 points down, and angles grow clockwise.
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ..node import Json
-from ..pictures import Region
+from ...core.images.pictures import Region
+from ...core.json.node import Json
 
 DOCUMENTED, ENGINE = "documented", "engine"
 ROOT = "root"

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..numbers import Flags, Floats, Ints, tidy
+from ...core.geometry.numbers import Flags, Floats, Ints, tidy
 from .document import CONST, ENGINE, LINEAR, WRITABLE, Curve, Motion
 from .pose import EASE
 

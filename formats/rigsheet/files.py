@@ -7,12 +7,13 @@ from importlib.resources.abc import Traversable
 from pathlib import Path, PurePosixPath
 from typing import Any, NoReturn
 
-from .. import disk, jpeg, png
-from ..jsonfile import JsonReader, write_json
-from ..language import tr
-from ..lenient import Slip
-from ..node import Node
-from ..report import Place, Report, RigportError
+from ...core.files import disk
+from ...core.images import jpeg, png
+from ...core.json.jsonfile import JsonReader, write_json
+from ...core.json.lenient import Slip
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from .check import check_clips, check_sprites
 from .companions import ANIMS, RIG, SPRITES, find_companion, other_sheets, role_in_name, role_of, sibling
 from .document import DOCUMENTED, RigSheet, SpriteSheet, bones_by_address

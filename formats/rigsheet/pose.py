@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..numbers import Floats
-from ..planar import Points
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Points
 from .document import Bone, Curve, Motion
 
 Step = TypeVar("Step", str, int)

@@ -2,12 +2,12 @@
 
 import re
 
-from .. import limits
-from ..language import tr
-from ..lenient import Slip, too_deep
-from ..node import Json, Node, to_number
-from ..pictures import Region
-from ..report import Report
+from ...core.files import limits
+from ...core.images.pictures import Region
+from ...core.json.lenient import Slip, too_deep
+from ...core.json.node import Json, Node, to_number
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from .document import (
     CONST,
     DOCUMENTED,

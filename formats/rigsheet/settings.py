@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..options import FlatReadSettings, FlatWriteSettings, Option, option
+from ...core.files.options import FlatReadSettings, FlatWriteSettings, Option, option
 from .document import DOCUMENTED, ENGINE
 from .engine import USUAL_RATE
 

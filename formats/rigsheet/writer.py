@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..jsonfile import plain
-from ..node import Json
+from ...core.json.jsonfile import plain
+from ...core.json.node import Json
 from .document import DOCUMENTED, Clip, Curve, Motion, RigSheet, SpriteSheet
 
 

@@ -9,12 +9,13 @@ from contextlib import contextmanager
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from .. import disk, jpeg, limits, png, text
-from ..jsonfile import JsonReader
-from ..language import tr
-from ..lenient import without_comments
-from ..node import Node
-from ..report import Place, Report, RigportError
+from ...core.files import disk, limits, text
+from ...core.images import jpeg, png
+from ...core.json.jsonfile import JsonReader
+from ...core.json.lenient import without_comments
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from .check import check_character
 from .document import Atlas, Character
 from .reader import read_character, read_editor

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..numbers import Flags, Floats, tidy
-from ..planar import NO_SIZE, Pose, wrapped
-from ..thinning import Timeline
+from ...core.geometry.numbers import Flags, Floats, tidy
+from ...core.geometry.planar import NO_SIZE, Pose, wrapped
+from ...core.motion.thinning import Timeline
 from . import pose
 from .document import BLENDING, HIDDEN, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
 from .fitting import fitted_track

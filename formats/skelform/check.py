@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..language import tr
-from ..node import Node
-from ..report import Report
+from ...core.json.node import Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from .document import BLENDING, SNAP, Character, Clip, Texture, Visual
 from .layouts import is_in_doubt
 from .rules import Rules

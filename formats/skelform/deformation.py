@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..numbers import Floats
-from ..planar import Points, Pose, pairs, stretched, turned, unstretched
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Points, Pose, pairs, stretched, turned, unstretched
 from . import pose
 from .bone_frames import BoneFrames
 from .document import Bind, Visual

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..node import Json
-from ..numbers import Floats, Ints
-from ..pictures import Region
-from ..planar import UNSCALED, Points
+from ...core.geometry.numbers import Floats, Ints
+from ...core.geometry.planar import UNSCALED, Points
+from ...core.images.pictures import Region
+from ...core.json.node import Json
 from .rules import USUAL, Rules
 
 POSITION_X, POSITION_Y, ROTATION = "PositionX", "PositionY", "Rotation"

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numbers import Floats, tidy
-from ..thinning import Timeline, thin
+from ...core.geometry.numbers import Floats, tidy
+from ...core.motion.thinning import Timeline, thin
 from .document import PRESETS, Track
 from .pose import bezier
 

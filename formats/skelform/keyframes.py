@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..language import tr
-from ..node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
-from ..numbers import Floats, Ints
-from ..report import Place, Report
+from ...core.files import limits
+from ...core.geometry.numbers import Floats, Ints
+from ...core.json.node import LARGEST_INTEGER, LARGEST_NUMBER, Json, Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from .document import ELEMENTS, IK_CHOICES, PRESET_NAMES, PRESETS, TEXTUAL, ZINDEX, Track, presets_of
 
 Tracks = dict[tuple[int, str], Track]

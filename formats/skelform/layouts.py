@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..language import tr
-from ..numbers import Floats
-from ..planar import UNSCALED, Pose, stretched, turned, wrapped
-from ..report import Cause, Harm, Place, Report
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import UNSCALED, Pose, stretched, turned, wrapped
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from . import pose
 from .bone_frames import BoneFrames
 from .document import MIMIC, Character, Mesh, Visual

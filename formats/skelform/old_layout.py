@@ -1,6 +1,6 @@
 """Doing without what the 0.4 layout lacks: pivots, and IK that mimics its target."""
 
-from ..report import Report
+from ...core.reporting.report import Report
 from .bone_frames import BoneFrames
 from .document import Character
 from .layouts import NO_MIMIC as NO_MIMIC

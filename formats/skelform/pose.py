@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..numbers import Flags, Floats
-from ..planar import Points, Pose, stretched, turned
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import Points, Pose, stretched, turned
 from .document import (
     BLENDING,
     CONSTRAINTS,

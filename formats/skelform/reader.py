@@ -4,13 +4,13 @@ import cmath
 
 import numpy as np
 
-from .. import limits
-from ..language import tr
-from ..lenient import Slip
-from ..node import Json, Node
-from ..pictures import Region
-from ..planar import UNSCALED
-from ..report import Report
+from ...core.files import limits
+from ...core.geometry.planar import UNSCALED
+from ...core.images.pictures import Region
+from ...core.json.lenient import Slip
+from ...core.json.node import Json, Node
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from . import rules
 from .document import (
     CONSTRAINTS,

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..planar import PLAIN_INHERITANCE, Inheritance, Pose, mirror_sign, stretched, turned
+from ...core.geometry.planar import PLAIN_INHERITANCE, Inheritance, Pose, mirror_sign, stretched, turned
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..language import tr
-from ..planar import UNSCALED
-from ..report import Cause, Harm, Place, Report
+from ...core.geometry.planar import UNSCALED
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
 from . import document, pose
 from .document import BLENDING, HIDDEN, MIMIC, PRESET_NAMES, TINTS, WHITE, ZINDEX, Character, Track, Visual
 from .rules import USUAL

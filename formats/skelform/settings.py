@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ..options import FlatReadSettings, FlatWriteSettings, Option, option
+from ...core.files.options import FlatReadSettings, FlatWriteSettings, Option, option
 from .runtimes import RUNTIMES
 from .writer import LAYOUTS
 

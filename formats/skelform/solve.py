@@ -5,10 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ..ancestry import Ancestry
-from ..node import Json
-from ..numbers import Flags, Floats
-from ..planar import PLAIN_INHERITANCE, Inheritance, Points, Pose, direction, mirror_sign, turned, wrapped
+from ...core.geometry.ancestry import Ancestry
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import (
+    PLAIN_INHERITANCE,
+    Inheritance,
+    Points,
+    Pose,
+    direction,
+    mirror_sign,
+    turned,
+    wrapped,
+)
+from ...core.json.node import Json
 
 _FABRIK_ROUNDS = 10
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import pictures
-from ..planar import Points
-from ..png import Pixels
+from ...core.geometry.planar import Points
+from ...core.images import pictures
+from ...core.images.png import Pixels
 from . import pose
 from .document import Character, Mesh, Texture, Visual
 

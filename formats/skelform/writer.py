@@ -1,6 +1,6 @@
 """A character as `armature.json` and `editor.json`."""
 
-from ..node import Json
+from ...core.json.node import Json
 from .document import WHITE, Bone, Chain, Character, Clip, Mesh, Style, Visual
 from .keyframes import write_keyframes
 from .rules import RULES, Rules

@@ -2,10 +2,10 @@
 
 from bpy.types import Object
 
+from ...core.reporting.report import Report
 from ...formats.forge.block import Block
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ImportSettings
-from ...formats.report import Report
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import write_record
 from ...scene.forge.records import FORMAT, BlockRecord

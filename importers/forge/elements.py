@@ -4,13 +4,13 @@ import numpy as np
 from bpy.types import Material, Object, VertexWeightEditModifier
 from mathutils import Matrix
 
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from ...formats.forge.block import Block
 from ...formats.forge.boxes import SIDES
 from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corner_uvs
 from ...formats.forge.pose import LEAST_WEIGHT
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.report import Place, Report
 from ...scene.blender.drivers import LocalTransform, drive
 from ...scene.blender.meshes import mesh_of, new_mesh_object
 from ...scene.blender.progress import with_progress

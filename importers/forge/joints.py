@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Object
 
+from ...core.geometry.numbers import Floats
 from ...formats.forge.armature import DEFAULTS, ORIGINS, Channel, Channels
 from ...formats.forge.block import Block
 from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.forge.pose import origin_matters
-from ...formats.numbers import Floats
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.bones import HELPERS, BonePlan, build_bones
 from ...scene.blender.curves import CurveTarget

@@ -2,12 +2,12 @@
 
 from bpy.types import Image, Material, Object
 
-from ...formats import png
-from ...formats.disk import digest
+from ...core.files.disk import digest
+from ...core.images import png
+from ...core.images.pictures import chequer
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
 from ...formats.forge.textures import Texture
-from ...formats.pictures import chequer
 from ...scene.blender.images import pack_image
 from ...scene.blender.shading import ShaderBuilder, new_material
 from ...scene.blender.stored import write_record

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.geometry.numbers import Floats
 from ...formats.forge import pose
 from ...formats.forge.armature import (
     ANGLE,
@@ -16,7 +17,6 @@ from ...formats.forge.armature import (
     Interpolation,
     spread_scale,
 )
-from ...formats.numbers import Floats
 from ...scene.blender import curves
 from ...scene.blender.curves import CurveTarget, Keys
 from ...scene.blender.stored import write_record

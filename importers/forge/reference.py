@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Object
 
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import transformed
 from ...formats.forge.block import Block
 from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK
-from ...formats.numbers import Floats
-from ...formats.spatial import transformed
 from ...scene.blender.meshes import new_mesh_object
 from ...scene.forge.records import TO_BLENDER
 from ...scene.rig.objects import REFERENCE, add_child

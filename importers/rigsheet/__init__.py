@@ -2,8 +2,8 @@
 
 from bpy.types import Object
 
-from ...formats.language import tr
-from ...formats.report import Place, Report, RigportError
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from ...formats.rigsheet.check import unknown_bone
 from ...formats.rigsheet.dialects import motions_by_bone
 from ...formats.rigsheet.document import RigSheet, bones_by_address

@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Object, PoseBone
 
-from ...formats.planar import Pose
+from ...core.geometry.planar import Pose
 from ...formats.rigsheet import pose
 from ...formats.rigsheet.document import Bone, Motion
 from ...scene.blender.armatures import pose_bone

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ...formats.rigsheet.document import CONST, ENGINE, Bone, Curve, Motion, RigSheet, bones_by_address
 from ...scene.blender import curves
 from ...scene.blender.armatures import pose_bone

@@ -2,8 +2,8 @@
 
 from bpy.types import Object
 
-from ...formats import png
-from ...formats.report import Report
+from ...core.images import png
+from ...core.reporting.report import Report
 from ...formats.skelform.document import Character
 from ...formats.skelform.settings import ImportSettings
 from ...formats.skelform.thumbnail import signature

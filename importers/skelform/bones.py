@@ -3,9 +3,9 @@
 import numpy as np
 from bpy.types import Object
 
-from ...formats.language import tr
-from ...formats.planar import UNSCALED, Pose
-from ...formats.report import Place, Report
+from ...core.geometry.planar import UNSCALED, Pose
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from ...formats.skelform import document
 from ...formats.skelform.document import Character
 from ...formats.skelform.pose import hierarchy_of

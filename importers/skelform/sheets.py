@@ -3,9 +3,9 @@
 import numpy as np
 from bpy.types import Image, Object
 
-from ...formats import jpeg, png
-from ...formats.disk import digest
-from ...formats.node import Node
+from ...core.files.disk import digest
+from ...core.images import jpeg, png
+from ...core.json.node import Node
 from ...formats.skelform.document import Character
 from ...scene.blender.images import pack_image, pixels_of
 from ...scene.blender.stored import write_record

@@ -7,10 +7,10 @@ that is an ordinary skin. Where bones blend, their draw bones all rest in one fr
 import numpy as np
 from bpy.types import Object
 
-from ...formats import limits
-from ...formats.language import tr
-from ...formats.planar import UNSCALED, Pose, pairs, stretched
-from ...formats.report import Place, Report
+from ...core.files import limits
+from ...core.geometry.planar import UNSCALED, Pose, pairs, stretched
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
 from ...formats.skelform.document import Character, Mesh, Visual
 from ...formats.skelform.pose import neighbours, pivot_shift
 from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ...core.files.options import LIST_SEPARATOR, EngineSettings, Option, options_of
+from ...core.reporting.failures import rigport_version
 from ...formats.catalog import FILE_FORMATS
-from ...formats.failures import rigport_version
-from ...formats.options import LIST_SEPARATOR, EngineSettings, Option, options_of
 from .plan import BLENDER_OUTPUTS, PREVIEWS
 
 

@@ -10,10 +10,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import TextIO
 
-from ...formats.failures import print_failure
-from ...formats.language import in_english
-from ...formats.report import Severity
-from ...formats.summary import grouped
+from ...core.reporting.failures import print_failure
+from ...core.reporting.language import in_english
+from ...core.reporting.report import Severity
+from ...core.reporting.summary import grouped
 from .arguments import build_parser, given_flags
 from .ending import Ended, interruptible, signals_caught
 from .inputs import expand_wildcards

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ...core.files.roles import FileRole
 from ...formats.catalog import FILE_FORMATS, archive_members, format_of, head_of
-from ...formats.roles import FileRole
 from .jobs import Job
 
 SCENE_EXTENSIONS = {".blend": "blend", ".glb": "glb", ".gltf": "glb", ".fbx": "fbx"}

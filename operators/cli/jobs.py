@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...formats.commit import Origin, PendingExport
-from ...formats.options import options_of
-from ...formats.report import Cause, Finding, Harm, Place, Severity
-from ...formats.scratch import writing_temporary_files
+from ...core.files.commit import Origin, PendingExport
+from ...core.files.options import options_of
+from ...core.files.scratch import writing_temporary_files
+from ...core.reporting.report import Cause, Finding, Harm, Place, Severity
 
 
 @dataclass

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from ...core.files.disk import portable_name
 from ...formats.catalog import FILE_FORMATS, format_of, head_of
-from ...formats.disk import portable_name
 from .inputs import SCENE_EXTENSIONS, find_sources, is_batch
 from .jobs import Job
 from .writer import identity_of

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from ...formats.failures import HEADING, versions
+from ...core.reporting.failures import HEADING, versions
 from .ending import interruptible
 from .jobs import Job, Outcome
 

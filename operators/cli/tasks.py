@@ -8,13 +8,13 @@ import bpy
 from ...batch.preview import PreviewSettings, preview_files, warn_of_stale_frames
 from ...batch.reading import empty_scene, open_scene, set_loops
 from ...batch.writing import is_game_art, scene_file
+from ...core.files.commit import Origin, PendingExport
+from ...core.files.disk import archive_around, refuse_existing
+from ...core.files.options import EngineSettings, split_list
+from ...core.reporting.report import Place, Report, RigportError
 from ...exporters.choice import RigChoice, choose_rig, whole_model
 from ...exporters.engines import EngineExporter
 from ...formats.catalog import FILE_FORMATS
-from ...formats.commit import Origin, PendingExport
-from ...formats.disk import archive_around, refuse_existing
-from ...formats.options import EngineSettings, split_list
-from ...formats.report import Place, Report, RigportError
 from ...scene import sync
 from ...scene.rig.objects import origin_of
 from ..table import BY_NAME

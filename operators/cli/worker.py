@@ -8,12 +8,12 @@ import sys
 from contextlib import redirect_stderr
 from pathlib import Path
 
+from ...core.files.commit import PendingExport
+from ...core.files.roles import FileRole
+from ...core.reporting.failures import HEADING
+from ...core.reporting.language import in_english
+from ...core.reporting.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
-from ...formats.commit import PendingExport
-from ...formats.failures import HEADING
-from ...formats.language import in_english
-from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
-from ...formats.roles import FileRole
 from .ending import lines_from_command
 from .jobs import Job, Outcome
 from .plan import kind_of

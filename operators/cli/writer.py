@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ...formats import disk
-from ...formats.commit import PendingExport
-from ...formats.report import Finding, Place, Report, RigportError, Severity, blamed_on
+from ...core.files import disk
+from ...core.files.commit import PendingExport
+from ...core.reporting.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from .jobs import Job, Outcome
 
 FileIdentity = tuple[int, int] | Path

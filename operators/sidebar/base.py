@@ -6,9 +6,9 @@ from unicodedata import east_asian_width
 
 from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
 
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Report, RigportError
 from ...exporters.choice import object_rig_of
-from ...formats.language import tr, translatable
-from ...formats.report import Report, RigportError
 from ...scene.blender.armatures import armature_of, has_current_pose, pose_bone
 from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.stored import is_local, read_record

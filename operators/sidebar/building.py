@@ -6,13 +6,13 @@ from bpy.types import Context, Event, Object
 from bpy_extras.view3d_utils import region_2d_to_location_3d
 from mathutils import Vector
 
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from ...editing.bendy import make_bendy
 from ...editing.blocks import add_box, box_at_joint
 from ...editing.joints import move_joint
 from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
-from ...formats.language import tr
-from ...formats.report import Report
 from ...scene.blender.state import show_textures
 from ..properties import OWN_CONTEXT, props, translations
 from ..table import formats_for

@@ -5,12 +5,12 @@ from typing import Any
 import bpy
 from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
 
+from ...core.files.options import split_list
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
 from ...editing.changes import changing
 from ...editing.clip_chains import chain_clips
 from ...editing.retiming import retime
-from ...formats.language import tr
-from ...formats.options import split_list
-from ...formats.report import Place, Report, RigportError
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips

@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UIList, WindowManager
 
+from ...core.reporting.language import tr
+from ...core.reporting.report import Report
 from ...editing.draw_order import front_to_back, move_in_order
 from ...editing.selection import select_bone
-from ...formats.language import tr
-from ...formats.report import Report
 from ...scene.blender.armatures import has_current_pose, pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Object
 
-from ...formats.report import Report
+from ...core.reporting.report import Report
 from ...scene.blender.state import current_scene
 from ...scene.rig.clips import loops
 from ...scene.rig.events import EVENTS, read_events, write_events

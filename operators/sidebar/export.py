@@ -7,11 +7,11 @@ from typing import Any
 
 from bpy.types import Context, Object
 
+from ...core.files.disk import portable_name
+from ...core.reporting.language import tr
+from ...core.reporting.report import RelayedReport, Report
 from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
-from ...formats.disk import portable_name
-from ...formats.language import tr
-from ...formats.report import RelayedReport, Report
 from .. import last_result
 from ..creating import add_entries
 from ..exporting import ExportAgain, repeatable_export

@@ -4,11 +4,11 @@ from typing import Any
 
 from bpy.types import Context, Operator
 
+from ...core.files.options import options_of
+from ...core.reporting.language import tr
+from ...core.reporting.report import Severity
+from ...core.reporting.summary import FindingGroup
 from ...editing.selection import select_bone, select_object
-from ...formats.language import tr
-from ...formats.options import options_of
-from ...formats.report import Severity
-from ...formats.summary import FindingGroup
 from ...scene.blender.rollback import all_or_nothing
 from .. import last_result
 from ..exporting import ExportAgain

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Object
 
+from ...core.reporting.report import Report
 from ...editing.styles import add_style, remove_style, rename_style
-from ...formats.report import Report
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import SheetsRecord
 from ..properties import props

@@ -8,7 +8,7 @@ lists what is missing. A translation may number its placeholders, to change thei
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...formats.language import translated_by
+from ...core.reporting.language import translated_by
 from ..properties import OWN_CONTEXT, translations
 from . import chinese, russian
 

@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 from bpy.types import Armature, Bone, Object
 
-from ...formats.language import tr
-from ...formats.report import Place, RigportError
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
 from .armatures import armature_of
 
 HELPERS = "Helpers"

@@ -8,8 +8,8 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Euler, Vector
 
-from ...formats.numbers import Floats
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Floats
+from ...core.geometry.spatial import transformed
 from .meshes import mesh_of, points_of
 from .state import current_scene
 

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from bpy.types import FCurve
 
-from ...formats.numbers import Flags, Floats, Ints
+from ...core.geometry.numbers import Flags, Floats, Ints
 from .curves import BEZIER, enum_number, evaluate, key_choices, key_pairs
 
 _GENERATED = enum_number("type", "GENERATED")

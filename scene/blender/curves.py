@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, AnimData, FCurve, Object
 
-from ...formats.numbers import Floats, Ints
+from ...core.geometry.numbers import Floats, Ints
 from . import compat
 from .bulk import set_all
 

@@ -9,10 +9,11 @@ import bpy
 import numpy as np
 from bpy.types import Image, Object
 
-from ...formats import disk, image_sizes, limits, png
-from ...formats.language import tr
-from ...formats.numbers import Floats
-from ...formats.report import Place, RigportError
+from ...core.files import disk, limits
+from ...core.geometry.numbers import Floats
+from ...core.images import image_sizes, png
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
 from .stored import shortened
 
 _NUMBERED_PART = {"TILED": re.compile("<UDIM>|<UVTILE>"), "SEQUENCE": re.compile("[0-9]+(?=[^0-9]*$)")}

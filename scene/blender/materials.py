@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from bpy.types import Image, Material, Node, ShaderNodeTexImage
 
-from ...formats import png
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
+from ...core.images import png
 from . import compat
 from .images import to_srgb
 from .shading import OWN_MATERIAL

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from .stored import shortened
 
 

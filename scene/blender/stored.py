@@ -16,9 +16,9 @@ from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_
 
 from bpy.types import ID
 
-from ...formats.language import tr, translatable
-from ...formats.pictures import Region
-from ...formats.report import Place, RigportError
+from ...core.images.pictures import Region
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Place, RigportError
 
 SCHEMA = 2
 """Goes up when what is stored changes its form or meaning. A new field with a default needs no new number."""

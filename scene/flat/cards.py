@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from bpy.types import Image, Object, PoseBone
 
-from ...formats.numbers import Floats
-from ...formats.planar import Points, Pose, pairs, turned
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Points, Pose, pairs, turned
 from ..blender.armatures import armature_of, pose_bone
 from ..blender.bones import HELPERS, BonePlan, Point, build_bones, editing_bones
 from ..blender.curves import CurveTarget

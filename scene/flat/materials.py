@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree, Object
 
-from ...formats.pictures import Region
+from ...core.images.pictures import Region
 from ..blender.shading import ShaderBuilder, new_material
 from ..blender.state import current_scene
 

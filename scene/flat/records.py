@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 
 from bpy.types import Bone, Material, Object
 
-from ...formats.node import Json
-from ...formats.pictures import Region
-from ...formats.planar import UNSCALED
+from ...core.geometry.planar import UNSCALED
+from ...core.images.pictures import Region
+from ...core.json.node import Json
 from ..blender.armatures import armature_of
 from ..blender.stored import Record, Snapshot, has, read_record
 from ..rig.nodes import Node

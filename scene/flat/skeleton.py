@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...formats.ancestry import Ancestry
-from ...formats.numbers import Floats
-from ...formats.planar import PLAIN_INHERITANCE, UNSCALED, Inheritance, Pose, frame_of, turned, wrapped
+from ...core.geometry.ancestry import Ancestry
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import PLAIN_INHERITANCE, UNSCALED, Inheritance, Pose, frame_of, turned, wrapped
 from ..blender.curves import Curves, CurveTarget
 from ..blender.stored import read_record
 from ..rig.analysis import ChannelAnalysis

@@ -3,9 +3,9 @@
 import numpy as np
 from bpy.types import Image, Object, PoseBone
 
-from ...formats import limits
-from ...formats.pictures import Region
-from ...formats.planar import Pose
+from ...core.files import limits
+from ...core.geometry.planar import Pose
+from ...core.images.pictures import Region
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.stored import UniqueNames, describe, read_record
 from ..rig.conventions import Conventions

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...core.geometry.numbers import Floats
+from ...core.json.node import Json
 from ...formats.forge.armature import ANGLE, AXES, OFFSETS, ORIGINS, SCALES
-from ...formats.node import Json
-from ...formats.numbers import Floats
 from ..blender.curves import CurveTarget
 from ..blender.stored import Record
 from ..rig.constraints import OWN_MODIFIER

@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 from bpy.types import Action, AnimData, Object
 
-from ...formats.node import to_number
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
+from ...core.json.node import to_number
 from ..blender import compat
 from ..blender.curves import CurveTarget
 from ..blender.rollback import remove_later

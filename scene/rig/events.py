@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from bpy.types import Action, TimelineMarker
 
-from ...formats.language import tr
-from ...formats.node import to_number
-from ...formats.report import Place, RigportError
+from ...core.json.node import to_number
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
 from ..blender.stored import Record, read_record, shortened, write_record
 from .clips import FrameSpan
 

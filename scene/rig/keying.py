@@ -9,7 +9,7 @@ import math
 import numpy as np
 from bpy.types import Action, FCurve, Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ..blender.curves import CONSTANT, CurveTarget, Keys, bone_curves, is_derived, read_keys
 from .setup import REST_POSE
 

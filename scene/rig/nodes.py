@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object, PoseBone
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ..blender.armatures import armature_of, pose_bones
 from ..blender.curves import CurveTarget, driven_bones
 from ..blender.stored import OWN_PREFIX, Snapshot, description_of, plain_properties

@@ -9,9 +9,9 @@ import bpy
 from bpy.types import ArmatureModifier, ChildOfConstraint, Object
 from mathutils import Matrix
 
-from ...formats.commit import Origin
-from ...formats.disk import real_path
-from ...formats.node import Json
+from ...core.files.commit import Origin
+from ...core.files.disk import real_path
+from ...core.json.node import Json
 from ..blender.armatures import armature_of
 from ..blender.state import current_scene, select_only
 from ..blender.stored import Record, read_record, shortened, write_record

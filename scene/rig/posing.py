@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
 from ..blender.armatures import armature_of, pose_bones
 from ..blender.bones import HELPERS
 from ..blender.bulk import set_all

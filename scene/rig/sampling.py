@@ -11,8 +11,8 @@ import bpy
 import numpy as np
 from bpy.types import Action, Depsgraph, FCurve, Object, Scene
 
-from ...formats.numbers import Flags, Floats
-from ...formats.spatial import transformed
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.spatial import transformed
 from ..blender import compat
 from ..blender.armatures import pose_bones
 from ..blender.curves import CurveTarget, curves_by_target, playing_curves

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ...formats.node import Json
+from ...core.json.node import Json
 from ...formats.rigsheet.document import DOCUMENTED, ROOT
 from ..blender.curves import CONSTANT, CUBIC, LINEAR, SINE, enum_number
 from ..blender.stored import Record

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...formats.numbers import Floats, Ints
+from ...core.geometry.numbers import Floats, Ints
 from ...formats.skelform.document import PRESETS, SNAP
 from ..blender.curve_data import CurveData
 from ..blender.curves import BEZIER, CONSTANT, CUBIC, LINEAR, Keys, enum_number

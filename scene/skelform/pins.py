@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from bpy.types import Object, PoseBone
 
-from ...formats.numbers import Floats
-from ...formats.planar import Pose
+from ...core.geometry.numbers import Floats
+from ...core.geometry.planar import Pose
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import CurveTarget
 from ..blender.drivers import LARGEST, drive_bone, remove_drivers

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from bpy.types import PoseBone
 
-from ...formats.node import Json
-from ...formats.planar import UNSCALED
+from ...core.geometry.planar import UNSCALED
+from ...core.json.node import Json
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
 from ...formats.skelform.rules import RULES, USUAL, Rules

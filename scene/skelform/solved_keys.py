@@ -9,8 +9,8 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...formats.node import Json
-from ...formats.numbers import Floats
+from ...core.geometry.numbers import Floats
+from ...core.json.node import Json
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves

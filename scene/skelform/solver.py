@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from bpy.types import Object, PoseBone
 
-from ...formats.node import Json
-from ...formats.numbers import Flags, Floats
-from ...formats.planar import UNSCALED, Pose, wrapped
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import UNSCALED, Pose, wrapped
+from ...core.json.node import Json
 from ...formats.skelform.document import IK_DISABLED, PHYSICS_SETTINGS, Bind, Chain
 from ...formats.skelform.pose import neighbours
 from ...formats.skelform.rules import Rules

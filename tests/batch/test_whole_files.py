@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from rigport.batch import whole_files
-from rigport.formats.report import RigportError
+from rigport.core.reporting.report import RigportError
 from support import blender, rigs
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="a limit on a file's size needs Linux")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
-from rigport.formats.outline import outlines
+from rigport.core.images.outline import outlines
 from support import blender, compare, drawings, files, rigs
 from support.drawings import colour_at, select
 

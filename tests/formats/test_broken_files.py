@@ -13,8 +13,8 @@ import bpy
 import pytest
 from PIL import Image
 
-from rigport.formats import png
-from rigport.formats.report import Place, RigportError
+from rigport.core.images import png
+from rigport.core.reporting.report import Place, RigportError
 from support import blender, files
 from support.reading import KINDS, PARTS, Sample, game_faults, handmade_png, members, refusal
 

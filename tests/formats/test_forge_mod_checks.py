@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from rigport.core.reporting.report import Report
 from rigport.formats.forge.check_mod import check_support
 from rigport.formats.forge.settings import ImportSettings
-from rigport.formats.report import Report
 from support import blender, files
 
 MACHINE = {

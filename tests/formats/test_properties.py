@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given, note
 from hypothesis import strategies as st
 
+from rigport.core.files.disk import write_all
+from rigport.core.reporting.report import Report
 from rigport.formats.catalog import FILE_FORMATS
-from rigport.formats.disk import write_all
 from rigport.formats.forge.block import block_files
-from rigport.formats.report import Report
 from rigport.formats.rigsheet.files import rigsheet_files
 from rigport.formats.skelform.archive import archive_bytes
 from rigport.formats.skelform.writer import write_armature, write_editor

@@ -7,7 +7,7 @@ import unicodedata
 import bpy
 import pytest
 
-from rigport.formats import text
+from rigport.core.files import text
 from rigport.formats.catalog import format_of
 from support import blender, files
 from support.reading import KINDS, PARTS, Sample, game_faults, members, scene_of

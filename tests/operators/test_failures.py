@@ -8,7 +8,7 @@ from collections import Counter
 import bpy
 import pytest
 
-from rigport.formats.failures import rigport_version
+from rigport.core.reporting.failures import rigport_version
 from rigport.operators import registration
 from rigport.operators.sidebar.base import RigOperator
 from rigport.scene import sync

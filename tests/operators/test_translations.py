@@ -9,9 +9,9 @@ import bpy
 import pytest
 
 import rigport
-from rigport.formats.language import in_english, tr
-from rigport.formats.report import Finding, Place, Report, RigportError, Severity
-from rigport.formats.summary import grouped
+from rigport.core.reporting.language import in_english, tr
+from rigport.core.reporting.report import Finding, Place, Report, RigportError, Severity
+from rigport.core.reporting.summary import grouped
 from rigport.operators import registration, translations
 from rigport.operators.sidebar.base import wrapped_lines
 from support import blender, texts
@@ -81,7 +81,7 @@ def test_every_text_is_translated(catalogs):
     wanted = {text: "interface" for text in texts.interface() if text not in catalogs.INTERFACE}
     for text, module in texts.messages().items():
         if text not in catalogs.MESSAGES:
-            wanted[text] = "formats" if module.startswith("rigport.formats") else "messages"
+            wanted[text] = "formats" if module.startswith(("rigport.core", "rigport.formats")) else "messages"
     assert_none(f'{text!r}: "",  # {file}.py' for text, file in wanted.items())
 
 

@@ -34,7 +34,7 @@ def save(kind, folder, **options):
 @contextmanager
 def warnings():
     """The warnings that operators report meanwhile."""
-    from rigport.formats.report import Report
+    from rigport.core.reporting.report import Report
 
     found, add = [], Report._add
     Report._add = lambda report, finding: (found.append(str(finding)), add(report, finding))[1]

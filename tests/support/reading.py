@@ -13,8 +13,8 @@ import bpy
 import numpy as np
 import pytest
 
+from rigport.core.reporting.report import Report, Severity
 from rigport.formats.catalog import FILE_FORMATS
-from rigport.formats.report import Report, Severity
 
 from . import blender, files
 

@@ -7,7 +7,7 @@ import re
 
 import bpy
 
-from rigport.formats.lenient import Slip
+from rigport.core.json.lenient import Slip
 from rigport.formats.skelform.document import IK_CHOICES
 from rigport.operators import registration, sidebar, table
 from rigport.operators.sidebar import clips, ik
@@ -47,7 +47,7 @@ OBJECT_KINDS = "mesh armature curve curves surface meta font volume pointcloud g
 @functools.cache
 def sources():
     """Each module's name and tree, but for the command line's, which stay English."""
-    layers = ("formats", "scene", "importers", "exporters", "editing", "operators")
+    layers = ("core", "formats", "scene", "importers", "exporters", "editing", "operators")
     paths = [path.relative_to(ROOT) for layer in layers for path in sorted((ROOT / layer).rglob("*.py"))]
     return {
         ".".join(("rigport", *path.with_suffix("").parts)).removesuffix(".__init__"): _parsed(ROOT / path)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ...formats import limits
+from ...core.files import limits
 from . import samples
 from .measures import RIGPORT, Row
 from .samples import Size

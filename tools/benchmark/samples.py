@@ -7,14 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats import disk, png
+from ...core.files import disk
+from ...core.images import png
+from ...core.images.pictures import Region
+from ...core.json.node import Json
 from ...formats.forge import armature as forge
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block, block_files
 from ...formats.forge.model import FACE_CORNERS, Element, Face, Model
 from ...formats.forge.textures import Texture as ForgeTexture
-from ...formats.node import Json
-from ...formats.pictures import Region
 from ...formats.rigsheet import document as sheet
 from ...formats.rigsheet.files import rigsheet_files
 from ...formats.skelform.archive import archive_bytes

@@ -1,4 +1,4 @@
-"""The messages of `formats/`."""
+"""The messages of `core/` and `formats/`."""
 
 TEXTS = {
     "text that is not UTF-8": "非 UTF-8 的文本",

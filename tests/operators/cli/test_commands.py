@@ -5,9 +5,9 @@ import textwrap
 import bpy
 import pytest
 
+from rigport.core.files.options import options_of
+from rigport.core.reporting.failures import rigport_version
 from rigport.formats.catalog import FILE_FORMATS
-from rigport.formats.failures import rigport_version
-from rigport.formats.options import options_of
 from rigport.operators.cli import pool, worker
 from rigport.operators.cli.jobs import Job
 from rigport.operators.table import BY_NAME

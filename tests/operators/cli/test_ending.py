@@ -12,7 +12,7 @@ from pathlib import Path
 import bpy
 import pytest
 
-from rigport.formats.failures import rigport_version
+from rigport.core.reporting.failures import rigport_version
 from support import blender, files
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it finds workers in /proc")

@@ -1,0 +1,1 @@
+"""What the formats stand on. Like them, nothing here imports bpy."""

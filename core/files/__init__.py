@@ -1,0 +1,1 @@
+"""Files on disk: finding, reading and writing them safely, within limits, and the options for that."""

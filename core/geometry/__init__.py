@@ -1,0 +1,1 @@
+"""Points, transforms, skeletons and meshes, as arrays."""

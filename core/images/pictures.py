@@ -1,0 +1,150 @@
+"""Pixels: cutting them out, packing them together, and drawing triangles of them."""
+
+import colorsys
+import math
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.numbers import Floats, Ints
+from ..geometry.planar import Points
+from .png import Pixels
+
+PADDING = 2
+"""Pixels around each packed picture. They repeat its edge, so that a game which filters shows no seam."""
+
+
+class Region(NamedTuple):
+    """Whole pixels from the top left. A negative size runs backwards, and so mirrors."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @property
+    def size(self) -> complex:
+        return complex(abs(self.width), abs(self.height))
+
+    @property
+    def middle(self) -> complex:
+        return complex(self.x + self.width / 2, self.y + self.height / 2)
+
+    @property
+    def upright(self) -> "Region":
+        return Region(
+            self.x + min(self.width, 0), self.y + min(self.height, 0), abs(self.width), abs(self.height)
+        )
+
+    def place(self, shares: Points) -> Points:
+        """From 0..1 across the region, y down, to pixels of its image."""
+        return np.asarray(self.x + shares.real * self.width + 1j * (self.y + shares.imag * self.height))
+
+    def shares(self, places: Points) -> Points:
+        return np.asarray(
+            (places.real - self.x) / (self.width or 1) + 1j * (places.imag - self.y) / (self.height or 1)
+        )
+
+    @classmethod
+    def around(cls, places: Points) -> "Region":
+        left, top = (math.floor(part.min() + 0.01) for part in (places.real, places.imag))
+        right, bottom = (math.ceil(part.max() - 0.01) for part in (places.real, places.imag))
+        return cls(left, top, max(right - left, 1), max(bottom - top, 1))
+
+
+def cut(pixels: Pixels, region: Region, tiles: bool = False) -> Pixels:
+    """Beyond the image, its edge goes on, or it starts over if it `tiles`."""
+    x, y, width, height = map(round, region.upright)
+    rows = pixels.take(np.arange(y, y + height), axis=0, mode="wrap" if tiles else "clip")
+    return rows.take(np.arange(x, x + width), axis=1, mode="wrap" if tiles else "clip")
+
+
+def cut_with_margin(pixels: Pixels, region: Region) -> Pixels:
+    """As `cut`, but all is clear beyond the image."""
+    return cut(np.pad(pixels, ((1, 1), (1, 1), (0, 0))), region._replace(x=region.x + 1, y=region.y + 1))
+
+
+def drawn_region(pixels: Pixels) -> Region | None:
+    """Around all that is not clear, with one more pixel for a game to filter into. None if all is clear."""
+    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=axis)).tolist() for axis in (1, 0))
+    if not rows:
+        return None
+    return Region(columns[0] - 1, rows[0] - 1, columns[-1] - columns[0] + 3, rows[-1] - rows[0] + 3)
+
+
+def chequer(name: str) -> Pixels:
+    """A stand-in for a missing image, in a colour of its own, so that parts can still be told apart."""
+    hue = zlib.crc32(name.encode()) % 360 / 360
+    shades = np.array([(*colorsys.hsv_to_rgb(hue, 0.45, value), 1) for value in (0.85, 0.6)])
+    squares = (np.indices((16, 16)) // 2).sum(axis=0) % 2
+    return np.asarray((shades[squares] * 255).astype(np.uint8))
+
+
+def pack(
+    pictures: list[Pixels], longest_side: float = math.inf
+) -> tuple[list[Pixels], list[tuple[int, Region]]]:
+    """Sheets, and the sheet and region of each picture. They stand on shelves, the tallest first."""
+    sizes = [(picture.shape[1] + 2 * PADDING, picture.shape[0] + 2 * PADDING) for picture in pictures]
+    square = min(math.sqrt(sum(width * height for width, height in sizes)), longest_side)
+    sheet_width = _power_of_two(max(square, *(width for width, _ in sizes)))
+    places: dict[int, tuple[int, Region]] = {}
+    heights, x, y = [0], 0, 0
+    for index in sorted(range(len(sizes)), key=lambda index: -sizes[index][1]):
+        width, height = sizes[index]
+        if x + width > sheet_width:
+            x, y = 0, heights[-1]
+        if y and y + height > longest_side:
+            heights, x, y = [*heights, 0], 0, 0
+        places[index] = (
+            len(heights) - 1,
+            Region(x + PADDING, y + PADDING, width - 2 * PADDING, height - 2 * PADDING),
+        )
+        x, heights[-1] = x + width, max(heights[-1], y + height)
+    sheets = [np.zeros((_power_of_two(height), sheet_width, 4), np.uint8) for height in heights]
+    for index, (sheet, region) in places.items():
+        left = int(region.x) - PADDING
+        top = int(region.y) - PADDING
+        width, height = sizes[index]
+        padded = np.pad(pictures[index], ((PADDING, PADDING), (PADDING, PADDING), (0, 0)), "edge")
+        sheets[sheet][top : top + height, left : left + width] = padded
+    return sheets, [places[index] for index in range(len(pictures))]
+
+
+def _power_of_two(least: float) -> int:
+    return 1 << max(math.ceil(math.log2(least)), 0)
+
+
+def draw(
+    canvas: Pixels, places: Points, triangles: Ints, picture: Pixels, texels: Points, tint: Floats
+) -> None:
+    """Lay a textured mesh over a canvas, unfiltered. `places` and `texels` are in pixels, y down."""
+    area = Region.around(places)
+    left, top = max(int(area.x), 0), max(int(area.y), 0)
+    patch = canvas[top : max(int(area.y + area.height), 0), left : max(int(area.x + area.width), 0)]
+    layer = np.zeros(patch.shape, np.float32)
+    for corners, sources in zip(places[triangles] - complex(left, top), texels[triangles], strict=True):
+        rows, columns, found = _covered(corners, sources, *patch.shape[:2])
+        down = found.imag.clip(0, picture.shape[0] - 1)
+        across = found.real.clip(0, picture.shape[1] - 1)
+        layer[rows, columns] = picture[down.astype(int), across.astype(int)] * tint.clip(0, 1)
+    over = layer[..., 3:] / 255
+    under = patch[..., 3:] / 255 * (1 - over)
+    colour = (layer[..., :3] * over + patch[..., :3] * under) / np.maximum(over + under, 1e-9)
+    patch[:] = np.concatenate([colour, (over + under) * 255], axis=-1).round()
+
+
+def _covered(corners: Points, sources: Points, height: int, width: int) -> tuple[Ints, Ints, Points]:
+    """The row and column of each pixel whose middle is in a triangle, and where it takes its colour from."""
+    first, second = corners[1:] - corners[0]
+    area, box = (first.conjugate() * second).imag, Region.around(corners)
+    rows = np.arange(max(box.y, 0), min(box.y + box.height, height) if abs(area) > 1e-9 else 0, dtype=int)
+    columns = np.arange(max(box.x, 0), min(box.x + box.width, width), dtype=int)
+    spokes = columns + 0.5 + 1j * (rows[:, None] + 0.5) - corners[0]
+    along = (spokes.conjugate() * second).imag / (area or 1)
+    across = (first.conjugate() * spokes).imag / (area or 1)
+    inside = np.nonzero((along >= -1e-9) & (across >= -1e-9) & (along + across <= 1 + 1e-9))
+    found = (
+        sources[0] + along[inside] * (sources[1] - sources[0]) + across[inside] * (sources[2] - sources[0])
+    )
+    return rows[inside[0]], columns[inside[1]], found

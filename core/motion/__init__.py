@@ -1,0 +1,1 @@
+"""From motion that was measured to the keys of a file."""

@@ -1,0 +1,52 @@
+"""Thinning densely sampled values to keys that are joined by straight lines."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry.model import ModelClip
+from ..geometry.numbers import Floats, Ints
+
+INSTANT = 1e-3
+"""In seconds. Two moments that are no further apart are the two sides of a jump."""
+
+
+@dataclass(frozen=True)
+class LinearKeys:
+    """One channel in one clip."""
+
+    seconds: Floats
+    values: Floats
+
+    @property
+    def only_steps(self) -> bool:
+        """Whether it never changes but in an instant."""
+        changes = np.diff(self.values, axis=0).any(axis=1)
+        return bool(changes.any() and (np.diff(self.seconds)[changes] <= INSTANT).all())
+
+
+def keys_in_clips(values: Floats, clips: list[ModelClip], slack: float) -> Iterator[LinearKeys]:
+    """A channel's keys in each clip, or nothing at all if no clip takes it from its setup value.
+
+    One that any clip moves is keyed in all, so that no engine shows a pose left over from the clip before.
+    """
+    if np.abs(values - values[0]).max() > slack / 10:
+        for clip in clips:
+            kept = _needed(clip.seconds, values[clip.moments], slack)
+            yield LinearKeys(clip.seconds[kept], values[clip.moments][kept])
+
+
+def _needed(times: Floats, values: Floats, slack: float) -> Ints:
+    """Each round keeps the worst moment of every segment that is still too far off."""
+    kept = np.unique([0, len(times) - 1])
+    while len(kept) > 1:
+        lines = np.column_stack([np.interp(times, times[kept], column[kept]) for column in values.T])
+        errors = np.linalg.norm(lines - values, axis=1)
+        worst = np.maximum.reduceat(errors, kept[:-1])
+        segments = np.searchsorted(kept[1:-1], np.arange(len(times)), "right")
+        candidates = np.flatnonzero((errors == worst[segments]) & (errors > slack))
+        if not len(candidates):
+            break
+        kept = np.union1d(kept, candidates[np.unique(segments[candidates], return_index=True)[1]])
+    return kept

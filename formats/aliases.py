@@ -1,0 +1,89 @@
+"""The paths and names that releases 0.1.0 and 0.2.0 had in `rigport.formats`, which go on importing.
+
+An old path gives the very module that has taken its place, so that setting a limit through it still works.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+ALIASES = {
+    # Modules.
+    "formats.ancestry": "core.geometry.ancestry",
+    "formats.commit": "core.files.commit",
+    "formats.disk": "core.files.disk",
+    "formats.glb": "formats.gltf.container",
+    "formats.jpeg": "core.images.jpeg",
+    "formats.jsonfile": "core.json.jsonfile",
+    "formats.language": "core.reporting.language",
+    "formats.ledger": "core.files.ledger",
+    "formats.lenient": "core.json.lenient",
+    "formats.limits": "core.files.limits",
+    "formats.linear_keys": "core.motion.linear_keys",
+    "formats.model": "core.geometry.model",
+    "formats.node": "core.json.node",
+    "formats.numbers": "core.geometry.numbers",
+    "formats.openraster": "core.images.openraster",
+    "formats.options": "core.files.options",
+    "formats.outline": "core.images.outline",
+    "formats.pictures": "core.images.pictures",
+    "formats.planar": "core.geometry.planar",
+    "formats.png": "core.images.png",
+    "formats.report": "core.reporting.report",
+    "formats.roles": "core.files.roles",
+    "formats.spatial": "core.geometry.spatial",
+    "formats.summary": "core.reporting.summary",
+    "formats.text": "core.files.text",
+    "formats.thinning": "core.motion.thinning",
+    # Names that have left their module, or have been renamed.
+    "formats.forge.block:is_armature": "formats.forge.recognition:is_armature",
+    "formats.forge.decompose:split_scale": "core.geometry.spatial:split_scale",
+    "formats.gltf:glb_bytes": "formats.gltf.writer:glb_bytes",
+    "formats.jsonfile:without_collection": "core.json.jsonfile:gc_paused",
+    "formats.rigsheet.companions:ANIMS": "formats.rigsheet.names:ANIMS",
+    "formats.rigsheet.companions:RIG": "formats.rigsheet.names:RIG",
+    "formats.rigsheet.companions:ROLES": "formats.rigsheet.names:ROLES",
+    "formats.rigsheet.companions:SPRITES": "formats.rigsheet.names:SPRITES",
+    "formats.rigsheet.companions:role_in_name": "formats.rigsheet.names:role_in_name",
+    "formats.rigsheet.companions:sibling": "formats.rigsheet.names:sibling",
+}
+"""From an old `module` or `module:name` to today's. Both start below the add-on's package."""
+
+_PACKAGE = __name__.removesuffix(".formats.aliases")
+"""`rigport` when pip has installed it. As an extension, Blender gives it a longer name."""
+
+
+def _module_at(path: str) -> ModuleType:
+    """Today's module for a path, old or new."""
+    return import_module(f"{_PACKAGE}.{ALIASES.get(path, path)}")
+
+
+class _OldPathFinder(MetaPathFinder, Loader):
+    """Python asks this last, for a module that has no file."""
+
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        is_ours = fullname.startswith(f"{_PACKAGE}.")
+        if is_ours and fullname.removeprefix(f"{_PACKAGE}.") in ALIASES:
+            return ModuleSpec(fullname, self)
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import returns whatever its loader has left under the module's name.
+        sys.modules[module.__name__] = _module_at(module.__name__.removeprefix(f"{_PACKAGE}."))
+
+
+def install() -> None:
+    """Make the old paths importable, and give each module its old names."""
+    # Blender loads an add-on's modules anew when it is updated, and the earlier finder would stay behind.
+    sys.meta_path[:] = [finder for finder in sys.meta_path if type(finder).__module__ != __name__]
+    sys.meta_path.append(_OldPathFinder())
+    for old, new in ALIASES.items():
+        old_path, _, old_name = old.partition(":")
+        new_path, _, new_name = new.partition(":")
+        if old_name:
+            setattr(_module_at(old_path), old_name, getattr(_module_at(new_path), new_name))

@@ -1,0 +1,1 @@
+"""glTF in its binary container, the .glb file."""

@@ -1,0 +1,75 @@
+"""The .glb container, and the changes that we make to one after Blender has written it."""
+
+import json
+import struct
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...core.geometry.numbers import Floats
+from ...core.json.node import Json
+
+_HEADER = struct.Struct("<4sIII4s")
+"""The file's magic, version and length, then the first chunk's length and kind."""
+_CHUNK_HEADER = struct.Struct("<I4s")
+
+
+def stated_length(data: bytes) -> int:
+    """How many bytes a .glb has, by its header."""
+    return int(_HEADER.unpack_from(data)[2])
+
+
+def unpacked(data: bytes) -> tuple[Json, bytes]:
+    """A .glb's document and its buffer."""
+    end = _HEADER.size + _HEADER.unpack_from(data)[3]
+    return json.loads(data[_HEADER.size : end]), data[end + _CHUNK_HEADER.size :]
+
+
+def packed(document: Json, buffer: bytes) -> bytes:
+    text = json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+    text += b" " * (-len(text) % 4)
+    rest = buffer and _CHUNK_HEADER.pack(len(buffer), b"BIN\0") + buffer
+    return _HEADER.pack(b"glTF", 2, _HEADER.size + len(text) + len(rest), len(text), b"JSON") + text + rest
+
+
+def mended(data: bytes, switches: set[str], extras: Mapping[str, Json] | None = None) -> bytes:
+    """`switches` are the nodes that hide something by scaling it to nothing. `extras` go by animation."""
+    document, buffer = unpacked(data)
+    _step_switches(document, switches, buffer)
+    _name_skeletons(document)
+    for animation in document.get("animations", ()):
+        if found := (extras or {}).get(animation.get("name")):
+            animation["extras"] = animation.get("extras", {}) | found
+    return packed(document, buffer)
+
+
+def _step_switches(document: Json, switches: set[str], chunk: bytes) -> None:
+    """Blender's exporter blends all that it samples, so a swapped sprite would shrink away."""
+    for animation in document.get("animations", ()):
+        for channel in animation["channels"]:
+            target = channel["target"]
+            sampler = animation["samplers"][channel["sampler"]]
+            is_switch = (
+                target["path"] == "scale" and document["nodes"][target["node"]].get("name") in switches
+            )
+            if is_switch and np.abs(_floats(document, sampler["output"], chunk)).min() < 1e-5:
+                sampler["interpolation"] = "STEP"
+
+
+def _floats(document: Json, accessor: int, chunk: bytes) -> Floats:
+    """Blender gives each accessor of an animation a view of its own."""
+    view = document["bufferViews"][document["accessors"][accessor]["bufferView"]]
+    return np.frombuffer(chunk, "<f4", view["byteLength"] // 4, view.get("byteOffset", 0))
+
+
+def _name_skeletons(document: Json) -> None:
+    """Without this, Blender's importer binds root bones as they are posed, which bends blended vertices."""
+    parents = {
+        child: index
+        for index, node in enumerate(document.get("nodes", ()))
+        for child in node.get("children", ())
+    }
+    for skin in document.get("skins", ()):
+        above = {parents.get(joint) for joint in skin["joints"]} - set(skin["joints"])
+        if len(above) == 1 and None not in above:
+            skin.setdefault("skeleton", above.pop())
