@@ -22,7 +22,7 @@ from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
 from ..importers import skelform as skelform_importer
-from ..importers.pipeline import import_file
+from ..importers.pipeline import Importer
 from ..scene.blender.stored import has, read_record
 from ..scene.flat.records import SheetsRecord
 from ..scene.rig.objects import RigRecord
@@ -36,7 +36,7 @@ class Format(Generic[Document, Reading, Writing]):
     files: FileFormat[Document, Reading, Writing]
     operator: str
     """Its name in `bpy.ops.import_scene` and `bpy.ops.export_scene`."""
-    build: Callable[[Document, Reading, Report], Object]
+    importer: Importer[Document, Reading, Writing]
     exporter: Exporter[Document, Reading, Writing]
     is_flat: bool = False
     has_styles: bool = False
@@ -44,24 +44,26 @@ class Format(Generic[Document, Reading, Writing]):
     has_ik: bool = False
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
-        return import_file(self.files, self.build, path, settings, report)
+        return self.importer.import_file(path, settings, report)
 
 
 AnyFormat = Format[Any, Any, Any]
 
 FORMATS: tuple[AnyFormat, ...] = (
-    Format(catalog.FORGE, "forge_armature", forge_importer.build, forge_exporter.EXPORTER),
+    Format(catalog.FORGE, "forge_armature", forge_importer.IMPORTER, forge_exporter.EXPORTER),
     Format(
         catalog.SKELFORM,
         "skelform",
-        skelform_importer.build,
+        skelform_importer.IMPORTER,
         skelform_exporter.EXPORTER,
         is_flat=True,
         has_styles=True,
         has_tint=True,
         has_ik=True,
     ),
-    Format(catalog.RIGSHEET, "rigsheet", rigsheet_importer.build, rigsheet_exporter.EXPORTER, is_flat=True),
+    Format(
+        catalog.RIGSHEET, "rigsheet", rigsheet_importer.IMPORTER, rigsheet_exporter.EXPORTER, is_flat=True
+    ),
 )
 BY_NAME = {each.files.name: each for each in FORMATS}
 

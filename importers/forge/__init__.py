@@ -3,6 +3,7 @@
 from bpy.types import Object
 
 from ...core.reporting.report import Report
+from ...formats import catalog
 from ...formats.forge.block import Block
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ImportSettings
@@ -11,6 +12,7 @@ from ...scene.blender.stored import write_record
 from ...scene.forge.records import FORMAT, BlockRecord
 from ...scene.rig import clips, keying
 from ...scene.rig.objects import new_rig
+from ..pipeline import Importer
 from .elements import build_elements
 from .groups import build_group_bones
 from .joints import build_joints
@@ -57,3 +59,6 @@ def _block_record(block: Block) -> BlockRecord:
         has_armature=block.has_armature,
         assets_folder=str(block.assets_folder or ""),
     )
+
+
+IMPORTER = Importer(catalog.FORGE, build)

@@ -4,6 +4,7 @@ from bpy.types import Object
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
+from ...formats import catalog
 from ...formats.rigsheet.check import unknown_bone
 from ...formats.rigsheet.dialects import motions_by_bone
 from ...formats.rigsheet.document import RigSheet, bones_by_address
@@ -19,6 +20,7 @@ from ...scene.rig import clips
 from ...scene.rig.objects import new_rig, rig_of
 from ...scene.rigsheet.conventions import CONVENTIONS
 from ...scene.rigsheet.records import FORMAT, RigFilesRecord
+from ..pipeline import Importer
 from .bones import bones_in_scene, build_skeleton
 from .motion import build_clips, fitting_rate
 from .sheet import build_sheet
@@ -82,3 +84,6 @@ def _require_its_bones(sheet: RigSheet, rig: Object, report: Report) -> None:
     for name, address in moved:
         if address not in known:
             report.warn(Place(within=tr("bone {}, clip {}", address, name)), unknown_bone(sheet, address))
+
+
+IMPORTER = Importer(catalog.RIGSHEET, build)

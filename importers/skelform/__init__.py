@@ -4,6 +4,7 @@ from bpy.types import Object
 
 from ...core.images import png
 from ...core.reporting.report import Report
+from ...formats import catalog
 from ...formats.skelform.document import Character
 from ...formats.skelform.settings import ImportSettings
 from ...formats.skelform.thumbnail import signature
@@ -15,6 +16,7 @@ from ...scene.flat.materials import adapt_render_settings
 from ...scene.rig import clips
 from ...scene.rig.objects import new_rig
 from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
+from ..pipeline import Importer
 from .bones import bone_names, bone_plans, describe_bones, rest_pose
 from .motion import build_clips
 from .sheets import build_sheets
@@ -56,3 +58,6 @@ def _describe(rig: Object, character: Character) -> None:
         store_bytes(rig, THUMBNAIL, character.thumbnail)
         record.thumbnail_of = signature(character)
     write_record(rig, record)
+
+
+IMPORTER = Importer(catalog.SKELFORM, build)
