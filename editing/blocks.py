@@ -4,10 +4,11 @@ import bpy
 import numpy as np
 from bpy.types import Material, Object
 
+from ..core.geometry.box import FACE_CORNERS, UNITS_PER_BLOCK
 from ..core.geometry.numbers import Floats
 from ..core.images import png
 from ..core.images.pictures import chequer
-from ..formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, Face
+from ..formats.forge.model import Element, Face
 from ..importers.forge.elements import box_object, element_record, paint
 from ..importers.forge.materials import block_material
 from ..scene.blender.armatures import pose_bone
@@ -16,7 +17,8 @@ from ..scene.blender.images import pack_image
 from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import current_layer, enter_object_mode, handlers_paused
 from ..scene.blender.stored import has, read_record, write_record
-from ..scene.forge.records import FORMAT, TO_BLENDER, GroupRecord, JointRecord, MaterialRecord
+from ..scene.boxes.records import TO_BLENDER, MaterialRecord
+from ..scene.forge.records import FORMAT, GroupRecord, JointRecord
 from ..scene.rig.objects import REFERENCE, TOOL, RigRecord, add_child, attach, meshes_of, new_rig
 
 Corner = tuple[float, float, float]

@@ -20,7 +20,8 @@ from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ExportSettings, ImportSettings
 from ...scene.blender.stored import read_record
-from ...scene.forge.records import FORMAT, TO_BLENDER, BlockRecord
+from ...scene.boxes.records import TO_BLENDER
+from ...scene.forge.records import FORMAT, BlockRecord
 from ...scene.rig.clips import LOOP
 from ...scene.rig.events import EVENTS
 from ...scene.rig.objects import RigRecord

@@ -6,14 +6,17 @@ from itertools import chain, product
 
 import numpy as np
 
+from ...core.geometry import box_fitting
+from ...core.geometry.box import UNITS_PER_BLOCK
+from ...core.geometry.box_fitting import Shape
 from ...core.geometry.numbers import Floats, Ints, tidy
 from ...core.geometry.spatial import transformed
 from ...core.reporting.language import tr
 from ...formats.forge import boxes
-from ...formats.forge.boxes import Shape
-from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, UNITS_PER_BLOCK, Element, Rotation
+from ...formats.forge.model import HIGHEST, LOWEST, ROTATION_ANGLES, Element, Rotation
 from ...scene.blender.stored import read_record
-from ...scene.forge.records import FLAT_THICKNESS, TO_BLENDER, ElementRecord
+from ...scene.boxes.records import FLAT_THICKNESS, TO_BLENDER
+from ...scene.forge.records import ElementRecord
 from ..islands import islands_of
 from ..measured import MeasuredMesh, Polygon
 
@@ -110,8 +113,10 @@ class _BoxFinder:
     def numbered_box(self) -> Box | None:
         polygons = self.mesh.polygons
         for rotation in self._rotations() if self.record.index is not None else ():
-            shape = boxes.numbered_shape(_frame(rotation), self.points, [each.vertices for each in polygons])
-            if shape and tuple(shape.start > shape.end + boxes.SLACK / 100) == self.record.inside_out:
+            shape = box_fitting.numbered_shape(
+                _frame(rotation), self.points, [each.vertices for each in polygons]
+            )
+            if shape and tuple(shape.start > shape.end + box_fitting.SLACK / 100) == self.record.inside_out:
                 rings = [self.points[each.vertices] for each in polygons]
                 return Box(self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, True)
         return None
@@ -122,7 +127,7 @@ class _BoxFinder:
                 replace(p, vertices=p.vertices[::-1], uvs=None if p.uvs is None else p.uvs[::-1])
                 for p in polygons
             ]
-        areas = [np.linalg.norm(boxes.area_vector(self.points[each.vertices])) for each in polygons]
+        areas = [np.linalg.norm(box_fitting.area_vector(self.points[each.vertices])) for each in polygons]
         polygons = [polygon for polygon, area in zip(polygons, areas, strict=True) if area > 1e-7]
         rings = [self.points[polygon.vertices] for polygon in polygons]
         if not rings:
@@ -130,16 +135,16 @@ class _BoxFinder:
         legal = [(_frame(rotation), rotation, True) for rotation in self._rotations()]
         free = ((frame, None, False) for frame in self._free_frames(rings))
         tries = chain(
-            product([boxes.SLACK], legal),
+            product([box_fitting.SLACK], legal),
             product([self.slack / 4], legal),
-            ((boxes.SLACK, each) for each in free),
+            ((box_fitting.SLACK, each) for each in free),
             product([self.slack], legal),
             ((self.slack, (frame, None, False)) for frame in self._free_frames(rings)),
         )
         for slack, (frame, rotation, is_legal) in tries:
-            if shape := boxes.shape_in(frame, rings, slack):
-                if slack > boxes.SLACK:
-                    shape, rings = boxes.settled(shape, rings, slack)
+            if shape := box_fitting.shape_in(frame, rings, slack):
+                if slack > box_fitting.SLACK:
+                    shape, rings = box_fitting.settled(shape, rings, slack)
                 return Box(
                     self.mesh, self.record, polygons, rings, self._unthickened(shape), rotation, is_legal
                 )
@@ -147,13 +152,13 @@ class _BoxFinder:
 
     def _free_frames(self, rings: list[Floats]) -> Iterator[Floats]:
         """From more than one polygon, as the first may have the vertex that is off."""
-        return chain(self.own_frames, *map(boxes.frames_along, rings[:_POLYGONS_TRIED]))
+        return chain(self.own_frames, *map(box_fitting.frames_along, rings[:_POLYGONS_TRIED]))
 
     def misfit(self, polygons: list[Polygon]) -> Misfit:
         rings = [self.points[polygon.vertices] for polygon in polygons]
         distance = np.inf
         for frame in (np.eye(3), *self._free_frames(rings)):
-            distance = min(distance, boxes.nearest_shape(frame, rings, distance)[1])
+            distance = min(distance, box_fitting.nearest_shape(frame, rings, distance)[1])
         distance /= UNITS_PER_BLOCK
         vertex = min(min(polygon.vertices) for polygon in polygons)
         part = tr("it") if len(polygons) == len(self.mesh.polygons) else tr("its part with vertex {}", vertex)

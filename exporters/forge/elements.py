@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats, tidy
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, RelayedReport, Report, RigportError
 from ...formats.forge.legal_pose import nearest_legal_pose
-from ...formats.forge.model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element
+from ...formats.forge.model import HIGHEST, LOWEST, Element
 from ...formats.forge.settings import ExportSettings
 from ...scene.blender.stored import name_before_copying
 from ...scene.forge.records import REST_SWITCH

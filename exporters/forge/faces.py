@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ...core.geometry.box import FACE_CORNERS, SIDES
+from ...core.geometry.box_fitting import SLACK, uv_rectangle
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Report, RigportError
-from ...formats.forge.boxes import SIDES, SLACK, uv_rectangle
-from ...formats.forge.model import FACE_CORNERS, Element, Face
-from ...scene.forge.records import FaceNote
+from ...formats.forge.model import Element, Face
+from ...scene.boxes.records import FaceNote
 from .boxes import Box
 from .textures import TextureTable
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
-from ...formats.forge.model import UNITS_PER_BLOCK
 from ...scene.blender.stored import name_of, read_record
 from ...scene.forge.records import GroupRecord, JointRecord
 from ...scene.rig.nodes import Node

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import transformed
 from ...core.reporting.report import Cause, Harm
 from ...formats.forge import pose
 from ...formats.forge.armature import Clip
 from ...formats.forge.block import Block
-from ...formats.forge.model import UNITS_PER_BLOCK
 from ..fitted import ClipPlayback, PlayedPart
 from ..measured import MeasuredRig
 from .elements import ExportedElement

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.spatial import split_scale, transformed
 from ...formats.forge.decompose import has_shear
 from ...formats.forge.fit import Probes
-from ...formats.forge.model import UNITS_PER_BLOCK
 from ...scene.rig.clips import FrameSpan
 from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, Motion
 from .boxes import Box

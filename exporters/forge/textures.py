@@ -15,7 +15,8 @@ from ...formats.forge.model import resolve_texture
 from ...formats.forge.textures import Texture
 from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import read_record
-from ...scene.forge.records import SPARE_TEXTURES, BlockRecord, MaterialRecord, TextureRecord
+from ...scene.boxes.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
+from ...scene.forge.records import BlockRecord
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
 from ..naming import distinct
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...core.files import limits
+from ...core.geometry.box import Numbers
 from ...core.json.node import Node
-from .model import Numbers
 
 
 @dataclass(eq=False)

@@ -5,9 +5,11 @@ from itertools import permutations, product
 
 import numpy as np
 
+from ...core.geometry.box import SIDES, UNITS_PER_BLOCK
+from ...core.geometry.box_fitting import Shape
 from ...core.geometry.numbers import Floats, tidy
-from .boxes import SIDES, Shape, element_of, legal_rotations
-from .model import HIGHEST, LOWEST, UNITS_PER_BLOCK, Element, Rotation
+from .boxes import element_of, legal_rotations
+from .model import HIGHEST, LOWEST, Element, Rotation
 
 _SYMMETRIES = np.array(
     [

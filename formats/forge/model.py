@@ -5,29 +5,28 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.files import limits
+from ...core.geometry.box import (
+    FACE_CORNERS,
+    FACE_ROTATIONS,
+    Box,
+    BoxFace,
+    BoxRotation,
+    Numbers,
+    corners_between,
+    projected_uv,
+)
 from ...core.geometry.numbers import Floats
 from ...core.json.jsonfile import plain
 from ...core.json.node import Json, Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report
-from .pose import rotations
 
-UNITS_PER_BLOCK = 16
-LOWEST, HIGHEST = -16, 32
+LOWEST = -16
+HIGHEST = 32
+"""An element's `from` and `to` must lie between these, which is one block beyond its own."""
 ROTATION_ANGLES = (0.0, 22.5, -22.5, 45.0, -45.0)
-FACE_ROTATIONS = (0, 90, 180, 270)
-
-FACE_CORNERS: dict[str, tuple[int, ...]] = {
-    "down": (0b001, 0b000, 0b100, 0b101),
-    "up": (0b010, 0b011, 0b111, 0b110),
-    "north": (0b110, 0b100, 0b000, 0b010),
-    "south": (0b011, 0b001, 0b101, 0b111),
-    "west": (0b010, 0b000, 0b001, 0b011),
-    "east": (0b111, 0b101, 0b100, 0b110),
-}
-"""Counter-clockwise from outside. A corner's three bits pick `from` or `to` for x, y and z."""
-
-Numbers = tuple[float, ...]
+UV_SIZE = 16
+"""A face's `uv` runs from 0 to this, whatever the size of its texture."""
 
 
 @dataclass
@@ -54,13 +53,19 @@ class Rotation:
 
     @property
     def turn(self) -> Floats:
-        degrees = self.angles or [self.angle * (axis == self.axis) for axis in "xyz"]
-        x, y, z = rotations(np.eye(3), np.radians(degrees))
-        return np.asarray(z @ y @ x)
+        return BoxRotation(self.origin, self._degrees).turn
 
     @property
     def stretch(self) -> Floats:
+        """The scale by which `rescale` makes a turned element span as much as it did upright."""
         return np.asarray(1 / np.abs(self.turn).max(axis=0)) if self.rescale else np.ones(3)
+
+    @property
+    def _degrees(self) -> Numbers:
+        return self.angles or tuple(self.angle if axis == self.axis else 0.0 for axis in "xyz")
+
+    def as_box_rotation(self) -> BoxRotation:
+        return BoxRotation(self.origin, self._degrees, tuple(self.stretch.tolist()))
 
 
 @dataclass
@@ -74,25 +79,25 @@ class Element:
 
     def corners(self) -> Floats:
         """The eight corners before the element's rotation, numbered as in `FACE_CORNERS`."""
-        takes_end = (np.arange(8)[:, None] >> np.array([2, 1, 0])) & 1
-        return np.where(takes_end, self.end, self.start)
+        return corners_between(self.start, self.end)
 
     def placed_corners(self) -> Floats:
         if self.rotation is None:
             return self.corners()
-        spokes = (self.corners() - self.rotation.origin) * self.rotation.stretch
-        return np.asarray(spokes @ self.rotation.turn.T + self.rotation.origin)
+        return self.rotation.as_box_rotation().apply(self.corners())
 
     def default_uv(self, side: str) -> Numbers:
-        (x0, y0, z0), (x1, y1, z1) = self.start, self.end
-        return {
-            "down": (x0, 16 - z1, x1, 16 - z0),
-            "up": (x0, z0, x1, z1),
-            "north": (16 - x1, 16 - y1, 16 - x0, 16 - y0),
-            "south": (x0, 16 - y1, x1, 16 - y0),
-            "west": (z0, 16 - y1, z1, 16 - y0),
-            "east": (16 - z1, 16 - y1, 16 - z0, 16 - y0),
-        }[side]
+        """The `uv` of a face that states none."""
+        return projected_uv(self.start, self.end, side)
+
+    def as_box(self) -> Box:
+        """What the game draws of it, without the way that the file spells that."""
+        faces = {}
+        for side, face in self.faces.items():
+            uv = tuple(value / UV_SIZE for value in face.uv or self.default_uv(side))
+            faces[side] = BoxFace(face.variable, uv, face.rotation or 0)
+        rotation = self.rotation.as_box_rotation() if self.rotation else None
+        return Box(self.start, self.end, faces, rotation)
 
     def faults(self) -> list[str]:
         """Why the game would refuse a model with this element."""
@@ -123,13 +128,6 @@ class Model:
         if self.elements and "groups" not in self.extra:
             extra.pop("groups", None)  # They number the parent's elements.
         return Model(parent.parent, parent.textures | self.textures, self.elements or parent.elements, extra)
-
-
-def corner_uvs(uv: Numbers, rotation: int) -> Floats:
-    """The texture point, in 0..16 with v down, of each of a face's four corners."""
-    u1, v1, u2, v2 = uv
-    corners, steps = [(u1, v1), (u1, v2), (u2, v2), (u2, v1)], rotation // 90
-    return np.array(corners[steps:] + corners[:steps])
 
 
 def resolve_texture(variable: str, textures: dict[str, str]) -> str | None:

@@ -4,18 +4,19 @@ import numpy as np
 from bpy.types import Material, Object, VertexWeightEditModifier
 from mathutils import Matrix
 
+from ...core.geometry.box import FACE_CORNERS, SIDES, UNITS_PER_BLOCK, corner_uvs
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report
 from ...formats.forge.block import Block
-from ...formats.forge.boxes import SIDES
-from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK, Element, corner_uvs
+from ...formats.forge.model import Element
 from ...formats.forge.pose import LEAST_WEIGHT
 from ...scene.blender.drivers import LocalTransform, drive
 from ...scene.blender.meshes import mesh_of, new_mesh_object
 from ...scene.blender.progress import with_progress
 from ...scene.blender.stored import UniqueNames, keep_name, shortened, write_record
-from ...scene.forge.records import FLAT_THICKNESS, REST_SWITCH, TO_BLENDER, ElementRecord, FaceNote
+from ...scene.boxes.records import FLAT_THICKNESS, TO_BLENDER, FaceNote
+from ...scene.forge.records import REST_SWITCH, ElementRecord
 from ...scene.rig.objects import attach
 from .joints import Joint
 from .materials import ImageLibrary, build_materials, keep_spare_textures

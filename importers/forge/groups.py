@@ -3,10 +3,10 @@
 import numpy as np
 from bpy.types import Object
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...formats.forge.block import Block
 from ...formats.forge.groups import Group
-from ...formats.forge.model import UNITS_PER_BLOCK
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.bones import build_bones
 from ...scene.blender.stored import UniqueNames, keep_name, write_record

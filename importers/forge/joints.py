@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Object
 
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...formats.forge.armature import DEFAULTS, ORIGINS, Channel, Channels
 from ...formats.forge.block import Block
-from ...formats.forge.model import UNITS_PER_BLOCK
 from ...formats.forge.pose import origin_matters
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.bones import HELPERS, BonePlan, build_bones
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.drivers import LocalTransform, drive_bone
 from ...scene.blender.stored import UniqueNames, keep_name, write_record
-from ...scene.forge.records import TO_BLENDER, JointRecord
+from ...scene.boxes.records import TO_BLENDER
+from ...scene.forge.records import JointRecord
 
 _SHORTEST_BONE, _LONGEST_BONE = 0.15, 0.4
 

@@ -11,7 +11,7 @@ from ...formats.forge.textures import Texture
 from ...scene.blender.images import pack_image
 from ...scene.blender.shading import ShaderBuilder, new_material
 from ...scene.blender.stored import write_record
-from ...scene.forge.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
+from ...scene.boxes.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
 
 _ALPHA_CUTOFF = 0.1
 

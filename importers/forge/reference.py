@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Object
 
+from ...core.geometry.box import FACE_CORNERS, UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import transformed
 from ...formats.forge.block import Block
-from ...formats.forge.model import FACE_CORNERS, UNITS_PER_BLOCK
 from ...scene.blender.meshes import new_mesh_object
-from ...scene.forge.records import TO_BLENDER
+from ...scene.boxes.records import TO_BLENDER
 from ...scene.rig.objects import REFERENCE, add_child
 from .elements import face_uvs, paint, with_thickness
 from .materials import ImageLibrary, build_materials

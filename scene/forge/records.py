@@ -9,18 +9,10 @@ from ...core.json.node import Json
 from ...formats.forge.armature import ANGLE, AXES, OFFSETS, ORIGINS, SCALES
 from ..blender.curves import CurveTarget
 from ..blender.stored import Record
+from ..boxes.records import BoxRecord
 from ..rig.constraints import OWN_MODIFIER
 
 FORMAT = "forge"
-
-TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
-"""The game's (x, y, z) is (x, -z, y). An upright bone has these axes, so curves hold the game's values."""
-
-FLAT_THICKNESS = 5e-6
-"""In blocks. Cycles renders two faces in one plane black, so a flat element is this thick."""
-
-SPARE_TEXTURES = "rigport_spare_textures"
-"""On the armature object: images that the model names but no face shows, such as its particle."""
 
 REST_SWITCH = f"{OWN_MODIFIER} skips resting"
 """Starts the name of the modifier that takes a joint out of an element's mean while it rests."""
@@ -112,52 +104,13 @@ class ChannelsRecord(Record):
 
 
 @dataclass
-class FaceNote:
-    """How the file spelt one face of an element."""
+class ElementRecord(BoxRecord):
+    """What an element has that other boxes lack: how its rotation was spelt, and its joints' weights."""
 
-    texture: str = ""
-    states_uv: bool = True
-    rotation: int | None = None
-    extra: Json = field(default_factory=dict)
-
-
-@dataclass
-class ElementRecord(Record):
-    """What an element has besides its size, place and UVs, which are in its mesh. It is on the object."""
-
-    KEY = "rigport_forge_element"
-    index: int | None = None
-    inside_out: tuple[bool, ...] = (False, False, False)
-    """The axes along which `from` is beyond `to`."""
     axis: str | None = None
     angle: float = 0.0
     rescale: bool | None = None
-    faces: dict[str, FaceNote] = field(default_factory=dict)
-    extra: Json = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
     """Exact, by vertex group. Each counts while its group has the same weight."""
     weight_scale: float = 1.0
     """What a vertex group's full weight stands for, as those stop at 1."""
-
-
-@dataclass
-class MaterialRecord(Record):
-    """The texture variable that a material stands for."""
-
-    KEY = "rigport_forge_material"
-    variable: str
-
-
-@dataclass
-class TextureRecord(Record):
-    """Which texture file an image came from. It is stored on the image."""
-
-    KEY = "rigport_forge_texture"
-    location: str | None
-    """None for the placeholder of a variable that is bound to nothing."""
-    digest: str
-    is_placeholder: bool = False
-    mcmeta: str | None = None
-    """The file's bytes, one to a character."""
-    is_loose: bool = False
-    """Whether it lay beside a model that was in no mod, so that the game cannot have it."""

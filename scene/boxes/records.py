@@ -1,0 +1,71 @@
+"""How boxes lie in the scene: what the importers and the exporters of box formats have to agree on.
+
+The records' keys have `forge` in them because they are in users' files. They serve every box format.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core.geometry.numbers import Floats
+from ...core.json.node import Json
+from ..blender.stored import Record
+
+TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+"""The game's (x, y, z) is (x, -z, y). An upright bone has these axes, so curves hold the game's values."""
+
+FLAT_THICKNESS = 5e-6
+"""In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
+
+SPARE_TEXTURES = "rigport_spare_textures"
+"""On the armature object: images that the model names but no face shows, such as its particle."""
+
+
+@dataclass
+class FaceNote:
+    """How the file spelt one face of a box."""
+
+    texture: str = ""
+    states_uv: bool = True
+    rotation: int | None = None
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class BoxRecord(Record):
+    """What a box has besides its size, place and UVs, which are in its mesh. It is on the object.
+
+    A format that keeps more adds its fields in a subclass. Either class reads what the other wrote.
+    """
+
+    KEY = "rigport_forge_element"
+    index: int | None = None
+    """Its place among the file's boxes. None for one that was made in Blender."""
+    inside_out: tuple[bool, ...] = (False, False, False)
+    """The axes along which its start is beyond its end."""
+    faces: dict[str, FaceNote] = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
+
+
+@dataclass
+class MaterialRecord(Record):
+    """Which of its model's textures a material stands for."""
+
+    KEY = "rigport_forge_material"
+    variable: str
+    """The name by which faces ask for it: a `BoxFace.texture`."""
+
+
+@dataclass
+class TextureRecord(Record):
+    """Which texture file an image came from. It is stored on the image."""
+
+    KEY = "rigport_forge_texture"
+    location: str | None
+    """The format's name for the file. None for the placeholder of a texture that names no file."""
+    digest: str
+    is_placeholder: bool = False
+    mcmeta: str | None = None
+    """The bytes of the file beside it that animates it, one to a character."""
+    is_loose: bool = False
+    """Whether it lay beside a model that was in no mod, so that the game cannot have it."""
