@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.geometry.numbers import Floats
+from ...core.motion.grid import past_jumps
 from ...core.motion.thinning import Timeline
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place
@@ -62,15 +63,20 @@ class SampledClip:
         span = self.clip.span
         return span.start + times * self.tick
 
+    @property
+    def jump_times(self) -> Floats:
+        return self.times_of(self.clip.jump_frames)
+
     def at_times(self, times: Floats) -> "SampledClip":
         """The same clip, sampled at other times."""
-        other, every = replace(self), np.full(len(times), True)
-        other.timeline = Timeline(times, every, every)
+        other = replace(self)
+        other.timeline = Timeline.at(times)
         return other
 
     @cached_property
     def timeline(self) -> Timeline:
-        keys, jumps = self.times_of(self.clip.key_frames), self.times_of(self.clip.jump_frames)
+        keys = self.times_of(self.clip.key_frames)
+        jumps = self.jump_times
         step = 1 / self.tick / _PROBES_PER_FRAME
         if self.grid * _PROBES_PER_FRAME > step:
             return Timeline.across(
@@ -131,11 +137,9 @@ class SampledClip:
     def drawn(self) -> dict[MeasuredMesh, MeshMotion]:
         """What the meshes that need watching do besides following their skin, in the game's pixels."""
         watched = [mesh for mesh in self.flat.rig.meshes if mesh.needs_watching]
-        # On a jump, rounding might leave a frame just before it.
-        is_on_jump = (
-            np.abs(self.frames[:, None] - np.append(self.clip.jump_frames, np.inf)).min(axis=1) < 1e-3
-        )
-        found = self.clip.sample(self.frames + 1e-3 * is_on_jump, watched).meshes if watched else {}
+        if not watched:
+            return {}
+        found = self.clip.sample(past_jumps(self.frames, self.clip.jump_frames), watched).meshes
         to_game = self.flat.to_game[:3, :3].T
         return {
             mesh: replace(each, offsets=np.nan_to_num(each.offsets) @ to_game) for mesh, each in found.items()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.geometry.numbers import Floats
 from ...core.geometry.planar import Pose
+from ...core.motion.grid import is_before_jump
 from ...core.reporting.report import Cause, Harm
 from ...formats.rigsheet import engine, pose
 from ...formats.rigsheet.dialects import INSTANT, motions_by_bone
@@ -19,6 +20,8 @@ from ..flat.sampled_clip import SampledClip
 from .drawing import SpriteAssigner
 from .tree import OutputBone
 
+_SAME_TIME = 1e-6
+"""In seconds. A file's times are rounded to this."""
 _STIFF = Cause(
     "a sprite cannot scale, bend or shear",
     "export SkelForm, whose meshes can, or cut it into stiff parts",
@@ -42,8 +45,8 @@ def play(
             motions = [engine.as_stepped(motion, times) for motion in motions]
         else:
             # The documented dialect needs an instant for a jump.
-            waits = sampled.times_of(sampled.clip.jump_frames)[:, None] - sampled.timeline.times
-            times = sampled.timeline.times[~((waits > 1e-6) & (waits < 2 * INSTANT)).any(axis=0)]
+            times = sampled.timeline.times
+            times = times[~is_before_jump(times, sampled.jump_times, lead=2 * INSTANT, near=_SAME_TIME)]
         draw = partial(_draw, assigner, outputs, rig, motions, sampled)
         yield ClipPlayback(
             sampled.clip, sampled.frames_of(times), draw, is_known_to_miss=rig.dialect == ENGINE
@@ -63,7 +66,9 @@ def _draw(
     for index, (output, bone) in enumerate(zip(outputs, rig.bones, strict=True)):
         frame = Pose(starts[:, [index]], -np.radians(angles[:, [index]]))
         shown = np.array(
-            pose.stepped(motions[index].textures, times + 1e-6, "" if rig.dialect == ENGINE else bone.texture)
+            pose.stepped(
+                motions[index].textures, times + _SAME_TIME, "" if rig.dialect == ENGINE else bone.texture
+            )
         )
         for each in assigner.assigned.get(output, ()):
             sprite = sprites.get(each.sprite)

@@ -14,8 +14,9 @@ from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import DRAW_ORDER
 from ..flat.pieces import Piece
 from ..flat.sampled_clip import SampledClip
+from ..flat.steps import steps_of_samples
 from .drawing import SpriteAssigner
-from .tracks import changes, property_states
+from .tracks import property_states
 from .tree import OutputBone, Trajectory
 
 _FIXED_ORDER = Cause(
@@ -79,9 +80,8 @@ def add_rigid_mesh(assigner: SpriteAssigner, piece: Piece) -> None:
     output.bone.texture = sprite if motions[0].shown[0] else ""
     output.depth = float(piece.depths_over(first.sampled)[first.shown.argmax()].mean())
     for each, motion in zip(motions[1:], output.motions, strict=True):
-        motion.textures = changes(
-            each.sampled, np.where(each.shown, sprite, "").tolist(), output.bone.texture
-        )
+        textures = np.where(each.shown, sprite, "").tolist()
+        motion.textures = steps_of_samples(each.sampled, textures, output.bone.texture).by_time()
         if (slot := piece.slot_bone(assigner.flat)) and _changes_order(each.sampled, slot):
             each.sampled.warn_of(_FIXED_ORDER, slot)
 

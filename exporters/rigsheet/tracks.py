@@ -7,11 +7,12 @@ import numpy as np
 from ...core.geometry.numbers import Floats, tidy
 from ...core.motion.thinning import thin
 from ...formats.rigsheet.document import CONST, LINEAR, WRITABLE, Curve
-from ...formats.rigsheet.pose import EASE, Step
+from ...formats.rigsheet.pose import EASE
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.rigsheet.records import game_easing
 from ..flat.sampled_clip import SampledClip
+from ..flat.steps import steps_of_curve
 
 _FEW_PROBES = 8
 
@@ -19,6 +20,11 @@ _FEW_PROBES = 8
 def seconds_of(sampled: SampledClip, frames: Floats) -> list[float]:
     times = sampled.times_of(frames)
     return list(tidy(times, np.abs(frames) / sampled.tick * 2e-7 + 1e-7).tolist())
+
+
+def _are_inside(sampled: SampledClip, times: list[float]) -> bool:
+    """Whether some rising times all lie within the clip."""
+    return times[0] >= 0 and times[-1] <= sampled.length + sampled.grid
 
 
 def channel_curve(
@@ -42,7 +48,7 @@ def channel_curve(
 def _keyed(sampled: SampledClip, curve: CurveData, zero: float, factor: float) -> Curve | None:
     easings = list(map(game_easing, curve.interpolations.tolist(), curve.easings.tolist()))
     times = seconds_of(sampled, curve.frames)
-    is_inside = times[0] >= 0 and times[-1] <= sampled.length + 1e-5 and len(set(times)) == len(times)
+    is_inside = _are_inside(sampled, times) and len(set(times)) == len(times)
     if None in easings[:-1] or not is_inside or not curve.is_only_keys:
         return None
     values = tidy(zero + factor * curve.values, np.abs(factor * curve.values) * 3e-7 + 1e-6)
@@ -67,20 +73,9 @@ def property_steps(sampled: SampledClip, target: CurveTarget) -> dict[float, int
     curve = sampled.curve(target)
     if curve is None or not sampled.has_property(target):
         return {}
-    setup = sampled.unkeyed_value(target)
     times = seconds_of(sampled, curve.frames)
-    values = curve.values.round().astype(int).tolist()
-    if (
-        curve.interpolations[:-1].any()
-        or curve.has_modifiers
-        or times[0] < 0
-        or times[-1] > sampled.length + 1e-5
-    ):
-        return changes(sampled, curve.whole_values(sampled.frames).astype(int).tolist(), round(setup))
-    if curve.is_derived[0] and values[0] == setup:
-        return dict(zip(times[1:], values[1:], strict=True))
-    # Blender holds the first key before it, and the game does not.
-    return ({0.0: values[0]} if values[0] != setup else {}) | dict(zip(times, values, strict=True))
+    key_times = np.array(times) if _are_inside(sampled, times) else None
+    return steps_of_curve(sampled, curve, sampled.unkeyed_value(target), key_times).by_time()
 
 
 def property_states(sampled: SampledClip, target: CurveTarget) -> dict[float, int]:
@@ -88,12 +83,3 @@ def property_states(sampled: SampledClip, target: CurveTarget) -> dict[float, in
     if not sampled.has_property(target):
         return {}
     return {0.0: round(sampled.unkeyed_value(target))} | property_steps(sampled, target)
-
-
-def changes(sampled: SampledClip, values: list[Step], before: Step) -> dict[float, Step]:
-    times = sampled.timeline.times.round(6).tolist()
-    return {
-        time: value
-        for time, value, last in zip(times, values, [before, *values], strict=False)
-        if value != last
-    }

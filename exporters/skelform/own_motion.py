@@ -22,7 +22,7 @@ class OwnMotion:
         self._bones = bones
         self._sampled = dict(zip(map(id, (None, *bones.character.clips)), sampled_clips, strict=True))
         self._at_moments: dict[int, SampledClip] = {}
-        bones.jumps = [each.times_of(each.clip.jump_frames) for each in sampled_clips[1:]]
+        bones.jumps = [each.jump_times for each in sampled_clips[1:]]
 
     def _clip_at(self, clip: Clip | None, times: Floats) -> SampledClip:
         if id(clip) not in self._at_moments:

@@ -8,10 +8,11 @@ from ...core.geometry.numbers import Floats, tidy
 from ...core.json.node import Json
 from ...formats.skelform.document import PRESETS, Track
 from ...scene.blender.curve_data import CurveData
-from ...scene.blender.curves import BEZIER, CONSTANT
+from ...scene.blender.curves import BEZIER
 from ...scene.flat.skeleton import ChannelMapping
 from ...scene.skelform.keys import game_handles, interpolations_of
 from ..flat.sampled_clip import SampledClip
+from ..flat.steps import steps_of_curve
 
 OFF_GRID = 4e-3
 """In the scene's frames."""
@@ -43,20 +44,11 @@ def _whole_frames(sampled: SampledClip, frames: Floats) -> Any:
 
 def stepped_track(sampled: SampledClip, keys: CurveData, setup: float) -> Track | None:
     """None if the property only holds its setup value."""
-    frames, values = _whole_frames(sampled, keys.frames), keys.values.round()
-    blends = (keys.interpolations[:-1] != CONSTANT).any()
-    if frames is None or keys.has_modifiers or blends:
-        frames = np.arange(round(sampled.length) + 1)
-        past_the_step = 0 if blends else 1e-3
-        values = keys.whole_values(sampled.frames_of(frames.astype(float)) + past_the_step)
-        changes = np.diff(values, prepend=setup) != 0
-        frames, values = frames[changes], values[changes]
-    elif keys.is_derived[0] and values[0] == setup:
-        frames, values = frames[1:], values[1:]
-    elif frames[0] > 0 and values[0] != setup:
-        # Blender holds the first key before it, and the game does not.
-        frames, values = np.append(0, frames), np.append(values[0], values)
-    return Track.of(frames, values) if len(frames) else None
+    frames = _whole_frames(sampled, keys.frames)
+    steps = steps_of_curve(sampled, keys, setup, None if frames is None else frames.astype(float))
+    if not steps.times:
+        return None
+    return Track.of(np.array(steps.times, int), np.array(steps.values, float))
 
 
 def restore(track: Track, rows: Any, extras: dict[int, Json], blends: bool, has_spare_value: bool) -> None:
