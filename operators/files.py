@@ -11,8 +11,9 @@ from ..core.files.options import LIST_SEPARATOR, Option, options_of, split_list
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, RigportError, blamed_on
 from ..exporters.choice import choose_rig
-from .export_request import ExportRequest
-from .exporting import run_export
+from .exporting.replacing import ReplaceFiles
+from .exporting.request import ExportRequest
+from .exporting.running import run_export
 from .importing import import_each, offer_choice
 from .messages import reporting
 from .properties import (
@@ -26,7 +27,6 @@ from .properties import (
     saved_file,
     view_option,
 )
-from .replacing import ReplaceFiles
 from .table import EXPORT_TARGETS, FORMATS, AnyFormat, ExportTarget, format_of
 
 

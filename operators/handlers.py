@@ -29,8 +29,8 @@ from ..scene.rig.keying import mend_new_keys
 from ..scene.rig.objects import deforming_armatures
 from ..scene.rig.posing import PoseSnapshot
 from ..scene.table import conventions_of
-from . import last_result
 from .evaluated import Evaluated, Handler
+from .exporting import last_result
 
 _IDLE_SECONDS = 0.5
 _EDITABLE: tuple[Any, ...] = ("ACTION", "ARMATURE", "OBJECT", "SCENE")

@@ -8,8 +8,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import clicking, creating, exporting, files, handlers, importing, preferences, sidebar, translations
+from . import clicking, creating, files, handlers, importing, preferences, sidebar, translations
 from .cli.commands import run
+from .exporting import running as exporting
 from .table import EXPORT_TARGETS, FORMATS, ExportTarget
 
 _registered = ExitStack()

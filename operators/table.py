@@ -26,7 +26,7 @@ from ..importers.pipeline import Importer
 from ..scene.blender.stored import has, read_record
 from ..scene.flat.records import SheetsRecord
 from ..scene.rig.objects import RigRecord
-from . import forge_dialog
+from .exporting import forge_dialog
 
 
 @dataclass(frozen=True)

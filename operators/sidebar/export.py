@@ -12,9 +12,9 @@ from ...core.reporting.language import tr
 from ...core.reporting.report import RelayedReport, Report
 from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
-from .. import last_result
 from ..creating import add_entries
-from ..exporting import ExportAgain, repeatable_export
+from ..exporting import last_result
+from ..exporting.running import ExportAgain, repeatable_export
 from ..messages import reporting
 from ..properties import props, translations
 from ..table import BY_NAME, ENGINE_TARGETS, FORMATS, formats_for

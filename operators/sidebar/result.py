@@ -10,8 +10,8 @@ from ...core.reporting.report import Severity
 from ...core.reporting.summary import FindingGroup
 from ...editing.selection import select_bone, select_object
 from ...scene.blender.rollback import all_or_nothing
-from .. import last_result
-from ..exporting import ExportAgain
+from ..exporting import last_result
+from ..exporting.running import ExportAgain
 from ..messages import reporting
 from ..properties import props
 from .base import SidebarPanel

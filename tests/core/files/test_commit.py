@@ -7,7 +7,7 @@ import pytest
 
 from rigport.core.files.commit import PendingExport
 from rigport.core.reporting.report import Report
-from rigport.operators import replacing
+from rigport.operators.exporting import replacing
 from support import blender, files, rigs
 
 COMPANIONS = [
@@ -94,7 +94,7 @@ def test_the_dialog_asks_first_and_writes_only_when_confirmed(tmp_path, monkeypa
     rigs.stick("rigsheet")
     theirs, asked = files.put(tmp_path / "out.anims.json", b"by hand"), []
     monkeypatch.setattr(
-        "rigport.operators.exporting.ask_before_replacing", lambda *given: asked.extend(given)
+        "rigport.operators.exporting.running.ask_before_replacing", lambda *given: asked.extend(given)
     )
     operator = bpy.types.EXPORT_SCENE_OT_rigsheet
     path = str(tmp_path / "out.rig.json")

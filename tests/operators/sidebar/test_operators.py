@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from rigport.formats.rigsheet.settings import ExportSettings
-from rigport.operators.export_request import ExportRequest
-from rigport.operators.last_export import note_export
+from rigport.operators.exporting.last_export import note_export
+from rigport.operators.exporting.request import ExportRequest
 from rigport.operators.table import EXPORT_TARGETS
 from rigport.scene.blender import progress
 from support import blender, compare, files, games, rigs

@@ -2,7 +2,7 @@
 
 import bpy
 
-from rigport.operators import last_result
+from rigport.operators.exporting import last_result
 from support import blender, rigs
 
 

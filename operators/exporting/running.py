@@ -6,18 +6,18 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..core.files.options import options_of
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError, blamed_on
-from ..exporters.choice import RigChoice
-from ..scene.blender.state import current_layer, current_scene
-from ..scene.rig.objects import hierarchy_of, origin_of, rig_of
+from ...core.files.options import options_of
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError, blamed_on
+from ...exporters.choice import RigChoice
+from ...scene.blender.state import current_layer, current_scene
+from ...scene.rig.objects import hierarchy_of, origin_of, rig_of
+from ..messages import reporting
+from ..properties import props, translations
 from . import last_result
-from .export_request import ExportRequest
 from .last_export import last_export_of
-from .messages import reporting
-from .properties import props, translations
 from .replacing import ask_before_replacing, commit_and_tell
+from .request import ExportRequest
 
 _waiting: list[ExportRequest] = []
 """The export that the Mod ID is asked for."""

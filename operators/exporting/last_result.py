@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..core.reporting.report import Report
-from ..core.reporting.summary import FindingGroup, grouped
-from .export_request import ExportRequest
+from ...core.reporting.report import Report
+from ...core.reporting.summary import FindingGroup, grouped
+from .request import ExportRequest
 
 
 @dataclass(frozen=True)

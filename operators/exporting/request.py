@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .table import ExportTarget
+from ..table import ExportTarget
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..core.files.commit import PendingExport
-from ..core.reporting.language import tr
-from ..core.reporting.report import Finding, Report, blamed_on
+from ...core.files.commit import PendingExport
+from ...core.reporting.language import tr
+from ...core.reporting.report import Finding, Report, blamed_on
+from ..messages import reporting
 from . import last_result
-from .export_request import ExportRequest
 from .last_export import note_export
-from .messages import reporting
+from .request import ExportRequest
 
 _MOST_LISTED = 20
 _waiting: list[tuple[PendingExport, ExportRequest, list[Finding]]] = []

@@ -6,11 +6,11 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
-from ..core.files.options import options_of
-from ..scene.blender.stored import is_local, read_record, write_record
-from ..scene.rig.objects import LastExportRecord
-from .export_request import ExportRequest
-from .table import EXPORT_TARGETS
+from ...core.files.options import options_of
+from ...scene.blender.stored import is_local, read_record, write_record
+from ...scene.rig.objects import LastExportRecord
+from ..table import EXPORT_TARGETS
+from .request import ExportRequest
 
 
 def note_export(request: ExportRequest) -> None:

@@ -5,11 +5,11 @@ from typing import Any
 
 from bpy.types import Object
 
-from ..formats.forge.assets import Location
-from ..formats.forge.block import armature_file, export_tree
-from ..formats.forge.settings import ExportSettings
-from ..scene.blender.stored import read_record
-from ..scene.forge.records import BlockRecord
+from ...formats.forge.assets import Location
+from ...formats.forge.block import armature_file, export_tree
+from ...formats.forge.settings import ExportSettings
+from ...scene.blender.stored import read_record
+from ...scene.forge.records import BlockRecord
 
 
 def suggested_options(rig: Object) -> dict[str, Any]:
