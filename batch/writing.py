@@ -45,7 +45,7 @@ def scene_file(kind: str, report: Report) -> bytes:
     """`kind` is `blend`, `glb` or `fbx`."""
     with scratch_folder() as folder:
         path = folder / f"scene.{kind}"
-        {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}[kind](path, report)
+        SCENE_WRITERS[kind](path, report)
         return path.read_bytes()
 
 
@@ -83,6 +83,10 @@ def _write_fbx(path: Path, report: Report) -> None:
             path_mode="COPY",
             embed_textures=True,
         )
+
+
+SCENE_WRITERS = {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}
+"""The formats that Blender can write by itself, by their names on the command line."""
 
 
 def _prepare_for_baking(report: Report) -> None:

@@ -1,12 +1,15 @@
-"""The formats as files: how each is recognised and read. This is all that `rigport check` needs."""
+"""The formats as files: how each is recognised and read. This is all that `rigport check` needs.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+A format may go both ways, or be only imported, or only exported.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..core.files import disk
-from ..core.files.options import ReadSettings, WriteSettings
+from ..core.files.options import EngineSettings, ReadSettings, WriteSettings
 from ..core.files.roles import FileRole
 from ..core.json.jsonfile import gc_paused
 from ..core.reporting.language import tr
@@ -24,7 +27,9 @@ from .skelform import settings as skelform_settings
 Document = TypeVar("Document")
 Reading = TypeVar("Reading", bound=ReadSettings)
 Writing = TypeVar("Writing", bound=WriteSettings)
+
 _HEAD_BYTES = 4 * 2**20
+"""How much of a file is looked at to tell its format and its role."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +40,13 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """On the command line, and in the records of the rigs that came from it."""
     label: str
     extensions: tuple[str, ...]
+    """What the names of its files may end in. Menus show the first."""
     suffix: str
     """What an export's name ends in."""
     recognises: Callable[[Path, bytes], bool]
     """Whether a file, given with its first bytes, is in this format."""
     load: Callable[[Path, Reading, Report], Document]
+    """The document in a file. An export reads its own bytes back with it, so every format has one."""
     import_settings: type[Reading]
     export_settings: type[Writing]
     role_of: Callable[[Path, bytes], FileRole | None] = lambda path, head: FileRole.RIG
@@ -57,6 +64,14 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """One path for all those that an export would write to the same place."""
     documents_as_written: Callable[[Document], list[bytes]] = lambda document: []
     """For a format of several files, the JSON files that an export would make of what has been read."""
+    is_imported: bool = True
+    """False for a format that is only written. No input is taken for it, so `recognises` is not asked."""
+    is_exported: bool = True
+    """False for a format that is only read. Its `export_settings` are not offered."""
+    assets_option: str = ""
+    """The import option, a list of paths, that the folders and jars in the preferences are added to."""
+    preview_options: Mapping[str, bool | float | str] = field(default_factory=dict, hash=False)
+    """The import options that `rigport preview` sets, unless a flag says otherwise."""
 
     def is_companion(self, path: Path, head: bytes) -> bool:
         """Whether a file only goes with another, so that it is not imported along with that one."""
@@ -65,15 +80,53 @@ class FileFormat(Generic[Document, Reading, Writing]):
     def read(self, path: Path, settings: Reading, report: Report) -> Document:
         """A file's document, with what is wrong with it in the report. Another format's file is refused."""
         with gc_paused(), blamed_on(path):
-            actual = self if self.recognises(path, head_of(path)) else format_of(path)
-            if actual and actual is not self:
-                raise RigportError(
-                    Place(), tr("this is a {} file, not a {} file", tr(actual.label), tr(self.label))
-                )
+            if self.is_imported:
+                self._refuse_other_format(path)
             return self.load(path, settings, report)
+
+    def _refuse_other_format(self, path: Path) -> None:
+        """A file that no format recognises is let through, for `load` to say what is wrong with it."""
+        if self.recognises(path, head_of(path)):
+            return
+        actual = format_of(path)
+        if actual:
+            raise RigportError(
+                Place(), tr("this is a {} file, not a {} file", tr(actual.label), tr(self.label))
+            )
 
 
 AnyFileFormat = FileFormat[Any, Any, Any]
+"""A row of the table. Each has a document and options of its own types."""
+
+
+def only_written(
+    name: str,
+    label: str,
+    suffix: str,
+    load: Callable[[Path, ReadSettings, Report], Document],
+    export_settings: type[Writing],
+) -> FileFormat[Document, ReadSettings, Writing]:
+    """A format without an importer. Its `load` is for an export to verify what it has made."""
+    return FileFormat(
+        name=name,
+        label=label,
+        extensions=(suffix,),
+        suffix=suffix,
+        recognises=lambda path, head: False,
+        load=load,
+        import_settings=ReadSettings,
+        export_settings=export_settings,
+        is_imported=False,
+    )
+
+
+def _load_bytes(path: Path, settings: ReadSettings, report: Report) -> bytes:
+    return disk.read_bytes(path)
+
+
+def _rigsheet_role(path: Path, head: bytes) -> FileRole:
+    return FileRole.COMPANION if companions.is_companion(path, head) else FileRole.RIG
+
 
 FORGE = FileFormat(
     name="forge",
@@ -92,6 +145,8 @@ FORGE = FileFormat(
     claims_path=forge.is_in_armatures_folder,
     folded_path=forge.folded_path,
     documents_as_written=forge.documents_as_written,
+    assets_option="assets",
+    preview_options={"whole_block": True},
 )
 SKELFORM = FileFormat(
     name="skelform",
@@ -112,13 +167,21 @@ RIGSHEET = FileFormat(
     load=rigsheet.load_rigsheet,
     import_settings=rigsheet_settings.ImportSettings,
     export_settings=rigsheet_settings.ExportSettings,
-    role_of=lambda path, head: FileRole.COMPANION if companions.is_companion(path, head) else FileRole.RIG,
+    role_of=_rigsheet_role,
     documents_as_written=rigsheet.documents_as_written,
 )
-FILE_FORMATS: dict[str, AnyFileFormat] = {FORGE.name: FORGE, SKELFORM.name: SKELFORM, RIGSHEET.name: RIGSHEET}
+GLB = only_written("glb", "Game Rig as glTF", ".glb", _load_bytes, EngineSettings)
+FBX = only_written("fbx", "Game Rig as FBX", ".fbx", _load_bytes, EngineSettings)
+
+_TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, GLB, FBX)
+FILE_FORMATS = {each.name: each for each in _TABLE if each.is_imported}
+"""The formats that a file can be read as, by name. The first that recognises a file gets it."""
+EXPORT_FORMATS = {each.name: each for each in _TABLE if each.is_exported}
+"""The formats that can be written, by name."""
 
 
 def head_of(path: Path) -> bytes:
+    """The first bytes of a file, which may lie in an archive."""
     if disk.archive_around(path):
         with disk.opened(path) as member:
             return disk.read_bytes(member)[:_HEAD_BYTES] if member.is_file() else b""
@@ -127,13 +190,17 @@ def head_of(path: Path) -> bytes:
 
 
 def format_of(path: Path) -> AnyFileFormat | None:
-    """The format that a file's content shows, if any."""
+    """The format that a file's content shows, if any. It is never one that is only written."""
     head = head_of(path)
-    return next((each for each in FILE_FORMATS.values() if each.recognises(path, head)), None)
+    for file_format in FILE_FORMATS.values():
+        if file_format.recognises(path, head):
+            return file_format
+    return None
 
 
 def archive_members(path: Path) -> dict[Path, FileRole]:
     """The files in an archive of many rigs, such as a mod's jar. Empty for any other file."""
-    return {
-        member: role for each in FILE_FORMATS.values() for member, role in each.archive_members(path).items()
-    }
+    members: dict[Path, FileRole] = {}
+    for file_format in FILE_FORMATS.values():
+        members |= file_format.archive_members(path)
+    return members

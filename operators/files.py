@@ -27,7 +27,7 @@ from .properties import (
     saved_file,
     view_option,
 )
-from .table import EXPORT_TARGETS, FORMATS, AnyFormat, ExportTarget, format_of
+from .table import AnyFormat, exported_formats, format_of, imported_formats
 
 
 class FileOperator(Operator):
@@ -94,7 +94,7 @@ class Export(FileOperator):
     """The base of each format's export operator."""
 
     bl_options = {"PRESET"}  # noqa: RUF012
-    kind: ClassVar[ExportTarget]
+    kind: ClassVar[AnyFormat]
     filepath: str
     collection: str
 
@@ -105,7 +105,7 @@ class Export(FileOperator):
             for name, value in self.kind.suggested_options(rig).items():
                 if not self.properties.is_property_set(name):
                     setattr(self, name, value)
-            self.filepath = self.filepath or portable_name(rig.name + self.kind.suffix)
+            self.filepath = self.filepath or portable_name(rig.name + self.kind.files.suffix)
             assert context.window_manager
             context.window_manager.fileselect_add(self)
             return {"RUNNING_MODAL"}
@@ -137,8 +137,10 @@ class Export(FileOperator):
         return {"CANCELLED"}
 
     def _with_extension(self) -> str:
-        is_fine = self.filepath.lower().endswith(self.kind.extensions) or not bpy.path.basename(self.filepath)
-        return self.filepath if is_fine else self.filepath + self.kind.suffix
+        is_fine = self.filepath.lower().endswith(self.kind.files.extensions) or not bpy.path.basename(
+            self.filepath
+        )
+        return self.filepath if is_fine else self.filepath + self.kind.files.suffix
 
 
 class ImportAny(Operator):
@@ -169,7 +171,10 @@ class ImportAny(Operator):
                 if (kind := format_of(path)) is None:
                     raise RigportError(
                         Place(),
-                        tr("this is none of: {}", ", ".join(tr(each.files.label) for each in FORMATS)),
+                        tr(
+                            "this is none of: {}",
+                            ", ".join(tr(each.files.label) for each in imported_formats().values()),
+                        ),
                     )
                 chosen.append((kind, path, kind.files.import_settings()))
         return import_each(self, chosen, self.options.is_invoke)
@@ -218,9 +223,12 @@ CLASSES = [
             kind.files.extensions + kind.files.archive_extensions,
             kind.files.import_settings,
         )
-        for kind in FORMATS
+        for kind in imported_formats().values()
     ),
-    *(_operator_class(Export, each, each.label, each.extensions, each.settings) for each in EXPORT_TARGETS),
+    *(
+        _operator_class(Export, each, each.files.label, each.files.extensions, each.files.export_settings)
+        for each in exported_formats().values()
+    ),
     ImportAny,
     ReplaceFiles,
 ]

@@ -41,7 +41,7 @@ def _import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -
     rigs, older = [], {rig.session_uid for rig in armature_objects()}
     for kind, path, settings in _one_for_each_rig(chosen):
         with reporting(operator) as report:
-            rigs.append(kind.import_file(path, _with_saved_assets(settings), report))
+            rigs.append(kind.import_file(path, _with_saved_assets(kind, settings), report))
     if not rigs:
         return {"CANCELLED"}
     select_only(rigs, rigs[-1])
@@ -60,10 +60,12 @@ def _one_for_each_rig(chosen: list[Choice]) -> list[Choice]:
     return list(main.values()) or chosen[:1]
 
 
-def _with_saved_assets(settings: Any) -> Any:
-    if not hasattr(settings, "assets"):
+def _with_saved_assets(kind: AnyFormat, settings: Any) -> Any:
+    name = kind.files.assets_option
+    if not name:
         return settings
-    return replace(settings, assets=LIST_SEPARATOR.join([*split_list(settings.assets), *saved_assets()]))
+    paths = [*split_list(getattr(settings, name)), *saved_assets()]
+    return replace(settings, **{name: LIST_SEPARATOR.join(paths)})
 
 
 def offer_choice(kind: AnyFormat, archive: Path, settings: Any) -> bool:

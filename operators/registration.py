@@ -11,7 +11,7 @@ from bpy.types import Context, FileHandler, Menu
 from . import clicking, creating, files, handlers, importing, preferences, sidebar, translations
 from .cli.commands import run
 from .exporting import running as exporting
-from .table import EXPORT_TARGETS, FORMATS, ExportTarget
+from .table import AnyFormat, exported_formats, imported_formats
 
 _registered = ExitStack()
 
@@ -25,7 +25,7 @@ class DropHandler(FileHandler):
     bl_file_extensions = ";".join(
         dict.fromkeys(
             extension
-            for kind in FORMATS
+            for kind in imported_formats().values()
             for extension in (*kind.files.extensions, *kind.files.archive_extensions)
         )
     )
@@ -35,11 +35,11 @@ class DropHandler(FileHandler):
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-def _collection_exporter(target: ExportTarget) -> type:
+def _collection_exporter(target: AnyFormat) -> type:
     members = {
-        "bl_label": target.label,
+        "bl_label": target.files.label,
         "bl_export_operator": f"export_scene.{target.operator}",
-        "bl_file_extensions": target.suffix[target.suffix.rindex(".") :],
+        "bl_file_extensions": target.files.suffix[target.files.suffix.rindex(".") :],
         "poll_drop": classmethod(lambda cls, context: False),
     }
     return type(f"RIGPORT_FH_{target.operator}", (FileHandler,), members)
@@ -47,7 +47,7 @@ def _collection_exporter(target: ExportTarget) -> type:
 
 def _import_entries(menu: Menu, context: Context) -> None:
     assert menu.layout
-    for kind in FORMATS:
+    for kind in imported_formats().values():
         menu.layout.operator(
             f"import_scene.{kind.operator}", text=f"{kind.files.label} ({kind.files.extensions[0]})"
         )
@@ -55,9 +55,9 @@ def _import_entries(menu: Menu, context: Context) -> None:
 
 def _export_entries(menu: Menu, context: Context) -> None:
     assert menu.layout
-    for target in EXPORT_TARGETS:
+    for target in exported_formats().values():
         menu.layout.operator(
-            f"export_scene.{target.operator}", text=f"{target.label} ({target.extensions[0]})"
+            f"export_scene.{target.operator}", text=f"{target.files.label} ({target.files.extensions[0]})"
         )
 
 
@@ -69,7 +69,12 @@ def _take_out(host: Any, entry: object) -> None:
 def _classes() -> list[Any]:
     operators = [*preferences.CLASSES, *files.CLASSES, *importing.CLASSES, *exporting.CLASSES]
     operators += [*creating.CLASSES, *clicking.CLASSES]
-    return [*operators, DropHandler, *map(_collection_exporter, EXPORT_TARGETS), *sidebar.CLASSES]
+    return [
+        *operators,
+        DropHandler,
+        *map(_collection_exporter, exported_formats().values()),
+        *sidebar.CLASSES,
+    ]
 
 
 def _run_command(words: list[str]) -> int:

@@ -1,14 +1,13 @@
-"""The formats, each with its importer and exporter. Operators, menus and file handlers are made from this."""
+"""The formats, each with its importer and exporter. Operators, menus and panels are made from this."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic
 
 from bpy.types import Object
 
 from ..core.files.commit import Origin, PendingExport
-from ..core.files.options import EngineSettings
 from ..core.reporting.report import Report
 from ..exporters import forge as forge_exporter
 from ..exporters import rigsheet as rigsheet_exporter
@@ -31,26 +30,59 @@ from .exporting import forge_dialog
 
 @dataclass(frozen=True)
 class Format(Generic[Document, Reading, Writing]):
-    """All that the interface needs of one format."""
+    """All that the interface needs of one format. One that goes one way has no importer, or no exporter."""
 
     files: FileFormat[Document, Reading, Writing]
     operator: str
     """Its name in `bpy.ops.import_scene` and `bpy.ops.export_scene`."""
-    importer: Importer[Document, Reading, Writing]
-    exporter: Exporter[Document, Reading, Writing]
+    importer: Importer[Document, Reading, Writing] | None = None
+    exporter: Exporter[Document, Reading, Writing] | EngineExporter | None = None
+
+    # What its rigs are like, which decides the sidebar's panels.
     is_flat: bool = False
     has_styles: bool = False
     has_tint: bool = False
     has_ik: bool = False
+    takes_any_model: bool = False
+    """Whether it holds flat and solid models alike, and a whole scene as one. No rig is made for it."""
+
+    # What its export dialog does besides showing the options.
+    suggested_options: Callable[[Object], Mapping[str, object]] = lambda rig: {}
+    """What the dialog starts with for a rig, by the names of the operator's properties."""
+    lacks_mod_id: Callable[[Object, Path, Writing], bool] = lambda rig, path, settings: False
+    """Whether the dialog has to ask for the option `namespace` before it exports."""
+    require_support: Callable[[], object] = lambda: None
+    """Raises an error if this Blender cannot write the format."""
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
+        """The armature object that a file was imported to. Only for one of the `imported_formats`."""
+        assert self.importer
         return self.importer.import_file(path, settings, report)
+
+    def prepare_export(
+        self, choice: RigChoice, path: Path, settings: Any, report: Report, origin: Origin | None = None
+    ) -> PendingExport:
+        """An export that has yet to be committed. Only for one of the `exported_formats`."""
+        assert self.exporter
+        return self.exporter.prepare(choice, path, settings, report, origin)
+
+    def has_clip_setting(self, name: str) -> bool:
+        """Whether an export has a place for one of a clip's custom properties."""
+        return isinstance(self.exporter, Exporter) and name in self.exporter.clip_settings
 
 
 AnyFormat = Format[Any, Any, Any]
+"""A row of the table. Each has a document and options of its own types."""
 
 FORMATS: tuple[AnyFormat, ...] = (
-    Format(catalog.FORGE, "forge_armature", forge_importer.IMPORTER, forge_exporter.EXPORTER),
+    Format(
+        catalog.FORGE,
+        "forge_armature",
+        forge_importer.IMPORTER,
+        forge_exporter.EXPORTER,
+        suggested_options=forge_dialog.suggested_options,
+        lacks_mod_id=forge_dialog.lacks_mod_id,
+    ),
     Format(
         catalog.SKELFORM,
         "skelform",
@@ -62,72 +94,59 @@ FORMATS: tuple[AnyFormat, ...] = (
         has_ik=True,
     ),
     Format(
-        catalog.RIGSHEET, "rigsheet", rigsheet_importer.IMPORTER, rigsheet_exporter.EXPORTER, is_flat=True
+        catalog.RIGSHEET,
+        "rigsheet",
+        rigsheet_importer.IMPORTER,
+        rigsheet_exporter.EXPORTER,
+        is_flat=True,
+    ),
+    Format(
+        catalog.GLB,
+        "rigport_glb",
+        exporter=EngineExporter(".glb"),
+        takes_any_model=True,
+    ),
+    Format(
+        catalog.FBX,
+        "rigport_fbx",
+        exporter=EngineExporter(".fbx"),
+        takes_any_model=True,
+        require_support=fbx_encoder,
     ),
 )
-BY_NAME = {each.files.name: each for each in FORMATS}
 
 
-@dataclass(frozen=True)
-class ExportTarget:
-    """All that an export operator needs of what it writes: a game's format, or an engine's."""
-
-    operator: str
-    label: str
-    suffix: str
-    extensions: tuple[str, ...]
-    settings: type[Any]
-    prepare: Callable[[RigChoice, Path, Any, Report, Origin], PendingExport]
-    suggested_options: Callable[[Object], dict[str, Any]] = lambda rig: {}
-    """What the dialog starts with for a rig, by the names of the operator's properties."""
-    lacks_mod_id: Callable[[Object, Path, Any], bool] = lambda rig, path, settings: False
-    """Whether the dialog has to ask for the option `namespace` before it exports."""
-    require_support: Callable[[], object] = lambda: None
-    """Raises an error if this Blender cannot write the format."""
+def imported_formats() -> dict[str, AnyFormat]:
+    """The formats that have an importer, by name."""
+    return {each.files.name: each for each in FORMATS if each.importer}
 
 
-def _target(kind: AnyFormat) -> ExportTarget:
-    files = kind.files
-    target = ExportTarget(
-        kind.operator,
-        files.label,
-        files.suffix,
-        files.extensions,
-        files.export_settings,
-        kind.exporter.prepare,
-    )
-    if files is catalog.FORGE:
-        return replace(
-            target, suggested_options=forge_dialog.suggested_options, lacks_mod_id=forge_dialog.lacks_mod_id
-        )
-    return target
-
-
-def _engine_target(suffix: str, label: str) -> ExportTarget:
-    prepare = EngineExporter(suffix).prepare
-    return ExportTarget(f"rigport_{suffix[1:]}", label, suffix, (suffix,), EngineSettings, prepare)
-
-
-ENGINE_TARGETS = [
-    _engine_target(".glb", "Game Rig as glTF"),
-    replace(_engine_target(".fbx", "Game Rig as FBX"), require_support=fbx_encoder),
-]
-EXPORT_TARGETS = [*map(_target, FORMATS), *ENGINE_TARGETS]
+def exported_formats() -> dict[str, AnyFormat]:
+    """The formats that have an exporter, by name."""
+    return {each.files.name: each for each in FORMATS if each.exporter}
 
 
 def format_of(path: Path) -> AnyFormat | None:
     """The format that a file's content shows, if any."""
     found = catalog.format_of(path)
-    return BY_NAME[found.name] if found else None
+    return imported_formats()[found.name] if found else None
 
 
 def formats_for(rig: Object) -> list[AnyFormat]:
-    """The format that a rig is for. Else the 2D ones if it has sprites, and any if it has none."""
+    """The formats that a rig is meant to be exported to.
+
+    That is the one that it came from. Failing that, they are the 2D ones if it has sprites, and else all.
+    """
+    candidates = [each for each in exported_formats().values() if not each.takes_any_model]
     record = read_record(rig, RigRecord)
-    own = [each for each in FORMATS if record and each.files.name == record.format]
-    return own or [each for each in FORMATS if each.is_flat or not has(rig, SheetsRecord.KEY)]
+    for candidate in candidates:
+        if record and candidate.files.name == record.format:
+            return [candidate]
+    if has(rig, SheetsRecord.KEY):
+        return [each for each in candidates if each.is_flat]
+    return candidates
 
 
 def has_clip_setting(rig: Object, name: str) -> bool:
     """Whether a format for the rig has a place for one of a clip's custom properties."""
-    return any(name in each.exporter.clip_settings for each in formats_for(rig))
+    return any(each.has_clip_setting(name) for each in formats_for(rig))

@@ -7,17 +7,16 @@ import bpy
 
 from ...batch.preview import PreviewSettings, preview_files, warn_of_stale_frames
 from ...batch.reading import empty_scene, open_scene, set_loops
-from ...batch.writing import is_game_art, scene_file
+from ...batch.writing import SCENE_WRITERS, is_game_art, scene_file
 from ...core.files.commit import Origin, PendingExport
 from ...core.files.disk import archive_around, refuse_existing
-from ...core.files.options import EngineSettings, split_list
+from ...core.files.options import split_list
 from ...core.reporting.report import Place, Report, RigportError
 from ...exporters.choice import RigChoice, choose_rig, whole_model
-from ...exporters.engines import EngineExporter
-from ...formats.catalog import FILE_FORMATS
+from ...formats.catalog import EXPORT_FORMATS
 from ...scene import sync
 from ...scene.rig.objects import origin_of
-from ..table import BY_NAME
+from ..table import exported_formats, imported_formats
 from .jobs import Job
 from .plan import renamed
 
@@ -28,16 +27,16 @@ def run(job: Job, kind: str, report: Report) -> PendingExport | None:
     if job.output and not job.flags.get("overwrite") and job.to != "frames":
         refuse_existing(Path(job.output))
     sync.forget()  # A worker has no handlers, which would do so on loading.
-    if kind in BY_NAME:
+    if kind in imported_formats():
         empty_scene()
-        origin = BY_NAME[kind]
+        origin = imported_formats()[kind]
         origin.import_file(source, job.settings(origin.files.import_settings), report)
     else:
         open_scene(source, kind, report)
     if "loop" in job.flags:
         set_loops(split_list(job.flags["loop"]), report)
     if job.command == "check":  # As if it were converted to a file beside it.
-        _export(job, kind, renamed(archive_around(source) or source, FILE_FORMATS[job.to].suffix), report)
+        _export(job, kind, renamed(archive_around(source) or source, EXPORT_FORMATS[job.to].suffix), report)
         return None
     return _export(job, kind, Path(job.output).absolute(), report)
 
@@ -49,17 +48,12 @@ def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
         if job.to == "frames":
             warn_of_stale_frames(path, files, report)
         return PendingExport(files, path)
-    if job.to in ("glb", "fbx") and is_game_art():
-        choice = _rig(job, kind) if "armature" in job.flags else whole_model()
-        settings = job.settings(EngineSettings)
-        return EngineExporter(f".{job.to}").prepare(
-            choice, path, settings, report, _origin(job, kind, choice)
-        )
-    if job.to not in BY_NAME:
+    target = exported_formats().get(job.to)
+    if target is None or (job.to in SCENE_WRITERS and not is_game_art()):
         return PendingExport({path: scene_file(job.to, report)}, path)
-    target, choice = BY_NAME[job.to], _rig(job, kind)
+    choice = whole_model() if target.takes_any_model and "armature" not in job.flags else _rig(job, kind)
     settings = job.settings(target.files.export_settings)
-    return target.exporter.prepare(choice, path, settings, report, _origin(job, kind, choice))
+    return target.prepare_export(choice, path, settings, report, _origin(job, kind, choice))
 
 
 def _origin(job: Job, kind: str, choice: RigChoice) -> Origin:

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...core.files.options import options_of
 from ...scene.blender.stored import is_local, read_record, write_record
 from ...scene.rig.objects import LastExportRecord
-from ..table import EXPORT_TARGETS
+from ..table import exported_formats
 from .request import ExportRequest
 
 
@@ -28,14 +28,18 @@ def note_export(request: ExportRequest) -> None:
 
 def last_export_of(rig: Object) -> ExportRequest | None:
     record = read_record(rig, LastExportRecord)
-    kind = next((each for each in EXPORT_TARGETS if record and each.operator == record.operator), None)
+    kind = next(
+        (each for each in exported_formats().values() if record and each.operator == record.operator), None
+    )
     if not (record and kind):
         return None
-    options = {name: record.options.get(name, default) for name, default, _ in options_of(kind.settings)}
+    options = {
+        name: record.options.get(name, default) for name, default, _ in options_of(kind.files.export_settings)
+    }
     return ExportRequest(
         kind,
         Path(record.path),
-        kind.settings(**options),
+        kind.files.export_settings(**options),
         rig.name,
         record.collection,
         takes_all=record.takes_all,

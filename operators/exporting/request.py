@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..table import ExportTarget
+from ..table import AnyFormat
 
 
 @dataclass(frozen=True)
 class ExportRequest:
     """It has names only, as the objects may be deleted meanwhile."""
 
-    kind: ExportTarget
+    kind: AnyFormat
     path: Path
     settings: Any
     rig: str

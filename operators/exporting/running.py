@@ -39,7 +39,7 @@ def run_export(operator: Operator, request: ExportRequest) -> set[str]:
             rig, bpy.data.collections.get(request.collection), request.is_users_choice, request.takes_all
         )
         origin = replace(origin_of(rig), is_repeat=request.is_repeat)
-        export = request.kind.prepare(choice, request.path, request.settings, report, origin)
+        export = request.kind.prepare_export(choice, request.path, request.settings, report, origin)
         if asks and export.foreign_files():
             ask_before_replacing(request, export, report)
         else:

@@ -17,7 +17,7 @@ from ..exporting import last_result
 from ..exporting.running import ExportAgain, repeatable_export
 from ..messages import reporting
 from ..properties import props, translations
-from ..table import BY_NAME, ENGINE_TARGETS, FORMATS, formats_for
+from ..table import exported_formats, formats_for, imported_formats
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
 
 
@@ -30,7 +30,7 @@ class Check(RigOperator):
     __annotations__ = {
         "format": props.EnumProperty(
             name="Format",
-            items=[(kind.files.name, kind.files.label, "") for kind in FORMATS],
+            items=[(kind.files.name, kind.files.label, "") for kind in exported_formats().values()],
             description="Default: the one that the rig was imported from",
             options={"SKIP_SAVE"},
         )
@@ -47,14 +47,18 @@ class Check(RigOperator):
         return {"CANCELLED"}
 
     def _check(self: Any, rig: Object, report: Report) -> None:
-        kind = BY_NAME[self.format] if self.properties.is_property_set("format") else formats_for(rig)[0]
+        kind = (
+            exported_formats()[self.format]
+            if self.properties.is_property_set("format")
+            else formats_for(rig)[0]
+        )
         files = kind.files
         # Nothing is written, but an export looks at what lies where it is headed.
         with tempfile.TemporaryDirectory() as empty:
             unplaced = RelayedReport(report, lambda each: replace(each, place=replace(each.place, file="")))
             with unplaced.reading_on():
                 path = Path(empty, portable_name(rig.name + files.suffix))
-                kind.exporter.prepare(RigChoice(rig), path, files.export_settings(), unplaced)
+                kind.prepare_export(RigChoice(rig), path, files.export_settings(), unplaced)
         last_result.remember(tr("Checked for {}", tr(files.label)), rig.name, report)
         if not report.findings:
             self.report({"INFO"}, tr("Exports to {} without loss", tr(files.label)))
@@ -84,15 +88,20 @@ class ExportPanel(RigPanel):
             text = translations.pgettext_iface("Export {} Again").format(last.path.name)
             layout.operator(ExportAgain.bl_idname, text=text, icon="FILE_REFRESH", translate=False)
         own = formats_for(rig)
-        fitting = [kind for kind in FORMATS if any(kind.is_flat == each.is_flat for each in own)]
+        exported = exported_formats().values()
+        fitting = [
+            kind
+            for kind in exported
+            if not kind.takes_any_model and any(kind.is_flat == each.is_flat for each in own)
+        ]
         for kind in sorted(fitting, key=lambda kind: kind not in own):
             row = layout.split(factor=0.68, align=True)
             row.operator(f"export_scene.{kind.operator}", text=kind.files.label, icon="EXPORT")
             row.operator(Check.bl_idname).format = kind.files.name
         row = layout.row(align=True)
-        for target in ENGINE_TARGETS:
+        for target in [kind for kind in exported if kind.takes_any_model]:
             row.operator(
-                f"export_scene.{target.operator}", text=target.suffix, icon="EXPORT", translate=False
+                f"export_scene.{target.operator}", text=target.files.suffix, icon="EXPORT", translate=False
             )
         layout.operator(AddCamera.bl_idname, icon="CAMERA_DATA")
 
@@ -111,7 +120,7 @@ class WelcomePanel(SidebarPanel):
         assert self.layout
         self.layout.label(text="Select an armature, or import:")
         column = self.layout.column(align=True)
-        for kind in FORMATS:
+        for kind in imported_formats().values():
             column.operator(f"import_scene.{kind.operator}", text=kind.files.label, icon="IMPORT")
         self.layout.label(text="Or start from nothing:")
         add_entries(self, context)

@@ -25,7 +25,7 @@ from ...batch.reading import empty_scene
 from ...operators.cli import bootstrap
 from ...operators.cli.jobs import Job
 from ...operators.cli.pool import ANSWER, worker_command
-from ...operators.table import BY_NAME
+from ...operators.table import exported_formats, imported_formats
 from ...scene.blender import compat
 from ...scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
 from ...scene.blender.state import current_layer
@@ -93,11 +93,13 @@ def _weighed(what: str, ours: float, theirs: float, target: float) -> Row:
 
 
 def importing(kind: str, path: Path) -> Work:
-    return lambda: getattr(ops.import_scene, BY_NAME[kind].operator)(filepath=str(path))
+    return lambda: getattr(ops.import_scene, imported_formats()[kind].operator)(filepath=str(path))
 
 
 def _exporting(kind: str, folder: Path) -> Work:
-    return lambda: getattr(ops.export_scene, BY_NAME[kind].operator)(filepath=str(folder / "written" / "out"))
+    return lambda: getattr(ops.export_scene, exported_formats()[kind].operator)(
+        filepath=str(folder / "written" / "out")
+    )
 
 
 def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:

@@ -10,7 +10,7 @@ from rigport.core.reporting.failures import rigport_version
 from rigport.formats.catalog import FILE_FORMATS
 from rigport.operators.cli import pool, worker
 from rigport.operators.cli.jobs import Job
-from rigport.operators.table import BY_NAME
+from rigport.operators.table import imported_formats
 from support import blender, compare, files, games
 from support.blender import rigport
 
@@ -91,7 +91,9 @@ def test_every_operator_option_has_a_flag():
         ):
             stated = {
                 each.identifier
-                for each in getattr(operators, BY_NAME[kind.name].operator).get_rna_type().properties
+                for each in getattr(operators, imported_formats()[kind.name].operator)
+                .get_rna_type()
+                .properties
                 if not (each.is_hidden or each.identifier.endswith("_is_automatic"))
             }
             # The command line has no view, and its 0 says what a dialog's Automatic tick does.

@@ -5,7 +5,7 @@ import pytest
 from rigport.formats.rigsheet.settings import ExportSettings
 from rigport.operators.exporting.last_export import note_export
 from rigport.operators.exporting.request import ExportRequest
-from rigport.operators.table import EXPORT_TARGETS
+from rigport.operators.table import exported_formats
 from rigport.scene.blender import progress
 from support import blender, compare, files, games, rigs
 
@@ -183,7 +183,7 @@ def test_the_last_export_is_saved_with_the_rig(tmp_path):
 
     rig, path = blender.load("rigsheet", files.write_sample("rigsheet", tmp_path)), tmp_path / "out.rig.json"
     assert not bpy.ops.rigport.export_again.poll()
-    kind = next(each for each in EXPORT_TARGETS if each.operator == "rigsheet")
+    kind = exported_formats()["rigsheet"]
     note_export(ExportRequest(kind, path, ExportSettings(dialect="engine"), rig.name))
     blender.reopen(blender.save_blend(tmp_path / "saved.blend"))
     bpy.ops.rigport.export_again()
