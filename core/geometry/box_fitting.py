@@ -8,14 +8,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .box import FACE_CORNERS, FACE_ROTATIONS, SIDES, Numbers, corner_uvs, corners_between
+from .box import (
+    FACE_CORNERS,
+    FACE_ROTATIONS,
+    SIDES,
+    UNITS_PER_BLOCK,
+    BoxRotation,
+    Numbers,
+    corner_uvs,
+    corners_between,
+)
 from .numbers import Floats, tidy
 
 SLACK = 2e-3
 """In sixteenths: how far a vertex of a true box may be from its side, after transforms in 32 bits."""
 
 ROUNDING_NOISE = 2e-5
-"""In sixteenths, or in texture units: what 32-bit floats may have added to a number that was typed."""
+"""In sixteenths, of a block or of a texture: what 32-bit floats may have added to a number that was typed."""
 
 _NO_DIRECTION = 1e-9
 """The length of a cross product that gives no axis, as its edge or its polygon has no size."""
@@ -125,11 +134,26 @@ def numbered_shape(frame: Floats, corners: Floats, polygons: list[list[int]]) ->
     return shape if np.abs(shape.corners() - corners).max() < SLACK else None
 
 
-def uv_rectangle(uvs: Floats, preferred_rotation: int) -> tuple[Numbers, int, float]:
-    """The rectangle and rotation that come closest to four corners' UVs, and how far off they are."""
+def unturned_bounds(shape: Shape, rotation: BoxRotation | None) -> tuple[Numbers, Numbers]:
+    """The start and end of the box that `rotation` takes to a shape. Its turn has to be the shape's frame."""
+    bounds = np.array([shape.start, shape.end])
+    if rotation:
+        bounds = (bounds - rotation.origin @ shape.frame) / rotation.stretch + rotation.origin
+    start, end = tidy(bounds, ROUNDING_NOISE).tolist()
+    return tuple(start), tuple(end)
+
+
+def uv_rectangle(
+    uvs: Floats, preferred_rotation: int, span: float = UNITS_PER_BLOCK
+) -> tuple[Numbers, int, float]:
+    """The rectangle and rotation that come closest to four corners' UVs, and how far off they are.
+
+    `span` is how far the UVs would run across the whole texture.
+    """
+    noise = ROUNDING_NOISE * span / UNITS_PER_BLOCK
     fits = []
     for rotation in dict.fromkeys((preferred_rotation, *FACE_ROTATIONS)):
-        rectangle = _mean_rectangle(uvs, rotation)
+        rectangle = _mean_rectangle(uvs, rotation, noise)
         error = float(np.abs(corner_uvs(rectangle, rotation) - uvs).max())
         if round(error, _UV_DECIMALS) == 0:
             return rectangle, rotation, error
@@ -137,11 +161,11 @@ def uv_rectangle(uvs: Floats, preferred_rotation: int) -> tuple[Numbers, int, fl
     return min(fits, key=lambda fit: round(fit[2], _UV_DECIMALS))
 
 
-def _mean_rectangle(uvs: Floats, rotation: int) -> Numbers:
+def _mean_rectangle(uvs: Floats, rotation: int, noise: float) -> Numbers:
     """Left, top, right and bottom, each halfway between the two corners that should be on it."""
     top_left, bottom_left, bottom_right, top_right = (uvs[corner - rotation // 90] for corner in range(4))
     left = (top_left[0] + bottom_left[0]) / 2
     top = (top_left[1] + top_right[1]) / 2
     right = (bottom_right[0] + top_right[0]) / 2
     bottom = (bottom_left[1] + bottom_right[1]) / 2
-    return tuple(tidy([left, top, right, bottom], ROUNDING_NOISE).tolist())
+    return tuple(tidy([left, top, right, bottom], noise).tolist())

@@ -1,7 +1,6 @@
-"""A rig's meshes as the elements of a model, each with its weights."""
+"""A rig's boxes as the elements of a model, each with its weights."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,25 +8,24 @@ import numpy as np
 from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats, tidy
 from ...core.reporting.language import tr
-from ...core.reporting.report import Cause, Harm, Place, RelayedReport, Report, RigportError
-from ...formats.forge.legal_pose import nearest_legal_pose
-from ...formats.forge.model import HIGHEST, LOWEST, Element
-from ...formats.forge.settings import ExportSettings
-from ...scene.blender.stored import name_before_copying
-from ...scene.forge.records import REST_SWITCH
-from ..measured import MeasuredMesh, MeasuredRig
-from .boxes import Box, find_boxes
-from .faces import add_faces
+from ...core.reporting.report import Cause, Finding, Harm, Place, RelayedReport, Report
+from ...formats.forge.legal_pose import LegalPose, nearest_legal_pose
+from ...formats.forge.model import HIGHEST, LOWEST, Element, Face
+from ...scene.blender.stored import name_before_copying, read_record
+from ...scene.boxes.records import FaceNote
+from ...scene.forge.records import REST_SWITCH, ElementRecord
+from ..boxes.faces import faces_of
+from ..boxes.found import FoundBox
+from ..measured import MeasuredMesh
+from .rotations import element_in_place
 from .sampling import AllClips
-from .textures import TextureTable
+from .textures import TextureTable, uv_size_of
 
 _BEYOND_MODEL = Cause(
     "it reaches beyond what a model may, so a joint takes it there",
     "keep it within one block of its own, or raise Block Size",
     Harm.LOOKS,
 )
-
-
 _FORBIDDEN_ANGLE = Cause(
     "a model cannot state its angle, so its joint turns it the rest of the way",
     "turn it by 22.5° steps about one axis, or accept that",
@@ -38,11 +36,22 @@ _STRETCHES = Cause(
     "scale its bone evenly, or accept that",
     Harm.LOOKS,
 )
-
+_MODEL_TOO_LARGE = Cause("its boxes are in place only while a clip plays", "", Harm.LOOKS)
 
 _FAR_BEYOND = 1.5
-_LEFT_OUT = Cause("left out", "make it a box to have it", Harm.MISSING)
-_MODEL_TOO_LARGE = Cause("its boxes are in place only while a clip plays", "", Harm.LOOKS)
+"""A model that reaches this many times as far as it may is too large as a whole, and not box by box."""
+
+_EVEN_SHARES = 1e-3
+"""The share of a bone by which a box's corners may differ, and still move as one."""
+
+_SAME_WEIGHT_SHARE = 1e-6
+"""The share of a weight that a vertex group's 32 bits may have changed."""
+
+_NO_WEIGHT = 1e-12
+"""A weight that is this near to another is the same, however light both are."""
+
+_SAME_UV = 1e-3
+"""In sixteenths of a texture: UVs this near to the default ones need not be stated."""
 
 
 @dataclass
@@ -50,7 +59,7 @@ class ExportedElement:
     """One element of the model, with the box that it was made from."""
 
     element: Element
-    box: Box
+    box: FoundBox
     weights: dict[str, float]
     """By the bone that deforms it."""
     placement: Floats | None
@@ -73,94 +82,111 @@ class ExportedElement:
     @property
     def counts_resting_joints(self) -> bool:
         """Whether Blender shows a mean that the game would not take, as it leaves out joints at rest."""
-        return sum(weight > 0 for weight in self.weights.values()) > max(self.rest_switches, 1)
+        pulling = [bone for bone, weight in self.weights.items() if weight > 0]
+        return len(pulling) > max(self.rest_switches, 1)
 
     @property
     def rest_switches(self) -> int:
         """How many of its joints Blender leaves out while they rest, as the game does."""
-        return sum(name.startswith(REST_SWITCH) for name in self.mesh.own_modifiers)
+        return len([name for name in self.mesh.own_modifiers if name.startswith(REST_SWITCH)])
 
     @property
     def has_uneven_weights(self) -> bool:
         """Whether its corners move by different shares of their bones, as no element can."""
-        box = self.box
-        return any(np.ptp(shares[box.vertices]) > 1e-3 for shares in box.mesh.shares.values())
-
-
-def gather_boxes(rig: MeasuredRig, to_game: Floats, settings: ExportSettings, report: Report) -> list[Box]:
-    """Imported boxes in their old order, then copies of them and new ones."""
-    to_model = np.diag([UNITS_PER_BLOCK] * 3 + [1]) @ to_game
-    found = []
-    for each in (each for mesh in rig.meshes for each in find_boxes(mesh, to_model, settings.tolerance)):
-        if isinstance(each, Box):
-            found.append(each)
-        elif settings.skip_non_boxes:
-            report.warn_of(_LEFT_OUT, each.mesh.place, each.detail, each.distance)
-        else:
-            advice = tr("a model has only boxes; Leave Out Non-Boxes exports the rest")
-            raise RigportError(each.mesh.place, f"{each.detail}; {advice}")
-    seen: Counter[int | None] = Counter()
-
-    def rank(box: Box) -> tuple[bool, int]:
-        seen[box.record.index] += 1
-        is_new = box.record.index is None or seen[box.record.index] > 1
-        return is_new, 0 if is_new else box.record.index or 0
-
-    return sorted(found, key=rank)
+        vertices = self.box.vertices
+        return any(np.ptp(shares[vertices]) > _EVEN_SHARES for shares in self.mesh.shares.values())
 
 
 def gather_elements(
-    found: list[Box], textures: TextureTable, clips: AllClips, unit: float, report: Report
+    boxes: list[FoundBox], textures: TextureTable, clips: AllClips, block_size: float, report: Report
 ) -> list[ExportedElement]:
-    """`unit` is the Block Size."""
-    corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners() for box in found)])
+    """An element for each box, in its place or as near to it as a model allows."""
+    corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners() for box in boxes)])
     excess = max(corners.max() / HIGHEST, corners.min() / LOWEST)
     if excess > _FAR_BEYOND:
-        advice = tr(
-            "move it to the origin, or set Block Size to {:g}", unit * 2 ** math.ceil(math.log2(excess * 2))
-        )
-        detail = tr(
-            "the model reaches {:.3g} blocks from the origin", np.abs(corners).max() / UNITS_PER_BLOCK
-        )
+        fitting_size = block_size * 2 ** math.ceil(math.log2(excess * 2))
+        advice = tr("move it to the origin, or set Block Size to {:g}", fitting_size)
+        reach = np.abs(corners).max() / UNITS_PER_BLOCK
+        detail = tr("the model reaches {:.3g} blocks from the origin", reach)
         report.warn_of(replace(_MODEL_TOO_LARGE, advice=advice), Place(), detail)
-        report = RelayedReport(
-            report, lambda each: None if each.cause in (_BEYOND_MODEL, _FORBIDDEN_ANGLE) else each
-        )
-    return [_part(box, textures, clips, report) for box in found]
+        report = RelayedReport(report, _unless_out_of_place)
+    return [_exported(box, textures, clips, report) for box in boxes]
 
 
-def _part(box: Box, textures: TextureTable, clips: AllClips, report: Report) -> ExportedElement:
-    weights, element, placement = _weights(box), box.element(), None
+def _unless_out_of_place(finding: Finding) -> Finding | None:
+    return None if finding.cause in (_BEYOND_MODEL, _FORBIDDEN_ANGLE) else finding
+
+
+def _exported(box: FoundBox, textures: TextureTable, clips: AllClips, report: Report) -> ExportedElement:
+    record = read_record(box.mesh, ElementRecord) or ElementRecord()
+    weights = _weights(box, record)
+    element = element_in_place(box, record)
     is_reshaped = clips.reshapes(box)
     # A joint scales along the model's axes, so a turned box that stretches along its own has to be upright.
-    is_turned = element is None or bool(box.rotation and box.rotation.angle)
-    stretches = is_turned and (clips.shears_box(box) if is_reshaped else any(map(clips.shears, weights)))
+    stretches = False
+    if element is None or (element.rotation and element.rotation.angle):
+        stretches = clips.shears_box(box) if is_reshaped else any(clips.shears(bone) for bone in weights)
+    placement = None
     if element is None or stretches:
         pose = nearest_legal_pose(box.shape, clips.spin_axis(list(weights)), stretches)
-        cause = _FORBIDDEN_ANGLE if not box.is_legal else _STRETCHES if element else _BEYOND_MODEL
         if pose.distance > clips.tolerance:
             detail = tr(
                 "in the bare model, as an inventory draws it, it is up to {:.2g} block off", pose.distance
             )
-            report.warn_of(cause, box.mesh.place, detail, pose.distance)
-        notes = {pose.renamed_sides[side]: note for side, note in box.record.faces.items()}
-        box = replace(box, shape=pose.shape, record=replace(box.record, faces=notes))
-        element, placement = pose.element, pose.placement
-    add_faces(element, box, textures, report)
+            report.warn_of(_why_out_of_place(box, element), box.mesh.place, detail, pose.distance)
+        box = _with_sides_of(pose, box)
+        element = pose.element
+        placement = pose.placement
+    _add_faces(element, box, textures, report)
     element.name = name_before_copying(box.mesh) or None
-    element.extra = box.record.extra
+    element.extra = record.extra
     return ExportedElement(element, box, weights, placement, is_reshaped)
 
 
-def _weights(box: Box) -> dict[str, float]:
+def _why_out_of_place(box: FoundBox, in_place: Element | None) -> Cause:
+    if not box.is_listed:
+        return _FORBIDDEN_ANGLE
+    return _BEYOND_MODEL if in_place is None else _STRETCHES
+
+
+def _with_sides_of(pose: LegalPose, box: FoundBox) -> FoundBox:
+    """The same box, with its axes and its sides named as those of the element that stands in for it."""
+    notes = {pose.renamed_sides[side]: note for side, note in box.record.faces.items()}
+    return replace(box, shape=pose.shape, record=replace(box.record, faces=notes))
+
+
+def _add_faces(element: Element, box: FoundBox, textures: TextureTable, report: Report) -> None:
+    """Give an element its box's faces, spelt as they were in its file where that still holds."""
+    for side, found in faces_of(box, textures.materials, report, uv_size_of).items():
+        note = box.record.faces.get(side, FaceNote())
+        variable = textures.variable_of(found.material)
+        is_same_variable = note.texture.removeprefix("#") == variable
+        face = Face(note.texture if is_same_variable else f"#{variable}", extra=note.extra)
+        if note.states_uv or not np.allclose(found.uv, element.default_uv(side), atol=_SAME_UV):
+            face.uv = found.uv
+        if found.rotation or note.rotation is not None:
+            face.rotation = found.rotation
+        element.faces[side] = face
+
+
+def _weights(box: FoundBox, record: ElementRecord) -> dict[str, float]:
+    """Each bone's mean weight on a box, or the exact one of its file while the two agree."""
     vertices = np.unique(box.vertices)
-    groups = {bone: weights[vertices] for bone, weights in box.mesh.weights.items()}
-    record, found = box.record, {}
-    for bone, weights in groups.items():
-        shown = float(weights.mean()) * record.weight_scale
-        # By value, as the bone may have been renamed since.
-        alike = [record.weights[bone]] if bone in record.weights else record.weights.values()
-        exact = next((weight for weight in alike if np.isclose(max(weight, 0), shown, 1e-6, 1e-12)), None)
-        if exact is not None or shown:
-            found[bone] = float(tidy(shown)) if exact is None else exact
+    found = {}
+    for bone, weights in box.mesh.weights.items():
+        shown = float(weights[vertices].mean()) * record.weight_scale
+        exact = _recorded_weight(record, bone, shown)
+        if exact is not None:
+            found[bone] = exact
+        elif shown:
+            found[bone] = float(tidy(shown))
     return found
+
+
+def _recorded_weight(record: ElementRecord, bone: str, shown: float) -> float | None:
+    # A bone that the record lacks may have been renamed since, so then any weight of that value will do.
+    candidates = [record.weights[bone]] if bone in record.weights else record.weights.values()
+    for weight in candidates:
+        if np.isclose(max(weight, 0), shown, rtol=_SAME_WEIGHT_SHARE, atol=_NO_WEIGHT):
+            return weight
+    return None

@@ -6,14 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.spatial import split_scale, transformed
 from ...formats.forge.decompose import has_shear
 from ...formats.forge.fit import Probes
 from ...scene.rig.clips import FrameSpan
+from ..boxes.found import FoundBox
 from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, Motion
-from .boxes import Box
 
 
 @dataclass
@@ -51,28 +50,17 @@ class ProbedClip:
     def visibility_of(self, mesh: MeasuredMesh) -> Flags:
         return self._motion.meshes[mesh].is_visible
 
-    def offsets_of(self, box: Box) -> Floats:
+    def offsets_of(self, box: FoundBox) -> Floats:
         """From where the skin takes each of a box's `vertices` to where Blender draws it."""
         return np.asarray(
             np.nan_to_num(self._motion.meshes[box.mesh].offsets[:, box.vertices]) @ self.to_game[:3, :3].T
         )
 
-    def matrices_of_box(self, box: Box) -> Floats:
+    def matrices_of_box(self, box: FoundBox) -> Floats:
         """Those that come nearest to taking a box to where Blender draws it."""
         skinned = box.mesh.skinned(self._motion.deformations, self.rig.nodes)[:, box.vertices]
         drawn = transformed(self.to_game, skinned) + self.offsets_of(box)
-        rest = np.concatenate(box.rings) / UNITS_PER_BLOCK
-        spokes = (rest - rest.mean(axis=0)) @ box.shape.frame
-        axes = (np.linalg.pinv(spokes, rcond=1e-3) @ drawn).swapaxes(1, 2)
-        for flat in np.flatnonzero(
-            np.ptp(spokes, axis=0) < 1e-3 * np.ptp(spokes)
-        ):  # A plane keeps its normal.
-            normals = np.cross(axes[..., flat - 2], axes[..., flat - 1])
-            axes[..., flat] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-9)
-        matrices = np.tile(np.eye(4), (len(drawn), 1, 1))
-        matrices[:, :3, :3] = axes @ box.shape.frame.T
-        matrices[:, :3, 3] = drawn.mean(axis=1) - matrices[:, :3, :3] @ rest.mean(axis=0)
-        return matrices
+        return box.matrices_towards(drawn)
 
 
 @dataclass(frozen=True)
@@ -88,11 +76,11 @@ class AllClips:
         clips = () if self.is_keyed_as_in_game(bone) else self.clips
         return any(has_shear(clip.matrices_of(bone)) for clip in clips)
 
-    def reshapes(self, box: Box) -> bool:
+    def reshapes(self, box: FoundBox) -> bool:
         clips = self.clips if box.mesh.other_movers else ()
         return any(np.abs(clip.offsets_of(box)).max() > self.tolerance / 4 for clip in clips)
 
-    def shears_box(self, box: Box) -> bool:
+    def shears_box(self, box: FoundBox) -> bool:
         return any(has_shear(clip.matrices_of_box(box)) for clip in self.clips)
 
     def spin_axis(self, bones: list[str]) -> Floats | None:

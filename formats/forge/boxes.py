@@ -2,11 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ...core.geometry.box import Numbers
-from ...core.geometry.box_fitting import ROUNDING_NOISE, Shape
-from ...core.geometry.numbers import tidy
+from ...core.geometry.box_fitting import Shape, unturned_bounds
 from .model import ROTATION_ANGLES, Element, Rotation
 
 
@@ -20,8 +17,5 @@ def legal_rotations(origin: Numbers) -> Iterator[Rotation]:
 
 def element_of(shape: Shape, rotation: Rotation | None) -> Element:
     """The element that lies where a shape does. `rotation` is the one whose turn is the shape's frame."""
-    bounds = np.array([shape.start, shape.end])
-    if rotation:
-        bounds = (bounds - rotation.origin @ shape.frame) / rotation.stretch + rotation.origin
-    start, end = tidy(bounds, ROUNDING_NOISE).tolist()
-    return Element(tuple(start), tuple(end), rotation=rotation)
+    start, end = unturned_bounds(shape, rotation.as_box_rotation() if rotation else None)
+    return Element(start, end, rotation=rotation)

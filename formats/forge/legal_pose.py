@@ -11,6 +11,9 @@ from ...core.geometry.numbers import Floats, tidy
 from .boxes import element_of, legal_rotations
 from .model import HIGHEST, LOWEST, Element, Rotation
 
+MIDDLE_NOISE = 1e-4
+"""In sixteenths: how far a box's middle may be moved to make it a short number, as a rotation's origin."""
+
 _SYMMETRIES = np.array(
     [
         matrix
@@ -76,7 +79,7 @@ def _element_near(shape: Shape, middle: Floats, rotation: Rotation | None) -> tu
     size = shape.end - shape.start
     growth = max(float(np.ceil(np.abs(size).max() / (HIGHEST - LOWEST))), 1.0)
     half = size / growth / 2
-    middle = tidy(np.clip(middle, LOWEST + np.abs(half), HIGHEST - np.abs(half)), 1e-4)
+    middle = tidy(np.clip(middle, LOWEST + np.abs(half), HIGHEST - np.abs(half)), MIDDLE_NOISE)
     bounds = np.clip([middle - half, middle + half], LOWEST, HIGHEST)
     element = element_of(Shape(np.eye(3), bounds[0], bounds[1], shape.sides), None)
     element.rotation = rotation and replace(rotation, origin=tuple(middle.tolist()))

@@ -99,10 +99,14 @@ class Element:
         rotation = self.rotation.as_box_rotation() if self.rotation else None
         return Box(self.start, self.end, faces, rotation)
 
+    @property
+    def is_within_bounds(self) -> bool:
+        return all(LOWEST <= value <= HIGHEST for value in (*self.start, *self.end))
+
     def faults(self) -> list[str]:
         """Why the game would refuse a model with this element."""
         faults = []
-        if not all(LOWEST <= value <= HIGHEST for value in (*self.start, *self.end)):
+        if not self.is_within_bounds:
             faults.append(tr("it reaches outside {}..{}, one block beyond its own", LOWEST, HIGHEST))
         if self.rotation and self.rotation.angles:
             faults.append(tr("its rotation has x, y and z, as for newer Minecraft, and no axis and angle"))

@@ -1,0 +1,127 @@
+"""A box's faces: their materials and UVs.
+
+UVs are in a format's own *texture units*, with v down. It says how many of those span each texture.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.geometry.box import FACE_CORNERS, SIDES, Numbers
+from ...core.geometry.box_fitting import SLACK, uv_rectangle
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Report, RigportError
+from ..measured import MeasuredMaterial
+from .found import FoundBox
+from .materials import FoundMaterial, FoundTexture, MaterialTable
+
+_UV_SLACK = 0.01
+"""In texture units: a UV that is off by less shows no other texel."""
+
+_FLAT_SHARE = 1e-5
+"""A side's points spread less than this share of its length off its plane, which maps to no UV."""
+
+_SKEWED_UVS = Cause("", "unwrap each side to a rectangle", Harm.LOOKS)
+_UVS_OVER_EDGE = Cause(
+    "its UVs run over the edge of the image, which the game does not repeat", "scale them to fit", Harm.LOOKS
+)
+
+
+@dataclass(frozen=True)
+class FoundFace:
+    """What one side of a box shows."""
+
+    material: FoundMaterial
+    uv: Numbers
+    """Left, top, right and bottom, in texture units."""
+    rotation: int
+
+
+def in_texels(texture: FoundTexture) -> Numbers:
+    """The texture units of a format that counts pixels."""
+    return texture.size
+
+
+def faces_of(
+    box: FoundBox,
+    materials: MaterialTable,
+    report: Report,
+    uv_size_of: Callable[[FoundTexture], Numbers] = in_texels,
+) -> dict[str, FoundFace]:
+    """A face for each side that Blender draws. `uv_size_of` gives a texture's size in texture units."""
+    faces = {}
+    for side, members in (box.shape.sides | _back_sides(box)).items():
+        material = materials.material_for(_only_material(box, side, members))
+        uv, rotation = _rectangle_of(box, side, members, np.array(uv_size_of(material.texture)), report)
+        faces[side] = FoundFace(material, uv, rotation)
+    return faces
+
+
+def _back_sides(box: FoundBox) -> dict[str, list[int]]:
+    """The sides that show a plane from behind, as Blender does unless its material hides backs."""
+    sides = box.shape.sides
+    backs = {}
+    for (first, second), size in zip(SIDES, box.shape.end - box.shape.start, strict=True):
+        if abs(size) >= SLACK or (first in sides) == (second in sides):
+            continue
+        front = first if first in sides else second
+        back = second if first in sides else first
+        material = box.polygons[sides[front][0]].material
+        if material is None or not material.hides_backs:
+            backs[back] = sides[front]
+    return backs
+
+
+def _only_material(box: FoundBox, side: str, members: list[int]) -> MeasuredMaterial | None:
+    materials = {box.polygons[index].material for index in members}
+    if len(materials) > 1:
+        raise RigportError(box.mesh.place, tr("its {} side has several materials; a face has one", side))
+    return materials.pop()
+
+
+def _rectangle_of(
+    box: FoundBox, side: str, members: list[int], size: Floats, report: Report
+) -> tuple[Numbers, int]:
+    """The rectangle and the rotation that are nearest to a side's UVs. Without any, the whole texture."""
+    if box.polygons[members[0]].uvs is None:
+        return (0, 0, *size.tolist()), 0
+    span = float(size.max())
+    shares, bend = _corner_shares(box, side, members)
+    note = box.record.faces.get(side)
+    if note is None:  # An imported face keeps UVs that reach outside, as its file had them so.
+        shares = _within_texture(shares, _UV_SLACK / span, box, report)
+    noted_rotation = note.rotation if note else None
+    uv, rotation, error = uv_rectangle(shares * size, noted_rotation or 0, span)
+    off = max(error, bend * span)
+    if off > _UV_SLACK:
+        detail = tr(
+            "the UVs of its {} side are no upright rectangle, and move by up to {:.3f}", side, off / span
+        )
+        report.warn_of(_SKEWED_UVS, box.mesh.place, detail, off / span)
+    return uv, rotation
+
+
+def _corner_shares(box: FoundBox, side: str, members: list[int]) -> tuple[Floats, float]:
+    """The UVs at a side's corners, and how far its polygons stray from a flat mapping, from 0 to 1."""
+    polygons = [box.polygons[index] for index in members]
+    uvs = np.concatenate([polygon.uvs for polygon in polygons if polygon.uvs is not None])
+    uvs = (uvs - (0, 1)) * (1, -1)
+    corners = box.shape.corners()[list(FACE_CORNERS[side])]
+    points = np.concatenate([box.rings[index] for index in members])
+    if points.shape == corners.shape and np.abs(points - corners).max() < 2 * SLACK:
+        return uvs, 0.0  # Also where the face has no area to map from.
+    middle = points.mean(axis=0)
+    middle_uv = uvs.mean(axis=0)
+    mapping = np.linalg.lstsq(points - middle, uvs - middle_uv, rcond=_FLAT_SHARE)[0]
+    bend = float(np.abs((points - middle) @ mapping + middle_uv - uvs).max())
+    return (corners - middle) @ mapping + middle_uv, bend
+
+
+def _within_texture(shares: Floats, slack: float, box: FoundBox, report: Report) -> Floats:
+    """UVs moved by whole textures into the first, as an image repeats in Blender and not in the game."""
+    moved = np.asarray(shares - np.floor(shares.min(axis=0) + slack))
+    if moved.max() > 1 + slack:
+        report.warn_of(_UVS_OVER_EDGE, box.mesh.place)
+    return moved
