@@ -3,21 +3,26 @@
 import os
 import posixpath
 import re
+from collections.abc import Callable
+from functools import partial
 from importlib.resources.abc import Traversable
 from pathlib import Path, PurePosixPath
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ...core.files import disk
 from ...core.images import jpeg, png
+from ...core.json.glimpse import fields_of, objects_by_name
 from ...core.json.jsonfile import JsonReader, write_json
 from ...core.json.lenient import Slip
-from ...core.json.node import Node
+from ...core.json.node import Json, Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
 from .check import check_clips, check_sprites
-from .companions import ANIMS, RIG, SPRITES, find_companion, other_sheets, role_in_name, role_of, sibling
+from .companions import find_companion, other_sheets
 from .document import DOCUMENTED, RigSheet, SpriteSheet, bones_by_address
+from .names import ANIMS, RIG, SPRITES, role_in_name, sibling
 from .reader import read_anims, read_rig, read_sprites, top_name
+from .recognition import role_of
 from .settings import ImportSettings
 from .writer import write_anims, write_rig, write_sprites
 
@@ -29,27 +34,39 @@ _GAME_ACCEPTS = (Slip.DECIMAL_POINT,)
 def load_rigsheet(path: Path, settings: ImportSettings, report: Report) -> RigSheet:
     reader = JsonReader(report, settings.encoding)
     files = _given_files(path, settings)
-    rig_file = None if settings.add_to_active else files.get(RIG) or find_companion(path, RIG, lambda _: True)
+    rig_file = None
+    if not settings.add_to_active:
+        rig_file = files.get(RIG) or find_companion(path, RIG, lambda _: True)
     rig = RigSheet(_name_of(rig_file or path))
     if rig_file is None:
         _load_clips(rig, files.get(ANIMS) or _refuse_without_rig(path, settings), settings, reader)
         return rig
     root = _read(rig_file, reader)
-    rig.bones, rig.extra = read_rig(root, report), root.fields_except((top_name(root.fields()),))
-    if anims_file := files.get(ANIMS) or find_companion(rig_file, ANIMS, lambda clips: _animates(clips, rig)):
+    rig.bones = read_rig(root, report)
+    rig.extra = root.fields_except((top_name(root.fields()),))
+    animates = partial(_animates, rig=rig)
+    anims_file = files.get(ANIMS) or _find_sheet(rig_file, ANIMS, animates, report)
+    if anims_file:
         _load_clips(rig, anims_file, settings, reader)
-    for other in (
-        () if settings.anims_file else other_sheets(rig_file, anims_file, lambda clips: _animates(clips, rig))
-    ):
-        report.warn(
-            Place(str(other)),
-            tr("this anim sheet fits too, and is not taken; import it with Add to Active Rig"),
-        )
-    sprites_file = files.get(SPRITES) or find_companion(rig_file, SPRITES, lambda sheet: _dresses(sheet, rig))
+    if not settings.anims_file:
+        for other in other_sheets(rig_file, anims_file, animates):
+            cause = tr("this anim sheet fits too, and is not taken; import it with Add to Active Rig")
+            report.warn(Place(str(other)), cause)
+    sprites_file = files.get(SPRITES) or _find_sheet(rig_file, SPRITES, partial(_dresses, rig=rig), report)
     if sprites_file:
         rig.sheet = _load_sheet(sprites_file, reader)
     check_sprites(rig, Place(str(sprites_file or rig_file)), sprites_file is not None, report)
     return rig
+
+
+def _find_sheet(rig_file: Path, role: str, fits: Callable[[Json], bool], report: Report) -> Path | None:
+    """A rig's sheet. If there is none, but a file of an unknown kind has its name, that is said."""
+    found = find_companion(rig_file, role, fits)
+    named = sibling(rig_file, role)
+    if found is None and named.is_file() and role_of(named, disk.read_bytes(named)) is None:
+        cause = tr("this is not a {} file", tr("Rig Sheet"))
+        report.warn(Place(str(named)), tr("passed over: {}", cause))
+    return found
 
 
 def _given_files(path: Path, settings: ImportSettings) -> dict[str, Path]:
@@ -86,15 +103,17 @@ def _name_of(path: Path) -> str:
     return re.sub(r"(?i)(^|[._-][._ -]*)rig$", "", path.stem) or path.parent.name
 
 
-def _animates(clips: dict[str, Any], rig: RigSheet) -> bool:
+def _animates(clips: Json, rig: RigSheet) -> bool:
     """Whether most of the bones that an anim sheet moves are this rig's."""
-    listed = (clip.get("bones") for clip in clips.values() if isinstance(clip, dict))
-    moved = {address for bones in listed if isinstance(bones, dict) for address in bones}
-    return 2 * len(moved & bones_by_address(rig.bones, DOCUMENTED).keys()) >= len(moved) + bool(moved)
+    moved = {address for clip in objects_by_name(clips) for address in fields_of(clip.get("bones"))}
+    own = moved & bones_by_address(rig.bones, DOCUMENTED).keys()
+    return not moved or len(own) > len(moved) / 2
 
 
-def _dresses(sheet: dict[str, Any], rig: RigSheet) -> bool:
-    sprites, wanted = sheet.get("sprites"), rig.texture_names()
+def _dresses(sheet: Json, rig: RigSheet) -> bool:
+    """Whether a sprite sheet has any of the sprites that a rig names, or there is nothing to go by."""
+    sprites = sheet.get("sprites")
+    wanted = rig.texture_names()
     return not (wanted and isinstance(sprites, dict) and wanted.isdisjoint(sprites))
 
 

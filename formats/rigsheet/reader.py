@@ -111,14 +111,15 @@ def _read_clip(node: Node, dialect: str, as_intervals: bool, report: Report) -> 
     return clip
 
 
-def _time(name: str) -> float | None:
+def time_in_name(name: str) -> float | None:
+    """The seconds that a key's name says, or None if it is no time."""
     return to_number(_LABEL.sub("", name))
 
 
 def _dialect(root: Node) -> str:
     for _, clip in root.entries():
         names = (name for _, bone in clip["bones"].entries() for name in bone.fields())
-        if clip["repeat"].exists or any(_time(name) is not None for name in names):
+        if clip["repeat"].exists or any(time_in_name(name) is not None for name in names):
             return ENGINE
     return DOCUMENTED
 
@@ -161,7 +162,7 @@ class _MotionReader:
         return dict(sorted(keys.items()))
 
     def _key_time(self, name: str, key: Node, last: float) -> float:
-        time = _time(name)
+        time = time_in_name(name)
         if time is None or time < 0:
             raise key.error(tr("a key's name must be its time in seconds, from 0 on"))
         if "," in name:

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,42 +10,23 @@ from pathlib import Path
 
 from ...core.files import disk, limits, text
 from ...core.images import jpeg, png
+from ...core.json.glimpse import HEAD_BYTES
 from ...core.json.jsonfile import JsonReader
-from ...core.json.lenient import without_comments
 from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
 from .check import check_character
 from .document import Atlas, Character
 from .reader import read_character, read_editor
+from .recognition import ARMATURE as ARMATURE
+from .recognition import EXTENSIONS as EXTENSIONS
+from .recognition import ZIP_SIGNATURE, is_editor_state
+from .recognition import is_character as is_character
 from .runtimes import check_runtime
 from .settings import ImportSettings
 
-EXTENSIONS = (".skf", ".skfe", ".skf~")
-ARMATURE = "armature.json"
+_EDITOR = "editor.json"
 _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
-_ZIP_SIGNATURE = b"PK"
-_HEAD_BYTES = 2**16
-
-
-def is_character(path: Path, head: bytes) -> bool:
-    has_extension = path.suffix.lower() in EXTENSIONS
-    if head.startswith(_ZIP_SIGNATURE):
-        return has_extension or ARMATURE.encode() in head.lower() or _holds_character(path)
-    source = text.glance(head)
-    source = without_comments(source[:_HEAD_BYTES]) + source[_HEAD_BYTES:]
-    if has_extension and not source.lstrip().startswith("{"):
-        return True
-    has_bones = re.search(r"""\bbones["']?\s*:\s*\[""", source)
-    return bool(has_bones and re.search("parent_id|ik_root_ids|atlases", source))
-
-
-def _holds_character(path: Path) -> bool:
-    try:
-        with disk.open_archive(path, str(path)) as archive:
-            return any(name.lower().endswith((ARMATURE, *EXTENSIONS)) for name in archive.namelist())
-    except RigportError:
-        return False
 
 
 def load_character(path: Path, settings: ImportSettings, report: Report) -> Character:
@@ -55,16 +35,34 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
         root = reader.read(disk.read_bytes(armature), str(armature), game_accepts=())
         character = read_character(root, report)
         character.atlases = _read_atlases(folder, root, report)
-        if editor := disk.find_file(folder, ["editor.json"]):
-            _read_editor(editor, character, reader)
-        if folder != path.parent and (readme := disk.find_file(folder, ["readme.md"])):
-            character.readme = text.glance(disk.read_bytes(readme))
-        if (thumbnail := disk.find_file(folder, ["thumbnail.png"])) and folder != path.parent:
-            character.thumbnail = disk.read_bytes(thumbnail)
+        if folder == path.parent:
+            _read_loose_editor(folder, character, reader)
+        else:
+            _read_other_members(folder, character, reader)
         check_character(character, root, report)
         check_runtime(character, settings.runtime, str(path), report)
     character.name = path.parent.name if path.name.lower() == ARMATURE else path.stem
     return character
+
+
+def _read_loose_editor(folder: Traversable, character: Character, reader: JsonReader) -> None:
+    """In an ordinary folder, a file of that name may be any program's."""
+    editor = disk.find_file(folder, [_EDITOR])
+    if editor is None:
+        return
+    with editor.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    if is_editor_state(head):
+        _read_editor(editor, character, reader)
+
+
+def _read_other_members(folder: Traversable, character: Character, reader: JsonReader) -> None:
+    if editor := disk.find_file(folder, [_EDITOR]):
+        _read_editor(editor, character, reader)
+    if readme := disk.find_file(folder, ["readme.md"]):
+        character.readme = text.glance(disk.read_bytes(readme))
+    if thumbnail := disk.find_file(folder, ["thumbnail.png"]):
+        character.thumbnail = disk.read_bytes(thumbnail)
 
 
 def _read_editor(file: Traversable, character: Character, reader: JsonReader) -> None:
@@ -78,7 +76,7 @@ def _read_editor(file: Traversable, character: Character, reader: JsonReader) ->
 def _opened(path: Path, report: Report) -> Iterator[tuple[Traversable, Traversable]]:
     """The folder that holds the character's files, and its armature file."""
     with path.open("rb") as stream:
-        is_zip = stream.read(2) == _ZIP_SIGNATURE
+        is_zip = stream.read(2) == ZIP_SIGNATURE
     if not is_zip and path.suffix.lower() not in EXTENSIONS:
         yield path.parent, path
         return
@@ -155,7 +153,7 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
 
 def archive_bytes(character: Character, armature: object, editor: object, thumbnail: bytes) -> bytes:
     """The same for the same content: there are no dates in it."""
-    documents = {ARMATURE: armature, "editor.json": editor}
+    documents = {ARMATURE: armature, _EDITOR: editor}
     members = {
         name: json.dumps(each, ensure_ascii=False, allow_nan=False).encode()
         for name, each in documents.items()
