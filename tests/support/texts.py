@@ -181,7 +181,6 @@ def _labels_in_loops():
 
 def _menu_entries():
     yield from (f"{each.files.label} ({each.files.extensions[0]})" for each in table.FORMATS)
-    yield from (f"{each.label} ({each.extensions[0]})" for each in table.EXPORT_TARGETS)
 
 
 def _texts_in_tables():
