@@ -1,0 +1,1 @@
+"""A rig as frozen, plain data, settled before anything is made. `scene/build` makes it."""
