@@ -1,0 +1,1 @@
+"""What the importers of box formats share: boxes as parts, with their materials and images."""
