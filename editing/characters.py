@@ -9,78 +9,92 @@ from ..core.geometry.planar import Pose
 from ..core.images import png
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, RigportError
-from ..scene import sync
-from ..scene.blender.armatures import pose_bone
-from ..scene.blender.bones import BonePlan
-from ..scene.blender.images import pack_image
-from ..scene.blender.rollback import all_or_nothing
-from ..scene.blender.state import current_layer, enter_object_mode, handlers_paused
-from ..scene.blender.stored import UniqueNames, write_record
-from ..scene.flat.cards import (
+from ..scene.blender.stored import UniqueNames
+from ..scene.build import apply
+from ..scene.flat.cards import CardPlan, plan_cards
+from ..scene.flat.records import CardRecord, SheetsRecord, SlotRecord, StyleNote
+from ..scene.flat.sheets import DEFAULT_STYLE, note_whole_image, sheet_materials, stored_sheets
+from ..scene.flat.slots import (
     INHERITANCE,
-    CardPlan,
-    add_drawing_properties,
-    build_cards,
+    PLAIN_BONES,
+    drawing_properties,
     flat_bone,
-    keep_in_plane,
-    make_slot,
-    sprite_plan,
+    hidden_property,
+    settings_in_plane,
 )
-from ..scene.flat.materials import adapt_render_settings
-from ..scene.flat.records import CardRecord, SheetsRecord, SlotRecord
-from ..scene.flat.sprites import put_texture
-from ..scene.rig.clips import scene_is_still
-from ..scene.rig.objects import TOOL, new_rig
+from ..scene.flat.sprites import sprite_plan
+from ..scene.plan.bones import BonePlan
+from ..scene.plan.ids import SourceIds
+from ..scene.plan.parts import ImagePlan
+from ..scene.plan.rig import RigPlan
+from ..scene.rig.objects import TOOL
 from .drawings import Drawing, read_drawings
 from .joint_guesses import GuessedBone, guess_bones
 
 
 def new_character(paths: list[Path], unit: float, report: Report) -> Object:
-    with handlers_paused(), all_or_nothing():
-        enter_object_mode()
-        drawings = read_drawings(paths, report)
-        if not drawings:
-            raise RigportError(Place(str(paths[0])), tr("there is nothing drawn in it"))
-        name = paths[0].stem if len(paths) == 1 else paths[0].parent.name
-        rig = new_rig(name or "Character", "", unit, TOOL)
-        _build(rig, guess_bones(drawings), SheetsRecord(unit))
-        sync.refresh(rig, [])
-        adapt_render_settings(len(rig.children), scene_is_still())
-        current_layer().update()
-    return rig
+    drawings = read_drawings(paths, report)
+    if not drawings:
+        raise RigportError(Place(str(paths[0])), tr("there is nothing drawn in it"))
+    name = paths[0].stem if len(paths) == 1 else paths[0].parent.name
+    return apply(plan_character(name or "Character", drawings, unit))
 
 
-def _build(rig: Object, bones: list[GuessedBone], sheets: SheetsRecord) -> None:
+def plan_character(name: str, drawings: list[Drawing], unit: float) -> RigPlan:
+    guesses = guess_bones(drawings)
+    ids = SourceIds()
     unique = UniqueNames()
-    names = {bone.drawing: unique.claim(bone.drawing.name) for bone in bones}
-    cards = [
-        _card(rig, sheets, slot, names[bone.drawing], bone.drawing)
-        for slot, bone in enumerate(bones)
-        if bone.drawing.pixels is not None
-    ]
-    write_record(rig, sheets)
-    build_cards(rig, sheets, cards, [_bone(bone, names, sheets.unit) for bone in bones])
-    for slot, (drawing, name) in enumerate(names.items()):
-        posed, record = (
-            pose_bone(rig, name),
-            SlotRecord(slot, textures=["", name][: 1 + (drawing.pixels is not None)]),
-        )
-        keep_in_plane(posed)
-        make_slot(posed, record)
+    names = {guess.drawing: unique.claim(guess.drawing.name) for guess in guesses}
+    sheets = SheetsRecord(unit, styles=[StyleNote(DEFAULT_STYLE)])
+    bones = []
+    images = []
+    cards = []
+    for slot, guess in enumerate(guesses):
+        drawing = guess.drawing
+        bones.append(_bone(guess, ids.claim("bone", drawing.name), slot, names, unit))
         if drawing.pixels is not None:
-            add_drawing_properties(posed, record, name, drawing.order)
-
-
-def _bone(bone: GuessedBone, names: dict[Drawing, str], unit: float) -> BonePlan:
-    way, parent = bone.tail - bone.head, names[bone.parent] if bone.parent else None
-    frame = Pose(bone.head, float(np.angle(way)))
-    return flat_bone(names[bone.drawing], frame, abs(way), unit, "Bones", parent, **INHERITANCE)
-
-
-def _card(rig: Object, sheets: SheetsRecord, slot: int, name: str, drawing: Drawing) -> CardPlan:
-    assert drawing.pixels is not None
-    texture = put_texture(
-        rig, sheets, pack_image(name, png.encode(drawing.pixels)), name, canvas=drawing.canvas
+            data = png.encode(drawing.pixels)
+            images.append(ImagePlan(id=ids.claim("image", drawing.name), name=names[drawing], data=data))
+            cards.append(_card(drawing, slot, names[drawing], sheets))
+    pieces = plan_cards(cards, sheets, {bone.name: bone.id for bone in bones})
+    return RigPlan(
+        name=name,
+        format="",
+        unit=unit,
+        made_by=TOOL,
+        stored=stored_sheets(sheets),
+        bones=(*bones, *pieces.bones),
+        images=tuple(images),
+        materials=sheet_materials(images),
+        parts=pieces.parts,
     )
+
+
+def _bone(guess: GuessedBone, bone_id: str, slot_id: int, names: dict[Drawing, str], unit: float) -> BonePlan:
+    """The bone of a drawing. Its texture, if it has one, is named as it is."""
+    name = names[guess.drawing]
+    parent = names[guess.parent] if guess.parent else None
+    way = guess.tail - guess.head
+    frame = Pose(guess.head, float(np.angle(way)))
+    slot = SlotRecord(slot_id)
+    properties = [hidden_property()]
+    if guess.drawing.pixels is not None:
+        slot.textures.append(name)
+        properties += drawing_properties(slot, name, guess.drawing.order)
+    return BonePlan(
+        id=bone_id,
+        name=name,
+        stored=(slot,),
+        rest=flat_bone(name, frame, abs(way), unit, PLAIN_BONES, parent, **INHERITANCE),
+        pose_settings=settings_in_plane(moves_along_rig=parent is None),
+        properties=tuple(properties),
+    )
+
+
+def _card(drawing: Drawing, slot: int, name: str, sheets: SheetsRecord) -> CardPlan:
+    """A drawing's sprite, where it was drawn. Its picture is added to `sheets`."""
+    assert drawing.pixels is not None
+    height, width, _ = drawing.pixels.shape
+    texture = note_whole_image(sheets, sheets.styles[0], name, (width, height), drawing.canvas)
     middle = drawing.corner + texture.region.middle.conjugate()
     return sprite_plan(CardRecord(slot, name, 0), name, texture, Pose(middle, 0.0))

@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "importers": {"core", "formats", "scene"},
     "exporters": {"core", "formats", "scene"},
     "batch": {"core", "formats", "scene", "importers", "exporters"},
-    "editing": {"core", "formats", "scene", "importers"},
+    "editing": {"core", "formats", "scene"},
     "operators": {"core", "formats", "scene", "importers", "exporters", "batch", "editing"},
 }
 FORMATS = {"forge", "skelform", "rigsheet"}
@@ -58,10 +58,12 @@ def modules_in(*folders):
     [
         ("blender", set()),
         ("rig", {"blender"}),
-        ("flat", {"blender", "rig"}),
-        ("forge", {"blender", "rig"}),
-        ("skelform", {"blender", "rig", "flat"}),
-        ("rigsheet", {"blender", "rig", "flat"}),
+        ("plan", {"blender", "rig"}),
+        ("flat", {"blender", "rig", "plan"}),
+        ("boxes", {"blender", "rig", "plan"}),
+        ("forge", {"blender", "rig", "plan", "boxes"}),
+        ("skelform", {"blender", "rig", "plan", "flat"}),
+        ("rigsheet", {"blender", "rig", "plan", "flat"}),
     ],
 )
 def test_a_floor_of_the_scene_imports_only_from_below(floor, below):

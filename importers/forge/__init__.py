@@ -1,47 +1,59 @@
-"""A Forge block into the scene."""
-
-from bpy.types import Object
+"""A Forge block as a plan."""
 
 from ...core.reporting.report import Report
 from ...formats import catalog
 from ...formats.forge.block import Block
 from ...formats.forge.model import Model
 from ...formats.forge.settings import ImportSettings
-from ...scene.blender.state import frames_per_second
-from ...scene.blender.stored import write_record
+from ...scene.blender.stored import UniqueNames
 from ...scene.forge.records import FORMAT, BlockRecord
-from ...scene.rig import clips, keying
-from ...scene.rig.objects import new_rig
+from ...scene.plan.ids import SourceIds
+from ...scene.plan.rig import Destination, RigPlan
+from ..boxes.textures import TextureLibrary
 from ..pipeline import Importer
-from .elements import build_elements
-from .groups import build_group_bones
-from .joints import build_joints
-from .materials import ImageLibrary
-from .motion import build_clips
-from .reference import build_reference
+from .elements import boxes_of, element_parts, name_of_block, reference_parts
+from .groups import plan_groups
+from .joints import joint_bones, plan_joints
+from .materials import spare_textures
+from .motion import plan_clips
 
 DEFAULT_SECONDS = 1.0
 """How long the game takes over a clip that its state machine plays as it is."""
 
 
-def build(block: Block, settings: ImportSettings, report: Report) -> Object:
-    sets_timing = clips.scene_is_still()
-    rig = new_rig(block.location.path.rpartition("/")[2], FORMAT, settings.block_size)
-    write_record(rig, _block_record(block))
-    joints, images = build_joints(rig, block, settings.block_size), ImageLibrary()
-    group_bones = build_group_bones(rig, block, settings.block_size)
-    build_elements(rig, block, joints, group_bones, images, settings.block_size, report)
-    for other, matrix in block.references:
-        build_reference(rig, other, matrix, images, settings.block_size)
+def plan_block(block: Block, settings: ImportSettings, destination: Destination, report: Report) -> RigPlan:
+    unit = settings.block_size
+    boxes = boxes_of(block)
+    ids = SourceIds()
+    bone_names = UniqueNames()
+    library = TextureLibrary()
+    joints = plan_joints(block.armature, boxes, bone_names)
+    bones = joint_bones(block.armature, joints, len(boxes), ids, unit)
+    groups = plan_groups(block, boxes, bone_names, ids, unit)
+    parts = [
+        *element_parts(block, boxes, joints, groups.carriers, library, unit, report),
+        *reference_parts(block, library, ids, unit),
+    ]
+    stored = (_block_record(block), spare_textures(block, library))
     frames = {
-        name: (settings.clip_length or block.clip_seconds.get(name, DEFAULT_SECONDS)) * frames_per_second()
+        name: _seconds_of(name, block, settings) * destination.frames_per_second
         for name in block.armature.clips
     }
-    actions = build_clips(rig, block.armature, joints, frames, settings.block_size)
-    for action in actions.values():
-        keying.mend_new_keys(rig, action)  # So that it can tell the first key which the artist adds.
-    clips.start_playing(rig, list(actions.values()), sets_timing)
-    return rig
+    return RigPlan(
+        name=name_of_block(block),
+        format=FORMAT,
+        unit=unit,
+        stored=stored,
+        bones=(*bones, *groups.bones),
+        images=library.images,
+        materials=library.materials,
+        parts=tuple(parts),
+        clips=plan_clips(block.armature, joints, frames, ids, unit),
+    )
+
+
+def _seconds_of(clip: str, block: Block, settings: ImportSettings) -> float:
+    return settings.clip_length or block.clip_seconds.get(clip, DEFAULT_SECONDS)
 
 
 def _block_record(block: Block) -> BlockRecord:
@@ -61,4 +73,4 @@ def _block_record(block: Block) -> BlockRecord:
     )
 
 
-IMPORTER = Importer(catalog.FORGE, build)
+IMPORTER = Importer(catalog.FORGE, plan_block)

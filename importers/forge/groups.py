@@ -1,54 +1,60 @@
 """A model's groups as bones, so that a modder only has to key them."""
 
-import numpy as np
-from bpy.types import Object
+from dataclasses import dataclass
 
-from ...core.geometry.box import UNITS_PER_BLOCK
-from ...core.geometry.numbers import Floats
+import numpy as np
+
+from ...core.geometry.box import UNITS_PER_BLOCK, Box
 from ...formats.forge.block import Block
 from ...formats.forge.groups import Group
-from ...scene.blender.armatures import armature_of, pose_bone
-from ...scene.blender.bones import build_bones
-from ...scene.blender.stored import UniqueNames, keep_name, write_record
+from ...scene.blender.pose_settings import PoseSettings
+from ...scene.blender.stored import UniqueNames
+from ...scene.boxes.bones import GROUP_BONES, Extent, upright_bone
 from ...scene.forge.records import GroupRecord
-from .joints import Joint, bone_length, upright_bone
+from ...scene.plan.bones import BonePlan
+from ...scene.plan.ids import SourceIds
 
 
-def build_group_bones(rig: Object, block: Block, unit: float) -> dict[int, Joint]:
+@dataclass(frozen=True)
+class GroupBones:
+    """The bones of a model's groups, with the elements that they move."""
+
+    bones: list[BonePlan]
+    carriers: dict[int, str]
     """The bone of each element that a group holds. One that the armature carries stays with its joints."""
+
+
+def plan_groups(
+    block: Block, boxes: list[Box], names: UniqueNames, ids: SourceIds, unit: float
+) -> GroupBones:
     carried = {index for weights in block.armature.joints.values() for index in weights}
-    below: dict[Group, list[int]] = {group: [] for group in block.groups}
-    for group in reversed(block.groups):
-        below[group] += [index for index in group.elements if index not in carried]
+    own = {group: [index for index in group.elements if index not in carried] for group in block.groups}
+    below = _with_those_of_subgroups(own)
+    wanted = [group for group in block.groups if below[group] or not block.has_armature]
+    bone_names = {group: names.claim(group.name) for group in wanted}
+    bones = []
+    for group, name in bone_names.items():
+        extent = Extent.of(boxes[index] for index in below[group])
+        pivot = extent.middle if group.pivot is None else np.array(group.pivot) / UNITS_PER_BLOCK
+        parent = bone_names[group.parent] if group.parent else None
+        bones.append(
+            BonePlan(
+                id=ids.claim("bone", group.name),
+                name=name,
+                source_name=group.name,
+                stored=(GroupRecord(),),
+                rest=upright_bone(name, pivot, extent.bone_length, unit, GROUP_BONES, parent),
+                pose_settings=PoseSettings("XYZ"),
+            )
+        )
+    carriers = {index: name for group, name in bone_names.items() for index in own[group]}
+    return GroupBones(bones, carriers)
+
+
+def _with_those_of_subgroups(own: dict[Group, list[int]]) -> dict[Group, list[int]]:
+    """Each group's own elements, and those of all the groups below it. Parents come first in `own`."""
+    below = {group: list(elements) for group, elements in own.items()}
+    for group in reversed(own):
         if group.parent:
             below[group.parent] += below[group]
-    names = UniqueNames(armature_of(rig).bones.keys())
-    bones = {
-        group: _plan(group, names.claim(group.name), _corners(block, below[group]))
-        for group in block.groups
-        if below[group] or not block.has_armature
-    }
-    plans = [
-        upright_bone(bone.bone, bone, unit, "Groups", bones[group.parent].bone if group.parent else None)
-        for group, bone in bones.items()
-    ]
-    if plans:
-        build_bones(rig, plans)
-    for group, bone in bones.items():
-        posed = pose_bone(rig, bone.bone)
-        posed.rotation_mode = "XYZ"
-        keep_name(posed.bone, group.name)
-        write_record(posed.bone, GroupRecord())
-    return {index: bone for group, bone in bones.items() for index in group.elements if index not in carried}
-
-
-def _corners(block: Block, indices: list[int]) -> Floats:
-    elements = block.model.elements if block.model else []
-    found = [elements[index].placed_corners() / UNITS_PER_BLOCK for index in indices]
-    return np.concatenate(found) if found else np.full((1, 3), 0.5)
-
-
-def _plan(group: Group, name: str, corners: Floats) -> Joint:
-    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    pivot = middle if group.pivot is None else np.array(group.pivot) / UNITS_PER_BLOCK
-    return Joint(pivot, bone_length(corners), name, name, None)
+    return below

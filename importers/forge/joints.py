@@ -1,24 +1,26 @@
 """Joints as bones, each at the point that it turns about."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.types import Object
 
-from ...core.geometry.box import UNITS_PER_BLOCK
+from ...core.geometry.box import Box
 from ...core.geometry.numbers import Floats
-from ...formats.forge.armature import DEFAULTS, ORIGINS, Channel, Channels
-from ...formats.forge.block import Block
+from ...formats.forge.armature import DEFAULTS, ORIGINS, Armature, Channel, Channels
 from ...formats.forge.pose import origin_matters
-from ...scene.blender.armatures import pose_bone
-from ...scene.blender.bones import HELPERS, BonePlan, build_bones
-from ...scene.blender.curves import CurveTarget
-from ...scene.blender.drivers import LocalTransform, drive_bone
-from ...scene.blender.stored import UniqueNames, keep_name, write_record
-from ...scene.boxes.records import TO_BLENDER
+from ...scene.blender.bones import HELPERS
+from ...scene.blender.drivers import LocalTransform
+from ...scene.blender.pose_settings import LOCKED, PoseSettings
+from ...scene.blender.stored import UniqueNames
+from ...scene.boxes.bones import Extent, upright_bone
 from ...scene.forge.records import JointRecord
+from ...scene.plan.bones import BonePlan, DriverPlan, Expression
+from ...scene.plan.ids import SourceIds
 
-_SHORTEST_BONE, _LONGEST_BONE = 0.15, 0.4
+_JOINTS = "Joints"
+_ORIGINS = "Origins"
+"""Bone collections."""
 
 
 @dataclass(frozen=True)
@@ -36,89 +38,85 @@ class Joint:
     origin_bone: str | None
 
 
-def build_joints(rig: Object, block: Block, unit: float) -> dict[str, Joint]:
-    armature, names = block.armature, UniqueNames()
-    mentioned = [*armature.joints, *(joint for clip in armature.clips.values() for joint in clip.joints)]
-    bones = {name: names.claim(name) for name in dict.fromkeys(mentioned)}
-    joints = {name: _plan_joint(block, name, bone, names) for name, bone in bones.items()}
-    build_bones(rig, [plan for joint in joints.values() for plan in _bone_plans(joint, unit)])
-    element_count = len(block.model.elements) if block.model else 0
-    for order, (name, joint) in enumerate(joints.items()):
-        weights = armature.joints.get(name, {})
-        strays = {index: weight for index, weight in weights.items() if not 0 <= index < element_count}
-        posed = pose_bone(rig, joint.bone)
-        posed.rotation_mode = "AXIS_ANGLE"
-        keep_name(posed.bone, name)
-        write_record(posed.bone, JointRecord(name, "joint", order, name in armature.joints, strays))
-        if joint.origin_bone:
-            _rig_moving_origin(rig, name, joint.origin_bone, joint.deform_bone)
-    return joints
+def plan_joints(armature: Armature, boxes: list[Box], names: UniqueNames) -> dict[str, Joint]:
+    """Every joint that the armature lists or that a clip moves, by its name in the file."""
+    moved = (joint for clip in armature.clips.values() for joint in clip.joints)
+    # The joints' own bones have the first choice of names.
+    bones = {name: names.claim(name) for name in dict.fromkeys([*armature.joints, *moved])}
+    return {name: _plan_joint(armature, boxes, name, bone, names) for name, bone in bones.items()}
 
 
-def _plan_joint(block: Block, name: str, bone: str, names: UniqueNames) -> Joint:
-    corners = _carried_corners(block, name)
-    motions = [clip.joints[name] for clip in block.armature.clips.values() if name in clip.joints]
+def _plan_joint(armature: Armature, boxes: list[Box], name: str, bone: str, names: UniqueNames) -> Joint:
+    weights = armature.joints.get(name, {})
+    extent = Extent.of(
+        boxes[index] for index, weight in weights.items() if weight and 0 <= index < len(boxes)
+    )
+    motions = [clip.joints[name] for clip in armature.clips.values() if name in clip.joints]
     origins = [_origins_along(component, motions) for component in range(3)]
     # Where the origin makes no difference, as along a hinge, the bone sits amid what it moves.
-    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    pivot = np.array([found[0] if found else free for found, free in zip(origins, middle, strict=True)])
-    length = bone_length(corners)
-    if all(len(set(found)) < 2 for found in origins):
-        return Joint(pivot, length, bone, bone, None)
-    return Joint(pivot, length, bone, names.claim(name, ".deform"), names.claim(name, ".origin"))
-
-
-def _carried_corners(block: Block, joint: str) -> Floats:
-    elements = block.model.elements if block.model else []
-    carried = [
-        elements[index].placed_corners() / UNITS_PER_BLOCK
-        for index, weight in block.armature.joints.get(joint, {}).items()
-        if weight and 0 <= index < len(elements)
-    ]
-    return np.concatenate(carried) if carried else np.full((1, 3), 0.5)
+    pivot = np.array(
+        [found[0] if found else free for found, free in zip(origins, extent.middle, strict=True)]
+    )
+    origin_moves = any(len(set(found)) > 1 for found in origins)
+    if not origin_moves:
+        return Joint(pivot, extent.bone_length, bone, bone, None)
+    return Joint(pivot, extent.bone_length, bone, names.claim(name, ".deform"), names.claim(name, ".origin"))
 
 
 def _origins_along(component: int, motions: list[Channels]) -> list[float]:
     """Every value that one part of a joint's origin is given, or has by default where that matters."""
     variable = ORIGINS[component]
-    return [
-        value
-        for channels in motions
-        if variable in channels or origin_matters(channels, component)
-        for value in channels.get(variable, Channel.constant(DEFAULTS[variable])).samples
-    ]
+    values: list[float] = []
+    for channels in motions:
+        if variable in channels or origin_matters(channels, component):
+            values += channels.get(variable, Channel.constant(DEFAULTS[variable])).samples
+    return values
 
 
-def bone_length(corners: Floats) -> float:
-    """In blocks: a length that suits what the bone moves."""
-    return float(np.clip(np.ptp(corners, axis=0).max() / 2, _SHORTEST_BONE, _LONGEST_BONE))
+def joint_bones(
+    armature: Armature, joints: Mapping[str, Joint], element_count: int, ids: SourceIds, unit: float
+) -> list[BonePlan]:
+    bones = []
+    for order, (name, joint) in enumerate(joints.items()):
+        weights = armature.joints.get(name, {})
+        strays = {index: weight for index, weight in weights.items() if not 0 <= index < element_count}
+        rest = upright_bone(joint.bone, joint.pivot, joint.length, unit, _JOINTS, joint.origin_bone)
+        own = BonePlan(
+            id=ids.claim("bone", name),
+            name=joint.bone,
+            source_name=name,
+            stored=(JointRecord(name, "joint", order, name in armature.joints, strays),),
+            rest=replace(rest, deforms=joint.origin_bone is None),
+            pose_settings=PoseSettings("AXIS_ANGLE"),
+        )
+        if joint.origin_bone is None:
+            bones.append(own)
+        else:
+            origin = _origin_bone(name, joint, joint.origin_bone, own.id, unit)
+            bones += [origin, own, _deform_bone(name, joint, origin.name, own.id, unit)]
+    return bones
 
 
-def upright_bone(
-    name: str, joint: Joint, unit: float, collection: str, parent: str | None = None
-) -> BonePlan:
-    """A bone at a joint's pivot whose axes are the game's."""
-    x, y, z = (TO_BLENDER[:3, :3] @ joint.pivot * unit).tolist()
-    return BonePlan(name, (x, y, z), (x, y, z + joint.length * unit), collection, parent)
+def _origin_bone(joint_name: str, joint: Joint, name: str, joint_id: str, unit: float) -> BonePlan:
+    return BonePlan(
+        id=f"{joint_id} / origin",
+        name=name,
+        stored=(JointRecord(joint_name, "origin"),),
+        rest=replace(upright_bone(name, joint.pivot, joint.length / 2, unit, _ORIGINS), deforms=False),
+        pose_settings=PoseSettings(lock_rotation=LOCKED, lock_scale=LOCKED),
+    )
 
 
-def _bone_plans(joint: Joint, unit: float) -> list[BonePlan]:
-    if joint.origin_bone is None:
-        return [upright_bone(joint.bone, joint, unit, "Joints")]
-    short = replace(joint, length=joint.length / 2)
-    return [
-        replace(upright_bone(joint.origin_bone, short, unit, "Origins"), deforms=False),
-        replace(upright_bone(joint.bone, joint, unit, "Joints", joint.origin_bone), deforms=False),
-        upright_bone(joint.deform_bone, short, unit, HELPERS, joint.bone),
-    ]
-
-
-def _rig_moving_origin(rig: Object, joint: str, origin_bone: str, deform_bone: str) -> None:
-    origin, deform = pose_bone(rig, origin_bone), pose_bone(rig, deform_bone)
-    origin.lock_rotation = origin.lock_scale = (True, True, True)
-    write_record(origin.bone, JointRecord(joint, "origin"))
-    write_record(deform.bone, JointRecord(joint, "deform"))
-    for component in range(3):
+def _deform_bone(joint_name: str, joint: Joint, origin_bone: str, joint_id: str, unit: float) -> BonePlan:
+    drivers = []
+    for component, axis in enumerate("XYZ"):
         # Unlike a data path, this kind of input follows a renaming.
-        shift = LocalTransform(origin_bone, f"LOC_{'XYZ'[component]}")
-        drive_bone(rig, CurveTarget(deform_bone, "location", component), "-shift", {"shift": shift})
+        shift = LocalTransform(origin_bone, f"LOC_{axis}")
+        drivers.append(DriverPlan("location", component, Expression("-shift", {"shift": shift})))
+    return BonePlan(
+        id=f"{joint_id} / deform",
+        name=joint.deform_bone,
+        stored=(JointRecord(joint_name, "deform"),),
+        rest=upright_bone(joint.deform_bone, joint.pivot, joint.length / 2, unit, HELPERS, joint.bone),
+        drivers=tuple(drivers),
+    )

@@ -1,9 +1,9 @@
-"""Forge clips as actions, with one key for each sample."""
+"""Forge clips as the clips of a plan, with one key for each sample."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Action, Object
 
 from ...core.geometry.numbers import Floats
 from ...formats.forge import pose
@@ -13,16 +13,17 @@ from ...formats.forge.armature import (
     DEFAULTS,
     Armature,
     Channel,
+    Channels,
     Clip,
     Interpolation,
     spread_scale,
 )
-from ...scene.blender import curves
-from ...scene.blender.curves import CurveTarget, Keys
-from ...scene.blender.stored import write_record
+from ...scene.blender.curves import CONSTANT, LINEAR, CurveTarget, Keys
 from ...scene.forge.records import ChannelNote, ChannelsRecord, curve_mapping, variable_targets
-from ...scene.rig.clips import LOOP, FrameSpan, new_clip
-from ...scene.rig.events import write_events
+from ...scene.plan.clips import ClipPlan, CurvePlan, span_until
+from ...scene.plan.ids import SourceIds
+from ...scene.rig.clips import LOOP, FrameSpan
+from ...scene.rig.properties import Property
 from .joints import Joint
 
 _ROTATION = {ANGLE, *AXES}
@@ -42,24 +43,21 @@ class _Track:
         return (samples - self.zero) * self.factor
 
 
-def build_clips(
-    rig: Object, armature: Armature, joints: dict[str, Joint], frames: dict[str, float], unit: float
-) -> dict[str, Action]:
+def plan_clips(
+    armature: Armature, joints: Mapping[str, Joint], frames: Mapping[str, float], ids: SourceIds, unit: float
+) -> tuple[ClipPlan, ...]:
+    """`frames` has the length of each clip in the scene."""
     tracks = [track for name, joint in joints.items() for track in _tracks(armature, name, joint, unit)]
-    actions = {}
-    for name, clip in armature.clips.items():
-        actions[name] = action = new_clip(rig, name, frames[name])
-        action[LOOP] = clip.loop
-        write_events(action, clip.events)
-        write_record(action, _channels_record(clip))
-        _write_tracks(action, clip, tracks)
-    return actions
+    return tuple(
+        _plan_clip(ids.claim("clip", name), name, clip, frames[name], tracks)
+        for name, clip in armature.clips.items()
+    )
 
 
 def _tracks(armature: Armature, name: str, joint: Joint, unit: float) -> list[_Track]:
-    used = {
-        variable for clip in armature.clips.values() for variable in spread_scale(clip.joints.get(name, {}))
-    }
+    used: set[str] = set()
+    for clip in armature.clips.values():
+        used.update(spread_scale(clip.joints.get(name, {})))
     if used & _ROTATION:
         used |= _ROTATION  # Blender's default axis is not the game's.
     return [
@@ -69,39 +67,55 @@ def _tracks(armature: Armature, name: str, joint: Joint, unit: float) -> list[_T
     ]
 
 
-def _write_tracks(action: Action, clip: Clip, tracks: list[_Track]) -> None:
+def _plan_clip(clip_id: str, name: str, clip: Clip, last_frame: float, tracks: list[_Track]) -> ClipPlan:
+    span = span_until(last_frame)
     acting = {joint: spread_scale(channels) for joint, channels in clip.joints.items()}
-    for track in tracks:
-        if channel := acting.get(track.joint, {}).get(track.variable):
-            _write_channel(action, track, channel, clip.loop)
-    # Afterwards, so that their group is listed below the artist's.
+    curves = []
+    rest_values = []
     for track in tracks:
         channels = acting.get(track.joint, {})
-        if track.variable not in channels:
-            # A joint that does not turn here keeps an axis, so that keying an angle will do something.
-            is_spare_axis = track.variable == "axis_y" and not _ROTATION & channels.keys()
-            value = np.array([1.0 if is_spare_axis else DEFAULTS[track.variable]])
-            curves.write_rest_value(action, track.target, float(track.curve_values(value)[0]))
+        if track.variable in channels:
+            curves.append(_curve(track, channels[track.variable], span, clip.loop))
+        else:
+            rest_values.append((track.target, _rest_value(track, channels)))
+    return ClipPlan(
+        id=clip_id,
+        name=name,
+        stored=(Property(LOOP, clip.loop), _channels_record(clip)),
+        last_frame=last_frame,
+        curves=tuple(curves),
+        rest_values=tuple(rest_values),
+        events=clip.events,
+    )
 
 
-def _write_channel(action: Action, track: _Track, channel: Channel, loop: bool) -> None:
-    values = pose.key_values(channel, loop, track.variable == ANGLE)
-    frames = FrameSpan.of(action).frames(pose.key_times(channel.interpolation, len(values)))
-    interpolation = curves.LINEAR if channel.interpolation is Interpolation.LINEAR else curves.CONSTANT
+def _curve(track: _Track, channel: Channel, span: FrameSpan, loops: bool) -> CurvePlan:
+    values = pose.key_values(channel, loops, track.variable == ANGLE)
+    frames = span.frames(pose.key_times(channel.interpolation, len(values)))
+    interpolation = LINEAR if channel.interpolation is Interpolation.LINEAR else CONSTANT
     keys = Keys.alike(frames, track.curve_values(values), interpolation)
-    curve = curves.write_curve(action, track.target, keys, track.target.bone)
-    if len(values) > len(channel.samples):
-        curves.mark_derived(curve, -1)
+    closes_loop = len(values) > len(channel.samples)
+    return CurvePlan(track.target, keys, derived_key=-1 if closes_loop else None)
+
+
+def _rest_value(track: _Track, channels: Channels) -> float:
+    """What a track's curve holds in a clip that gives its joint only these other channels."""
+    # A joint that does not turn here keeps an axis, so that keying an angle will do something.
+    is_spare_axis = track.variable == "axis_y" and _ROTATION.isdisjoint(channels)
+    sample = 1.0 if is_spare_axis else DEFAULTS[track.variable]
+    return float(track.curve_values(np.array([sample]))[0])
 
 
 def _channels_record(clip: Clip) -> ChannelsRecord:
-    def note(variable: str, channel: Channel) -> ChannelNote:
-        added = pose.key_values(channel, False, variable == ANGLE) - channel.samples
-        turns = [round(each / 360) for each in added.tolist()] if added.any() else []
-        return ChannelNote(channel.interpolation, len(channel.samples), len(set(channel.samples)) == 1, turns)
-
     joints = {
-        joint: {variable: note(variable, channel) for variable, channel in channels.items()}
+        joint: {variable: _channel_note(variable, channel) for variable, channel in channels.items()}
         for joint, channels in clip.joints.items()
     }
     return ChannelsRecord(joints, clip.extra)
+
+
+def _channel_note(variable: str, channel: Channel) -> ChannelNote:
+    added_degrees = pose.key_values(channel, False, variable == ANGLE) - channel.samples
+    turns = [round(each / 360) for each in added_degrees.tolist()] if added_degrees.any() else []
+    is_constant = len(set(channel.samples)) == 1
+    return ChannelNote(channel.interpolation, len(channel.samples), is_constant, turns)

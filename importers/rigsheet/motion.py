@@ -1,162 +1,123 @@
-"""Anim sheet clips as actions, with one key for each of the file's, at its true time."""
+"""An anim sheet's clips as those of a plan, with one key for each of the file's, at its true time."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
-from bpy.types import Action, Object
 
 from ...core.geometry.numbers import Floats
-from ...formats.rigsheet.document import CONST, ENGINE, Bone, Curve, Motion, RigSheet, bones_by_address
-from ...scene.blender import curves
-from ...scene.blender.armatures import pose_bone
-from ...scene.blender.bones import disconnect
+from ...formats.rigsheet.dialects import motions_by_bone
+from ...formats.rigsheet.document import CONST, ENGINE, Bone, Clip, Curve, Motion, RigSheet, bones_by_address
 from ...scene.blender.curves import CurveTarget, Keys
-from ...scene.blender.drivers import drive_bone
-from ...scene.blender.progress import with_progress
-from ...scene.blender.state import frames_per_second
-from ...scene.blender.stored import has, read_record, write_record
-from ...scene.flat.records import DRAW_ORDER, TEXTURE, SlotRecord, is_helper, slots_of
-from ...scene.rig.clips import LOOP, TRANSITION, new_clip
-from ...scene.rig.setup import add_property
-from ...scene.rigsheet.records import (
-    BLENDER_EASINGS,
-    INHERIT_ANGLE,
-    LENGTH_SCALE,
-    OWN_ANGLE,
-    BoneRecord,
-    ClipRecord,
-    MotionNote,
-)
+from ...scene.blender.stored import UniqueNames
+from ...scene.flat.records import DRAW_ORDER, TEXTURE
+from ...scene.plan.clips import ClipPlan, CurvePlan
+from ...scene.plan.ids import SourceIds, source_id
+from ...scene.plan.rig import ExistingRig
+from ...scene.rig.clips import LOOP, TRANSITION
+from ...scene.rig.properties import Property
+from ...scene.rigsheet.records import BLENDER_EASINGS, INHERIT_ANGLE, LENGTH_SCALE, ClipRecord, MotionNote
+from .bare_rigs import SheetBone
 
 _LEAST_SCALE = 1e-3
+"""A bone that is scaled to less than this would flatten or mirror its children."""
+_ON_A_FRAME = 0.01
+"""In frames: as near as the rounded seconds of a file come."""
 _RATES = (24, 25, 30, 50, 60, *range(20, 241))
 """The usual ones first."""
 
 
-def fitting_rate(sheet: RigSheet) -> int | None:
-    """A frame rate at which every key is on a frame. None if the scene's is one, or there is none."""
-    times = np.unique(
-        [time for clip in sheet.clips.values() for each in clip.motions.values() for time in each.times]
-    )
+def fitting_rate(sheet: RigSheet, frames_per_second: float) -> int | None:
+    """A frame rate at which every key is on a frame. None if the given one is such, or there is none."""
+    motions = [motion for clip in sheet.clips.values() for motion in clip.motions.values()]
+    times = np.unique([time for motion in motions for time in motion.times])
 
     def fits(rate: float) -> bool:
-        return bool(np.abs(times * rate - np.round(times * rate)).max(initial=0) < 0.01)
+        frames = times * rate
+        return bool(np.abs(frames - np.round(frames)).max(initial=0) < _ON_A_FRAME)
 
-    return None if fits(frames_per_second()) else next(filter(fits, _RATES), None)
-
-
-def build_clips(rig: Object, sheet: RigSheet, names: list[str]) -> list[Action]:
-    slots = dict(slots_of(rig).values())
-    known = bones_by_address(sheet.bones, sheet.dialect)
-    actions = []
-    for name, clip in with_progress(list(sheet.clips.items())):
-        actions.append(action := new_clip(rig, name, clip.seconds * frames_per_second()))
-        action[LOOP], action[TRANSITION] = clip.loop, float(clip.transition)
-        listed = {
-            known[address]: (address, motion) for address, motion in clip.motions.items() if address in known
-        }
-        notes = {
-            slots[names[index]].id: MotionNote(address, each.key_extras, each.extra)
-            for index, (address, each) in listed.items()
-        }
-        write_record(action, ClipRecord(notes, clip.extra))
-        for index, bone in enumerate(sheet.bones):
-            motion = listed[index][1] if index in listed else Motion()
-            if sheet.dialect == ENGINE:
-                _ignore_rig(motion, bone)
-            _write_motion(rig, action, names[index], slots[names[index]], bone, motion)
-    return actions
+    if fits(frames_per_second):
+        return None
+    return next(filter(fits, _RATES), None)
 
 
-def _ignore_rig(motion: Motion, bone: Bone) -> None:
-    """The engine takes no angle and no texture from the rig."""
-    if bone.angle and not motion.angle.times:
-        motion.angle = Curve([0.0], [0.0], [CONST])
-    if bone.texture:
-        motion.textures = {0.0: ""} | motion.textures
-
-
-def _write_motion(
-    rig: Object, action: Action, name: str, slot: SlotRecord, bone: Bone, motion: Motion
-) -> None:
-    if motion.angle.times:  # The game's angles grow clockwise, and Blender's the other way.
-        _write_curve(
-            action,
-            CurveTarget(name, "rotation_euler", 2),
-            motion.angle,
-            np.radians(bone.angle - np.array(motion.angle.values)),
-        )
-    if scales := motion.length_scale.values:
-        target = CurveTarget(name, "scale", 1) if min(scales) > _LEAST_SCALE else _signed_length(rig, name)
-        _write_curve(action, target, motion.length_scale, np.array(scales))
-    textures = {time: slot.textures.index(texture) for time, texture in motion.textures.items()}
-    for steps, attribute, before in (
-        (textures, TEXTURE, slot.textures.index(bone.texture)),
-        (motion.layers, DRAW_ORDER, bone.layer or 0),
-    ):
-        if steps:
-            frames = np.array(list(steps)) * frames_per_second()
-            curves.write_steps(
-                action, CurveTarget.custom(name, attribute), frames, list(steps.values()), before
+def plan_clips(
+    sheet: RigSheet, bones: list[SheetBone], frames_per_second: float, rig: ExistingRig | None
+) -> tuple[ClipPlan, ...]:
+    """The clips come beside those that `rig` has, so they get ids and names of their own."""
+    old_clips = rig.clips if rig else ()
+    ids = SourceIds(map(source_id, old_clips))
+    names = UniqueNames(clip.name for clip in old_clips)
+    addresses = bones_by_address(sheet.bones, sheet.dialect)
+    plans = []
+    for name, clip in sheet.clips.items():
+        curves: list[CurvePlan] = []
+        for bone, motion in zip(bones, motions_by_bone(sheet, clip), strict=True):
+            played = _as_the_engine_plays(motion, bone.in_file) if sheet.dialect == ENGINE else motion
+            curves += _curves(bone, played, frames_per_second)
+        settings = (Property(LOOP, clip.loop), Property(TRANSITION, float(clip.transition)))
+        plans.append(
+            ClipPlan(
+                id=ids.claim("clip", name),
+                name=names.claim(name),
+                source_name=name,
+                stored=(*settings, _clip_record(clip, bones, addresses)),
+                last_frame=clip.seconds * frames_per_second,
+                curves=tuple(curves),
             )
+        )
+    return tuple(plans)
+
+
+def _clip_record(clip: Clip, bones: list[SheetBone], addresses: Mapping[str, int]) -> ClipRecord:
+    notes = {
+        bones[addresses[address]].slot.id: MotionNote(address, motion.key_extras, motion.extra)
+        for address, motion in clip.motions.items()
+        if address in addresses
+    }
+    return ClipRecord(notes, clip.extra)
+
+
+def _as_the_engine_plays(motion: Motion, bone: Bone) -> Motion:
+    """The motion with keys that overrule the rig file, from which the engine takes no angle or texture."""
+    if bone.angle and not motion.angle.times:
+        motion = replace(motion, angle=Curve([0.0], [0.0], [CONST]))
+    if bone.texture:
+        motion = replace(motion, textures={0.0: ""} | motion.textures)
+    return motion
+
+
+def _curves(bone: SheetBone, motion: Motion, frames_per_second: float) -> Iterator[CurvePlan]:
+    if motion.angle.times:
+        # The game's angles grow clockwise, and Blender's the other way.
+        angles = np.radians(bone.in_file.angle - np.array(motion.angle.values))
+        yield _eased(CurveTarget(bone.name, "rotation_euler", 2), motion.angle, angles, frames_per_second)
+    if scales := motion.length_scale.values:
+        if min(scales) > _LEAST_SCALE:
+            target = CurveTarget(bone.name, "scale", 1)
+        else:
+            target = CurveTarget.custom(bone.name, LENGTH_SCALE)
+        yield _eased(target, motion.length_scale, np.array(scales), frames_per_second)
+    if motion.textures:
+        number_of = bone.slot.textures.index
+        numbers = {time: number_of(texture) for time, texture in motion.textures.items()}
+        yield _stepped(bone, TEXTURE, numbers, number_of(bone.in_file.texture), frames_per_second)
+    if motion.layers:
+        yield _stepped(bone, DRAW_ORDER, motion.layers, bone.in_file.layer or 0, frames_per_second)
     if not motion.inherits_angle:
-        curves.write_steps(action, _own_angle(rig, name), np.zeros(1), [0], 1)
+        yield _stepped(bone, INHERIT_ANGLE, {0.0: 0}, 1, frames_per_second)
 
 
-def _write_curve(action: Action, target: CurveTarget, curve: Curve, values: Floats) -> None:
+def _eased(target: CurveTarget, curve: Curve, values: Floats, frames_per_second: float) -> CurvePlan:
     interpolations, easings = np.array([BLENDER_EASINGS[name] for name in curve.easings]).T
-    keys = Keys(np.array(curve.times) * frames_per_second(), values, interpolations, easings=easings)
-    curves.write_curve(action, target, keys, target.bone)
+    frames = np.array(curve.times) * frames_per_second
+    return CurvePlan(target, Keys(frames, values, interpolations, easings=easings))
 
 
-def _own_angle(rig: Object, name: str) -> CurveTarget:
-    bone, switch = pose_bone(rig, name), CurveTarget.custom(name, INHERIT_ANGLE)
-    if has(bone, INHERIT_ANGLE):
-        return switch
-    add_property(bone, INHERIT_ANGLE, True, description="Add the parent's angle to this bone's")
-    if bone.parent:
-        # With Y last, an Euler's Y is the angle in the plane. At a bone that points down it is a half turn.
-        constraint: Any = bone.constraints.new("TRANSFORM")
-        settings = {
-            "name": OWN_ANGLE,
-            "target": rig,
-            "subtarget": bone.parent.name,
-            "owner_space": "POSE",
-            "target_space": "POSE",
-            "map_from": "ROTATION",
-            "map_to": "ROTATION",
-            "from_rotation_mode": "XZY",
-            "mix_mode_rot": "BEFORE",
-            "from_min_y_rot": -np.pi,
-            "from_max_y_rot": np.pi,
-            "to_min_y_rot": 2 * np.pi,
-            "to_max_y_rot": 0,
-        }
-        for attribute, value in settings.items():
-            setattr(constraint, attribute, value)
-        drive_bone(
-            rig,
-            CurveTarget(name, f'constraints["{OWN_ANGLE}"].influence'),
-            "1 - inherits",
-            {"inherits": switch},
-        )
-    return switch
-
-
-def _signed_length(rig: Object, name: str) -> CurveTarget:
-    bone, scale = pose_bone(rig, name), CurveTarget.custom(name, LENGTH_SCALE)
-    if has(bone, LENGTH_SCALE):
-        return scale
-    add_property(bone, LENGTH_SCALE, 1.0, description="Multiplies the length, also by zero or less")
-    record = read_record(bone.bone, BoneRecord) or BoneRecord(length=1, shown_length=1)
-    children = [child.name for child in bone.children if not is_helper(child.bone)]
-    disconnect(rig, children)
-    expression = f"(scale - 1) * length * {record.length / record.shown_length:.9f}"
-    for child in children:
-        drive_bone(
-            rig,
-            CurveTarget(child, "location", 1),
-            expression,
-            {"scale": scale, "length": CurveTarget(name, "length")},
-        )
-    return scale
+def _stepped(
+    bone: SheetBone, name: str, by_time: Mapping[float, int], setup_value: int, frames_per_second: float
+) -> CurvePlan:
+    frames = np.array(list(by_time)) * frames_per_second
+    return CurvePlan.of_steps(
+        CurveTarget.custom(bone.name, name), frames, list(by_time.values()), setup_value
+    )

@@ -1,6 +1,4 @@
-"""A SkelForm character into the scene."""
-
-from bpy.types import Object
+"""A SkelForm character as a plan."""
 
 from ...core.images import png
 from ...core.reporting.report import Report
@@ -8,44 +6,46 @@ from ...formats import catalog
 from ...formats.skelform.document import Character
 from ...formats.skelform.settings import ImportSettings
 from ...formats.skelform.thumbnail import signature
-from ...scene import sync
-from ...scene.blender.state import current_layer, set_frame_rate
-from ...scene.blender.stored import store_bytes, write_record
-from ...scene.flat.cards import build_cards
-from ...scene.flat.materials import adapt_render_settings
-from ...scene.rig import clips
-from ...scene.rig.objects import new_rig
+from ...scene.flat.cards import plan_cards
+from ...scene.plan.ids import SourceIds
+from ...scene.plan.planned import OwnValue, Stored
+from ...scene.plan.rig import Destination, RigPlan
+from ...scene.rig.properties import Property
 from ...scene.skelform.records import BAKE_PHYSICS, FORMAT, THUMBNAIL, CharacterRecord
 from ..pipeline import Importer
-from .bones import bone_names, bone_plans, describe_bones, rest_pose
-from .motion import build_clips
-from .sheets import build_sheets
-from .visuals import card_plans, constrain_draw_bones
+from .bones import plan_bones, resting_bones, warn_of_shared_starts
+from .motion import plan_clips
+from .sheets import plan_sheets
+from .visuals import card_plans
 
 
-def build(character: Character, settings: ImportSettings, report: Report) -> Object:
-    is_fresh, unit = clips.scene_is_still(), 1 / settings.pixels_per_unit
-    if is_fresh and character.clips:
-        set_frame_rate(character.clips[0].fps)
-    rig = new_rig(character.name, FORMAT, unit)
-    _describe(rig, character)
-    rig[BAKE_PHYSICS] = settings.bake_physics
-    sheets = build_sheets(rig, character, unit)
-    names, rest = bone_names(character), rest_pose(character)
-    plans = card_plans(character, sheets, names, rest, report)
-    build_cards(rig, sheets, plans, bone_plans(character, names, rest, unit))
-    constrain_draw_bones(rig, plans)
-    describe_bones(rig, character, names, {plan.record.slot for plan in plans}, report)
-    actions = build_clips(rig, character, names, unit)
-    sync.refresh(rig, actions)
-    sync.solve_pose(rig, rig)
-    adapt_render_settings(len(plans), is_fresh)
-    clips.start_playing(rig, actions, is_fresh)
-    current_layer().update()
-    return rig
+def plan_character(
+    character: Character, settings: ImportSettings, destination: Destination, report: Report
+) -> RigPlan:
+    unit = 1 / settings.pixels_per_unit
+    scene_rate = character.clips[0].fps if destination.may_set_rate and character.clips else None
+    ids = SourceIds()
+    sheets = plan_sheets(character, ids, unit)
+    resting = resting_bones(character)
+    cards = card_plans(character, sheets.record, resting, report)
+    bones = plan_bones(character, resting, {card.record.slot for card in cards}, ids, unit)
+    warn_of_shared_starts(character, resting.names, report)
+    pieces = plan_cards(cards, sheets.record, {bone.name: bone.id for bone in bones})
+    return RigPlan(
+        name=character.name,
+        format=FORMAT,
+        unit=unit,
+        scene_rate=scene_rate,
+        stored=(*_stored_character(character), Property(BAKE_PHYSICS, settings.bake_physics), *sheets.stored),
+        bones=(*bones, *pieces.bones),
+        images=sheets.images,
+        materials=sheets.materials,
+        parts=pieces.parts,
+        clips=plan_clips(character, resting.names, scene_rate or destination.frames_per_second, ids, unit),
+    )
 
 
-def _describe(rig: Object, character: Character) -> None:
+def _stored_character(character: Character) -> list[Stored]:
     record = CharacterRecord(
         character.chains,
         character.baked_ik,
@@ -54,10 +54,10 @@ def _describe(rig: Object, character: Character) -> None:
         character.readme,
         layout=character.rules.layout,
     )
-    if character.thumbnail and character.thumbnail.startswith(png.SIGNATURE):
-        store_bytes(rig, THUMBNAIL, character.thumbnail)
-        record.thumbnail_of = signature(character)
-    write_record(rig, record)
+    if not (character.thumbnail and character.thumbnail.startswith(png.SIGNATURE)):
+        return [record]
+    record.thumbnail_of = signature(character)
+    return [record, OwnValue(THUMBNAIL, character.thumbnail)]
 
 
-IMPORTER = Importer(catalog.SKELFORM, build)
+IMPORTER = Importer(catalog.SKELFORM, plan_character)

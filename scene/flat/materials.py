@@ -1,96 +1,119 @@
 """The unlit material of 2D art: one for each image, shared by all the cards that are cut from it."""
 
-from typing import Any
-
 import bpy
-from bpy.types import Image, Material, NodeSocket, NodeTree, Object
+from bpy.types import Image, Material, NodeSocket, NodeTree
 
 from ...core.images.pictures import Region
 from ..blender.shading import ShaderBuilder, new_material
 from ..blender.state import current_scene
+from ..plan.planned import OwnValue
 
-UV_MIN, UV_MAX = "uv_min", "uv_max"
+UV_MIN = "uv_min"
+UV_MAX = "uv_max"
 """Custom properties of a card. The shader keeps its UVs between them, so that no neighbour bleeds in."""
 
+_UV_INSET = 0.05
+"""In pixels: enough that rounding never picks the next one."""
 _TINT_GROUP = "Rigport Tint"
-_TOE_SRGB, _TOE_LINEAR, _TOE_SLOPE = 0.04045, 0.0031308, 12.92
+_TINT_SOCKETS = (("Color", "INPUT"), ("Tint", "INPUT"), ("Color", "OUTPUT"))
+
+# The sRGB curve is a straight line near black, its toe, and a power above that.
+_TOE_END_SRGB = 0.04045
+_TOE_END_LINEAR = 0.0031308
+_TOE_SLOPE = 12.92
+_GAMMA = 2.4
+_GAIN = 1.055
+_OFFSET = 0.055
+
+_SPARE_BOUNCES = 8
+_MOST_BOUNCES = 1024
 
 
 def sheet_material(image: Image) -> Material:
     material, shader = new_material(image.name)
-    low, high = (
-        shader.add("Attribute", attribute_type="OBJECT", attribute_name=name) for name in (UV_MIN, UV_MAX)
-    )
-    # An object without these has zeros, and is not held in.
-    is_free = shader.math("COMPARE", high.outputs["Fac"], 0, 0)
-    limit = shader.vector_math("ADD", high.outputs["Vector"], is_free)
-    uv = shader.vector_math("MAXIMUM", shader.add("UVMap").outputs[0], low.outputs["Vector"])
-    inside = {"Vector": shader.vector_math("MINIMUM", uv, limit)}
-    texel = shader.add("TexImage", inside, image=image, interpolation="Closest", extension="EXTEND")
+    uv = _uv_within_bounds(shader)
+    texel = shader.add("TexImage", {"Vector": uv}, image=image, interpolation="Closest", extension="EXTEND")
     tint = shader.add("ObjectInfo")
-    colour = shader.add(
+    tinted = shader.add(
         "Group", {0: texel.outputs["Color"], 1: tint.outputs["Color"]}, node_tree=_tint_group()
     )
     alpha = shader.math("MULTIPLY", texel.outputs["Alpha"], tint.outputs["Alpha"])
-    return _unlit(material, shader, colour.outputs[0], alpha, texel)
-
-
-def _unlit(
-    material: Material, shader: ShaderBuilder, colour: NodeSocket, alpha: NodeSocket, texel: Any
-) -> Material:
-    shader.finish(
-        shader.add("MixShader", {0: alpha, 1: shader.add("BsdfTransparent").outputs[0], 2: colour}).outputs[0]
-    )
-    texel.id_data.nodes.active = texel  # Solid shading shows the active image.
+    clear = shader.add("BsdfTransparent")
+    shader.finish(shader.add("MixShader", {0: alpha, 1: clear.outputs[0], 2: tinted.outputs[0]}).outputs[0])
+    assert material.node_tree
+    material.node_tree.nodes.active = texel  # Solid shading shows the active image.
     material.surface_render_method = "DITHERED"  # Needs no sorting, so layers never pop.
     if cycles := getattr(material, "cycles", None):
         cycles.emission_sampling = "NONE"
     return material
 
 
+def _uv_within_bounds(shader: ShaderBuilder) -> NodeSocket:
+    low = shader.add("Attribute", attribute_type="OBJECT", attribute_name=UV_MIN)
+    high = shader.add("Attribute", attribute_type="OBJECT", attribute_name=UV_MAX)
+    # An object without these has zeros, and is not held in.
+    is_free = shader.math("COMPARE", high.outputs["Fac"], 0, 0)
+    limit = shader.vector_math("ADD", high.outputs["Vector"], is_free)
+    above_low = shader.vector_math("MAXIMUM", shader.add("UVMap").outputs[0], low.outputs["Vector"])
+    return shader.vector_math("MINIMUM", above_low, limit)
+
+
 def _tint_group() -> NodeTree:
-    """Games multiply the stored sRGB values, and Blender hands out linear ones."""
+    """The node group that tints a colour as games do: they multiply sRGB values, and not linear ones."""
     if group := bpy.data.node_groups.get(_TINT_GROUP):
         return group
     group = bpy.data.node_groups.new(_TINT_GROUP, "ShaderNodeTree")
     assert group.interface
-    for name, side in (("Color", "INPUT"), ("Tint", "INPUT"), ("Color", "OUTPUT")):
-        add_socket: Any = group.interface.new_socket
-        add_socket(name, in_out=side, socket_type="NodeSocketColor")
+    for name, side in _TINT_SOCKETS:
+        # The type stubs know no socket type but the default.
+        group.interface.new_socket(name, in_out=side, socket_type="NodeSocketColor")  # type: ignore[arg-type]
     shader = ShaderBuilder(group)
-    linear, tint = shader.add("NodeGroupInput").outputs[:2]
-    bent = shader.add(
-        "Gamma", {0: shader.vector_math("MAXIMUM", linear, (_TOE_LINEAR,) * 3), 1: 1 / 2.4}
-    ).outputs[0]
-    bent = shader.vector_math("MULTIPLY_ADD", bent, (1.055,) * 3, (-0.055,) * 3)
-    stored = shader.vector_math("MINIMUM", bent, shader.vector_math("MULTIPLY", linear, (_TOE_SLOPE,) * 3))
-    tinted = shader.vector_math("MULTIPLY", stored, tint)
-    raised = shader.vector_math("MULTIPLY_ADD", tinted, (1 / 1.055,) * 3, (0.055 / 1.055,) * 3)
-    curve = shader.vector_math(
-        "MAXIMUM", shader.add("Gamma", {0: raised, 1: 2.4}).outputs[0], (_TOE_LINEAR,) * 3
-    )
-    below_toe = shader.vector_math(
-        "MINIMUM", shader.vector_math("SUBTRACT", tinted, (_TOE_SRGB,) * 3), (0, 0, 0)
-    )
-    shader.add(
-        "NodeGroupOutput", {0: shader.vector_math("MULTIPLY_ADD", below_toe, (1 / _TOE_SLOPE,) * 3, curve)}
-    )
+    inputs = shader.add("NodeGroupInput")
+    tinted = shader.vector_math("MULTIPLY", _to_srgb(shader, inputs.outputs[0]), inputs.outputs[1])
+    shader.add("NodeGroupOutput", {0: _to_linear(shader, tinted)})
     return group
 
 
-def clamp_uvs_to(card: Object, region: Region, size: tuple[int, ...]) -> None:
+def _to_srgb(shader: ShaderBuilder, linear: NodeSocket) -> NodeSocket:
+    above_toe = shader.vector_math("MAXIMUM", linear, _grey(_TOE_END_LINEAR))
+    power = shader.add("Gamma", {0: above_toe, 1: 1 / _GAMMA}).outputs[0]
+    curve = shader.vector_math("MULTIPLY_ADD", power, _grey(_GAIN), _grey(-_OFFSET))
+    toe = shader.vector_math("MULTIPLY", linear, _grey(_TOE_SLOPE))
+    return shader.vector_math("MINIMUM", curve, toe)
+
+
+def _to_linear(shader: ShaderBuilder, srgb: NodeSocket) -> NodeSocket:
+    raised = shader.vector_math("MULTIPLY_ADD", srgb, _grey(1 / _GAIN), _grey(_OFFSET / _GAIN))
+    power = shader.add("Gamma", {0: raised, 1: _GAMMA}).outputs[0]
+    curve = shader.vector_math("MAXIMUM", power, _grey(_TOE_END_LINEAR))
+    from_toe_end = shader.vector_math("SUBTRACT", srgb, _grey(_TOE_END_SRGB))
+    below_toe_end = shader.vector_math("MINIMUM", from_toe_end, _grey(0))
+    return shader.vector_math("MULTIPLY_ADD", below_toe_end, _grey(1 / _TOE_SLOPE), curve)
+
+
+def _grey(value: float) -> tuple[float, float, float]:
+    return value, value, value
+
+
+def uv_bounds(region: Region, sheet_size: tuple[int, ...]) -> tuple[OwnValue, OwnValue]:
+    """The properties that keep a card's UVs within a region of its sheet."""
     x, y, width, height = region.upright
-    inset = 0.05  # Of a pixel: enough that rounding never picks the next one.
-    card[UV_MIN] = ((x + inset) / size[0], 1 - (y + height - inset) / size[1], 0.0)
-    card[UV_MAX] = ((x + width - inset) / size[0], 1 - (y + inset) / size[1], 0.0)
+    left = (x + _UV_INSET) / sheet_size[0]
+    right = (x + width - _UV_INSET) / sheet_size[0]
+    top = 1 - (y + _UV_INSET) / sheet_size[1]
+    bottom = 1 - (y + height - _UV_INSET) / sheet_size[1]
+    return OwnValue(UV_MIN, (left, bottom, 0.0)), OwnValue(UV_MAX, (right, top, 0.0))
 
 
 def adapt_render_settings(layer_count: int, is_fresh: bool) -> None:
-    """Cycles goes black behind too many see-through layers, and a film look would dull the art."""
-    scene: Any = current_scene()
-    if hasattr(scene, "cycles"):
-        scene.cycles.transparent_max_bounces = max(
-            scene.cycles.transparent_max_bounces, min(layer_count + 8, 1024)
-        )
-    if is_fresh and scene.view_settings.view_transform == "AgX":
-        scene.view_settings.view_transform = "Standard"
+    """Let the scene render 2D art as it is.
+
+    Cycles goes black behind too many see-through layers, and a film look would dull the colours.
+    """
+    scene = current_scene()
+    if cycles := getattr(scene, "cycles", None):
+        needed = min(layer_count + _SPARE_BOUNCES, _MOST_BOUNCES)
+        cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, needed)
+    view = scene.view_settings
+    if is_fresh and view and str(view.view_transform) == "AgX":
+        view.view_transform = "Standard"  # type: ignore[assignment]

@@ -1,5 +1,6 @@
 """How a SkelForm character lies in the scene: what its importer, solver and exporter have to agree on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from bpy.types import PoseBone
@@ -10,9 +11,9 @@ from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
 from ...formats.skelform.rules import RULES, USUAL, Rules
 from ..blender.curves import CurveTarget
-from ..blender.stored import Record, describe
+from ..blender.stored import Record
 from ..flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT
-from ..rig.setup import add_property
+from ..rig.properties import Property, set_properties
 
 FORMAT = "skelform"
 SAME_PLACE = 0.02
@@ -29,7 +30,8 @@ THUMBNAIL = "rigport_thumbnail"
 ORIGINAL_ATLASES = "rigport_original_atlases"
 """On the armature object: JPEG atlases, by number. What is shown is a copy with the clear colour cut out."""
 
-IK_TARGETS, IK_CHAINS = "IK Targets", "IK Chains"
+IK_TARGETS = "IK Targets"
+IK_CHAINS = "IK Chains"
 COLOURS = {IK_TARGETS: "THEME01", IK_CHAINS: "THEME09"}
 """For the bones in those two bone collections."""
 _IK_DESCRIPTIONS = {
@@ -38,8 +40,12 @@ _IK_DESCRIPTIONS = {
     document.MIMIC: "Turn as the target does",
 }
 
-COPIES, PIVOTS, PATH, SOLVER = "copies", "pivots", "path", "solver"
-"""Roles of helper bones. The first three take a bind's frame, whatever their own rest pose is."""
+COPIES = "copies"
+PIVOTS = "pivots"
+PATH = "path"
+"""Roles of draw bones that take a bind's frame, whatever their own rest pose is."""
+SOLVER = "solver"
+"""The role of the helper bone whose properties hold what the solver has found."""
 
 _PROPERTIES = {
     document.TEXTURE: (TEXTURE, 0),
@@ -135,15 +141,33 @@ KEY_ROW = [("frame", "<i4"), ("value", "<f4"), ("handles", "<f4", 4), ("preset",
 """What a Blender key may lose, such as the handles of a flat segment. A row counts while its key agrees."""
 
 
-def add_physics(bone: PoseBone, settings: dict[str, float]) -> None:
-    for name in document.PHYSICS_SETTINGS:
-        bone[name] = float(settings.get(name, 0))
-        is_share = name.endswith(("ratio", "bounce"))
-        describe(bone, name, soft_min=-1 if name.endswith("ratio") else 0, soft_max=1 if is_share else 100)
+def physics_properties(settings: Mapping[str, float]) -> list[Property]:
+    """The properties of a bone that lags or sways. `settings` has the file's values."""
+    return [
+        Property(name, float(settings.get(name, 0)), soft_range=_physics_range(name))
+        for name in document.PHYSICS_SETTINGS
+    ]
+
+
+def _physics_range(setting: str) -> tuple[float, float]:
+    if setting.endswith("ratio"):
+        return -1, 1
+    if setting.endswith("bounce"):
+        return 0, 1
+    return 0, 100
+
+
+def add_physics(bone: PoseBone, settings: Mapping[str, float]) -> None:
+    set_properties(bone, physics_properties(settings))
+
+
+def ik_property(element: str, value: object) -> Property:
+    """A chain's mode, bend or mimic, as a keyable property. `value` is the file's."""
+    name, _ = _PROPERTIES[element]
+    choices = document.IK_CHOICES.get(element, ())
+    held = choices.index(str(value)) if choices else bool(value)
+    return Property(name, held, _IK_DESCRIPTIONS[element], is_keyable=True, choices=choices)
 
 
 def add_ik_setting(bone: PoseBone, element: str, value: object) -> None:
-    """A chain's mode, bend or mimic, as a keyable property. `value` is the file's."""
-    choices = document.IK_CHOICES.get(element, ())
-    held = choices.index(str(value)) if choices else bool(value)
-    add_property(bone, _PROPERTIES[element][0], held, choices, description=_IK_DESCRIPTIONS[element])
+    set_properties(bone, [ik_property(element, value)])

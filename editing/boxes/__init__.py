@@ -1,0 +1,1 @@
+"""Tools for rigs of boxes."""
