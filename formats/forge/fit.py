@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.geometry.numbers import Flags, Floats, tidy
+from ...core.motion.grid import PAST_JUMP, is_before_jump, sample_times
 from . import pose
 from .armature import Channel, Interpolation
 
 _EARLY = 0.05
 """In frames: how much too soon a jump may come."""
+_TIME_DECIMALS = 9
+"""Of a clip's length. Times that agree this far are one, and differ only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,11 @@ class Probes:
     def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats, fineness: int) -> "Probes":
         """Finer than any sampling, and on every key, where a curve may have a corner."""
         whole = max(math.ceil(frames), 1)
-        even = np.linspace(0, 1, 2 * whole * fineness + 1)
-        times = np.unique(np.concatenate([even, keys, jumps - _EARLY / whole]).clip(0, 1).round(9))
-        until_jump = np.append(np.sort(jumps), np.inf)
-        wait = until_jump[np.searchsorted(until_jump, times + 1e-3 / whole)] - times
-        return cls(times, wait * whole > 0.99 * _EARLY, whole, loop, fineness, np.isin(times, jumps.round(9)))
+        lead = _EARLY / whole
+        times = sample_times(1, 1 / (2 * whole * fineness), keys, jumps, lead=lead, decimals=_TIME_DECIMALS)
+        is_jumping = is_before_jump(times, jumps, lead=lead, near=PAST_JUMP / whole)
+        on_jump = np.isin(times, jumps.round(_TIME_DECIMALS))
+        return cls(times, ~is_jumping, whole, loop, fineness, on_jump)
 
     def left_open(self) -> "Probes":
         """For a loop that does not end where it starts: its last frame has to lead back."""
