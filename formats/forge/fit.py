@@ -15,6 +15,13 @@ _EARLY = 0.05
 """In frames: how much too soon a jump may come."""
 _TIME_DECIMALS = 9
 """Of a clip's length. Times that agree this far are one, and differ only by rounding."""
+_JUST_BEFORE = 1e-7
+"""Of a clip's length: how long before a probe the earlier side of a `nearest` switch is looked at."""
+_NOISE_SHARE = 100
+"""Samples are shortened by no more than the tolerance divided by this."""
+_SMALL_COUNTS = 32
+_SPARSE_COUNTS = 60
+"""Every count of intervals below the first is tried, and this many more, spread up to the most."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,11 @@ class Probes:
     fineness: int
     """The most samples to a frame that are tried."""
     on_jump: Flags | bool = False
+    """True for the times at which a value jumps."""
 
     @classmethod
     def across(cls, frames: float, loop: bool, keys: Floats, jumps: Floats, fineness: int) -> "Probes":
-        """Finer than any sampling, and on every key, where a curve may have a corner."""
+        """Probes that are finer than any sampling, and on every key, where a curve may have a corner."""
         whole = max(math.ceil(frames), 1)
         lead = _EARLY / whole
         times = sample_times(1, 1 / (2 * whole * fineness), keys, jumps, lead=lead, decimals=_TIME_DECIMALS)
@@ -41,13 +49,13 @@ class Probes:
         return cls(times, ~is_jumping, whole, loop, fineness, on_jump)
 
     def left_open(self) -> "Probes":
-        """For a loop that does not end where it starts: its last frame has to lead back."""
+        """These probes for a loop that does not end where it starts, whose last frame has to lead back."""
         return replace(self, judged=self.judged & (self.times <= 1 - 1 / self.frames))
 
 
 def closing_gap(first: float, last: float, is_angle: bool) -> float:
     """How far a loop ends from where it starts."""
-    return abs((last - first + 180) % 360 - 180 if is_angle else last - first)
+    return float(abs(pose.short_way(last - first) if is_angle else last - first))
 
 
 def fit_channel(
@@ -62,28 +70,31 @@ def fit_channel(
 
     `likely` intervals are tried first. `matters` weighs the error at each probe.
     """
-    if np.ptp(values) <= tolerance / 100:
-        return Channel.constant(float(tidy(values[0], tolerance / 100)))
+    noise = tolerance / _NOISE_SHARE
+    if np.ptp(values) <= noise:
+        return Channel.constant(float(tidy(values[0], noise)))
     if probes.loop and closing_gap(values[0], values[-1], is_angle) > tolerance and np.ndim(matters) == 0:
         probes = probes.left_open()
-    best, least_error = Channel.constant(0.0), math.inf
+    # Where a `nearest` channel switches just on a probe, the game may show either side.
+    just_before = np.where(probes.on_jump, probes.times, np.maximum(probes.times - _JUST_BEFORE, 0))
+    both_sides = np.array([probes.times, just_before])
+    best = Channel.constant(0.0)
+    least_error = math.inf
     for intervals in _interval_counts(probes.frames * probes.fineness, likely):
-        moments = np.arange(intervals + (not probes.loop)) / intervals
-        samples = tuple(tidy(np.interp(moments, probes.times, values), tolerance / 100).tolist())
+        sample_count = intervals if probes.loop else intervals + 1
+        moments = np.arange(sample_count) / intervals
+        samples = tuple(tidy(np.interp(moments, probes.times, values), noise).tolist())
         for interpolation in Interpolation:
             channel = Channel(interpolation, samples)
-            # Where a `nearest` channel switches just on a probe, the game may show either side.
-            sides = np.array(
-                [probes.times, np.where(probes.on_jump, probes.times, np.maximum(probes.times - 1e-7, 0))]
-            )
-            played = pose.sample(channel, probes.loop, is_angle, sides)
+            off = pose.sample(channel, probes.loop, is_angle, both_sides) - values
             if is_angle and interpolation is Interpolation.NEAREST:
-                played = values + (played - values + 180) % 360 - 180
-            error = float((np.abs(played - values) * matters)[:, probes.judged].max(initial=0))
+                off = pose.short_way(off)
+            error = float((np.abs(off) * matters)[:, probes.judged].max(initial=0))
             if error <= tolerance:
                 return channel
             if error < least_error:
-                best, least_error = channel, error
+                best = channel
+                least_error = error
     return best
 
 
@@ -92,5 +103,5 @@ def _interval_counts(most: int, likely: int) -> Iterator[int]:
     if 0 < likely <= most:
         yield likely
     on_frames = {count for count in range(1, most + 1) if most % count == 0}
-    sparse = np.geomspace(1, most, 60).round().astype(int).tolist()
-    yield from sorted(on_frames.union(sparse, range(1, min(most, 32))))
+    sparse = np.geomspace(1, most, _SPARSE_COUNTS).round().astype(int).tolist()
+    yield from sorted(on_frames.union(sparse, range(1, min(most, _SMALL_COUNTS))))

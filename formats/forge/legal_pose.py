@@ -14,13 +14,24 @@ from .model import HIGHEST, LOWEST, Element, Rotation
 MIDDLE_NOISE = 1e-4
 """In sixteenths: how far a box's middle may be moved to make it a short number, as a rotation's origin."""
 
-_SYMMETRIES = np.array(
-    [
-        matrix
-        for order, signs in product(permutations(range(3)), product((1, -1), repeat=3))
-        if np.linalg.det(matrix := np.eye(3)[:, order] * signs) > 0
-    ]
-)
+_SAME_AXIS = 1e-4
+"""How far a turn may move a unit vector, and still be one about it."""
+_SPIN_BONUS = 10
+"""Added to the nearness of a pose that keeps the spin axis. Nearness spans 4, so such a pose always wins."""
+_NEARNESS_DECIMALS = 6
+"""Poses that are as near to this many decimals are tied, and the simplest is taken."""
+
+
+def _quarter_turns() -> Floats:
+    matrices = []
+    for order, signs in product(permutations(range(3)), product((1, -1), repeat=3)):
+        matrix = np.eye(3)[:, order] * signs
+        if np.linalg.det(matrix) > 0:
+            matrices.append(matrix)
+    return np.array(matrices)
+
+
+_SYMMETRIES = _quarter_turns()
 """The 24 turns that take a box's axes onto each other."""
 
 
@@ -48,13 +59,17 @@ def nearest_legal_pose(shape: Shape, spin_axis: Floats | None, is_upright: bool)
     With `is_upright`, the element gets no rotation of its own.
     """
     middle = shape.corners().mean(axis=0)
-    rotations = [None, *(() if is_upright else legal_rotations((0.0, 0.0, 0.0)))]
+    rotations: list[Rotation | None] = [None]
+    if not is_upright:
+        rotations += legal_rotations((0.0, 0.0, 0.0))
     frames = np.array([rotation.turn if rotation else np.eye(3) for rotation in rotations])
+    # For each rotation and each way to name the box's axes, the turn that is left for the joint.
     remainders = shape.frame @ _SYMMETRIES @ frames.swapaxes(1, 2)[:, None]
     nearness = np.trace(remainders, axis1=2, axis2=3)
     if spin_axis is not None:
-        nearness += 10 * (np.linalg.norm(remainders @ spin_axis - spin_axis, axis=2) < 1e-4)
-    choice, symmetry = np.unravel_index(nearness.round(6).argmax(), nearness.shape)
+        keeps_axis = np.linalg.norm(remainders @ spin_axis - spin_axis, axis=2) < _SAME_AXIS
+        nearness[keeps_axis] += _SPIN_BONUS
+    choice, symmetry = np.unravel_index(nearness.round(_NEARNESS_DECIMALS).argmax(), nearness.shape)
     shape, renamed = _with_other_axes(shape, _SYMMETRIES[symmetry])
     element, growth = _element_near(shape, middle, rotations[choice])
     placement = np.eye(4)
@@ -67,7 +82,8 @@ def _with_other_axes(shape: Shape, symmetry: Floats) -> tuple[Shape, dict[str, s
     """The same box in a frame that is turned by quarters, and the new name of each side."""
     renamed: dict[str, str] = {}
     for old, new in np.argwhere(symmetry):
-        renamed |= dict(zip(SIDES[old], SIDES[new][:: int(symmetry[old, new])], strict=True))
+        new_sides = SIDES[new] if symmetry[old, new] > 0 else SIDES[new][::-1]
+        renamed.update(zip(SIDES[old], new_sides, strict=True))
     ends = np.array([shape.start, shape.end]) @ symmetry
     start, end = np.where(symmetry.sum(axis=0) > 0, ends, ends[::-1])
     sides = {renamed[side]: polygons for side, polygons in shape.sides.items()}
@@ -82,5 +98,6 @@ def _element_near(shape: Shape, middle: Floats, rotation: Rotation | None) -> tu
     middle = tidy(np.clip(middle, LOWEST + np.abs(half), HIGHEST - np.abs(half)), MIDDLE_NOISE)
     bounds = np.clip([middle - half, middle + half], LOWEST, HIGHEST)
     element = element_of(Shape(np.eye(3), bounds[0], bounds[1], shape.sides), None)
-    element.rotation = rotation and replace(rotation, origin=tuple(middle.tolist()))
+    if rotation:
+        element.rotation = replace(rotation, origin=tuple(middle.tolist()))
     return element, growth

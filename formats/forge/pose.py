@@ -24,6 +24,13 @@ _AT_REST = 1e-6
 """About as near to the identity as the game's 32-bit matrices can tell."""
 _HALF_TURN_SLACK = 3e-5
 """A half turn goes backwards, and so does whatever the game's 32-bit arithmetic rounds to one."""
+_ON_SWITCH = 1e-9
+"""Of a clip's length: a time this near before a `nearest` sample takes over is on it, but for rounding."""
+
+
+def short_way(degrees: Floats | float) -> Floats:
+    """Differences of angle without their whole turns, from -180 up to 180."""
+    return np.asarray((degrees + 180) % 360 - 180)
 
 
 def key_values(channel: Channel, loop: bool, is_angle: bool) -> Floats:
@@ -44,26 +51,31 @@ def key_times(interpolation: Interpolation, count: int) -> Floats:
 
 
 def sample(channel: Channel, loop: bool, is_angle: bool, times: Floats) -> Floats:
+    """A channel's value at each time."""
     values = key_values(channel, loop, is_angle)
     starts = key_times(channel.interpolation, len(values))
     if channel.interpolation is Interpolation.LINEAR:
         return np.asarray(np.interp(times, starts, values))
-    return np.asarray(values[np.searchsorted(starts, times + 1e-9) - 1])
+    return np.asarray(values[np.searchsorted(starts, times + _ON_SWITCH) - 1])
 
 
 def joint_matrices(channels: Channels, loop: bool, times: Floats) -> Floats:
     """A joint's 4 by 4 matrix at each time."""
     acting = spread_scale(channels)
 
-    def columns(*variables: str) -> Floats:
-        found = [acting.get(variable, Channel.constant(DEFAULTS[variable])) for variable in variables]
-        return np.stack([sample(channel, loop, variables == (ANGLE,), times) for channel in found], axis=1)
+    def values_of(variable: str) -> Floats:
+        channel = acting.get(variable, Channel.constant(DEFAULTS[variable]))
+        return sample(channel, loop, variable == ANGLE, times)
 
-    linear = rotations(columns(*AXES), np.radians(columns(ANGLE)[:, 0])) * columns(*SCALES)[:, None, :]
-    origin = columns(*ORIGINS)
+    def vectors_of(variables: tuple[str, ...]) -> Floats:
+        return np.stack([values_of(variable) for variable in variables], axis=1)
+
+    turns = rotations(vectors_of(AXES), np.radians(values_of(ANGLE)))
+    linear = turns * vectors_of(SCALES)[:, None, :]
+    origin = vectors_of(ORIGINS)
     matrices = np.tile(np.eye(4), (len(times), 1, 1))
     matrices[:, :3, :3] = linear
-    matrices[:, :3, 3] = columns(*OFFSETS) + origin - np.einsum("tij,tj->ti", linear, origin)
+    matrices[:, :3, 3] = vectors_of(OFFSETS) + origin - np.einsum("tij,tj->ti", linear, origin)
     return matrices
 
 
@@ -92,8 +104,10 @@ def element_matrices(armature: Armature, clip: Clip, element_count: int, times: 
     weights = np.zeros((element_count, len(times), 1, 1))
     for joint, carried in armature.joints.items():
         matrices = joint_matrices(clip.joints.get(joint, {}), clip.loop, times)
-        moves = np.abs(matrices - np.eye(4)).max(axis=(1, 2), keepdims=True) > _AT_REST
-        for index in (index for index in carried if 0 <= index < element_count):
-            totals[index] += carried[index] * moves * matrices
-            weights[index] += carried[index] * moves
+        is_moving = np.abs(matrices - np.eye(4)).max(axis=(1, 2), keepdims=True) > _AT_REST
+        for index, weight in carried.items():
+            if 0 <= index < element_count:
+                counted = np.where(is_moving, weight, 0.0)
+                totals[index] += counted * matrices
+                weights[index] += counted
     return np.where(weights < LEAST_WEIGHT, np.eye(4), totals / np.maximum(weights, LEAST_WEIGHT))

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
-from typing import Any
 
 from ...core.json.node import Json, to_number
 from .assets import Location
+
+SECONDS_DECIMALS = 6
+"""A starter machine states a clip's length to this many decimals."""
 
 _MAX_DEPTH = 12
 _MAX_STEPS = 100_000
 """Parameters that name each other multiply the work at each level."""
 _FASTEST_RATE = 1000
+"""In plays a second. A machine that plays a clip faster means no length by it."""
 _ALMOST_THE_END = 0.99999
+"""Where a clip that plays once stops, as at 1 the game would start it over."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,9 @@ class _Line:
     @property
     def constant(self) -> float | None:
         return self.start if self.rate == 0 else None
+
+    def scaled(self, factor: float) -> "_Line":
+        return _Line(self.rate * factor, None if self.start is None else self.start * factor)
 
 
 _TIME = _Line(1.0, 0.0)
@@ -51,7 +57,8 @@ def lengths_in_states(machine: Json, model: Location) -> dict[str, list[float]]:
 
 def _plays(machine: Json, model: Location) -> Iterator[tuple[str, str, _Line]]:
     """Each of the machine's clips that comes down to one of the model's, with that one and its time."""
-    clips, parameters = machine.get("clips"), machine.get("parameters")
+    clips = machine.get("clips")
+    parameters = machine.get("parameters")
     if not isinstance(clips, dict) or not isinstance(parameters, dict):
         return
     reader = _Reader(clips, parameters)
@@ -76,8 +83,11 @@ def starter_machine(
     clips: Json = {name: ["apply", f"{model}@{name}", f"#{name}_progress"] for name in seconds}
     starts = [name for name in seconds if name in looping]
     if once := [name for name in seconds if name not in looping]:
-        starts.append(next(name for number in count() if (name := "rest" + "_" * number) not in seconds))
-        clips = {starts[-1]: ["apply", f"{model}@{resting or once[0]}", 0]} | clips
+        rest = "rest"
+        while rest in seconds:
+            rest += "_"
+        starts.append(rest)
+        clips = {rest: ["apply", f"{model}@{resting or once[0]}", 0]} | clips
     return {
         "parameters": {f"{name}_progress": time for name, time in times.items()},
         "clips": clips,
@@ -93,18 +103,24 @@ def is_starter(machine: Json, model: Location) -> bool:
     lengths = clip_lengths(machine, model)
     if not lengths:
         return False
-    seconds = {name: round(length, 6) for name, length in lengths.items()}
+    seconds = {name: round(length, SECONDS_DECIMALS) for name, length in lengths.items()}
     parameters = {name: time for name, time in machine["parameters"].items() if name != "click_time"}
     looping = {name for name in seconds if parameters.get(f"{name}_progress") == ["/", seconds[name]]}
-    resting = next(_plays(machine, model))[1]
+    _, resting, _ = next(_plays(machine, model))
+    if machine == starter_machine(model, seconds, looping, resting):
+        return True
     # The docs of 0.1.0 told modders to delete its `click_time`.
-    return machine == starter_machine(model, seconds, looping, resting) or (
-        machine | {"parameters": parameters} == _first_starter_machine(model, seconds, looping)
-    )
+    return machine | {"parameters": parameters} == _first_starter_machine(model, seconds, looping)
+
+
+def starter_loops(machine: Json, clip: str) -> bool:
+    """Whether a starter machine plays one of its clips in a loop."""
+    operators, *_ = machine["parameters"][f"{clip}_progress"]
+    return bool(operators == "/")
 
 
 def _first_starter_machine(model: Location, seconds: dict[str, float], looping: set[str]) -> Json:
-    """As 0.1.0 wrote it, less `click_time`."""
+    """The starter machine as 0.1.0 wrote it, less `click_time`."""
     times = {
         name: ["/", length] if name in looping else ["-/m", "#click_time", length, _ALMOST_THE_END]
         for name, length in seconds.items()
@@ -120,11 +136,13 @@ def _first_starter_machine(model: Location, seconds: dict[str, float], looping: 
 
 @dataclass
 class _Reader:
+    """Follows a machine's expressions, as far as they keep time running at a constant rate."""
+
     clips: Json
     parameters: Json
     steps: int = 0
 
-    def plays(self, clip: Any, time: _Line, depth: int) -> list[tuple[str, _Line]]:
+    def plays(self, clip: object, time: _Line, depth: int) -> list[tuple[str, _Line]]:
         """The armature clip that an expression comes down to, with the time that it is played at."""
         if depth > _MAX_DEPTH:
             return []
@@ -140,7 +158,8 @@ class _Reader:
                 return self.plays(inner, time, depth + 1)
         return []
 
-    def line(self, parameter: Any, time: _Line, depth: int) -> _Line | None:
+    def line(self, parameter: object, time: _Line, depth: int) -> _Line | None:
+        """What a parameter makes of a time. None if that has no constant rate."""
         self.steps += 1
         if depth > _MAX_DEPTH or self.steps > _MAX_STEPS:
             return None
@@ -158,7 +177,7 @@ class _Reader:
         number = to_number(parameter)
         return None if number is None else _Line(0.0, number)
 
-    def _applied(self, operators: str, arguments: list[Any], time: _Line, depth: int) -> _Line | None:
+    def _applied(self, operators: str, arguments: list[object], time: _Line, depth: int) -> _Line | None:
         result = time
         for operator, argument in zip(operators, arguments, strict=False):
             operand = self.line(argument, time, depth)
@@ -175,9 +194,10 @@ def _combine(operator: str, left: _Line, right: _Line) -> _Line | None:
         sign = 1 if operator == "+" else -1
         start = None if left.start is None or right.start is None else left.start + sign * right.start
         return _Line(left.rate + sign * right.rate, start)
-    if operator in "*/" and right.constant is not None and (operator == "*" or right.constant):
-        factor = right.constant if operator == "*" else 1 / right.constant
-        return _Line(left.rate * factor, None if left.start is None else left.start * factor)
+    if operator == "*" and right.constant is not None:
+        return left.scaled(right.constant)
+    if operator == "/" and right.constant:
+        return left.scaled(1 / right.constant)
     if operator in "mMf" and right.rate == 0:
         return _Line(left.rate)  # Clamping and wrapping leave the rate as it is.
     return None
