@@ -1,8 +1,7 @@
 """Which joints the armature file has, and the bones behind each."""
 
+import math
 from dataclasses import dataclass, field, replace
-
-import numpy as np
 
 from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
@@ -30,59 +29,76 @@ class Joint:
     corners: list[Floats] = field(default_factory=list)
     """Of the elements that it carries, in blocks."""
     never_rests: bool = False
+    """Whether it has to stay in its elements' mean while it stands still, as it does in Blender."""
     is_group: bool = False
     """Whether its bone stands for a group of the model, and so is left out unless it moves."""
 
 
 def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones: bool) -> list[Joint]:
+    """The joints of the bones that are needed, and then those that carry one element each."""
     names: set[str] = set()
     by_bone = {joint.deform_bone: joint for joint in _bone_joints(rig, names)}
     by_bone[None] = Joint(distinct(rig.name, names), None, None)
-    placing_joints: list[Joint] = []
+    own_joints: list[Joint] = []
     for index, part in enumerate(parts):
-        needs_joint = rig.moves_as_a_whole or part.needs_own_joint
-        weights: dict[str | None, float] = (
-            {None: 1.0} if needs_joint and not any(part.weights.values()) else {}
-        )
-        weights |= dict(part.weights.items())
-        if part.is_reshaped:
-            weights = {max(weights, key=weights.__getitem__): 1.0}
-        for bone, weight in weights.items():
-            joint = by_bone.setdefault(bone, Joint("", bone, bone))
-            joint.name = joint.name or distinct(bone or "", names)
+        for bone, weight in _carrying_bones(rig, part).items():
+            if bone is not None and bone not in by_bone:
+                by_bone[bone] = Joint(distinct(bone, names), bone, bone)
+            joint = by_bone[bone]
             if part.needs_own_joint:
                 name = distinct(f"{joint.name}/{part.mesh.name}", names)
                 joint = replace(joint, name=name, record=None, part=part, weights={}, corners=[])
-                placing_joints.append(joint)
+                own_joints.append(joint)
             joint.weights[index] = weight
             joint.corners.append(part.element.placed_corners() / UNITS_PER_BLOCK)
-            joint.never_rests |= part.counts_resting_joints and not keeps_idle_bones
+            if part.counts_resting_joints and not keeps_idle_bones:
+                joint.never_rests = True
 
     def is_wanted(joint: Joint) -> bool:
-        is_idle_bone = joint.bone is not None and rig.nodes[joint.bone].deforms
-        is_idle_bone &= not joint.is_group
-        return bool(joint.weights or joint.record or (is_idle_bone and (keeps_idle_bones or not parts)))
+        if joint.weights or joint.record:
+            return True
+        could_carry = joint.bone is not None and rig.nodes[joint.bone].deforms and not joint.is_group
+        return could_carry and (keeps_idle_bones or not parts)
 
-    return [*filter(is_wanted, by_bone.values()), *placing_joints]
+    return [*filter(is_wanted, by_bone.values()), *own_joints]
+
+
+def _carrying_bones(rig: MeasuredRig, part: ExportedElement) -> dict[str | None, float]:
+    """The weight of each bone whose joint carries an element. None stands for the armature object."""
+    weights: dict[str | None, float] = {}
+    needs_joint = rig.moves_as_a_whole or part.needs_own_joint
+    if needs_joint and not any(part.weights.values()):
+        weights[None] = 1.0
+    weights.update(part.weights.items())
+    if part.is_reshaped:  # One joint follows its corners, whatever moves them.
+        heaviest = max(weights, key=lambda bone: weights[bone])
+        return {heaviest: 1.0}
+    return weights
 
 
 def _bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
+    """A joint for each bone but the helpers of a moving origin, imported ones first and in their order."""
     records = {bone: read_record(bone, JointRecord) for bone in rig.nodes.values()}
-    children: dict[Node | None, list[Node | None]] = {}
-    for bone in records:
-        children.setdefault(bone.parent, []).append(bone)
-
-    def with_role(role: str, bones: list[Node | None]) -> str | None:
-        return next(
-            (bone.name for bone in bones if bone and (kept := records[bone]) and kept.role == role), None
-        )
+    origin_bones: set[Node] = set()
+    deform_children: dict[Node | None, Node] = {}
+    order: dict[Node, float] = {}
+    for bone, record in records.items():
+        if record is None:
+            order[bone] = math.inf
+        elif record.role == "joint":
+            order[bone] = record.order
+        elif record.role == "origin":
+            origin_bones.add(bone)
+        elif record.role == "deform":
+            deform_children.setdefault(bone.parent, bone)
 
     joints = []
-    for bone, record in sorted(records.items(), key=lambda item: item[1].order if item[1] else np.inf):
-        if record is None or record.role == "joint":
-            deform = with_role("deform", children.get(bone, []))
-            origin = with_role("origin", [bone.parent])
-            name = distinct(name_of(bone), names)
-            joints.append(Joint(name, bone.name, deform or bone.name, origin if deform else None, record))
-            joints[-1].is_group = GroupRecord.KEY in bone
+    for bone in sorted(order, key=lambda bone: order[bone]):
+        name = distinct(name_of(bone), names)
+        joint = Joint(name, bone.name, bone.name, record=records[bone], is_group=GroupRecord.KEY in bone)
+        if bone in deform_children:
+            joint.deform_bone = deform_children[bone].name
+            if bone.parent and bone.parent in origin_bones:
+                joint.origin_bone = bone.parent.name
+        joints.append(joint)
     return joints

@@ -37,6 +37,12 @@ _OTHER_BLOCKSTATE = Cause(
     Harm.MOTION,
 )
 
+_SAME_LENGTH_SHARE = 1e-3
+"""The share by which a machine's length for a clip may differ from Blender's, as people round it."""
+_POSE_DECIMALS = 3
+"""First poses that are as far from the model to this many decimals are tied, and the earlier clip wins."""
+_OPENING_NAME = re.compile(r"(?i)(?<![a-z])open")
+
 
 def mod_files(block: Block, assets: Path, settings: ExportSettings, report: Report) -> disk.Files:
     """All that an export of a block writes into a tree, the armature first."""
@@ -53,13 +59,14 @@ def keeps_its_numbers(ours: Block, mixed: Block) -> bool:
     """Whether our joints still find their boxes in someone else's model. They know a box by its number."""
     if not (ours.model and mixed.model) or mixed.armature.joints != ours.armature.joints:
         return True
-    own, theirs = ([(each.start, each.end) for each in model.elements] for model in (ours.model, mixed.model))
+    own = [(element.start, element.end) for element in ours.model.elements]
+    theirs = [(element.start, element.end) for element in mixed.model.elements]
     weighted = {index for weights in ours.armature.joints.values() for index in weights}
-    return not any(
-        box in theirs and theirs[index : index + 1] != [box]
-        for index, box in enumerate(own)
-        if index in weighted
-    )
+    for index, box in enumerate(own):
+        has_its_number = index < len(theirs) and theirs[index] == box
+        if index in weighted and box in theirs and not has_its_number:
+            return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -71,12 +78,18 @@ class _ModTree:
     mod: ModReader
     report: Report
 
+    @property
+    def _played_models(self) -> tuple[Location, Location]:
+        """The names by which a machine may play the block's clips."""
+        return self.block.location, halves.moving_half(self.block.location)
+
     def path_of(self, location: Location, kind: str) -> Path:
         return self.assets.joinpath(*location.parts(kind, ".json"))
 
     def unchanged_model(self) -> disk.Files:
         """The model's file as it is, with its layout and its parents, if it says the same as ours."""
-        path, ours = self.path_of(self.block.location, "models"), self.block.model
+        path = self.path_of(self.block.location, "models")
+        ours = self.block.model
         with suppress(RigportError, OSError):
             if ours and write_model(self.mod.model_in(path)) == write_model(ours):
                 return {path: path.read_bytes()}
@@ -87,7 +100,8 @@ class _ModTree:
         location = self.block.location
         if self.block.model is None:
             return {}
-        existing, moving = blockstates_drawing(location, self.mod), halves.moving_half(location)
+        existing = blockstates_drawing(location, self.mod)
+        moving = halves.moving_half(location)
         is_split = any(moving.means(str(named)) for each in existing for _, named in named_models(each))
         files = self._new_blockstate(existing) if wants_blockstate and not is_split else {}
         if files or is_split:
@@ -109,11 +123,14 @@ class _ModTree:
 
     def machine_files(self, played: Location, settings: ExportSettings) -> disk.Files:
         """A starter machine where one is wanted or is to be updated. Others are held to the clips."""
-        location, clips = self.block.location, self.block.armature.clips
-        machines, files = machines_playing(location, self.mod), {}
+        location = self.block.location
+        clips = self.block.armature.clips
+        machines = machines_playing(location, self.mod)
+        files = {}
         for machine in machines:
-            names = (location, halves.moving_half(location))
-            is_starter = any(state_machine.is_starter(machine.fields(), name) for name in names)
+            is_starter = any(
+                state_machine.is_starter(machine.fields(), model) for model in self._played_models
+            )
             if is_starter and settings.update_state_machine and clips:
                 files[Path(machine.place.file)] = self._starter(played)
             elif misfits := "; ".join(self._misfits(machine, is_starter)):
@@ -126,20 +143,24 @@ class _ModTree:
 
     def _starter(self, played: Location) -> bytes:
         armature = self.block.armature
-        seconds = {name: plain(round(length, 6)) for name, length in self.block.clip_seconds.items()}
+        seconds = {
+            name: plain(round(length, state_machine.SECONDS_DECIMALS))
+            for name, length in self.block.clip_seconds.items()
+        }
         looping = {name for name, clip in armature.clips.items() if clip.loop}
         return write_json(state_machine.starter_machine(played, seconds, looping, _resting_clip(armature)))
 
     def _misfits(self, machine: Node, is_starter: bool) -> list[str]:
-        location, clips = self.block.location, self.block.armature.clips
-        models = (location, halves.moving_half(location))
+        """Each way in which a machine does not play the clips as Blender does, in words."""
+        clips = self.block.armature.clips
+        models = self._played_models
         named = names_in(machine, Report()).armature_clips
         played = dict.fromkeys(
             clip for _, model, clip in named if any(each.means(str(model)) for each in models)
         )
         misfits = [tr("it plays {!r}, which is gone", name) for name in played if name not in clips]
         # A mod may keep clips that it never plays, so in its own machine only a new one counts.
-        known = [] if is_starter else clip_names_of(location, self.mod) or []
+        known = [] if is_starter else clip_names_of(self.block.location, self.mod) or []
         misfits += [
             tr("it never plays {!r}", name) for name in clips if name not in played and name not in known
         ]
@@ -152,10 +173,11 @@ class _ModTree:
         return misfits
 
     def _timing_misfits(self, name: str, lengths: list[float], machine: Node, is_starter: bool) -> list[str]:
-        seconds, loops = self.block.clip_seconds[name], self.block.armature.clips[name].loop
-        if not any(math.isclose(length, seconds, rel_tol=1e-3) for length in lengths):
+        seconds = self.block.clip_seconds[name]
+        loops = self.block.armature.clips[name].loop
+        if not any(math.isclose(length, seconds, rel_tol=_SAME_LENGTH_SHARE) for length in lengths):
             return [tr("it plays {!r} in {:.4g} s, and Blender in {:.4g} s", name, lengths[0], seconds)]
-        if is_starter and loops != (machine["parameters"][f"{name}_progress"].value[0] == "/"):
+        if is_starter and loops != state_machine.starter_loops(machine.fields(), name):
             return [tr("it does not loop {!r}", name) if loops else tr("it loops {!r}", name)]
         return []
 
@@ -172,6 +194,7 @@ def _resting_clip(armature: Armature) -> str | None:
         clip = armature.clips[name]
         starts = (pose.joint_matrices(channels, clip.loop, np.zeros(1)) for channels in clip.joints.values())
         distance = sum(float(np.abs(start - np.eye(4)).sum()) for start in starts)
-        return not re.search(r"(?i)(?<![a-z])open", name), round(distance, 3)
+        return not _OPENING_NAME.search(name), round(distance, _POSE_DECIMALS)
 
-    return min((name for name, clip in armature.clips.items() if not clip.loop), key=rank, default=None)
+    played_once = [name for name, clip in armature.clips.items() if not clip.loop]
+    return min(played_once, key=rank, default=None)

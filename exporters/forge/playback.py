@@ -46,13 +46,16 @@ class Playback:
         joints: list[Joint],
         fitters: dict[str, ClipFitter],
     ) -> None:
-        self._rig, self._parts, self._fitters = rig, parts, fitters
+        self._rig = rig
+        self._parts = parts
+        self._fitters = fitters
         self._joints: list[list[Joint]] = [[] for _ in parts]
         for joint in joints:
             for index in joint.weights:
                 self._joints[index].append(joint)
 
     def play(self, block: Block) -> Iterator[ClipPlayback]:
+        """Each clip of a block that was read back or, if it has none, its bare model."""
         for name, fitter in self._fitters.items():
             yield ClipPlayback(
                 fitter.clip,
@@ -72,19 +75,21 @@ class Playback:
         for part, element, moves, joints in zip(self._parts, elements, matrices, self._joints, strict=True):
             box = part.box
             points = transformed(moves, box.corner_shares() @ element.placed_corners() / UNITS_PER_BLOCK)
-            heaviest = max(part.weights, key=part.weights.__getitem__, default="")
+            heaviest = max(part.weights, key=lambda bone: part.weights[bone], default="")
             bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
             yield PlayedPart(
                 box.mesh, box.vertices, points, True, bone or "", self._limit(part, joints, fitter)
             )
 
     def _limit(self, part: ExportedElement, joints: list[Joint], fitter: ClipFitter | None) -> Cause:
+        """The likeliest reason, should an element turn out to be off."""
         if fitter is None:
             return _NO_CLIP
         if part.has_uneven_weights:
             return _UNEVEN_WEIGHTS
-        if missed := [fitter.limits[joint.name] for joint in joints if joint.name in fitter.limits]:
-            return missed[0]
+        for joint in joints:
+            if joint.name in fitter.limits:
+                return fitter.limits[joint.name]
         if part.rest_switches and (part.needs_own_joint or self._rig.moves_as_a_whole):
             return _CARRIED_JOINTS
         return _RESTING_JOINTS if len(joints) > 1 else TOO_FAST
