@@ -17,6 +17,8 @@ AXES = ("axis_x", "axis_y", "axis_z")
 ORIGINS = ("origin_x", "origin_y", "origin_z")
 ANGLE = "angle"
 UNIFORM_SCALE = "scale"
+_MOST_INDEX_CHARACTERS = 9
+"""A longer number may not fit the game's 32 bits."""
 
 DEFAULTS = {
     **dict.fromkeys(OFFSETS, 0.0),
@@ -25,6 +27,7 @@ DEFAULTS = {
     ANGLE: 0.0,
     **dict.fromkeys(ORIGINS, 0.5),
 }
+"""What each variable is in a clip that has no channel for it, in the order that they are written."""
 
 
 class Interpolation(StrEnum):
@@ -53,6 +56,8 @@ Channels = dict[str, Channel]
 
 @dataclass
 class Clip:
+    """One motion of the joints. Its time runs from 0 to 1, and a state machine gives it a length."""
+
     loop: bool = False
     joints: dict[str, Channels] = field(default_factory=dict)
     events: dict[str, str] = field(default_factory=dict)
@@ -62,6 +67,8 @@ class Clip:
 
 @dataclass
 class Armature:
+    """The joints that carry a model's elements, and their clips."""
+
     joints: dict[str, dict[int, float]] = field(default_factory=dict)
     """For each joint, its weight on each element of the model."""
     clips: dict[str, Clip] = field(default_factory=dict)
@@ -70,11 +77,13 @@ class Armature:
 
 def spread_scale(channels: Channels) -> Channels:
     """The channels as they act: `scale` and the scale of one axis overwrite each other in file order."""
-    return {
-        target: channel
-        for variable, channel in channels.items()
-        for target in (SCALES if variable == UNIFORM_SCALE else (variable,))
-    }
+    acting = {}
+    for variable, channel in channels.items():
+        if variable == UNIFORM_SCALE:
+            acting.update(dict.fromkeys(SCALES, channel))
+        else:
+            acting[variable] = channel
+    return acting
 
 
 def read_armature(root: Node, report: Report) -> Armature:
@@ -93,10 +102,13 @@ def read_armature(root: Node, report: Report) -> Armature:
 def _members(node: Node, report: Report) -> list[tuple[str, Node]]:
     """The entries of an object that the game cannot do without, less any comments."""
     _require(node, report)
-    for _, member in node.entries():
+    members = []
+    for name, member in node.entries():
         if isinstance(member.value, str):
             report.breaks_game(member.place, tr("a comment key here crashes the game; it is left out"))
-    return [(name, member) for name, member in node.entries() if not isinstance(member.value, str)]
+        else:
+            members.append((name, member))
+    return members
 
 
 def _require(node: Node, report: Report) -> None:
@@ -105,7 +117,8 @@ def _require(node: Node, report: Report) -> None:
 
 
 def _read_weight(index: str, node: Node, report: Report) -> tuple[int, float]:
-    if not (index.isascii() and index.removeprefix("-").isdigit() and len(index) < 10):
+    is_whole_number = index.isascii() and index.removeprefix("-").isdigit()
+    if not is_whole_number or len(index) > _MOST_INDEX_CHARACTERS:
         raise node.error(tr("an element index must be a whole number; this crashes the game"))
     weights = node.items()
     if not weights:
@@ -129,7 +142,7 @@ def _read_clip(node: Node, report: Report) -> Clip:
 
 
 def _event_time(spelt: str, event: Node) -> str:
-    """As in the file, if that is a plain decimal."""
+    """An event's time as text: as in the file, if that is a plain decimal."""
     time = to_number(spelt)
     if time is None:
         raise event.error(tr("an event's name must be its time, a number from 0 to 1"))

@@ -69,12 +69,14 @@ def locate(armature_file: Path, kind: str = "armatures") -> tuple[Path, Location
     """The `assets` folder around a file of one kind, and the file's name in the game."""
     candidates = [folder for folder in armature_file.parents if folder.name.lower() == kind]
     in_assets = [folder for folder in candidates if folder.parent.parent.name.lower() == "assets"]
-    # Many a folder that is no mod's is called `models`.
-    folders = in_assets or (candidates if kind == "armatures" else [])
-    if not folders:
+    if in_assets:
+        folder = in_assets[0]
+    elif candidates and kind == "armatures":  # Many a folder that is no mod's is called `models`.
+        folder = candidates[0]
+    else:
         return None
-    path = armature_file.relative_to(folders[0]).with_suffix("").as_posix()
-    return folders[0].parent.parent, Location(folders[0].parent.name, path)
+    path = armature_file.relative_to(folder).with_suffix("").as_posix()
+    return folder.parent.parent, Location(folder.parent.name, path)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class Assets:
     report: Report | None = None
 
     def find(self, location: Location, kind: str, suffix: str) -> Traversable | None:
+        """A name's file of one kind, in whatever letter case it lies."""
         if not location.stays_inside:
             return None
         parts = location.parts(kind, suffix)
@@ -105,7 +108,7 @@ class Assets:
 
 @contextmanager
 def open_assets(places: list[Path], report: Report | None = None) -> Iterator[Assets]:
-    """Each place is an `assets` folder, a folder that holds one, or a jar or resource pack."""
+    """The assets in some places: `assets` folders, folders that hold one, jars or resource packs."""
     with ExitStack() as archives:
         roots: list[Traversable] = []
         for place in places:
@@ -116,12 +119,16 @@ def open_assets(places: list[Path], report: Report | None = None) -> Iterator[As
                 top = zipfile.Path(archives.enter_context(disk.open_archive(place, str(place))))
             elif not place.is_dir():
                 raise RigportError(Place(str(place)), tr("this is neither a folder of assets nor a jar"))
-            roots.append(top if top.name == "assets" else disk.find(top, ("assets",)) or top)
+            if top.name != "assets":
+                top = disk.find(top, ("assets",)) or top
+            roots.append(top)
         yield Assets(roots, report)
 
 
 def _json_files_below(folder: Traversable) -> Iterator[Traversable]:
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name) if folder.is_dir() else ():
+    if not folder.is_dir():
+        return
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
         if entry.is_file() and entry.name.lower().endswith(".json") and not disk.is_finder_data([entry.name]):
             yield entry
         elif not (isinstance(entry, Path) and entry.is_symlink()):  # A link may lead in a circle.

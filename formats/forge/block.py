@@ -5,7 +5,6 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from ...core.files import disk, ledger, limits
-from ...core.files.options import split_list
 from ...core.files.roles import FileRole
 from ...core.geometry.numbers import Floats
 from ...core.json.jsonfile import write_json
@@ -60,12 +59,14 @@ class Block:
     """The other models that the blockstate draws with it, each with its matrix in blocks."""
 
     def texture_of(self, variable: str) -> Location | None:
-        name = resolve_texture(variable, (self.model.textures if self.model else {}) | self.rebound)
+        """The texture that a variable leads to, if any."""
+        own = self.model.textures if self.model else {}
+        name = resolve_texture(variable, own | self.rebound)
         return Location.parse(name) if name else None
 
 
 def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
-    """`path` is an armature, a model, or a jar with one armature. It may lead through a jar."""
+    """The block of an armature, of a model, or of a jar with one armature. `path` may lead through a jar."""
     option = Place(within=tr("the option Clip Length"))
     limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
     path = _only_armature(path) or path
@@ -78,16 +79,17 @@ def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
             )
         is_model = role is not None and not is_armature(path, head)
         tree = locate(path, "models" if is_model else "armatures")
-        places = [*(tree[:1] if tree else ()), *map(Path, split_list(settings.assets))]
-        with open_mod(places, report, settings.encoding) as mod:
-            block = Block(tree[1] if tree else Location("", path.stem), Armature())
-            block.assets_folder = tree[0] if tree and not disk.archive_around(path) else None
-            if is_model:
-                _load_from_model(
-                    block, file, mod if tree else replace(mod, loose_folder=path.parent), settings
-                )
-            else:
+        assets, location = tree or (None, Location("", path.stem))
+        block = Block(location, Armature())
+        if assets and not disk.archive_around(path):
+            block.assets_folder = assets
+        with open_mod(settings.places_after(assets), report, settings.encoding) as mod:
+            if not is_model:
                 _load_from_armature(block, mod.read(file), mod, settings)
+            elif assets:
+                _load_from_model(block, file, mod, settings)
+            else:
+                _load_from_model(block, file, replace(mod, loose_folder=path.parent), settings)
     report.raise_refusal()
     return block
 
@@ -96,9 +98,12 @@ def _only_armature(jar: Path) -> Path | None:
     """The one armature in a jar. None if the file is no jar of a mod."""
     members = archive_members(jar)
     found = [member for member, role in members.items() if role is FileRole.RIG]
-    if len(found) == 1 or not members:
-        return found[0] if found else None
-    listed = ", ".join(member.relative_to(jar).as_posix() for member in (found or [*members])[:_MOST_LISTED])
+    if not members:
+        return None
+    if len(found) == 1:
+        return found[0]
+    examples = found or list(members)
+    listed = ", ".join(member.relative_to(jar).as_posix() for member in examples[:_MOST_LISTED])
     cause = (
         tr("it has {} armatures; name a file in it, as in {}/PATH, such as: {}", len(found), jar.name, listed)
         if found
@@ -120,7 +125,8 @@ def _load_from_armature(block: Block, root: Node, mod: ModReader, settings: Impo
                     root.place, tr("its model, {}, was not found: there are joints and clips only", wanted)
                 )
             _load_surroundings(block, root.place, mod, settings)
-    check_armature(block.armature, (block.model and len(block.model.elements)) or None, root, mod.report)
+    element_count = len(block.model.elements) if block.model and block.model.elements else None
+    check_armature(block.armature, element_count, root, mod.report)
 
 
 def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: ImportSettings) -> None:
@@ -129,11 +135,12 @@ def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: 
         raise RigportError(
             place, tr("this is Blockbench's own project; use its File > Export > Block/Item Model")
         )
-    block.model = model = mod.model_in(file)
+    model = mod.model_in(file)
+    block.model = model
     if not model.elements:
-        cause = tr("this model has no boxes") + (
-            tr("; if its parent has them, {}", tr(WHERE_TO_LOOK)) if model.parent else ""
-        )
+        cause = tr("this model has no boxes")
+        if model.parent:
+            cause += tr("; if its parent has them, {}", tr(WHERE_TO_LOOK))
         raise RigportError(place, cause)
     try:
         block.groups = read_groups(Node(model.extra, str(file))["groups"], len(model.elements))
@@ -142,7 +149,8 @@ def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: 
     armature = mod.assets.find(block.location, "armatures", ".json")
     block.has_armature = armature is not None
     if armature:
-        block.armature = _read_armature(root := mod.read(armature), mod)
+        root = mod.read(armature)
+        block.armature = _read_armature(root, mod)
         check_armature(block.armature, len(model.elements), root, mod.report)
     _load_surroundings(block, place, mod, settings)
 
@@ -173,19 +181,21 @@ def _load_surroundings(block: Block, place: Place, mod: ModReader, settings: Imp
 
 
 def _clip_seconds(block: Block, mod: ModReader) -> dict[str, float]:
+    """How long each clip lasts in the first of the mod's state machines that tells."""
     found: dict[str, float] = {}
     for machine in mod.mentioning(block.location, "asms"):
         for model in (block.location, moving_half(block.location)):
             for clip, seconds in state_machine.clip_lengths(machine.fields(), model).items():
-                if clip in block.armature.clips and found.setdefault(clip, seconds) > limits.CLIP_SECONDS:
-                    cause = tr(
-                        "{} lasts {:.10g} seconds, beyond the limit of {:,}",
-                        clip,
-                        seconds,
-                        limits.CLIP_SECONDS,
-                    )
-                    raise machine["clips"].error(tr("{}; set the Clip Length option", cause))
+                if clip in block.armature.clips and clip not in found:
+                    _require_usable_length(clip, seconds, machine)
+                    found[clip] = seconds
     return found
+
+
+def _require_usable_length(clip: str, seconds: float, machine: Node) -> None:
+    if seconds > limits.CLIP_SECONDS:
+        cause = tr("{} lasts {:.10g} seconds, beyond the limit of {:,}", clip, seconds, limits.CLIP_SECONDS)
+        raise machine["clips"].error(tr("{}; set the Clip Length option", cause))
 
 
 def _load_textures(block: Block, model: Model, place: Place, mod: ModReader) -> None:
@@ -197,6 +207,7 @@ def _load_textures(block: Block, model: Model, place: Place, mod: ModReader) -> 
 
 
 def _load_references(block: Block, states: list[Node], mod: ModReader) -> None:
+    """Add the other models of the first blockstate that draws any with this one."""
     for blockstate in states:
         with mod.report.reading_on():
             drawn = variants.drawn_with(blockstate, block.location)
@@ -228,11 +239,13 @@ def _as_warning(finding: Finding) -> Finding:
 def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """The `assets` folder and the name for an export to `path`. Outside a tree, one is made beside it."""
     tree = export_tree(path)
-    if tree and tree[0].name.lower() == "assets":
-        return tree
-    if tree:
-        return tree[0] / tree[1].namespace / "assets", Location(namespace, tree[1].path)
-    return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
+    if tree is None:
+        return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
+    folder, location = tree
+    if folder.name.lower() == "assets":
+        return folder, location
+    # An `armatures` folder that is in no tree gets one beside it.
+    return folder / location.namespace / "assets", Location(namespace, location.path)
 
 
 def export_tree(path: Path) -> tuple[Path, Location] | None:
@@ -246,8 +259,11 @@ def export_tree(path: Path) -> tuple[Path, Location] | None:
 def free_destination(path: Path, namespace: str) -> tuple[Path, Location]:
     """As `destination`, with a number if an export of another name, such as Door for door, lies there."""
     assets, location = destination(path, namespace)
-    stem, number = location.path, 1
-    while not export_tree(path) and _is_taken(armature_file(assets, location), path.name):
+    if export_tree(path):
+        return assets, location
+    stem = location.path
+    number = 1
+    while _is_taken(armature_file(assets, location), path.name):
         number += 1
         location = Location(location.namespace, f"{stem}_{number}")
     return assets, location
@@ -273,6 +289,8 @@ def documents_as_written(block: Block) -> list[bytes]:
 
 
 def block_files(block: Block, assets: Path) -> disk.Files:
+    """A block's armature, model and textures, by their paths in an `assets` folder."""
+
     def path(location: Location, kind: str, suffix: str) -> Path:
         return assets.joinpath(*location.parts(kind, suffix))
 

@@ -7,15 +7,13 @@ from .armature import ANGLE, AXES, SCALES, UNIFORM_SCALE, Armature, Channels, Cl
 
 
 def check_armature(armature: Armature, element_count: int | None, root: Node, report: Report) -> None:
-    """`root` is the armature as JSON, for the places. The count is None where the model is unknown."""
-    for joint, weights in armature.joints.items():
-        beyond = [index for index in weights if element_count is not None and not 0 <= index < element_count]
-        if beyond:
-            listed = ", ".join(map(str, beyond))
-            message = tr(
-                "the model has {} elements, counted from 0, so the game ignores {}", element_count, listed
-            )
-            report.warn(root["joints"][joint].place, message)
+    """Report what the game would ignore in an armature, or hang on.
+
+    `root` is the armature as JSON, for the places. The count is None where the model is unknown.
+    """
+    if element_count is not None:
+        for joint, weights in armature.joints.items():
+            _check_indices(weights, element_count, root["joints"][joint], report)
     for name, clip in armature.clips.items():
         node = root["clips"][name]
         check_events(clip, node["events"], report)
@@ -28,6 +26,7 @@ def check_armature(armature: Armature, element_count: int | None, root: Node, re
 
 
 def check_events(clip: Clip, node: Node, report: Report) -> None:
+    """Report the events that would not fire once each. `node` is the clip's `events` as JSON."""
     times: dict[float, str] = {}
     for spelt in clip.events:
         time = float(spelt)
@@ -40,6 +39,15 @@ def check_events(clip: Clip, node: Node, report: Report) -> None:
         times[time] = spelt
     if len(times) > 1 and not clip.loop:
         report.breaks_game(node.place, tr("two or more events in a clip that does not loop hang the game"))
+
+
+def _check_indices(weights: dict[int, float], element_count: int, node: Node, report: Report) -> None:
+    beyond = ", ".join(str(index) for index in weights if not 0 <= index < element_count)
+    if beyond:
+        message = tr(
+            "the model has {} elements, counted from 0, so the game ignores {}", element_count, beyond
+        )
+        report.warn(node.place, message)
 
 
 def _check_channels(channels: Channels, node: Node, report: Report) -> None:

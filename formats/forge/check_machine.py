@@ -1,5 +1,6 @@
 """Faults in a state machine, by the rules that Forge loads and runs one by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
@@ -13,6 +14,9 @@ _KEYS = ("parameters", "clips", "states", "transitions", "start_state")
 _OPERATORS = "+-*/mMrRfF"
 _SWITCH = "!transition:"
 _USUAL_PARAMETER = "click_time"
+_LIKE_AN_UNUSED_NAME = 0.6
+_LIKE_ANY_NAME = 0.85
+"""How alike two names are, from 0 to 1, if one is a slip for the other. One that nothing uses is suspect."""
 
 
 @dataclass
@@ -60,7 +64,7 @@ class MachineNames:
             case ["apply", _, _] | ["trigger_positive", _, _, str()]:
                 self.add_clip(items[1])
                 self.add_parameter(items[2])
-                if items[3:] and items[3].value.startswith(_SWITCH):
+                if len(items) > 3 and items[3].value.startswith(_SWITCH):
                     self.states.append((items[3], items[3].value.removeprefix(_SWITCH)))
             case ["slerp", _, _, _, _]:
                 self.add_clip(items[1])
@@ -75,24 +79,29 @@ class MachineNames:
 def names_in(machine: Node, report: Report) -> MachineNames:
     """What a machine's parameters and clips name. Any that is malformed is reported."""
     names = MachineNames()
-    for key, add, used in (
-        ("parameters", names.add_parameter, names.parameters),
-        ("clips", names.add_clip, names.clips),
-    ):
-        needs = {}
-        for name, node in machine[key].entries():
-            before = len(used)
-            with report.reading_on():
-                add(node)
-            needs[name] = [other for _, other in used[before:]]
-        _check_circles(machine[key], needs, report)
+    _read_expressions(machine["parameters"], names.add_parameter, names.parameters, report)
+    _read_expressions(machine["clips"], names.add_clip, names.clips, report)
     return names
+
+
+def _read_expressions(
+    listed: Node, add: Callable[[Node], None], used: list[tuple[Node, str]], report: Report
+) -> None:
+    """Pass each of the parameters, or of the clips, to `add`, which puts those that it names in `used`."""
+    needs = {}
+    for name, node in listed.entries():
+        before = len(used)
+        with report.reading_on():
+            add(node)
+        needs[name] = [other for _, other in used[before:]]
+    _check_circles(listed, needs, report)
 
 
 def check_machine(machine: Node, report: Report) -> MachineNames:
     """Report all that can be seen without other files. What it names in those is returned."""
-    for key in (key for key in _KEYS if not machine[key].exists):
-        report.breaks_game(machine[key].place, tr("this key is missing, and the game needs all five"))
+    for key in _KEYS:
+        if not machine[key].exists:
+            report.breaks_game(machine[key].place, tr("this key is missing, and the game needs all five"))
     names = names_in(machine, report)
     clips = list(machine["clips"].fields())
     for node, name in names.clips:
@@ -123,15 +132,21 @@ def _check_circles(listed: Node, needs: dict[str, list[str]], report: Report) ->
 
 def _check_states(machine: Node, names: MachineNames, report: Report) -> None:
     states = [node.text() for node in machine["states"].items()]
-    clips, start = machine["clips"].fields(), machine["start_state"]
-    used = [*names.states, *([(start, start.text())] if start.exists else [])]
+    clips = machine["clips"].fields()
+    start = machine["start_state"]
+    used = list(names.states)
+    if start.exists:
+        used.append((start, start.text()))
     for name, targets in machine["transitions"].entries():
         listed = targets.items() if isinstance(targets.value, list) else [targets]
-        used += [(targets, name), *((target, target.text()) for target in listed)]
+        used.append((targets, name))
+        used += [(target, target.text()) for target in listed]
     for node, name in used:
         if name not in states:
             report.breaks_game(node.place, tr("{!r} is not in `states`{}", name, suggestion(name, states)))
-    for node in (node for node in machine["states"].items() if node.text() not in clips):
+    for node in machine["states"].items():
+        if node.text() in clips:
+            continue
         if node.text() == start.value:
             report.breaks_game(
                 start.place, tr("the state {!r} has no clip, so the game cannot start", node.text())
@@ -141,15 +156,16 @@ def _check_states(machine: Node, names: MachineNames, report: Report) -> None:
 
 
 def _check_parameters(parameters: Node, names: MachineNames, report: Report) -> None:
-    """A name that the file lacks may be the mod's, so only a likely slip is reported."""
-    stated, used = list(parameters.fields()), {name for _, name in names.parameters}
+    """Report the names that are likely slips. Any other that the file lacks may be the mod's."""
+    stated = list(parameters.fields())
+    used = {name for _, name in names.parameters}
     unused = [name for name in stated if name not in used]
     for node, name in names.parameters:
         if name in stated or name == _USUAL_PARAMETER:
             continue
-        near = get_close_matches(name, unused, 1, 0.6) or get_close_matches(
-            name, [*stated, _USUAL_PARAMETER], 1, 0.85
-        )
+        near = get_close_matches(name, unused, n=1, cutoff=_LIKE_AN_UNUSED_NAME)
+        if not near:
+            near = get_close_matches(name, [*stated, _USUAL_PARAMETER], n=1, cutoff=_LIKE_ANY_NAME)
         if near:
             message = tr(
                 "the file has no parameter {!r}, so the mod must supply it; did you mean {!r}?", name, near[0]

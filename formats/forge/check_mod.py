@@ -4,7 +4,6 @@ from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
 from ...core.files import disk
-from ...core.files.options import split_list
 from ...core.files.roles import FileRole
 from ...core.json.node import Node
 from ...core.reporting.language import tr
@@ -22,27 +21,36 @@ _KINDS = ("asms", "blockstates", "armatures", "models")
 
 def check_support(path: Path, settings: ImportSettings, report: Report) -> None:
     """Check a state machine or a blockstate or, given an armature or a model, those that name it."""
-    tree = next(filter(None, (locate(path, kind) for kind in _KINDS)), None)
-    places = [*(tree[:1] if tree else ()), *map(Path, split_list(settings.assets))]
-    with disk.opened(path) as file, open_mod(places, report, settings.encoding) as mod:
+    trees = [tree for kind in _KINDS if (tree := locate(path, kind))]
+    assets, location = trees[0] if trees else (None, None)
+    with disk.opened(path) as file, open_mod(settings.places_after(assets), report, settings.encoding) as mod:
         head = disk.read_bytes(file)
         if role_of(path, head) is FileRole.SUPPORT:
-            (root := mod.read(file)).kept()
-            (_check_machine if is_state_machine(path, head) else _check_blockstate)(root, mod)
-        elif tree:
-            for machine in machines_playing(tree[1], mod):
-                with report.reading_on():
-                    _check_machine(machine, mod)
-            for blockstate in blockstates_drawing(tree[1], mod):
-                with report.reading_on():
-                    _check_blockstate(blockstate, mod)
+            root = mod.read(file)
+            root.kept()
+            if is_state_machine(path, head):
+                _check_machine(root, mod)
+            else:
+                _check_blockstate(root, mod)
+        elif location:
+            _check_files_naming(location, mod)
+
+
+def _check_files_naming(model: Location, mod: ModReader) -> None:
+    for machine in machines_playing(model, mod):
+        with mod.report.reading_on():
+            _check_machine(machine, mod)
+    for blockstate in blockstates_drawing(model, mod):
+        with mod.report.reading_on():
+            _check_blockstate(blockstate, mod)
 
 
 def machines_playing(model: Location, mod: ModReader) -> list[Node]:
     """The state machines that play a clip of a model, or of its moving half."""
 
     def plays(machine: Node) -> bool:
-        with (ignored := Report()).reading_on():
+        ignored = Report()
+        with ignored.reading_on():
             return any(_is_either(named, model) for _, named, _ in names_in(machine, ignored).armature_clips)
         return False
 
@@ -56,6 +64,7 @@ def blockstates_drawing(model: Location, mod: ModReader) -> list[Node]:
 
 
 def _is_either(named: Location, model: Location) -> bool:
+    """Whether a name is that of a model or of its moving half."""
     return model.means(str(named)) or moving_half(model).means(str(named))
 
 
@@ -95,6 +104,7 @@ def _check_blockstate(blockstate: Node, mod: ModReader) -> None:
 def _is_missing(location: Location, kind: str, mod: ModReader) -> bool:
     """Whether a file should be at hand and is not. The game, other mods and other loaders have their own."""
     is_json = PurePosixPath(location.path).suffix in ("", ".json")
-    top = location.path.split("/")[:-1][:1]  # Such as `block`: people also check a part of a mod.
+    *folders, _ = location.path.split("/")
+    top = folders[:1]  # Such as `block`: people also check a part of a mod.
     has_mod = any(mod.assets.has_folder(location.namespace, each, *top) for each in ("models", kind))
     return is_json and has_mod and location.namespace != GAME and not mod.assets.find(location, kind, ".json")

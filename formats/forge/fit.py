@@ -55,7 +55,8 @@ class Probes:
 
 def closing_gap(first: float, last: float, is_angle: bool) -> float:
     """How far a loop ends from where it starts."""
-    return float(abs(pose.short_way(last - first) if is_angle else last - first))
+    gap = float(pose.short_way(last - first)) if is_angle else last - first
+    return abs(gap)
 
 
 def fit_channel(
@@ -86,7 +87,7 @@ def fit_channel(
         samples = tuple(tidy(np.interp(moments, probes.times, values), noise).tolist())
         for interpolation in Interpolation:
             channel = Channel(interpolation, samples)
-            off = pose.sample(channel, probes.loop, is_angle, both_sides) - values
+            off: Floats = pose.sample(channel, probes.loop, is_angle, both_sides) - values
             if is_angle and interpolation is Interpolation.NEAREST:
                 off = pose.short_way(off)
             error = float((np.abs(off) * matters)[:, probes.judged].max(initial=0))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...core.files import limits
 from ...core.geometry.box import Numbers
@@ -21,7 +20,7 @@ class Group:
 
 
 def read_groups(listed: Node, element_count: int) -> list[Group]:
-    """Parents come first. An element that is listed twice belongs to the first group that has it."""
+    """A model's groups, parents first. An element that is listed twice belongs to the first that has it."""
     groups: list[Group] = []
     free = set(range(element_count))
     waiting: list[tuple[Node, Group | None]] = [(node, None) for node in listed.items()]
@@ -37,11 +36,15 @@ def read_groups(listed: Node, element_count: int) -> list[Group]:
     return groups
 
 
-def renumbered_groups(groups: Any, places: Mapping[int, int], old_count: int) -> Any:
+def renumbered_groups(groups: object, places: Mapping[int, int], old_count: int) -> object:
     """`groups` as in a file, following the elements to their new places. Those without one are dropped."""
     if isinstance(groups, list):
-        kept = (item for item in groups if type(item) is not int or item in places or item >= old_count)
+        kept = [item for item in groups if not _is_deleted(item, places, old_count)]
         return [renumbered_groups(item, places, old_count) for item in kept]
     if isinstance(groups, dict) and "children" in groups:
         return groups | {"children": renumbered_groups(groups["children"], places, old_count)}
     return places.get(groups, groups) if type(groups) is int else groups
+
+
+def _is_deleted(item: object, places: Mapping[int, int], old_count: int) -> bool:
+    return type(item) is int and item < old_count and item not in places

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ...core.json.node import Json
-from .armature import Armature, spread_scale
+from .armature import ORIGINS, Armature, spread_scale
 from .assets import Location
 from .decompose import without_defaults
-from .model import Model
+from .model import Element, Model
 from .recognition import DERIVED_KEY
 
 
@@ -20,35 +20,44 @@ def moving_half(whole: Location) -> Location:
 
 def moving_joints(armature: Armature) -> set[str]:
     """The joints that any clip takes out of their rest."""
-    motions = (entry for clip in armature.clips.values() for entry in clip.joints.items())
-    return {
-        joint
-        for joint, channels in motions
-        if any(not name.startswith("origin") for name in without_defaults(spread_scale(channels)))
-    }
+    moving = set()
+    for clip in armature.clips.values():
+        for joint, channels in clip.joints.items():
+            acting = without_defaults(spread_scale(channels))
+            if any(variable not in ORIGINS for variable in acting):
+                moving.add(joint)
+    return moving
 
 
 def split_block(whole: Location, model: Model, armature: Armature) -> tuple[Model, Model, Armature]:
     """The still model, the moving model, and the latter's armature."""
     moved = {index for joint in moving_joints(armature) for index in armature.joints.get(joint, ())}
-    indices = range(len(model.elements))
-    places = {index: place for place, index in enumerate(each for each in indices if each in moved)}
+    still_elements = []
+    moving_elements: list[Element] = []
+    places = {}
+    for index, element in enumerate(model.elements):
+        if index in moved:
+            places[index] = len(moving_elements)
+            moving_elements.append(element)
+        else:
+            still_elements.append(element)
     mark = {DERIVED_KEY: str(whole)}
     extra = mark | {name: value for name, value in model.extra.items() if name != "groups"}
 
-    def half(is_moving: bool) -> Model:
-        elements = [model.elements[index] for index in indices if (index in moved) == is_moving]
+    def half(elements: list[Element]) -> Model:
+        # A model without elements would inherit its parent's.
         return Model(model.parent if elements else None, model.textures, elements, extra)
 
     joints = {
         joint: {places[index]: weight for index, weight in weights.items() if index in places}
         for joint, weights in armature.joints.items()
     }
-    return half(False), half(True), replace(armature, joints=joints, extra=mark | armature.extra)
+    moving_armature = replace(armature, joints=joints, extra=mark | armature.extra)
+    return half(still_elements), half(moving_elements), moving_armature
 
 
 def starter_blockstate(whole: Location) -> Json:
-    """The halves in the world, and the whole model in the inventory, which plays no clip."""
+    """A blockstate that draws the halves in the world, and the whole in the inventory, which is still."""
 
     def variant(model: Location) -> Json:
         return {"model": f"{model.namespace}:{model.path.removeprefix('block/')}"}

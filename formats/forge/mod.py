@@ -59,7 +59,7 @@ class ModReader:
         return None if file is None else self.model_in(file, heirs)
 
     def model_in(self, file: Traversable, heirs: tuple[str, ...] = ()) -> Model:
-        """`heirs` are the files of the models that inherit from this one."""
+        """A file's model with all that it inherits. `heirs` are the files of those that inherit from it."""
         root = self.read(file)
         model = read_model(root, self.report)
         if isinstance(file, Path) and any(element.faults() for element in model.elements):
@@ -84,8 +84,10 @@ class ModReader:
 
     def textures(self, names: Iterable[str]) -> dict[Location, Texture]:
         """Those of the named textures that are found and can be used."""
-        textures, budget = {}, limits.ImageBudget()
-        for location in dict.fromkeys(Location.parse(name) for name in names if not name.startswith("#")):
+        locations = [Location.parse(name) for name in names if not name.startswith("#")]
+        budget = limits.ImageBudget()
+        textures = {}
+        for location in dict.fromkeys(locations):
             if texture := self._usable_texture(location):
                 budget.spend(
                     png.stated_size(texture.png), texture.png, Place(within=tr("texture {}", location))
@@ -101,9 +103,13 @@ class ModReader:
             return None
 
     def _loose_texture(self, location: Location) -> Texture | None:
-        folder, parts = self.loose_folder, f"{location.path}.png".split("/")
+        """A texture from beside a loose model or its `textures` folder, by its path or its bare name."""
+        folder = self.loose_folder
+        if folder is None:
+            return None
+        parts = f"{location.path}.png".split("/")
         for *above, name in (parts, parts[-1:], ["textures", *parts], ["textures", parts[-1]]):
-            if folder and (file := disk.find_file(folder, [*above, name])):
+            if file := disk.find_file(folder, [*above, name]):
                 mcmeta = disk.find_file(folder, [*above, f"{name}.mcmeta"])
                 return replace(read_texture(file, mcmeta, self.json), is_loose=True)
         return None

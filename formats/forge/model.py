@@ -31,6 +31,8 @@ UV_SIZE = 16
 
 @dataclass
 class Face:
+    """One side of an element, as its file has it. What that leaves out is None."""
+
     texture: str
     uv: Numbers | None = None
     rotation: int | None = None
@@ -38,12 +40,14 @@ class Face:
 
     @property
     def variable(self) -> str:
-        """The game takes a face's texture as a variable, with or without its `#`."""
+        """The texture variable that it shows. The game takes that with or without its `#`."""
         return self.texture.removeprefix("#")
 
 
 @dataclass
 class Rotation:
+    """An element's turn about one axis, in degrees."""
+
     origin: Numbers
     axis: str
     angle: float
@@ -70,6 +74,8 @@ class Rotation:
 
 @dataclass
 class Element:
+    """One box of a model. `start` and `end` are the file's `from` and `to`."""
+
     start: Numbers
     end: Numbers
     faces: dict[str, Face] = field(default_factory=dict)
@@ -119,6 +125,8 @@ class Element:
 
 @dataclass
 class Model:
+    """Elements, and the texture variables that their faces name."""
+
     parent: str | None = None
     textures: dict[str, str] = field(default_factory=dict)
     elements: list[Element] = field(default_factory=list)
@@ -152,8 +160,9 @@ def read_model(root: Node, report: Report) -> Model:
         extra=root.fields_except(("parent", "textures", "elements")),
     )
     for node in root["elements"].at_most(limits.BONES, "elements").items():
-        model.elements.append(_read_element(node))
-        for fault in model.elements[-1].faults():
+        element = _read_element(node)
+        model.elements.append(element)
+        for fault in element.faults():
             report.breaks_game(node.place, tr("the game refuses this element: {}", fault))
     return model
 
@@ -216,7 +225,8 @@ def _write_element(element: Element) -> Json:
     fields = _stated(name=element.name, **{"from": element.start}, to=element.end)
     if rotation:
         turn: Json = {"axis": rotation.axis, "angle": plain(rotation.angle)}
-        turn = dict(zip("xyz", map(plain, rotation.angles), strict=True)) if rotation.angles else turn
+        if rotation.angles:
+            turn = dict(zip("xyz", map(plain, rotation.angles), strict=True))
         fields["rotation"] = _stated(origin=rotation.origin, **turn, rescale=rotation.rescale)
     faces = {
         side: _stated(uv=face.uv, texture=face.texture, rotation=face.rotation) | face.extra
@@ -226,6 +236,7 @@ def _write_element(element: Element) -> Json:
 
 
 def _stated(**fields: object) -> Json:
+    """The fields that are not None, as JSON."""
     return {
         name: [plain(number) for number in value] if isinstance(value, tuple) else value
         for name, value in fields.items()

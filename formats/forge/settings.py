@@ -1,8 +1,9 @@
 """The options of the Forge importer and exporter."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
-from ...core.files.options import Option, ReadSettings, WriteSettings, option
+from ...core.files.options import Option, ReadSettings, WriteSettings, option, split_list
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class ImportSettings(ReadSettings):
             is_on_in_dialog=True,
         ),
     )
+
+    def places_after(self, own_tree: Path | None) -> list[Path]:
+        """Where assets are looked for: in a file's own tree if it has one, and then as the option says."""
+        others = [Path(place) for place in split_list(self.assets)]
+        return [own_tree, *others] if own_tree else others
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from .assets import Assets, Location
 
 @dataclass(frozen=True)
 class Texture:
+    """A texture's file, and the `.mcmeta` beside it if there is one."""
+
     png: bytes
     mcmeta: bytes | None = None
     frame_count: int = 1
@@ -30,7 +32,8 @@ def load_texture(assets: Assets, location: Location, reader: JsonReader) -> Text
 
 
 def read_texture(file: Traversable, meta_file: Traversable | None, reader: JsonReader) -> Texture:
-    data, place = disk.read_source(file, reader.report), Place(str(file))
+    data = disk.read_source(file, reader.report)
+    place = Place(str(file))
     width, height = png.size_of(data, place)
     mcmeta = disk.read_source(meta_file, reader.report) if meta_file else None
     animation = None if mcmeta is None else reader.read(mcmeta, str(meta_file))["animation"]
@@ -48,4 +51,5 @@ def _first_frame(animation: Node) -> int:
     frames = animation["frames"].items()
     if not frames:
         return 0
-    return (frames[0]["index"] if isinstance(frames[0].value, dict) else frames[0]).integer()
+    first = frames[0]
+    return first["index"].integer() if isinstance(first.value, dict) else first.integer()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from .assets import Location
 from .pose import rotations
 
 _STATIC = re.compile(r"static=\w+,?|,static=\w+$")
+_MIDDLE = np.full(3, 0.5)
 _DEEPEST = 4
 _MOST_PARTS = 64
-_SETTINGS = ("model", "submodel", "textures", "custom", "transform", "x", "y", "uvlock", "weight")
+_SETTINGS = ("model", "submodel", "textures", "custom", "transform", "uvlock", "weight")
+"""The keys that show an object to be a variant. Its `x` and `y` do not, as an axis has such values."""
 
 _Variant = list[Node]
 """Objects that together say what is drawn. Where they disagree, the first counts."""
@@ -41,14 +43,11 @@ def drawn_with(blockstate: Node, model: Location) -> list[DrawnModel]:
     for variants in _states(blockstate):
         drawn = [each for variant in variants for each in _models(variant, blockstate, np.eye(4), 0)]
         own = next((each for each in drawn if model.means(str(each.location))), None)
-        others = {
-            (each.location, each.matrix.tobytes()): each
-            for each in drawn
-            if not model.means(str(each.location))
-        }
+        others = [each for each in drawn if not model.means(str(each.location))]
         if own and others:
+            distinct = {(each.location, each.matrix.tobytes()): each for each in others}
             back = np.linalg.pinv(own.matrix)
-            return [DrawnModel(each.location, back @ each.matrix, each.textures) for each in others.values()]
+            return [replace(each, matrix=back @ each.matrix) for each in distinct.values()]
     return []
 
 
@@ -57,9 +56,10 @@ def named_models(blockstate: Node) -> Iterator[tuple[Node, Location]]:
     waiting = [blockstate]
     for node in waiting:
         for key, member in _members(node):
+            base = _base_of(member) if key == "custom" else None
             if isinstance(member.value, str) and key in ("model", "submodel"):
                 yield member, model_location(member.value)
-            elif key == "custom" and (base := _base_of(member)) and "#" not in base:
+            elif base and "#" not in base:
                 yield member["base"], Location.parse(base.lower())
             elif key not in ("custom", "textures", "when"):
                 waiting.append(member)
@@ -72,44 +72,64 @@ def _members(node: Node) -> list[tuple[str, Node]]:
 
 
 def _base_of(custom: Node) -> str | None:
-    """Model loaders of mods take the model that they wrap in `custom`, by its whole name."""
+    """The whole name of the model that a mod's own model loader wraps, if `custom` has one."""
     base = custom.value.get("base") if isinstance(custom.value, dict) else None
     return base if isinstance(base, str) else None
 
 
 def _states(blockstate: Node) -> Iterator[list[_Variant]]:
     """For some states of the block, its still and its moving variant together. The inventory comes last."""
-    defaults, variants = blockstate["defaults"], dict(blockstate["variants"].entries())
+    defaults = blockstate["defaults"]
+    variants = dict(blockstate["variants"].entries())
     properties = {name: node for name, node in variants.items() if _is_property(name, node)}
-    halves = [[half] for _, half in properties.pop("static").entries()] if "static" in properties else [[]]
-    choices = [[value for _, value in node.entries()] for node in properties.values()]
-    firsts = [values[0] for values in choices]
+    whole_variants = {name: node for name, node in variants.items() if name not in properties}
+    yield from _states_of_properties(properties, defaults)
+    yield from _states_of_whole_variants(whole_variants, defaults)
+    yield from _states_of_parts(blockstate["multipart"].items()[:_MOST_PARTS])
+
+
+def _states_of_properties(properties: dict[str, Node], defaults: Node) -> Iterator[list[_Variant]]:
+    """The states in Forge's form, where each value of each property says what it changes."""
+    values_of = {name: [value for _, value in node.entries()] for name, node in properties.items()}
+    halves: list[_Variant] = [[]]
+    if "static" in values_of:
+        halves = [[half] for half in values_of.pop("static")]
+    firsts = [values[0] for values in values_of.values()]
     # Every combination would be too many, so one property at a time leaves its first value.
-    for changed in ([], *([value] for values in choices for value in values[1:])):
-        yield [[*map(_first, (*half, *changed, *firsts)), defaults] for half in halves]
-    whole: dict[str, list[_Variant]] = {}
-    for name, node in sorted(variants.items(), key=lambda entry: entry[0] == "inventory"):
-        if not _is_property(name, node):
-            whole.setdefault(_STATIC.sub("", name), []).append([_first(node), defaults])
-    yield from whole.values()
-    parts = blockstate["multipart"].items()[:_MOST_PARTS]
+    changes: list[_Variant] = [[]]
+    for values in values_of.values():
+        changes += [[value] for value in values[1:]]
+    for change in changes:
+        yield [[*map(_first, half + change + firsts), defaults] for half in halves]
+
+
+def _states_of_whole_variants(variants: dict[str, Node], defaults: Node) -> list[list[_Variant]]:
+    """The states in the game's own form, where a variant's name lists the value of every property."""
+    states: dict[str, list[_Variant]] = {}
+    for name in sorted(variants, key=lambda name: name == "inventory"):
+        without_static = _STATIC.sub("", name)
+        states.setdefault(without_static, []).append([_first(variants[name]), defaults])
+    return list(states.values())
+
+
+def _states_of_parts(parts: list[Node]) -> Iterator[list[_Variant]]:
+    """For each part of a `multipart`, the first state that draws it."""
     for part in parts:
-        state = {name: values[0] for name, values in _conditions(part["when"])[0].items()}
+        first_condition = _conditions(part["when"])[0]
+        state = {name: values[0] for name, values in first_condition.items()}
         yield [[_first(other["apply"])] for other in parts if _holds(other["when"], state)]
 
 
 def _is_property(name: str, node: Node) -> bool:
-    """Forge lets a variant list the values of one property, each with what it changes."""
-    values = node.value if isinstance(node.value, dict) and "=" not in name else {}
-    return (
-        bool(values)
-        and not values.keys() <= set(_SETTINGS) - {"x", "y"}
-        and all(isinstance(value, dict) for value in values.values())
-    )
+    """Whether an entry of `variants` lists the values of one property, and is no variant itself."""
+    if "=" in name or not isinstance(node.value, dict):
+        return False
+    has_only_settings = all(key in _SETTINGS for key in node.value)
+    return not has_only_settings and all(isinstance(value, dict) for value in node.value.values())
 
 
 def _first(node: Node) -> Node:
-    """The game picks one of a list at random."""
+    """A variant, or the first of a list of them, among which the game picks at random."""
     return node.items()[0] if isinstance(node.value, list) and node.value else node
 
 
@@ -122,10 +142,12 @@ def _conditions(when: Node) -> list[dict[str, list[str]]]:
 
 
 def _holds(when: Node, state: dict[str, str]) -> bool:
+    """Whether a part is drawn in a state."""
     return any(all(state.get(name) in values for name, values in each.items()) for each in _conditions(when))
 
 
 def _models(variant: _Variant, blockstate: Node, above: Floats, depth: int) -> Iterator[DrawnModel]:
+    """A variant's model and its submodels. `above` is the matrix of the variant that holds this one."""
     variant = [each for each in variant if isinstance(each.value, dict)]
 
     def setting(name: str) -> Node:
@@ -134,15 +156,15 @@ def _models(variant: _Variant, blockstate: Node, above: Floats, depth: int) -> I
     if depth > _DEEPEST:
         return
     matrix = above @ _placement(setting("x").number(0), setting("y").number(0), setting("transform"))
-    bound = (entry for each in reversed(variant) for entry in each["textures"].entries())
-    textures = {name: node.text() for name, node in bound if node.exists}
+    textures = _bound_textures(variant)
     base = _base_of(setting("custom"))
     if base and "#" in base:
         other = _first(blockstate["variants"][base.partition("#")[2]])
         yield from _models([other], blockstate, above, depth + 1)
-    elif base or setting("model").exists:
-        location = Location.parse(base.lower()) if base else model_location(setting("model").text())
-        yield DrawnModel(location, matrix, textures)
+    elif base:
+        yield DrawnModel(Location.parse(base.lower()), matrix, textures)
+    elif setting("model").exists:
+        yield DrawnModel(model_location(setting("model").text()), matrix, textures)
     for submodel in [each["submodel"] for each in variant]:
         if isinstance(submodel.value, str):
             yield DrawnModel(model_location(submodel.value), matrix, textures)
@@ -151,32 +173,45 @@ def _models(variant: _Variant, blockstate: Node, above: Floats, depth: int) -> I
                 yield DrawnModel(each.location, each.matrix, textures | each.textures)
 
 
+def _bound_textures(variant: _Variant) -> dict[str, str]:
+    textures = {}
+    for source in reversed(variant):
+        for name, node in source["textures"].entries():
+            if node.exists:
+                textures[name] = node.text()
+    return textures
+
+
 def _placement(x: float, y: float, transform: Node) -> Floats:
-    """A variant turns and scales about the middle of the block. Named transforms only act on items."""
-    linear, shift = _turn("y", -y) @ _turn("x", -x), np.zeros(3)
+    """A variant's matrix, which acts about the middle of the block. Named transforms only act on items."""
+    linear = _turn("y", -y) @ _turn("x", -x)
+    shift = np.zeros(3)
     if isinstance(transform.value, dict):
-        scale, translation = transform["scale"], transform["translation"]
+        scale = transform["scale"]
         factors = scale.numbers(3) if isinstance(scale.value, list) else scale.number(1)
         linear = linear @ _rotation(transform["rotation"]) * factors
-        shift = np.array(translation.numbers(3)) if translation.exists else shift
+        if transform["translation"].exists:
+            shift = np.array(transform["translation"].numbers(3))
     matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = linear, shift + 0.5 - linear @ np.full(3, 0.5)
+    matrix[:3, :3] = linear
+    matrix[:3, 3] = shift + _MIDDLE - linear @ _MIDDLE
     return matrix
 
 
 def _rotation(node: Node) -> Floats:
-    """Of a quaternion, of `{"y": 90}`, or of a list of the latter."""
+    """The matrix of a quaternion, of `{"y": 90}`, or of a list of the latter."""
     steps = node.items() if isinstance(node.value, list) else [node]
     if steps and not isinstance(steps[0].value, dict | None):
         *axis, cosine = node.numbers(4)
         angle = 2 * np.arctan2(np.linalg.norm(axis), cosine)
         return np.asarray(rotations(np.array([axis]), np.array([angle]))[0])
     result: Floats = np.eye(3)
-    for axis_name, degrees in (entry for step in steps for entry in step.entries()):
-        result = result @ _turn(axis_name, degrees.number())
+    for step in steps:
+        for axis_name, degrees in step.entries():
+            result = result @ _turn(axis_name, degrees.number())
     return result
 
 
 def _turn(axis: str, degrees: float) -> Floats:
-    direction = np.array([[float(axis == name) for name in "xyz"]])
+    direction = np.array([[1.0 if axis == name else 0.0 for name in "xyz"]])
     return np.asarray(rotations(direction, np.radians([degrees]))[0])

@@ -38,7 +38,11 @@ def curve_mapping(variable: str, pivot: Floats, unit: float) -> tuple[float, flo
     """`zero` and `factor` such that a curve holds `(sample - zero) * factor`."""
     if variable in ORIGINS:
         return float(pivot[ORIGINS.index(variable)]), unit
-    return 0.0, unit if variable in OFFSETS else np.pi / 180 if variable == ANGLE else 1.0
+    if variable in OFFSETS:
+        return 0.0, unit
+    if variable == ANGLE:
+        return 0.0, np.pi / 180
+    return 0.0, 1.0
 
 
 @dataclass
