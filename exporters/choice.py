@@ -24,15 +24,15 @@ class RigChoice:
     """Whether everything in the scene or the collection is one model with it."""
 
     def parts(self) -> list[Object]:
+        """The objects that are exported with the rig."""
         if not self.takes_all:
             return parts_of(self.rig)
         among = [each for each in _objects_in(self.collection) if not each.hide_render or is_animated(each)]
         above = (ancestor for each in among for ancestor in with_ancestors(each))
-        shapes = {bone.custom_shape for each in among for bone in pose_bones(each)}
-        # The armature's own parents move the whole rig, and are no part of it.
-        outside = shapes.union(
-            each for each in with_ancestors(self.rig.parent) if self.rig.pose and each.type != "MESH"
-        )
+        outside = {bone.custom_shape for each in among for bone in pose_bones(each)}
+        if self.rig.pose:
+            # The armature's own parents move the whole rig, and are no part of it.
+            outside.update(each for each in with_ancestors(self.rig.parent) if each.type != "MESH")
         return [each for each in dict.fromkeys([*parts_of(self.rig), *above]) if each not in outside]
 
 
@@ -44,14 +44,15 @@ def choose_rig(
     In a batch or a collection's export, which object is active is chance, and no choice of the user's.
     With `follows_sidebar`, an active hierarchy of objects counts even where there is an armature.
     """
-    among, active = _objects_in(collection), current_layer().objects.active
+    active = current_layer().objects.active
     is_chosen = is_users_scene and not collection
-    rigs = [each for each in among if each.type == "ARMATURE"]
+    rigs = [each for each in _objects_in(collection) if each.type == "ARMATURE"]
     tops = [rig for rig in rigs if rigs_holding(rig).intersection(rigs) == {rig}] or rigs
     own = rig_of(active)
-    if own is None and is_chosen and active and (not rigs or (follows_sidebar and object_rig_of(active))):
+    if own is None and is_chosen and active:
+        may_take_objects = not rigs or (follows_sidebar and object_rig_of(active))
         top = hierarchy_of(active) or active
-        if any(each.type == "MESH" for each in parts_of(top)):
+        if may_take_objects and any(each.type == "MESH" for each in parts_of(top)):
             return RigChoice(top)
     if own and own in (rigs if is_chosen else tops):
         return RigChoice(own, collection, is_chosen)
@@ -82,9 +83,11 @@ def whole_model(collection: Collection | None = None) -> RigChoice:
 def object_rig_of(part: Object | None) -> Object | None:
     """The top of an object's hierarchy, if that has a mesh and is more than one still object."""
     top = hierarchy_of(part)
-    family = [top, *top.children_recursive] if top else []
+    if top is None:
+        return None
+    family = [top, *top.children_recursive]
     has_mesh = any(each.type == "MESH" for each in family)
-    return top if top and has_mesh and (len(family) > 1 or is_animated(top)) else None
+    return top if has_mesh and (len(family) > 1 or is_animated(top)) else None
 
 
 def _objects_in(collection: Collection | None) -> list[Object]:

@@ -6,12 +6,13 @@ from .measured import Polygon
 
 
 def islands_of(polygons: list[Polygon], identity: Callable[[int], Hashable]) -> list[list[Polygon]]:
-    """Polygons grouped by the vertices that they share."""
+    """Polygons grouped by the vertices that they share. Vertices with one `identity` count as one."""
     leaders: dict[Hashable, Hashable] = {}
 
     def leader(key: Hashable) -> Hashable:
+        """The vertex that stands for all that are joined to this one so far."""
         while leaders.setdefault(key, key) != key:
-            leaders[key] = leaders[leaders[key]]
+            leaders[key] = leaders[leaders[key]]  # Halving the way keeps later searches short.
             key = leaders[key]
         return key
 

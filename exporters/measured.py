@@ -25,6 +25,9 @@ from ..scene.rig.events import Events
 from ..scene.rig.nodes import Nodes
 from ..scene.rig.objects import IMPORT, RigRecord
 
+NO_WEIGHT = 1e-4
+"""Blender's Armature modifier leaves a vertex where it is if its weights sum to no more than this."""
+
 
 @dataclass(frozen=True, eq=False)
 class MeasuredImage(Snapshot):
@@ -92,11 +95,12 @@ class MeasuredMesh(Snapshot):
     def shares(self) -> dict[str | None, Floats]:
         """Each node's part in moving each vertex, as Blender takes it. None has the vertices of no node."""
         total = sum(self.weights.values(), np.zeros(len(self.points)))
-        stays = total <= 1e-4
-        moved = {
-            name: np.where(stays, 0, each / np.maximum(total, 1e-4)) for name, each in self.weights.items()
-        }
-        return {name: each for name, each in (*moved.items(), (None, stays.astype(float))) if each.any()}
+        stays = total <= NO_WEIGHT
+        shares: dict[str | None, Floats] = {}
+        for name, weights in self.weights.items():
+            shares[name] = np.where(stays, 0, weights / np.maximum(total, NO_WEIGHT))
+        shares[None] = np.where(stays, 1.0, 0.0)
+        return {name: each for name, each in shares.items() if each.any()}
 
     @cached_property
     def face_vertices(self) -> Ints:

@@ -9,16 +9,20 @@ def clip_names(clips: list[MeasuredClip], may_repeat: bool = False) -> list[str]
     taken = {name_of(clip) for clip in clips}
     names = []
     for clip in clips:
-        name = name_of(clip) if (original := name_before_copying(clip)) in taken else original
+        original = name_before_copying(clip)
+        name = name_of(clip) if original in taken else original
         taken.add(name)
         names.append(name)
+    if may_repeat:
+        return names
     unique: set[str] = set()
-    return names if may_repeat else [distinct(name, unique) for name in names]
+    return [distinct(name, unique) for name in names]
 
 
 def distinct(name: str, taken: set[str]) -> str:
-    """A name that a file does not have yet. Blender's limit on length does not hold there."""
-    found, number = name, 1
+    """A name that a file does not have yet, which is added to `taken`. It may be of any length."""
+    found = name
+    number = 1
     while found in taken:
         number += 1
         found = f"{name}_{number}"

@@ -51,6 +51,7 @@ class Selection:
 
 
 def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Selection:
+    """The chosen rig's objects, meshes and clips, with a warning for all that is seen and left out."""
     parts = sorted(filter(_is_exportable, choice.parts()), key=lambda part: part.name)
     shared = SharedClips(choice.rig, parts)
     clips = chosen_clips(shared, split_list(settings.clips))
@@ -73,7 +74,8 @@ def chosen_clips(shared: SharedClips, wanted: list[str]) -> list[Action]:
     if not wanted:
         return [clip for clip in shared.clips if is_exported(clip)]
     names = {clip: (clip.name, shared.name_of(clip)) for clip in shared.clips}
-    if unknown := [name for name in wanted if not any(name in known for known in names.values())]:
+    unknown = [name for name in wanted if not any(name in known for known in names.values())]
+    if unknown:
         listed = ", ".join(shared.track_name(clip) or clip.name for clip in names) or tr("none")
         raise RigportError(
             Place(within=shared.rig.name), tr("there is no clip {!r}; it has: {}", unknown[0], listed)
@@ -83,10 +85,12 @@ def chosen_clips(shared: SharedClips, wanted: list[str]) -> list[Action]:
 
 def warn_of_timing(rig: Object, clips: list[Action], report: Report) -> None:
     """Warn where clips are exported at another speed than they were made for, or are shown at."""
-    render, place = current_scene().render, Place(within=rig.name, object=rig.name)
+    render = current_scene().render
+    place = Place(within=rig.name, object=rig.name)
     if clips and render.frame_map_old != render.frame_map_new:
         report.warn_of(_TIME_STRETCHING, place)
-    rates, now = clips_at_other_rates(clips), frames_per_second()
+    rates = clips_at_other_rates(clips)
+    now = frames_per_second()
     for rate in dict.fromkeys(rates.values()):
         names = ", ".join(clip.name for clip in rates if rates[clip] == rate)
         detail = tr(
@@ -105,6 +109,7 @@ def _is_exportable(part: Object) -> bool:
 
 
 def _is_exported_mesh(part: Object, may_show: bool, report: Report) -> bool:
+    """Whether a part is a mesh with something to show. One that falls short of that is warned of."""
     if part.type != "MESH":
         if _has_surface(part) and not part.hide_render:
             report.warn_of(_NOT_A_MESH, _place_of(part))
@@ -128,10 +133,10 @@ def _warn_of_others(choice: RigChoice, parts: set[Object], report: Report) -> No
         if other.type == "ARMATURE":
             if not choice.is_users_choice:
                 report.warn_of(_OTHER_RIG, _place_of(other))
-        elif (_has_surface(other) or other.instance_collection) and not (
-            other in shapes or rigs_holding(other)
-        ):
-            report.warn_of(_NOT_ON_RIG, _place_of(other))
+        elif _has_surface(other) or other.instance_collection:
+            has_a_use = other in shapes or rigs_holding(other)
+            if not has_a_use:
+                report.warn_of(_NOT_ON_RIG, _place_of(other))
 
 
 def _visible() -> set[Object]:
@@ -164,14 +169,16 @@ def _has_surface(part: Object) -> bool:
 
 
 def _instancers(parts: list[Object]) -> list[Object]:
-    """Those that show instances: of a collection or their children, or by particles or geometry nodes."""
+    """The parts that show instances: of a collection or children, or by particles or geometry nodes."""
     likely = [
         part
         for part in parts
         if part.instance_type != "NONE"
         or any(each.type in ("NODES", "PARTICLE_SYSTEM") for each in part.modifiers)
     ]
-    instances = bpy.context.evaluated_depsgraph_get().object_instances if likely else ()
+    if not likely:
+        return []
+    instances = bpy.context.evaluated_depsgraph_get().object_instances
     parents = {each.parent.original for each in instances if each.is_instance and each.parent}
     return [part for part in likely if part in parents and not part.hide_render]
 

@@ -28,10 +28,15 @@ from .materials import MaterialReader
 from .meshes import MeshReader, has_own_shape
 from .objects import NodeTree
 
+_NO_VOLUME = 1e-18
+"""The determinant of an armature that is scaled to about a millionth, and cannot be scaled back."""
+
 
 def measure(selection: Selection, report: Report, reads_events: bool) -> MeasuredRig:
+    """The selection as plain data. Without `reads_events`, its clips have none."""
     rig = selection.rig
-    sampler, materials = ClipSampler(rig, selection.shared), MaterialReader(report)
+    sampler = ClipSampler(rig, selection.shared)
+    materials = MaterialReader(report)
     with _at_rest(selection, sampler):
         sampler.to_rig = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
         to_world = _to_world(rig, sampler.moves_as_a_whole)
@@ -77,9 +82,9 @@ def _at_rest(selection: Selection, sampler: ClipSampler) -> Iterator[None]:
 
 
 def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
-    """An imported rig can be moved aside: its own origin stays the game's."""
+    """The matrix from a rig's space to the game's origin. An imported rig keeps its own, if moved aside."""
     matrix = np.array(rest_matrix(rig)) if rig.pose else np.eye(4)
-    if abs(np.linalg.det(matrix)) < 1e-18:
+    if abs(np.linalg.det(matrix)) < _NO_VOLUME:
         raise RigportError(Place(within=rig.name), tr("the armature is scaled to nothing"))
     if has_own_origin(rig) and not moves_as_a_whole:
         matrix[:3, 3] = 0
@@ -87,7 +92,7 @@ def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
 
 
 def _layer_depths(sampler: ClipSampler) -> dict[tuple[str, int], float]:
-    """They are worked out and not read from the cards, whose drivers may be behind."""
+    """The `MeasuredRig.layer_depths`, worked out anew, as the cards' drivers may be behind."""
     rig = sampler.rig
     if not has(rig, SheetsRecord.KEY):
         return {}

@@ -22,6 +22,7 @@ from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion
 from .objects import NodeTree
 
 _IDLE_FRAMES = 8
+"""On how many of the scene's frames the setup pose is looked at, besides those with a key."""
 
 
 class ClipReader:
@@ -30,13 +31,11 @@ class ClipReader:
     def __init__(
         self, sampler: ClipSampler, shared: SharedClips, tree: NodeTree, meshes: dict[Object, MeasuredMesh]
     ) -> None:
-        self._sampler, self._rig, self._shared, self._tree, self._meshes = (
-            sampler,
-            sampler.rig,
-            shared,
-            tree,
-            meshes,
-        )
+        self._sampler = sampler
+        self._rig = sampler.rig
+        self._shared = shared
+        self._tree = tree
+        self._meshes = meshes
         self._nodes = tree.nodes
         self._curves = {clip: self._read_curves(clip) for clip in shared.clips}
         in_clips = {curve for clip in shared.clips for curve in shared.curves(clip).values()}
@@ -44,19 +43,20 @@ class ClipReader:
 
     def _read_curves(self, action: Action) -> list[tuple[CurveTarget | None, CurveData]]:
         """The artist's curves, each with the node's channel that it moves, if it is one."""
-        own = playing_curves(action, self._rig) if self._rig.pose and self._shared.own_action(action) else []
-        curves = [(CurveTarget.of(curve), curve) for curve in own]
-        curves += [
-            (self._tree.target_of(*channel), curve) for channel, curve in self._shared.curves(action).items()
-        ]
+        curves = []
+        if self._rig.pose and self._shared.own_action(action):
+            curves = [(CurveTarget.of(curve), curve) for curve in playing_curves(action, self._rig)]
+        for channel, curve in self._shared.curves(action).items():
+            curves.append((self._tree.target_of(*channel), curve))
         return [(target, CurveData.of(curve)) for target, curve in curves if not is_solved(curve)]
 
     def keyed(self) -> dict[CurveTarget, list[CurveData]]:
         """Each channel's curves, from all of the rig's clips."""
         found: dict[CurveTarget, list[CurveData]] = {}
-        for target, curve in (pair for curves in self._curves.values() for pair in curves):
-            if target and target.bone in self._nodes:
-                found.setdefault(target, []).append(curve)
+        for curves in self._curves.values():
+            for target, curve in curves:
+                if target and target.bone in self._nodes:
+                    found.setdefault(target, []).append(curve)
         return found
 
     def clip(self, action: Action, reads_events: bool) -> MeasuredClip:
@@ -77,7 +77,7 @@ class ClipReader:
 
     def setup(self) -> MeasuredClip:
         """The setup pose. It is looked at on any frame where something outside the clips may move it."""
-        scene, none = current_scene(), np.empty(0)
+        scene = current_scene()
         idle = np.linspace(scene.frame_start, scene.frame_end, _IDLE_FRAMES).round()
         return MeasuredClip(
             name="(setup)",
@@ -87,8 +87,8 @@ class ClipReader:
             transition=0.0,
             events={},
             curves={},
-            key_frames=none,
-            jump_frames=none,
+            key_frames=np.empty(0),
+            jump_frames=np.empty(0),
             idle_frames=np.union1d(_key_frames(self._outside), idle),
             sample_nodes=partial(self._sample_nodes, None),
             sample=partial(self._sample, None),
@@ -100,6 +100,7 @@ class ClipReader:
         return sync.solver_of(self._rig)
 
     def _up_to_date(self, action: Action | None) -> AbstractContextManager[Action | None]:
+        """Gives the action to play in a clip's place, if that one's solved keys are behind."""
         own = self._shared.own_action(action)
         return self._solver.up_to_date(self._rig, own) if own and self._solver else nullcontext()
 
@@ -125,9 +126,11 @@ def _key_frames(curves: list[CurveData]) -> Floats:
 
 
 def _jump_frames(curves: list[CurveData]) -> Floats:
-    moving = (curve for curve in curves if len(curve.frames) > 1)
-    jumps = (
-        each.frames[1:][(each.interpolations[:-1] == CONSTANT) & (np.diff(each.values) != 0)]
-        for each in moving
-    )
-    return np.unique(np.concatenate([np.empty(0), *jumps]))
+    """The frames on which a held value gives way to another."""
+    jumps: list[Floats] = [np.empty(0)]
+    for curve in curves:
+        if len(curve.frames) > 1:
+            is_held = curve.interpolations[:-1] == CONSTANT
+            changes = np.diff(curve.values) != 0
+            jumps.append(curve.frames[1:][is_held & changes])
+    return np.unique(np.concatenate(jumps))

@@ -34,7 +34,8 @@ class MaterialReader:
     def __init__(self, report: Report) -> None:
         self._report = report
         self.shown = cache(self._shown)
-        self._material, self._image = cache(self._measure_material), cache(self._measure_image)
+        self._material = cache(self._measure_material)
+        self._image = cache(self._measure_image)
 
     def read(self, block: ID) -> MeasuredMaterial | MeasuredImage | None:
         """A material or an image, measured. None for any other data-block."""
@@ -43,7 +44,7 @@ class MaterialReader:
         return self._image(block) if isinstance(block, Image) else None
 
     def _shown(self, material: Material) -> MeasuredMaterial:
-        """A material that a mesh shows, and so one whose losses matter."""
+        """A material that a mesh shows, measured, with a warning of what a game would not show of it."""
         if alters_image(material):
             self._report.warn_of(_OTHER_NODES, Place(within=tr("material {}", material.name)))
         return self._material(material)
@@ -65,25 +66,41 @@ class MaterialReader:
         if image.packed_file or image.size[0]:
             return _found_image(image)
         self._report.warn_of(_MISSING_IMAGE, Place(within=tr("image {}", image.name)), image.filepath)
-        pixels = chequer(image.name)
-        return MeasuredImage(
-            image.name,
-            plain_properties(image),
-            lambda: None,
-            lambda: png.encode(pixels),
-            lambda: pixels,
-            lambda: pixels.shape[1::-1],
-        )
+        return _placeholder(image)
+
+
+def _placeholder(image: Image) -> MeasuredImage:
+    pixels = chequer(image.name)
+    return MeasuredImage(
+        name=image.name,
+        properties=plain_properties(image),
+        saved_bytes=lambda: None,
+        png=lambda: png.encode(pixels),
+        pixels=lambda: pixels,
+        size=lambda: _size_of(pixels),
+    )
 
 
 def _found_image(image: Image) -> MeasuredImage:
-    data, pixels = cache(partial(saved_bytes, image)), cache(partial(pixels_of, image))
+    data = cache(partial(saved_bytes, image))
+    pixels = cache(partial(pixels_of, image))
 
     def size() -> tuple[int, int]:
-        """A PNG states it, which spares decoding an atlas that goes back as it came."""
         saved = data()
-        return png.stated_size(saved) if saved and saved.startswith(png.SIGNATURE) else pixels().shape[1::-1]
+        if saved and saved.startswith(png.SIGNATURE):
+            return png.stated_size(saved)  # This spares decoding an atlas that goes back as it came.
+        return _size_of(pixels())
 
     return MeasuredImage(
-        image.name, plain_properties(image), data, cache(partial(png_of, image)), pixels, cache(size)
+        name=image.name,
+        properties=plain_properties(image),
+        saved_bytes=data,
+        png=cache(partial(png_of, image)),
+        pixels=pixels,
+        size=cache(size),
     )
+
+
+def _size_of(pixels: png.Pixels) -> tuple[int, int]:
+    height, width = pixels.shape[:2]
+    return width, height

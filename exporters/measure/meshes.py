@@ -18,7 +18,7 @@ from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
 from ...scene.rig.constraints import OWN_MODIFIER
 from ...scene.rig.objects import deforming_armatures, rest_matrix
-from ..measured import MeasuredMesh, Polygon
+from ..measured import NO_WEIGHT, MeasuredMesh, Polygon
 from ..select import Selection
 from .materials import MaterialReader
 from .objects import NodeTree
@@ -30,7 +30,10 @@ class MeshReader:
     def __init__(
         self, tree: NodeTree, to_rig: Floats, materials: MaterialReader, selection: Selection
     ) -> None:
-        self._tree, self._to_rig, self._materials, self._hiding = tree, to_rig, materials, selection.hiding
+        self._tree = tree
+        self._to_rig = to_rig
+        self._materials = materials
+        self._hiding = selection.hiding
         self._keyed = {channel.owner for channel in selection.shared.rest_values}
         self._uv_layer_of = cache(uv_layer_of)
 
@@ -58,13 +61,16 @@ class MeshReader:
     def _node_weights(
         self, part: Object, skin: Object | None, bones: dict[str, Floats], count: int
     ) -> dict[str, Floats]:
-        tree = self._tree
-        weights = {
-            tree.skinned(part, skin, name, len(bones) == 1).name: each for name, each in bones.items() if skin
-        }
-        is_left = sum(weights.values(), np.zeros(count)) <= 1e-4
-        if is_left.any() and (carrier := tree.carrier(part)):
-            weights[carrier.name] = weights.get(carrier.name, 0) + is_left.astype(float)
+        """Each node's weights. A vertex that no bone deforms moves with its object."""
+        weights = {}
+        if skin:
+            for bone, bone_weights in bones.items():
+                node = self._tree.skinned(part, skin, bone, is_only_bone=len(bones) == 1)
+                weights[node.name] = bone_weights
+        is_left = sum(weights.values(), np.zeros(count)) <= NO_WEIGHT
+        carrier = self._tree.carrier(part) if is_left.any() else None
+        if carrier:
+            weights[carrier.name] = weights.get(carrier.name, 0) + np.where(is_left, 1.0, 0.0)
         return weights
 
     def _polygons(self, part: Object, mesh: Mesh) -> list[Polygon]:
@@ -75,12 +81,14 @@ class MeshReader:
         for face in mesh.polygons:
             slot = min(face.material_index, len(materials) - 1)
             corners = slice(face.loop_start, face.loop_start + face.loop_total)
-            uvs = None if (layer := layers[slot]) is None else layer[corners]
+            layer = layers[slot]
+            uvs = None if layer is None else layer[corners]
             polygons.append(Polygon(list(face.vertices), uvs, measured[slot]))
         return polygons
 
 
 def _reshapes(modifier: Modifier) -> bool:
+    """Whether a modifier is the artist's, shows in renders, and is not the skin."""
     return modifier.show_render and modifier.type != "ARMATURE" and not modifier.name.startswith(OWN_MODIFIER)
 
 
@@ -100,28 +108,32 @@ def _modelled(part: Object) -> Iterator[Mesh]:
 
 
 def _bone_weights(part: Object, mesh: Mesh, armature: Object) -> dict[str, Floats]:
-    bones, grouped = armature_of(armature).bones, weights_of(part, mesh).items()
+    """The weights of those vertex groups that are named after a bone which deforms."""
+    bones = armature_of(armature).bones
+    grouped = weights_of(part, mesh).items()
     return {name: weights for name, weights in grouped if name in bones and bones[name].use_deform}
 
 
 def _other_movers(part: Object, armature: Object | None, bones: list[str], keyed: set[ID]) -> list[str]:
+    """All that may move a mesh otherwise than a game's skin would, in words."""
     skins = [
         each
         for each in part.modifiers
         if isinstance(each, ArmatureModifier) and each.object and each.show_render
     ]
+    is_masked = any(skin.vertex_group for skin in skins)
+    preserves_volume = len(bones) > 1 and any(skin.use_deform_preserve_volume for skin in skins)
+    bends = armature is not None and any(
+        armature_of(armature).bones[bone].bbone_segments > 1 for bone in bones
+    )
     found = {
         translatable("its shape keys"): has_moving_shape(part) or mesh_of(part).shape_keys in keyed,
         translatable("its modifiers"): any(map(_reshapes, part.modifiers)),
         translatable("bone envelopes"): any(skin.use_bone_envelopes for skin in skins),
         translatable("a second Armature modifier"): deforming_armatures(part) not in ([], [armature]),
-        translatable("the vertex group that masks its Armature modifier"): any(
-            skin.vertex_group for skin in skins
-        ),
-        translatable("Preserve Volume"): len(bones) > 1
-        and any(skin.use_deform_preserve_volume for skin in skins),
-        translatable("bendy bones"): armature
-        and any(armature_of(armature).bones[bone].bbone_segments > 1 for bone in bones),
+        translatable("the vertex group that masks its Armature modifier"): is_masked,
+        translatable("Preserve Volume"): preserves_volume,
+        translatable("bendy bones"): bends,
     }
     return [mover for mover, applies in found.items() if applies]
 

@@ -19,13 +19,19 @@ from ..select import Selection
 _ALONG_X: Floats = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])
 """A node runs along its Y, as a bone does. An object's should run along the object's X."""
 
+_NO_LENGTH = 1e-12
+"""The least length that an axis is divided by, for an object that is scaled to nothing."""
+
 
 class NodeTree:
-    """The nodes of an export. An object gets one when something asks what carries it."""
+    """The nodes of an export. An object gets one when something asks what carries it.
+
+    Objects have to be at rest for as long as this is asked anything.
+    """
 
     def __init__(self, selection: Selection, sampler: ClipSampler) -> None:
-        """Objects have to be at rest for as long as this is asked anything."""
-        self._rig, self._sampler = selection.rig, sampler
+        self._rig = selection.rig
+        self._sampler = sampler
         self.nodes = dict(read_nodes(selection.rig))
         self._names = set(self.nodes)
         self._by_mover: dict[Mover, Node] = {}
@@ -34,8 +40,8 @@ class NodeTree:
 
     def add_markers(self, parts: list[Object]) -> None:
         """Give a node to what moves and carries no mesh, as games attach things there."""
-        for part in (each for each in parts if each != self._rig or not each.pose):
-            if part.pose:
+        for part in parts:
+            if part.pose and part != self._rig:
                 for bone in armature_of(part).bones:
                     self.bone(part, bone.name)
             elif part.type == "EMPTY" and not self._rig.pose:
@@ -50,7 +56,9 @@ class NodeTree:
         return self._holder(part)
 
     def _holder(self, part: Object) -> Node | None:
-        if (constraint := parenting_constraint(part)) and constraint.target in self._parts:
+        """The node that an object hangs from, by a constraint or by its parent."""
+        constraint = parenting_constraint(part)
+        if constraint and constraint.target in self._parts:
             return self.bone(constraint.target, constraint.subtarget)
         parent = part.parent
         if parent and parent.pose and part.parent_type == "BONE" and part.parent_bone in parent.pose.bones:
@@ -58,24 +66,22 @@ class NodeTree:
         return self.carrier(parent) if parent in self._parts else None
 
     def _moves_by_itself(self, part: Object) -> bool:
-        drivers = part.animation_data.drivers if part.animation_data else ()
-        is_driven = any(
-            each.data_path in REST_PLACE and not _is_layering(part, each.data_path) for each in drivers
-        )
+        """Whether an object may move otherwise than what it hangs from does."""
         held = parenting_constraint(part)
-        is_constrained = any(each.enabled for each in part.constraints) and not (
-            held and held.target in self._parts
-        )
+        is_only_held = held is not None and held.target in self._parts
+        is_constrained = not is_only_held and any(each.enabled for each in part.constraints)
         hangs_oddly = part.parent is not None and part.parent_type not in ("OBJECT", "BONE", "ARMATURE")
         # The rig's space moves with its armature object, and this does not.
         stays_behind = part.parent not in self._parts and not held and self._may_leave_rig(part)
-        return part in self._keyed or is_driven or is_constrained or hangs_oddly or stays_behind
+        return part in self._keyed or _is_driven(part) or is_constrained or hangs_oddly or stays_behind
 
     def _may_leave_rig(self, part: Object) -> bool:
+        """Whether the rig, or anything above an object, may move the two apart."""
         above = (each.animation_data or each.constraints for each in with_ancestors(part.parent))
         return self._sampler.moves_as_a_whole or any(above)
 
     def bone(self, armature: Object, name: str) -> Node:
+        """The node of a bone, of the rig or of another armature."""
         if armature == self._rig:
             return self.nodes[name]
         if known := self._by_mover.get(Mover(None, armature, name)):
@@ -89,35 +95,47 @@ class NodeTree:
         node = self.bone(armature, bone)
         if self.carrier(armature) is self._carrier_without_node(part):
             return node
-        return self._node(
-            Mover(part, armature, bone), part.name if is_only_bone else f"{part.name} {bone}", node
-        )
+        name = part.name if is_only_bone else f"{part.name} {bone}"
+        return self._node(Mover(part, armature, bone), name, node)
 
-    def _carrier_without_node(self, part: Object) -> object:
+    def _carrier_without_node(self, part: Object) -> Object | Node | None:
+        """As `carrier`, but an object that moves by itself stands for itself, and gets no node."""
         return part if self._moves_by_itself(part) else self._holder(part)
 
     def skin_of(self, part: Object) -> Object | None:
         """The armature that deforms a mesh, if that is exported."""
         skins = deforming_armatures(part)
-        return (
-            self._rig if self._rig in skins else next((each for each in skins if each in self._parts), None)
-        )
+        if self._rig in skins:
+            return self._rig
+        return next((each for each in skins if each in self._parts), None)
 
     def _node(self, mover: Mover, name: str, parent: Node | None, length: float = 0.0) -> Node:
-        if mover not in self._by_mover:
-            self._sampler.movers[mover] = matrix = self._sampler.to_rig @ np.array(mover.rest())
-            rest, sizes = matrix.copy(), np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), 1e-12)
-            rest[:3, :3] = matrix[:3, :3] / sizes @ (_ALONG_X if mover.part else np.eye(3))
-            node = measured_node(
-                distinct(name, self._names), parent, len(self.nodes), rest, length * sizes[1]
-            )
-            self.nodes[node.name] = self._by_mover[mover] = node
-        return self._by_mover[mover]
+        """A mover's node, which is made when it is first asked for."""
+        if mover in self._by_mover:
+            return self._by_mover[mover]
+        matrix = self._sampler.to_rig @ np.array(mover.rest())
+        self._sampler.movers[mover] = matrix
+        sizes = np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), _NO_LENGTH)
+        axes = matrix[:3, :3] / sizes
+        rest = matrix.copy()
+        rest[:3, :3] = axes @ _ALONG_X if mover.part else axes
+        node = measured_node(distinct(name, self._names), parent, len(self.nodes), rest, length * sizes[1])
+        self.nodes[node.name] = node
+        self._by_mover[mover] = node
+        return node
 
     def target_of(self, owner: object, path: str, component: int) -> CurveTarget | None:
         """The channel of a node that an object's curve moves, if it is one."""
         node = self._by_mover.get(Mover(owner)) if isinstance(owner, Object) and path in REST_PLACE else None
         return CurveTarget(node.name, path, component) if node else None
+
+
+def _is_driven(part: Object) -> bool:
+    """Whether a driver of the artist's moves an object."""
+    if not part.animation_data:
+        return False
+    paths = [driver.data_path for driver in part.animation_data.drivers]
+    return any(path in REST_PLACE and not _is_layering(part, path) for path in paths)
 
 
 def _is_layering(part: Object, path: str) -> bool:
