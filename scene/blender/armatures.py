@@ -1,11 +1,14 @@
 """Armature objects with their data and bones, in the types that Blender's stubs leave open."""
 
 import bpy
+import numpy as np
 from bpy.types import Armature, Object, PoseBone
+
+from ...core.geometry.numbers import Floats
 
 
 def armature_objects() -> list[Object]:
-    """All that the file has. They are looked for each time, as a kept object may be freed unnoticed."""
+    """The file's armature objects. They are looked for each time, as a kept object may be freed unnoticed."""
     if not bpy.data.armatures:
         return []
     return [each for each in bpy.data.objects if each.type == "ARMATURE"]
@@ -28,8 +31,21 @@ def has_current_pose(rig: Object) -> bool:
     return set(rig.pose.bones.keys()) == set(armature.bones.keys())
 
 
+def rest_matrices(rig: Object) -> Floats:
+    """The 16 numbers of each bone's matrix at rest, all in one row."""
+    bones = armature_of(rig).bones
+    numbers = np.empty(16 * len(bones), np.float32)
+    bones.foreach_get("matrix_local", numbers)
+    return numbers
+
+
+def is_euler(rotation_mode: str) -> bool:
+    """Whether a rotation mode is an order of three axes, such as `XYZ`."""
+    return rotation_mode not in ("QUATERNION", "AXIS_ANGLE")
+
+
 def pose_bones(rig: Object) -> list[PoseBone]:
-    """Empty for an object that is no armature."""
+    """An object's pose bones. There are none if it is no armature."""
     return list(rig.pose.bones) if rig.pose else []
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy
-from bpy.types import Armature, Bone, Object
+from bpy.types import Armature, Bone, BoneCollection, EditBone, Object
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
@@ -40,30 +39,40 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
     with editing_bones(rig) as armature:
         made = {bone.name: bone for bone in armature.edit_bones}
         for plan in plans:
-            made[plan.name] = bone = armature.edit_bones.new(plan.name)
-            bone.head, bone.tail = plan.head, plan.tail
-            bone.use_deform = plan.deforms
-            if plan.parent is not None:
-                bone.parent = made[plan.parent]
-            if plan.facing:
-                bone.align_roll(plan.facing)
-            for attribute, value in plan.settings.items():
-                setattr(bone, attribute, value)
-            collection = armature.collections_all.get(plan.collection) or armature.collections.new(
-                plan.collection
-            )
-            if plan.collection == HELPERS:
-                collection.is_visible = False
-            collection.assign(bone)
+            parent = None if plan.parent is None else made[plan.parent]
+            made[plan.name] = _new_bone(armature, plan, parent)
     if lost := {plan.name for plan in plans} - set(armature.bones.keys()):
         raise RigportError(
             Place(within=tr("bone {}", min(lost))), tr("it is too far out for Blender to give it a length")
         )
 
 
-def colour_bone(bone: Bone, palette: Any) -> None:
+def _new_bone(armature: Armature, plan: BonePlan, parent: EditBone | None) -> EditBone:
+    bone = armature.edit_bones.new(plan.name)
+    bone.head = plan.head
+    bone.tail = plan.tail
+    bone.use_deform = plan.deforms
+    if parent is not None:
+        bone.parent = parent
+    if plan.facing:
+        bone.align_roll(plan.facing)
+    for attribute, value in plan.settings.items():
+        setattr(bone, attribute, value)
+    _collection_named(armature, plan.collection).assign(bone)
+    return bone
+
+
+def _collection_named(armature: Armature, name: str) -> BoneCollection:
+    collection = armature.collections_all.get(name) or armature.collections.new(name)
+    if name == HELPERS:
+        collection.is_visible = False
+    return collection
+
+
+def colour_bone(bone: Bone, palette: str) -> None:
+    """Give a bone one of the theme's colour sets, such as `THEME01`."""
     assert bone.color
-    bone.color.palette = palette
+    bone.color.palette = palette  # type: ignore[assignment]  # The stubs have no name for the choices.
 
 
 def disconnect(rig: Object, names: list[str]) -> None:

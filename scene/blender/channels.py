@@ -7,6 +7,7 @@ import bpy
 from bpy.types import ID
 
 _LAST_STEP = re.compile(r'(.*?)\.?(?:(\w+)|\["((?:[^"\\]|\\.)*)"\])', re.DOTALL)
+"""Splits a data path into the path of a holder, and either an attribute or a custom property of that."""
 
 
 class Channel(NamedTuple):
@@ -17,26 +18,30 @@ class Channel(NamedTuple):
     component: int
 
     def value(self) -> Any:
-        """None if the path leads nowhere."""
+        """What it holds now, which may be of any of Blender's types. None if the path leads nowhere."""
         try:
             held = self.owner.path_resolve(self.path)
             return held[self.component] if _is_array(held) else held
         except (ValueError, IndexError):
             return None
 
-    def set(self, value: Any) -> None:
-        now, found = self.value(), _LAST_STEP.fullmatch(self.path)
-        if found is None or not isinstance(now, int | float) or now == value:
+    def set(self, value: float) -> None:
+        """Give it a value, in the type that it has. A channel that holds no number is left alone."""
+        now = self.value()
+        steps = _LAST_STEP.fullmatch(self.path)
+        if steps is None or not isinstance(now, int | float) or now == value:
             return
+        holder_path, attribute, custom_name = steps.groups()
         held = self.owner.path_resolve(self.path)
-        holder = self.owner.path_resolve(found[1]) if found[1] else self.owner
+        holder = self.owner.path_resolve(holder_path) if holder_path else self.owner
+        converted = type(now)(value)
         if _is_array(held):
-            held[self.component] = type(now)(value)
-        elif found[2]:
-            setattr(holder, found[2], type(now)(value))
+            held[self.component] = converted
+        elif attribute:
+            setattr(holder, attribute, converted)
         else:
-            holder[bpy.utils.unescape_identifier(found[3])] = type(now)(value)
+            holder[bpy.utils.unescape_identifier(custom_name)] = converted
 
 
-def _is_array(value: Any) -> bool:
+def _is_array(value: object) -> bool:
     return hasattr(value, "__len__") and not isinstance(value, str)

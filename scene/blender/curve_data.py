@@ -11,6 +11,10 @@ from ...core.geometry.numbers import Flags, Floats, Ints
 from .curves import BEZIER, enum_number, evaluate, key_choices, key_pairs
 
 _GENERATED = enum_number("type", "GENERATED")
+_KEY_ROUNDING = 1e-6
+"""As a share of a value, and at least in its own unit: what a key's 32-bit float may have lost of it."""
+_SAMPLES_FOR_BOUNDS = 100
+"""How often a curve is evaluated to find its bounds, when its keys and handles do not tell them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +65,7 @@ class CurveData:
     def holds_only(self, setup: float) -> bool:
         """Whether it is still no more than Rigport's key of this setup value."""
         is_single = len(self.frames) == 1 and self.is_derived[0]
-        return bool(is_single and abs(self.values[0] - setup) < 1e-6 * (1 + abs(setup)))
+        return bool(is_single and abs(self.values[0] - setup) < _KEY_ROUNDING * (1 + abs(setup)))
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -70,6 +74,6 @@ class CurveData:
             bends = self.interpolations[:-1] == BEZIER
             between = np.append(self.right_handles[:-1][bends, 1], self.left_handles[1:][bends, 1])
         else:
-            between = self.evaluate(np.linspace(self.frames[0], self.frames[-1] + 1, 100))
+            between = self.evaluate(np.linspace(self.frames[0], self.frames[-1] + 1, _SAMPLES_FOR_BOUNDS))
         values = np.append(self.values, between)
         return float(values.min()), float(values.max())

@@ -5,11 +5,11 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, AnimData, FCurve, Object
+from bpy.types import ID, Action, AnimData, EnumProperty, FCurve, Object
 
 from ...core.geometry.numbers import Floats, Ints
 from . import compat
@@ -19,20 +19,28 @@ REST_GROUP = "Rest values"
 """Holds the curves that only keep another clip's pose from lingering."""
 
 SOLVED_GROUP = "Solved by Rigport"
+"""Holds the curves that play a solver's results."""
 
-_KEY_PARTS = ("co", "handle_left", "handle_right", "interpolation", "easing")
+SAME_FRAME = 1e-3
+"""In frames. Two times this close are one: a key's frame is a 32-bit float, often made from seconds."""
+
+_KEY_POINTS = ("co", "handle_left", "handle_right")
+_KEY_CHOICES = ("interpolation", "easing")
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
 
 
 def enum_number(attribute: str, identifier: str) -> int:
     """The number that bulk access uses for one choice of a keyframe's setting."""
-    setting: Any = bpy.types.Keyframe.bl_rna.properties[attribute]
-    return int(setting.enum_items[identifier].value)
+    setting = bpy.types.Keyframe.bl_rna.properties[attribute]
+    assert isinstance(setting, EnumProperty)
+    return setting.enum_items[identifier].value
 
 
-CONSTANT, LINEAR, BEZIER, SINE, CUBIC = (
-    enum_number("interpolation", name) for name in ("CONSTANT", "LINEAR", "BEZIER", "SINE", "CUBIC")
-)
+CONSTANT = enum_number("interpolation", "CONSTANT")
+LINEAR = enum_number("interpolation", "LINEAR")
+BEZIER = enum_number("interpolation", "BEZIER")
+SINE = enum_number("interpolation", "SINE")
+CUBIC = enum_number("interpolation", "CUBIC")
 _FREE = enum_number("handle_left_type", "FREE")
 
 
@@ -50,6 +58,7 @@ class CurveTarget(NamedTuple):
 
     @property
     def custom_name(self) -> str | None:
+        """The name of the custom property, or None if it is one of Blender's own attributes."""
         return self.attribute[2:-2] if self.attribute.startswith("[") else None
 
     @property
@@ -59,6 +68,7 @@ class CurveTarget(NamedTuple):
 
     @classmethod
     def of(cls, curve: FCurve) -> "CurveTarget | None":
+        """What a curve moves, or None if that is no pose bone."""
         return _target_at(curve.data_path, curve.array_index)
 
 
@@ -69,7 +79,10 @@ Curves = dict[CurveTarget, list[FCurve]]
 @lru_cache(maxsize=2**16)
 def _target_at(path: str, component: int) -> CurveTarget | None:
     found = _BONE_PATH.fullmatch(path)
-    return CurveTarget(bpy.utils.unescape_identifier(found[1]), found[2], component) if found else None
+    if found is None:
+        return None
+    escaped_name, attribute = found.groups()
+    return CurveTarget(bpy.utils.unescape_identifier(escaped_name), attribute, component)
 
 
 @dataclass
@@ -86,6 +99,7 @@ class Keys:
 
     @classmethod
     def alike(cls, frames: Floats, values: Floats, interpolation: int) -> "Keys":
+        """Keys that all have one interpolation."""
         return cls(frames, values, np.full(len(frames), interpolation))
 
 
@@ -106,10 +120,12 @@ def replace_keys(curve: FCurve, keys: Keys) -> None:
 
 
 def _add_keys(curve: FCurve, keys: Keys) -> None:
-    points, count = curve.keyframe_points, len(keys.frames)
+    points = curve.keyframe_points
+    count = len(keys.frames)
     points.add(count)
     places = np.empty((count, 2), np.float32)
-    places[:, 0], places[:, 1] = keys.frames, keys.values
+    places[:, 0] = keys.frames
+    places[:, 1] = keys.values
     set_all(points, "co", places)
     set_all(points, "interpolation", keys.interpolations)
     if keys.easings is not None:
@@ -125,12 +141,15 @@ def _add_keys(curve: FCurve, keys: Keys) -> None:
 def write_steps(
     action: Action, target: CurveTarget, frames: Floats, values: Sequence[float], before: float
 ) -> None:
-    """A curve holds its first key's value before it, where the games have the setup value."""
-    starts_late = frames[0] > 1e-3
-    keys = Keys.alike(
-        np.append([0] * int(starts_late), frames), np.array([*[before] * int(starts_late), *values]), CONSTANT
-    )
-    curve = write_curve(action, target, keys, target.bone)
+    """Write a curve that jumps to each value, and holds `before` until the first.
+
+    That takes a key of ours on frame 0, as Blender would hold the first key's value before it.
+    """
+    starts_late = frames[0] > SAME_FRAME
+    if starts_late:
+        frames = np.append(0, frames)
+        values = [before, *values]
+    curve = write_curve(action, target, Keys.alike(frames, np.array(values), CONSTANT), target.bone)
     if starts_late:
         mark_derived(curve, 0)
 
@@ -142,6 +161,7 @@ def write_rest_value(
     interpolation: int = LINEAR,
     animation: AnimData | None = None,
 ) -> None:
+    """Write a curve with one key of ours, which keeps another clip's value from lingering."""
     curve = compat.new_curve(action, target.path, target.component, REST_GROUP, animation)
     key = curve.keyframe_points.insert(action.frame_range[0], value, options={"FAST"})
     key.type = "GENERATED"  # Blender 4.3 makes another type of it if `insert` is told.
@@ -150,7 +170,9 @@ def write_rest_value(
 
 def put_out_of_the_way(curve: FCurve) -> None:
     """Keep a curve out of the Graph Editor, and out of whatever is done to the selected keys."""
-    curve.hide, curve.lock, curve.select = True, True, False
+    curve.hide = True
+    curve.lock = True
+    curve.select = False
 
 
 def mark_derived(curve: FCurve, index: int) -> None:
@@ -158,10 +180,12 @@ def mark_derived(curve: FCurve, index: int) -> None:
 
 
 def is_derived(curve: FCurve, index: int) -> bool:
+    """Whether Rigport made a key, and not the artist."""
     return curve.keyframe_points[index].type == "GENERATED"
 
 
 def is_solved(curve: FCurve) -> bool:
+    """Whether a curve holds a solver's results."""
     return curve.group is not None and curve.group.name == SOLVED_GROUP
 
 
@@ -178,6 +202,7 @@ def key_pairs(curve: FCurve, attribute: str) -> Floats:
 
 
 def key_choices(curve: FCurve, attribute: str) -> Ints:
+    """One setting of each key, such as its `interpolation`, in the numbers of `enum_number`."""
     choices = np.empty(len(curve.keyframe_points), np.int32)
     curve.keyframe_points.foreach_get(attribute, choices)
     return choices
@@ -190,25 +215,40 @@ def fingerprint(curve: FCurve) -> bytes:
     settings = f"{curve.data_path}{shape}".encode()
     if len(points) < 2:
         return settings + (struct.pack("f", points[0].co[1]) if points else b"")
-    numbers = np.empty((3, 2 * len(points)), np.float32)
-    choices = np.empty((2, len(points)), np.int32)
-    for row, attribute in zip((*numbers, *choices), _KEY_PARTS, strict=True):
-        points.foreach_get(attribute, row)
+    numbers = np.empty((len(_KEY_POINTS), 2 * len(points)), np.float32)
+    for row, attribute in enumerate(_KEY_POINTS):
+        points.foreach_get(attribute, numbers[row])
+    choices = np.empty((len(_KEY_CHOICES), len(points)), np.int32)
+    for row, attribute in enumerate(_KEY_CHOICES):
+        points.foreach_get(attribute, choices[row])
     return settings + numbers.tobytes() + choices.tobytes()
 
 
 def stretch_keys(curve: FCurve, factor: float) -> None:
     """Multiply the frame of each of a curve's keys and handles."""
-    for attribute in _KEY_PARTS[:3]:
+    for attribute in _KEY_POINTS:
         set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (factor, 1))
 
 
+def animation_data_of(owner: ID) -> AnimData | None:
+    """A data-block's animation data. None also for a kind that cannot be animated."""
+    return getattr(owner, "animation_data", None)
+
+
+def driver_curves(owner: ID) -> list[FCurve]:
+    """The curve of each driver that a data-block has."""
+    animation = animation_data_of(owner)
+    return list(animation.drivers) if animation else []
+
+
 def playing_curves(action: Action, rig: Object) -> list[FCurve]:
+    """The curves that an action has for a rig, less those that are empty or muted."""
     curves = compat.curves_of(action, rig.animation_data)
     return [curve for curve in curves if not (curve.is_empty or compat.is_muted(curve))]
 
 
 def bone_curves(action: Action, rig: Object) -> dict[CurveTarget, FCurve]:
+    """The playing curves that move pose bones, by what they move."""
     return {target: curve for curve in playing_curves(action, rig) if (target := CurveTarget.of(curve))}
 
 
@@ -225,8 +265,7 @@ def curves_by_target(rig: Object, actions: list[Action]) -> Curves:
 
 def driven_bones(rig: Object) -> set[str]:
     """The bones that drivers move."""
-    drivers = rig.animation_data.drivers if rig.animation_data else ()
-    targets = (CurveTarget.of(driver) for driver in drivers if not driver.mute)
+    targets = [CurveTarget.of(driver) for driver in driver_curves(rig) if not driver.mute]
     return {
         target.bone
         for target in targets

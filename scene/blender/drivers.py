@@ -6,10 +6,9 @@ Names from files reach a driver only as a variable's target, never as part of it
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
-from bpy.types import FCurve, Object
+from bpy.types import DriverTarget, FCurve, Object
 
 from .armatures import armature_of
 from .curves import CurveTarget
@@ -24,7 +23,7 @@ class LocalTransform:
     """A channel, such as `LOC_X`, of a bone's local transform. Rotations are a quaternion's parts."""
 
     bone: str
-    channel: Any
+    channel: str
 
 
 Source = CurveTarget | LocalTransform | str
@@ -48,13 +47,17 @@ def drive(
         if expression == LARGEST:
             draft.driver.type = "MAX"
         else:
-            draft.driver.type, draft.driver.expression = "SCRIPTED", expression
+            draft.driver.type = "SCRIPTED"
+            draft.driver.expression = expression
         return animation.drivers.from_existing(src_driver=draft)
 
 
 @contextmanager
 def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
-    """Each change to a driver makes Blender visit all of its owner's, so it is set up apart from them."""
+    """A temporary driver, to be set up and then copied.
+
+    It is kept apart from its owner's other drivers, as each change to one makes Blender visit them all.
+    """
     bench = armature_of(rig)
     with ExitStack() as undo:
         if not is_local(bench):  # From 5.0 on, linked data cannot refer to a local object.
@@ -80,11 +83,13 @@ def remove_drivers(owner: Object, is_unwanted: Callable[[FCurve], object]) -> No
             animation.drivers.remove(driver)
 
 
-def _aim(target: Any, rig: Object, source: Source) -> None:
+def _aim(target: DriverTarget, rig: Object, source: Source) -> None:
     target.id = rig
     if isinstance(source, LocalTransform):
-        target.bone_target, target.transform_type = source.bone, source.channel
-        target.transform_space, target.rotation_mode = "LOCAL_SPACE", "QUATERNION"
+        target.bone_target = source.bone
+        target.transform_type = source.channel  # type: ignore[assignment]  # The stubs have no name for these.
+        target.transform_space = "LOCAL_SPACE"
+        target.rotation_mode = "QUATERNION"
     elif isinstance(source, CurveTarget):
         is_array = not isinstance(rig.path_resolve(source.path), int | float | str)
         target.data_path = f"{source.path}[{source.component}]" if is_array else source.path

@@ -3,11 +3,10 @@
 import re
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Image, Object
+from bpy.types import ColorManagedInputColorspaceSettings, Image, NodeTree, Object
 
 from ...core.files import disk, limits
 from ...core.geometry.numbers import Floats
@@ -19,6 +18,10 @@ from .stored import shortened
 _NUMBERED_PART = {"TILED": re.compile("<UDIM>|<UVTILE>"), "SEQUENCE": re.compile("[0-9]+(?=[^0-9]*$)")}
 """For each source of an image that has several files, the part of its name that differs between them."""
 _ANY_NUMBER = "(?:[0-9]+|u[0-9]+_v[0-9]+)"
+_LEAST_ALPHA = 1e-6
+"""Of full opacity. A colour is divided by no less, so that a clear pixel stays finite."""
+_SRGB_TOE = 0.0031308
+"""In linear light: up to here, the sRGB standard's curve is a straight line."""
 
 
 def pack_image(name: str, data: bytes) -> Image:
@@ -31,17 +34,21 @@ def pack_image(name: str, data: bytes) -> Image:
 
 
 def _name_file(image: Image, suffix: str) -> None:
-    """Unpacking and FBX need a file name, and one that no other image has on any system."""
+    """Give a packed image a file name that no other has on any system. Unpacking and FBX need one."""
     taken = {other.filepath_raw.lower() for other in bpy.data.images if other != image}
-    stems = (image.name + (f" {number}" if number > 1 else "") for number in count(1))
-    paths = (f"//textures/{disk.portable_name(stem + suffix)}" for stem in stems)
-    image.filepath_raw = next(path for path in paths if path.lower() not in taken)
+    for number in count(1):
+        stem = image.name if number == 1 else f"{image.name} {number}"
+        path = f"//textures/{disk.portable_name(stem + suffix)}"
+        if path.lower() not in taken:
+            break
+    image.filepath_raw = path
     image.packed_files[0].filepath = image.filepath_raw
 
 
 def load_image(path: Path) -> Image:
     """Any image that Blender reads, packed, in the colour space that Blender finds in the file."""
-    data, place = disk.read_bytes(path), Place(str(path))
+    data = disk.read_bytes(path)
+    place = Place(str(path))
     if data.startswith(png.SIGNATURE):
         png.size_of(data, place)
     image = bpy.data.images.load(str(path)) if image_sizes.require_within_limits(data, place) else None
@@ -63,11 +70,13 @@ def require_within_limits(image: Image) -> None:
     elif image.source == "GENERATED":
         limits.require_image_size(image.generated_width, image.generated_height, place)
     elif image.packed_files:
-        for packed in filter(None, (each.packed_file for each in image.packed_files)):
-            image_sizes.require_within_limits(bytes(packed.data), place)
+        for each in image.packed_files:
+            if each.packed_file:
+                image_sizes.require_within_limits(bytes(each.packed_file.data), place)
     elif image.source != "MOVIE":
-        for path in filter(Path.is_file, _files_of(image)):
-            image_sizes.require_within_limits(path.read_bytes(), place)
+        for path in _files_of(image):
+            if path.is_file():
+                image_sizes.require_within_limits(path.read_bytes(), place)
 
 
 def _files_of(image: Image) -> list[Path]:
@@ -75,14 +84,15 @@ def _files_of(image: Image) -> list[Path]:
     path = file_of(image)
     if image.source not in _NUMBERED_PART or not path.parent.is_dir():
         return [path]
-    pattern = re.compile(_ANY_NUMBER.join(map(re.escape, _NUMBERED_PART[image.source].split(path.name))))
+    fixed_parts = _NUMBERED_PART[image.source].split(path.name)
+    pattern = re.compile(_ANY_NUMBER.join(map(re.escape, fixed_parts)))
     return [each for each in path.parent.iterdir() if pattern.fullmatch(each.name)]
 
 
 def require_images_within_limits(objects: list[Object]) -> None:
-    """The same for each image in the materials of some objects."""
+    """Refuse any image with too many pixels in the materials of some objects."""
     materials = {slot.material for each in objects for slot in each.material_slots if slot.material}
-    waiting: list[Any] = [material.node_tree for material in materials if material.node_tree]
+    waiting: list[NodeTree] = [material.node_tree for material in materials if material.node_tree]
     while waiting:
         for node in waiting.pop().nodes:
             if image := getattr(node, "image", None):
@@ -91,16 +101,17 @@ def require_images_within_limits(objects: list[Object]) -> None:
                 waiting.append(group)
 
 
-def pixels_of(image: Any) -> png.Pixels:
+def pixels_of(image: Image) -> png.Pixels:
+    """An image's pixels as a game would read them: bytes in sRGB with straight alpha, top row first."""
     require_within_limits(image)
     width, height = image.size
     if not width or not height:
         raise RigportError(Place(within=tr("image {}", image.name)), tr("it is missing or cannot be read"))
     buffer = np.empty(width * height * 4, np.float32)
-    image.pixels.foreach_get(buffer)
+    image.pixels.foreach_get(buffer)  # type: ignore[attr-defined]  # The stubs take it for one number.
     pixels = buffer.reshape(height, width, 4)[::-1]
     if _is_premultiplied(image):
-        pixels[..., :3] /= np.maximum(pixels[..., 3:], 1e-6)
+        pixels[..., :3] /= np.maximum(pixels[..., 3:], _LEAST_ALPHA)
     if _is_linear(image):
         pixels[..., :3] = to_srgb(pixels[..., :3])
     if image.alpha_mode == "NONE":
@@ -110,20 +121,23 @@ def pixels_of(image: Any) -> png.Pixels:
     return pixels.clip(0, 255, out=pixels).astype(np.uint8)
 
 
-def _is_premultiplied(image: Any) -> bool:
-    """Blender multiplies a deep image by its alpha on loading, unless the channels are to stay apart."""
+def _is_premultiplied(image: Image) -> bool:
+    """Whether an image's colours are multiplied by its alpha in memory.
+
+    Blender does that to a deep image on loading, unless the channels are to stay apart.
+    """
     modes = ("PREMUL", "STRAIGHT") if image.is_float else ("PREMUL",)
-    return image.alpha_mode in modes and not image.colorspace_settings.is_data
+    return image.alpha_mode in modes and not _colour_space(image).is_data
 
 
-def _is_linear(image: Any) -> bool:
-    """Blender makes a deep image linear on loading. Any other stays in its colour space."""
-    return not image.colorspace_settings.is_data and (image.is_float or _has_linear_file(image))
+def _is_linear(image: Image) -> bool:
+    """Whether an image's colours are linear in memory. Blender converts only a deep image on loading."""
+    return not _colour_space(image).is_data and (image.is_float or _has_linear_file(image))
 
 
 def to_srgb(colours: Floats) -> Floats:
     linear = colours.clip(0, 1)
-    return np.where(linear < 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+    return np.where(linear < _SRGB_TOE, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
 def saved_bytes(image: Image) -> bytes | None:
@@ -140,12 +154,19 @@ def file_of(image: Image) -> Path:
     return Path(bpy.path.abspath(image.filepath, library=image.library))
 
 
-def png_of(image: Any) -> bytes:
+def png_of(image: Image) -> bytes:
     """The image's own file if that is a PNG which a game shows as Blender does, else one made anew."""
     data = saved_bytes(image)
     is_plain = image.alpha_mode in ("STRAIGHT", "CHANNEL_PACKED") and not _has_linear_file(image)
-    return data if is_plain and data and data.startswith(png.SIGNATURE) else png.encode(pixels_of(image))
+    if is_plain and data and data.startswith(png.SIGNATURE):
+        return data
+    return png.encode(pixels_of(image))
 
 
-def _has_linear_file(image: Any) -> bool:
-    return bool(image.colorspace_settings.name.startswith("Linear"))
+def _has_linear_file(image: Image) -> bool:
+    return _colour_space(image).name.startswith("Linear")
+
+
+def _colour_space(image: Image) -> ColorManagedInputColorspaceSettings:
+    assert image.colorspace_settings
+    return image.colorspace_settings

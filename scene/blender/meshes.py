@@ -32,7 +32,8 @@ def points_of(mesh: Mesh) -> Floats:
 
 def corner_uvs_of(mesh: Mesh, name: str = "") -> Floats | None:
     """The UVs of the named layer, else of the one that renders: one for each face corner."""
-    layer = mesh.uv_layers.get(name) or next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    rendering = (layer for layer in mesh.uv_layers if layer.active_render)
+    layer = mesh.uv_layers.get(name) or next(rendering, None)
     if layer is None:
         return None
     uvs = np.empty(2 * len(mesh.loops), np.float32)
@@ -54,6 +55,7 @@ def weights_of(part: Object, mesh: Mesh) -> dict[str, Floats]:
 
 
 def has_moving_shape(part: Object) -> bool:
+    """Whether a mesh object's shape keys are animated or driven."""
     keys = mesh_of(part).shape_keys
     animation = keys.animation_data if keys else None
     return bool(animation and (animation.action or animation.drivers or animation.nla_tracks))

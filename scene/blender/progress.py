@@ -30,6 +30,7 @@ _cursors: list[_Cursor] = []
 
 @contextmanager
 def progress_cursor() -> Iterator[None]:
+    """Let the loops of `with_progress` in here move the cursor, and put the usual one back afterwards."""
     _cursors.append(_Cursor(time.monotonic()))
     try:
         yield
@@ -44,7 +45,8 @@ def with_progress(items: Sequence[Item]) -> Iterator[Item]:
         yield from items
         return
     cursor = _cursors[-1]
-    low, width = cursor.low, cursor.width
+    low = cursor.low
+    width = cursor.width
     for index, item in enumerate(items):
         cursor.low = low + width * index / len(items)
         cursor.width = width / len(items)
@@ -52,11 +54,12 @@ def with_progress(items: Sequence[Item]) -> Iterator[Item]:
             show(cursor.low, begin=not cursor.is_shown)
             cursor.is_shown = True
         yield item
-    cursor.low, cursor.width = low, width
+    cursor.low = low
+    cursor.width = width
 
 
 def show(share: float | None, begin: bool = False) -> None:
-    """None puts the usual cursor back."""
+    """Show how much is done, from 0 to 1. None puts the usual cursor back."""
     manager = bpy.context.window_manager
     assert manager
     if begin:

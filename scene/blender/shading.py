@@ -1,10 +1,11 @@
 """Building a material's node tree from left to right."""
 
+from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeVar
 
 import bpy
-from bpy.types import Material, NodeSocket, NodeTree
+from bpy.types import Material, Node, NodeSocket, NodeTree
 
 from . import compat
 from .stored import shortened
@@ -15,6 +16,9 @@ OWN_MATERIAL = "rigport_material"
 _COLUMN_WIDTH = 300
 _ROW_HEIGHT = 360
 
+SocketKey = TypeVar("SocketKey", bound=str | int)
+"""An input's name, or its place where several have one name."""
+
 
 class ShaderBuilder:
     """Adds nodes to an emptied node tree, links them, and lays them out."""
@@ -22,31 +26,32 @@ class ShaderBuilder:
     def __init__(self, tree: NodeTree) -> None:
         self._tree = tree
         self._tree.nodes.clear()
-        self._rows: dict[int, int] = {}
+        self._row_counts: Counter[int] = Counter()
 
-    def add(self, kind: str, inputs: Mapping[Any, Any] | None = None, **settings: Any) -> Any:
+    def add(self, kind: str, inputs: Mapping[SocketKey, object] | None = None, **settings: object) -> Node:
         """A `ShaderNode<kind>`, to the right of what feeds it. An input is a socket or a value."""
-        node: Any = self._tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
+        node = self._tree.nodes.new(kind if kind.startswith("Node") else f"ShaderNode{kind}")
         for name, value in settings.items():
             setattr(node, name, value)
         column = 0
         for key, source in (inputs or {}).items():
+            socket = node.inputs[key]
             if isinstance(source, NodeSocket) and source.node:
-                self._tree.links.new(source, node.inputs[key])
+                self._tree.links.new(source, socket)
                 column = max(column, round(source.node.location.x / _COLUMN_WIDTH) + 1)
             else:
-                node.inputs[key].default_value = source
-        self._rows[column] = row = self._rows.get(column, -1) + 1
+                assert hasattr(socket, "default_value")
+                socket.default_value = source
+        row = self._row_counts[column]
+        self._row_counts[column] += 1
         node.location = (column * _COLUMN_WIDTH, -row * _ROW_HEIGHT)
         return node
 
-    def math(self, operation: str, *operands: Any) -> NodeSocket:
-        socket: NodeSocket = self.add("Math", dict(enumerate(operands)), operation=operation).outputs[0]
-        return socket
+    def math(self, operation: str, *operands: object) -> NodeSocket:
+        return self.add("Math", dict(enumerate(operands)), operation=operation).outputs[0]
 
-    def vector_math(self, operation: str, *operands: Any) -> NodeSocket:
-        socket: NodeSocket = self.add("VectorMath", dict(enumerate(operands)), operation=operation).outputs[0]
-        return socket
+    def vector_math(self, operation: str, *operands: object) -> NodeSocket:
+        return self.add("VectorMath", dict(enumerate(operands)), operation=operation).outputs[0]
 
     def finish(self, surface: NodeSocket) -> None:
         self.add("OutputMaterial", {"Surface": surface})

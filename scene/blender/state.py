@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import bpy
-from bpy.types import Object, Scene, ViewLayer
+from bpy.types import Area, Object, Scene, SpaceView3D, ViewLayer
 
 _pauses: list[None] = []
 
 
 @contextmanager
 def handlers_paused() -> Iterator[None]:
-    """While we change the scene ourselves, what keeps rigs up to date has to stand back."""
+    """Have the handlers that keep rigs up to date stand back, while we change the scene ourselves."""
     _pauses.append(None)
     try:
         yield
@@ -55,7 +54,8 @@ def frames_per_second() -> float:
 
 def set_frame_rate(rate: int) -> None:
     render = current_scene().render
-    render.fps, render.fps_base = rate, 1.0
+    render.fps = rate
+    render.fps_base = 1.0
 
 
 def select_only(chosen: list[Object], active: Object | None) -> None:
@@ -67,22 +67,30 @@ def select_only(chosen: list[Object], active: Object | None) -> None:
     layer.objects.active = active
 
 
+def viewports() -> list[tuple[Area, SpaceView3D]]:
+    """Each 3D viewport that is on show, with its area."""
+    screen = bpy.context.screen
+    if screen is None:
+        return []
+    spaces = [(area, area.spaces.active) for area in screen.areas if area.type == "VIEW_3D"]
+    return [(area, space) for area, space in spaces if isinstance(space, SpaceView3D)]
+
+
 def show_textures(is_unlit: bool) -> None:
-    """Solid shading would show these rigs as grey boxes and cards, and would dim 2D art."""
-    for area in bpy.context.screen.areas if bpy.context.screen else ():
-        view: Any = area.spaces.active
-        if (
-            area.type == "VIEW_3D"
-            and view.shading.type == "SOLID"
-            and view.shading.color_type in ("MATERIAL", "TEXTURE")
-        ):
-            view.shading.color_type = "TEXTURE"
-            view.shading.light = (
-                "FLAT" if is_unlit else "STUDIO" if view.shading.light == "FLAT" else view.shading.light
-            )
+    """Let solid viewports show textures. Else rigs are grey boxes and cards, and 2D art is dimmed."""
+    for _, view in viewports():
+        shading = view.shading
+        if shading.type != "SOLID" or shading.color_type not in ("MATERIAL", "TEXTURE"):
+            continue
+        shading.color_type = "TEXTURE"
+        if is_unlit:
+            shading.light = "FLAT"
+        elif shading.light == "FLAT":
+            shading.light = "STUDIO"
 
 
 def set_temporarily(undo: ExitStack, owner: object, attribute: str, value: object) -> None:
+    """Set an attribute, and have `undo` put it back."""
     previous = getattr(owner, attribute)
     if previous != value:
         undo.callback(setattr, owner, attribute, previous)

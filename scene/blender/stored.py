@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from functools import cache
 from types import UnionType
-from typing import Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
 
-from bpy.types import ID
+import bpy
+from bpy.types import ID, Bone, EditBone, PoseBone, bpy_struct
 
 from ...core.images.pictures import Region
 from ...core.reporting.language import tr, translatable
@@ -26,8 +27,10 @@ SCHEMA = 2
 OWN_PREFIX = "rigport_"
 """Starts the name of each custom property that is not for the artist."""
 NAME_BYTES = 63
+"""The longest name, in UTF-8, that every supported Blender can hold."""
 _DAMAGED = translatable("the custom property {} is damaged; undo the change to it, or delete it")
 _NUMBER = re.compile(r"\.[0-9]{3,}$")
+"""What Blender adds to the name of a duplicate."""
 
 
 class Record:
@@ -57,10 +60,16 @@ class Snapshot:
         return self.properties.get(name, default)
 
 
-def plain_properties(owner: Any, convert: Callable[[ID], object] = lambda block: None) -> dict[str, Any]:
+Named = ID | Bone | EditBone | PoseBone
+"""Anything in Blender that has a name and custom properties."""
+
+
+def plain_properties(
+    owner: bpy_struct, convert: Callable[[ID], object] = lambda block: None
+) -> dict[str, Any]:
     """Custom properties as numbers, text, lists and dicts. `convert` gives what stands for a data-block."""
 
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, str | int | float | bytes):
             return value
         if isinstance(value, ID):
@@ -76,7 +85,7 @@ def digest_of(state: object) -> str:
     return hashlib.sha1(repr(state).encode(), usedforsecurity=False).hexdigest()
 
 
-def update_digest(owner: Any, name: str, state: object) -> bool:
+def update_digest(owner: bpy_struct, name: str, state: object) -> bool:
     """Keep a digest of `state` in a custom property, where it follows undo. True if it was another before."""
     digest = digest_of(state)
     if owner.get(name) == digest:
@@ -85,37 +94,55 @@ def update_digest(owner: Any, name: str, state: object) -> bool:
     return True
 
 
-def has(owner: Any, name: str) -> bool:
-    """Whether something has a custom property. The type stubs do not know that `in` tells."""
-    return name in owner
+def has(owner: bpy_struct | Snapshot, name: str) -> bool:
+    """Whether something has a custom property."""
+    return name in owner  # type: ignore[operator]  # The stubs do not know that `in` tells.
 
 
-def is_local(block: Any) -> bool:
+def property_path(name: str) -> str:
+    """The data path from something to one of its custom properties."""
+    return f'["{bpy.utils.escape_identifier(name)}"]'
+
+
+def is_local(block: ID) -> bool:
     """Whether a data-block is wholly this file's: neither linked, nor a library override."""
     return not (block.library or block.override_library)
 
 
-def description_of(owner: Any, name: str) -> dict[str, Any]:
+def description_of(owner: bpy_struct, name: str) -> dict[str, Any]:
     """A custom property's default, range, choices and tooltip."""
-    return dict(owner.id_properties_ui(name).as_dict())
+    return dict(_description_manager(owner, name).as_dict())
 
 
-def describe(owner: Any, name: str, **changes: Any) -> None:
-    """Change some of those. Blender would drop the choices if they were not given again."""
-    choices = {"items": items} if (items := description_of(owner, name).get("items")) else {}
-    owner.id_properties_ui(name).update(**choices | changes)
+def describe(owner: bpy_struct, name: str, **changes: object) -> None:
+    """Change some of a custom property's default, range, choices and tooltip."""
+    if choices := description_of(owner, name).get("items"):
+        changes.setdefault("items", choices)  # Blender would drop them if they were not given again.
+    _description_manager(owner, name).update(**changes)
 
 
-def write_record(owner: Any, record: Record) -> None:
+class _DescriptionManager(Protocol):
+    """What `id_properties_ui` returns. The stubs say that it returns nothing."""
+
+    def as_dict(self) -> dict[str, object]: ...
+
+    def update(self, **changes: object) -> None: ...
+
+
+def _description_manager(owner: bpy_struct, name: str) -> _DescriptionManager:
+    return owner.id_properties_ui(name)  # type: ignore[func-returns-value, return-value]
+
+
+def write_record(owner: bpy_struct, record: Record) -> None:
     owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
 
 
-def store_bytes(owner: Any, name: str, data: bytes) -> None:
+def store_bytes(owner: bpy_struct, name: str, data: bytes) -> None:
     """Keep bytes as Base64 text. Raw ones abort Blender's Alembic exporter, and trip others."""
     owner[name] = base64.b64encode(data).decode("ascii")
 
 
-def read_stored_bytes(owner: Any, name: str) -> bytes:
+def read_stored_bytes(owner: Named | Snapshot, name: str) -> bytes:
     """The bytes in a custom property, or none. Schema 1 held them raw."""
     held = owner.get(name, b"")
     try:
@@ -124,17 +151,18 @@ def read_stored_bytes(owner: Any, name: str) -> bytes:
         raise RigportError(Place(within=owner.name), tr(_DAMAGED, name)) from None
 
 
-def _as_json(value: Any) -> Any:
+def _as_json(value: object) -> object:
     return [value.real, value.imag] if isinstance(value, complex) else vars(value)
 
 
-def read_record(owner: Any, kind: type[AnyRecord]) -> AnyRecord | None:
-    if kind.KEY not in owner:
+def read_record(owner: Named | Snapshot, kind: type[AnyRecord]) -> AnyRecord | None:
+    """The record of this kind that something has, if any. One that cannot be read raises `RigportError`."""
+    if not has(owner, kind.KEY):
         return None
     try:
         fields = json.loads(owner[kind.KEY])
         if fields["schema"] <= SCHEMA:
-            record: AnyRecord = _rebuilder(cast(Any, kind))(fields)
+            record: AnyRecord = _rebuilder(cast(type, kind))(fields)
             return record
         cause = tr("the custom property {} was saved by a newer Rigport; update the add-on", kind.KEY)
     except (ValueError, TypeError, KeyError, AttributeError):
@@ -143,9 +171,10 @@ def read_record(owner: Any, kind: type[AnyRecord]) -> AnyRecord | None:
 
 
 @cache
-def _rebuilder(kind: Any) -> Callable[[Any], Any]:
-    """What makes a value of this type from its JSON."""
-    container, inner = get_origin(kind), get_args(kind)
+def _rebuilder(kind: type) -> Callable[[Any], Any]:
+    """What makes a value of this type from its parsed JSON."""
+    container = get_origin(kind)
+    inner = get_args(kind)
     if kind in (complex, Region):
         return lambda value: kind(*value)
     if container is UnionType:
@@ -153,9 +182,8 @@ def _rebuilder(kind: Any) -> Callable[[Any], Any]:
     if container in (list, tuple):
         return lambda value: container(map(_rebuilder(inner[0]), value))
     if container is dict:
-        return lambda value: dict(
-            zip(map(inner[0], value), map(_rebuilder(inner[1]), value.values()), strict=True)
-        )
+        key_kind, item_kind = inner
+        return lambda value: {key_kind(key): _rebuilder(item_kind)(item) for key, item in value.items()}
     if isinstance(kind, type) and is_dataclass(kind):
         parts = {name: _rebuilder(part) for name, part in get_type_hints(kind).items() if name != "KEY"}
         return lambda value: kind(
@@ -173,23 +201,23 @@ class OriginalName(Record):
     shown: str
 
 
-def keep_name(owner: Any, original: str) -> None:
+def keep_name(owner: Named, original: str) -> None:
+    """Note what a file calls something, for `name_of`."""
     write_record(owner, OriginalName(original, owner.name))
 
 
-def name_of(owner: Any) -> str:
+def name_of(owner: Named | Snapshot) -> str:
+    """What a file called something, unless the user has renamed it since."""
     kept = read_record(owner, OriginalName)
-    return kept.original if kept and kept.shown == owner.name else str(owner.name)
+    return kept.original if kept and kept.shown == owner.name else owner.name
 
 
-def name_before_copying(owner: Any) -> str:
-    """As `name_of`, but without the number that Blender gave a duplicate."""
+def name_before_copying(owner: Named | Snapshot) -> str:
+    """What a file called something, or the thing that it is a duplicate of, unless it was renamed since."""
     kept = read_record(owner, OriginalName)
-    return (
-        kept.original
-        if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name)
-        else str(owner.name)
-    )
+    if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name):
+        return kept.original
+    return owner.name
 
 
 def shortened(name: str, limit: int = NAME_BYTES) -> str:
@@ -205,7 +233,10 @@ class UniqueNames:
         self._repeats: dict[str, int] = {}
 
     def claim(self, wanted: str, suffix: str = "") -> str:
-        name = base = (shortened(wanted, NAME_BYTES - len(suffix.encode())) or "unnamed") + suffix
+        """A name that is still free: as much of `wanted` as fits, the suffix, and a number if need be."""
+        stem = shortened(wanted, NAME_BYTES - len(suffix.encode())) or "unnamed"
+        base = stem + suffix
+        name = base
         while name in self._taken:
             self._repeats[base] = self._repeats.get(base, 0) + 1
             number = f".{self._repeats[base]:03}"

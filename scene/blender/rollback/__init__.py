@@ -7,19 +7,27 @@ ends every reference that a script holds. So what may change is saved as plain d
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import ID, Object, bpy_struct
 
-from ..state import current_layer, current_scene, enter_object_mode, handlers_paused, select_only
+from ..state import current_layer, current_scene, enter_object_mode, handlers_paused, select_only, viewports
 from .blocks import SavedBlock
 from .settings import SavedSettings
 
 _MADE_KINDS = (
-    *("objects", "collections", "armatures", "meshes", "cameras", "lights"),
-    *("materials", "images", "actions", "node_groups"),
+    "objects",
+    "collections",
+    "armatures",
+    "meshes",
+    "cameras",
+    "lights",
+    "materials",
+    "images",
+    "actions",
+    "node_groups",
 )
+"""The lists of `bpy.data` that Rigport adds to."""
 _REMOVED = ".removed"
 """The name of a data-block that waits for its removal. Blender lists no name that starts with a dot."""
 
@@ -44,7 +52,8 @@ def all_or_nothing() -> Iterator[None]:
     Data-blocks that were there before are put back too, if they are given to `save` before they change and
     are only removed by `remove_later`.
     """
-    change, surroundings = _Change(), _Surroundings()
+    change = _Change()
+    surroundings = _Surroundings()
     _changes.append(change)
     try:
         yield
@@ -71,6 +80,7 @@ def save(blocks: Iterable[ID]) -> None:
 
 
 def on_failure(step: Callable[[], object]) -> None:
+    """Have a step taken, if the work that is under way fails."""
     _changes[-1].undo.callback(step)
 
 
@@ -118,7 +128,7 @@ class _Surroundings:
         self._settings = [(owner, SavedSettings(owner, names)) for owner, names in _scene_settings()]
         self._selected = list(objects.selected)
         self._active = objects.active
-        self._mode: Any = objects.active.mode if objects.active else "OBJECT"
+        self._mode = objects.active.mode if objects.active else "OBJECT"
 
     def remove_new_blocks(self) -> None:
         if not self._has_its_mode():
@@ -145,17 +155,17 @@ def _data_blocks() -> list[ID]:
     return [block for kind in _MADE_KINDS for block in getattr(bpy.data, kind)]
 
 
-def _scene_settings() -> Iterator[tuple[Any, tuple[str, ...]]]:
-    """Those that Rigport may change, each with its owner."""
-    scene: Any = current_scene()
+def _scene_settings() -> Iterator[tuple[bpy_struct, tuple[str, ...]]]:
+    """The settings of the scene and its viewports that Rigport may change, each with its owner."""
+    scene = current_scene()
     yield scene, ("frame_start", "frame_end", "frame_current", "frame_subframe", "camera")
     yield scene.render, ("fps", "fps_base", "dither_intensity")
+    assert scene.view_settings
     yield scene.view_settings, ("view_transform", "look")
-    if hasattr(scene, "cycles"):
-        yield scene.cycles, ("transparent_max_bounces",)
-    areas: Any = bpy.context.screen.areas if bpy.context.screen else []
-    views: list[Any] = [area.spaces.active for area in areas if area.type == "VIEW_3D"]
-    for view in views:
+    if cycles := getattr(scene, "cycles", None):
+        yield cycles, ("transparent_max_bounces",)
+    for _, view in viewports():
         yield view.shading, ("color_type", "light")
         yield view.overlay, ("show_relationship_lines",)
+        assert view.region_3d
         yield view.region_3d, ("view_perspective", "view_rotation", "view_location", "view_distance")

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
 
-from bpy.types import Bone, Object, PoseBone
+from bpy.types import Bone, BoneColor, Constraint, Object, PoseBone, PoseBoneConstraints
 
 from ..armatures import armature_of, pose_bones
 from ..bones import editing_bones
 from ..state import enter_object_mode, select_only
-from .settings import SavedProperties, SavedSettings, restore_by_key
+from .members import SavedMember, restore_by_key
+from .settings import SavedProperties, SavedSettings
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class _Shape:
     roll: float
 
     @classmethod
-    def of(cls, bone: Any) -> "_Shape":
+    def of(cls, bone: Bone) -> "_Shape":
         _, roll = bone.AxisRollFromMatrix(bone.matrix_local.to_3x3())
         parent = bone.parent.name if bone.parent else None
         return cls(parent, bone.use_connect, bone.head_local[:], bone.tail_local[:], roll)
@@ -34,43 +34,47 @@ class _SavedBone:
 
     def __init__(self, bone: Bone | PoseBone) -> None:
         self._settings = SavedSettings(bone)
-        self._colour = SavedSettings(bone.color)
+        self._colour = SavedSettings(_colour_of(bone))
         self._properties = SavedProperties(bone)
 
-    def restore(self, bone: Any) -> None:
+    def restore(self, bone: Bone | PoseBone) -> None:
         self._settings.restore(bone)
-        self._colour.restore(bone.color)
+        self._colour.restore(_colour_of(bone))
         self._properties.restore(bone)
 
 
-class _SavedConstraint:
+def _colour_of(bone: Bone | PoseBone) -> BoneColor:
+    colour = bone.color
+    assert colour
+    return colour
+
+
+class _SavedConstraint(SavedMember[PoseBoneConstraints, Constraint]):
     """A constraint of a pose bone."""
 
-    def __init__(self, constraint: Any) -> None:
-        self.key = constraint.name
+    def __init__(self, constraint: Constraint) -> None:
+        super().__init__(constraint, constraint.name)
+        self.name = constraint.name
         self._type = constraint.type
-        self._settings = SavedSettings(constraint)
 
-    def add_to(self, members: Any) -> Any:
+    def add_to(self, members: PoseBoneConstraints) -> Constraint:
         return members.new(self._type)
 
-    def restore(self, member: Any) -> None:
-        self._settings.restore(member)
 
-
-class _SavedPoseBone(_SavedBone):
+class _SavedPoseBone:
     """A pose bone with its constraints."""
 
     def __init__(self, bone: PoseBone) -> None:
-        super().__init__(bone)
-        self._constraints = list(map(_SavedConstraint, bone.constraints))
+        self._bone = _SavedBone(bone)
+        self._constraints = [_SavedConstraint(constraint) for constraint in bone.constraints]
 
-    def restore(self, bone: Any) -> None:
+    def restore(self, bone: PoseBone) -> None:
         restore_by_key(bone.constraints, self._constraints, attrgetter("name"))
         for place, saved in enumerate(self._constraints):
-            if (now := bone.constraints.find(saved.key)) > place:
-                bone.constraints.move(now, place)
-        super().restore(bone)
+            present_place = bone.constraints.find(saved.name)
+            if present_place > place:
+                bone.constraints.move(present_place, place)
+        self._bone.restore(bone)
 
 
 class SavedSkeleton:
@@ -93,20 +97,22 @@ class SavedSkeleton:
         enter_object_mode()
         select_only([rig], rig)
         with editing_bones(rig) as armature:
-            bones: Any = armature.edit_bones
+            bones = armature.edit_bones
             for name in present.keys() - self._shapes.keys():
                 bones.remove(bones[name])
             for name, shape in changed.items():  # Parents come first.
                 bone = bones.get(name) or bones.new(name)
                 bone.use_connect = False
                 bone.parent = bones[shape.parent] if shape.parent else None
-                bone.head, bone.tail, bone.roll = shape.head, shape.tail, shape.roll
+                bone.head = shape.head
+                bone.tail = shape.tail
+                bone.roll = shape.roll
             for name, shape in self._shapes.items():
                 if bones[name].use_connect != shape.is_connected:
                     bones[name].use_connect = shape.is_connected
 
     def restore(self, rig: Object) -> None:
-        """All but the shapes, which have to be back already."""
+        """Put back all but the shapes, which have to be back already."""
         armature = armature_of(rig)
         for bone in armature.bones:
             self._bones[bone.name].restore(bone)
