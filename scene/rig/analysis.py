@@ -9,6 +9,9 @@ from ..blender.curve_data import CurveData
 from ..blender.curves import Curves, CurveTarget
 from .nodes import Node, Nodes, read_nodes
 
+_SAME_VALUE = 1e-6
+"""In a channel's own unit. Values this close differ only by the rounding of 32-bit floats."""
+
 
 @dataclass(frozen=True)
 class ChannelAnalysis:
@@ -20,7 +23,10 @@ class ChannelAnalysis:
 
     @classmethod
     def of(cls, rig: Object, curves: Curves) -> "ChannelAnalysis":
-        return cls(read_nodes(rig), lambda target: [CurveData.of(curve) for curve in curves.get(target, ())])
+        def curves_of(target: CurveTarget) -> list[CurveData]:
+            return [CurveData.of(curve) for curve in curves.get(target, ())]
+
+        return cls(read_nodes(rig), curves_of)
 
     def unkeyed_value(self, target: CurveTarget) -> float:
         """Its value in a clip that does not key it: the setup value if another clip does, else as posed."""
@@ -29,12 +35,16 @@ class ChannelAnalysis:
         return node.posed_value(target) if setup is None else setup
 
     def is_always(self, target: CurveTarget, value: float) -> bool:
-        bounds = (bound for curve in self.curves_of(target) for bound in curve.bounds)
-        return all(abs(each - value) < 1e-6 for each in (self.unkeyed_value(target), *bounds))
+        """Whether a channel has this value in every clip, from start to end."""
+        extremes = [self.unkeyed_value(target)]
+        for curve in self.curves_of(target):
+            extremes += curve.bounds
+        return all(abs(each - value) < _SAME_VALUE for each in extremes)
 
     def stays(
         self, node: Node, attribute: str, value: float, components: tuple[int, ...] = (0, 1, 2)
     ) -> bool:
+        """Whether these components of a node's location, rotation or scale always have this value."""
         return all(
             self.is_always(CurveTarget(node.name, attribute, component), value) for component in components
         )

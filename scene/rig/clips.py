@@ -2,26 +2,33 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Action, AnimData, Object
+from bpy.types import ID, Action, AnimData, Object
 
 from ...core.geometry.numbers import Floats
 from ...core.json.node import to_number
 from ..blender import compat
-from ..blender.curves import CurveTarget
+from ..blender.curves import SAME_FRAME, CurveTarget, animation_data_of
 from ..blender.rollback import remove_later
-from ..blender.state import current_scene, frames_per_second, go_to_frame
+from ..blender.state import current_scene, frames_per_second, go_to_frame, set_temporarily
 from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
 from .objects import RigRecord
+
+if TYPE_CHECKING:
+    from bpy.types import ActionSlot
 
 LOOP = "loop"
 EXPORT = "export"
 TRANSITION = "transition"
+"""The custom properties of an action that the artist sets."""
 TRANSITION_ONLY = "rigport_transition"
 """Marks an action that only leads from one clip to the next in the NLA, and is no clip itself."""
+_SAME_RATE = 1e-6
+"""As a share of a frame rate. The scene's is made from a 32-bit float."""
 
 
 @dataclass
@@ -49,15 +56,16 @@ class FrameSpan:
 
     @classmethod
     def of(cls, action: Action) -> "FrameSpan":
+        """An action's frames, at least one, so that time can be measured in them."""
         start, end = action.frame_range[:]
         return cls(start, end - start or 1.0)
 
     @classmethod
     def exactly(cls, action: Action) -> "FrameSpan":
-        """A 2D clip that is a single pose has no length."""
-        start, end = (
-            (action.frame_start, action.frame_end) if action.use_frame_range else action.curve_frame_range[:]
-        )
+        """An action's frames as they are. A 2D clip that is a single pose has no length."""
+        if action.use_frame_range:
+            return cls(action.frame_start, action.frame_end - action.frame_start)
+        start, end = action.curve_frame_range[:]
         return cls(start, end - start)
 
     def frames(self, times: Floats) -> Floats:
@@ -67,8 +75,21 @@ class FrameSpan:
         return (frames - self.start) / self.length
 
 
-def animation_of(rig: Any) -> AnimData:
-    animation: AnimData = rig.animation_data or rig.animation_data_create()
+def animation_of(rig: ID) -> AnimData:
+    """The animation data of a rig or any other data-block, which is made if it is missing."""
+    animation = animation_data_of(rig) or rig.animation_data_create()
+    assert animation
+    return animation
+
+
+def set_animation_aside(undo: ExitStack, owner: ID) -> AnimData:
+    """A data-block's animation data, with the NLA off, ready for another action. `undo` puts it all back."""
+    if animation_data_of(owner) is None:
+        undo.callback(owner.animation_data_clear)
+    animation = animation_of(owner)
+    set_temporarily(undo, animation, "use_tweak_mode", False)
+    set_temporarily(undo, animation, "use_nla", False)
+    undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
     return animation
 
 
@@ -77,7 +98,8 @@ def new_clip(rig: Object, name: str, frames: float) -> Action:
     action = compat.new_action(shortened(name) or "unnamed")
     keep_name(action, name)
     action.use_frame_range = True
-    action.frame_start, action.frame_end = 0, frames
+    action.frame_start = 0
+    action.frame_end = frames
     if record := read_record(rig, RigRecord):
         write_record(action, ClipRecord(record.token))
     note_rate(action, frames_per_second())
@@ -90,21 +112,22 @@ def note_rate(action: Action, rate: float) -> None:
 
 
 def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
-    """Those that were made for another frame rate than the scene's, each with that rate."""
-    rates = {
-        action: record.frames_per_second for action in actions if (record := read_record(action, RateRecord))
-    }
-    return {
-        action: rate
-        for action, rate in rates.items()
-        if not math.isclose(rate, frames_per_second(), rel_tol=1e-6)
-    }
+    """The actions that were made for another frame rate than the scene's, each with that rate."""
+    rates = {}
+    for action in actions:
+        record = read_record(action, RateRecord)
+        if record and not math.isclose(record.frames_per_second, frames_per_second(), rel_tol=_SAME_RATE):
+            rates[action] = record.frames_per_second
+    return rates
 
 
-def stash(owner: Any, action: Action, track_name: str = "", slot: Any = None) -> None:
+def stash(owner: ID, action: Action, track_name: str = "", slot: "ActionSlot | None" = None) -> None:
+    """Keep an action with a data-block, on a muted NLA track of its own."""
     track = animation_of(owner).nla_tracks.new()
-    track.name, track.mute = track_name or action.name, True
-    compat.give_slot(track.strips.new(action.name, math.floor(action.frame_range[0]), action), slot)
+    track.name = track_name or action.name
+    track.mute = True
+    strip = track.strips.new(action.name, math.floor(action.frame_range[0]), action)
+    compat.give_slot(strip, slot)
 
 
 def loops(action: Action) -> bool:
@@ -116,19 +139,26 @@ def is_own_clip(action: Action) -> bool:
     return has(action, RateRecord.KEY)
 
 
-def take_off(owner: Any, action: Action) -> None:
+def take_off(owner: ID, action: Action) -> None:
+    """Take an action from a data-block, be it assigned or in the NLA. Empty tracks are removed."""
     animation = animation_of(owner)
     if animation.action == action:
         animation.action = None
     for track in list(animation.nla_tracks):
-        for strip in [strip for strip in track.strips if strip.action == action]:
-            track.strips.remove(strip)
+        for strip in list(track.strips):
+            if strip.action == action:
+                track.strips.remove(strip)
         if not track.strips:
             animation.nla_tracks.remove(track)
 
 
+def is_unused(action: Action) -> bool:
+    """Whether nothing uses an action, or only its fake user."""
+    return action.users <= int(action.use_fake_user)
+
+
 def remove_if_unused(action: Action) -> None:
-    if action.users <= action.use_fake_user:
+    if is_unused(action):
         remove_later([action])
 
 
@@ -147,10 +177,11 @@ def scene_is_still() -> bool:
 
 
 def first_moving(actions: list[Action]) -> Action | None:
-    def moves(action: Action) -> bool:
-        return any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action))
-
-    return next(filter(moves, actions), actions[0] if actions else None)
+    """The first action that is more than a pose, or else the first of all."""
+    for action in actions:
+        if any(len(curve.keyframe_points) > 1 for curve in compat.curves_of(action)):
+            return action
+    return actions[0] if actions else None
 
 
 def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None:
@@ -172,39 +203,55 @@ def show_from_start(frame_range: Sequence[float] | None, is_loop: bool) -> None:
 
 
 def fit_playback_range(frame_range: Sequence[float], is_loop: bool) -> None:
-    scene, start, end = current_scene(), math.floor(frame_range[0]), math.ceil(frame_range[1] - 1e-3)
-    # A loop's last frame is its first again; playing both would stutter.
-    scene.frame_start, scene.frame_end = start, max(end - is_loop, start)
+    start = math.floor(frame_range[0])
+    end = math.ceil(frame_range[1] - SAME_FRAME)
+    if is_loop:
+        end -= 1  # A loop's last frame is its first again; playing both would stutter.
+    scene = current_scene()
+    scene.frame_start = start
+    scene.frame_end = max(end, start)
 
 
 def clips_of(rig: Object) -> list[Action]:
     """The actions on a rig's NLA tracks, in order, then its active one, then stray ones that fit it."""
     own = _actions_on(rig)
-    record, known = read_record(rig, RigRecord), set(own)
-    strays = [action for action in bpy.data.actions if action not in known and _fits(action, rig, record)]
-    # There are seldom any, and a scene may have very many objects.
-    others = (other for other in bpy.data.objects if other != rig) if strays else ()
-    taken = {action for other in others for action in _actions_on(other)}
-    clips = [*own, *(action for action in strays if action not in taken)]
+    clips = own + _stray_clips(rig, set(own))
     return [action for action in clips if not has(action, TRANSITION_ONLY)]
 
 
+def _stray_clips(rig: Object, own: set[Action]) -> list[Action]:
+    """The actions that fit a rig, and that neither it nor any other object has."""
+    record = read_record(rig, RigRecord)
+    strays = [action for action in bpy.data.actions if action not in own and _fits(action, rig, record)]
+    if not strays:  # There are seldom any, and a scene may have very many objects.
+        return []
+    taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
+    return [action for action in strays if action not in taken]
+
+
 def playing_actions(rig: Object) -> list[Action]:
+    """A rig's active action, then those on its NLA tracks that are not muted."""
     animation = rig.animation_data
-    tracks = [track for track in animation.nla_tracks if not track.mute] if animation else []
-    actions = [animation and animation.action, *(strip.action for track in tracks for strip in track.strips)]
-    return list(dict.fromkeys(action for action in actions if action))
+    if animation is None:
+        return []
+    in_tracks = [strip.action for track in animation.nla_tracks if not track.mute for strip in track.strips]
+    return _each_once([animation.action, *in_tracks])
 
 
 def _actions_on(owner: Object) -> list[Action]:
     animation = owner.animation_data
     if animation is None:
         return []
-    actions = [*(strip.action for track in animation.nla_tracks for strip in track.strips), animation.action]
+    in_tracks = [strip.action for track in animation.nla_tracks for strip in track.strips]
+    return _each_once([*in_tracks, animation.action])
+
+
+def _each_once(actions: list[Action | None]) -> list[Action]:
     return list(dict.fromkeys(action for action in actions if action))
 
 
 def _fits(action: Action, rig: Object, record: RigRecord | None) -> bool:
+    """Whether an action was made for this rig or, if that is not known, moves any of its bones."""
     clip = read_record(action, ClipRecord)
     if clip and record:
         return clip.rig_token == record.token

@@ -29,8 +29,11 @@ def unconstrained(rig: Object) -> set[str]:
 
 
 def _moved_by(constraint: Constraint, bone: PoseBone) -> list[PoseBone]:
-    """Blender's IK also moves the bones above its own: all of them, if its chain has no length."""
+    """The bones that a constraint moves. Blender's IK also moves those above its own."""
     chain = [bone, *bone.parent_recursive]
     count = getattr(constraint, "chain_count", 1)
-    starts_above = not getattr(constraint, "use_tail", True)
-    return chain[: count + starts_above] if count else chain
+    if count == 0:  # A chain without a length reaches up to the root.
+        return chain
+    if not getattr(constraint, "use_tail", True):  # Then the chain starts at the parent.
+        count += 1
+    return chain[:count]

@@ -11,6 +11,9 @@ from ..blender.curves import Curves
 from ..blender.stored import Snapshot
 from .nodes import Node
 
+LEAST_UNMIRRORED_SCALE = 1e-4
+"""A solver takes a bone with a smaller scale for mirrored. So near to nothing, its direction is lost too."""
+
 
 class PoseSolver(Protocol):
     """Poses the bones that a game moves otherwise than Blender can, and keeps keys of the result."""

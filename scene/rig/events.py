@@ -20,6 +20,9 @@ Events = dict[str, str]
 """Text by time, the time being a number from 0 to 1 spelt as text."""
 
 _NUDGE = 1e-4
+"""As a share of a clip: how much later an event is put when its time is taken. No player would notice."""
+_LAST_FRAME = 1e6
+"""No marker is put further from frame 0. Blender's frames end a little beyond."""
 
 
 @dataclass
@@ -31,6 +34,7 @@ class MarkedEvents(Record):
 
 
 def write_events(action: Action, events: Events) -> None:
+    """Give an action these events, and a pose marker for each in place of those it had."""
     action[EVENTS] = events
     write_record(action, MarkedEvents(events))
     for marker in list(action.pose_markers):
@@ -40,6 +44,7 @@ def write_events(action: Action, events: Events) -> None:
 
 
 def read_events(action: Action) -> Events:
+    """An action's events in order of time, with all edits to its custom property and to its markers."""
     marked = (read_record(action, MarkedEvents) or MarkedEvents({})).events
     markers, added = _match_markers(action, marked)
     events: Events = {}
@@ -53,7 +58,8 @@ def read_events(action: Action) -> Events:
                 events[time] = wording
             else:
                 moved.append((marker.frame, wording))
-    for frame, text in moved + [(marker.frame, marker.name) for marker in added]:
+    moved += [(marker.frame, marker.name) for marker in added]
+    for frame, text in moved:
         events[_free_time(action, frame, events)] = text
     return dict(sorted(events.items(), key=lambda event: float(event[0])))
 
@@ -93,12 +99,14 @@ def _match_markers(action: Action, marked: Events) -> tuple[dict[str, TimelineMa
 
 def _frame(action: Action, time: str) -> int:
     span = FrameSpan.of(action)
-    return round(min(max(span.start + float(time) * span.length, -1e6), 1e6))
+    frame = span.start + float(time) * span.length
+    return round(min(max(frame, -_LAST_FRAME), _LAST_FRAME))
 
 
 def _free_time(action: Action, frame: int, events: Events) -> str:
     """A frame's time, a little later if it is taken: of two events at one time, only one would fire."""
-    span, taken = FrameSpan.of(action), {float(time) for time in events}
+    span = FrameSpan.of(action)
+    taken = {float(time) for time in events}
     time = round((frame - span.start) / span.length, 6)
     while time in taken:
         time = round(time + _NUDGE, 6)

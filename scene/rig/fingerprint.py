@@ -1,23 +1,33 @@
 """The proof that a rig is as it was imported: a digest of all that decides what it draws in its clips.
 
 It covers every setting, not a list of those that seem to matter. A change that does no harm only costs time.
+The digest is in users' files. It is made from each state's `repr`, so their order and types have to stay.
 """
 
 import hashlib
 from collections.abc import Collection, Iterator
 from functools import cache
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
-from bpy.types import Action, FCurve, Material, Object, PoseBone
+from bpy.types import (
+    Action,
+    Constraint,
+    DriverVariable,
+    FCurve,
+    Material,
+    Modifier,
+    Object,
+    PoseBone,
+    bpy_struct,
+)
 
-from ..blender.armatures import armature_of, pose_bones
-from ..blender.curves import CurveTarget, fingerprint, playing_curves
+from ..blender.armatures import pose_bones, rest_matrices
+from ..blender.curves import CurveTarget, driver_curves, fingerprint, playing_curves
 from ..blender.materials import image_of
 from ..blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
 from ..blender.state import frames_per_second
-from ..blender.stored import description_of, plain_properties
+from ..blender.stored import description_of, has, plain_properties
 from .clips import clips_of
 from .objects import HIDDEN_FOR_EDITING, LastExportRecord, SourcesRecord, parts_of
 from .setup import REST_POSE, keyable_properties
@@ -32,6 +42,7 @@ _BOOKKEEPING = (
     LastExportRecord.KEY,
     HIDDEN_FOR_EDITING,
 )
+"""Custom properties of ours that change while the rig does not."""
 _OBJECT_SETTINGS = (
     "name",
     "type",
@@ -65,7 +76,7 @@ def note_as_imported(rig: Object) -> None:
 
 
 def is_as_imported(rig: Object) -> bool:
-    return _AS_IMPORTED in rig.keys() and rig[_AS_IMPORTED] == _digest(rig)  # noqa: SIM118
+    return has(rig, _AS_IMPORTED) and rig[_AS_IMPORTED] == _digest(rig)
 
 
 def _digest(rig: Object) -> str:
@@ -85,7 +96,8 @@ def _states(rig: Object) -> Iterator[object]:
     for part in parts:
         yield from _object_states(part, is_rig=part == rig)
     # What is keyed or driven has another value on each frame, and its curve stands for it.
-    animated = [*_drivers_of(rig), *(curve for each in curves.values() for curve in each)]
+    keyed = [curve for clip in clips for curve in curves[clip]]
+    animated = [*driver_curves(rig), *keyed]
     yield from _bone_states(rig, {target for curve in animated if (target := CurveTarget.of(curve))})
     materials = {slot.material for part in parts for slot in part.material_slots if slot.material}
     yield sorted(map(_image_state, materials))
@@ -101,19 +113,24 @@ def _object_states(part: Object, is_rig: bool) -> Iterator[object]:
     yield _values(part, _OBJECT_SETTINGS), len(part.particle_systems)
     yield np.array([part.matrix_basis, part.matrix_parent_inverse]).tobytes()
     yield {name: value for name, value in plain_properties(part).items() if name not in _BOOKKEEPING}
-    drivers = _drivers_of(part)
+    drivers = driver_curves(part)
     driven = {curve.data_path for curve in drivers}
-    yield [_settings(each, each.path_from_id(), driven) for each in (*part.constraints, *part.modifiers)]
-    yield [
-        [point.location[:] for point in each.map_curve.curves[0].points]
-        for each in part.modifiers
-        if hasattr(each, "map_curve")
-    ]
+    stack: list[Constraint | Modifier] = [*part.constraints, *part.modifiers]
+    yield [_settings(each, each.path_from_id(), driven) for each in stack]
+    yield _weight_curves(part)
     yield [_driver_state(curve) for curve in drivers]
-    animation, data_animation = part.animation_data, getattr(part.data, "animation_data", None)
-    yield bool(data_animation), not is_rig and bool(animation and (animation.action or animation.nla_tracks))
+    has_animated_data = bool(getattr(part.data, "animation_data", None))
+    animation = part.animation_data
+    has_own_clips = not is_rig and bool(animation and (animation.action or animation.nla_tracks))
+    yield has_animated_data, has_own_clips
     if part.type == "MESH":
         yield from _mesh_states(part)
+
+
+def _weight_curves(part: Object) -> list[object]:
+    """The points of each modifier that maps weights through a curve. They are none of its settings."""
+    mappings = [each.map_curve for each in part.modifiers if hasattr(each, "map_curve")]
+    return [[point.location[:] for point in mapping.curves[0].points] for mapping in mappings]
 
 
 def _mesh_states(part: Object) -> Iterator[object]:
@@ -127,10 +144,7 @@ def _mesh_states(part: Object) -> Iterator[object]:
 
 
 def _bone_states(rig: Object, animated: set[CurveTarget]) -> Iterator[object]:
-    bones = armature_of(rig).bones
-    rest = np.empty(16 * len(bones), np.float32)
-    bones.foreach_get("matrix_local", rest)
-    yield rest.tobytes()
+    yield rest_matrices(rig).tobytes()
     by_bone: dict[str, list[CurveTarget]] = {}
     for target in animated:
         by_bone.setdefault(target.bone, []).append(target)
@@ -140,70 +154,67 @@ def _bone_states(rig: Object, animated: set[CurveTarget]) -> Iterator[object]:
 
 
 def _pose_state(bone: PoseBone, animated: list[CurveTarget]) -> object:
-    values: dict[str, Any] = {attribute: list(getattr(bone, attribute)[:]) for attribute in REST_POSE}
-    values |= {f'["{name}"]': value for name, value in plain_properties(bone).items()}
-    for target in (each for each in animated if each.attribute in values):
-        if isinstance(held := values[target.attribute], list):
-            held[target.component : target.component + 1] = [None]
-        else:
-            values[target.attribute] = None
-    driven = {target.attribute for target in animated}
     defaults = [description_of(bone, name)["default"] for name in keyable_properties(bone)]
-    return (
-        values,
-        defaults,
-        [_settings(each, f'constraints["{each.name}"]', driven) for each in bone.constraints],
-    )
+    driven = {target.attribute for target in animated}
+    constraints = [_settings(each, f'constraints["{each.name}"]', driven) for each in bone.constraints]
+    return _still_values(bone, animated), defaults, constraints
 
 
-def _drivers_of(owner: Object) -> list[FCurve]:
-    return list(owner.animation_data.drivers) if owner.animation_data else []
+def _still_values(bone: PoseBone, animated: list[CurveTarget]) -> dict[str, object]:
+    """A bone's transform and custom properties, with None for each number that is animated."""
+    values: dict[str, object] = {attribute: list(getattr(bone, attribute)[:]) for attribute in REST_POSE}
+    values |= {f'["{name}"]': value for name, value in plain_properties(bone).items()}
+    for target in animated:
+        held = values.get(target.attribute)
+        if isinstance(held, list):
+            # A slice, as a curve may be for a component that is not there.
+            held[target.component : target.component + 1] = [None]
+        elif held is not None:
+            values[target.attribute] = None
+    return values
 
 
 def _driver_state(curve: FCurve) -> object:
     driver = curve.driver
     assert driver
-    variables = [
-        (
-            each.name,
-            each.type,
-            [(_target_settings(target), target.id and target.id.name) for target in each.targets],
-        )
-        for each in driver.variables
-    ]
+    variables = [_variable_state(variable) for variable in driver.variables]
     return fingerprint(curve), driver.type, driver.expression, variables
 
 
+def _variable_state(variable: DriverVariable) -> object:
+    targets = [(_target_settings(target), target.id and target.id.name) for target in variable.targets]
+    return variable.name, variable.type, targets
+
+
 def _image_state(material: Material) -> str:
-    """As much as tells its size, on which a sprite's depends, without decoding it."""
+    """As much of a material's image as tells its size, on which a sprite's depends, without decoding it."""
     image = image_of(material)
-    state = image and (image.source, image.is_dirty, image.packed_file and image.packed_file.size)
-    return repr((material.name, state))
+    if image is None:
+        return repr((material.name, None))
+    file_size = image.packed_file.size if image.packed_file else None
+    return repr((material.name, (image.source, image.is_dirty, file_size)))
 
 
-def _settings(owner: Any, path: str, driven: Collection[str]) -> object:
+def _settings(owner: Constraint | Modifier, path: str, driven: Collection[str]) -> object:
     """Every setting of a constraint or a modifier that is not driven."""
-    return _values(
-        owner, [name for name in _setting_names(owner.__class__) if f"{path}.{name}" not in driven]
-    )
+    kind: type = type(owner)
+    return _values(owner, [name for name in _setting_names(kind) if f"{path}.{name}" not in driven])
 
 
 @cache
-def _setting_names(kind: Any) -> list[str]:
+def _setting_names(kind: type[bpy_struct]) -> list[str]:
     return [each.identifier for each in kind.bl_rna.properties if not each.is_readonly]
 
 
-def _values(owner: Any, names: Collection[str]) -> list[object]:
+def _values(owner: bpy_struct, names: Collection[str]) -> list[object]:
     values = (getattr(owner, name) for name in names)
     return [each if isinstance(each, int | float | str | None) else _plain(each) for each in values]
 
 
-def _plain(value: Any) -> object:
-    """The name of a data-block or a bone, or the numbers of an array."""
-    return (
-        value.name
-        if hasattr(value, "name")
-        else np.array(value).tolist()
-        if hasattr(value, "__len__")
-        else True
-    )
+def _plain(value: object) -> object:
+    """The name of a data-block or a bone, or the numbers of an array. Of anything else, that it is there."""
+    if hasattr(value, "name"):
+        return value.name
+    if hasattr(value, "__len__"):
+        return np.array(value).tolist()
+    return True

@@ -1,12 +1,11 @@
 """What moves meshes besides the rig's own bones: objects, and the bones of other armatures."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from bpy.types import Depsgraph, Object
 from mathutils import Matrix
 
-from ..blender.armatures import armature_of
+from ..blender.armatures import armature_of, pose_bone
 from .objects import rest_matrix
 
 
@@ -30,14 +29,14 @@ class Mover:
         return rest_matrix(self.armature) @ armature_of(self.armature).bones[self.bone].matrix_local
 
     def evaluated(self, graph: Depsgraph) -> Matrix:
-        own: Any = self.part and self.part.evaluated_get(graph).matrix_world
+        """Its matrix in the world, as a dependency graph has it."""
         if self.armature is None:
-            return Matrix(own)
-        shown: Any = self.armature.evaluated_get(graph)
-        posed = shown.pose.bones[self.bone]
-        matrix: Matrix = shown.matrix_world @ posed.matrix
-        return (
-            matrix @ (shown.matrix_world @ posed.bone.matrix_local).inverted_safe() @ own
-            if self.part
-            else matrix
-        )
+            assert self.part
+            return self.part.evaluated_get(graph).matrix_world.copy()
+        shown = self.armature.evaluated_get(graph)
+        bone = pose_bone(shown, self.bone)
+        posed = shown.matrix_world @ bone.matrix
+        if self.part is None:
+            return posed
+        rest = shown.matrix_world @ bone.bone.matrix_local
+        return posed @ rest.inverted_safe() @ self.part.evaluated_get(graph).matrix_world

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from bpy.types import Object, PoseBone
 
 from ...core.geometry.numbers import Floats
-from ..blender.armatures import armature_of, pose_bones
+from ..blender.armatures import armature_of, is_euler, pose_bones
 from ..blender.curves import CurveTarget, driven_bones
 from ..blender.stored import OWN_PREFIX, Snapshot, description_of, plain_properties
 from .constraints import OWN_CONSTRAINT, PIN, unconstrained
-from .setup import REST_POSE, component_of, keyable_properties, setup_value_of
+from .setup import REST_POSE, Numbers, component_of, keyable_properties, setup_value_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Node(Snapshot):
     """The names of those that Rigport added."""
     pose: Mapping[str, Sequence[float]]
     """Its location, rotation and scale as they are now."""
-    defaults: Mapping[str, Any]
+    defaults: Mapping[str, Numbers]
     """The setup value of each keyable property."""
 
     @property
@@ -53,7 +52,7 @@ class Node(Snapshot):
 
     @property
     def has_euler_rotation(self) -> bool:
-        return len(self.rotation_mode) == 3
+        return is_euler(self.rotation_mode)
 
     @property
     def head(self) -> Floats:
@@ -87,11 +86,15 @@ def read_nodes(rig: Object) -> Nodes:
     if not rig.pose:
         return {}
     posed = {bone.name: (number, bone) for number, bone in enumerate(pose_bones(rig))}
-    constrained, driven = posed.keys() - unconstrained(rig), driven_bones(rig)
+    free = unconstrained(rig)
+    driven = driven_bones(rig)
     nodes: dict[str, Node] = {}
     for bone in armature_of(rig).bones:  # Parents come first here.
         parent = nodes[bone.parent.name] if bone.parent else None
-        nodes[bone.name] = _node(*posed[bone.name], parent, bone.name in constrained, bone.name in driven)
+        number, pose_bone = posed[bone.name]
+        nodes[bone.name] = _node(
+            number, pose_bone, parent, is_constrained=bone.name not in free, is_driven=bone.name in driven
+        )
     return {name: nodes[name] for name in posed}
 
 

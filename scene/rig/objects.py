@@ -21,7 +21,9 @@ REFERENCE = "rigport_reference"
 HIDDEN_FOR_EDITING = "rigport_hidden_for_editing"
 """Marks a rig in Edit Mode, and each of its meshes that was hidden for as long as that lasts."""
 
-IMPORT, TOOL, ARTIST = "import", "tool", "artist"
+IMPORT = "import"
+TOOL = "tool"
+ARTIST = "artist"
 """What made an armature. The artist's own gets a record once it needs a format's solver."""
 
 
@@ -84,7 +86,8 @@ def note_sources(rig: Object, digests: Mapping[Path, str], meanings: Iterable[st
 
 def origin_of(rig: Object) -> Origin:
     """What tells a rig from others that export to the same files."""
-    record, sources = read_record(rig, RigRecord), _sources_of(rig)
+    record = read_record(rig, RigRecord)
+    sources = _sources_of(rig)
     family = record.token if record else rig.name
     return Origin(family, f"{rig.name} in {bpy.data.filepath}", sources.paths, sources.meanings)
 
@@ -132,11 +135,14 @@ def attach(rig: Object, part: Object) -> ArmatureModifier:
 
 
 def deforming_armatures(part: Object) -> list[Object]:
-    """Those of a mesh's Armature modifiers, after its parent if the Parent Type is Armature."""
-    skins = [
-        each.object for each in part.modifiers if isinstance(each, ArmatureModifier) and each.show_render
-    ]
-    return [each for each in (part.parent_type == "ARMATURE" and part.parent, *skins) if each]
+    """The armatures that deform a mesh: its parent if the Parent Type is Armature, then its modifiers'."""
+    armatures = []
+    if part.parent_type == "ARMATURE" and part.parent:
+        armatures.append(part.parent)
+    for modifier in part.modifiers:
+        if isinstance(modifier, ArmatureModifier) and modifier.show_render and modifier.object:
+            armatures.append(modifier.object)
+    return armatures
 
 
 def with_ancestors(part: Object | None) -> Iterator[Object]:
@@ -154,9 +160,12 @@ def parts_of(rig: Object) -> list[Object]:
     """The scene's objects that hang from a rig, are tied to it or are deformed by it or by one it holds."""
     holders = {part: rigs_holding(part).union(with_ancestors(part)) for part in current_scene().objects}
     held = {rig}
-    while more := {part for part, above in holders.items() if part.pose and above & held} - held:
-        held |= more
-    return [part for part, above in holders.items() if above & held]
+    while True:
+        parts = [part for part, above in holders.items() if above & held]
+        armatures = {part for part in parts if part.pose}
+        if armatures <= held:
+            return parts
+        held |= armatures
 
 
 def rigs_holding(part: Object) -> set[Object]:
@@ -170,18 +179,18 @@ def rigs_holding(part: Object) -> set[Object]:
 
 def parenting_constraint(part: Object) -> ChildOfConstraint | None:
     """An object's Child Of constraint, if that alone moves it and does just what a parent bone would."""
-    active = [constraint for constraint in part.constraints if constraint.enabled]
-    found = active[0] if len(active) == 1 and not part.parent else None
+    enabled = [constraint for constraint in part.constraints if constraint.enabled]
+    if len(enabled) != 1 or part.parent:
+        return None
+    found = enabled[0]
     if not (isinstance(found, ChildOfConstraint) and found.target and found.target.type == "ARMATURE"):
         return None
     is_whole = all(
         getattr(found, f"use_{what}_{axis}") for what in ("location", "rotation", "scale") for axis in "xyz"
     )
-    return (
-        found
-        if is_whole and found.influence == 1 and found.subtarget in armature_of(found.target).bones
-        else None
-    )
+    if is_whole and found.influence == 1 and found.subtarget in armature_of(found.target).bones:
+        return found
+    return None
 
 
 def carrying_bone(part: Object, rig: Object) -> str | None:
@@ -212,19 +221,21 @@ def rig_of(part: Object | None) -> Object | None:
     """An armature itself, or the one that an object is deformed by or hangs from."""
     if part is None or part.type == "ARMATURE":
         return part
-    skins = (modifier.object for modifier in part.modifiers if isinstance(modifier, ArmatureModifier))
-    return next(filter(None, skins), None) or rig_of(part.parent)
+    for modifier in part.modifiers:
+        if isinstance(modifier, ArmatureModifier) and modifier.object:
+            return modifier.object
+    return rig_of(part.parent)
 
 
 def hierarchy_of(part: Object | None) -> Object | None:
     """The top of the hierarchy that an object is in."""
-    return [None, *with_ancestors(part)][-1]
+    while part and part.parent:
+        part = part.parent
+    return part
 
 
 def is_animated(part: Object) -> bool:
     """Whether an object or its shape keys have an action, assigned or in the NLA."""
-    animations = [
-        part.animation_data,
-        getattr(getattr(part.data, "shape_keys", None), "animation_data", None),
-    ]
+    shape_keys = getattr(part.data, "shape_keys", None)
+    animations = [part.animation_data, shape_keys.animation_data if shape_keys else None]
     return any(each and (each.action or each.nla_tracks) for each in animations)

@@ -2,25 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import compress
-from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...core.geometry.numbers import Floats
 from ..blender.armatures import armature_of, pose_bones
 from ..blender.bones import HELPERS
 from ..blender.bulk import set_all
 from ..blender.state import current_layer
-from .setup import REST_PLACE, REST_POSE
+from .setup import REST_PLACE, REST_POSE, Numbers
 
 
 class PoseSnapshot:
     """A copy of a rig's pose and keyable properties, which can be put back."""
 
     def __init__(self, rig: Object) -> None:
-        self._rig, self._names = rig, [bone.name for bone in pose_bones(rig)]
+        self._rig = rig
+        self._names = [bone.name for bone in pose_bones(rig)]
         # Nobody poses those, and a new one may take the name of one that is removed meanwhile.
         helpers = armature_of(rig).collections_all.get(HELPERS)
         self._skipped: set[str] = {bone.name for bone in helpers.bones} if helpers else set()
@@ -37,28 +36,36 @@ class PoseSnapshot:
         return values
 
     def restore(self) -> None:
-        """Bones may have been added or removed since."""
-        assert self._rig.pose
+        """Put the pose back, on those bones that the rig still has."""
         current_layer().update()  # Let the action play first, or it would do so afterwards.
         bones = {bone.name: bone for bone in pose_bones(self._rig)}
-        for bone, name, value in self._custom:
-            now = _copied(bones[bone].get(name)) if bone in bones else None
-            if now != value and now is not None and np.shape(now) == np.shape(value):
-                bones[bone][name] = value
-        rows = {name: row for row, name in enumerate(bones)}
-        is_left = [name in rows and name not in self._skipped for name in self._names]
-        for attribute, kept in self._posed.items():
-            values = self._read(attribute)
-            values[[rows[name] for name in compress(self._names, is_left)]] = kept[is_left]
-            set_all(self._rig.pose.bones, attribute, values)
+        self._restore_properties(bones)
+        self._restore_transforms(list(bones))
         for attribute, placed in self._placed.items():
             setattr(self._rig, attribute, placed)
         self._rig.update_tag(refresh={"DATA"})
         current_layer().update()
 
+    def _restore_properties(self, bones: dict[str, PoseBone]) -> None:
+        for bone, name, value in self._custom:
+            now = _copied(bones[bone].get(name)) if bone in bones else None
+            if now is not None and value is not None and now != value and np.shape(now) == np.shape(value):
+                bones[bone][name] = value
+
+    def _restore_transforms(self, present: list[str]) -> None:
+        assert self._rig.pose
+        rows = {name: row for row, name in enumerate(present)}
+        old_rows = [row for row, name in enumerate(self._names) if name in rows and name not in self._skipped]
+        new_rows = [rows[self._names[row]] for row in old_rows]
+        for attribute, kept in self._posed.items():
+            values = self._read(attribute)
+            values[new_rows] = kept[old_rows]
+            set_all(self._rig.pose.bones, attribute, values)
+
 
 @contextmanager
 def pose_kept(rig: Object) -> Iterator[None]:
+    """Put a rig's pose back afterwards, keyed or not."""
     current_layer().update()
     snapshot = PoseSnapshot(rig) if rig.pose else None
     try:
@@ -68,8 +75,9 @@ def pose_kept(rig: Object) -> Iterator[None]:
             snapshot.restore()
 
 
-def _copied(value: Any) -> Any:
+def _copied(value: object) -> Numbers | None:
     """A custom property's value, if it is of a kind that can be keyed."""
     if hasattr(value, "to_list"):
-        return value.to_list()
+        numbers: list[float] = value.to_list()
+        return numbers
     return value if isinstance(value, int | float) else None

@@ -1,24 +1,24 @@
 """Playing a rig's clips to see what Blender evaluates, without changing the scene."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, Depsgraph, FCurve, Object, Scene
+from bpy.types import Action, Depsgraph, FCurve, FloatVectorAttribute, Object, Scene
 
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.spatial import transformed
 from ..blender import compat
 from ..blender.armatures import pose_bones
-from ..blender.curves import CurveTarget, curves_by_target, playing_curves
+from ..blender.curves import CurveTarget, curves_by_target, driver_curves, playing_curves
+from ..blender.meshes import mesh_of
 from ..blender.progress import with_progress
 from ..blender.state import current_scene, handlers_paused, set_temporarily
-from .clips import animation_of, clips_of
+from .clips import clips_of, set_animation_aside
 from .movers import Mover
 from .objects import rest_matrix, with_ancestors
 from .posing import pose_kept
@@ -43,7 +43,8 @@ class ClipSampler:
 
     def __init__(self, rig: Object, shared: SharedClips | None = None) -> None:
         """Without `shared`, other objects go on with whatever they play now."""
-        self.rig, self._shared = rig, shared
+        self.rig = rig
+        self._shared = shared
         self.movers: dict[Mover, Floats] = {}
         """What is watched besides the rig's own bones, each with its matrix at rest in the rig's space."""
         self.bones = {bone.name: index for index, bone in enumerate(pose_bones(rig))}
@@ -63,8 +64,7 @@ class ClipSampler:
     def moves_as_a_whole(self) -> bool:
         """Whether the armature object may move, besides its bones."""
         rig = self.rig
-        drivers = rig.animation_data.drivers if rig.animation_data else ()
-        is_driven = any(driver.data_path in REST_PLACE for driver in drivers)
+        is_driven = any(driver.data_path in REST_PLACE for driver in driver_curves(rig))
         has_moving_parent = any(
             above.animation_data or above.constraints for above in with_ancestors(rig.parent)
         )
@@ -87,23 +87,30 @@ class ClipSampler:
         count = len(self.bones)
         posed = np.tile(np.eye(4, dtype=np.float32).ravel(), (len(frames), count + 1))
         placed = np.empty((len(frames), 1, 4, 4))
-        moved, to_rig = np.empty((len(frames), len(self.movers), 4, 4)), self.to_rig
+        moved = np.empty((len(frames), len(self.movers), 4, 4))
         recorders = [_MeshRecorder(part, len(frames), vertices) for part, vertices in meshes.items()]
         for row, graph in enumerate(self._evaluated(action, stand_in, frames, list(meshes))):
-            shown: Any = self.rig.evaluated_get(graph)
+            shown = self.rig.evaluated_get(graph)
             if count:
+                assert shown.pose
                 shown.pose.bones.foreach_get("matrix", posed[row, : count * 16])
             for column, mover in enumerate(self.movers):
                 moved[row, column] = np.array(mover.evaluated(graph))
-            placed[row] = to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
+            placed[row] = self.to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
             for recorder in recorders:
                 recorder.record(row, graph)
+        posed = posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3)  # Blender gives them column by column.
+        drawn = [recorder.result(self.to_rig) for recorder in recorders]
+        return self._from_rest(placed @ posed, moved), drawn
+
+    def _from_rest(self, of_bones: Floats, of_movers: Floats) -> Floats:
+        """The `deformations` that these matrices make. The last of a frame's bones is the armature object."""
         rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
-        deformations = placed @ posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3) @ np.linalg.inv(rest)
-        if self.movers:
-            moved = to_rig @ moved @ np.linalg.pinv(np.array(list(self.movers.values())))
-            deformations = np.concatenate([deformations[:, :-1], moved, deformations[:, -1:]], axis=1)
-        return deformations, [recorder.result(to_rig) for recorder in recorders]
+        deformations: Floats = of_bones @ np.linalg.inv(rest)
+        if not self.movers:
+            return deformations
+        moved = self.to_rig @ of_movers @ np.linalg.pinv(np.array(list(self.movers.values())))
+        return np.concatenate([deformations[:, :-1], moved, deformations[:, -1:]], axis=1)
 
     def _evaluated(
         self, action: Action | None, stand_in: Action | None, frames: Floats, meshes: list[Object]
@@ -120,7 +127,8 @@ class ClipSampler:
         self, action: Action | None, stand_in: Action | None, meshes: list[Object]
     ) -> Iterator[Scene]:
         """A temporary scene that plays the action. Blender writes none of that one's results back."""
-        watched = list(dict.fromkeys([*meshes, *(each for mover in self.movers for each in mover.objects)]))
+        moving = [each for mover in self.movers for each in mover.objects]
+        watched = list(dict.fromkeys(meshes + moving))
         with self.assigned(action, stand_in), ExitStack() as undo:
             set_temporarily(undo, self.rig, "hide_viewport", False)
             for part in watched:
@@ -134,22 +142,17 @@ class ClipSampler:
     @contextmanager
     def assigned(self, action: Action | None, stand_in: Action | None = None) -> Iterator[None]:
         """Give the rig and its objects a clip for a while. None puts them in the setup pose."""
-        rig, shared = self.rig, self._shared
+        rig = self.rig
+        shared = self._shared
         with ExitStack() as undo:
             undo.enter_context(handlers_paused())
             undo.enter_context(pose_kept(rig))
             if shared:
                 undo.enter_context(shared.others_playing(action))
             if rig.pose:
-                if rig.animation_data is None:
-                    undo.callback(rig.animation_data_clear)
-                animation = animation_of(rig)
-                set_temporarily(undo, animation, "use_tweak_mode", False)
-                set_temporarily(undo, animation, "use_nla", False)
-                undo.callback(
-                    compat.restore_action, animation, animation.action, compat.assigned_slot(animation)
-                )
-                compat.assign_action(animation, stand_in or (shared.own_action(action) if shared else action))
+                animation = set_animation_aside(undo, rig)
+                own_action = shared.own_action(action) if shared else action
+                compat.assign_action(animation, stand_in or own_action)
                 self._clear_keyed_channels()
             yield
 
@@ -171,10 +174,11 @@ class _MeshRecorder:
         self._is_visible = np.empty(frame_count, bool)
 
     def record(self, row: int, graph: Depsgraph) -> None:
-        shown: Any = self._part.evaluated_get(graph)
-        self._matrices[row], self._is_visible[row] = shown.matrix_world, not shown.hide_render
-        positions = shown.data.attributes.get("position")
-        if positions and len(positions.data) == self._points.shape[1]:
+        shown = self._part.evaluated_get(graph)
+        self._matrices[row] = np.array(shown.matrix_world)
+        self._is_visible[row] = not shown.hide_render
+        positions = mesh_of(shown).attributes.get("position")
+        if isinstance(positions, FloatVectorAttribute) and len(positions.data) == self._points.shape[1]:
             positions.data.foreach_get("vector", self._points[row].ravel())
 
     def result(self, to_rig: Floats) -> DrawnMesh:
@@ -182,10 +186,10 @@ class _MeshRecorder:
 
 
 def _show_as_rendered(undo: ExitStack, part: Object) -> None:
-    """Only the viewport can be evaluated without rendering, so give it the render's switches."""
+    """Give an object's viewport switches those of the render, as only the viewport can be evaluated alone."""
     animation = part.animation_data
     keyed = compat.curves_of(animation.action, animation) if animation and animation.action else []
-    for curve in (*keyed, *(animation.drivers if animation else ())):
+    for curve in keyed + driver_curves(part):
         if curve.data_path == "hide_viewport":
             set_temporarily(undo, curve, "mute", True)
     set_temporarily(undo, part, "hide_viewport", False)
@@ -194,9 +198,8 @@ def _show_as_rendered(undo: ExitStack, part: Object) -> None:
 
 
 def _new_scene(rig: Object, meshes: list[Object]) -> Scene:
-    """An empty scene is quickest, but a driver may ask for the scene that it plays in."""
-    animations = (each.animation_data for each in (rig, *meshes) if each.animation_data)
-    drivers = (curve.driver for animation in animations for curve in animation.drivers if curve.driver)
+    """A scene to play these objects in. An empty one is quickest, but a driver may read the user's."""
+    drivers = [curve.driver for each in (rig, *meshes) for curve in driver_curves(each) if curve.driver]
     reads_scene = any(each.type == "CONTEXT_PROP" for driver in drivers for each in driver.variables)
     shown = current_scene()
     scene = shown.copy() if reads_scene else bpy.data.scenes.new("Rigport sampling")
@@ -212,11 +215,10 @@ def outside_curves(rig: Object) -> list[FCurve]:
     """The curves of other objects that move a rig: its parents, and what its constraints aim at."""
     constraints = [*rig.constraints, *(each for bone in pose_bones(rig) for each in bone.constraints)]
     targets = [getattr(each, name, None) for each in constraints for name in ("target", "pole_target")]
-    return _own_curves({mover for target in (rig, *targets) for mover in with_ancestors(target)} - {rig})
-
-
-def _own_curves(owners: Iterable[Any]) -> list[FCurve]:
-    """The curves of the actions that are assigned to some objects or other data-blocks."""
-    animations = [each.animation_data for each in sorted(owners, key=lambda each: each.name)]
-    playing = (each for each in animations if each and each.action)
-    return [curve for each in playing for curve in compat.curves_of(each.action, each) if not curve.is_empty]
+    movers = {mover for target in (rig, *targets) for mover in with_ancestors(target)} - {rig}
+    curves: list[FCurve] = []
+    for mover in sorted(movers, key=lambda each: each.name):
+        animation = mover.animation_data
+        if animation and animation.action:
+            curves += compat.curves_of(animation.action, animation)
+    return [curve for curve in curves if not curve.is_empty]

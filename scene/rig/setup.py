@@ -1,7 +1,6 @@
 """Setup values: what a channel holds in a clip that does not key it."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 from bpy.types import Action, Object, PoseBone
 
@@ -10,6 +9,9 @@ from ..blender.armatures import pose_bone
 from ..blender.curve_data import CurveData
 from ..blender.curves import CurveTarget
 from ..blender.stored import Snapshot, describe, description_of, has
+
+Numbers = float | Sequence[float]
+"""What a keyable property or a part of a transform holds: one number, or one for each component."""
 
 REST_POSE = {
     "location": (0, 0, 0),
@@ -30,8 +32,10 @@ _KEYABLE = "rigport_keyable"
 """On a pose bone: which of its custom properties are ours. The default of each is its setup value."""
 
 
-def add_property(bone: PoseBone, name: str, value: Any, choices: Sequence[str] = (), **about: Any) -> None:
-    """A keyable custom property. These play on without the add-on, which registered properties do not."""
+def add_property(
+    bone: PoseBone, name: str, value: Numbers, choices: Sequence[str] = (), **about: object
+) -> None:
+    """Give a bone a keyable custom property. That plays on without the add-on, unlike a registered one."""
     bone[name] = value
     if choices:
         about["items"] = [(str(number), label, "") for number, label in enumerate(choices)]
@@ -44,27 +48,33 @@ def keyable_properties(bone: PoseBone | Snapshot) -> list[str]:
 
 
 def posed_value(rig: Object, target: CurveTarget) -> float:
-    bone, name = pose_bone(rig, target.bone), target.custom_name
+    bone = pose_bone(rig, target.bone)
+    name = target.custom_name
     return component_of(bone[name] if name else getattr(bone, target.attribute), target)
 
 
 def setup_value(rig: Object, target: CurveTarget) -> float | None:
-    """None for what is neither a transform nor one of our properties."""
+    """A channel's setup value. None for what is neither a transform nor one of our properties."""
     bone = pose_bone(rig, target.bone)
     return setup_value_of(bone, target, lambda name: description_of(bone, name)["default"])
 
 
-def setup_value_of(owner: Any, target: CurveTarget, default_of: Callable[[str], Any]) -> float | None:
-    """As `setup_value`, for a pose bone or a snapshot of one."""
+def setup_value_of(
+    owner: PoseBone | Snapshot, target: CurveTarget, default_of: Callable[[str], Numbers]
+) -> float | None:
+    """As `setup_value`, for a pose bone or a snapshot of one. `default_of` gives a property's default."""
     if name := target.custom_name:
         values = default_of(name) if name in keyable_properties(owner) else None
+    elif target.attribute == "scale":
+        values = owner.get(SETUP_SCALE) or REST_POSE["scale"]
     else:
-        values = (target.attribute == "scale" and owner.get(SETUP_SCALE)) or REST_POSE.get(target.attribute)
+        values = REST_POSE.get(target.attribute)
     return None if values is None else component_of(values, target)
 
 
 def set_value(rig: Object, target: CurveTarget, value: float) -> None:
-    bone, name = pose_bone(rig, target.bone), target.custom_name
+    bone = pose_bone(rig, target.bone)
+    name = target.custom_name
     held = bone[name] if name else getattr(bone, target.attribute)
     if hasattr(held, "__len__"):
         held[target.component] = value
@@ -73,6 +83,7 @@ def set_value(rig: Object, target: CurveTarget, value: float) -> None:
 
 
 def is_stepped(rig: Object, target: CurveTarget) -> bool:
+    """Whether a channel holds whole numbers, and so never blends."""
     name = target.custom_name
     return name is not None and isinstance(pose_bone(rig, target.bone).get(name), int)
 
@@ -93,13 +104,10 @@ def fill_gaps(rig: Object, action: Action, keyed: Iterable[CurveTarget]) -> bool
 def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
     """Make a bone's scale and properties its setup values. The keys that held the old ones are removed."""
     for action in actions:
-        own = [
-            (target, curve)
-            for target, curve in curves.bone_curves(action, rig).items()
-            if target.bone == bone.name
-        ]
         fillers = [
-            curve for target, curve in own if CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
+            curve
+            for target, curve in curves.bone_curves(action, rig).items()
+            if target.bone == bone.name and CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
         ]
         compat.remove_curves(action, fillers, rig.animation_data)
     bone[SETUP_SCALE] = bone.scale[:]
@@ -107,5 +115,5 @@ def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
         describe(bone, name, default=bone[name])
 
 
-def component_of(value: Any, target: CurveTarget) -> float:
-    return float(value[target.component] if hasattr(value, "__len__") else value)
+def component_of(value: Numbers, target: CurveTarget) -> float:
+    return float(value if isinstance(value, int | float) else value[target.component])

@@ -9,33 +9,40 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import bpy
-from bpy.types import ID, Action, FCurve, Key, Object
+from bpy.types import ID, Action, FCurve, Key, NlaTrack, Object
 from mathutils import Matrix
 
 from ..blender import compat
 from ..blender.channels import Channel
-from ..blender.curves import CurveTarget
-from ..blender.state import current_layer, set_temporarily
+from ..blender.curves import CurveTarget, animation_data_of
+from ..blender.state import current_layer
 from ..blender.stored import name_of
 from . import clips
 from .clips import FrameSpan, animation_of, clips_of
 from .objects import parts_of, with_ancestors
 from .setup import setup_value
 
+if TYPE_CHECKING:
+    from bpy.types import ActionSlot
+
 GLTF_REST = "rigport_rest_place"
 """On an object from a glTF file: its matrix when no animation plays, row by row."""
 _STASH = "[Action Stash]"
 _UNNAMED_TRACK = re.compile(r"NlaTrack(\.[0-9]+)?")
+_NO_SCALE = 1e-3
+"""A scale below this has shrunk an object to nothing, which leaves it no shape to be measured in."""
+_NO_VOLUME = 1e-12
+"""A matrix with a determinant below this is flat, and has no rotation to be read from it."""
 
 
 class Assignment(NamedTuple):
     """What one data-block plays in a clip."""
 
     action: Action
-    slot: Any
+    slot: "ActionSlot | None"
 
     @property
     def curves(self) -> list[FCurve]:
@@ -48,20 +55,23 @@ class SharedClips:
 
     def __init__(self, rig: Object, parts: list[Object] | None = None) -> None:
         self.rig = rig
-        self._parts = sorted(
-            parts_of(rig) if parts is None else parts, key=lambda each: (each != rig, each.name)
-        )
+        if parts is None:
+            parts = parts_of(rig)
+        self._parts = sorted(parts, key=lambda each: (each != rig, each.name))
         self._own = clips_of(rig) if rig.pose else []
         self.assignments: dict[Action, dict[ID, Assignment]] = {clip: {} for clip in self._own}
         """For each clip, what every data-block but the armature plays in it."""
         self._track_names: dict[Action, str] = {}
         self._endless: set[ID] = set()
+        """The controllers whose one action plays on through every clip."""
         owners = self._owners()
         self._gather_tracks(owners)
-        self._gather_slots(owners, [*self.assignments, *_unused_actions()])
+        unused = [action for action in bpy.data.actions if clips.is_unused(action)]
+        self._gather_slots(owners, [*self.assignments, *unused])
         self.playing = self._gather_assigned(owners)
         """The clip whose actions are assigned now."""
-        self._gather_slots(owners, list(filter(None, [self.playing])))
+        if self.playing:
+            self._gather_slots(owners, [self.playing])
 
     @property
     def clips(self) -> list[Action]:
@@ -74,19 +84,23 @@ class SharedClips:
         played += [each for owner in owners for _, each in _stashed(owner)]
         return [*self.clips, *(each.action for each in played), *owners]
 
-    def _owners(self) -> list[Any]:
-        """All that can have an action. A modifier's lattice or hook counts, even off the rig."""
-        helpers = (getattr(modifier, "object", None) for part in self._parts for modifier in part.modifiers)
-        objects = [each for each in dict.fromkeys([*self._parts, *helpers]) if each]
-        blocks = [(each, each.data, getattr(each.data, "shape_keys", None)) for each in objects]
-        found = dict.fromkeys(block for own in blocks for block in own if block)
-        return [block for block in found if not (block == self.rig and self.rig.pose)]
+    def _owners(self) -> list[ID]:
+        """All else that can have an action. A modifier's lattice or hook counts, even off the rig."""
+        helpers = [getattr(modifier, "object", None) for part in self._parts for modifier in part.modifiers]
+        blocks: list[ID | None] = []
+        for each in dict.fromkeys([*self._parts, *helpers]):
+            if each:
+                blocks += [each, each.data, getattr(each.data, "shape_keys", None)]
+        armature = self.rig if self.rig.pose else None
+        return [block for block in dict.fromkeys(blocks) if block and block != armature]
 
-    def _gather_tracks(self, owners: list[Any]) -> None:
+    def _gather_tracks(self, owners: list[ID]) -> None:
         leads = {clip.name: clip for clip in self._own}
-        for name, (action, _) in _stashed(self.rig) if self._own else ():
-            if name and action in self.assignments:
-                leads[name], self._track_names[action] = action, name
+        if self._own:
+            for name, (action, _) in _stashed(self.rig):
+                if name and action in self.assignments:
+                    leads[name] = action
+                    self._track_names[action] = name
         for owner in owners:
             for name, assignment in _stashed(owner):
                 lead = leads.get(name) or assignment.action
@@ -95,32 +109,37 @@ class SharedClips:
                     self._track_names.setdefault(lead, name)
                 self.assignments.setdefault(lead, {}).setdefault(owner, assignment)
 
-    def _gather_slots(self, owners: list[Any], leads: list[Action]) -> None:
+    def _gather_slots(self, owners: list[ID], leads: list[Action]) -> None:
         for lead in leads:
             for owner in owners:
                 if slot := compat.slot_for(lead, owner):
                     self.assignments.setdefault(lead, {}).setdefault(owner, Assignment(lead, slot))
 
-    def _gather_assigned(self, owners: list[Any]) -> Action | None:
+    def _gather_assigned(self, owners: list[ID]) -> Action | None:
+        """Count the actions that are assigned now as one clip. Its lead is returned."""
         assigned = {owner: found for owner in owners if (found := _assigned(owner))}
-        homes = [
-            next((lead for lead, known in self.assignments.items() if known.get(owner) == each), None)
-            for owner, each in assigned.items()
-        ]
-        own = _assigned(self.rig) if self.rig.pose else None
-        candidates = [own and own.action, *homes, *(each.action for each in assigned.values())]
-        controllers = set(filter(self._is_controller, assigned))
-        if self._own and not own and controllers == assigned.keys():
-            candidates = []
-        playing = next(filter(None, candidates), None)
-        for owner, each in assigned.items():
-            is_endless = (
-                owner in controllers and not owner.animation_data.nla_tracks and each.action != playing
-            )
-            self._endless |= {owner} if is_endless else set()
-            for lead in filter(None, dict.fromkeys([playing, *(self.assignments if is_endless else ())])):
-                self.assignments.setdefault(lead, {})[owner] = each
+        playing = self._lead_of_assigned(assigned)
+        for owner, assignment in assigned.items():
+            leads = [playing] if playing else []
+            if self._is_controller(owner) and not _tracks_of(owner) and assignment.action != playing:
+                self._endless.add(owner)
+                leads += self.assignments
+            for lead in leads:
+                self.assignments.setdefault(lead, {})[owner] = assignment
         return playing
+
+    def _lead_of_assigned(self, assigned: dict[ID, Assignment]) -> Action | None:
+        """The armature's action, or else a known clip that has one of these, or else the first of them."""
+        own = _assigned(self.rig) if self.rig.pose else None
+        if own:
+            return own.action
+        if all(self._is_controller(owner) for owner in assigned):
+            return None
+        for owner, assignment in assigned.items():
+            for lead, known in self.assignments.items():
+                if known.get(owner) == assignment:
+                    return lead
+        return next(iter(assigned.values())).action
 
     def _is_controller(self, owner: ID) -> bool:
         """Whether it only steers an armature, as an IK target does. Its action plays in every clip."""
@@ -136,24 +155,27 @@ class SharedClips:
         name = self._track_names.get(lead, "")
         is_alone = {each.action for each in self.assignments[lead].values()} <= {lead}
         is_renamed = is_alone and clips.is_own_clip(lead)
-        return "" if lead in self._own or is_renamed or _UNNAMED_TRACK.fullmatch(name) else name
+        if lead in self._own or is_renamed or _UNNAMED_TRACK.fullmatch(name):
+            return ""
+        return name
 
     def name_of(self, lead: Action) -> str:
         return self.track_name(lead) or name_of(lead)
 
     def span(self, lead: Action) -> FrameSpan:
         """The lead's manual range, or else all the keys of the clip."""
-        others = (
-            each.action
-            for owner, each in self.assignments.get(lead, {}).items()
-            if owner not in self._endless
-        )
-        spans = [FrameSpan.exactly(each) for each in {lead, *(() if lead.use_frame_range else others)}]
+        actions = {lead}
+        if not lead.use_frame_range:
+            for owner, assignment in self.assignments.get(lead, {}).items():
+                if owner not in self._endless:
+                    actions.add(assignment.action)
+        spans = [FrameSpan.exactly(action) for action in actions]
         start = min(span.start for span in spans)
-        return FrameSpan(start, max(span.start + span.length for span in spans) - start)
+        end = max(span.start + span.length for span in spans)
+        return FrameSpan(start, end - start)
 
     def curves(self, lead: Action) -> dict[Channel, FCurve]:
-        """Those of everything but the armature."""
+        """A clip's curves on everything but the armature."""
         return {
             Channel(owner, curve.data_path, curve.array_index): curve
             for owner, assignment in self.assignments.get(lead, {}).items()
@@ -169,7 +191,7 @@ class SharedClips:
         return {channel: _rest_value(channel, curve) for channel, curve in firsts.items()}
 
     @property
-    def _animated(self) -> list[Any]:
+    def _animated(self) -> list[ID]:
         return list(dict.fromkeys(owner for each in self.assignments.values() for owner in each))
 
     def assign(self, lead: Action | None) -> None:
@@ -179,8 +201,9 @@ class SharedClips:
         self._assign_others(lead)
 
     def _assign_others(self, lead: Action | None) -> None:
+        assignments = self.assignments.get(lead, {}) if lead else {}
         for owner in self._animated:
-            action, slot = self.assignments.get(lead, {}).get(owner, (None, None)) if lead else (None, None)
+            action, slot = assignments.get(owner, (None, None))
             compat.restore_action(animation_of(owner), action, slot)
         for channel, value in self.rest_values.items():
             channel.set(value)
@@ -199,95 +222,82 @@ class SharedClips:
         with ExitStack() as undo:
             undo.callback(_put_back, {channel: channel.value() for channel in self.rest_values})
             for owner in self._animated:
-                if owner.animation_data is None:
-                    undo.callback(owner.animation_data_clear)
-                animation = animation_of(owner)
-                set_temporarily(undo, animation, "use_tweak_mode", False)
-                set_temporarily(undo, animation, "use_nla", False)
-                undo.callback(
-                    compat.restore_action, animation, animation.action, compat.assigned_slot(animation)
-                )
+                clips.set_animation_aside(undo, owner)
             self._assign_others(lead)
             yield
 
     def keep_playing_clip(self) -> None:
         """Stash the actions that are only assigned, as they would be lost when others are."""
-        if (lead := self.playing) is None:
+        lead = self.playing
+        if lead is None:
             return
         name = self._track_names.setdefault(lead, lead.name)
         for owner in dict.fromkeys([self.rig, *self.assignments.get(lead, ())]):
             assigned = _assigned(owner)
-            if (
-                assigned
-                and owner not in self._endless
-                and assigned not in [each for _, each in _stashed(owner)]
-            ):
+            stashed = [assignment for _, assignment in _stashed(owner)]
+            if assigned and assigned not in stashed and owner not in self._endless:
                 clips.stash(owner, assigned.action, name, assigned.slot)
 
     def play(self, lead: Action, *, fit_range: bool) -> None:
         self.keep_playing_clip()
         self.assign(lead)
         span = self.span(lead)
-        clips.show_from_start(
-            (span.start, span.start + span.length) if fit_range else None, clips.loops(lead)
-        )
+        frame_range = (span.start, span.start + span.length) if fit_range else None
+        clips.show_from_start(frame_range, clips.loops(lead))
 
     def duplicate(self, lead: Action, name: str) -> Action:
         """A copy of a clip, with copies of all its actions."""
         self.keep_playing_clip()
-        copies = {
-            action: action.copy()
-            for action in {lead, *(each.action for each in self.assignments[lead].values())}
-        }
-        copies[lead].name = name or copies[lead].name
+        assignments = self.assignments[lead]
+        actions = {lead, *(assignment.action for assignment in assignments.values())}
+        copies = {action: action.copy() for action in actions}
+        new_lead = copies[lead]
+        if name:
+            new_lead.name = name
         if lead in self._own:
-            clips.stash(self.rig, copies[lead])
-        for owner, (action, slot) in self.assignments[lead].items():
+            clips.stash(self.rig, new_lead)
+        for owner, (action, slot) in assignments.items():
             if owner not in self._endless:
-                clips.stash(
-                    owner, copies[action], copies[lead].name, slot and copies[action].slots[slot.identifier]
-                )
-        return copies[lead]
+                copy = copies[action]
+                copied_slot = copy.slots[slot.identifier] if slot else None
+                clips.stash(owner, copy, new_lead.name, copied_slot)
+        return new_lead
 
     def remove(self, lead: Action) -> None:
-        """Another clip or object that uses one of its actions keeps that."""
-        others = {pair for each, known in self.assignments.items() if each != lead for pair in known.items()}
-        parts = {
-            owner: each.action
-            for owner, each in self.assignments[lead].items()
-            if (owner, each) not in others
-        }
-        for owner, action in ({self.rig: lead} | parts).items():
+        """Remove a clip with its actions. Another clip or object that uses one of them keeps that."""
+        kept = {pair for other, known in self.assignments.items() if other != lead for pair in known.items()}
+        actions: dict[ID, Action] = {self.rig: lead}
+        for owner, assignment in self.assignments[lead].items():
+            if (owner, assignment) not in kept:
+                actions[owner] = assignment.action
+        for owner, action in actions.items():
             clips.take_off(owner, action)
-        for action in {lead, *parts.values()}:
+        for action in {lead, *actions.values()}:
             clips.remove_if_unused(action)
 
 
-def _unused_actions() -> list[Action]:
-    return [action for action in bpy.data.actions if action.users <= action.use_fake_user]
+def _assigned(owner: ID) -> Assignment | None:
+    animation = animation_data_of(owner)
+    if animation and animation.action:
+        return Assignment(animation.action, compat.assigned_slot(animation))
+    return None
 
 
-def _assigned(owner: Any) -> Assignment | None:
-    animation = getattr(owner, "animation_data", None)
-    return (
-        Assignment(animation.action, compat.assigned_slot(animation))
-        if animation and animation.action
-        else None
-    )
+def _tracks_of(owner: ID) -> list[NlaTrack]:
+    animation = animation_data_of(owner)
+    return list(animation.nla_tracks) if animation else []
 
 
-def _stashed(owner: Any) -> list[tuple[str, Assignment]]:
+def _stashed(owner: ID) -> list[tuple[str, Assignment]]:
     """Each strip's action. The first on a track has the track's name, unless that says nothing."""
-    animation = getattr(owner, "animation_data", None)
-    return [
-        (
-            "" if number or track.name.startswith(_STASH) else track.name,
-            Assignment(strip.action, compat.assigned_slot(strip)),
-        )
-        for track in (animation.nla_tracks if animation else ())
-        for number, strip in enumerate(track.strips)
-        if strip.action
-    ]
+    found = []
+    for track in _tracks_of(owner):
+        for number, strip in enumerate(track.strips):
+            if strip.action:
+                is_named = number == 0 and not track.name.startswith(_STASH)
+                assignment = Assignment(strip.action, compat.assigned_slot(strip))
+                found.append((track.name if is_named else "", assignment))
+    return found
 
 
 def _rest_value(channel: Channel, curve: FCurve) -> float:
@@ -304,19 +314,24 @@ def _rest_value(channel: Channel, curve: FCurve) -> float:
         if stated := _stated_place(owner).get(path):
             return float(stated[component])
     values = [key.co[1] for key in curve.keyframe_points]
-    # What starts from nothing has no shape to be measured in.
-    return float(max(values, key=abs) if path.endswith("scale") and abs(values[0]) < 1e-3 else values[0])
+    if path.endswith("scale") and abs(values[0]) < _NO_SCALE:
+        return max(values, key=abs)
+    return values[0]
 
 
-def _stated_place(part: Any) -> dict[str, Any]:
-    rows = part.get(GLTF_REST)
-    matrix = Matrix([rows[start : start + 4] for start in range(0, 16, 4)]) if rows else None
-    if matrix is None or abs(matrix.determinant()) < 1e-12:
+def _stated_place(part: Object) -> dict[str, tuple[float, ...]]:
+    """The location, rotation and scale that a glTF file gave an object, by their data paths."""
+    numbers = part.get(GLTF_REST)
+    if not numbers:
         return {}
-    return dict(zip(("location", "rotation_quaternion", "scale"), matrix.decompose(), strict=True))
+    matrix = Matrix([numbers[start : start + 4] for start in range(0, 16, 4)])
+    if abs(matrix.determinant()) < _NO_VOLUME:
+        return {}
+    location, rotation, scale = matrix.decompose()
+    return {"location": location[:], "rotation_quaternion": rotation[:], "scale": scale[:]}
 
 
-def _put_back(values: dict[Channel, Any]) -> None:
+def _put_back(values: dict[Channel, float]) -> None:
     current_layer().update()  # Let the actions play first, or they would do so afterwards.
     for channel, value in values.items():
         channel.set(value)

@@ -14,7 +14,9 @@ from ..blender.stored import has
 from .clips import playing_actions
 from .posing import PoseSnapshot
 
-PLAYED_KEYS, PLAYED_FRAME = "rigport_played_keys", "rigport_played_frame"
+PLAYED_KEYS = "rigport_played_keys"
+PLAYED_FRAME = "rigport_played_frame"
+"""On the armature object: a digest of the keys that Blender last played on it, and at which frame."""
 
 
 def note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
@@ -25,17 +27,18 @@ def note_played(rig: Object, scene: Scene, has_new_keys: bool) -> None:
 
 
 def keep_restored_pose(rig: Object, scene: Scene) -> None:
-    """Call between an undo or redo and Blender's next evaluation."""
+    """Keep the pose that an undo or a redo has brought back. Call it before Blender's next evaluation."""
     if rig.get(PLAYED_FRAME) == scene.frame_float and rig.get(PLAYED_KEYS) == _digest_of_keys(rig):
         PoseSnapshot(rig).restore()
 
 
 def _digest_of_keys(rig: Object) -> str:
-    """Of the artist's keys that are playing."""
+    """A digest of the artist's keys that are playing."""
     digest = hashlib.sha1(usedforsecurity=False)
     for action in playing_actions(rig):
         digest.update(action.name.encode())
         for curve in playing_curves(action, rig):
-            if not (is_solved(curve) or (len(curve.keyframe_points) == 1 and is_derived(curve, 0))):
+            is_setup_key = len(curve.keyframe_points) == 1 and is_derived(curve, 0)
+            if not (is_setup_key or is_solved(curve)):
                 digest.update(fingerprint(curve))
     return digest.hexdigest()
