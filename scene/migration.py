@@ -31,8 +31,9 @@ def migrate_file() -> None:
 def migrate_rig(rig: Object) -> None:
     """Migrate an armature object and its clips."""
     _store_bytes_as_text(rig)
-    for action in clips_of(rig) if has(rig, RigRecord.KEY) else ():
-        migrate_action(action)
+    if has(rig, RigRecord.KEY):
+        for action in clips_of(rig):
+            migrate_action(action)
     if has(rig, SheetsRecord.KEY):
         allow_overrides(rig)
 
@@ -41,21 +42,30 @@ def migrate_action(action: Action) -> None:
     _store_bytes_as_text(action)
     # On Blender 4.3, release 0.1.0 gave its keys of setup values this type, and took them for the artist's.
     for curve in compat.curves_in_group(action, REST_GROUP):
-        for key in (key for key in curve.keyframe_points if key.type == "MOVING_HOLD"):
-            key.type = "GENERATED"
+        for key in curve.keyframe_points:
+            if key.type == "MOVING_HOLD":
+                key.type = "GENERATED"
 
 
 def note_missing_rates() -> None:
     """Take a clip without a frame rate to be made for its scene. That holds for a file just opened."""
     for scene in bpy.data.scenes:
-        for rig in (each for each in scene.objects if each.type == "ARMATURE"):
-            with suppress(RigportError):
-                for clip in clips_of(rig):
-                    if has(clip, ClipRecord.KEY) and not (has(clip, RateRecord.KEY) or clip.library):
-                        note_rate(clip, scene.render.fps / scene.render.fps_base)
+        rate = scene.render.fps / scene.render.fps_base
+        for each in scene.objects:
+            if each.type == "ARMATURE":
+                with suppress(RigportError):
+                    _note_missing_rates_of(each, rate)
+
+
+def _note_missing_rates_of(rig: Object, rate: float) -> None:
+    for clip in clips_of(rig):
+        if has(clip, ClipRecord.KEY) and not has(clip, RateRecord.KEY) and not clip.library:
+            note_rate(clip, rate)
 
 
 def _store_bytes_as_text(owner: ID) -> None:
-    for name in (name for each in CONVENTIONS.values() for name in each.byte_properties):
-        if isinstance(data := owner.get(name), bytes):
-            store_bytes(owner, name, data)
+    for conventions in CONVENTIONS.values():
+        for name in conventions.byte_properties:
+            data = owner.get(name)
+            if isinstance(data, bytes):
+                store_bytes(owner, name, data)

@@ -5,12 +5,11 @@ Each step is skipped while what it depends on is unchanged, so this can run afte
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-from bpy.types import Action, Object
+from bpy.types import Action, Object, PoseBone
 
 from . import migration
 from .blender import compat
-from .blender.armatures import armature_of, pose_bones
+from .blender.armatures import pose_bones, rest_matrices
 from .blender.curves import REST_GROUP, Curves, bone_curves, curves_by_target, driven_bones
 from .blender.state import frames_per_second
 from .blender.stored import digest_of, has, is_local, update_digest
@@ -19,7 +18,7 @@ from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_he
 from .rig import keying
 from .rig.clips import RateRecord, clips_of, note_rate
 from .rig.constraints import unconstrained
-from .rig.conventions import PoseSolver
+from .rig.conventions import LEAST_UNMIRRORED_SCALE, PoseSolver
 from .rig.objects import RigRecord
 from .rig.setup import fill_gaps
 from .table import conventions_of
@@ -27,6 +26,9 @@ from .table import conventions_of
 _DRIVERS_DIGEST = "rigport_wired_for"
 """On the armature object: a digest of all that went into its cards' drivers."""
 _REVISION = "rigport_revision"
+"""On the armature object: a number that goes up whenever its records change."""
+_REST_DECIMALS = 4
+"""Of a rest matrix, so many count. Leaving Edit Mode rounds every bone anew."""
 _INHERITANCE = ("inherit_scale", "use_inherit_rotation", "use_local_location", "use_connect")
 
 
@@ -35,13 +37,17 @@ class _Analysis:
     """What has been worked out about a rig. It has names and numbers only, as undo frees Blender's data."""
 
     structure: str
+    """The digest of its bones, for which this holds."""
     bones: list[str]
     drawing: list[str]
+    """The bones that have cards."""
     solver: PoseSolver | None
     cheap_fingerprint: object = None
+    """As it was after the last `refresh`."""
 
 
 _cache: dict[int, _Analysis] = {}
+"""By the rig's `session_uid`."""
 
 
 def is_synced(rig: Object) -> bool:
@@ -57,6 +63,7 @@ def note_change(rig: Object) -> None:
 
 
 def forget() -> None:
+    """Drop all that is remembered of any rig, as the data may have been replaced."""
     _cache.clear()
     keying.forget()
 
@@ -65,9 +72,10 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
     """Bring the rig up to date, and these of its actions. Whether anything had to change is returned."""
     curves = curves_by_target(rig, clips_of(rig))
     analysis = _analyse(rig, curves)
+    solver = analysis.solver
     changes = [_refresh_card_drivers(rig, analysis, curves)]
     # An override cannot save other constraints or drivers than its library's, so it keeps those pins.
-    if (solver := analysis.solver) and is_local(rig):
+    if solver and is_local(rig):
         changes.append(solver.refresh_pins(rig, curves))
     if analysis is not _cache.get(rig.session_uid) or any(changes):
         migration.migrate_rig(rig)  # It may have been appended from an old file, or have new properties.
@@ -80,21 +88,25 @@ def _refresh_card_drivers(rig: Object, analysis: _Analysis, curves: Curves) -> b
     if not has(rig, SheetsRecord.KEY):
         return False
     driver_inputs = card_drivers.inputs_of(rig, analysis.drawing, curves)
-    has_changed = update_digest(
-        rig, _DRIVERS_DIGEST, (analysis.structure, driver_inputs.orders, sorted(driver_inputs.tinted))
-    )
+    state = (analysis.structure, driver_inputs.orders, sorted(driver_inputs.tinted))
+    has_changed = update_digest(rig, _DRIVERS_DIGEST, state)
     if has_changed:
         card_drivers.rebuild(rig, driver_inputs)
     return has_changed
 
 
 def _refresh_action(rig: Object, action: Action, solver: PoseSolver | None, curves: Curves) -> bool:
-    """What is derived for a linked action is not saved, and is derived again when the file is opened."""
+    """Bring an action up to date. True if it had to change.
+
+    What is derived for a linked action is not saved, and is derived again when the file is opened.
+    """
     if not (has(action, RateRecord.KEY) or action.library):
         note_rate(action, frames_per_second())
     _tidy_new_keys(rig, action)
     changes = [fill_gaps(rig, action, curves), keying.mend_new_keys(rig, action)]
-    return bool(solver and solver.is_stale(rig, action) and solver.bake(rig, action)) or any(changes)
+    if solver and solver.is_stale(rig, action):
+        changes.append(solver.bake(rig, action))
+    return any(changes)
 
 
 def is_only_posed(rig: Object) -> bool:
@@ -133,7 +145,8 @@ def solver_of(rig: Object) -> PoseSolver | None:
 
 def _analyse(rig: Object, curves: Curves) -> _Analysis:
     """The cached analysis while it holds, else a new one."""
-    structure, analysis = _structure(rig), _cache.get(rig.session_uid)
+    structure = _structure(rig)
+    analysis = _cache.get(rig.session_uid)
     if analysis is None or analysis.structure != structure:
         solver = _new_solver(rig, curves, structure)
         return _Analysis(structure, _names(rig), card_drivers.drawing_bones(rig), solver)
@@ -163,24 +176,35 @@ def _structure(rig: Object) -> str:
 
 def _cheap_fingerprint(rig: Object, analysis: _Analysis) -> object:
     """All that may need new card drivers, pins or setup keys, in a form that is quick to read."""
-    animation, solver = rig.animation_data, analysis.solver
-    bones = dict(zip(analysis.bones, pose_bones(rig), strict=True))
+    animation = rig.animation_data
     action = animation.action if animation else None
-    artists = [bones[name] for name in solver.bone_names] if solver else []
+    solver = analysis.solver
+    bones = dict(zip(analysis.bones, pose_bones(rig), strict=True))
+    solved = [bones[name] for name in solver.bone_names] if solver else []
     return (
         action and (action.session_uid, len(compat.curves_of(action, animation))),
         animation and len(animation.drivers),
-        [
-            (bones[name].get(DRAW_ORDER), all(part == 1 for part in bones[name].get(TINT, ())))
-            for name in analysis.drawing
-        ],
-        [(bone.rotation_mode, [each.enabled for each in bone.constraints]) for bone in artists],
-        [(x == y, min(x, y) < 1e-4) for x, y, _ in (bone.scale[:] for bone in artists)],
-        [bone.parent and bone.parent.name for bone in artists or bones.values()],
+        [_drawing_state(bones[name]) for name in analysis.drawing],
+        [_solving_state(bone) for bone in solved],
+        [bone.parent and bone.parent.name for bone in solved or bones.values()],
         _rest_pose(rig),
         rig.get(_REVISION),
         solver and solver.settings(rig),
     )
+
+
+def _drawing_state(bone: PoseBone) -> object:
+    """What decides the drivers of a bone's cards."""
+    is_untinted = all(part == 1 for part in bone.get(TINT, ()))
+    return bone.get(DRAW_ORDER), is_untinted
+
+
+def _solving_state(bone: PoseBone) -> object:
+    """What decides whether a solver has to hold a bone, or its children."""
+    x, y, _ = bone.scale[:]
+    is_even = x == y
+    is_mirrored = min(x, y) < LEAST_UNMIRRORED_SCALE
+    return bone.rotation_mode, [each.enabled for each in bone.constraints], is_even, is_mirrored
 
 
 def _names(rig: Object) -> list[str]:
@@ -189,10 +213,8 @@ def _names(rig: Object) -> list[str]:
 
 
 def _rest_pose(rig: Object) -> bytes:
-    bones = armature_of(rig).bones
-    rest = np.empty(16 * len(bones), np.float32)
-    bones.foreach_get("matrix_local", rest)
-    return (rest.round(4) + 0.0).tobytes()  # Leaving Edit Mode rounds every bone anew.
+    rounded = rest_matrices(rig).round(_REST_DECIMALS) + 0.0  # Adding zero turns -0.0 into 0.0.
+    return rounded.tobytes()
 
 
 def _tidy_new_keys(rig: Object, action: Action) -> None:
@@ -201,5 +223,6 @@ def _tidy_new_keys(rig: Object, action: Action) -> None:
         if curve.group and curve.group.name == REST_GROUP and len(curve.keyframe_points) > 1:
             curve.group = compat.group_named(action, target.bone, rig.animation_data)
         if target.custom_name == DRAW_ORDER:
-            for key in (key for key in curve.keyframe_points if key.interpolation != "CONSTANT"):
-                key.interpolation = "CONSTANT"
+            for key in curve.keyframe_points:
+                if key.interpolation != "CONSTANT":
+                    key.interpolation = "CONSTANT"

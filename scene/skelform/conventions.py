@@ -13,7 +13,8 @@ from .solver import physics_of
 
 
 def _has_unbaked_physics(rig: Snapshot, node: Node) -> bool:
-    return bool(physics_of(node, read_record(node, BoneRecord))) and not rig.get(BAKE_PHYSICS)
+    physics = physics_of(node, read_record(node, BoneRecord))
+    return bool(physics) and not rig.get(BAKE_PHYSICS)
 
 
 def _stretch_step(action: Action, factor: float) -> None:

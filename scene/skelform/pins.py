@@ -5,11 +5,12 @@ without the add-on, and stay out of the artist's sight.
 """
 
 import math
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Literal
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import FCurve, Object, PoseBone
 
 from ...core.geometry.numbers import Floats
 from ...core.geometry.planar import Pose
@@ -24,6 +25,11 @@ from ..rig.constraints import PIN, SOLVED_CONSTRAINT
 VALUES_PREFIX = "pin "
 """Starts the name of each of those properties."""
 _FAR = 1000.0
+"""Beyond any angle, in radians, and any scale."""
+_FAR_AWAY = 1e9
+"""Beyond any place, in Blender units."""
+_FACING_VIEWER = 0.999
+"""The least cosine between a bone's Z axis and the way to the viewer, for it to turn in the picture."""
 
 
 class PinnedChannels(IntEnum):
@@ -38,7 +44,19 @@ Pins = dict[str, tuple[str, PinnedChannels]]
 """By bone: the property, and how much it holds."""
 
 
+@dataclass(frozen=True)
+class _Limit:
+    """One constraint of a pin. Each has its two bounds crossed, which leaves only the one that is driven."""
+
+    name: str
+    type: Literal["LIMIT_ROTATION", "LIMIT_LOCATION", "LIMIT_SCALE"]
+    settings: dict[str, object]
+    driven: tuple[str, ...]
+    """The bounds that take the pin's values, in their order."""
+
+
 def pins_of(rig: Object, solver: str) -> Pins:
+    """The pins that a rig has now. `solver` is the bone that has their values."""
     values = pose_bone(rig, solver)
     named = {bone.name: bone[PIN] for bone in pose_bones(rig) if has(bone, PIN)}
     return {
@@ -47,64 +65,80 @@ def pins_of(rig: Object, solver: str) -> Pins:
 
 
 def remove_pins(rig: Object, solver: str) -> None:
-    turned = {
-        bone.path_from_id("rotation_euler")
-        for bone in pose_bones(rig)
-        if has(bone, PIN) and is_helper(bone.bone)
-    }
-    remove_drivers(
-        rig, lambda each: each.data_path in turned or f'.constraints["{SOLVED_CONSTRAINT}' in each.data_path
-    )
-    for bone in pose_bones(rig):
-        if bone.pop(PIN, None):
-            if is_helper(bone.bone):
-                bone.rotation_euler = (0, 0, 0)
-            for constraint in [each for each in bone.constraints if each.name.startswith(SOLVED_CONSTRAINT)]:
-                bone.constraints.remove(constraint)
+    pinned = [bone for bone in pose_bones(rig) if has(bone, PIN)]
+    turned = {bone.path_from_id("rotation_euler") for bone in pinned if is_helper(bone.bone)}
+
+    def drives_a_pin(driver: FCurve) -> bool:
+        return driver.data_path in turned or f'.constraints["{SOLVED_CONSTRAINT}' in driver.data_path
+
+    remove_drivers(rig, drives_a_pin)
+    for bone in pinned:
+        if bone.pop(PIN):
+            _release(bone)
     values = pose_bone(rig, solver)
-    for name in [name for name in values.keys() if name.startswith(VALUES_PREFIX)]:  # noqa: SIM118
-        del values[name]
+    for name in list(values.keys()):
+        if name.startswith(VALUES_PREFIX):
+            del values[name]
+
+
+def _release(bone: PoseBone) -> None:
+    if is_helper(bone.bone):
+        bone.rotation_euler = (0, 0, 0)
+    for constraint in list(bone.constraints):
+        if constraint.name.startswith(SOLVED_CONSTRAINT):
+            bone.constraints.remove(constraint)
 
 
 def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChannels, facing: int) -> None:
-    """Each limit has its two bounds crossed, which leaves only the one that is driven."""
-    posed, name = pose_bone(rig, bone), f"{VALUES_PREFIX}{number}"
-    posed[PIN], pose_bone(rig, solver)[name] = name, [0.0] * extent
+    """Hold a bone to a new property of the solver bone. `facing` is negative if the bone is rolled over."""
+    posed = pose_bone(rig, bone)
+    name = f"{VALUES_PREFIX}{number}"
+    posed[PIN] = name
+    pose_bone(rig, solver)[name] = [0.0] * extent
     if extent is PinnedChannels.ANGLE and _turns_freely(posed):
         _drive_angle(rig, posed, CurveTarget.custom(solver, name))
         return
-    # Upright and facing the viewer, or rolled over; then the angle in the plane.
-    fixed = {
-        f"{bound}_{axis}": angle
-        for bound in ("min", "max")
-        for axis, angle in (("x", np.pi / 2), ("z", np.pi * (facing < 0)))
-    }
-    turn = fixed | {"euler_order": "XZY", "max_y": -_FAR}
-    limits: list[tuple[str, dict[str, Any], list[str]]] = [
-        ("ROTATION", turn | {f"use_limit_{axis}": True for axis in "xyz"}, ["min_y"])
-    ]
-    if extent is PinnedChannels.ALL:
-        limits.append(("LOCATION", _crossed("xz", 1e9), ["max_x", "max_z"]))
-        limits.append(("SCALE", _crossed("xyz", _FAR) | {"max_z": 1}, ["max_y", "max_x"]))
-    components = iter(range(extent))
-    for kind, settings, driven in limits:
-        constraint = posed.constraints.new(f"LIMIT_{kind}")  # type: ignore[arg-type]
-        for attribute, value in (
-            settings | {"name": f"{SOLVED_CONSTRAINT} {kind.title()}", "owner_space": "POSE"}
-        ).items():
+    values = (CurveTarget.custom(solver, name, component) for component in range(extent))
+    for limit in _limits(extent, facing):
+        constraint = posed.constraints.new(limit.type)
+        for attribute, value in limit.settings.items():
             setattr(constraint, attribute, value)
-        for attribute in driven:
+        constraint.name = f"{SOLVED_CONSTRAINT} {limit.name}"
+        constraint.owner_space = "POSE"
+        for attribute in limit.driven:
             target = CurveTarget(bone, f'constraints["{constraint.name}"].{attribute}')
-            drive_bone(rig, target, LARGEST, {"solved": CurveTarget.custom(solver, name, next(components))})
-    if (hiding := posed.constraints.find(COLLAPSE)) >= 0:
+            drive_bone(rig, target, LARGEST, {"solved": next(values)})
+    hiding = posed.constraints.find(COLLAPSE)
+    if hiding >= 0:
         posed.constraints.move(hiding, len(posed.constraints) - 1)
+
+
+def _limits(extent: PinnedChannels, facing: int) -> list[_Limit]:
+    # X stands the bone upright, Z has it face the viewer or rolls it over, and Y is its angle in the plane.
+    roll = math.pi if facing < 0 else 0.0
+    turn: dict[str, object] = {
+        "min_x": math.pi / 2,
+        "max_x": math.pi / 2,
+        "min_z": roll,
+        "max_z": roll,
+        "max_y": -_FAR,
+        "euler_order": "XZY",
+        "use_limit_x": True,
+        "use_limit_y": True,
+        "use_limit_z": True,
+    }
+    rotation = _Limit("Rotation", "LIMIT_ROTATION", turn, ("min_y",))
+    if extent is not PinnedChannels.ALL:
+        return [rotation]
+    location = _Limit("Location", "LIMIT_LOCATION", _crossed("xz", _FAR_AWAY), ("max_x", "max_z"))
+    scale = _Limit("Scale", "LIMIT_SCALE", _crossed("xyz", _FAR) | {"max_z": 1}, ("max_y", "max_x"))
+    return [rotation, location, scale]
 
 
 def _turns_freely(bone: PoseBone) -> bool:
     """Whether it is a helper whose own angle is its angle in the picture, so that it needs no constraint."""
-    return (
-        is_helper(bone.bone) and not bone.bone.use_inherit_rotation and bone.bone.matrix_local[1][2] < -0.999
-    )
+    faces_viewer = -bone.bone.matrix_local.col[2].y > _FACING_VIEWER
+    return is_helper(bone.bone) and not bone.bone.use_inherit_rotation and faces_viewer
 
 
 def _drive_angle(rig: Object, bone: PoseBone, solved: CurveTarget) -> None:
@@ -114,12 +148,14 @@ def _drive_angle(rig: Object, bone: PoseBone, solved: CurveTarget) -> None:
     drive_bone(rig, CurveTarget(bone.name, "rotation_euler", 2), expression, {"solved": solved})
 
 
-def _crossed(axes: str, far: float) -> dict[str, Any]:
-    return {
-        name: value
-        for axis in axes
-        for name, value in ((f"use_min_{axis}", True), (f"use_max_{axis}", True), (f"min_{axis}", far))
-    }
+def _crossed(axes: str, far: float) -> dict[str, object]:
+    """The settings of a limit whose lower bounds are above any upper one."""
+    settings: dict[str, object] = {}
+    for axis in axes:
+        settings[f"use_min_{axis}"] = True
+        settings[f"use_max_{axis}"] = True
+        settings[f"min_{axis}"] = far
+    return settings
 
 
 def pin_values(frames: Pose, unit: float) -> Floats:

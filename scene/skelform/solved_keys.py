@@ -9,11 +9,11 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.geometry.numbers import Floats
+from ...core.geometry.numbers import Floats, Ints
 from ...core.json.node import Json
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves
+from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves, driver_curves
 from ..blender.state import current_scene
 from ..blender.stored import has, read_record, update_digest
 from ..flat.skeleton import Skeleton
@@ -31,6 +31,19 @@ _SOLVED_FROM = "rigport_solved_from"
 _PINNED_FOR = "rigport_pinned_for"
 """On the armature object: a digest of all that went into its pins."""
 _JUST_BEFORE = 0.02
+"""In frames. A pose is solved so long before each jump, so that it stays a jump between frames too."""
+_ON_STEP = 0.01
+"""In a clip's steps. A key this little beyond one needs no further step."""
+_FRAME_DECIMALS = 4
+"""Frames that agree to so many decimals are solved once."""
+_PIN_NOISE = 2e-6
+"""As a share of a pin's value, and at least in its own unit: what solving a pose again may change it by."""
+_AS_PLAYED = 1e-6
+"""In a pin's own unit. A value this near to its solved curve is left as it is."""
+_AS_KEYED = 1e-5
+"""In a channel's own unit. A channel this near to its curve has not been posed since that played."""
+_STILL = 1e-7
+"""In a pin's own unit. A value that changes no more than this over a clip gets a single key."""
 _TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
@@ -49,27 +62,24 @@ class SolvedKeyCache:
         self.structure = structure
         self.pins: Pins = pins_of(rig, solver.bone)
         self.keyed = keyed
-        self.skeleton = skeleton = solver.skeleton
-        channels = [
-            each.target for mappings in skeleton.mappings.values() for each in mappings if each.target
-        ]
-        ends = {skeleton.names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
-        self._settings = [CurveTarget.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+        self.skeleton = solver.skeleton
+        channels = [each.target for own in self.skeleton.mappings.values() for each in own if each.target]
+        self._settings = _chain_settings(solver)
         self._inputs = channels + self._settings
-        rows = {bone.name: row for row, bone in enumerate(pose_bones(rig))}
-        places = [
-            3 * (_TRANSFORMS.index(part) * len(rows) + rows[bone]) + axis for bone, part, axis in channels
-        ]
-        self._places = np.array(places, int)
+        """All that the solver reads."""
+        self._places = _places_among_transforms(rig, channels)
         self._is_loose = np.array([target not in keyed for target in self._inputs], bool)
+        """For each input, whether no clip keys it."""
         self._own_path = CurveTarget(self.bone, "[").path
+        """Starts the data path of each solved curve."""
         self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
 
     @classmethod
     def of(cls, rig: Object, curves: Curves, structure: str) -> "SolvedKeyCache | None":
         """The cache of an imported character, or None if the rig has lost its records or its solver bone."""
-        record, character = read_record(rig, RigRecord), read_record(rig, CharacterRecord)
+        record = read_record(rig, RigRecord)
+        character = read_record(rig, CharacterRecord)
         if record is None or character is None:
             return None
         solver = Solver(character, Skeleton.of(rig, record.unit, curves, is_solved=True))
@@ -90,20 +100,20 @@ class SolvedKeyCache:
         return self.physics(rig), self._has_pin_values(rig)
 
     def _has_pin_values(self, rig: Object) -> bool:
-        """False once the properties that feed the pins were deleted, until the pins are laid anew."""
+        """Whether the properties that feed the pins are all there. The artist can delete them."""
         holder = pose_bone(rig, self.bone)
         return all(has(holder, name) for name, _ in self.pins.values())
 
     def refresh_pins(self, rig: Object, curves: Curves) -> bool:
-        """True if the pins were laid anew. While the bones stay as they are, spare pins may stay too."""
+        """Lay the pins anew if need be, and say whether it was. Spare ones stay while the bones do."""
         skeleton = self.skeleton
         is_mapped = [number in skeleton.mappings for number in range(len(skeleton.names))]
-        afresh = update_digest(rig, _PINNED_FOR, (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS))))
+        state = (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS)))
+        has_changed = update_digest(rig, _PINNED_FOR, state)
         wanted = self.solver.needed_pins(rig, curves, self.physics(rig))
-        are_enough = all(
-            extent <= self.pins.get(bone, ("", PinnedChannels.NONE))[1] for bone, extent in wanted.items()
-        )
-        if not afresh and are_enough and self._has_pin_values(rig):
+        present = {bone: extent for bone, (_, extent) in self.pins.items()}
+        are_enough = all(extent <= present.get(bone, PinnedChannels.NONE) for bone, extent in wanted.items())
+        if not has_changed and are_enough and self._has_pin_values(rig):
             return False
         remove_pins(rig, self.bone)
         for number, (bone, extent) in enumerate(wanted.items()):
@@ -114,8 +124,10 @@ class SolvedKeyCache:
         return True
 
     def solve_pose(self, rig: Object, shown: Object | None) -> bool:
-        """For the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
-        if not (self.pins and self._has_pin_values(rig)) or (shown is None and self._needs_sampling):
+        """Solve the pose as it is now, keyed or not. `shown` is the evaluated rig, if there is one yet."""
+        if not (self.pins and self._has_pin_values(rig)):
+            return False
+        if shown is None and self._needs_sampling:
             return False
         posed = self._posed(rig)
         action = rig.animation_data.action if rig.animation_data else None
@@ -128,12 +140,14 @@ class SolvedKeyCache:
             return False
         has_changed = False
         moves = self._moves_of(shown) if shown and self._needs_sampling else None
-        for name, values in zip(held, self._solve(posed, 1, moves, {})[0].tolist(), strict=True):
-            values[0] += round((held[name][0] - values[0]) / math.tau) * math.tau
-            if any(
-                abs(new - old) > 2e-6 * (1 + abs(old)) for new, old in zip(values, held[name], strict=False)
-            ):
-                holder[name] = held[name] = values[: len(held[name])]
+        solved = self._solve(posed, 1, moves, {})[0].tolist()
+        for name, values in zip(held, solved, strict=True):
+            old = held[name]
+            new = values[: len(old)]
+            new[0] += round((old[0] - new[0]) / math.tau) * math.tau  # The angle keeps its whole turns.
+            if _differ(new, old):
+                holder[name] = new
+                held[name] = new
                 has_changed = True
         self._last_solved = posed, held
         if has_changed:
@@ -141,14 +155,16 @@ class SolvedKeyCache:
         return has_changed
 
     def _moves_of(self, shown: Object) -> Floats:
+        """How far each bone of the evaluated rig is from rest, in the game's space, as a single moment."""
         bones = [pose_bone(shown, name) for name in self.skeleton.names]
         return self._in_game(np.array([[each.matrix @ each.bone.matrix_local.inverted() for each in bones]]))
 
     def _play_solved(self, rig: Object, action: Action) -> bool:
+        """Give the pins the values that their solved curves have on this frame. True if any changed."""
         has_changed = False
         for target, curve in bone_curves(action, rig).items():
             value = curve.evaluate(current_scene().frame_float)
-            if target.bone == self.bone and abs(posed_value(rig, target) - value) > 1e-6:
+            if target.bone == self.bone and abs(posed_value(rig, target) - value) > _AS_PLAYED:
                 set_value(rig, target, value)
                 has_changed = True
         if has_changed:
@@ -156,12 +172,13 @@ class SolvedKeyCache:
         return has_changed
 
     def is_stale(self, rig: Object, action: Action) -> bool:
-        if not (solved_from := action.get(_SOLVED_FROM)):
+        solved_from = action.get(_SOLVED_FROM)
+        if not solved_from:
             return bool(self.pins)
         return str(solved_from) != self._digest(rig, action)
 
     def bake(self, rig: Object, action: Action) -> bool:
-        """False for an action that has no keys yet, and so no place for ours."""
+        """Write an action's solved keys. False if it has no keys yet, and so no place for ours."""
         if not compat.takes_curves(action):
             return False
         _replace_solved_keys(rig, action, self._solved_keys(rig, action) if self.pins else {})
@@ -190,24 +207,14 @@ class SolvedKeyCache:
         }
 
     def _solve_clip(self, rig: Object, action: Action) -> tuple[Floats, Floats]:
-        span = FrameSpan.exactly(action)
-        record = read_record(action, ClipRecord)
+        """The frames on which a clip is solved, and the values of each pin on them."""
         physics = self.physics(rig)
-        step, own = record.step if record else 1.0, bone_curves(action, rig)
-        keys = [curves.read_keys(own[target]) for target in self._inputs if target in own]
-        first = min([span.start, *(each.frames[0] for each in keys)]) if not physics else span.start
-        last = max([span.start + span.length, *(each.frames[-1] for each in keys)])
-        steps = np.arange(
-            np.floor((first - span.start) / step + 0.01), np.ceil((last - span.start) / step - 0.01) + 1
-        )
-        frames = span.start + steps * step
-        if not physics:  # So that a jump stays a jump between frames too.
-            jumps = [
-                each.frames[1:][each.interpolations[:-1] == curves.CONSTANT] - _JUST_BEFORE for each in keys
-            ]
-            frames = np.unique(np.concatenate([frames, *jumps]).round(4))
+        playing = bone_curves(action, rig)
+        keyed = {target: playing[target] for target in self._inputs if target in playing}
+        keys = [curves.read_keys(curve) for curve in keyed.values()]
+        frames = _frames_to_solve(action, keys, has_physics=bool(physics))
         values: dict[CurveTarget, Floats | float] = {**self._unkeyed(rig)}
-        values |= {target: curves.evaluate(own[target], frames) for target in self._inputs if target in own}
+        values |= {target: curves.evaluate(curve, frames) for target, curve in keyed.items()}
         moves = None
         if self._needs_sampling:
             sampler = ClipSampler(rig)
@@ -225,13 +232,15 @@ class SolvedKeyCache:
         local = self.skeleton.local_pose(
             values.__getitem__, moments, moves, inheritance=self.solver.rules.inheritance
         )
-        return pin_values(self.solver.frames(list(self.pins), local, values.__getitem__, physics), self.unit)
+        solved = self.solver.frames(list(self.pins), local, values.__getitem__, physics)
+        return pin_values(solved, self.unit)
 
     def _in_game(self, moves: Floats) -> Floats:
         to_game = self.skeleton.to_game
         return np.asarray(to_game @ moves @ np.linalg.inv(to_game))
 
     def physics(self, rig: Object) -> dict[int, Json]:
+        """The physics that is to be shown, by the number of its bone."""
         return self.solver.physics(rig) if rig.get(BAKE_PHYSICS) else {}
 
     def _posed(self, rig: Object) -> dict[CurveTarget, float]:
@@ -254,67 +263,105 @@ class SolvedKeyCache:
         frame = current_scene().frame_float
         keyed = bone_curves(action, rig).items()
         return all(
-            abs(curve.evaluate(frame) - posed[target]) < 1e-5 for target, curve in keyed if target in posed
+            abs(curve.evaluate(frame) - posed[target]) < _AS_KEYED
+            for target, curve in keyed
+            if target in posed
         )
 
     def _digest(self, rig: Object, action: Action) -> str:
+        """A digest of all that an action's solved keys depend on. It is empty if there are no pins."""
         if not self.pins:
             return ""
         playing = compat.curves_of(action, rig.animation_data)
-        own = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
-        digest = hashlib.sha1(self._input_values(rig)[self._is_loose].tobytes(), usedforsecurity=False)
-        digest.update(
-            repr(
-                (self.structure, len(playing) > len(own), FrameSpan.exactly(action), self.physics(rig))
-            ).encode()
-        )
+        sources = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
+        has_solved_keys = len(playing) > len(sources)
+        state = (self.structure, has_solved_keys, FrameSpan.exactly(action), self.physics(rig))
+        digest = hashlib.sha1(usedforsecurity=False)
+        digest.update(self._input_values(rig)[self._is_loose].tobytes())
+        digest.update(repr(state).encode())
         digest.update("".join(f"{bone}{extent:d}" for bone, (_, extent) in self.pins.items()).encode())
         if self._needs_sampling:
             digest.update(_constraint_settings(rig))
-        for curve in (*own, *(outside_curves(rig) if self._needs_sampling else ())):
+            sources += outside_curves(rig)
+        for curve in sources:
             digest.update(curves.fingerprint(curve))
         return digest.hexdigest()
 
 
+def _chain_settings(solver: Solver) -> list[CurveTarget]:
+    """The custom properties that say how each chain reaches. They are on its first and its last bone."""
+    names = solver.skeleton.names
+    ends = {names[bone] for chain in solver.chains for bone in (chain.bones[0], chain.bones[-1])}
+    return [CurveTarget.custom(bone, name) for bone in sorted(ends) for name in _SETTINGS]
+
+
+def _places_among_transforms(rig: Object, channels: list[CurveTarget]) -> Ints:
+    """Where each channel is in one row of all bones' locations, then their rotations, then their scales."""
+    rows = {bone.name: row for row, bone in enumerate(pose_bones(rig))}
+    places = [3 * (_TRANSFORMS.index(part) * len(rows) + rows[bone]) + axis for bone, part, axis in channels]
+    return np.array(places, int)
+
+
+def _differ(new: list[float], old: list[float]) -> bool:
+    return any(abs(now - was) > _PIN_NOISE * (1 + abs(was)) for now, was in zip(new, old, strict=True))
+
+
+def _frames_to_solve(action: Action, keys: list[Keys], has_physics: bool) -> Floats:
+    """Each of a clip's steps, as far as its range or these keys go, and a moment before each jump.
+
+    Physics is stepped as in the game: from the clip's start, and on its steps alone.
+    """
+    span = FrameSpan.exactly(action)
+    record = read_record(action, ClipRecord)
+    step = record.step if record else 1.0
+    first = span.start if has_physics else min([span.start, *(each.frames[0] for each in keys)])
+    last = max([span.start + span.length, *(each.frames[-1] for each in keys)])
+    first_step = np.floor((first - span.start) / step + _ON_STEP)
+    last_step = np.ceil((last - span.start) / step - _ON_STEP)
+    frames: Floats = span.start + np.arange(first_step, last_step + 1) * step
+    if has_physics:
+        return frames
+    jumps = [each.frames[1:][each.interpolations[:-1] == curves.CONSTANT] - _JUST_BEFORE for each in keys]
+    return np.unique(np.concatenate([frames, *jumps]).round(_FRAME_DECIMALS))
+
+
 def _constraint_settings(rig: Object) -> bytes:
-    """Of the artist's constraints and drivers, as far as they are plain values."""
-    constraints = [
-        each
-        for bone in pose_bones(rig)
-        for each in bone.constraints
-        if not each.name.startswith(OWN_CONSTRAINT)
-    ]
-    names = [
-        [each.identifier for each in constraint.bl_rna.properties if not each.is_readonly]
-        for constraint in constraints
-    ]
-    values = [
-        getattr(constraint, name) for constraint, own in zip(constraints, names, strict=True) for name in own
-    ]
-    drivers = rig.animation_data.drivers if rig.animation_data else ()
-    expressions = [each.driver.expression for each in drivers if each.driver]
-    return repr([value for value in (*values, *expressions) if isinstance(value, int | float | str)]).encode()
+    """The plain settings of the artist's constraints, and the expressions of all drivers."""
+    values = []
+    for bone in pose_bones(rig):
+        for constraint in bone.constraints:
+            if not constraint.name.startswith(OWN_CONSTRAINT):
+                names = [each.identifier for each in constraint.bl_rna.properties if not each.is_readonly]
+                values += [getattr(constraint, name) for name in names]
+    plain = [value for value in values if isinstance(value, int | float | str)]
+    expressions = [curve.driver.expression for curve in driver_curves(rig) if curve.driver]
+    return repr(plain + expressions).encode()
 
 
 def _linear_keys(frames: Floats, values: Floats) -> Keys:
-    count = len(frames) if np.ptp(values) > 1e-7 else 1
+    count = len(frames) if np.ptp(values) > _STILL else 1
     return Keys.alike(frames[:count], values[:count], curves.LINEAR)
 
 
 def _replace_solved_keys(rig: Object, action: Action, wanted: dict[CurveTarget, Keys]) -> None:
-    """A curve that is still needed is kept, as a script may be holding it while our handlers run."""
+    """Let an action have just these solved curves.
+
+    A curve that is still needed is refilled, as a script may be holding it while our handlers run.
+    """
     animation = rig.animation_data
     present = {curve: CurveTarget.of(curve) for curve in compat.curves_of(action, animation)}
     kept = {target: curve for curve, target in present.items() if target in wanted}
     unwanted = [curve for curve, target in present.items() if curves.is_solved(curve) and target not in kept]
     compat.remove_curves(action, unwanted, animation)
     for target, keys in wanted.items():
-        curve = kept.get(target) or compat.new_curve(
-            action, target.path, target.component, SOLVED_GROUP, animation
-        )
+        curve = kept.get(target)
+        if curve is None:
+            curve = compat.new_curve(action, target.path, target.component, SOLVED_GROUP, animation)
         curves.replace_keys(curve, keys)
         curves.put_out_of_the_way(curve)
     if wanted:
         group = compat.group_named(action, SOLVED_GROUP, animation)
-        group.lock, group.select, group.show_expanded = True, False, False
+        group.lock = True
+        group.select = False
+        group.show_expanded = False
     action.update_tag()

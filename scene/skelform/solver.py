@@ -20,6 +20,7 @@ from ..blender.curves import Curves, CurveTarget
 from ..blender.stored import has, read_record
 from ..flat.records import DrawRecord
 from ..flat.skeleton import Skeleton
+from ..rig.conventions import LEAST_UNMIRRORED_SCALE
 from ..rig.nodes import Node
 from ..rig.setup import posed_value, setup_value
 from .pins import PinnedChannels
@@ -38,6 +39,14 @@ from .records import (
 )
 
 Values = Callable[[CurveTarget], Floats | float]
+"""Gives what a channel holds: on each moment, or on all of them."""
+
+_RESTS_IN_PLACE = 0.01
+"""In pixels. A draw bone that rests this near to where its record says has not been moved."""
+_RESTS_AT_ANGLE = 1e-4
+"""In radians. A draw bone that rests this near to the angle in its record has not been turned."""
+_OFF_AXIS = SAME_PLACE / 10
+"""In pixels. A joint that is further from its parent's x axis gives that bone a slant."""
 
 
 @dataclass(frozen=True)
@@ -53,32 +62,28 @@ class BindBone:
     """Whether it and its parent rest so that the parent alone can carry it right."""
 
     def extent(self, flips: Flags, uneven: Flags) -> PinnedChannels:
+        """How much of it needs a pin, given which bones are ever mirrored, and which unevenly scaled."""
+        if not self.is_in_place:
+            return PinnedChannels.ALL
         record = self.record
+        is_shifted_or_scaled = record.offset != 0 or record.scale != UNSCALED
         if record.role == COPIES:
-            has_pivot = record.rot or record.offset or record.scale != UNSCALED
-            return PinnedChannels.ALL if has_pivot or not self.is_in_place else PinnedChannels.NONE
+            return PinnedChannels.ALL if is_shifted_or_scaled or record.rot else PinnedChannels.NONE
         if record.role == PATH:
-            return (
-                PinnedChannels.ANGLE
-                if self.is_in_place and not record.offset and record.scale == UNSCALED
-                else PinnedChannels.ALL
-            )
-        shifts_otherwise = record.offset and (self.bone != self.owner or uneven[self.bone])
-        return (
-            PinnedChannels.ALL
-            if shifts_otherwise or flips[self.bone] or not self.is_in_place
-            else PinnedChannels.NONE
-        )
+            return PinnedChannels.ALL if is_shifted_or_scaled else PinnedChannels.ANGLE
+        shifts_otherwise = record.offset != 0 and (self.bone != self.owner or uneven[self.bone])
+        return PinnedChannels.ALL if shifts_otherwise or flips[self.bone] else PinnedChannels.NONE
 
 
 def _frames_of(bind_bones: list[BindBone], world: Pose, rules: Rules) -> Pose:
+    """Where the game has these draw bones, given where it has the artist's."""
     records = [bind_bone.record for bind_bone in bind_bones]
-    rot, scale, offset = (
-        np.array([getattr(record, part) for record in records]) for part in ("rot", "scale", "offset")
-    )
-    bones, owners, before, after = np.array(
-        [(each.bone, each.owner, *each.neighbours) for each in bind_bones]
-    ).T
+    rot = np.array([record.rot for record in records])
+    scale = np.array([record.scale for record in records])
+    offset = np.array([record.offset for record in records])
+    bones = np.array([each.bone for each in bind_bones])
+    owners = np.array([each.owner for each in bind_bones])
+    before, after = np.array([each.neighbours for each in bind_bones]).T
     frames = world[:, bones].then(Pose(0j, rot, scale))
     is_path = [record.role == PATH for record in records]
     return Pose(
@@ -92,7 +97,8 @@ class Solver:
     """Works out where the game has a character's bones. It is plain data, and so outlives an undo."""
 
     def __init__(self, record: CharacterRecord, skeleton: Skeleton) -> None:
-        self.skeleton, self.rules = skeleton, record.rules
+        self.skeleton = skeleton
+        self.rules = record.rules
         self._hierarchy = Hierarchy(skeleton.ancestry.parents, self.rules.inheritance)
         self.bone = next((name for name, draw in skeleton.helpers.items() if draw.role == SOLVER), None)
         chains = [] if record.baked_ik else chains_of(record, skeleton)
@@ -116,49 +122,50 @@ class Solver:
 
     def _bind_bone(self, node: Node, record: DrawRecord) -> BindBone:
         skeleton = self.skeleton
-        bone, owner = skeleton.carrier_of(node), skeleton.by_slot[record.slot]
-        rest = skeleton.rest[bone].relative(skeleton.rest_frame_of(node))
-        is_in_place = abs(rest.pos - record.offset) < 0.01 and (
-            record.role == PATH or abs(wrapped(rest.rot - record.rot)) < 1e-4
-        )
-        is_in_place = skeleton.facing(bone) == 1 if record.role == COPIES else is_in_place
+        bone = skeleton.carrier_of(node)
+        owner = skeleton.by_slot[record.slot]
         binds = self.binds.get(owner, [])
         beside = neighbours(binds, record.bind) if 0 <= record.bind < len(binds) else (-1, -1)
-        return BindBone(node.name, record, bone, owner, beside, bool(is_in_place))
+        return BindBone(node.name, record, bone, owner, beside, self._is_in_place(node, record, bone))
+
+    def _is_in_place(self, node: Node, record: DrawRecord, carrier: int) -> bool:
+        skeleton = self.skeleton
+        if record.role == COPIES:
+            return skeleton.facing(carrier) == 1
+        rest = skeleton.rest[carrier].relative(skeleton.rest_frame_of(node))
+        has_its_place = abs(rest.pos - record.offset) < _RESTS_IN_PLACE
+        has_its_angle = record.role == PATH or abs(wrapped(rest.rot - record.rot)) < _RESTS_AT_ANGLE
+        return bool(has_its_place and has_its_angle)
 
     @property
     def needs_sampling(self) -> bool:
         """Whether anything that is solved depends on a bone whose curves do not tell where it is."""
-        unknown = self._hierarchy.passed_down(
-            _flagged(self.skeleton.needs_sampling, len(self.skeleton.names))
-        )
+        is_sampled = _flagged(self.skeleton.needs_sampling, len(self.skeleton.names))
+        unknown = self._hierarchy.passed_down(is_sampled)
         used = [bone for chain in self.chains for bone in (*chain.bones, chain.target)]
         used += [bone for each in self.bind_bones for bone in (each.bone, *each.neighbours) if bone >= 0]
         return bool(unknown[used].any())
 
     def needed_pins(self, rig: Object, curves: Curves, physics: dict[int, Json]) -> dict[str, PinnedChannels]:
         """The bones that need a pin, in any clip or as they are posed now."""
-        skeleton = self.skeleton
+        names = self.skeleton.names
+        has_physics = _flagged(physics, len(names))
+        is_in_chain = _flagged([bone for chain in self.chains for bone in chain.bones], len(names))
         low, high = self._scale_bounds(rig, curves)
-        flips = self._hierarchy.passed_down(low.min(axis=1) < 1e-4)
-        uneven = self._hierarchy.passed_down(
-            (high.max(axis=1) != low.min(axis=1)) | _flagged(physics, len(low))
-        )
-        needed_pins = np.zeros(len(low), int)
-        needed_pins[[bone for chain in self.chains for bone in chain.bones]] = PinnedChannels.ANGLE
+        flips = self._hierarchy.passed_down(low.min(axis=1) < LEAST_UNMIRRORED_SCALE)
+        uneven = self._hierarchy.passed_down((high.max(axis=1) != low.min(axis=1)) | has_physics)
         parents = self._hierarchy.parents
         passes_on_otherwise = flips | (uneven & self.rules.inheritance.scale_follows_angle)
         inherits_otherwise = (parents >= 0) & passes_on_otherwise[parents]
-        needed_pins[((needed_pins > 0) & flips) | inherits_otherwise | _flagged(physics, len(low))] = (
-            PinnedChannels.ALL
-        )
-        found = {
-            skeleton.names[number]: PinnedChannels(int(needed_pins[number])) for number in skeleton.mappings
-        }
+        extents = np.zeros(len(names), int)
+        extents[is_in_chain] = PinnedChannels.ANGLE
+        extents[(is_in_chain & flips) | inherits_otherwise | has_physics] = PinnedChannels.ALL
+        found = {names[number]: PinnedChannels(int(extents[number])) for number in self.skeleton.mappings}
         found |= {bind_bone.name: bind_bone.extent(flips, uneven) for bind_bone in self.bind_bones}
-        return {name: extent for name, extent in found.items() if extent}
+        return {name: extent for name, extent in found.items() if extent is not PinnedChannels.NONE}
 
     def _scale_bounds(self, rig: Object, curves: Curves) -> tuple[Floats, Floats]:
+        """The least and the greatest scale that each bone ever has, along x and along y."""
         low = np.ones((len(self.skeleton.names), 2))
         high = low.copy()
         for number, name in enumerate(self.skeleton.names):
@@ -166,11 +173,11 @@ class Solver:
                 target = CurveTarget(name, "scale", axis)
                 values = [posed_value(rig, target)]
                 if target in curves:
-                    values += [
-                        setup_value(rig, target) or 0,
-                        *(bound for curve in curves[target] for bound in CurveData.of(curve).bounds),
-                    ]
-                low[number, axis], high[number, axis] = min(values), max(values)
+                    values.append(setup_value(rig, target) or 0)
+                    for curve in curves[target]:
+                        values += CurveData.of(curve).bounds
+                low[number, axis] = min(values)
+                high[number, axis] = max(values)
         return low, high
 
     def physics(self, rig: Object) -> dict[int, Json]:
@@ -202,10 +209,10 @@ class Solver:
         world = solve(self._hierarchy, local, reaches, physics)
         bind_bones = {bind_bone.name: bind_bone for bind_bone in self.bind_bones}
         found = world[:, [self.skeleton.index.get(name, 0) for name in names]]
-        if columns := [column for column, name in enumerate(names) if name in bind_bones]:
-            found[:, columns] = _frames_of(
-                [bind_bones[names[column]] for column in columns], world, self.rules
-            )
+        columns = [column for column, name in enumerate(names) if name in bind_bones]
+        if columns:
+            wanted = [bind_bones[names[column]] for column in columns]
+            found[:, columns] = _frames_of(wanted, world, self.rules)
         return found
 
 
@@ -214,7 +221,7 @@ def _flagged(bones: Collection[int], count: int) -> Flags:
 
 
 def chains_of(record: CharacterRecord, skeleton: Skeleton) -> list[Chain]:
-    """With bones numbered as in the skeleton, less any that were deleted."""
+    """A character's chains, with bones numbered as in the skeleton, less any that were deleted."""
     chains = []
     for chain in record.chains:
         bones = [skeleton.by_slot[slot] for slot in chain.bones if slot in skeleton.by_slot]
@@ -224,7 +231,7 @@ def chains_of(record: CharacterRecord, skeleton: Skeleton) -> list[Chain]:
 
 
 def can_solve(chain: Chain, skeleton: Skeleton) -> bool:
-    """A bone that is moved by other means, such as a constraint, takes its chain out of IK."""
+    """Whether a chain has bones and a target, and none of its bones is moved by other means."""
     return bool(chain.bones) and chain.target >= 0 and skeleton.needs_sampling.isdisjoint(chain.bones)
 
 
@@ -241,9 +248,10 @@ def slants_of(chain: Chain, skeleton: Skeleton) -> Floats:
     """
     slants = np.zeros(max(len(chain.bones) - 1, 0))
     for place, (bone, following) in enumerate(pairwise(chain.bones)):
-        record, pos = read_record(skeleton.bones[following], BoneRecord), skeleton.rest_local(following).pos
+        record = read_record(skeleton.bones[following], BoneRecord)
+        pos = skeleton.rest_local(following).pos
         is_edited = record is None or abs(pos - record.pos) >= SAME_PLACE
-        if is_edited and skeleton.parents[following] == bone and abs(pos.imag) > SAME_PLACE / 10:
+        if is_edited and skeleton.parents[following] == bone and abs(pos.imag) > _OFF_AXIS:
             slants[place] = np.angle(pos)
     return slants
 
@@ -258,21 +266,17 @@ def binds_of(skeleton: Skeleton) -> dict[int, list[Bind]]:
         name = followed.get((slot, index))
         return skeleton.carrier_of(skeleton.nodes[name]) if name else skeleton.by_slot.get(bind.bone, -1)
 
-    visuals = {
-        slot: read_record(skeleton.bones[bone], VisualRecord) for slot, bone in skeleton.by_slot.items()
-    }
-    return {
-        skeleton.by_slot[slot]: [
-            replace(bind, bone=bone_of(slot, index, bind)) for index, bind in enumerate(visual.binds)
-        ]
-        for slot, visual in visuals.items()
-        if visual
-    }
+    binds = {}
+    for slot, bone in skeleton.by_slot.items():
+        if visual := read_record(skeleton.bones[bone], VisualRecord):
+            numbered = enumerate(visual.binds)
+            binds[bone] = [replace(bind, bone=bone_of(slot, index, bind)) for index, bind in numbered]
+    return binds
 
 
 def physics_of(posed: PoseBone | Node, record: BoneRecord | None) -> Json | None:
     """A bone's physics for the file: its stored state, with the settings as they now are."""
-    stored = (record and record.physics) or {}
+    stored = record.physics if record and record.physics else {}
     fields = stored | {
         name: float(posed[name])
         for name in PHYSICS_SETTINGS
