@@ -41,40 +41,51 @@ from .joints import reshaping_bones
 from .shaped_cards import ShownCard, replace_cards, shown_card, texture_uvs
 
 _LEAST_WEIGHT = 0.05
+"""As a share of a vertex's greatest weight. A bone that pulls less does not pull at all."""
+_SAME_VERTEX = 1e-2
+"""In pixels. Points of an outline that are closer become one vertex."""
+_MOST_WARP = 1
+"""In pixels: how far a card's vertex may be from where a flat picture would have it."""
+_CLEAR_OF_BORDER = 0.7
+"""As a share of the spacing. An inner vertex that is nearer to the outline would make slivers."""
+_LAST_JOINT = 0.9
+"""As a share of a limb's length: where a hand or a foot would be, a little before the very end."""
 _LEAST_BEND = 0.03
-"""Of a limb's length. IK cannot tell which way to bend one that is straight."""
+"""As a share of a limb's length. IK cannot tell which way to bend one that is straight."""
 
 
 def make_bendy(rig: Object, name: str, selected: list[str], segments: int) -> list[str]:
-    """A bone that is selected alone is first split into `segments` and a tip. The bones are returned."""
-    sheets, shown = read_record(rig, SheetsRecord) or SheetsRecord(), shown_card(rig, name)
+    """Make a bone's sprite a mesh that the selected bones bend. Those bones are returned.
+
+    A bone that is selected alone is first split into `segments` and a tip.
+    """
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    shown = shown_card(rig, name)
     card = read_record(shown.card, CardRecord) if shown else None
     if not (shown and card and _pixels(rig, shown.texture)[..., 3].any()):
         raise RigportError(Place.of_bone(name), tr("it has no sprite to bend"))
     if any(mark.card == card and mark.role in (COPIES, PATH) for mark in draw_bones(rig).values()):
         raise RigportError(Place.of_bone(name), tr("it is a mesh that bends already"))
-    to_rig, depth, bones = _placement(shown, sheets), shown.card.location.y, selected
+    to_rig = _placement(shown, sheets)
+    depth = shown.card.location.y
     with changing(rig):
         variants = _variants_of_one_size(rig, sheets, card)
-        size, is_drawn = variants[card.style].region.size, _drawn_in_any(rig, variants)
+        size = variants[card.style].region.size
+        is_drawn = _drawn_in_any(rig, variants)
         if len(selected) == 1:
-            art = to_rig.carry(np.argwhere(is_drawn) @ (1j, 1) - size / 2)
+            rows, columns = np.nonzero(is_drawn)
+            art = to_rig.carry(columns + 1j * rows - size / 2)
             bones = _split(rig, name, art, segments, sheets.unit)
-        pulling = selected if len(selected) > 1 else bones[:-1]
+        else:
+            bones = selected
+        pulling = selected if len(selected) > 1 else bones[:-1]  # A new tip pulls nothing.
         texels, faces = _mesh_around(is_drawn, max(8, 3 * len(pulling)))
-        points, uvs = to_rig.carry(texels - size / 2), unstretched(texels, size)
-        plans = [
-            CardPlan(
-                replace(card, style=style),
-                name,
-                note,
-                points,
-                uvs,
-                faces,
-                _carriers(rig, pulling, points, sheets.unit),
-            )
-            for style, note in variants.items()
-        ]
+        points = to_rig.carry(texels - size / 2)
+        uvs = unstretched(texels, size)
+        plans = []
+        for style, note in variants.items():
+            carriers = _carriers(rig, pulling, points, sheets.unit)
+            plans.append(CardPlan(replace(card, style=style), name, note, points, uvs, faces, carriers))
         for made in replace_cards(rig, sheets, plans, None):
             made.location.y = depth
         _forget_pivot(rig, name, card.texture)
@@ -82,22 +93,24 @@ def make_bendy(rig: Object, name: str, selected: list[str], segments: int) -> li
 
 
 def _forget_pivot(rig: Object, name: str, texture: str) -> None:
-    """A file's pivot and binds are in the vertices now, unless the bone has other textures that need them."""
+    """Drop a file's pivot and binds, which are in the vertices now, unless other textures still need them."""
     bone = pose_bone(rig, name).bone
-    if set((read_record(bone, SlotRecord) or SlotRecord(0)).textures) <= {"", texture}:
+    slot = read_record(bone, SlotRecord) or SlotRecord(0)
+    if set(slot.textures) <= {"", texture}:
         bone.pop(VisualRecord.KEY, None)
 
 
 def _placement(shown: ShownCard, sheets: SheetsRecord) -> Pose:
-    """From a texture's pixels, counted from its middle with y down, to the rig's at rest."""
+    """The frame that takes a texture's pixels, counted from its middle with y down, to the rig's at rest."""
     card = shown.card
     matrix = np.array(card.matrix_parent_inverse @ card.matrix_basis)
-    places = transformed(matrix, points_of(mesh_of(card)))[:, [0, 2]] @ (1, 1j) / sheets.unit
+    x, _, z = transformed(matrix, points_of(mesh_of(card))).T
+    places = (x + 1j * z) / sheets.unit
     texels = stretched(texture_uvs(shown, sheets) - (0.5 + 0.5j), shown.texture.region.size)
     basis = np.column_stack([np.ones(len(texels)), texels.real, texels.imag])
     origin, x_axis, y_axis = np.linalg.lstsq(basis, places, rcond=None)[0][:, None]
     frame = frame_of(origin, x_axis, y_axis, 0.0)[0]
-    if np.abs(frame.carry(texels) - places).max() > 1:
+    if np.abs(frame.carry(texels) - places).max() > _MOST_WARP:
         raise RigportError(Place.of_object(card.name), tr("it is warped, which a new mesh would not keep"))
     return frame
 
@@ -108,7 +121,10 @@ def _pixels(rig: Object, note: TextureNote) -> Pixels:
     if image is None:
         raise RigportError(Place(within=tr("image {}", note.name)), tr("it is missing or cannot be read"))
     pixels = pictures.cut(pixels_of(image), note.region)
-    return pixels[:: int(np.sign(note.region.height)), :: int(np.sign(note.region.width))]
+    # A region with a negative size shows its picture mirrored.
+    row_step = int(np.sign(note.region.height))
+    column_step = int(np.sign(note.region.width))
+    return pixels[::row_step, ::column_step]
 
 
 def _variants_of_one_size(rig: Object, sheets: SheetsRecord, card: CardRecord) -> dict[int, TextureNote]:
@@ -116,8 +132,10 @@ def _variants_of_one_size(rig: Object, sheets: SheetsRecord, card: CardRecord) -
     variants = sheets.variants()[card.texture]
     width, height = np.max([pairs(note.region.size) for note in variants.values()], axis=0).tolist()
     for style, note in variants.items():
-        if (margin := (complex(width, height) - note.region.size) / 2) != 0:
-            x, y = int(margin.real), int(margin.imag)
+        margin = (complex(width, height) - note.region.size) / 2
+        if margin != 0:
+            x = int(margin.real)
+            y = int(margin.imag)
             pixels = pictures.cut_with_margin(_pixels(rig, note), Region(-x, -y, width, height))
             canvas = note.canvas and note.canvas._replace(x=note.canvas.x + x, y=note.canvas.y + y)
             put_texture(rig, sheets, pack_image(note.name, png.encode(pixels)), note.name, style, canvas)
@@ -130,15 +148,15 @@ def _drawn_in_any(rig: Object, variants: dict[int, TextureNote]) -> Flags:
 
 
 def _split(rig: Object, name: str, art: Points, segments: int, unit: float) -> list[str]:
-    """Lay bones along the middle of the art, from the joint to its far end."""
-    joints = _middle_line(art, complex(rest_frame(pose_bone(rig, name), unit).pos), segments)
+    """Lay bones along the middle of the art, from the joint to its far end. Their names are returned."""
+    head = complex(rest_frame(pose_bone(rig, name), unit).pos)
+    joints = _middle_line(art, head, segments)
     unique = UniqueNames(armature_of(rig).bones.keys())
-    names = [
-        name,
-        *(unique.claim(name, f" {number + 2}") for number in range(segments - 1)),
-        unique.claim(name, " tip"),
-    ]
-    ways = np.append(np.diff(joints), (joints[-1] - joints[-2]) / 4).tolist()
+    names = [name]
+    names += [unique.claim(name, f" {number}") for number in range(2, segments + 1)]
+    names.append(unique.claim(name, " tip"))
+    ways = np.diff(joints).tolist()
+    ways.append(ways[-1] / 4)  # The tip goes on a little, in the same direction.
     first, *added = (
         flat_bone(own, Pose(joint, np.angle(way)), abs(way), unit, "Bones", parent, **INHERITANCE)
         for own, parent, joint, way in zip(names, [None, *names], joints, ways, strict=False)
@@ -150,23 +168,30 @@ def _split(rig: Object, name: str, art: Points, segments: int, unit: float) -> l
         bones[name].tail = first.tail
         bones[name].align_roll(first.facing)
     build_bones(rig, added)
-    with reshaping_bones(rig) as bones:
-        for child in (bones[each] for each in children):
-            child.parent = min(
-                (bones[each] for each in names), key=lambda bone: (bone.center - child.head).length
-            )
+    _hang_from_nearest(rig, children, names)
     for own in names[1:]:
         keep_in_plane(pose_bone(rig, own))
     return names
 
 
+def _hang_from_nearest(rig: Object, children: list[str], parents: list[str]) -> None:
+    with reshaping_bones(rig) as bones:
+        for name in children:
+            child = bones[name]
+            distances = {parent: (bones[parent].center - child.head).length for parent in parents}
+            child.parent = bones[min(distances, key=distances.__getitem__)]
+
+
 def _middle_line(art: Points, head: complex, segments: int) -> Points:
+    """The joints of a limb: its head, and then evenly along the middle of its art."""
     way = complex(art[np.abs(art - head).argmax()] - head)
+    # From here on the head is at 0, and the far end of the art at 1.
     shares = (art - head) / way
-    # The last joint is where a hand or a foot would be, a little before the very end.
-    steps = np.linspace(0, 0.9, segments + 1)[1:]
-    nearest = (np.argsort(np.abs(shares.real - step))[: len(art) // 20 + 1] for step in steps)
-    line = np.append(0, steps + 1j * np.array([shares.imag[each].mean() for each in nearest]))
+    steps = np.linspace(0, _LAST_JOINT, segments + 1)[1:]
+    slice_size = len(art) // 20 + 1
+    slices = [np.argsort(np.abs(shares.real - step))[:slice_size] for step in steps]
+    middles = np.array([shares.imag[each].mean() for each in slices])
+    line = np.append(0, steps + 1j * middles)
     bend = (line / line[-1]).imag
     if np.abs(bend).max() < _LEAST_BEND:
         line += 1j * np.copysign(_LEAST_BEND, bend.sum()) * np.sin(np.linspace(0, np.pi, segments + 1))
@@ -175,41 +200,54 @@ def _middle_line(art: Points, head: complex, segments: int) -> Points:
 
 def _mesh_around(is_drawn: Flags, steps: int) -> tuple[Points, list[list[int]]]:
     """Vertices in the picture's pixels, about `steps` along the art, and triangles that face the front."""
-    spacing = max(float(np.ptp(np.argwhere(is_drawn), axis=0).max()) / steps, 1.0)
+    length = float(np.ptp(np.argwhere(is_drawn), axis=0).max())
+    spacing = max(length / steps, 1.0)
     rings = [outline.subdivided(ring, spacing) for ring in outline.outlines(is_drawn)]
     border = np.concatenate(rings)
-    rows, columns = (np.arange(spacing / 2, side, spacing) for side in is_drawn.shape)
-    grid = (columns + 1j * rows[:, None])[is_drawn[np.ix_(rows.astype(int), columns.astype(int))]]
-    inner = grid[np.abs(grid[:, None] - border).min(axis=1, initial=np.inf) > 0.7 * spacing]
+    inner = _inner_grid(is_drawn, border, spacing)
     starts = np.cumsum([0, *map(len, rings)]).tolist()
-    polygons = [list(range(*each)) for each in pairwise(starts)]
-    points, _, triangles, *_ = delaunay_2d_cdt(
-        [Vector(each) for each in pairs(np.append(border, inner))], [], polygons, 1, 1e-2
-    )
+    polygons = [list(range(start, end)) for start, end in pairwise(starts)]
+    given = [Vector(each) for each in pairs(np.append(border, inner))]
+    inside_polygons = 1  # Blender's number for that kind of output.
+    points, _, triangles, *_ = delaunay_2d_cdt(given, [], polygons, inside_polygons, _SAME_VERTEX)
     used = sorted({vertex for triangle in triangles for vertex in triangle})
-    return np.array(points)[used] @ (1, 1j), np.searchsorted(used, triangles)[:, ::-1].tolist()
+    x, y = np.array(points)[used].T
+    renumbered = np.searchsorted(used, triangles)
+    return x + 1j * y, renumbered[:, ::-1].tolist()
+
+
+def _inner_grid(is_drawn: Flags, border: Points, spacing: float) -> Points:
+    """The points of a square grid that lie on the art, and clear of its border."""
+    height, width = is_drawn.shape
+    rows = np.arange(spacing / 2, height, spacing)
+    columns = np.arange(spacing / 2, width, spacing)
+    is_on_art = is_drawn[np.ix_(rows.astype(int), columns.astype(int))]
+    grid = (columns + 1j * rows[:, None])[is_on_art]
+    clearance = np.abs(grid[:, None] - border).min(axis=1, initial=np.inf)
+    return np.asarray(grid[clearance > _CLEAR_OF_BORDER * spacing])
 
 
 def _carriers(rig: Object, bones: list[str], points: Points, unit: float) -> list[DrawBonePlan]:
+    """A draw bone, with its weights, for each of these bones that pulls any point."""
     frames = [rest_frame(pose_bone(rig, name), unit) for name in bones]
     lengths = [pose_bone(rig, name).bone.length / unit for name in bones]
-    return [
-        DrawBonePlan(
-            name, frame, DrawRecord(RIDES), {vertex: each for vertex, each in enumerate(row) if each}
-        )
-        for name, frame, row in zip(bones, frames, _weights(points, frames, lengths).tolist(), strict=True)
-        if any(row)
-    ]
+    plans = []
+    for name, frame, row in zip(bones, frames, _weights(points, frames, lengths).tolist(), strict=True):
+        weights = {vertex: weight for vertex, weight in enumerate(row) if weight}
+        if weights:
+            plans.append(DrawBonePlan(name, frame, DrawRecord(RIDES), weights))
+    return plans
 
 
 def _weights(points: Points, frames: list[Pose], lengths: list[float]) -> Floats:
-    """For each bone and vertex. They fall off with the distance, gently enough to round a joint."""
+    """Each bone's weight on each point. It falls off with the distance, gently enough to round a joint."""
     distances = np.array(
         [
             outline.distances_to_segment(points, frame.pos, frame.carry(length))
             for frame, length in zip(frames, lengths, strict=True)
         ]
     )
-    weights = (distances**2 + (np.mean(lengths) / 6) ** 2) ** -2.0
+    softness = np.mean(lengths) / 6
+    weights = (distances**2 + softness**2) ** -2.0
     weights[weights < _LEAST_WEIGHT * weights.max(axis=0)] = 0
     return np.asarray((weights / weights.sum(axis=0)).round(4))

@@ -15,7 +15,8 @@ from ..scene.rig.posing import pose_kept
 def changing(rig: Object) -> Iterator[None]:
     """Work on a rig as the active object, and bring what is derived up to date before undo takes its copy."""
     layer = current_layer()
-    selected, active = list(layer.objects.selected), layer.objects.active
+    selected = list(layer.objects.selected)
+    active = layer.objects.active
     with handlers_paused(), pose_kept(rig):
         select_only([rig], rig)
         try:

@@ -20,24 +20,36 @@ def front_to_back(rig: Object) -> list[str]:
 def move_in_order(rig: Object, name: str, steps: int) -> None:
     """Let a bone change places with its neighbour in front (1) or behind (-1), in every clip."""
     listed = front_to_back(rig)
-    if name not in listed or not 0 <= listed.index(name) - steps < len(listed):
+    if name not in listed:
         return
-    other, curves = listed[listed.index(name) - steps], curves_by_target(rig, clips_of(rig))
-    layers = list(card_drivers.depths(card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), curves)))
-    # Numbers can only be swapped where no two layers share one.
-    has_ties = len({order for _, order in layers}) < len(layers)
-    numbers = {layer: rank if has_ties else layer[1] for rank, layer in enumerate(layers)}
-    first, second = ((each, pose_bone(rig, each)[DRAW_ORDER]) for each in (name, other))
+    place = listed.index(name) - steps
+    if not 0 <= place < len(listed):
+        return
+    neighbour = listed[place]
+    curves = curves_by_target(rig, clips_of(rig))
+    numbers = _distinct_numbers(rig, curves)
+    first = (name, pose_bone(rig, name)[DRAW_ORDER])
+    second = (neighbour, pose_bone(rig, neighbour)[DRAW_ORDER])
     numbers[first], numbers[second] = numbers[second], numbers[first]
     for bone in listed:
-        _renumber(
-            pose_bone(rig, bone), {old: new for (owner, old), new in numbers.items() if owner == bone}, curves
-        )
+        own = {old: new for (owner, old), new in numbers.items() if owner == bone}
+        _renumber(pose_bone(rig, bone), own, curves)
     with changing(rig):
         rig.update_tag()
 
 
+def _distinct_numbers(rig: Object, curves: Curves) -> dict[tuple[str, int], int]:
+    """For each bone and each draw order that it ever has, a number of its own, so that any two can swap."""
+    inputs = card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), curves)
+    layers = list(card_drivers.depths(inputs))
+    has_ties = len({order for _, order in layers}) < len(layers)
+    if has_ties:
+        return {layer: rank for rank, layer in enumerate(layers)}
+    return {(bone, order): order for bone, order in layers}
+
+
 def _renumber(bone: PoseBone, numbers: dict[int, int], curves: Curves) -> None:
+    """Give a bone the new draw order for each old one: as posed, as its setup value, and in its keys."""
     setup = description_of(bone, DRAW_ORDER)["default"]
     bone[DRAW_ORDER] = numbers[bone[DRAW_ORDER]]
     describe(bone, DRAW_ORDER, default=numbers.get(setup, bone[DRAW_ORDER]))

@@ -44,27 +44,39 @@ class Drawing:
 
 
 def read_drawings(paths: list[Path], report: Report) -> list[Drawing]:
-    """Files of one size are layers of one canvas. Canvases of other sizes stand beside it."""
+    """The drawings in some files, from back to front.
+
+    Files of one size are layers of one canvas. Canvases of other sizes stand beside it.
+    """
     loose = [path for path in paths if path.suffix.lower() != openraster.SUFFIX]
     found = _back_to_front([each for path in loose for each in _of_image(path, report)])
-    for path in (path for path in paths if path not in loose):
-        with blamed_on(path):
-            image = openraster.read_openraster(path, report)
-            found += _of_layers(image.layers, image, path, report)
-    drawn = [each for top in found for each in top.with_members() if each.pixels is not None]
-    shifts, right = dict[complex, float](), 0.0
-    for order, drawing in enumerate(drawn):
-        if (size := drawing.canvas.size) not in shifts:
-            shifts[size] = right + (_GAP + size.real / 2 if shifts else 0)
-            right = shifts[size] + size.real / 2
-        drawing.order, drawing.shift = order, shifts[size]
-    for group in (each for top in found for each in top.with_members()):
-        _take_namesake(group)
+    for path in paths:
+        if path not in loose:
+            with blamed_on(path):
+                image = openraster.read_openraster(path, report)
+                found += _of_layers(image.layers, image, path, report)
+    _arrange([each for top in found for each in top.with_members() if each.pixels is not None])
+    for top in found:
+        for group in top.with_members():
+            _take_namesake(group)
     return found
 
 
+def _arrange(drawings: list[Drawing]) -> None:
+    """Give each drawing its place in the draw order, and stand canvases of different sizes in a row."""
+    shifts: dict[complex, float] = {}
+    right = 0.0
+    for order, drawing in enumerate(drawings):
+        size = drawing.canvas.size
+        if size not in shifts:
+            shifts[size] = right + _GAP + size.real / 2 if shifts else 0.0
+            right = shifts[size] + size.real / 2
+        drawing.order = order
+        drawing.shift = shifts[size]
+
+
 def take_pixels(image: Image) -> Pixels:
-    """Those of an image that was loaded only to be read, and is then removed."""
+    """The pixels of an image that was loaded only to be read. The image is removed."""
     try:
         return pixels_of(image)
     finally:
@@ -74,7 +86,8 @@ def take_pixels(image: Image) -> Pixels:
 def _of_image(path: Path, report: Report) -> list[Drawing]:
     with blamed_on(path):
         pixels = take_pixels(load_image(path))
-    return _trimmed(path.stem, pixels, Region(0, 0, *pixels.shape[1::-1]), Place(str(path)), report)
+    height, width, _ = pixels.shape
+    return _trimmed(path.stem, pixels, Region(0, 0, width, height), Place(str(path)), report)
 
 
 def _of_layers(
@@ -84,17 +97,15 @@ def _of_layers(
     for layer in reversed(layers):
         if layer.data is None:
             members = _of_layers(layer.members, image, path, report)
-            found += [Drawing(layer.name, members=members)] * bool(members)
+            if members:
+                found.append(Drawing(layer.name, members=members))
             continue
-        pixels, place = (
-            take_pixels(pack_image(layer.name, layer.data)),
-            Place(str(path), tr("layer {}", layer.name)),
-        )
+        pixels = take_pixels(pack_image(layer.name, layer.data))
+        place = Place(str(path), tr("layer {}", layer.name))
         canvas = Region(-layer.corner.real, -layer.corner.imag, image.size.real, image.size.imag)
-        is_backdrop = (
-            layer is image.layers[-1] and len(image.layers) > 1 and pixels.shape[1::-1] == canvas[2:]
-        )
-        if is_backdrop and pixels[..., 3].min() == 255:
+        is_behind_others = layer is image.layers[-1] and len(image.layers) > 1
+        has_canvas_size = pixels.shape[:2] == (canvas.height, canvas.width)
+        if is_behind_others and has_canvas_size and pixels[..., 3].min() == 255:
             report.warn(place, tr("it fills the canvas, so it is taken for a background and left out"))
             continue
         pixels[..., 3] = (pixels[..., 3] * layer.opacity).round()
@@ -103,20 +114,17 @@ def _of_layers(
 
 
 def _trimmed(name: str, pixels: Pixels, canvas: Region, place: Place, report: Report) -> list[Drawing]:
-    if (region := drawn_region(pixels)) is None:
+    """The drawing in some pixels, without their clear edges. There is none if all are clear."""
+    region = drawn_region(pixels)
+    if region is None:
         report.warn(place, tr("it is empty, and is left out"))
         return []
-    return [
-        Drawing(
-            name,
-            cut_with_margin(pixels, region),
-            canvas._replace(x=canvas.x - region.x, y=canvas.y - region.y),
-        )
-    ]
+    canvas = canvas._replace(x=canvas.x - region.x, y=canvas.y - region.y)
+    return [Drawing(name, cut_with_margin(pixels, region), canvas)]
 
 
 def _back_to_front(drawings: list[Drawing]) -> list[Drawing]:
-    """By the numbers that their names start with. Else the largest first, so that none is covered."""
+    """Drawings by the numbers that their names start with, or else largest first, so that none is covered."""
     numbers = {each: int(found[0]) for each in drawings if (found := re.match(r"[0-9]{1,9}", each.name))}
     if len(numbers) == len(drawings):
         return sorted(drawings, key=numbers.__getitem__)
@@ -124,7 +132,12 @@ def _back_to_front(drawings: list[Drawing]) -> list[Drawing]:
 
 
 def _take_namesake(group: Drawing) -> None:
-    """A layer that is named as its group is drawn by the group's own bone."""
-    for member in [each for each in group.members if each.name == group.name and not each.members][:1]:
-        group.members.remove(member)
-        vars(group).update(vars(member), members=group.members)
+    """Give a group the picture of the layer that is named as it is, so that its own bone draws that."""
+    for member in group.members:
+        if member.name == group.name and not member.members:
+            group.members.remove(member)
+            group.pixels = member.pixels
+            group.canvas = member.canvas
+            group.shift = member.shift
+            group.order = member.order
+            return

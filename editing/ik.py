@@ -20,12 +20,14 @@ def chain_at(rig: Object, bone: str) -> Chain | None:
     if record is None or slot is None:
         return None
     member_of = [chain for chain in record.chains if slot.id in chain.bones]
-    return next(iter(member_of + [chain for chain in record.chains if chain.target == slot.id]), None)
+    target_of = [chain for chain in record.chains if chain.target == slot.id]
+    return next(iter(member_of + target_of), None)
 
 
 def set_target(rig: Object, bone: str, target: str) -> None:
     """Make the chain at a bone reach for another bone. An empty name turns the chain off."""
-    record, chain = read_record(rig, CharacterRecord), chain_at(rig, bone)
+    record = read_record(rig, CharacterRecord)
+    chain = chain_at(rig, bone)
     if record is None or chain is None:
         raise RigportError(Place(), tr("This bone is in no IK chain"))
     wanted = armature_of(rig).bones.get(target)
@@ -46,7 +48,8 @@ def is_disabled(rig: Object, chain: Chain) -> bool:
 
 
 def _disabled_bones(rig: Object, chain: Chain) -> list[tuple[Bone, BoneRecord]]:
-    slots, bones = slots_of(rig), armature_of(rig).bones
+    slots = slots_of(rig)
+    bones = armature_of(rig).bones
     members = [bones[slots[slot][0]] for slot in chain.bones if slot in slots]
     records = [(bone, read_record(bone, BoneRecord)) for bone in members]
     return [(bone, record) for bone, record in records if record and record.editor.get(IK_DISABLED) is True]

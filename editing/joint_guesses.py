@@ -10,6 +10,8 @@ from .drawings import Drawing
 
 _CELLS = 200
 """Along the character's longer side, when parts are laid over each other."""
+_SHORTEST_BONE = 2
+"""In cells."""
 _TRUNK = re.compile(r"body|torso|hips|pelvis|тело|туловище|торс|身体|躯干", re.IGNORECASE)
 
 
@@ -24,30 +26,37 @@ class GuessedBone:
 
 
 def guess_bones(tops: list[Drawing]) -> list[GuessedBone]:
-    """Parents come first. A group's members hang from it, and anything else from what it overlaps most."""
-    every = [each for top in tops for each in top.with_members()]
-    cell, areas = _areas([each for each in every if each.pixels is not None])
+    """A bone for each drawing, parents first.
+
+    A group's members hang from it, and anything else from what it overlaps most.
+    """
+    drawn = [each for top in tops for each in top.with_members() if each.pixels is not None]
+    cell, areas = _areas(drawn)
     attached = _attach(areas)
+    outwards = list(attached)
     bones = []
-    for top in sorted(tops, key=lambda top: list(attached).index(_first_of(top, attached))):
-        parents = {member: group for group in top.with_members() for member in group.members}
+    for top in sorted(tops, key=lambda top: outwards.index(_first_of(top, attached))):
+        groups = {member: group for group in top.with_members() for member in group.members}
         for drawing in top.with_members():
             first = _first_of(drawing, attached)
-            anchor = attached[first]
-            own = drawing if drawing in areas else first
-            head = _joint(areas[own], areas[held] if (held := attached[own]) else None)
-            tail = _far_end(areas[own], head)
-            bones.append(GuessedBone(drawing, parents.get(drawing, anchor), head * cell, tail * cell))
+            parent = groups.get(drawing, attached[first])
+            pictured = drawing if drawing in areas else first
+            anchor = attached[pictured]
+            head = _joint(areas[pictured], areas[anchor] if anchor else None)
+            tail = _far_end(areas[pictured], head)
+            bones.append(GuessedBone(drawing, parent, head * cell, tail * cell))
     return bones
 
 
 def _areas(drawings: list[Drawing]) -> tuple[float, dict[Drawing, Points]]:
     """The size of a cell, and the middles of the cells that each drawing covers."""
-    cell = max(max(max(each.canvas[2:]) for each in drawings) / _CELLS, 1.0)
+    longest_side = max(max(each.canvas.width, each.canvas.height) for each in drawings)
+    cell = max(longest_side / _CELLS, 1.0)
     areas = {}
     for drawing in drawings:
         assert drawing.pixels is not None
-        rows, columns = np.nonzero(drawing.pixels[..., 3] > drawing.pixels[..., 3].max() // 2)
+        alpha = drawing.pixels[..., 3]
+        rows, columns = np.nonzero(alpha > alpha.max() // 2)
         places = (drawing.corner + columns + 0.5 - 1j * (rows + 0.5)) / cell
         areas[drawing] = np.unique(np.floor(places.real) + 1j * np.floor(places.imag)) + (0.5 + 0.5j)
     return cell, areas
@@ -59,14 +68,18 @@ def _attach(areas: dict[Drawing, Points]) -> dict[Drawing, Drawing | None]:
     middles = {drawing: area.mean() for drawing, area in areas.items()}
     newest = max(areas, key=lambda each: (bool(_TRUNK.search(each.name)), len(areas[each])))
     attached: dict[Drawing, Drawing | None] = {newest: None}
-    offers = {each: ((-1, 0.0), newest) for each in areas if each is not newest}
-    while offers:
-        for each, (best, _) in offers.items():
-            fit = len(cells[each] & cells[newest]), -abs(middles[each] - middles[newest])
-            if fit > best:
-                offers[each] = fit, newest
-        newest = max(offers, key=lambda each: offers[each][0])
-        attached[newest] = offers.pop(newest)[1]
+    # For each part that is still loose, the attached one that fits it best, and how well.
+    anchors = {each: newest for each in areas if each is not newest}
+    fits = dict.fromkeys(anchors, (-1, 0.0))
+    while anchors:
+        for each in anchors:
+            overlap = len(cells[each] & cells[newest])
+            nearness = -abs(middles[each] - middles[newest])
+            if (overlap, nearness) > fits[each]:
+                fits[each] = (overlap, nearness)
+                anchors[each] = newest
+        newest = max(anchors, key=fits.__getitem__)
+        attached[newest] = anchors.pop(newest)
     return attached
 
 
@@ -81,11 +94,15 @@ def _joint(area: Points, anchor: Points | None) -> complex:
     if anchor is None:
         return complex(area.mean())
     shared = np.intersect1d(area, anchor)
-    return complex(shared.mean() if len(shared) else area[np.abs(area - anchor.mean()).argmin()])
+    if len(shared):
+        return complex(shared.mean())
+    return complex(area[np.abs(area - anchor.mean()).argmin()])
 
 
 def _far_end(area: Points, head: complex) -> complex:
-    """Through the part's middle to its edge. From a joint that is the middle, that is upwards."""
-    way = complex(area.mean()) - head
-    way = way / abs(way) if abs(way) > np.abs(area - head).max() / 10 else 1j
-    return complex(head + way * max(((area - head) / way).real.max() * 0.9, 2))
+    """A bone's tail: past the part's middle, near its edge. From a joint in the middle, that is upwards."""
+    to_middle = complex(area.mean()) - head
+    is_off_centre = abs(to_middle) > np.abs(area - head).max() / 10
+    direction = to_middle / abs(to_middle) if is_off_centre else 1j
+    reach = ((area - head) / direction).real.max()
+    return complex(head + direction * max(reach * 0.9, _SHORTEST_BONE))

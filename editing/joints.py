@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from bpy.types import Object
+from bpy.types import ArmatureEditBones, Object
 from mathutils import Vector
 
 from ..core.reporting.language import tr
@@ -18,7 +17,7 @@ from .changes import changing
 
 
 @contextmanager
-def reshaping_bones(rig: Object) -> Iterator[Any]:
+def reshaping_bones(rig: Object) -> Iterator[ArmatureEditBones]:
     """The edit bones of the active armature. Objects that are parented to them stay where they are."""
     places = {part: rest_matrix(part) for part in rig.children if part.parent_type == "BONE"}
     with editing_bones(rig) as armature:
@@ -39,7 +38,8 @@ def move_joint(rig: Object, name: str, location: Vector) -> None:
         )
     to_rest = bone.bone.matrix_local @ (rig.matrix_world @ bone.matrix).inverted_safe()
     shift = to_rest @ location - bone.bone.head_local
-    shift.y *= not has(rig, SheetsRecord.KEY)
+    if has(rig, SheetsRecord.KEY):
+        shift.y = 0  # A 2D rig's joints stay in its plane.
     with changing(rig), reshaping_bones(rig) as bones:
         for each in (bones[name], *bones[name].children):
             each.use_connect = False

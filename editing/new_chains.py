@@ -11,7 +11,7 @@ from ..core.reporting.language import tr
 from ..core.reporting.report import Place, RigportError
 from ..formats.skelform import document
 from ..formats.skelform.document import CONSTRAINTS, Chain
-from ..scene.blender.armatures import armature_of, pose_bone
+from ..scene.blender.armatures import armature_of, is_euler, pose_bone
 from ..scene.blender.bones import HELPERS, BonePlan, build_bones, colour_bone
 from ..scene.blender.curves import curves_by_target
 from ..scene.blender.stored import UniqueNames, read_record, write_record
@@ -37,14 +37,19 @@ from .view import ring_targets
 
 _FEWEST = 3
 """The game brings the last bone's head to the target, so two bones would have no joint to bend at."""
+_LIES_FLAT = 1e-3
+"""The most that a bone may point towards or away from the viewer, as a share of its length."""
+_FACES_FRONT = 1 - 1e-6
+"""The least cosine between a bone's Z axis and the line of sight, for it to need no other roll."""
 
 
 def add_chain(rig: Object, selected: list[str]) -> str:
-    """The new target's name is returned. It rests where the chain ends, so that nothing moves yet."""
-    record, sheets = (
-        read_record(rig, CharacterRecord) or CharacterRecord(),
-        read_record(rig, SheetsRecord) or SheetsRecord(),
-    )
+    """Make some bones an IK chain, and return the name of its new target.
+
+    That rests where the chain ends, so that nothing moves yet.
+    """
+    record = read_record(rig, CharacterRecord) or CharacterRecord()
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     bones = sorted((pose_bone(rig, name) for name in selected), key=lambda bone: len(bone.parent_recursive))
     _require_chain(rig, bones, record)
     names = [bone.name for bone in bones]
@@ -52,8 +57,10 @@ def add_chain(rig: Object, selected: list[str]) -> str:
         _lay_flat(rig, names)
         names, target = _add_bones(rig, names, sheets.unit)
         slots = dict(slots_of(rig).values())
-        *members, goal = (ensure_slot(rig, name, slots).id for name in (*names, target))
-        record.chains.append(chain := Chain(members, goal, constraint=_bend_of(rig, names, sheets.unit)))
+        members = [ensure_slot(rig, name, slots).id for name in names]
+        goal = ensure_slot(rig, target, slots).id
+        chain = Chain(members, goal, constraint=_bend_of(rig, names, sheets.unit))
+        record.chains.append(chain)
         _describe(rig, names, target, chain)
         assign_format(rig, FORMAT, sheets.unit)
         rig[BAKE_PHYSICS] = rig.get(BAKE_PHYSICS, False)
@@ -70,7 +77,8 @@ def _require_chain(rig: Object, bones: list[PoseBone], record: CharacterRecord) 
         raise RigportError(
             Place(within=rig.name), tr("its file has baked IK, so the game would solve no chain")
         )
-    slots, free = slots_of(rig), unconstrained(rig)
+    slots = slots_of(rig)
+    free = unconstrained(rig)
     taken = {slots[slot][0] for chain in record.chains for slot in chain.bones if slot in slots}
     keyed = {target.bone for target in curves_by_target(rig, clips_of(rig)) if not target.custom_name}
     for bone in bones:
@@ -79,9 +87,9 @@ def _require_chain(rig: Object, bones: list[PoseBone], record: CharacterRecord) 
             raise RigportError(place, tr("it is in an IK chain already"))
         if bone.name not in free:
             raise RigportError(place, tr("a constraint moves it; remove that first"))
-        if abs(bone.bone.matrix_local.col[1].y) > 1e-3:
+        if abs(bone.bone.matrix_local.col[1].y) > _LIES_FLAT:
             raise RigportError(place, tr("it has to lie flat in the armature's front view"))
-        if bone.name in keyed and not (_faces_front(bone) and len(bone.rotation_mode) == 3):
+        if bone.name in keyed and not (_faces_front(bone) and is_euler(bone.rotation_mode)):
             raise RigportError(
                 place,
                 tr("it needs another roll or rotation mode, which would change its keys; clear them first"),
@@ -89,55 +97,63 @@ def _require_chain(rig: Object, bones: list[PoseBone], record: CharacterRecord) 
 
 
 def _faces_front(bone: PoseBone) -> bool:
-    return bool(abs(bone.bone.matrix_local.col[2].y) > 1 - 1e-6)
+    return bool(abs(bone.bone.matrix_local.col[2].y) > _FACES_FRONT)
 
 
 def _lay_flat(rig: Object, names: list[str]) -> None:
-    """The solver needs bones that turn about their own Z axis, by an Euler angle."""
+    """Have bones turn about their own Z axis in the picture, by an Euler angle, as the solver needs."""
     rolled = [name for name in names if not _faces_front(pose_bone(rig, name))]
     with reshaping_bones(rig) as bones:
         for name in rolled:
             bones[name].align_roll(TOWARDS_VIEWER)
-    for bone in (pose_bone(rig, name) for name in names):
-        bone.rotation_mode = bone.rotation_mode if len(bone.rotation_mode) == 3 else "XYZ"
+    for name in names:
+        bone = pose_bone(rig, name)
+        if not is_euler(bone.rotation_mode):
+            bone.rotation_mode = "XYZ"
 
 
 def _add_bones(rig: Object, names: list[str], unit: float) -> tuple[list[str], str]:
-    """The chain, with a tip if it needs one, and its target."""
-    unique, last = UniqueNames(armature_of(rig).bones.keys()), pose_bone(rig, names[-1])
-    end, plans = rest_frame(last, unit), []
+    """Add a chain's target, and a tip and a solver bone if need be. The chain and its target are returned."""
+    unique = UniqueNames(armature_of(rig).bones.keys())
+    last = pose_bone(rig, names[-1])
+    end = rest_frame(last, unit)
     length = sum(pose_bone(rig, name).bone.length for name in names) / unit / 5
+    plans = []
     if len(names) < _FEWEST:
-        end, tip = Pose(end.carry(last.bone.length / unit), end.rot), unique.claim(last.name, " tip")
+        end = Pose(end.carry(last.bone.length / unit), end.rot)
+        tip = unique.claim(last.name, " tip")
         plans.append(flat_bone(tip, end, length / 2, unit, IK_CHAINS, last.name, **INHERITANCE))
         names = [*names, tip]
     target = unique.claim(names[0], " target")
     # Along an axis of the picture, it has a curve for x and one for y, as the game does.
     upright = Pose(end.pos, round(end.rot / (math.pi / 2)) * math.pi / 2)
     plans.append(replace(flat_bone(target, upright, length, unit, IK_TARGETS, None), deforms=False))
-    has_solver = any(mark.role == SOLVER for mark in draw_bones(rig).values())
-    solver = (
-        []
-        if has_solver
-        else [BonePlan(unique.claim("Solver"), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)]
-    )
-    build_bones(rig, plans + solver)
+    solvers = []
+    if not any(mark.role == SOLVER for mark in draw_bones(rig).values()):
+        solvers.append(
+            BonePlan(unique.claim("Solver"), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)
+        )
+    build_bones(rig, plans + solvers)
     for plan in plans:
         keep_in_plane(pose_bone(rig, plan.name))
-    for plan in solver:
+    for plan in solvers:
         write_record(pose_bone(rig, plan.name).bone, DrawRecord(SOLVER))
     return names, target
 
 
 def _bend_of(rig: Object, names: list[str], unit: float) -> str:
     """The constraint that keeps the chain bent as it rests."""
-    first, second, *_, last = (complex(rest_frame(pose_bone(rig, name), unit).pos) for name in names)
-    return CONSTRAINTS[2 if ((second - first).conjugate() * (last - first)).imag > 0 else 1]
+    joints = [complex(rest_frame(pose_bone(rig, name), unit).pos) for name in names]
+    first_bone = joints[1] - joints[0]
+    whole_chain = joints[-1] - joints[0]
+    bends_left = (first_bone.conjugate() * whole_chain).imag > 0
+    return CONSTRAINTS[2] if bends_left else CONSTRAINTS[1]
 
 
 def _describe(rig: Object, names: list[str], target: str, chain: Chain) -> None:
     add_ik_setting(pose_bone(rig, names[0]), document.IK_MODE, chain.mode)
     add_ik_setting(pose_bone(rig, names[0]), document.IK_CONSTRAINT, chain.constraint)
     add_ik_setting(pose_bone(rig, names[-1]), document.MIMIC, chain.mimics)
-    for name in (*names, target):
-        colour_bone(pose_bone(rig, name).bone, COLOURS[IK_TARGETS if name == target else IK_CHAINS])
+    for name in names:
+        colour_bone(pose_bone(rig, name).bone, COLOURS[IK_CHAINS])
+    colour_bone(pose_bone(rig, target).bone, COLOURS[IK_TARGETS])

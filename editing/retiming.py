@@ -21,8 +21,9 @@ def retime(rig: Object, action: Action, made_for: float) -> None:
         action.frame_range = (action.frame_start * factor, action.frame_end * factor)
     if events is not None:
         write_events(action, events)
-    for marker in action.pose_markers if events is None else ():
-        marker.frame = round(marker.frame * factor)
+    else:
+        for marker in action.pose_markers:
+            marker.frame = round(marker.frame * factor)
     conventions_of(rig).stretch_record(action, factor)
     _stretch_strips(rig, action, factor)
     note_rate(action, frames_per_second())
@@ -31,7 +32,11 @@ def retime(rig: Object, action: Action, made_for: float) -> None:
 
 def _stretch_strips(rig: Object, action: Action, factor: float) -> None:
     for track in animation_of(rig).nla_tracks:
-        for strip in (strip for strip in track.strips if strip.action == action):
-            start, end = strip.action_frame_start * factor, strip.action_frame_end * factor
-            strip.action_frame_end = max(end, strip.action_frame_end)  # Blender keeps the start before it.
-            strip.action_frame_start, strip.action_frame_end = start, end
+        for strip in track.strips:
+            if strip.action == action:
+                start = strip.action_frame_start * factor
+                end = strip.action_frame_end * factor
+                # Blender keeps the start before the end, so that makes room first.
+                strip.action_frame_end = max(end, strip.action_frame_end)
+                strip.action_frame_start = start
+                strip.action_frame_end = end

@@ -32,5 +32,5 @@ def select_bones(rig: Object, names: list[str]) -> None:
 
 
 def selected_bones(rig: Object) -> list[str]:
-    """Of the artist's."""
+    """The artist's bones that are selected."""
     return [bone.name for bone in pose_bones(rig) if compat.is_selected(bone) and not is_helper(bone.bone)]

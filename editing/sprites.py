@@ -23,7 +23,8 @@ from .styles import style_number
 
 def add_sprite(rig: Object, bone: str, path: Path, style: str, report: Report) -> None:
     """Give a bone one more texture or, with a style's name, give the one that it shows an image there."""
-    sheets, model = read_record(rig, SheetsRecord) or SheetsRecord(), shown_card(rig, bone)
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    model = shown_card(rig, bone)
     number = style_number(rig, sheets, style) if style else None
     image, canvas = _trimmed_like(load_image(path), model, bool(style), report)
     name = model.texture.name if style and model else UniqueNames(sheets.variants()).claim(path.stem)
@@ -42,46 +43,51 @@ def add_sprite(rig: Object, bone: str, path: Path, style: str, report: Report) -
 def _trimmed_like(
     image: Image, model: ShownCard | None, is_variant: bool, report: Report
 ) -> tuple[Image, Region | None]:
-    """A layer of the canvas that the model was trimmed from is trimmed too. Its canvas is returned."""
-    canvas = model and model.texture.canvas
+    """An image, trimmed if it is a layer of the canvas that the model was trimmed from, with that canvas."""
+    canvas = model.texture.canvas if model else None
     if not (model and canvas and canvas.size == complex(*image.size)):
         return image, None
-    pixels, name = pixels_of(image), image.name
+    pixels = pixels_of(image)
+    name = image.name
     bpy.data.images.remove(image)
-    region = same = model.texture.region._replace(x=-canvas.x, y=-canvas.y)
-    needed = drawn_region(pixels) or same
-    if not model.is_mesh:
-        region = _widened(same, needed) if is_variant else needed
-    elif _widened(same, needed) != same:
-        report.warn(
-            Place.of_object(model.card.name),
-            tr("the new image reaches beyond this mesh, and is cut off there"),
-        )
+    of_model = model.texture.region._replace(x=-canvas.x, y=-canvas.y)
+    needed = drawn_region(pixels) or of_model
+    widened = _widened(of_model, needed)
+    if model.is_mesh:
+        region = of_model
+        if widened != of_model:
+            place = Place.of_object(model.card.name)
+            report.warn(place, tr("the new image reaches beyond this mesh, and is cut off there"))
+    else:
+        region = widened if is_variant else needed
     image = pack_image(name, png.encode(cut_with_margin(pixels, region)))
     return image, canvas._replace(x=-region.x, y=-region.y)
 
 
 def _widened(region: Region, needed: Region) -> Region:
-    """By as much on opposite sides, as a texture's middle is the same in all styles."""
-    x, y = (
-        max(region[axis] - needed[axis], needed[axis] + needed[axis + 2] - region[axis] - region[axis + 2], 0)
-        for axis in (0, 1)
-    )
+    """A region, grown to hold another. Opposite sides grow alike, as all styles share a texture's middle."""
+    x = max(region.x - needed.x, needed.x + needed.width - region.x - region.width, 0)
+    y = max(region.y - needed.y, needed.y + needed.height - region.y - region.height, 0)
     return Region(region.x - x, region.y - y, region.width + 2 * x, region.height + 2 * y)
 
 
 def show_texture(rig: Object, name: str, texture: str) -> None:
     """Show one of the rig's textures on a bone. Its first is also its setup texture, and comes in front."""
-    order, model = front_order(rig), shown_card(rig, name)
-    setup = {DRAW_ORDER: min(order, conventions_of(rig).top_draw_order or order)}
+    order = front_order(rig)
+    if top_order := conventions_of(rig).top_draw_order:
+        order = min(order, top_order)
+    model = shown_card(rig, name)
     with changing(rig):
         slot = ensure_slot(rig, name, dict(slots_of(rig).values()))
         is_first = not any(slot.textures)
         if offer_textures(pose_bone(rig, name), slot, [texture]):
-            styles = (read_record(rig, SheetsRecord) or SheetsRecord()).variants()[texture]
+            sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+            styles = sheets.variants()[texture]
             make_cards(rig, name, [CardRecord(slot.id, texture, style) for style in styles], model)
     bone = pose_bone(rig, name)
-    bone[TEXTURE] = setup[TEXTURE] = slot.textures.index(texture)
-    for each, value in setup.items() if is_first else ():
-        bone[each] = value
-        describe(bone, each, default=value)
+    number = slot.textures.index(texture)
+    bone[TEXTURE] = number
+    if is_first:
+        describe(bone, TEXTURE, default=number)
+        bone[DRAW_ORDER] = order
+        describe(bone, DRAW_ORDER, default=order)

@@ -1,13 +1,13 @@
 """Adding, renaming and removing a character's styles."""
 
-import bpy
-from bpy.types import Object
+from bpy.types import Bone, Object
 
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, RigportError
 from ..scene.blender import compat
 from ..scene.blender.armatures import armature_of
-from ..scene.blender.stored import has, read_record, write_record
+from ..scene.blender.curves import driver_curves
+from ..scene.blender.stored import has, property_path, read_record, write_record
 from ..scene.flat.cards import remove_cards
 from ..scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
 from ..scene.flat.sprites import DEFAULT_STYLE, add_style_switch
@@ -23,7 +23,7 @@ def style_number(rig: Object, sheets: SheetsRecord, name: str) -> int:
 
 
 def add_style(rig: Object, name: str) -> None:
-    """It is switched on and comes first, so that its textures show in place of the others'."""
+    """Add a style that is switched on and comes first, so that its textures show in place of the others'."""
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     sheets.styles = sheets.styles or [StyleNote(DEFAULT_STYLE)]
     _require_free(sheets, name)
@@ -41,14 +41,16 @@ def rename_style(rig: Object, old: str, new: str) -> None:
     _require_free(sheets, new)
     with changing(rig):
         style.name = new
-        if (switch := style.switch) and has(rig, switch):
-            style.switch = add_style_switch(rig, new, bool(rig.pop(switch)))
+        switch = style.switch
+        if switch and has(rig, switch):
+            is_on = bool(rig.pop(switch))
+            style.switch = add_style_switch(rig, new, is_on)
             _follow_renaming(rig, switch, style.switch)
         write_record(rig, sheets)
 
 
 def remove_style(rig: Object, name: str) -> None:
-    """With its cards."""
+    """Remove a style, with its cards."""
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     number = style_number(rig, sheets, name)
     if len(sheets.styles) == 1:
@@ -57,7 +59,9 @@ def remove_style(rig: Object, name: str) -> None:
         cards = [card for card, mark in cards_of(rig).items() if mark.style == number]
         helpers = [bone for bone, mark in draw_bones(rig).items() if mark.slot >= 0 and mark.style == number]
         remove_cards(rig, cards, helpers)
-        rig.pop(sheets.styles.pop(number).switch or "", None)
+        style = sheets.styles.pop(number)
+        if style.switch:
+            rig.pop(style.switch, None)
         _renumber(rig, number, -1)
         write_record(rig, sheets)
 
@@ -70,9 +74,9 @@ def _require_free(sheets: SheetsRecord, name: str) -> None:
 
 
 def _renumber(rig: Object, first: int, step: int) -> None:
-    """Cards and draw bones know their style by its place in the list."""
+    """Shift the style numbers from `first` on. Cards and draw bones know their style by its place."""
     bones = armature_of(rig).bones
-    marks: list[tuple[object, CardRecord | DrawRecord]] = [*cards_of(rig).items()]
+    marks: list[tuple[Object | Bone, CardRecord | DrawRecord]] = [*cards_of(rig).items()]
     marks += [(bones[name], mark) for name, mark in draw_bones(rig).items()]
     for owner, mark in marks:
         if mark.slot >= 0 and mark.style >= first:
@@ -81,8 +85,9 @@ def _renumber(rig: Object, first: int, step: int) -> None:
 
 
 def _follow_renaming(rig: Object, old: str, new: str) -> None:
-    before, after = (f'["{bpy.utils.escape_identifier(name)}"]' for name in (old, new))
+    """Aim the keys and drivers of a rig's custom property at its new name."""
+    old_path = property_path(old)
     keyed = [curve for clip in clips_of(rig) for curve in compat.curves_of(clip, rig.animation_data)]
-    for curve in (*keyed, *(rig.animation_data.drivers if rig.animation_data else ())):
-        if curve.data_path == before:
-            curve.data_path = after
+    for curve in keyed + driver_curves(rig):
+        if curve.data_path == old_path:
+            curve.data_path = property_path(new)
