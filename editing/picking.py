@@ -77,7 +77,7 @@ def _hits(rig: Object, origin: Vector, direction: Vector) -> list[_Hit]:
             continue
         face = mesh.polygons[index]
         if face.area > _NO_AREA:
-            shares = poly_3d_calc([points[vertex] for vertex in face.vertices], place)
+            shares = poly_3d_calc([corners[vertex] for vertex in face.vertices], place)
             hits.append(_Hit(distance, part, shown, face, list(shares)))
     return hits
 
