@@ -52,7 +52,7 @@ def _has_sprites(top: Fields) -> bool:
         return False
     sprites = objects_by_name(top["sprites"])
     if any(sprites):
-        return any(isinstance(sprite.get("rect"), list) for sprite in sprites)
+        return any("rect" in sprite and not isinstance(sprite["rect"], dict) for sprite in sprites)
     return "texture" in top
 
 
