@@ -11,6 +11,9 @@ from .document import Bone, Curve, Motion
 
 Step = TypeVar("Step", str, int)
 
+SAME_TIME = 1e-9
+"""In seconds. A key counts as reached this much early, as sums of times are rounded."""
+
 EASE: dict[str, Callable[[Floats], Any]] = {
     "Linear": lambda t: t,
     "Const": np.floor,
@@ -27,8 +30,8 @@ def sample(curve: Curve, times: Floats, default: float) -> Floats:
     if len(curve.times) < 2:
         return np.full(len(times), curve.values[0] if curve.times else default, float)
     keys, values = np.array(curve.times), np.array(curve.values, float)
-    left = (np.searchsorted(keys, times + 1e-9) - 1).clip(0, len(keys) - 2)
-    shares = ((times + 1e-9 - keys[left]) / (keys[left + 1] - keys[left])).clip(0, 1)
+    left = (np.searchsorted(keys, times + SAME_TIME) - 1).clip(0, len(keys) - 2)
+    shares = ((times + SAME_TIME - keys[left]) / (keys[left + 1] - keys[left])).clip(0, 1)
     easings = np.array(curve.easings)[left]
     for easing in set(easings.tolist()):
         shares[easings == easing] = EASE[easing](shares[easings == easing])
@@ -38,7 +41,7 @@ def sample(curve: Curve, times: Floats, default: float) -> Floats:
 def stepped(steps: dict[float, Step], times: Floats, default: Step) -> list[Step]:
     keys: list[float] = sorted(steps)
     values = [default, *(steps[time] for time in keys)]
-    return [values[index] for index in np.searchsorted(keys, times + 1e-9).tolist()]
+    return [values[index] for index in np.searchsorted(keys, times + SAME_TIME).tolist()]
 
 
 def heading(degrees: Any) -> Any:

@@ -25,6 +25,7 @@ from .recognition import is_character as is_character
 from .runtimes import check_runtime
 from .settings import ImportSettings
 
+THUMBNAIL = "thumbnail.png"
 _EDITOR = "editor.json"
 _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
 
@@ -61,7 +62,7 @@ def _read_other_members(folder: Traversable, character: Character, reader: JsonR
         _read_editor(editor, character, reader)
     if readme := disk.find_file(folder, ["readme.md"]):
         character.readme = text.glance(disk.read_bytes(readme))
-    if thumbnail := disk.find_file(folder, ["thumbnail.png"]):
+    if thumbnail := disk.find_file(folder, [THUMBNAIL]):
         character.thumbnail = disk.read_bytes(thumbnail)
 
 
@@ -158,7 +159,7 @@ def archive_bytes(character: Character, armature: object, editor: object, thumbn
         name: json.dumps(each, ensure_ascii=False, allow_nan=False).encode()
         for name, each in documents.items()
     }
-    members |= {"thumbnail.png": thumbnail} | {atlas.filename: atlas.data for atlas in character.atlases}
+    members |= {THUMBNAIL: thumbnail} | {atlas.filename: atlas.data for atlas in character.atlases}
     if character.readme is not None:
         members["readme.md"] = character.readme.encode()
     buffer = io.BytesIO()
