@@ -10,7 +10,9 @@ from typing import Any, Generic, TypeVar
 
 from ..core.files import disk
 from ..core.files.options import EngineSettings, ReadSettings, WriteSettings
+from ..core.files.rewritten import Rewritten
 from ..core.files.roles import FileRole
+from ..core.geometry.posed import Player
 from ..core.json.jsonfile import gc_paused
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, RigportError, blamed_on
@@ -18,11 +20,14 @@ from .forge import block as forge
 from .forge import check_mod
 from .forge import recognition as forge_files
 from .forge import settings as forge_settings
+from .forge import standalone as forge_standalone
 from .rigsheet import companions
 from .rigsheet import files as rigsheet
 from .rigsheet import settings as rigsheet_settings
+from .rigsheet import standalone as rigsheet_standalone
 from .skelform import archive as skelform
 from .skelform import settings as skelform_settings
+from .skelform import standalone as skelform_standalone
 
 Document = TypeVar("Document")
 Reading = TypeVar("Reading", bound=ReadSettings)
@@ -72,6 +77,10 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """The import option, a list of paths, that the folders and jars in the preferences are added to."""
     preview_options: Mapping[str, bool | float | str] = field(default_factory=dict, hash=False)
     """The import options that `rigport preview` sets, unless a flag says otherwise."""
+    player: Callable[[Document, Reading], Player] | None = None
+    """What poses a document for `rigport.api`."""
+    rewritten: Callable[[Document, Path], Rewritten] | None = None
+    """The files that `rigport.api` writes for a document, given the path that a script names."""
 
     def is_companion(self, path: Path, head: bytes) -> bool:
         """Whether a file only goes with another, so that it is not imported along with that one."""
@@ -83,6 +92,15 @@ class FileFormat(Generic[Document, Reading, Writing]):
             if self.is_imported:
                 self._refuse_other_format(path)
             return self.load(path, settings, report)
+
+    def check(self, path: Path, settings: Reading, report: Report, with_support: bool = True) -> None:
+        """Report what is wrong with a file and, `with_support`, with the files that tell how it is used."""
+        is_support = self.role_of(path, head_of(path)) is FileRole.SUPPORT
+        if not is_support:
+            self.read(path, settings, report)
+        if is_support or with_support:
+            self.check_support(path, settings, report)
+        report.wait()
 
     def _refuse_other_format(self, path: Path) -> None:
         """A file that no format recognises is let through, for `load` to say what is wrong with it."""
@@ -135,6 +153,8 @@ FORGE = FileFormat(
     suffix=".json",
     recognises=forge_files.is_forge_file,
     load=forge.load_block,
+    player=forge_standalone.BlockPlayer,
+    rewritten=forge_standalone.rewritten,
     import_settings=forge_settings.ImportSettings,
     export_settings=forge_settings.ExportSettings,
     role_of=forge_files.role_of,
@@ -155,6 +175,8 @@ SKELFORM = FileFormat(
     suffix=".skf",
     recognises=skelform.is_character,
     load=skelform.load_character,
+    player=skelform_standalone.CharacterPlayer,
+    rewritten=skelform_standalone.rewritten,
     import_settings=skelform_settings.ImportSettings,
     export_settings=skelform_settings.ExportSettings,
 )
@@ -165,6 +187,8 @@ RIGSHEET = FileFormat(
     suffix=".rig.json",
     recognises=companions.is_rigsheet,
     load=rigsheet.load_rigsheet,
+    player=rigsheet_standalone.RigSheetPlayer,
+    rewritten=rigsheet_standalone.rewritten,
     import_settings=rigsheet_settings.ImportSettings,
     export_settings=rigsheet_settings.ExportSettings,
     role_of=_rigsheet_role,
