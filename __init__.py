@@ -1,6 +1,6 @@
 """Rigport: game animation formats in and out of Blender.
 
-Blender is imported only on registration, so that `rigport.formats` works without it.
+Blender is imported only on registration, so that `rigport.api` and `rigport.formats` work without it.
 """
 
 

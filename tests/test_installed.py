@@ -59,6 +59,7 @@ def test_the_zip_has_the_add_on_and_nothing_else(built):
     assert tops == {
         "blender_manifest.toml",
         "__init__.py",
+        "api.py",
         "LICENSE",
         "batch",
         "editing",
@@ -165,6 +166,8 @@ def test_pip_installs_a_command_that_converts_the_examples(source, tmp_path):
     )
     run(command, "convert", "examples", "-o", "out", "--to", "glb", **place)
     assert {path.stem for path in (tmp_path / "out").rglob("*.glb")} == EXAMPLE_NAMES
+    script = "from rigport import api; print(api.read('examples/skelform/sprout.skf').format, api.__file__)"
+    assert f"skelform {installed}" in run(sys.executable, "-c", script, **place)
     assert "0.2.0" in run(command, "--version", **place)
     assert "Requires-Dist: bpy" in next(installed.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")
 

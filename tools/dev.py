@@ -29,6 +29,7 @@ NEEDS_UNSTATED = {"4.3": ("numpy<2",), "4.4": ("numpy<2",)}
 """What a bpy wheel needs and does not ask for."""
 SOURCE = (
     "__init__.py",
+    "api.py",
     "batch",
     "core",
     "editing",
