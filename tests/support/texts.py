@@ -144,7 +144,9 @@ def interface():
         found += _texts_of_property(owner.bl_rna.properties[name])
     for module, call in _calls():
         wanted = (0,) if _name_of(call).startswith("pgettext") else DRAWN
-        if module.startswith("rigport.operators") or _name_of(call) in ("add_property", "describe"):
+        if _name_of(call) == "Property":
+            wanted = (2, "description")
+        if module.startswith("rigport.operators") or _name_of(call) == "Property":
             nodes = [each for argument in _arguments(call, wanted) for each in literals(argument)]
             found += [each.value for each in nodes if isinstance(each, ast.Constant)]
     found += [*_labels_in_loops(), *_menu_entries(), *_texts_in_tables()]
@@ -205,6 +207,6 @@ def sentences():
     for module, tree in sources().items():
         for node in ast.walk(tree):
             is_literal = isinstance(node, ast.JoinedStr | ast.Constant) and literals(node)
-            is_whole = is_literal and not isinstance(node.parent, ast.Expr | ast.JoinedStr)
+            is_whole = is_literal and not isinstance(node.parent, ast.Expr | ast.JoinedStr | ast.Assert)
             if is_whole and re.search("[a-z]+ [a-z]+ [a-z]+", wording(node)):
                 yield module, node

@@ -244,4 +244,6 @@ TEXTS = {
     "It is switched off in SkelForm's editor. Set its target to switch it on": "它在 SkelForm 编辑器中已关闭。设置目标即可开启",
     "{} is no longer there; check again": "{} 已不存在；请重新检查",
     "this Blender lacks its FBX add-on, which .fbx files need; use .glb": "此 Blender 缺少 .fbx 文件所需的 FBX 插件；请改用 .glb",
+    "Game Rig as glTF": "glTF 游戏绑定",
+    "Game Rig as FBX": "FBX 游戏绑定",
 }

@@ -244,4 +244,6 @@ TEXTS = {
     "It is switched off in SkelForm's editor. Set its target to switch it on": "Цепочка отключена в редакторе SkelForm. Задайте ей цель, чтобы включить",
     "{} is no longer there; check again": "{} больше не существует; проверьте снова",
     "this Blender lacks its FBX add-on, which .fbx files need; use .glb": "в этом Blender нет аддона FBX, который нужен для файлов .fbx; используйте .glb",
+    "Game Rig as glTF": "Игровой риг в glTF",
+    "Game Rig as FBX": "Игровой риг в FBX",
 }
