@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
-from bpy.types import FCurve, Object, PoseBone
+from bpy.types import CopyTransformsConstraint, FCurve, Object, PoseBone, TransformConstraint
 
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import CurveTarget, key_pairs
@@ -22,6 +21,8 @@ from .records import (
     TINT,
     DrawRecord,
     SheetsRecord,
+    SlotRecord,
+    TextureNote,
     cards_of,
     draw_bones,
     slots_of,
@@ -30,7 +31,10 @@ from .records import (
 LAYER_GAP = 0.2
 """In pixels: enough for any depth buffer to tell two layers apart."""
 
-_UNSEEN, _OUTRANKED = "rigport_unseen", "rigport_outranked"
+_UNSEEN = "rigport_unseen"
+"""On a slot: whether it or a bone above it is hidden, where those are too many to ask one by one."""
+_OUTRANKED = "rigport_outranked"
+"""On a switch bone: likewise, whether an earlier style with its texture is on."""
 _MOST_FLAGS = 6
 """Of one kind, in an expression. Blender cuts one off at 255 letters, and each input costs time."""
 
@@ -46,19 +50,19 @@ class DriverInputs:
 
 def inputs_of(rig: Object, drawing: Iterable[str], curves: dict[CurveTarget, list[FCurve]]) -> DriverInputs:
     """The draw orders and tints that the `drawing` bones take. `curves` has those of every clip."""
-    orders, tinted = {}, set()
+    orders = {}
+    tinted = set()
     for name in drawing:
-        bone, target = pose_bone(rig, name), CurveTarget.custom(name, DRAW_ORDER)
-        keyed = {
-            round(value)
-            for curve in curves.get(target, ())
-            for value in key_pairs(curve, "co")[:, 1].tolist()
-        }
+        bone = pose_bone(rig, name)
+        target = CurveTarget.custom(name, DRAW_ORDER)
+        keyed: set[int] = set()
+        for curve in curves.get(target, ()):
+            keyed.update(map(round, key_pairs(curve, "co")[:, 1].tolist()))
         now = int(bone.get(DRAW_ORDER, 0))
-        first = round(setup_value(rig, target) or 0) if keyed else now
-        orders[name] = (first, *sorted((keyed | {now}) - {first}))
-        is_keyed = any(CurveTarget.custom(name, TINT, part) in curves for part in range(4))
-        if has(bone, TINT) and (is_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
+        at_rest = round(setup_value(rig, target) or 0) if keyed else now
+        orders[name] = (at_rest, *sorted((keyed | {now}) - {at_rest}))
+        is_tint_keyed = any(CurveTarget.custom(name, TINT, part) in curves for part in range(4))
+        if has(bone, TINT) and (is_tint_keyed or tuple(bone[TINT]) != (1, 1, 1, 1)):
             tinted.add(name)
     return DriverInputs(orders, frozenset(tinted))
 
@@ -78,49 +82,81 @@ def depths(driver_inputs: DriverInputs) -> dict[tuple[str, int], float]:
 
 
 def rebuild(rig: Object, driver_inputs: DriverInputs) -> None:
+    """Make the drivers of all of a rig's cards anew."""
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    drawing = {
+        slot_id: (bone, slot)
+        for slot_id, (bone, slot) in slots_of(rig).items()
+        if bone in driver_inputs.orders
+    }
+    nearness: dict[str, dict[int, float]] = {}
+    in_pixels = depths(driver_inputs)
+    for bone, orders in driver_inputs.orders.items():
+        nearness[bone] = {order: in_pixels[bone, order] * sheets.unit for order in orders}
+    _drive_switch_bones(rig, sheets, drawing, nearness)
+    _follow_parents(rig)
+    rig.update_tag()
+    for card, record in cards_of(rig).items():
+        if record.slot in drawing:
+            bone, _ = drawing[record.slot]
+            card.delta_location[1] = -nearness[bone][driver_inputs.orders[bone][0]]
+            _drive_tint(rig, card, bone, bone in driver_inputs.tinted)
+
+
+def _drive_switch_bones(
+    rig: Object,
+    sheets: SheetsRecord,
+    drawing: dict[int, tuple[str, SlotRecord]],
+    nearness: dict[str, dict[int, float]],
+) -> None:
+    """`drawing` has the slots that draw, and `nearness` the depth of each at each of its draw orders."""
     helpers = draw_bones(rig)
-    slots, nearness = slots_of(rig), depths(driver_inputs)
     # A library override knows its drivers by their places in the list, so there they have to stay.
     is_rebuilt = is_local(rig)
     if is_rebuilt:
         remove_drivers(rig, lambda driver: _is_card_driver(CurveTarget.of(driver), helpers))
-    hidden_flags, variants = _HiddenFlags(rig), sheets.variants()
+    hidden_flags = _HiddenFlags(rig)
+    variants = sheets.variants()
     for name, record in helpers.items():
-        bone, slot = slots.get(record.slot, ("", None))
-        if record.is_switch and slot and bone in driver_inputs.orders and record.texture in slot.textures:
-            if is_rebuilt:
-                switches = {style: sheets.styles[style].switch for style in variants.get(record.texture, ())}
-                texture = CurveTarget.custom(bone, TEXTURE), slot.textures.index(record.texture)
-                _drive_switch(rig, name, record, texture, hidden_flags.of(bone), switches)
-            own_depths = {order: nearness[bone, order] * sheets.unit for order in driver_inputs.orders[bone]}
-            _drive_depth(rig, name, record, bone, own_depths)
-        elif record.is_switch:  # Its bone was deleted, and with it what that drew.
+        if not record.is_switch:
+            continue
+        bone, slot = drawing.get(record.slot, ("", None))
+        if slot is None or record.texture not in slot.textures:
+            # Its bone was deleted, and with it what that drew.
             pose_bone(rig, name).scale = (0, 0, 0)
-    _follow_parents(rig)
-    rig.update_tag()
-    for card, card_record in cards_of(rig).items():
-        if card_record.slot in slots and (bone := slots[card_record.slot][0]) in driver_inputs.orders:
-            card.delta_location[1] = -nearness[bone, driver_inputs.orders[bone][0]] * sheets.unit
-            _drive_tint(rig, card, bone, bone in driver_inputs.tinted)
+            continue
+        if is_rebuilt:
+            switches = _style_switches(rig, sheets, variants.get(record.texture, {}))
+            number = slot.textures.index(record.texture)
+            _drive_switch(rig, name, record, bone, number, hidden_flags.of(bone), switches)
+        _drive_depth(rig, name, record, bone, nearness[bone])
+
+
+def _style_switches(rig: Object, sheets: SheetsRecord, variants: dict[int, TextureNote]) -> dict[int, str]:
+    """For each style that has a texture and can be switched off, the data path of its switch."""
+    paths = {}
+    for style in variants:
+        switch = sheets.styles[style].switch
+        if switch and has(rig, switch):
+            paths[style] = f'["{bpy.utils.escape_identifier(switch)}"]'
+    return paths
 
 
 def _follow_parents(rig: Object) -> None:
-    """Bones may have got other parents."""
+    """Aim the constraints that need a bone's parent at the one that it has now."""
     for bone in pose_bones(rig):
-        own: list[Any] = [each for each in bone.constraints if each.name.startswith(TO_PARENT)]
-        for constraint in own:
-            constraint.enabled, constraint.subtarget = (
-                (True, bone.parent.name) if bone.parent else (False, "")
-            )
+        for constraint in bone.constraints:
+            is_ours = constraint.name.startswith(TO_PARENT)
+            if is_ours and isinstance(constraint, CopyTransformsConstraint | TransformConstraint):
+                constraint.enabled = bone.parent is not None
+                constraint.subtarget = bone.parent.name if bone.parent else ""
 
 
 def _is_card_driver(target: CurveTarget | None, helpers: dict[str, DrawRecord]) -> bool:
     if target is None:
         return False
-    return target.custom_name in (_UNSEEN, _OUTRANKED) or (
-        target.bone in helpers and target.attribute in ("scale", "location")
-    )
+    moves_a_helper = target.bone in helpers and target.attribute in ("scale", "location")
+    return moves_a_helper or target.custom_name in (_UNSEEN, _OUTRANKED)
 
 
 class _HiddenFlags:
@@ -138,8 +174,10 @@ class _HiddenFlags:
             bone = bone.parent
         flags = self._found[bone.name] if bone else []
         for each in reversed(unknown):
-            flags = [*flags, CurveTarget.custom(each.name, HIDDEN)] if has(each, HIDDEN) else flags
-            self._found[each.name] = flags = _few(self._rig, each.name, _UNSEEN, flags)
+            if has(each, HIDDEN):
+                flags = [*flags, CurveTarget.custom(each.name, HIDDEN)]
+            flags = _few(self._rig, each.name, _UNSEEN, flags)
+            self._found[each.name] = flags
         return flags
 
 
@@ -157,47 +195,52 @@ def _drive_switch(
     rig: Object,
     name: str,
     record: DrawRecord,
-    texture: tuple[CurveTarget, int],
+    bone: str,
+    texture_number: int,
     hidden: Sequence[Source],
-    switches: dict[int, str | None],
+    switches: dict[int, str],
 ) -> None:
-    """`texture` is the slot's property, and the value at which it shows this card."""
-    paths = {
-        style: f'["{bpy.utils.escape_identifier(each)}"]'
-        for style, each in switches.items()
-        if each and has(rig, each)
-    }
-    earlier = _few(rig, name, _OUTRANKED, [path for style, path in paths.items() if style < record.style])
-    against = {f"h{number}": flag for number, flag in enumerate((*hidden, *earlier))}
-    own = {"style": paths[record.style]} if record.style in paths else {}
-    expression = " and ".join([f"texture == {texture[1]}", *own, *(f"not {each}" for each in against)])
-    for axis in (0, 2) if record.role == SWITCH else (0, 1):
-        drive_bone(
-            rig, CurveTarget(name, "scale", axis), expression, {"texture": texture[0], **own, **against}
-        )
+    """Scale a switch bone to nothing unless its slot, `bone`, shows its card."""
+    inputs: dict[str, Source] = {"texture": CurveTarget.custom(bone, TEXTURE)}
+    conditions = [f"texture == {texture_number}"]
+    if record.style in switches:
+        inputs["style"] = switches[record.style]
+        conditions.append("style")
+    earlier_styles = [path for style, path in switches.items() if style < record.style]
+    for number, flag in enumerate((*hidden, *_few(rig, name, _OUTRANKED, earlier_styles))):
+        inputs[f"h{number}"] = flag
+        conditions.append(f"not h{number}")
+    axes_in_plane = (0, 2) if record.role == SWITCH else (0, 1)
+    for axis in axes_in_plane:
+        drive_bone(rig, CurveTarget(name, "scale", axis), " and ".join(conditions), inputs)
 
 
 def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:
-    """Draw orders may be any numbers, so the driver's curve looks each one's depth up."""
+    """Move a switch bone to the depth of its slot's draw order, which the driver's curve looks up."""
     axis, sign = (1, -1) if record.role == SWITCH else (2, 1)
-    if (location := pose_bone(rig, name).location)[axis]:
+    location = pose_bone(rig, name).location
+    if location[axis]:
         location[axis] = 0
     target = CurveTarget(name, "location", axis)
     driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
-    if driver or len(nearness) > 1:
-        driver = driver or drive_bone(rig, target, LARGEST, {"order": CurveTarget.custom(bone, DRAW_ORDER)})
-        driver.keyframe_points.clear()
-        at_rest = next(iter(nearness.values()))
-        for order, depth in nearness.items():
-            driver.keyframe_points.insert(order, sign * (depth - at_rest)).interpolation = "LINEAR"
+    if driver is None:
+        if len(nearness) < 2:
+            return
+        driver = drive_bone(rig, target, LARGEST, {"order": CurveTarget.custom(bone, DRAW_ORDER)})
+    driver.keyframe_points.clear()
+    at_rest = next(iter(nearness.values()))
+    for order, depth in nearness.items():
+        key = driver.keyframe_points.insert(order, sign * (depth - at_rest))
+        key.interpolation = "LINEAR"
 
 
 def _drive_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
-    """Only where there is a tint: four drivers on every card would slow playback."""
+    """Let a card's colour follow its slot's tint, if any. Drivers on every card would slow playback."""
     was_tinted = card.animation_data and card.animation_data.drivers.find("color")
     remove_drivers(card, lambda driver: driver.data_path == "color")
     if was_tinted:
         card.color = (1, 1, 1, 1)
-    for part in range(4) if is_tinted else ():
-        drive(card, "color", part, rig, LARGEST, {"tint": CurveTarget.custom(bone, TINT, part)})
+    if is_tinted:
+        for part in range(4):
+            drive(card, "color", part, rig, LARGEST, {"tint": CurveTarget.custom(bone, TINT, part)})
     card.update_tag()

@@ -25,8 +25,10 @@ DRAW_ORDER = "draw_order"
 SHEET_MATERIALS = "rigport_sheet_materials"
 """On the armature object: the material of each image, by its number."""
 
-RIDES, SWITCH = "rides", "switch"
-"""Roles of draw bones: moving just as the parent does, and only hiding a card that other bones carry."""
+RIDES = "rides"
+"""The role of a draw bone that moves just as its parent does."""
+SWITCH = "switch"
+"""The role of one that only hides a card which other bones carry."""
 
 
 @dataclass
@@ -53,10 +55,11 @@ class DrawRecord(Record):
     style: int = 0
     is_switch: bool = False
     bind: int = -1
-    """For SkelForm, with what follows: the bind that it stands for, and what it adds to that bone's frame."""
+    """The SkelForm bind that it stands for, or -1."""
     rot: float = 0.0
     scale: complex = UNSCALED
     offset: complex = 0j
+    """With `rot` and `scale`: what it adds to the frame of that bind's bone."""
 
     @property
     def card(self) -> "CardRecord":
@@ -132,9 +135,9 @@ class SheetsRecord(Record):
 def is_foreign_copy(rig: Object) -> bool:
     """Whether a rig has our properties only because FBX or glTF carried them, and so no real materials."""
     materials = rig.get(SHEET_MATERIALS, {})
-    return not hasattr(materials, "values") or not all(
-        each is None or isinstance(each, Material) for each in materials.values()
-    )
+    if not hasattr(materials, "values"):
+        return True
+    return not all(each is None or isinstance(each, Material) for each in materials.values())
 
 
 def is_active(rig: Object | Snapshot, style: StyleNote) -> bool:
@@ -151,10 +154,17 @@ def slots_of(rig: Object) -> dict[int, tuple[str, SlotRecord]]:
 
 
 def slots_among(bones: Collection[Bone | Node]) -> dict[int, tuple[str, SlotRecord]]:
-    """As `slots_of`. A duplicated bone has a copy of the record, but is no slot."""
+    """Each slot among some bones, with its name and record, by its id.
+
+    A duplicated bone has a copy of the record, but is no slot.
+    """
     carriers = {bone.parent.name for bone in bones if bone.parent and is_helper(bone)}
+
+    def originals_first(bone: Bone | Node) -> tuple[bool, int, str]:
+        return bone.name not in carriers, len(bone.name), bone.name
+
     slots: dict[int, tuple[str, SlotRecord]] = {}
-    for bone in sorted(bones, key=lambda bone: (bone.name not in carriers, len(bone.name), bone.name)):
+    for bone in sorted(bones, key=originals_first):
         if record := read_record(bone, SlotRecord):
             slots.setdefault(record.id, (bone.name, record))
     return dict(sorted(slots.items()))

@@ -3,14 +3,22 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from bpy.types import Object
 
 from ...core.geometry.ancestry import Ancestry
 from ...core.geometry.numbers import Floats
-from ...core.geometry.planar import PLAIN_INHERITANCE, UNSCALED, Inheritance, Pose, frame_of, turned, wrapped
+from ...core.geometry.planar import (
+    PLAIN_INHERITANCE,
+    UNSCALED,
+    Inheritance,
+    Points,
+    Pose,
+    frame_of,
+    turned,
+    wrapped,
+)
 from ..blender.curves import Curves, CurveTarget
 from ..blender.stored import read_record
 from ..rig.analysis import ChannelAnalysis
@@ -21,7 +29,10 @@ from .records import DrawRecord, SlotRecord, is_helper, slots_among
 GAME_AXES: Floats = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 """To x right, y up, and z towards the viewer."""
 
-_SLACK = 1e-4
+_ALIGNED = 1e-4
+"""In radians. Axes that are less askew than this are aligned, but for the rounding of a rest pose."""
+_END_ON = 1 / 20
+"""A bone points at the viewer if its length in the picture is less than this share of its depth."""
 
 
 def to_pixels(unit: float) -> Floats:
@@ -55,7 +66,8 @@ class Skeleton:
         always_sampled: Collection[str] = (),
     ) -> None:
         """`is_solved` says that our solver makes up for what Blender inherits otherwise than the game."""
-        self.nodes, self.to_game = channels.nodes, to_game
+        self.nodes = channels.nodes
+        self.to_game = to_game
         self.helpers = {
             name: record for name, node in self.nodes.items() if (record := read_record(node, DrawRecord))
         }
@@ -71,6 +83,13 @@ class Skeleton:
         self.lengths = np.array([bone.length for bone in self.bones]) * np.hypot(*self.matrices[:, :2, 1].T)
         self.is_unscaled: list[bool] = []
         self.mappings: dict[int, Mappings] = {}
+        self._find_mappings(channels, is_solved, always_sampled)
+        self.needs_sampling = frozenset(range(len(self.bones))) - self.mappings.keys()
+
+    def _find_mappings(
+        self, channels: ChannelAnalysis, is_solved: bool, always_sampled: Collection[str]
+    ) -> None:
+        """Fill in `is_unscaled` and `mappings`, from the roots down."""
         for number, (bone, parent) in enumerate(zip(self.bones, self.parents, strict=True)):
             is_free = bone.is_free and not any(name.startswith(TO_PARENT) for name in bone.own_constraints)
             is_unscaled_above = parent < 0 or self.is_unscaled[parent]
@@ -78,7 +97,6 @@ class Skeleton:
             may_map = is_free and bone.name not in always_sampled
             if may_map and (mappings := self._mappings(number, channels, is_solved)):
                 self.mappings[number] = mappings
-        self.needs_sampling = frozenset(range(len(self.bones))) - self.mappings.keys()
 
     @classmethod
     def of(cls, rig: Object, unit: float, curves: Curves, is_solved: bool) -> "Skeleton":
@@ -108,12 +126,14 @@ class Skeleton:
     def facing(self, number: int) -> int:
         """1 if a bone's Z points at the viewer, -1 if away, and 0 if the bone does not lie in the plane."""
         axes = self.matrices[number, :3, :3] / np.linalg.norm(self.matrices[number, :3, 1])
-        is_flat = abs(abs(axes[2, 2]) - 1) < _SLACK and np.abs(axes.T @ axes - np.eye(3)).max() < _SLACK
-        is_square_on = is_flat and np.abs(axes[:2, 2]).max() < _SLACK
-        return int(np.sign(np.linalg.det(axes[:2, :2]))) if is_square_on else 0
+        z_is_along_view = abs(abs(axes[2, 2]) - 1) < _ALIGNED and np.abs(axes[:2, 2]).max() < _ALIGNED
+        if z_is_along_view and np.abs(axes.T @ axes - np.eye(3)).max() < _ALIGNED:
+            return int(np.sign(np.linalg.det(axes[:2, :2])))
+        return 0
 
     def _mappings(self, number: int, channels: ChannelAnalysis, is_solved: bool) -> Mappings | None:
-        bone, parent = self.bones[number], self.parents[number]
+        bone = self.bones[number]
+        parent = self.parents[number]
         facing = self.facing(number)
         rest = self.rest_local(number)
         inherits_alike = (
@@ -124,22 +144,31 @@ class Skeleton:
         if bone.parent and bone.parent.name not in self.index:
             return None
         place = self._place_mappings(number, channels, rest.pos)
+        if place is None:
+            return None
         angle = CurveTarget(bone.name, "rotation_euler", 2) if bone.has_euler_rotation else None
-        scales = (ChannelMapping(CurveTarget(bone.name, "scale", axis), 0) for axis in (1, 0))
-        return place and (*place, ChannelMapping(angle, rest.rot, facing), *scales)
+        scale_x = ChannelMapping(CurveTarget(bone.name, "scale", 1), 0)  # A bone runs along its Y.
+        scale_y = ChannelMapping(CurveTarget(bone.name, "scale", 0), 0)
+        return (*place, ChannelMapping(angle, rest.rot, facing), scale_x, scale_y)
 
     def _place_mappings(self, number: int, channels: ChannelAnalysis, rest: complex) -> Mappings | None:
-        bone, parent = self.bones[number], self.parents[number]
+        bone = self.bones[number]
+        parent = self.parents[number]
+        mappings = [ChannelMapping(None, rest.real), ChannelMapping(None, rest.imag)]
+        if bone.is_connected:
+            return tuple(mappings)
         basis = self.matrices[parent] if parent >= 0 else self.to_game
         if bone.has_local_location:
             basis = self.matrices[number]
-        steps = turned(basis[0, :3] + 1j * basis[1, :3], -self.rest.rot[parent] if parent >= 0 else 0)
-        mappings = [ChannelMapping(None, rest.real), ChannelMapping(None, rest.imag)]
-        for component, step in enumerate(steps.tolist()) if not bone.is_connected else ():
+        parents_angle = self.rest.rot[parent] if parent >= 0 else 0
+        # How far a step of 1 in each location channel moves the bone, along its parent's axes in the game.
+        steps = turned(basis[0, :3] + 1j * basis[1, :3], -parents_angle)
+        for component, step in enumerate(steps.tolist()):
             target = CurveTarget(bone.name, "location", component)
             parts = (step.real, step.imag)
-            axis = int(abs(step.imag) > abs(step.real))
-            if abs(parts[1 - axis]) + abs(basis[2, component]) < _SLACK * abs(step):
+            axis = 1 if abs(step.imag) > abs(step.real) else 0
+            off_axis = abs(parts[1 - axis]) + abs(basis[2, component])
+            if off_axis < _ALIGNED * abs(step):
                 mappings[axis] = ChannelMapping(target, mappings[axis].zero, parts[axis])
             elif not channels.is_always(target, 0):
                 return None
@@ -164,7 +193,8 @@ class Skeleton:
                 numbers[row, :, number] = (
                     each.zero + each.factor * values(each.target) if each.target else each.zero
                 )
-        local = Pose(numbers[0] + 1j * numbers[1], numbers[2], numbers[3] + 1j * numbers[4])
+        x, y, angle, scale_x, scale_y = numbers
+        local = Pose(x + 1j * y, angle, scale_x + 1j * scale_y)
         if moves is not None:
             self._fill_sampled(local, moves, unscaled, inheritance)
         return local
@@ -184,22 +214,29 @@ class Skeleton:
                 is_opposite = (known * frame.scale.conjugate()).real < 0
                 world[:, number] = Pose(frame.pos, frame.rot + np.pi * is_opposite, known)
                 continue
-            world[:, number], own = frame, inheritance.local(above, frame)
+            world[:, number] = frame
+            own = inheritance.local(above, frame)
             own.rot = np.unwrap(np.append(self.rest_local(number).rot, own.rot))[1:]
             local[:, number] = own
 
 
 def rest_frames(matrices: Floats) -> Pose:
-    """A bone's frame runs along the bone or, if that points at the viewer, along its X."""
-    along, across = (matrices[:, 0, axis] + 1j * matrices[:, 1, axis] for axis in (1, 0))
-    rot = np.angle(np.where(np.abs(along) > np.abs(matrices[:, 2, 1]) / 20, along, across))
-    return Pose(matrices[:, 0, 3] + 1j * matrices[:, 1, 3], rot, np.full(len(matrices), UNSCALED))
+    """The frames of bones with these matrices. Each runs along its bone or, seen end on, along its X."""
+    across, along, _, head = _columns_in_plane(matrices)
+    lies_in_picture = np.abs(along) > np.abs(matrices[:, 2, 1]) * _END_ON
+    rot = np.angle(np.where(lies_in_picture, along, across))
+    return Pose(head, rot, np.full(len(matrices), UNSCALED))
 
 
-def moved(moves: Floats, points: Any, depth: Any = 0.0) -> Any:
+def _columns_in_plane(matrices: Floats) -> Points:
+    """The three axes and the origin of each matrix, as seen from the front. Each of the four is a row."""
+    return np.asarray(matrices[:, 0] + 1j * matrices[:, 1]).T
+
+
+def moved(moves: Floats, points: Points | complex, depth: Floats | float = 0.0) -> Points:
     """For each moment, where deformations take points, as seen from the front."""
-    x, y, z, shift = (moves[:, 0, axis, None] + 1j * moves[:, 1, axis, None] for axis in range(4))
-    return x * np.real(points) + y * np.imag(points) + z * depth + shift
+    x_axis, y_axis, z_axis, shift = _columns_in_plane(moves)[..., None]
+    return np.asarray(x_axis * np.real(points) + y_axis * np.imag(points) + z_axis * depth + shift)
 
 
 def moved_frame(moves: Floats, rest: Pose) -> Pose:
@@ -208,7 +245,7 @@ def moved_frame(moves: Floats, rest: Pose) -> Pose:
 
 
 def _parents_first(bones: list[Node], slots: dict[str, SlotRecord]) -> list[Node]:
-    """In the file's order while that still holds. Else depth first, as SkelForm's editor expects."""
+    """The bones in their order in the file, or if that no longer holds, depth first, as SkelForm expects."""
     ids = {name: slot.id for name, slot in slots.items()}
     ordered = sorted(bones, key=lambda bone: ids.get(bone.name, np.inf))
     ranks = {bone.name: rank for rank, bone in enumerate(ordered)}
@@ -220,4 +257,6 @@ def _parents_first(bones: list[Node], slots: dict[str, SlotRecord]) -> list[Node
     def path_from_root(bone: Node) -> list[int]:
         return [ranks[each.name] for each in list(bone.with_ancestors())[::-1] if each.name in ranks]
 
-    return ordered if all(map(is_as_imported, ordered)) else sorted(ordered, key=path_from_root)
+    if all(map(is_as_imported, ordered)):
+        return ordered
+    return sorted(ordered, key=path_from_root)

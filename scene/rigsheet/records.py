@@ -17,11 +17,15 @@ INHERIT_ANGLE = "inherit_angle"
 OWN_ANGLE = f"{TO_PARENT} Angle"
 
 LENGTH_SCALE = "length_scale"
-"""In place of Y scale for a curve that reaches zero, which would flatten or mirror the children."""
+"""A keyable custom property for a length that reaches zero, as a Y scale would flatten the children."""
 
-_AUTO, _IN, _OUT, _BOTH = (
-    enum_number("easing", name) for name in ("AUTO", "EASE_IN", "EASE_OUT", "EASE_IN_OUT")
-)
+_SAME_ANGLE = 5e-3
+"""In degrees: above the rounding of a rest pose, and below what anyone would turn a bone by."""
+
+_AUTO = enum_number("easing", "AUTO")
+_IN = enum_number("easing", "EASE_IN")
+_OUT = enum_number("easing", "EASE_OUT")
+_BOTH = enum_number("easing", "EASE_IN_OUT")
 BLENDER_EASINGS = {
     "Linear": (LINEAR, _AUTO),
     "Const": (CONSTANT, _AUTO),
@@ -36,7 +40,10 @@ _GAME_EASINGS = {pair: name for name, pair in BLENDER_EASINGS.items()}
 
 
 def game_easing(interpolation: int, easing: int) -> str | None:
-    side = _AUTO if interpolation in (LINEAR, CONSTANT) else _IN if easing == _AUTO else easing
+    """The game's name for a key's interpolation and easing, if it has one."""
+    if interpolation in (LINEAR, CONSTANT):
+        return _GAME_EASINGS[interpolation, _AUTO]
+    side = _IN if easing == _AUTO else easing
     return _GAME_EASINGS.get((interpolation, side))
 
 
@@ -86,8 +93,9 @@ class ClipRecord(Record):
 
 def rest_angle(skeleton: Skeleton, number: int, record: BoneRecord | None) -> float:
     """A bone's angle at rest, with the whole turns that it was imported with."""
-    is_root = skeleton.parents[number] < 0
-    angle = -math.degrees(skeleton.rest_local(number).rot) - 90 * is_root
+    angle = -math.degrees(skeleton.rest_local(number).rot)
+    if skeleton.parents[number] < 0:
+        angle -= 90  # A root's angle counts from straight down.
     known = record.angle if record else 0.0
     off = (angle - known + 180) % 360 - 180
-    return known if abs(off) < 5e-3 else round(known + off, 4)
+    return known if abs(off) < _SAME_ANGLE else round(known + off, 4)
