@@ -23,8 +23,8 @@ def apply(plan: RigPlan, onto: Object | None = None) -> Object:
     """Build a plan as a new rig or onto one that is there, wholly or not at all. The rig is left active.
 
     Onto a rig, bones, parts and clips are matched by id and then by name, and those that it lacks are added.
-    A bone that it has takes the plan's records, and gets the properties, constraints and drivers that it
-    lacks. All else stays as it is.
+    The rig and the bones that it has take the plan's records, and get the properties, constraints and drivers
+    that they lack. All else stays as it is.
     """
     with handlers_paused(), all_or_nothing():
         enter_object_mode()

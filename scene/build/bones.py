@@ -51,8 +51,7 @@ def _names_in(rig: Object, plans: Sequence[BonePlan], found: dict[BonePlan, str]
 
 def _rest_of(plan: BonePlan, names: BoneNames) -> RestBone:
     rest = plan.rest
-    if rest is None:
-        raise ValueError(f"the plan adds to the bone {plan.name!r}, which the rig does not have")
+    assert rest, f"The plan adds to the bone {plan.name!r}, which the rig does not have."
     if not names.changed:
         return rest
     return replace(rest, name=names[plan.name], parent=rest.parent and names[rest.parent])
