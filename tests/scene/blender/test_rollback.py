@@ -1,0 +1,28 @@
+"""Work that fails leaves the scene as it was."""
+
+import bpy
+import pytest
+
+from rigport.core.reporting.report import Place, RigportError
+from support import blender, files
+
+
+@pytest.mark.parametrize("kind", ["skelform", "rigsheet"])
+def test_a_failed_import_gives_the_scene_its_frame_rate_back(kind, tmp_path, monkeypatch):
+    if kind == "skelform":
+        source, options = files.write_sample(kind, tmp_path), {}
+    else:
+        source, options = files.write_figure(tmp_path, *files.engine_figure()), {"fit_frame_rate": True}
+    render = bpy.context.scene.render
+    render.fps, render.fps_base = 24, 1.001
+    before, when_failing = blender.fps(), []
+
+    def fail(rig):
+        when_failing.append((render.fps, render.fps_base))
+        raise RigportError(Place(), "the last step failed")
+
+    monkeypatch.setattr("rigport.scene.rig.fingerprint._digest", fail)
+    with pytest.raises(RuntimeError, match="the last step failed"):
+        blender.load(kind, source, **options)
+    assert when_failing == [(30 if kind == "skelform" else 60, 1.0)]
+    assert blender.fps() == before
