@@ -149,6 +149,7 @@ def _bone_states(rig: Object, animated: set[CurveTarget]) -> Iterator[object]:
     for target in animated:
         by_bone.setdefault(target.bone, []).append(target)
     for bone in pose_bones(rig):
+        # The `repr` of `items()` tells only whether a bone has custom properties, and not what they hold.
         yield _values(bone.bone, _BONE_SETTINGS), bone.bone.items(), bone.rotation_mode
         yield _pose_state(bone, by_bone.get(bone.name, []))
 
