@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import AddonPreferences, Context, Operator, PropertyGroup
 
-from .properties import props
+from .shared.properties import props
 
 _ADD_ON = str(__package__).rpartition(".")[0]
 

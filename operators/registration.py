@@ -8,10 +8,14 @@ from typing import Any
 import bpy
 from bpy.types import Context, FileHandler, Menu
 
-from . import clicking, creating, files, handlers, importing, preferences, sidebar, translations
+from . import preferences, sidebar, translations
 from .cli.commands import run
 from .exporting import running as exporting
+from .importing import running as importing
+from .live import handlers
+from .shared import file_operator as files
 from .table import AnyFormat, exported_formats, imported_formats
+from .viewport import clicking, creating
 
 _registered = ExitStack()
 

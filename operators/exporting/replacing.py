@@ -10,7 +10,7 @@ from bpy.types import Context, Event, Operator
 from ...core.files.commit import PendingExport
 from ...core.reporting.language import tr
 from ...core.reporting.report import Finding, Report, blamed_on
-from ..messages import reporting
+from ..shared.messages import reporting
 from . import last_result
 from .last_export import note_export
 from .request import ExportRequest

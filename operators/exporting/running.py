@@ -12,8 +12,8 @@ from ...core.reporting.report import Place, RigportError, blamed_on
 from ...exporters.choice import RigChoice
 from ...scene.blender.state import current_layer, current_scene
 from ...scene.rig.objects import hierarchy_of, origin_of, rig_of
-from ..messages import reporting
-from ..properties import props, translations
+from ..shared.messages import reporting
+from ..shared.properties import props, translations
 from . import last_result
 from .last_export import last_export_of
 from .replacing import ask_before_replacing, commit_and_tell

@@ -16,9 +16,9 @@ from ...scene.flat.materials import adapt_render_settings
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecord
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
-from ..creating import drawings_folder
-from ..properties import UNSAVED, props, translations
+from ..shared.properties import UNSAVED, props, translations
 from ..table import formats_for
+from ..viewport.creating import drawings_folder
 from . import building
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 

@@ -16,7 +16,7 @@ from ...scene.checkpoint import save_rig
 from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.rig.objects import rig_of
 from ...scene.rig.shared_clips import SharedClips
-from ..messages import reporting
+from ..shared.messages import reporting
 
 _PIXELS_PER_LETTER = 7
 _FILLER = "\0"

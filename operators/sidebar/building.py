@@ -14,7 +14,7 @@ from ...editing.joints import move_joint
 from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
 from ...scene.blender.state import show_textures
-from ..properties import OWN_CONTEXT, props, translations
+from ..shared.properties import OWN_CONTEXT, props, translations
 from ..table import formats_for
 from .base import BoneOperator, the_bone, the_rig
 

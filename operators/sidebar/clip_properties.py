@@ -8,7 +8,7 @@ from bpy.types import Action, Object, WindowManager
 from ...scene.rig import clips
 from ...scene.rig.clips import EXPORT, LOOP, TRANSITION
 from ...scene.rig.shared_clips import SharedClips
-from ..properties import props
+from ..shared.properties import props
 from .base import active_clip, active_rig, the_rig
 
 

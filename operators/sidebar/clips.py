@@ -16,7 +16,7 @@ from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips
 from ...scene.rig.clips import LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
-from ..properties import OWN_CONTEXT, props, translations
+from ..shared.properties import OWN_CONTEXT, props, translations
 from ..table import has_clip_setting
 from .base import (
     LINKED_CLIP,

@@ -12,7 +12,7 @@ from ...editing.selection import select_bone
 from ...scene.blender.armatures import has_current_pose, pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
-from ..properties import props
+from ..shared.properties import props
 from .base import BoneOperator, RigPanel, active_bone, active_rig, the_bone, the_rig
 
 

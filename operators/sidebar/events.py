@@ -8,7 +8,7 @@ from ...core.reporting.report import Report
 from ...scene.blender.state import current_scene
 from ...scene.rig.clips import loops
 from ...scene.rig.events import EVENTS, read_events, write_events
-from ..properties import props
+from ..shared.properties import props
 from ..table import has_clip_setting
 from .base import ClipOperator, RigPanel, active_clip
 from .clips import ClipsPanel

@@ -12,12 +12,12 @@ from ...core.reporting.language import tr
 from ...core.reporting.report import RelayedReport, Report
 from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
-from ..creating import add_entries
 from ..exporting import last_result
 from ..exporting.running import ExportAgain, repeatable_export
-from ..messages import reporting
-from ..properties import props, translations
+from ..shared.messages import reporting
+from ..shared.properties import props, translations
 from ..table import exported_formats, formats_for, imported_formats
+from ..viewport.creating import add_entries
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
 
 

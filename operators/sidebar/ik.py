@@ -20,7 +20,7 @@ from ...scene.skelform.records import (
     CharacterRecord,
     add_physics,
 )
-from ..properties import props
+from ..shared.properties import props
 from .appearance import BonePanel
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 

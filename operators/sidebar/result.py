@@ -12,8 +12,8 @@ from ...editing.selection import select_bone, select_object
 from ...scene.blender.rollback import all_or_nothing
 from ..exporting import last_result
 from ..exporting.running import ExportAgain
-from ..messages import reporting
-from ..properties import props
+from ..shared.messages import reporting
+from ..shared.properties import props
 from .base import SidebarPanel
 
 

@@ -9,7 +9,7 @@ from ...core.reporting.report import Report
 from ...editing.styles import add_style, remove_style, rename_style
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import SheetsRecord
-from ..properties import props
+from ..shared.properties import props
 from ..table import formats_for
 from .appearance import AddSprite
 from .base import BuildOperator, RigPanel, the_rig

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...core.reporting.language import translated_by
-from ..properties import OWN_CONTEXT, translations
+from ..shared.properties import OWN_CONTEXT, translations
 from . import chinese, russian
 
 LANGUAGES = {"ru_RU": russian, "zh_HANS": chinese}

@@ -11,8 +11,8 @@ from unittest.mock import patch
 import bpy
 
 from ...batch.reading import empty_scene
-from ...operators.evaluated import Evaluated
-from ...operators.handlers import handlers
+from ...operators.live.evaluated import Evaluated
+from ...operators.live.handlers import handlers
 from ...scene.blender import compat
 from .measures import Row, Work, dragging, importing, timed
 

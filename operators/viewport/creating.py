@@ -7,18 +7,18 @@ from typing import Any
 
 from bpy.types import Context, Event, Menu, Object, Operator, Panel
 
-from ..core.files.options import FlatReadSettings, options_of
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError, blamed_on
-from ..editing.blocks import new_block
-from ..editing.characters import new_character
-from ..editing.selection import select_bone
-from ..editing.view import present
-from ..scene.blender.armatures import pose_bones
-from ..scene.blender.rollback import all_or_nothing
-from ..scene.blender.state import show_textures
-from .messages import reporting
-from .properties import UNSAVED, chosen_paths, option_property, picked_files, props
+from ...core.files.options import FlatReadSettings, options_of
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError, blamed_on
+from ...editing.blocks import new_block
+from ...editing.characters import new_character
+from ...editing.selection import select_bone
+from ...editing.view import present
+from ...scene.blender.armatures import pose_bones
+from ...scene.blender.rollback import all_or_nothing
+from ...scene.blender.state import show_textures
+from ..shared.messages import reporting
+from ..shared.properties import UNSAVED, chosen_paths, option_property, picked_files, props
 
 _IMAGES = "*.png;*.ora;*.jpg;*.jpeg;*.webp;*.tga;*.tif;*.tiff;*.bmp;*.exr"
 

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import OperatorFileListElement
 
-from ..core.files.options import Option
+from ...core.files.options import Option
 
 props: Any = bpy.props
 translations: Any = bpy.app.translations

@@ -6,11 +6,11 @@ import bpy
 from bpy.types import Context, Event, Operator
 from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
-from ..editing.picking import bone_under, target_under
-from ..editing.selection import select_bones, selected_bones
-from ..scene import sync
-from .messages import reporting
-from .properties import props
+from ...editing.picking import bone_under, target_under
+from ...editing.selection import select_bones, selected_bones
+from ...scene import sync
+from ..shared.messages import reporting
+from ..shared.properties import props
 
 _KEYMAP = "Pose"
 

@@ -13,24 +13,24 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
-from ..core.reporting.report import RigportError, blamed_on
-from ..editing.clip_chains import move_keys_into_chain
-from ..scene import migration, sync
-from ..scene.blender import compat
-from ..scene.blender.armatures import armature_objects, has_current_pose
-from ..scene.blender.state import are_handlers_active, current_layer, current_scene, handlers_paused
-from ..scene.blender.stored import has, is_local
-from ..scene.flat import edit_mode
-from ..scene.flat.records import SheetsRecord
-from ..scene.flat.weights import tidy_weights
-from ..scene.rig import undo
-from ..scene.rig.clips import clips_of, playing_actions
-from ..scene.rig.keying import mend_new_keys
-from ..scene.rig.objects import deforming_armatures
-from ..scene.rig.posing import PoseSnapshot
-from ..scene.table import conventions_of
+from ...core.reporting.report import RigportError, blamed_on
+from ...editing.clip_chains import move_keys_into_chain
+from ...scene import migration, sync
+from ...scene.blender import compat
+from ...scene.blender.armatures import armature_objects, has_current_pose
+from ...scene.blender.state import are_handlers_active, current_layer, current_scene, handlers_paused
+from ...scene.blender.stored import has, is_local
+from ...scene.flat import edit_mode
+from ...scene.flat.records import SheetsRecord
+from ...scene.flat.weights import tidy_weights
+from ...scene.rig import undo
+from ...scene.rig.clips import clips_of, playing_actions
+from ...scene.rig.keying import mend_new_keys
+from ...scene.rig.objects import deforming_armatures
+from ...scene.rig.posing import PoseSnapshot
+from ...scene.table import conventions_of
+from ..exporting import last_result
 from .evaluated import Evaluated, Handler
-from .exporting import last_result
 
 _IDLE_SECONDS = 0.5
 _EDITABLE: tuple[Any, ...] = ("ACTION", "ARMATURE", "OBJECT", "SCENE")

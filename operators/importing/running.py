@@ -7,19 +7,19 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..core.files.options import LIST_SEPARATOR, split_list
-from ..core.files.roles import FileRole
-from ..editing.view import present
-from ..formats.catalog import head_of
-from ..scene.blender.armatures import armature_objects
-from ..scene.blender.rollback import all_or_nothing
-from ..scene.blender.state import select_only, show_textures
-from ..scene.blender.stored import has
-from ..scene.flat.records import SheetsRecord
-from .messages import reporting
-from .preferences import saved_assets
-from .properties import props
-from .table import AnyFormat
+from ...core.files.options import LIST_SEPARATOR, split_list
+from ...core.files.roles import FileRole
+from ...editing.view import present
+from ...formats.catalog import head_of
+from ...scene.blender.armatures import armature_objects
+from ...scene.blender.rollback import all_or_nothing
+from ...scene.blender.state import select_only, show_textures
+from ...scene.blender.stored import has
+from ...scene.flat.records import SheetsRecord
+from ..preferences import saved_assets
+from ..shared.messages import reporting
+from ..shared.properties import props
+from ..table import AnyFormat
 
 Choice = tuple[AnyFormat, Path, Any]
 """A file with its format and its import settings."""

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 from bpy.types import Operator
 
-from ..core.reporting.report import Report, RigportError, blamed_on
-from ..core.reporting.summary import grouped
-from ..scene.blender.progress import progress_cursor
+from ...core.reporting.report import Report, RigportError, blamed_on
+from ...core.reporting.summary import grouped
+from ...scene.blender.progress import progress_cursor
 
 
 @contextmanager

@@ -6,15 +6,16 @@ from typing import Any, ClassVar
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ..core.files.disk import portable_name
-from ..core.files.options import LIST_SEPARATOR, Option, options_of, split_list
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError, blamed_on
-from ..exporters.choice import choose_rig
-from .exporting.replacing import ReplaceFiles
-from .exporting.request import ExportRequest
-from .exporting.running import run_export
-from .importing import import_each, offer_choice
+from ...core.files.disk import portable_name
+from ...core.files.options import LIST_SEPARATOR, Option, options_of, split_list
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError, blamed_on
+from ...exporters.choice import choose_rig
+from ..exporting.replacing import ReplaceFiles
+from ..exporting.request import ExportRequest
+from ..exporting.running import run_export
+from ..importing.running import import_each, offer_choice
+from ..table import AnyFormat, exported_formats, format_of, imported_formats
 from .messages import reporting
 from .properties import (
     OWN_CONTEXT,
@@ -27,7 +28,6 @@ from .properties import (
     saved_file,
     view_option,
 )
-from .table import AnyFormat, exported_formats, format_of, imported_formats
 
 
 class FileOperator(Operator):

@@ -1,0 +1,1 @@
+"""What operators of every kind are built from."""
