@@ -22,6 +22,7 @@ from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
 from ..scene.rig.clips import clips_of, loops, transition_of
 from ..scene.rig.events import read_events
+from .scene_formats import BLEND, FBX, GLTF
 from .whole_files import written_by_blender
 
 _FINEST_RATE = 240
@@ -45,7 +46,7 @@ def scene_file(kind: str, report: Report) -> bytes:
     """`kind` is `blend`, `glb` or `fbx`."""
     with scratch_folder() as folder:
         path = folder / f"scene.{kind}"
-        SCENE_WRITERS[kind](path, report)
+        _WRITERS[kind](path, report)
         return path.read_bytes()
 
 
@@ -85,8 +86,7 @@ def _write_fbx(path: Path, report: Report) -> None:
         )
 
 
-SCENE_WRITERS = {"blend": _write_blend, "glb": _write_glb, "fbx": _write_fbx}
-"""The formats that Blender can write by itself, by their names on the command line."""
+_WRITERS = {BLEND.name: _write_blend, GLTF.name: _write_glb, FBX.name: _write_fbx}
 
 
 def _prepare_for_baking(report: Report) -> None:

@@ -11,7 +11,8 @@ from pathlib import Path
 if __name__ == "__main__":
     spec = importlib.util.spec_from_file_location("rigport", Path(__file__).parents[2] / "__init__.py")
     assert spec and spec.loader
-    sys.modules["rigport"] = package = importlib.util.module_from_spec(spec)
+    package = importlib.util.module_from_spec(spec)
+    sys.modules["rigport"] = package
     spec.loader.exec_module(package)
     if sys.argv[1:2] == ["--run"]:
         sys.exit(importlib.import_module(f"rigport.{sys.argv[2]}").run(sys.argv[3:]))

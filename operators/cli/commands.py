@@ -12,17 +12,22 @@ from typing import TextIO
 
 from ...core.reporting.failures import print_failure
 from ...core.reporting.language import in_english
-from ...core.reporting.report import Severity
+from ...core.reporting.report import Finding, Severity
 from ...core.reporting.summary import grouped
 from .arguments import build_parser, given_flags
 from .ending import Ended, interruptible, signals_caught
 from .inputs import expand_wildcards
 from .jobs import Job, Outcome
-from .plan import UsageError, check_jobs, convert_jobs, preview_jobs
+from .options import given_options
+from .plan import UsageError, check_jobs, convert_jobs, preview_jobs, require_fitting_options
 from .pool import run_jobs
 from .writer import BatchWriter
 
 Results = Iterable[tuple[Job, Outcome]]
+
+_CLOSED_PIPE = 141
+"""The status of a command that SIGPIPE has ended."""
+_DONE = {"check": "passed", "convert": "converted", "preview": "rendered"}
 
 
 def main() -> None:
@@ -48,7 +53,7 @@ def run(words: list[str], saved_assets: Sequence[str] = ()) -> int:
         return ended.status
     except BrokenPipeError:
         _silence_output()
-        return 141
+        return _CLOSED_PIPE
     except Exception as error:
         print_failure(error)
         print("rigport: it failed unexpectedly; please report this with the details above", file=sys.stderr)
@@ -61,46 +66,62 @@ def _status_of(words: list[str], saved_assets: Sequence[str]) -> int:
         arguments = build_parser().parse_args(words)
     except SystemExit as stop:  # From argparse. Blender wants a status, and no exception.
         return int(stop.code or 0)
-    arguments.assets = [*(arguments.assets or ()), *saved_assets] or None
+    arguments.saved_assets = list(saved_assets)
     return 1 if _run_batch(arguments) else 0
 
 
 def _silence_output() -> None:
-    """Python would complain on its way out of what it could not flush."""
+    """Send all further output nowhere. Python would complain on its way out of what it could not flush."""
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _run_batch(arguments: argparse.Namespace) -> int:
-    """The number of files that failed."""
+    """Do the jobs and print their outcomes. The result is the number of files that failed."""
     with interruptible():
         jobs = _plan(arguments)
     writer = BatchWriter(_files_read(jobs, arguments))
     with closing(run_jobs(jobs, arguments.jobs, arguments.timeout)) as outcomes:
         results = ((job, writer.commit(job, outcome)) for job, outcome in zip(jobs, outcomes, strict=True))
-        return _print_json(results) if getattr(arguments, "json", False) else _print_text(results, len(jobs))
+        if arguments.command == "check" and arguments.json:
+            return _print_json(results)
+        return _print_text(results, len(jobs), _DONE[arguments.command])
 
 
 def _plan(arguments: argparse.Namespace) -> list[Job]:
     template = Job(
-        arguments.command, "", to=getattr(arguments, "to", None) or "", flags=given_flags(arguments)
+        arguments.command,
+        source="",
+        to=arguments.to or "",
+        flags=given_flags(arguments),
+        options=given_options(arguments),
+        saved_assets=arguments.saved_assets,
     )
     inputs = expand_wildcards(arguments.inputs)
     if arguments.command == "check":
-        return check_jobs(template, inputs)
-    plan = convert_jobs if arguments.command == "convert" else preview_jobs
-    return plan(template, inputs, arguments.output)
+        jobs = check_jobs(template, inputs)
+    elif arguments.command == "convert":
+        jobs = convert_jobs(template, inputs, arguments.output)
+    else:
+        jobs = preview_jobs(template, inputs, arguments.output)
+    require_fitting_options(jobs)
+    return jobs
 
 
 def _files_read(jobs: list[Job], arguments: argparse.Namespace) -> list[tuple[str, str]]:
     """Each job's source with each file that it reads. Only reading a JSON file tells what else it needs."""
     read = [(job.source, job.source) for job in jobs]
-    if len(jobs) > 1 and getattr(arguments, "overwrite", False) and Path(arguments.output).exists():
-        checks = [
-            Job("check", job.source, flags=job.flags) for job in jobs if job.source.lower().endswith(".json")
-        ]
-        for job, outcome in zip(checks, run_jobs(checks, arguments.jobs, arguments.timeout), strict=True):
-            read += [(job.source, file) for file in outcome.sources]
+    may_replace = arguments.command != "check" and arguments.overwrite and Path(arguments.output).exists()
+    if len(jobs) < 2 or not may_replace:
+        return read
+    checks = [
+        Job("check", job.source, options=job.options, saved_assets=job.saved_assets)
+        for job in jobs
+        if job.source.lower().endswith(".json")
+    ]
+    outcomes = run_jobs(checks, arguments.jobs, arguments.timeout)
+    for job, outcome in zip(checks, outcomes, strict=True):
+        read += [(job.source, file) for file in outcome.sources]
     return read
 
 
@@ -109,47 +130,56 @@ def _say(text: str, stream: TextIO) -> None:
         print(text, file=stream, flush=True)
 
 
-def _print_text(results: Results, total: int) -> int:
-    failures = warnings = 0
+def _print_text(results: Results, total: int, done: str) -> int:
+    """Print each file's lines as it is done, and then the totals. The result is the number that failed."""
+    failures = 0
+    warning_count = 0
     for number, (job, outcome) in enumerate(results, 1):
-        ending = ": failed" if outcome.failed else f" -> {outcome.written}" if outcome.written else ": ok"
-        _say(f"[{number}/{total}] {job.source}{ending}", sys.stdout)
-        errors = [each for each in outcome.findings if outcome.failed and each.severity is Severity.ERROR]
-        others = [
-            each for each in outcome.findings if not outcome.failed or each.severity is Severity.WARNING
-        ]
-        # Each error has to be mended where it is, so none is hidden in a group.
-        for line in (
-            *(f"error: {each}" for each in errors),
-            *(f"warning: {each}" for each in grouped(others)),
-        ):
-            _say(f"  {line}", sys.stdout if job.command == "check" else sys.stderr)
-        warnings += len(others)
-        failures += outcome.failed
-    done = {"check": "passed", "convert": "converted", "preview": "rendered"}[job.command]
-    print(
-        f"{total - failures} {done}, {failures} failed, {warnings} warning{'s' * (warnings != 1)}", flush=True
-    )
+        _say(f"[{number}/{total}] {job.source}{_verdict(outcome)}", sys.stdout)
+        stream = sys.stdout if job.command == "check" else sys.stderr
+        errors, warnings = _errors_and_warnings(outcome)
+        for error in errors:  # Each has to be mended where it is, so none is hidden in a group.
+            _say(f"  error: {error}", stream)
+        for group in grouped(warnings):
+            _say(f"  warning: {group}", stream)
+        warning_count += len(warnings)
+        if outcome.failed:
+            failures += 1
+    noun = "warning" if warning_count == 1 else "warnings"
+    print(f"{total - failures} {done}, {failures} failed, {warning_count} {noun}", flush=True)
     return failures
 
 
+def _verdict(outcome: Outcome) -> str:
+    if outcome.failed:
+        return ": failed"
+    return f" -> {outcome.written}" if outcome.written else ": ok"
+
+
+def _errors_and_warnings(outcome: Outcome) -> tuple[list[Finding], list[Finding]]:
+    """A job's findings by what they are called. In a job that has not failed, all are warnings."""
+    if not outcome.failed:
+        return [], outcome.findings
+    errors = [each for each in outcome.findings if each.severity is Severity.ERROR]
+    warnings = [each for each in outcome.findings if each.severity is Severity.WARNING]
+    return errors, warnings
+
+
 def _print_json(results: Results) -> int:
-    files = [
-        {
-            "file": job.source,
-            "format": outcome.format,
-            "ok": not outcome.failed,
-            "findings": [
-                {
-                    "severity": found.severity,
-                    "file": found.place.file or job.source,
-                    "place": found.place.within,
-                    "message": found.message,
-                }
-                for found in outcome.findings
-            ],
-        }
-        for job, outcome in results
-    ]
+    """Print one list, with an object for each file. The result is the number that failed."""
+    files = [_as_json(job, outcome) for job, outcome in results]
     _say(json.dumps(files, indent=2), sys.stdout)
-    return sum(not file["ok"] for file in files)
+    return len([file for file in files if not file["ok"]])
+
+
+def _as_json(job: Job, outcome: Outcome) -> dict[str, object]:
+    findings = [
+        {
+            "severity": found.severity,
+            "file": found.place.file or job.source,
+            "place": found.place.within,
+            "message": found.message,
+        }
+        for found in outcome.findings
+    ]
+    return {"file": job.source, "format": outcome.format, "ok": not outcome.failed, "findings": findings}

@@ -13,6 +13,7 @@ from types import FrameType
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _PR_SET_PDEATHSIG = 1
+"""Asks Linux for a signal when the parent process ends."""
 
 
 class Ended(BaseException):

@@ -6,11 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ...batch.scene_formats import scene_format_of
 from ...core.files.roles import FileRole
 from ...formats.catalog import FILE_FORMATS, archive_members, format_of, head_of
 from .jobs import Job
 
-SCENE_EXTENSIONS = {".blend": "blend", ".glb": "glb", ".gltf": "glb", ".fbx": "fbx"}
+
+def kind_of(path: Path) -> str | None:
+    """The name of the format that an input is in: one of `SCENE_FORMATS`, or of `FILE_FORMATS`."""
+    found = scene_format_of(path, head_of(path)) or format_of(path)
+    return found.name if found else None
 
 
 def expand_wildcards(inputs: list[Path]) -> list[Path]:
@@ -24,7 +29,9 @@ def expand_wildcards(inputs: list[Path]) -> list[Path]:
 
 def is_batch(template: Job, inputs: list[Path]) -> bool:
     """Whether the inputs may stand for more than one file."""
-    return len(inputs) > 1 or inputs[0].is_dir() or len(_taken(template, archive_members(inputs[0]))) > 1
+    if len(inputs) > 1 or inputs[0].is_dir():
+        return True
+    return len(_taken(template, archive_members(inputs[0]))) > 1
 
 
 def find_sources(template: Job, inputs: list[Path], out: Path | None) -> Iterator[tuple[Job, Path]]:
@@ -38,27 +45,33 @@ def find_sources(template: Job, inputs: list[Path], out: Path | None) -> Iterato
         for path in found:
             yield replace(template, source=str(path), is_named=False), path.relative_to(given)
         if not found:
-            advice = "; --models takes its plain models" if FileRole.MODEL in roles.values() else ""
-            refusal = f"there is no rig in this {'folder' if given.is_dir() else 'archive'}{advice}"
-            yield replace(template, source=str(given), refusal=refusal), Path("none")
+            yield replace(template, source=str(given), refusal=_lacks_rigs(given, roles)), Path("none")
+
+
+def _lacks_rigs(given: Path, roles: dict[Path, FileRole]) -> str:
+    """The refusal of a folder or an archive in which nothing was found."""
+    container = "folder" if given.is_dir() else "archive"
+    advice = "; --models takes its plain models" if FileRole.MODEL in roles.values() else ""
+    return f"there is no rig in this {container}{advice}"
 
 
 def _taken(template: Job, roles: dict[Path, FileRole]) -> list[Path]:
     """The files that a batch works on. A model whose armature is among them would be the same rig again."""
     wanted = {FileRole.RIG}
-    if template.command == "check" and not template.to:
+    if template.only_reads:
         wanted.add(FileRole.SUPPORT)
     rigs = {path.absolute() for path, role in roles.items() if role is FileRole.RIG}
 
     def is_wanted_model(path: Path) -> bool:
-        is_covered = any(each.main_file_of(path) in rigs for each in FILE_FORMATS.values())
-        return roles[path] is FileRole.MODEL and bool(template.flags.get("models")) and not is_covered
+        if roles[path] is not FileRole.MODEL or not template.flags.get("models"):
+            return False
+        return not any(each.main_file_of(path) in rigs for each in FILE_FORMATS.values())
 
     return [path for path, role in roles.items() if role in wanted or is_wanted_model(path)]
 
 
 def _roles_below(folder: Path, out: Path | None, template: Job) -> dict[Path, FileRole]:
-    takes_scenes = template.command != "check" or bool(template.to)
+    takes_scenes = not template.only_reads
     roles: dict[Path, FileRole] = {}
     for path in _files_below(folder, out):
         role = _role_of(path, takes_scenes)
@@ -69,19 +82,23 @@ def _roles_below(folder: Path, out: Path | None, template: Job) -> dict[Path, Fi
 
 
 def _files_below(folder: Path, out: Path | None) -> Iterator[Path]:
-    """Less hidden files, and what an earlier run wrote into a folder among the inputs."""
+    """All files below a folder, less hidden ones and what an earlier run wrote into `out`."""
+
+    def is_entered(subfolder: Path) -> bool:
+        is_output = out is not None and subfolder.resolve() == out.resolve()
+        return not (subfolder.name.startswith(".") or is_output)
+
     for parent, folders, names in os.walk(folder):
-        kept = (name for name in folders if not name.startswith("."))
-        folders[:] = sorted(
-            name for name in kept if out is None or Path(parent, name).resolve() != out.resolve()
-        )
-        yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+        folders[:] = sorted(name for name in folders if is_entered(Path(parent, name)))
+        for name in sorted(names):
+            if not name.startswith("."):
+                yield Path(parent, name)
 
 
 def _role_of(path: Path, takes_scenes: bool) -> FileRole | None:
-    """Backups, such as .blend1 and .skf~, are taken only when they are named."""
+    """The part that a file in a folder plays. Backups, such as .blend1 and .skf~, play none unless named."""
     extension = path.suffix.lower()
-    if extension in SCENE_EXTENSIONS:
+    if scene_format_of(path):
         return FileRole.RIG if takes_scenes else None
     is_known = any(extension in kind.extensions for kind in FILE_FORMATS.values())
     if extension.endswith("~") or not (is_known and path.is_file()):

@@ -1,36 +1,31 @@
 """From the paths on the command line to one job for each file."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from ...batch.scene_formats import BLEND
 from ...core.files.disk import portable_name
-from ...formats.catalog import FILE_FORMATS, format_of, head_of
-from .inputs import SCENE_EXTENSIONS, find_sources, is_batch
+from ...core.reporting.report import RigportError
+from ...formats.catalog import EXPORT_FORMATS, FILE_FORMATS, AnyFileFormat, format_of
+from .inputs import find_sources, is_batch, kind_of
 from .jobs import Job
+from .options import FormatOption, complaint_about, options_for
 from .writer import identity_of
 
-BLENDER_OUTPUTS = ("blend", "glb", "fbx")
 PREVIEWS = {"poses": ".png", "video": ".mp4", "sheet": ".png", "frames": ""}
 """What `preview` can make, and how the name of each ends. Frames go into a folder."""
-_SIGNATURES = {b"BLENDER": "blend", b"glTF": "glb", b"Kaydara FBX": "fbx"}
 
 
 class UsageError(Exception):
     """The command line does not say enough, or asks for what cannot be."""
 
 
-def kind_of(path: Path) -> str | None:
-    """A format's name, or one of `BLENDER_OUTPUTS`. A compressed .blend shows only by its name."""
-    head = head_of(path)
-    signed = next((name for signature, name in _SIGNATURES.items() if head.startswith(signature)), None)
-    if signed or path.suffix.lower() in SCENE_EXTENSIONS:
-        return signed or SCENE_EXTENSIONS[path.suffix.lower()]
-    ours = format_of(path)
-    return ours.name if ours else None
+def output_formats() -> list[str]:
+    """The names of what `convert` can write."""
+    return [BLEND.name, *EXPORT_FORMATS]
 
 
 def check_jobs(template: Job, inputs: list[Path]) -> list[Job]:
@@ -39,27 +34,31 @@ def check_jobs(template: Job, inputs: list[Path]) -> list[Job]:
 
 def convert_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     target = Path(out)
-    names_a_file = not _is_folder(out) and _is_output_name(target)
+    names_a_file = not _is_folder(out) and _has_known_extension(target)
     if names_a_file and is_batch(template, inputs):
         raise UsageError(f"{out} is one file; for a folder or several inputs, name a folder and give --to")
-    to = template.to or (_format_by_name(target, inputs[0]) if names_a_file else "")
+    to = template.to
+    if names_a_file and not to:
+        to = _format_by_name(target, inputs[0])
     if not to:
         raise UsageError(f"the name {out} does not tell the format to write; give --to")
-    suffix = FILE_FORMATS[to].suffix if to in FILE_FORMATS else f".{to}"
-    if names_a_file and not target.name.lower().endswith(
-        FILE_FORMATS[to].extensions if to in FILE_FORMATS else suffix
-    ):
+    file_format = EXPORT_FORMATS.get(to)
+    extensions = file_format.extensions if file_format else BLEND.extensions
+    suffix = file_format.suffix if file_format else extensions[0]
+    if names_a_file and not target.name.lower().endswith(extensions):
         raise UsageError(f"a {to} file ends in {suffix}, and {out} does not")
-    return _with_outputs(replace(template, to=to), inputs, target, None if names_a_file else suffix)
+    jobs = _with_outputs(replace(template, to=to), inputs, target, None if names_a_file else suffix)
+    if file_format:
+        _number_namesakes([job for job in jobs if not job.refusal], file_format.folded_path)
+    return jobs
 
 
 def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
-    target, has_many = Path(out), is_batch(template, inputs)
-    template = replace(template, flags={"whole_block": True} | template.flags)
+    target = Path(out)
+    has_many = is_batch(template, inputs)
     ending = "" if _is_folder(out) else target.suffix.lower()
-    by_name = next((name for name, suffix in PREVIEWS.items() if suffix == ending), None)
-    to = template.to or ("poses" if has_many and not ending else by_name)
-    if to is None or (ending and ending != PREVIEWS[to]):
+    to = template.to or _preview_by_name(ending, has_many)
+    if not to or (ending and ending != PREVIEWS[to]):
         raise UsageError(
             f"{out} has to be a .png for poses or a sheet, an .mp4 for a video, or a folder for frames"
         )
@@ -69,27 +68,54 @@ def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
     return _with_outputs(replace(template, to=to), inputs, target, None if is_whole_name else PREVIEWS[to])
 
 
+def require_fitting_options(jobs: list[Job]) -> None:
+    """Refuse the command line, before any work is done, if a job's formats cannot take a flag's value."""
+    for job in jobs:
+        if job.options and not job.refusal:
+            complaint = complaint_about(_options_of_job(job), job.options)
+            if complaint:
+                raise UsageError(complaint)
+
+
+def _options_of_job(job: Job) -> list[FormatOption]:
+    """The options of the importer and the exporter that a job will use."""
+    try:
+        source = Path(job.source)
+        # Opening a pipe or a device could take for ever, and only a worker is given up on.
+        is_special = source.exists() and not source.is_file()
+        kind = None if is_special else kind_of(source)
+    except (OSError, RigportError):  # The job will say what is wrong.
+        kind = None
+    options = []
+    if kind in FILE_FORMATS:
+        options += options_for(FILE_FORMATS[kind], "import", job.only_reads)
+    if job.command != "preview" and job.to in EXPORT_FORMATS:
+        options += options_for(EXPORT_FORMATS[job.to], "export")
+    return options
+
+
 def _is_folder(out: str) -> bool:
     return out.endswith(("/", os.sep)) or Path(out).is_dir()
 
 
 def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str | None) -> list[Job]:
-    """With a `suffix`, `target` is a folder that mirrors the inputs."""
+    """The jobs, each with its output. With a `suffix`, `target` is a folder that mirrors the inputs."""
     sources = list(find_sources(template, inputs, target))
-    readers = {identity_of(Path(job.source)): job.source for job, _ in sources}
-    claimed: dict[Path, str] = {}
+    input_files = {identity_of(Path(job.source)) for job, _ in sources}
+    first_sources: dict[Path, str] = {}
     for job, relative in sources:
-        job.output = str(output := target if suffix is None else target / renamed(relative, suffix))
+        output = target if suffix is None else target / renamed(relative, suffix)
+        job.output = str(output)
         if job.refusal:
             continue
-        if identity_of(output) in readers and identity_of(output) != identity_of(Path(job.source)):
+        replaced = identity_of(output)
+        if replaced in input_files and replaced != identity_of(Path(job.source)):
             job.refusal = f"{output} is an input too, so it is not replaced; choose another -o"
-        elif (rival := claimed.setdefault(output, job.source)) != job.source:
-            job.refusal = f"{rival} is written to {output} too; convert one of them by itself"
-    jobs = [job for job, _ in sources]
-    if template.to in FILE_FORMATS:
-        _number_namesakes([job for job in jobs if not job.refusal], FILE_FORMATS[template.to].folded_path)
-    return jobs
+            continue
+        first = first_sources.setdefault(output, job.source)
+        if first != job.source:
+            job.refusal = f"{first} is written to {output} too; convert one of them by itself"
+    return [job for job, _ in sources]
 
 
 def _number_namesakes(jobs: list[Job], folded: Callable[[Path], Path]) -> None:
@@ -104,34 +130,56 @@ def _number_namesakes(jobs: list[Job], folded: Callable[[Path], Path]) -> None:
         taken.add(folded(Path(job.output)))
 
 
-def _is_output_name(path: Path) -> bool:
-    known = (
-        *(f".{name}" for name in BLENDER_OUTPUTS),
-        *(each for kind in FILE_FORMATS.values() for each in kind.extensions),
-    )
-    return path.suffix.lower() in known
+def _every_format() -> list[AnyFileFormat]:
+    return list((FILE_FORMATS | EXPORT_FORMATS).values())
+
+
+def _has_known_extension(path: Path) -> bool:
+    extension = path.suffix.lower()
+    return extension in BLEND.extensions or any(extension in each.extensions for each in _every_format())
+
+
+def _preview_by_name(ending: str, has_many: bool) -> str:
+    """The kind of preview that the ending of OUT stands for. Empty if it stands for none."""
+    if has_many and not ending:
+        return "poses"
+    return next((name for name, suffix in PREVIEWS.items() if suffix == ending), "")
 
 
 def _format_by_name(out: Path, source: Path) -> str:
+    """The name of the format that an output's path stands for. Empty if that does not tell."""
     extension = out.suffix.lower()
-    if extension[1:] in BLENDER_OUTPUTS:
-        return extension[1:]
-    if claiming := [name for name, kind in FILE_FORMATS.items() if kind.claims_path(out.absolute())]:
-        return claiming[0]
-    fitting = [
-        kind
-        for kind in FILE_FORMATS.values()
-        if f".{out.name.lower()}".endswith(kind.suffix) and kind.suffix != ".json"
-    ]
-    fitting += [
-        kind for kind in FILE_FORMATS.values() if extension in kind.extensions and extension != ".json"
-    ]
-    if not fitting and source.is_file() and (own := format_of(source)) and own.suffix.endswith(extension):
-        fitting.append(own)
-    return fitting[0].name if fitting else ""
+    if extension in BLEND.extensions:
+        return BLEND.name
+    candidates = [each for each in EXPORT_FORMATS.values() if extension in each.extensions]
+    if len(candidates) == 1:
+        return candidates[0].name
+    # Several formats have this extension, as they do .json.
+    for each in candidates:
+        if each.claims_path(out.absolute()):
+            return each.name
+    for each in candidates:
+        if _marker_in(each.suffix) and f".{out.name.lower()}".endswith(each.suffix):
+            return each.name
+    own = format_of(source) if source.is_file() else None
+    if own and own in candidates and own.suffix.endswith(extension):
+        return own.name
+    return ""
+
+
+def _marker_in(suffix: str) -> str:
+    """What a suffix has before its extension, as `.rig.json` has `.rig`. Most have nothing."""
+    return suffix.rpartition(".")[0]
 
 
 def renamed(relative: Path, suffix: str) -> Path:
-    stem = re.sub(r"(?i)\.rig$", "", relative.stem)
-    name = f"{stem}.json" if f".{stem}.json" == suffix else stem + suffix
+    """An input's path with another format's suffix in place of its own."""
+    stem = relative.stem
+    for each in _every_format():
+        marker = _marker_in(each.suffix)
+        if marker and stem.lower().endswith(marker):
+            stem = stem[: -len(marker)]
+            break
+    # A bare `rig.json` has that suffix already.
+    name = suffix.removeprefix(".") if f".{stem}" == _marker_in(suffix) else stem + suffix
     return relative.with_name(portable_name(name))

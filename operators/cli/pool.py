@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -21,6 +21,7 @@ ANSWER = "@rigport "
 POOLED = "RIGPORT_POOLED"
 """Is in the environment of a worker that a command has started, and that is to end with it."""
 _LAST_BYTES = 8000
+"""How much of a crashed worker's standard error is shown."""
 
 
 class Worker:
@@ -30,7 +31,7 @@ class Worker:
         """All of its temporary files, and Blender's, go into `scratch`: a killed process leaves them."""
         self._command = command
         self._errors = tempfile.TemporaryFile("a+b", buffering=0, dir=scratch)  # noqa: SIM115
-        self._environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch) | {POOLED: "1"}
+        self._environment = os.environ | {"TMPDIR": scratch, "TEMP": scratch, "TMP": scratch, POOLED: "1"}
         self._process: subprocess.Popen[str] | None = None
         self._is_retired = False
 
@@ -43,7 +44,7 @@ class Worker:
         watchdog.start()
         with suppress(OSError):
             print(job.encode(), file=process.stdin, flush=True)
-        answer = next((line.partition(ANSWER)[2] for line in process.stdout if ANSWER in line), "")
+        answer = _next_answer(process.stdout)
         watchdog.cancel()
         if answer.endswith("\n"):
             return Outcome.decode(answer)
@@ -56,20 +57,21 @@ class Worker:
 
     def _last_words(self) -> str:
         """The end of what the process wrote to its standard error, which is mostly Blender's chatter."""
-        self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _LAST_BYTES, 0))
+        length = self._errors.seek(0, os.SEEK_END)
+        self._errors.seek(max(length - _LAST_BYTES, 0))
         return self._errors.read().decode(errors="replace")
 
     def _started(self) -> subprocess.Popen[str]:
-        pipe = subprocess.PIPE
-        self._process = process = self._process or subprocess.Popen(
+        process = self._process or subprocess.Popen(
             self._command,
-            stdin=pipe,
-            stdout=pipe,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
             stderr=self._errors,
             encoding="utf-8",
             errors="replace",
             env=self._environment,
         )
+        self._process = process
         if self._is_retired:
             process.kill()
         return process
@@ -77,11 +79,13 @@ class Worker:
     def retire(self) -> None:
         """Cut short the job at hand, and any that another thread is just handing over."""
         self._is_retired = True
-        if process := self._process:
+        process = self._process  # The worker's own thread may let go of it meanwhile.
+        if process:
             process.kill()
 
     def stop(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             with suppress(OSError), process:
                 process.kill()
@@ -91,10 +95,19 @@ class Worker:
         self._errors.close()
 
 
+def _next_answer(output: Iterable[str]) -> str:
+    """A worker's next answer, with its line's end. If the worker is lost, it is empty or cut short."""
+    for line in output:
+        if ANSWER in line:
+            return line.partition(ANSWER)[2]
+    return ""
+
+
 def worker_command() -> list[str]:
     """The program that runs us, Blender or Python, with the script that makes it a worker."""
     script = str(Path(__file__).with_name("bootstrap.py"))
-    blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
+    app = getattr(sys.modules.get("bpy"), "app", None)
+    blender = getattr(app, "binary_path", "")
     if blender:
         return [blender, "--background", "--factory-startup", "--disable-autoexec", "--python", script]
     return [sys.executable, "-P", script]
@@ -127,7 +140,8 @@ def _run_on(workers: list[Worker], jobs: list[Job], timeout: float) -> Iterator[
 
     with ThreadPoolExecutor(len(workers)) as executor:
         try:
-            for future in [executor.submit(run, job) for job in jobs]:
+            futures = [executor.submit(run, job) for job in jobs]
+            for future in futures:
                 with interruptible():
                     outcome = future.result()
                 print(outcome.console, end="", file=sys.stderr, flush=True)

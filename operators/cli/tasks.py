@@ -7,7 +7,8 @@ import bpy
 
 from ...batch.preview import PreviewSettings, preview_files, warn_of_stale_frames
 from ...batch.reading import empty_scene, open_scene, set_loops
-from ...batch.writing import SCENE_WRITERS, is_game_art, scene_file
+from ...batch.scene_formats import BLEND, SCENE_FORMATS
+from ...batch.writing import is_game_art, scene_file
 from ...core.files.commit import Origin, PendingExport
 from ...core.files.disk import archive_around, refuse_existing
 from ...core.files.options import split_list
@@ -22,50 +23,74 @@ from .plan import renamed
 
 
 def run(job: Job, kind: str, report: Report) -> PendingExport | None:
-    """What the job has to write, if anything."""
+    """Do a job whose source is in the format `kind`. The result is what it has to write, if anything."""
     source = Path(job.source).absolute()
     if job.output and not job.flags.get("overwrite") and job.to != "frames":
         refuse_existing(Path(job.output))
-    sync.forget()  # A worker has no handlers, which would do so on loading.
-    if kind in imported_formats():
-        empty_scene()
-        origin = imported_formats()[kind]
-        origin.import_file(source, job.settings(origin.files.import_settings), report)
-    else:
-        open_scene(source, kind, report)
-    if "loop" in job.flags:
-        set_loops(split_list(job.flags["loop"]), report)
+    _load(job, kind, source, report)
     if job.command == "check":  # As if it were converted to a file beside it.
-        _export(job, kind, renamed(archive_around(source) or source, EXPORT_FORMATS[job.to].suffix), report)
+        beside = renamed(archive_around(source) or source, EXPORT_FORMATS[job.to].suffix)
+        _export(job, kind, beside, report)
         return None
-    return _export(job, kind, Path(job.output).absolute(), report)
+    output = Path(job.output).absolute()
+    if job.command == "preview":
+        return _preview(job, kind, output, report)
+    return _export(job, kind, output, report)
+
+
+def _load(job: Job, kind: str, source: Path, report: Report) -> None:
+    sync.forget()  # A worker has no handlers, which would do so on loading.
+    if kind in SCENE_FORMATS:
+        open_scene(source, kind, report)
+    else:
+        empty_scene()
+        source_format = imported_formats()[kind]
+        source_format.import_file(source, job.import_settings(source_format.files), report)
+    if "loop" in job.flags:
+        set_loops([pattern for text in job.flags["loop"] for pattern in split_list(text)], report)
+
+
+def _preview(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
+    usual = PreviewSettings()
+    settings = PreviewSettings(
+        clip=job.flags.get("clip", usual.clip),
+        size=job.flags.get("size", usual.size),
+        poses=job.flags.get("poses", usual.poses),
+        fps=job.flags.get("fps", usual.fps),
+    )
+    files = preview_files(_chosen_rig(job, _is_one_model(kind)), job.to, path, settings)
+    if job.to == "frames":
+        warn_of_stale_frames(path, files, report)
+    return PendingExport(files, path)
 
 
 def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
-    if job.command == "preview":
-        wishes = {name: job.flags[name] for name in ("clip", "size", "poses", "fps") if name in job.flags}
-        files = preview_files(_rig(job, kind), job.to, path, PreviewSettings(**wishes))
-        if job.to == "frames":
-            warn_of_stale_frames(path, files, report)
-        return PendingExport(files, path)
     target = exported_formats().get(job.to)
-    if target is None or (job.to in SCENE_WRITERS and not is_game_art()):
+    if target is None or (job.to in SCENE_FORMATS and not is_game_art()):
         return PendingExport({path: scene_file(job.to, report)}, path)
-    choice = whole_model() if target.takes_any_model and "armature" not in job.flags else _rig(job, kind)
-    settings = job.settings(target.files.export_settings)
+    choice = _chosen_rig(job, _is_one_model(kind) or target.takes_any_model)
+    settings = job.export_settings(target.files)
     return target.prepare_export(choice, path, settings, report, _origin(job, kind, choice))
 
 
+def _is_one_model(kind: str) -> bool:
+    return kind in SCENE_FORMATS and SCENE_FORMATS[kind].is_one_model
+
+
 def _origin(job: Job, kind: str, choice: RigChoice) -> Origin:
-    """A rig that is imported is a new one each time, so its file stands for it."""
-    origin, source = origin_of(choice.rig), str(Path(job.source).absolute())
-    return origin if kind == "blend" else replace(origin, family=source, rig=source)
+    """What an export is said to come from. An imported rig is new each time, so its file stands for it."""
+    origin = origin_of(choice.rig)
+    if kind == BLEND.name:
+        return origin
+    source = str(Path(job.source).absolute())
+    return replace(origin, family=source, rig=source)
 
 
-def _rig(job: Job, kind: str) -> RigChoice:
+def _chosen_rig(job: Job, takes_all: bool) -> RigChoice:
+    """The rig that `--armature` names. Without that, the whole scene as one model, or its one rig."""
     name = job.flags.get("armature")
     if name is None:
-        return whole_model() if kind in ("glb", "fbx") else choose_rig(is_users_scene=False)
+        return whole_model() if takes_all else choose_rig(is_users_scene=False)
     rig = bpy.data.objects.get(name)
     if rig is None or rig.type != "ARMATURE":
         raise RigportError(Place(), f"there is no armature object called {name!r}")

@@ -8,6 +8,7 @@ import sys
 from contextlib import redirect_stderr
 from pathlib import Path
 
+from ...batch.scene_formats import SCENE_FORMATS
 from ...core.files.commit import PendingExport
 from ...core.files.roles import FileRole
 from ...core.reporting.failures import HEADING
@@ -15,8 +16,8 @@ from ...core.reporting.language import in_english
 from ...core.reporting.report import Finding, Place, Report, RigportError, Severity, blamed_on
 from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
 from .ending import lines_from_command
+from .inputs import kind_of
 from .jobs import Job, Outcome
-from .plan import kind_of
 from .pool import ANSWER, POOLED
 
 _DEBIAN_PACKAGES = (
@@ -26,39 +27,47 @@ _DEBIAN_PACKAGES = (
 
 def serve() -> None:
     faulthandler.enable()  # The command shows what that prints if Blender crashes.
-    for line in lines_from_command() if POOLED in os.environ else sys.stdin:
+    lines = lines_from_command() if POOLED in os.environ else sys.stdin
+    for line in lines:
         with redirect_stderr(io.StringIO()) as console:
             outcome = work(Job.decode(line))
-        outcome.console = "".join(console.getvalue().partition(HEADING)[1:])
+        _, heading, details = console.getvalue().partition(HEADING)
+        outcome.console = heading + details
         print(f"\n{ANSWER}{outcome.encode()}", flush=True)
 
 
 def work(job: Job) -> Outcome:
+    """Do a job. Whatever goes wrong is in the outcome."""
+    is_check = job.command == "check"
     report = Report()
     outcome = Outcome(report.findings)
     try:
         with in_english(), blamed_on(job.source):
-            outcome.format = kind = kind_of(Path(job.source))
-            if kind is None:
-                labels = ", ".join(each.label for each in FILE_FORMATS.values())
-                raise RigportError(Place(), f"this is none of: {labels}, .blend, glTF, FBX")
-            if export := _do(job, kind, report):
+            outcome.format = _known_kind(Path(job.source))
+            export = _do(job, outcome.format, report)
+            if export:
                 outcome.stage(export)
     except RigportError as error:
         refusal = Finding(Severity.ERROR, error.place, error.cause)
-        others = (
-            [finding for finding in report.findings if finding != refusal] if job.command == "check" else []
-        )
-        outcome = Outcome([*others, refusal], outcome.format, failed=True)
+        earlier = [finding for finding in report.findings if finding != refusal] if is_check else []
+        outcome = Outcome([*earlier, refusal], outcome.format, failed=True)
     outcome.sources = list(map(str, report.sources))
-    outcome.failed |= job.command == "check" and any(
-        found.severity is Severity.ERROR for found in report.findings
-    )
+    if is_check and any(found.severity is Severity.ERROR for found in report.findings):
+        outcome.failed = True
     return outcome
 
 
+def _known_kind(source: Path) -> str:
+    kind = kind_of(source)
+    if kind is None:
+        labels = [each.label for each in FILE_FORMATS.values()]
+        labels += [each.label for each in SCENE_FORMATS.values()]
+        raise RigportError(Place(), f"this is none of: {', '.join(labels)}")
+    return kind
+
+
 def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
-    if job.command == "check" and not job.to:
+    if job.only_reads:
         if kind not in FILE_FORMATS:
             raise RigportError(Place(), "give --to, the format to check this scene against")
         _check(job, FILE_FORMATS[kind], report)
@@ -71,7 +80,8 @@ def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
 
 
 def _check(job: Job, file_format: AnyFileFormat, report: Report) -> None:
-    path, settings = Path(job.source).absolute(), job.settings(file_format.import_settings, for_check=True)
+    path = Path(job.source).absolute()
+    settings = job.import_settings(file_format)
     is_support = file_format.role_of(path, head_of(path)) is FileRole.SUPPORT
     if not is_support:
         file_format.read(path, settings, report)
@@ -81,6 +91,7 @@ def _check(job: Job, file_format: AnyFileFormat, report: Report) -> None:
 
 
 def why_blender_is_missing(error: ImportError) -> str:
-    if library := re.search(r"lib\S+\.so[.0-9]*", str(error)):
+    library = re.search(r"lib\S+\.so[.0-9]*", str(error))
+    if library:
         return f"Blender needs the library {library[0]}; on Debian or Ubuntu: apt install {_DEBIAN_PACKAGES}"
     return f"Blender cannot be loaded ({error}); with Python 3.11 or 3.13: pip install bpy"

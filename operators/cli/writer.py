@@ -12,7 +12,7 @@ FileIdentity = tuple[int, int] | Path
 
 
 def identity_of(path: Path) -> FileIdentity:
-    """The same for every way to a file: through links, and in any letter case where the disk ignores it."""
+    """A key that is the same for every way to a file: through links, and in any case that the disk takes."""
     try:
         status = path.stat()
     except OSError:
@@ -38,9 +38,7 @@ class BatchWriter:
         try:
             with blamed_on(job.output):
                 export = outcome.take_staged(Path(job.output).absolute())
-                if job.flags.get("strict") and (
-                    outcome.findings or export.foreign_files() or export.newer_files()
-                ):
+                if job.flags.get("strict") and _would_warn(outcome, export):
                     return _refused_strictly(job, outcome, export)
                 self._refuse_clashes(job, export)
                 self._write(job, export, report)
@@ -54,10 +52,12 @@ class BatchWriter:
             if path in newer or disk.holds(path, data):
                 continue
             identity = identity_of(path)
-            if others := self._readers.get(identity, set()) - {job.source}:
+            others = self._readers.get(identity, set()) - {job.source}
+            if others:
                 cause = f"this is read for the input {min(others)}, so it is not replaced; choose another -o"
                 raise RigportError(Place(str(path)), cause)
-            if rival := self._writers.get(identity):
+            rival = self._writers.get(identity)
+            if rival:
                 cause = f"{rival} is written there too; convert one of them to another folder"
                 raise RigportError(Place(str(path)), cause)
 
@@ -69,6 +69,10 @@ class BatchWriter:
         for path, reading in zip(export.files, readers, strict=True):
             self._readers[identity_of(path)] = reading
             self._writers[identity_of(path)] = job.source
+
+
+def _would_warn(outcome: Outcome, export: PendingExport) -> bool:
+    return bool(outcome.findings or export.foreign_files() or export.newer_files())
 
 
 def _refused_strictly(job: Job, outcome: Outcome, export: PendingExport) -> Outcome:
