@@ -1,10 +1,10 @@
 """What the active bone draws."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Context, Event, Menu, Object, PoseBone
+from bpy.types import Context, Event, Menu, Object, OperatorProperties, PoseBone, UILayout
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError, blamed_on
@@ -17,10 +17,16 @@ from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SheetsRecor
 from ...scene.rig.clips import clips_of
 from ...scene.rig.setup import adopt_as_setup, keyable_properties
 from ..shared.properties import UNSAVED, props, translations
+from ..shared.typed import Status, layout_of, window_manager_of
 from ..table import formats_for
 from ..viewport.creating import drawings_folder
 from . import building
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
+
+
+def _texture_names(rig: Object) -> list[str]:
+    sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+    return list(sheets.variants())
 
 
 class AddSprite(BoneOperator):
@@ -38,26 +44,27 @@ class AddSprite(BoneOperator):
         "filter_image": props.BoolProperty(default=True, options=UNSAVED),
         "filter_folder": props.BoolProperty(default=True, options=UNSAVED),
     }
+    if TYPE_CHECKING:
+        filepath: str
+        style: str
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        text = (
-            "Pick the image that the active bone's texture has in this style"
-            if properties.style
-            else cls.__doc__
-        )
-        return str(translations.pgettext_tip(text))
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        if properties.style:
+            return translations.pgettext_tip(
+                "Pick the image that the active bone's texture has in this style"
+            )
+        return translations.pgettext_tip(cls.__doc__)
 
-    def invoke(self: Any, context: Context, event: Event) -> Any:
-        assert context.window_manager
+    def invoke(self, context: Context, event: Event) -> Status:
         self.filepath = self.filepath or drawings_folder.last
-        context.window_manager.fileselect_add(self)
+        window_manager_of(context).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def draw(self, context: Context) -> None:
         """There are no options."""
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
         bone = the_bone(context).name
         path = Path(bpy.path.abspath(self.filepath))
@@ -74,10 +81,12 @@ class SetTexture(BoneOperator):
     bl_idname = "rigport.set_texture"
     bl_label = "Set Texture"
     __annotations__ = {"texture": props.StringProperty(name="Texture")}
+    if TYPE_CHECKING:
+        texture: str
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
-        if self.texture not in (read_record(rig, SheetsRecord) or SheetsRecord()).variants():
+        if self.texture not in _texture_names(rig):
             raise RigportError(Place(within=rig.name), tr("it has no texture {!r}", self.texture))
         show_texture(rig, the_bone(context).name, self.texture)
 
@@ -89,7 +98,8 @@ class MakeSetup(BoneOperator):
     bl_label = "Use as Setup"
 
     def change(self, context: Context, report: Report) -> None:
-        rig, bone = the_rig(context), the_bone(context)
+        rig = the_rig(context)
+        bone = the_bone(context)
         with changing(rig):
             adopt_as_setup(rig, bone, clips_of(rig))
 
@@ -103,11 +113,10 @@ class TextureMenu(Menu):
     bl_options = {"SEARCH_ON_KEY_PRESS"}  # noqa: RUF012
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        for name in sorted(
-            filter(None, (read_record(the_rig(context), SheetsRecord) or SheetsRecord()).variants())
-        ):
-            self.layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
+        layout = layout_of(self)
+        names = [name for name in _texture_names(the_rig(context)) if name]
+        for name in sorted(names):
+            layout.operator(SetTexture.bl_idname, text=name, translate=False).texture = name
 
 
 class BonePanel(RigPanel):
@@ -140,7 +149,7 @@ class BonePanel(RigPanel):
         if not all(each.is_flat for each in formats):
             column.operator(building.AddBox.bl_idname, icon="MESH_CUBE")
 
-    def _draw_looks(self, layout: Any, rig: Object, bone: PoseBone, has_tint: bool) -> None:
+    def _draw_looks(self, layout: UILayout, rig: Object, bone: PoseBone, has_tint: bool) -> None:
         for name, label in (
             (TEXTURE, "Texture"),
             (HIDDEN, "Hidden"),

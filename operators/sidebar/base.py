@@ -1,10 +1,10 @@
 """What the sidebar's panels and operators have in common."""
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING
 from unicodedata import east_asian_width
 
-from bpy.types import Action, Context, Object, Operator, Panel, PoseBone
+from bpy.types import Action, Context, Object, Operator, Panel, PoseBone, UILayout
 
 from ...core.reporting.language import tr, translatable
 from ...core.reporting.report import Report, RigportError
@@ -17,8 +17,17 @@ from ...scene.flat.records import CardRecord, is_helper, slots_of
 from ...scene.rig.objects import rig_of
 from ...scene.rig.shared_clips import SharedClips
 from ..shared.messages import reporting
+from ..shared.typed import Status, layout_of
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
 _PIXELS_PER_LETTER = 7
+_MARGINS = 75
+"""The pixels of the sidebar's width that its tabs, its borders and a line's icon take."""
+_USUAL_WIDTH = 300
+"""In pixels, for where there is no window to ask."""
+_FEWEST_LETTERS = 12
 _FILLER = "\0"
 LINKED_RIG = translatable("The rig is linked: make a library override to animate it")
 LINKED_CLIP = translatable("The clip is linked: duplicate it, or change it in its own file")
@@ -29,8 +38,12 @@ def is_locked(rig: Object) -> bool:
     return bool(rig.library or (rig.override_library and rig.override_library.is_system_override))
 
 
+def _active_object(context: Context) -> Object | None:
+    return context.view_layer.objects.active if context.view_layer else None
+
+
 def active_rig(context: Context) -> Object | None:
-    active = context.view_layer.objects.active if context.view_layer else None
+    active = _active_object(context)
     return rig_of(active) or object_rig_of(active)
 
 
@@ -43,18 +56,30 @@ def the_rig(context: Context) -> Object:
 
 def active_clip(context: Context) -> Action | None:
     rig = active_rig(context)
-    own = rig.animation_data.action if rig and rig.pose and rig.animation_data else None
-    return own or (SharedClips(rig).playing if rig else None)
+    if rig is None:
+        return None
+    if rig.pose and rig.animation_data and rig.animation_data.action:
+        return rig.animation_data.action
+    return SharedClips(rig).playing
+
+
+def the_clip(context: Context) -> Action:
+    """The clip that is playing, for use after a poll."""
+    action = active_clip(context)
+    assert action
+    return action
 
 
 def active_bone(context: Context) -> PoseBone | None:
     """The active bone or, after a click on a sprite, the bone that draws it."""
     rig = active_rig(context)
-    part = context.view_layer.objects.active if context.view_layer else None
     if rig is None or rig.type != "ARMATURE" or not has_current_pose(rig):
         return None
-    if (card := read_record(part, CardRecord)) and (slot := slots_of(rig).get(card.slot)):
-        return pose_bone(rig, slot[0])
+    card = read_record(_active_object(context), CardRecord)
+    slot = slots_of(rig).get(card.slot) if card else None
+    if slot:
+        bone_name, _ = slot
+        return pose_bone(rig, bone_name)
     bone = armature_of(rig).bones.active
     return pose_bone(rig, bone.name) if bone and not is_helper(bone) else None
 
@@ -67,12 +92,18 @@ def the_bone(context: Context) -> PoseBone:
 
 
 def wrapped_lines(context: Context, text: str) -> list[str]:
+    """A text in lines that fit the sidebar."""
     scale = context.preferences.system.ui_scale if context.preferences else 0
-    width = context.region.width / scale if context.region and scale else 300
+    width = context.region.width / scale if context.region and scale else _USUAL_WIDTH
+    letters = max(int(width - _MARGINS) // _PIXELS_PER_LETTER, _FEWEST_LETTERS)
     # A Chinese character is as wide as two letters, so it is counted with a filler.
-    padded = "".join(each + _FILLER * (east_asian_width(each) in ("W", "F")) for each in text)
-    lines = textwrap.wrap(padded, max(int(width - 75) // _PIXELS_PER_LETTER, 12))
+    padded = "".join(each + _FILLER if _is_wide(each) else each for each in text)
+    lines = textwrap.wrap(padded, letters)
     return [line.replace(_FILLER, "") for line in lines if line != _FILLER]
+
+
+def _is_wide(character: str) -> bool:
+    return east_asian_width(character) in ("W", "F")
 
 
 class SidebarPanel(Panel):
@@ -82,14 +113,14 @@ class SidebarPanel(Panel):
     bl_region_type = "UI"
     bl_category = "Rigport"
 
-    def form(self, is_keyable: bool = False) -> Any:
+    def form(self, is_keyable: bool = False) -> UILayout:
         """The layout, with labels on the left."""
-        assert self.layout
-        self.layout.use_property_split = True
-        self.layout.use_property_decorate = is_keyable
-        return self.layout
+        layout = layout_of(self)
+        layout.use_property_split = True
+        layout.use_property_decorate = is_keyable
+        return layout
 
-    def notice(self, context: Context, text: str, icon: Any, layout: Any = None) -> None:
+    def notice(self, context: Context, text: str, icon: "IconItems", layout: UILayout | None = None) -> None:
         """Draw a text on as many lines as the sidebar's width asks for."""
         column = (layout or self.form()).column(align=True)
         column.scale_y = 0.8
@@ -123,7 +154,7 @@ class RigPanel(SidebarPanel):
             self.notice(context, str(error), "ERROR")
 
     def draw_content(self, context: Context) -> None:
-        """Read here all that a list will: Blender only prints an error in a list's own methods."""
+        """Draw the panel. Read here all that a list will, as Blender only prints a list's own errors."""
         raise NotImplementedError
 
 
@@ -154,7 +185,7 @@ class RigOperator(Operator):
             return tr("The pose does not match the bones yet: show the armature, and leave Edit Mode")
         return ""
 
-    def execute(self, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         with reporting(self) as report, all_or_nothing():
             save_rig(the_rig(context))
             self.change(context, report)
@@ -174,7 +205,11 @@ class ClipOperator(RigOperator):
         action = active_clip(context)
         if action is None:
             return tr("Play a clip first")
-        return tr(LINKED_RIG) if is_locked(rig) else "" if is_local(action) else tr(LINKED_CLIP)
+        if is_locked(rig):
+            return tr(LINKED_RIG)
+        if not is_local(action):
+            return tr(LINKED_CLIP)
+        return ""
 
 
 class BuildOperator(RigOperator):
@@ -194,6 +229,7 @@ class BoneOperator(BuildOperator):
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
-        return super().obstacle(context, rig) or (
-            "" if active_bone(context) else tr("Pick a bone in Pose Mode first")
-        )
+        reason = super().obstacle(context, rig)
+        if not reason and active_bone(context) is None:
+            return tr("Pick a bone in Pose Mode first")
+        return reason

@@ -1,8 +1,8 @@
 """The tools that build on the active bone: moving its joint, bending its sprite, IK, and boxes."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event, Object, RegionView3D
 from bpy_extras.view3d_utils import region_2d_to_location_3d
 from mathutils import Vector
 
@@ -15,10 +15,38 @@ from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
 from ...scene.blender.state import show_textures
 from ..shared.properties import OWN_CONTEXT, props, translations
+from ..shared.typed import Status, window_manager_of
 from ..table import formats_for
 from .base import BoneOperator, the_bone, the_rig
 
 _NAVIGATION = ("MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM")
+
+
+def _point_under_mouse(context: Context, event: Event) -> Vector:
+    """The point in the scene that was clicked, as far from the viewer as the active bone's head."""
+    assert context.area
+    # The operator was started in the sidebar, so the context's region is not the viewport itself.
+    region = next(each for each in context.area.regions if each.type == "WINDOW")
+    assert isinstance(region.data, RegionView3D)
+    mouse = (event.mouse_x - region.x, event.mouse_y - region.y)
+    head = the_rig(context).matrix_world @ the_bone(context).head
+    return region_2d_to_location_3d(region, region.data, mouse, head)
+
+
+def _as_triple(corner: Vector) -> tuple[float, float, float]:
+    return corner.x, corner.y, corner.z
+
+
+def _corner_property(name: str) -> object:
+    return props.FloatVectorProperty(
+        name=name,
+        translation_context=OWN_CONTEXT,
+        description="A corner, in sixteenths of a block along the game's axes, with Y up",
+        subtype="XYZ",
+        step=100,
+        precision=1,
+        options={"SKIP_SAVE"},
+    )
 
 
 class MoveJoint(BoneOperator):
@@ -27,36 +55,34 @@ class MoveJoint(BoneOperator):
     bl_idname = "rigport.move_joint"
     bl_label = "Move Joint"
     __annotations__ = {"location": props.FloatVectorProperty(name="Location", subtype="TRANSLATION")}
+    if TYPE_CHECKING:
+        location: Vector
 
-    def invoke(self, context: Any, event: Event) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         if not (context.area and context.area.type == "VIEW_3D"):
             return {"CANCELLED"}
+        assert context.window and context.workspace
         context.window.cursor_modal_set("CROSSHAIR")
-        context.workspace.status_text_set(
-            translations.pgettext_iface("Click where the joint is to be, or press Esc")
-        )
-        context.window_manager.modal_handler_add(self)
+        hint = translations.pgettext_iface("Click where the joint is to be, or press Esc")
+        context.workspace.status_text_set(hint)
+        window_manager_of(context).modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self: Any, context: Any, event: Event) -> Any:
+    def modal(self, context: Context, event: Event) -> Status:
         if event.type in _NAVIGATION:
             return {"PASS_THROUGH"}
         if event.value != "PRESS" or event.type not in ("LEFTMOUSE", "RIGHTMOUSE", "ESC"):
             return {"RUNNING_MODAL"}
+        assert context.window and context.workspace
         context.window.cursor_modal_restore()
         context.workspace.status_text_set(None)
         if event.type != "LEFTMOUSE":
             return {"CANCELLED"}
-        region = next(each for each in context.area.regions if each.type == "WINDOW")
-        mouse, head = (
-            (event.mouse_x - region.x, event.mouse_y - region.y),
-            the_rig(context).matrix_world @ the_bone(context).head,
-        )
-        self.location = region_2d_to_location_3d(region, region.data, mouse, head)
+        self.location = _point_under_mouse(context, event)
         return self.execute(context)
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        move_joint(the_rig(context), the_bone(context).name, Vector(self.location))
+    def change(self, context: Context, report: Report) -> None:
+        move_joint(the_rig(context), the_bone(context).name, self.location.copy())
 
 
 class _SkelFormOperator(BoneOperator):
@@ -64,8 +90,9 @@ class _SkelFormOperator(BoneOperator):
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
-        has_ik = any(each.has_ik for each in formats_for(rig))
-        return super().obstacle(context, rig) if has_ik else tr("This rig's format has no place for that")
+        if not any(each.has_ik for each in formats_for(rig)):
+            return tr("This rig's format has no place for that")
+        return super().obstacle(context, rig)
 
 
 class MakeBendy(_SkelFormOperator):
@@ -78,12 +105,16 @@ class MakeBendy(_SkelFormOperator):
             name="Segments", description="How many bones a lone one is split into", default=2, min=2, max=16
         )
     }
+    if TYPE_CHECKING:
+        segments: int
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        rig, name = the_rig(context), the_bone(context).name
+    def change(self, context: Context, report: Report) -> None:
+        rig = the_rig(context)
+        name = the_bone(context).name
         if context.object != rig:  # Its sprite was clicked in Object Mode.
             select_bone(rig, name)
-        bones = make_bendy(rig, name, list(dict.fromkeys([name, *selected_bones(rig)])), self.segments)
+        others = [each for each in selected_bones(rig) if each != name]
+        bones = make_bendy(rig, name, [name, *others], self.segments)
         select_bones(rig, bones[::-1])
 
 
@@ -103,25 +134,18 @@ class AddBox(BoneOperator):
 
     bl_idname = "rigport.add_box"
     bl_label = "Add Box"
-    __annotations__ = {
-        name: props.FloatVectorProperty(
-            name=label,
-            translation_context=OWN_CONTEXT,
-            description="A corner, in sixteenths of a block along the game's axes, with Y up",
-            subtype="XYZ",
-            step=100,
-            precision=1,
-            options={"SKIP_SAVE"},
-        )
-        for name, label in (("start", "From"), ("end", "To"))
-    }
+    __annotations__ = {"start": _corner_property("From"), "end": _corner_property("To")}
+    if TYPE_CHECKING:
+        start: Vector
+        end: Vector
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        rig, bone = the_rig(context), the_bone(context).name
+    def change(self, context: Context, report: Report) -> None:
+        rig = the_rig(context)
+        bone = the_bone(context).name
         for name, corner in zip(("start", "end"), box_at_joint(rig, bone), strict=True):
             if not self.properties.is_property_set(name):
                 setattr(self, name, corner.tolist())
-        add_box(rig, bone, self.start[:], self.end[:])
+        add_box(rig, bone, _as_triple(self.start), _as_triple(self.end))
         show_textures(is_unlit=False)
 
 

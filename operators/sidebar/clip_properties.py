@@ -1,7 +1,5 @@
 """The registered properties through which the Clips panel plays a clip and changes its settings."""
 
-from typing import Any
-
 import bpy
 from bpy.types import Action, Object, WindowManager
 
@@ -54,8 +52,12 @@ def _follow_range(action: Action) -> None:
         clips.fit_playback_range(action.frame_range[:], clips.loops(action))
 
 
-def _setter(name: str) -> Any:
-    return lambda action, value: action.__setitem__(name, value)
+def _set_export(action: Action, is_exported: bool) -> None:
+    action[EXPORT] = is_exported
+
+
+def _set_transition(action: Action, seconds: float) -> None:
+    action[TRANSITION] = seconds
 
 
 PROPERTIES = (
@@ -104,7 +106,7 @@ PROPERTIES = (
             name="Export",
             description="Write this clip",
             get=clips.is_exported,
-            set=_setter(EXPORT),
+            set=_set_export,
             options=set(),
         ),
     ),
@@ -118,7 +120,7 @@ PROPERTIES = (
             step=1,
             subtype="TIME_ABSOLUTE",
             get=clips.transition_of,
-            set=_setter(TRANSITION),
+            set=_set_transition,
             options=set(),
         ),
     ),

@@ -1,9 +1,9 @@
 """The clips of the active rig."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Action, Context, Event, Object, PropertyGroup, UIList
+from bpy.types import Action, Context, Event, Object, OperatorProperties, PropertyGroup, UILayout, UIList
 
 from ...core.files.options import split_list
 from ...core.reporting.language import tr
@@ -17,6 +17,7 @@ from ...scene.rig import clips
 from ...scene.rig.clips import LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
 from ..shared.properties import OWN_CONTEXT, props, translations
+from ..shared.typed import Filtered, Status, filtered, layout_of, window_manager_of
 from ..table import has_clip_setting
 from .base import (
     LINKED_CLIP,
@@ -26,6 +27,7 @@ from .base import (
     RigPanel,
     active_clip,
     is_locked,
+    the_clip,
     the_rig,
 )
 from .clip_properties import play_clip
@@ -40,27 +42,33 @@ class ClipList(UIList):
 
     def draw_item(
         self,
-        context: Any,
-        layout: Any,
-        data: Any,
-        item: Any,
-        icon: Any,
-        owner: Any,
-        name: Any,
-        index: Any = 0,
-        flags: Any = 0,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: Action | None,
+        icon: int | None,
+        active_data: object,
+        active_property: str | None,
+        index: int | None = 0,
+        flt_flag: int | None = 0,
     ) -> None:
+        assert item
         layout.prop(
             item, "name", text="", emboss=False, icon="FILE_REFRESH" if clips.loops(item) else "ACTION"
         )
-        tick = "CHECKBOX_HLT" if clips.is_exported(item) else "CHECKBOX_DEHLT"
-        layout.prop(item, "rigport_export", text="", icon=tick, emboss=False)
+        layout.prop(
+            item,
+            "rigport_export",
+            text="",
+            emboss=False,
+            icon="CHECKBOX_HLT" if clips.is_exported(item) else "CHECKBOX_DEHLT",
+        )
 
-    def filter_items(self, context: Context, data: Any, property: str) -> Any:
-        own, pattern = set(SharedClips(the_rig(context)).clips), self.filter_name.lower()
-        return [
-            self.bitflag_filter_item * (each in own and pattern in each.name.lower()) for each in data.actions
-        ], []
+    def filter_items(self, context: Context, data: object, property: str) -> Filtered:
+        own = set(SharedClips(the_rig(context)).clips)
+        pattern = self.filter_name.lower()
+        are_shown = [action in own and pattern in action.name.lower() for action in bpy.data.actions]
+        return filtered(self, are_shown, places=[])
 
 
 class PlayClip(RigOperator):
@@ -69,12 +77,14 @@ class PlayClip(RigOperator):
     bl_idname = "rigport.play_clip"
     bl_label = "Play Clip"
     __annotations__ = {"clip": props.StringProperty(name="Clip", translation_context=OWN_CONTEXT)}
+    if TYPE_CHECKING:
+        clip: str
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         shared = SharedClips(the_rig(context))
-        action = bpy.data.actions.get(self.clip) or next(
-            (each for each in shared.clips if shared.name_of(each) == self.clip), None
-        )
+        action = bpy.data.actions.get(self.clip)
+        if action is None:
+            action = next((each for each in shared.clips if shared.name_of(each) == self.clip), None)
         if action is None:
             raise RigportError(Place(), tr("There is no clip {!r}", self.clip))
         play_clip(the_rig(context), action)
@@ -90,13 +100,18 @@ class AddClip(RigOperator):
         "seconds": props.FloatProperty(name="Length", default=1.0, min=0.0, subtype="TIME_ABSOLUTE"),
         "duplicate": props.BoolProperty(name="Duplicate", options={"SKIP_SAVE", "HIDDEN"}),
     }
+    if TYPE_CHECKING:
+        clip: str
+        seconds: float
+        duplicate: bool
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        rig, current = the_rig(context), active_clip(context)
+    def change(self, context: Context, report: Report) -> None:
+        rig = the_rig(context)
+        current = active_clip(context)
         with changing(rig):
             shared = SharedClips(rig)
             shared.keep_playing_clip()
-            if self.duplicate and current in shared.assignments:
+            if self.duplicate and current and current in shared.assignments:
                 action = shared.duplicate(current, self.clip)
             else:
                 name = UniqueNames(bpy.data.actions.keys()).claim(self.clip or "clip")
@@ -111,10 +126,11 @@ class RemoveClip(ClipOperator):
     bl_label = "Remove Clip"
 
     def change(self, context: Context, report: Report) -> None:
-        rig, action = the_rig(context), active_clip(context)
-        assert action
+        rig = the_rig(context)
+        action = the_clip(context)
         shared = SharedClips(rig)
-        if following := clips.first_moving([each for each in shared.clips if each != action]):
+        following = clips.first_moving([each for each in shared.clips if each != action])
+        if following:
             play_clip(rig, following)
         shared.remove(action)
 
@@ -131,24 +147,30 @@ class RetimeClips(RigOperator):
             options={"SKIP_SAVE"},
         )
     }
+    if TYPE_CHECKING:
+        keep_frames: bool
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        return str(translations.pgettext_tip(_KEEP_FRAMES if properties.keep_frames else cls.__doc__))
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return translations.pgettext_tip(_KEEP_FRAMES if properties.keep_frames else cls.__doc__)
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         actions = clips.clips_at_other_rates(clips_of(rig))
+        if not actions:
+            return tr("Every clip has the scene's frame rate")
         if not any(map(is_local, actions)):
-            return tr(LINKED_CLIP) if actions else tr("Every clip has the scene's frame rate")
+            return tr(LINKED_CLIP)
         return super().obstacle(context, rig)
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
         with changing(rig):
-            for action, rate in clips.clips_at_other_rates(list(filter(is_local, clips_of(rig)))).items():
+            local_clips = [action for action in clips_of(rig) if is_local(action)]
+            for action, rate in clips.clips_at_other_rates(local_clips).items():
                 retime(rig, action, frames_per_second() if self.keep_frames else rate)
-        if not self.keep_frames and (playing := active_clip(context)):
+        playing = active_clip(context)
+        if playing and not self.keep_frames:
             clips.play(rig, playing, fit_range=False)
 
 
@@ -156,6 +178,8 @@ class ChainStep(PropertyGroup):
     """One row of the Chain Clips dialog."""
 
     __annotations__ = {"clip": props.StringProperty(name="Clip", translation_context=OWN_CONTEXT)}
+    if TYPE_CHECKING:
+        clip: str
 
 
 class ChainClips(RigOperator):
@@ -172,29 +196,35 @@ class ChainClips(RigOperator):
             name="Repeat Loops", description="How often each loop plays", default=2, min=1, max=1000
         ),
     }
+    if TYPE_CHECKING:
+        clips: str
+        steps: bpy.types.bpy_prop_collection_idprop[ChainStep]
+        repeats: int
 
-    def invoke(self: Any, context: Context, event: Event) -> Any:
-        for name in (*(clip.name for clip in clips_of(the_rig(context))), ""):
-            self.steps.add().clip = name
-        assert context.window_manager
-        return context.window_manager.invoke_props_dialog(self, confirm_text="Chain")
+    def invoke(self, context: Context, event: Event) -> Status:
+        for clip in clips_of(the_rig(context)):
+            self.steps.add().clip = clip.name
+        self.steps.add()
+        return window_manager_of(context).invoke_props_dialog(self, confirm_text="Chain")
 
-    def check(self: Any, context: Context) -> bool:
-        """There is always an empty row, to add a clip in."""
+    def check(self, context: Context) -> bool:
+        """Keep an empty row at the end, to add a clip in."""
         if len(self.steps) and self.steps[-1].clip:
             self.steps.add()
         return True
 
-    def draw(self: Any, context: Context) -> None:
-        self.layout.use_property_split = True
+    def draw(self, context: Context) -> None:
+        layout = layout_of(self)
+        layout.use_property_split = True
         for number, step in enumerate(self.steps):
-            self.layout.prop_search(step, "clip", bpy.data, "actions", text="Then" if number else "Play")
-        self.layout.prop(self, "repeats")
+            layout.prop_search(step, "clip", bpy.data, "actions", text="Then" if number else "Play")
+        layout.prop(self, "repeats")
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         rig = the_rig(context)
         own = {clip.name.strip(): clip for clip in clips_of(rig)}
-        names = split_list(self.clips) or [step.clip.strip() for step in self.steps if step.clip] or list(own)
+        in_dialog = [step.clip.strip() for step in self.steps if step.clip]
+        names = split_list(self.clips) or in_dialog or list(own)
         unknown = [name for name in names if name not in own]
         if unknown:
             raise RigportError(Place(), tr("{} has no clip {!r}", rig.name, unknown[0]))
@@ -218,6 +248,16 @@ class ClipsPanel(RigPanel):
         layout = self.form()
         if is_locked(rig):
             self.notice(context, tr(LINKED_RIG), "LINKED")
+        self._draw_list(context, layout, rig)
+        self._draw_rates(context, layout, clips.clips_at_other_rates(own_clips))
+        if action and action.library and not is_locked(rig):
+            self.notice(context, tr(LINKED_CLIP), "LINKED")
+        if action:
+            self._draw_clip(layout, action, rig)
+        if rig.pose and has_clip_setting(rig, TRANSITION) and own_clips:
+            layout.operator(ChainClips.bl_idname, icon="NLA")
+
+    def _draw_list(self, context: Context, layout: UILayout, rig: Object) -> None:
         row = layout.row()
         row.enabled = not is_locked(rig)
         manager = context.window_manager
@@ -229,15 +269,8 @@ class ClipsPanel(RigPanel):
         buttons.separator()
         is_playing = context.screen is not None and context.screen.is_animation_playing
         buttons.operator("screen.animation_play", text="", icon="PAUSE" if is_playing else "PLAY")
-        self._draw_rates(context, layout, clips.clips_at_other_rates(own_clips))
-        if action and action.library and not is_locked(rig):
-            self.notice(context, tr(LINKED_CLIP), "LINKED")
-        if action:
-            self._draw_clip(layout, action, rig)
-        if rig.pose and has_clip_setting(rig, TRANSITION) and own_clips:
-            layout.operator(ChainClips.bl_idname, icon="NLA")
 
-    def _draw_rates(self, context: Context, layout: Any, rates: dict[Action, float]) -> None:
+    def _draw_rates(self, context: Context, layout: UILayout, rates: dict[Action, float]) -> None:
         if rates:
             made_for = tr(" and ").join(f"{rate:.5g}" for rate in dict.fromkeys(rates.values()))
             text = tr("Clips were made for {} fps, and this scene has {:.5g}", made_for, frames_per_second())
@@ -246,7 +279,7 @@ class ClipsPanel(RigPanel):
             row.operator(RetimeClips.bl_idname, text="Retime", icon="TIME")
             row.operator(RetimeClips.bl_idname, text="Keep Frames").keep_frames = True
 
-    def _draw_clip(self, layout: Any, action: Action, rig: Object) -> None:
+    def _draw_clip(self, layout: UILayout, action: Action, rig: Object) -> None:
         column = layout.column(align=True)
         if action.use_frame_range:
             column.prop(action, "rigport_last_frame")

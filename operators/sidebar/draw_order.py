@@ -1,9 +1,9 @@
 """The list of a 2D rig's parts, from the front to the back."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Context, Object, UIList, WindowManager
+from bpy.types import Context, Object, Pose, PoseBone, UILayout, UIList, WindowManager
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
@@ -13,11 +13,13 @@ from ...scene.blender.armatures import has_current_pose, pose_bones
 from ...scene.blender.stored import has
 from ...scene.flat.records import DRAW_ORDER, HIDDEN, SheetsRecord
 from ..shared.properties import props
+from ..shared.typed import Filtered, filtered, layout_of
 from .base import BoneOperator, RigPanel, active_bone, active_rig, the_bone, the_rig
 
 
 def _active_index(manager: WindowManager) -> int:
-    rig, bone = active_rig(bpy.context), active_bone(bpy.context)
+    rig = active_rig(bpy.context)
+    bone = active_bone(bpy.context)
     return rig.pose.bones.find(bone.name) if rig and rig.pose and bone else -1
 
 
@@ -44,27 +46,32 @@ class PartList(UIList):
 
     def draw_item(
         self,
-        context: Any,
-        layout: Any,
-        data: Any,
-        item: Any,
-        icon: Any,
-        owner: Any,
-        name: Any,
-        index: Any = 0,
-        flags: Any = 0,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: PoseBone | None,
+        icon: int | None,
+        active_data: object,
+        active_property: str | None,
+        index: int | None = 0,
+        flt_flag: int | None = 0,
     ) -> None:
+        assert item
         layout.label(text=item.name, icon="BONE_DATA", translate=False)
         if has(item, HIDDEN):
             layout.prop(
                 item, f'["{HIDDEN}"]', text="", icon="HIDE_ON" if item[HIDDEN] else "HIDE_OFF", emboss=False
             )
 
-    def filter_items(self, context: Context, data: Any, property: str) -> Any:
-        listed, names = front_to_back(the_rig(context)), data.bones.keys()
-        ranks = {name: rank for rank, name in enumerate(dict.fromkeys([*listed, *names]))}
-        is_shown = (ranks[name] < len(listed) and self.filter_name.lower() in name.lower() for name in names)
-        return [self.bitflag_filter_item * each for each in is_shown], [ranks[name] for name in names]
+    def filter_items(self, context: Context, data: Pose | None, property: str) -> Filtered:
+        assert data
+        parts = front_to_back(the_rig(context))
+        names = [bone.name for bone in data.bones]
+        # Blender wants a place for every bone, so those that draw nothing follow the parts.
+        places = {name: place for place, name in enumerate(dict.fromkeys([*parts, *names]))}
+        pattern = self.filter_name.lower()
+        are_shown = [places[name] < len(parts) and pattern in name.lower() for name in names]
+        return filtered(self, are_shown, [places[name] for name in names])
 
 
 class MoveInOrder(BoneOperator):
@@ -73,14 +80,17 @@ class MoveInOrder(BoneOperator):
     bl_idname = "rigport.move_in_order"
     bl_label = "Move in Draw Order"
     __annotations__ = {"forward": props.BoolProperty(name="Forward", default=True)}
+    if TYPE_CHECKING:
+        forward: bool
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
-        return super().obstacle(context, rig) or (
-            "" if has(the_bone(context), DRAW_ORDER) else tr("This bone draws nothing")
-        )
+        reason = super().obstacle(context, rig)
+        if not reason and not has(the_bone(context), DRAW_ORDER):
+            return tr("This bone draws nothing")
+        return reason
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         move_in_order(the_rig(context), the_bone(context).name, 1 if self.forward else -1)
 
 
@@ -96,11 +106,11 @@ class DrawOrderPanel(RigPanel):
     def applies(cls, context: Context, rig: Object) -> bool:
         return has(rig, SheetsRecord.KEY) and rig.type == "ARMATURE" and has_current_pose(rig)
 
-    def draw_content(self: Any, context: Context) -> None:
+    def draw_content(self, context: Context) -> None:
         rig = the_rig(context)
         parts = front_to_back(rig)
         bone = active_bone(context)
-        row = self.layout.row()
+        row = layout_of(self).row()
         row.template_list(
             PartList.bl_idname, "", rig.pose, "bones", context.window_manager, "rigport_part_index", rows=6
         )

@@ -1,6 +1,6 @@
 """The events of the clip that is playing. Each is a pose marker."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
 
@@ -9,8 +9,9 @@ from ...scene.blender.state import current_scene
 from ...scene.rig.clips import loops
 from ...scene.rig.events import EVENTS, read_events, write_events
 from ..shared.properties import props
+from ..shared.typed import Status
 from ..table import has_clip_setting
-from .base import ClipOperator, RigPanel, active_clip
+from .base import ClipOperator, RigPanel, active_clip, the_clip
 from .clips import ClipsPanel
 
 
@@ -20,10 +21,11 @@ class AddEvent(ClipOperator):
     bl_idname = "rigport.add_event"
     bl_label = "Add Event"
     __annotations__ = {"text": props.StringProperty(name="Text", default="event")}
+    if TYPE_CHECKING:
+        text: str
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        action = active_clip(context)
-        assert action
+    def change(self, context: Context, report: Report) -> None:
+        action = the_clip(context)
         action.pose_markers.new(self.text).frame = current_scene().frame_current
         write_events(action, read_events(action))
 
@@ -34,16 +36,17 @@ class RemoveEvent(ClipOperator):
     bl_idname = "rigport.remove_event"
     bl_label = "Remove Event"
     __annotations__ = {"index": props.IntProperty(name="Index", min=0, options={"HIDDEN"})}
+    if TYPE_CHECKING:
+        index: int
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         action = active_clip(context)
         if action is None or self.index >= len(action.pose_markers):
             return {"CANCELLED"}
         return super().execute(context)
 
-    def change(self: Any, context: Context, report: Report) -> None:
-        action = active_clip(context)
-        assert action
+    def change(self, context: Context, report: Report) -> None:
+        action = the_clip(context)
         action.pose_markers.remove(action.pose_markers[self.index])
         write_events(action, read_events(action))
 
@@ -60,8 +63,8 @@ class EventsPanel(RigPanel):
         return active_clip(context) is not None and has_clip_setting(rig, EVENTS)
 
     def draw_content(self, context: Context) -> None:
-        action, layout = active_clip(context), self.form()
-        assert action
+        action = the_clip(context)
+        layout = self.form()
         layout.use_property_split = False
         for index, marker in enumerate(action.pose_markers):
             row = layout.row(align=True)

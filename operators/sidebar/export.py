@@ -3,20 +3,21 @@
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
 
 from ...core.files.disk import portable_name
 from ...core.reporting.language import tr
-from ...core.reporting.report import RelayedReport, Report
+from ...core.reporting.report import Finding, RelayedReport, Report
 from ...editing.view import add_fitted_camera
 from ...exporters.choice import RigChoice
 from ..exporting import last_result
 from ..exporting.running import ExportAgain, repeatable_export
 from ..shared.messages import reporting
 from ..shared.properties import props, translations
-from ..table import exported_formats, formats_for, imported_formats
+from ..shared.typed import Status, layout_of
+from ..table import AnyFormat, exported_formats, formats_for, imported_formats
 from ..viewport.creating import add_entries
 from .base import RigOperator, RigPanel, SidebarPanel, active_rig, the_rig
 
@@ -35,33 +36,35 @@ class Check(RigOperator):
             options={"SKIP_SAVE"},
         )
     }
+    if TYPE_CHECKING:
+        format: str
 
     @classmethod
     def obstacle(cls, context: Context, rig: Object) -> str:
         return tr("Leave Edit Mode first") if rig.mode == "EDIT" else ""
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         with reporting(self) as report:
             self._check(the_rig(context), report)
             return {"FINISHED"}
         return {"CANCELLED"}
 
-    def _check(self: Any, rig: Object, report: Report) -> None:
-        kind = (
-            exported_formats()[self.format]
-            if self.properties.is_property_set("format")
-            else formats_for(rig)[0]
-        )
+    def _check(self, rig: Object, report: Report) -> None:
+        is_named = self.properties.is_property_set("format")
+        kind = exported_formats()[self.format] if is_named else formats_for(rig)[0]
         files = kind.files
+        unplaced = RelayedReport(report, _without_file)
         # Nothing is written, but an export looks at what lies where it is headed.
-        with tempfile.TemporaryDirectory() as empty:
-            unplaced = RelayedReport(report, lambda each: replace(each, place=replace(each.place, file="")))
-            with unplaced.reading_on():
-                path = Path(empty, portable_name(rig.name + files.suffix))
-                kind.prepare_export(RigChoice(rig), path, files.export_settings(), unplaced)
+        with tempfile.TemporaryDirectory() as empty, unplaced.reading_on():
+            path = Path(empty, portable_name(rig.name + files.suffix))
+            kind.prepare_export(RigChoice(rig), path, files.export_settings(), unplaced)
         last_result.remember(tr("Checked for {}", tr(files.label)), rig.name, report)
         if not report.findings:
             self.report({"INFO"}, tr("Exports to {} without loss", tr(files.label)))
+
+
+def _without_file(finding: Finding) -> Finding:
+    return replace(finding, place=replace(finding.place, file=""))
 
 
 class AddCamera(RigOperator):
@@ -83,27 +86,35 @@ class ExportPanel(RigPanel):
     bl_order = 9
 
     def draw_content(self, context: Context) -> None:
-        rig, layout = the_rig(context), self.form()
-        if (last := repeatable_export()) and last.rig == rig.name:
+        rig = the_rig(context)
+        layout = self.form()
+        last = repeatable_export()
+        if last and last.rig == rig.name:
             text = translations.pgettext_iface("Export {} Again").format(last.path.name)
             layout.operator(ExportAgain.bl_idname, text=text, icon="FILE_REFRESH", translate=False)
-        own = formats_for(rig)
-        exported = exported_formats().values()
-        fitting = [
-            kind
-            for kind in exported
-            if not kind.takes_any_model and any(kind.is_flat == each.is_flat for each in own)
-        ]
-        for kind in sorted(fitting, key=lambda kind: kind not in own):
+        for kind in _formats_that_suit(rig):
             row = layout.split(factor=0.68, align=True)
             row.operator(f"export_scene.{kind.operator}", text=kind.files.label, icon="EXPORT")
             row.operator(Check.bl_idname).format = kind.files.name
         row = layout.row(align=True)
-        for target in [kind for kind in exported if kind.takes_any_model]:
-            row.operator(
-                f"export_scene.{target.operator}", text=target.files.suffix, icon="EXPORT", translate=False
-            )
+        for kind in exported_formats().values():
+            if kind.takes_any_model:
+                row.operator(
+                    f"export_scene.{kind.operator}", text=kind.files.suffix, icon="EXPORT", translate=False
+                )
         layout.operator(AddCamera.bl_idname, icon="CAMERA_DATA")
+
+
+def _formats_that_suit(rig: Object) -> list[AnyFormat]:
+    """The rig's own formats, and then the others that are flat, or solid, as those are."""
+    own = formats_for(rig)
+    flatness = {kind.is_flat for kind in own}
+    others = [
+        kind
+        for kind in exported_formats().values()
+        if kind not in own and kind.is_flat in flatness and not kind.takes_any_model
+    ]
+    return own + others
 
 
 class WelcomePanel(SidebarPanel):
@@ -117,12 +128,12 @@ class WelcomePanel(SidebarPanel):
         return active_rig(context) is None
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        self.layout.label(text="Select an armature, or import:")
-        column = self.layout.column(align=True)
+        layout = layout_of(self)
+        layout.label(text="Select an armature, or import:")
+        column = layout.column(align=True)
         for kind in imported_formats().values():
             column.operator(f"import_scene.{kind.operator}", text=kind.files.label, icon="IMPORT")
-        self.layout.label(text="Or start from nothing:")
+        layout.label(text="Or start from nothing:")
         add_entries(self, context)
 
 

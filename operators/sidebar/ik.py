@@ -1,6 +1,6 @@
 """The active bone's IK and physics, in a SkelForm character."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bpy.types import Context, Event, Object
 
@@ -21,6 +21,7 @@ from ...scene.skelform.records import (
     add_physics,
 )
 from ..shared.properties import props
+from ..shared.typed import Status, layout_of, window_manager_of
 from .appearance import BonePanel
 from .base import BoneOperator, RigPanel, active_bone, the_bone, the_rig
 
@@ -38,16 +39,16 @@ class SetTarget(BoneOperator):
     bl_idname = "rigport.set_ik_target"
     bl_label = "Set IK Target"
     __annotations__ = {"target": props.StringProperty(name="Target", description="Empty turns the chain off")}
+    if TYPE_CHECKING:
+        target: str
 
-    def invoke(self, context: Context, event: Event) -> Any:
-        assert context.window_manager
-        return context.window_manager.invoke_props_dialog(self)
+    def invoke(self, context: Context, event: Event) -> Status:
+        return window_manager_of(context).invoke_props_dialog(self)
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        self.layout.prop_search(self, "target", armature_of(the_rig(context)), "bones")
+        layout_of(self).prop_search(self, "target", armature_of(the_rig(context)), "bones")
 
-    def change(self: Any, context: Context, report: Report) -> None:
+    def change(self, context: Context, report: Report) -> None:
         set_target(the_rig(context), the_bone(context).name, self.target)
 
 
@@ -75,27 +76,29 @@ class ChainPanel(RigPanel):
         return _active_chain(context) is not None
 
     def draw_content(self, context: Context) -> None:
-        rig, layout = the_rig(context), self.form(is_keyable=True)
+        rig = the_rig(context)
+        layout = self.form(is_keyable=True)
         chain = _active_chain(context)
         names = {slot: name for slot, (name, _) in slots_of(rig).items()}
         assert chain
         target = names.get(chain.target, "")
         label = tr("Target: {}", target) if target else tr("No Target")
-        layout.operator(
-            SetTarget.bl_idname, text=label, icon="CON_KINEMATIC", translate=False
-        ).target = target
+        button = layout.operator(SetTarget.bl_idname, text=label, icon="CON_KINEMATIC", translate=False)
+        button.target = target
         if is_disabled(rig, chain):
             self.notice(
                 context, tr("It is switched off in SkelForm's editor. Set its target to switch it on"), "INFO"
             )
         members = [pose_bone(rig, names[slot]) for slot in chain.bones if slot in names]
-        for end, name, label in (
-            (0, IK_MODE, "Mode"),
-            (0, IK_CONSTRAINT, "Bend"),
-            (-1, MIMIC_TARGET, "Mimic Target"),
+        if not members:
+            return
+        for bone, name, label in (
+            (members[0], IK_MODE, "Mode"),
+            (members[0], IK_CONSTRAINT, "Bend"),
+            (members[-1], MIMIC_TARGET, "Mimic Target"),
         ):
-            if members and has(members[end], name):
-                layout.prop(members[end], f'["{name}"]', text=label)
+            if has(bone, name):
+                layout.prop(bone, f'["{name}"]', text=label)
 
 
 class PhysicsPanel(RigPanel):
@@ -111,10 +114,11 @@ class PhysicsPanel(RigPanel):
         return has(rig, CharacterRecord.KEY) and active_bone(context) is not None
 
     def draw_content(self, context: Context) -> None:
-        rig, bone, layout = the_rig(context), active_bone(context), self.form()
-        settings = [
-            pair for pair in zip(PHYSICS_SETTINGS, _PHYSICS_LABELS, strict=True) if has(bone, pair[0])
-        ]
+        rig = the_rig(context)
+        bone = the_bone(context)
+        layout = self.form()
+        labelled = zip(PHYSICS_SETTINGS, _PHYSICS_LABELS, strict=True)
+        settings = [(name, label) for name, label in labelled if has(bone, name)]
         if not settings:
             layout.operator(AddPhysics.bl_idname, icon="PHYSICS")
             return

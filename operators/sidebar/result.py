@@ -1,20 +1,25 @@
 """The list of what the last export or check found."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from bpy.types import Context, Operator
+from bpy.types import Context, Object, Operator, UILayout
 
-from ...core.files.options import options_of
 from ...core.reporting.language import tr
-from ...core.reporting.report import Severity
+from ...core.reporting.report import Place, Severity
 from ...core.reporting.summary import FindingGroup
 from ...editing.selection import select_bone, select_object
 from ...scene.blender.rollback import all_or_nothing
 from ..exporting import last_result
+from ..exporting.request import ExportRequest
 from ..exporting.running import ExportAgain
 from ..shared.messages import reporting
 from ..shared.properties import props
+from ..shared.typed import Status, layout_of
 from .base import SidebarPanel
+
+
+def _has_bone(rig: Object, name: str) -> bool:
+    return rig.pose is not None and name in rig.pose.bones
 
 
 class SelectFinding(Operator):
@@ -29,11 +34,14 @@ class SelectFinding(Operator):
             name="Bone", description="Of the object, if that is an armature", options={"SKIP_SAVE"}
         ),
     }
+    if TYPE_CHECKING:
+        object: str
+        bone: str
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         assert context.view_layer
         found = context.view_layer.objects.get(self.object)
-        if found is None or (self.bone and not (found.pose and self.bone in found.pose.bones)):
+        if found is None or (self.bone and not _has_bone(found, self.bone)):
             self.report({"WARNING"}, tr("{} is no longer there; check again", self.bone or self.object))
             return {"CANCELLED"}
         with reporting(self), all_or_nothing():
@@ -58,31 +66,43 @@ class ResultPanel(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         result = last_result.current()
-        assert result and self.layout
-        self.layout.label(text=result.title, translate=False)
+        assert result
+        layout = layout_of(self)
+        layout.label(text=result.title, translate=False)
         if not result.groups:
-            self.layout.label(text="Nothing is lost", icon="CHECKMARK")
+            layout.label(text="Nothing is lost", icon="CHECKMARK")
         for group in result.groups:
-            self._draw_group(context, group, result)
+            self._draw_group(context, layout.box(), group, result)
 
-    def _draw_group(self, context: Context, group: FindingGroup, result: last_result.Result) -> None:
-        assert self.layout
-        worst, box = group.worst, self.layout.box()
-        place = worst.place
-        if place.object or place.bone:
-            row: Any = box.row(align=True)
-            for name, owner, bone, icon in (
-                (place.object, place.object, "", "OBJECT_DATA"),
-                (place.bone, result.rig, place.bone, "BONE_DATA"),
-            ):
-                if name:
-                    button = row.operator(SelectFinding.bl_idname, text=name, icon=icon, translate=False)
-                    button.object, button.bone = owner, bone
-        text = ": ".join(filter(None, (place.within or place.file, worst.message))) + group.others
+    def _draw_group(
+        self, context: Context, box: UILayout, group: FindingGroup, result: last_result.Result
+    ) -> None:
+        worst = group.worst
+        if worst.place.object or worst.place.bone:
+            _draw_select_buttons(box.row(align=True), worst.place, result.rig)
+        where = worst.place.within or worst.place.file
+        text = ": ".join(part for part in (where, worst.message) if part) + group.others
         self.notice(context, text, "CANCEL" if worst.severity is Severity.ERROR else "ERROR", box)
-        for name, _, about in options_of(type(result.request.settings)) if result.request else ():
-            if worst.cause and worst.cause.remedy == name:
-                box.operator(ExportAgain.bl_idname, text=about.label, icon="FILE_REFRESH").remedy = name
+        if worst.cause and result.request:
+            _draw_remedy(box, worst.cause.remedy, result.request)
+
+
+def _draw_select_buttons(row: UILayout, place: Place, rig_name: str) -> None:
+    if place.object:
+        button = row.operator(SelectFinding.bl_idname, text=place.object, icon="OBJECT_DATA", translate=False)
+        button.object = place.object
+        button.bone = ""
+    if place.bone:
+        button = row.operator(SelectFinding.bl_idname, text=place.bone, icon="BONE_DATA", translate=False)
+        button.object = rig_name
+        button.bone = place.bone
+
+
+def _draw_remedy(box: UILayout, remedy: str, request: ExportRequest) -> None:
+    """Draw a button that exports again with an option ticked, if the format has that tick box."""
+    switch = request.switch_named(remedy)
+    if switch:
+        box.operator(ExportAgain.bl_idname, text=switch.label, icon="FILE_REFRESH").remedy = remedy
 
 
 CLASSES = (SelectFinding, ResultPanel)
