@@ -1,12 +1,13 @@
 """The add-on's preferences: where the game's own models and textures are."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import bpy
-from bpy.types import AddonPreferences, Context, Operator, PropertyGroup
+from bpy.types import AddonPreferences, Context, Operator, PropertyGroup, UILayout
 
 from .shared.properties import props
+from .shared.typed import Status
 
 _ADD_ON = str(__package__).rpartition(".")[0]
 
@@ -21,6 +22,8 @@ class AssetFolder(PropertyGroup):
             subtype="FILE_PATH",
         )
     }
+    if TYPE_CHECKING:
+        path: str
 
 
 class Preferences(AddonPreferences):
@@ -35,8 +38,11 @@ class Preferences(AddonPreferences):
         ),
         "asset_folders": props.CollectionProperty(type=AssetFolder),
     }
+    if TYPE_CHECKING:
+        game_jar: str
+        asset_folders: bpy.types.bpy_prop_collection_idprop[AssetFolder]
 
-    def draw(self: Any, context: Context) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.label(text="Forge imports look here for parent models and textures:")
         _path_row(self.layout, self, "game_jar")
         for index, folder in enumerate(self.asset_folders):
@@ -45,8 +51,10 @@ class Preferences(AddonPreferences):
         self.layout.operator(AddAssetFolder.bl_idname, icon="ADD")
 
 
-def _path_row(layout: Any, owner: Any, name: str) -> Any:
-    row, path = layout.row(align=True), getattr(owner, name)
+def _path_row(layout: UILayout, owner: Preferences | AssetFolder, name: str) -> UILayout:
+    """A new row with the field for a path, which is red if nothing is there."""
+    path = getattr(owner, name)
+    row = layout.row(align=True)
     row.alert = bool(path) and not _absolute(path).exists()
     row.prop(owner, name)
     return row
@@ -61,9 +69,15 @@ class _PreferencesOperator(Operator):
     def poll(cls, context: Context) -> bool:
         return _saved() is not None
 
-    def finish(self, context: Any) -> Any:
+    def execute(self, context: Context) -> Status:
+        saved = _saved()
+        assert saved and context.preferences
+        self.change(saved)
         context.preferences.is_dirty = True
         return {"FINISHED"}
+
+    def change(self, saved: Preferences) -> None:
+        raise NotImplementedError
 
 
 class AddAssetFolder(_PreferencesOperator):
@@ -72,9 +86,8 @@ class AddAssetFolder(_PreferencesOperator):
     bl_idname = "rigport.add_asset_folder"
     bl_label = "Add Asset Folder"
 
-    def execute(self, context: Context) -> Any:
-        _saved().asset_folders.add()
-        return self.finish(context)
+    def change(self, saved: Preferences) -> None:
+        saved.asset_folders.add()
 
 
 class RemoveAssetFolder(_PreferencesOperator):
@@ -83,23 +96,27 @@ class RemoveAssetFolder(_PreferencesOperator):
     bl_idname = "rigport.remove_asset_folder"
     bl_label = "Remove Asset Folder"
     __annotations__ = {"index": props.IntProperty(min=0, options={"SKIP_SAVE"})}
+    if TYPE_CHECKING:
+        index: int
 
-    def execute(self: Any, context: Context) -> Any:
-        _saved().asset_folders.remove(self.index)
-        return self.finish(context)
+    def change(self, saved: Preferences) -> None:
+        saved.asset_folders.remove(self.index)
 
 
 def saved_assets() -> list[str]:
     """The saved places, the game's jar last. One that is gone is skipped, and drawn in red."""
     saved = _saved()
-    paths = [*(folder.path for folder in saved.asset_folders), saved.game_jar] if saved else []
+    if saved is None:
+        return []
+    paths = [folder.path for folder in saved.asset_folders]
+    paths.append(saved.game_jar)
     return [str(_absolute(path)) for path in paths if path and _absolute(path).exists()]
 
 
-def _saved() -> Any:
-    """None where Rigport was registered by a script, and not enabled as an add-on."""
+def _saved() -> Preferences | None:
+    """The preferences. There are none if a script has registered Rigport, and not enabled it as an add-on."""
     add_on = bpy.context.preferences.addons.get(_ADD_ON) if bpy.context.preferences else None
-    return add_on.preferences if add_on else None
+    return cast(Preferences, add_on.preferences) if add_on else None
 
 
 def _absolute(path: str) -> Path:

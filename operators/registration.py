@@ -2,81 +2,40 @@
 
 import atexit
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Protocol
 
 import bpy
-from bpy.types import Context, FileHandler, Menu
 
-from . import preferences, sidebar, translations
+from . import menus, preferences, sidebar, translations
 from .cli.commands import run
-from .exporting import running as exporting
-from .importing import running as importing
+from .exporting.operators import export_classes
+from .importing.operators import import_classes
 from .live import handlers
-from .shared import file_operator as files
-from .table import AnyFormat, exported_formats, imported_formats
+from .live.evaluated import Handler
 from .viewport import clicking, creating
 
 _registered = ExitStack()
+"""Takes away all that `register` has added, from the last to the first."""
 
 
-class DropHandler(FileHandler):
-    """One for all formats: two of them end in .json, and Blender would ask which is meant."""
+class _Host(Protocol):
+    """A menu or a list of handlers: something that calls the functions which add-ons give it."""
 
-    bl_idname = "RIGPORT_FH_drop"
-    bl_label = "Game Rig (Rigport)"
-    bl_import_operator = files.ImportAny.bl_idname
-    bl_file_extensions = ";".join(
-        dict.fromkeys(
-            extension
-            for kind in imported_formats().values()
-            for extension in (*kind.files.extensions, *kind.files.archive_extensions)
-        )
-    )
+    def append(self, entry: Handler, /) -> None: ...
 
-    @classmethod
-    def poll_drop(cls, context: Context) -> bool:
-        return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
+    def remove(self, entry: Handler, /) -> None: ...
 
 
-def _collection_exporter(target: AnyFormat) -> type:
-    members = {
-        "bl_label": target.files.label,
-        "bl_export_operator": f"export_scene.{target.operator}",
-        "bl_file_extensions": target.files.suffix[target.files.suffix.rindex(".") :],
-        "poll_drop": classmethod(lambda cls, context: False),
-    }
-    return type(f"RIGPORT_FH_{target.operator}", (FileHandler,), members)
-
-
-def _import_entries(menu: Menu, context: Context) -> None:
-    assert menu.layout
-    for kind in imported_formats().values():
-        menu.layout.operator(
-            f"import_scene.{kind.operator}", text=f"{kind.files.label} ({kind.files.extensions[0]})"
-        )
-
-
-def _export_entries(menu: Menu, context: Context) -> None:
-    assert menu.layout
-    for target in exported_formats().values():
-        menu.layout.operator(
-            f"export_scene.{target.operator}", text=f"{target.files.label} ({target.files.extensions[0]})"
-        )
-
-
-def _take_out(host: Any, entry: object) -> None:
-    with suppress(ValueError):  # Scripts often clear a whole list of handlers.
-        host.remove(entry)
-
-
-def _classes() -> list[Any]:
-    operators = [*preferences.CLASSES, *files.CLASSES, *importing.CLASSES, *exporting.CLASSES]
-    operators += [*creating.CLASSES, *clicking.CLASSES]
+def _classes() -> list[type]:
     return [
-        *operators,
-        DropHandler,
-        *map(_collection_exporter, exported_formats().values()),
+        *preferences.CLASSES,
+        *import_classes(),
+        *export_classes(),
+        *creating.CLASSES,
+        *clicking.CLASSES,
+        *menus.file_handlers(),
         *sidebar.CLASSES,
     ]
 
@@ -86,7 +45,7 @@ def _run_command(words: list[str]) -> int:
 
 
 def _let_bpy_exit() -> None:
-    """The bpy module hangs or crashes on exit if anything still refers to it then.
+    """Have Python let go of the bpy module on exit, which hangs or crashes if anything refers to it then.
 
     The caches of `typing` keep our classes, and so our modules' globals, which name `bpy`. Python empties
     those globals on exit only if their module is still alive, so each is given a reference to its module.
@@ -97,36 +56,62 @@ def _let_bpy_exit() -> None:
             vars(module)["_module"] = module
 
 
+def _add_classes(undo: ExitStack) -> None:
+    for added in _classes():
+        bpy.utils.register_class(added)
+        undo.callback(bpy.utils.unregister_class, added)
+    for owner, name, definition in sidebar.PROPERTIES:
+        setattr(owner, name, definition)
+        undo.callback(delattr, owner, name)
+
+
+def _add_menu_entries(undo: ExitStack) -> None:
+    _append(undo, bpy.types.TOPBAR_MT_file_import, menus.import_entries)
+    _append(undo, bpy.types.TOPBAR_MT_file_export, menus.export_entries)
+    _append(undo, bpy.types.VIEW3D_MT_add, creating.add_entries)
+
+
+def _add_handlers(undo: ExitStack) -> None:
+    undo.callback(handlers.stop)
+    handlers.start()
+    for host, handler in handlers.handlers():
+        _append(undo, host, handler)
+    for host, handler in handlers.leading_handlers():
+        host.insert(0, handler)
+        undo.callback(_take_out, host, handler)
+
+
+def _append(undo: ExitStack, host: _Host, entry: Handler) -> None:
+    host.append(entry)
+    undo.callback(_take_out, host, entry)
+
+
+def _take_out(host: _Host, entry: Handler) -> None:
+    with suppress(ValueError):  # Scripts often clear a whole list of handlers.
+        host.remove(entry)
+
+
+def _add_command(undo: ExitStack) -> None:
+    # The type stubs say that this returns nothing.
+    register_command: Callable[..., object] = bpy.utils.register_cli_command
+    command = register_command("rigport", _run_command)
+    undo.callback(bpy.utils.unregister_cli_command, command)
+    # The bpy module crashes on exit while a command is still registered.
+    atexit.register(unregister)
+    undo.callback(atexit.unregister, unregister)
+
+
 def register() -> None:
+    """Add everything or, if a step fails, nothing."""
     with ExitStack() as undo:
         undo.callback(_let_bpy_exit)
         undo.enter_context(translations.registered())
-        for added in _classes():
-            bpy.utils.register_class(added)
-            undo.callback(bpy.utils.unregister_class, added)
-        for owner, name, definition in sidebar.PROPERTIES:
-            setattr(owner, name, definition)
-            undo.callback(delattr, owner, name)
-        lists: list[tuple[Any, Any]] = [
-            (bpy.types.TOPBAR_MT_file_import, _import_entries),
-            (bpy.types.TOPBAR_MT_file_export, _export_entries),
-            (bpy.types.VIEW3D_MT_add, creating.add_entries),
-            *handlers.handlers(),
-        ]
-        undo.callback(handlers.stop)
-        handlers.start()
-        for host, entry in lists:
-            host.append(entry)
-            undo.callback(_take_out, host, entry)
-        for host, entry in handlers.leading_handlers():
-            host.insert(0, entry)
-            undo.callback(_take_out, host, entry)
+        _add_classes(undo)
+        _add_menu_entries(undo)
+        _add_handlers(undo)
         undo.callback(clicking.remove_keymap_entries)
         clicking.add_keymap_entries()
-        add_command: Any = bpy.utils.register_cli_command
-        undo.callback(bpy.utils.unregister_cli_command, add_command("rigport", _run_command))
-        # The bpy module crashes on exit while a command is still registered.
-        undo.callback(atexit.unregister, atexit.register(unregister))
+        _add_command(undo)
         _registered.push(undo.pop_all())
 
 

@@ -1,7 +1,6 @@
 """What the Forge export dialog suggests, and what it has to ask."""
 
 from pathlib import Path
-from typing import Any
 
 from bpy.types import Object
 
@@ -12,11 +11,14 @@ from ...scene.blender.stored import read_record
 from ...scene.forge.records import BlockRecord
 
 
-def suggested_options(rig: Object) -> dict[str, Any]:
-    """A block that has never been animated needs all its files. An imported one goes back to its mod."""
+def suggested_options(rig: Object) -> dict[str, bool | str]:
+    """What the dialog starts with for a rig.
+
+    A block that has never been animated needs all its files. An imported one goes back to its mod.
+    """
     record = read_record(rig, BlockRecord) or BlockRecord(has_armature=False)
     is_block = not record.namespace or record.path.startswith("block/")
-    options: dict[str, Any] = {
+    options: dict[str, bool | str] = {
         "state_machine": not record.has_armature,
         "blockstate": is_block and not record.has_armature,
         "update_state_machine": False,
@@ -24,9 +26,8 @@ def suggested_options(rig: Object) -> dict[str, Any]:
     if record.namespace:
         options["namespace"] = record.namespace
     if record.assets_folder and Path(record.assets_folder).is_dir():
-        options["filepath"] = str(
-            _path_in_mod(Path(record.assets_folder), Location(record.namespace, record.path))
-        )
+        location = Location(record.namespace, record.path)
+        options["filepath"] = str(_path_in_mod(Path(record.assets_folder), location))
     return options
 
 
@@ -41,6 +42,7 @@ def _path_in_mod(assets: Path, location: Location) -> Path:
 
 def lacks_mod_id(rig: Object, path: Path, settings: ExportSettings) -> bool:
     """Whether neither the options, the rig nor the folder that it is saved in tell which mod it is for."""
-    record, tree = read_record(rig, BlockRecord), export_tree(path)
+    record = read_record(rig, BlockRecord)
+    tree = export_tree(path)
     is_in_mod = tree is not None and tree[0].name.lower() == "assets"
     return not (settings.namespace or (record and record.namespace) or is_in_mod)

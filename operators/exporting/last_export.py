@@ -27,19 +27,20 @@ def note_export(request: ExportRequest) -> None:
 
 
 def last_export_of(rig: Object) -> ExportRequest | None:
+    """The export that `note_export` has saved, unless this Rigport cannot write its format."""
     record = read_record(rig, LastExportRecord)
-    kind = next(
-        (each for each in exported_formats().values() if record and each.operator == record.operator), None
-    )
-    if not (record and kind):
+    if record is None:
         return None
-    options = {
-        name: record.options.get(name, default) for name, default, _ in options_of(kind.files.export_settings)
-    }
+    by_operator = {kind.operator: kind for kind in exported_formats().values()}
+    kind = by_operator.get(record.operator)
+    if kind is None:
+        return None
+    settings_class = kind.files.export_settings
+    options = {name: record.options.get(name, default) for name, default, _ in options_of(settings_class)}
     return ExportRequest(
         kind,
         Path(record.path),
-        kind.files.export_settings(**options),
+        settings_class(**options),
         rig.name,
         record.collection,
         takes_all=record.takes_all,

@@ -1,23 +1,35 @@
 """The dialog that asks before an export replaces files that hold someone else's work."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import bpy
 from bpy.types import Context, Event, Operator
 
 from ...core.files.commit import PendingExport
 from ...core.reporting.language import tr
 from ...core.reporting.report import Finding, Report, blamed_on
 from ..shared.messages import reporting
+from ..shared.typed import Status, invoke_operator, layout_of, window_manager_of
 from . import last_result
 from .last_export import note_export
 from .request import ExportRequest
 
 _MOST_LISTED = 20
-_waiting: list[tuple[PendingExport, ExportRequest, list[Finding]]] = []
-"""The export that the dialog is about, with its findings. An operator's properties cannot hold it."""
+"""How many files the dialog names."""
+
+
+@dataclass(frozen=True)
+class _Unconfirmed:
+    """An export that is ready to be written, with what was found on the way."""
+
+    request: ExportRequest
+    export: PendingExport
+    findings: list[Finding]
+
+
+_waiting: list[_Unconfirmed] = []
+"""The one that the dialog is about. An operator's properties cannot hold it."""
 
 
 def commit_and_tell(
@@ -32,10 +44,9 @@ def commit_and_tell(
 
 def ask_before_replacing(request: ExportRequest, export: PendingExport, report: Report) -> None:
     """Open the dialog. It takes the report's findings over, as they would pop up on top of it."""
-    _waiting[:] = [(export, request, report.findings.copy())]
+    _waiting[:] = [_Unconfirmed(request, export, report.findings.copy())]
     report.findings.clear()
-    operators: Any = bpy.ops
-    operators.rigport.replace_files("INVOKE_DEFAULT")
+    invoke_operator(ReplaceFiles.bl_idname)
 
 
 class ReplaceFiles(Operator):
@@ -50,28 +61,28 @@ class ReplaceFiles(Operator):
     def poll(cls, context: Context) -> bool:
         return bool(_waiting)
 
-    def invoke(self, context: Context, event: Event) -> Any:
-        export, _, _ = _waiting[0]
-        folder = Path(os.path.commonpath([export.given.parent, *(path.parent for path in export.files)]))
+    def invoke(self, context: Context, event: Event) -> Status:
+        export = _waiting[0].export
+        folders = [path.parent for path in (export.given, *export.files)]
+        folder = Path(os.path.commonpath(folders))
         self.names = [str(path.relative_to(folder)) for path in export.foreign_files()]
-        assert context.window_manager
-        return context.window_manager.invoke_props_dialog(self, width=480, confirm_text="Replace")
+        return window_manager_of(context).invoke_props_dialog(self, width=480, confirm_text="Replace")
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        self.layout.label(text="These files hold changes that this rig does not have:", icon="ERROR")
-        column = self.layout.box().column(align=True)
+        layout = layout_of(self)
+        layout.label(text="These files hold changes that this rig does not have:", icon="ERROR")
+        column = layout.box().column(align=True)
         for name in self.names[:_MOST_LISTED]:
             column.label(text=name, icon="FILE", translate=False)
         if len(self.names) > _MOST_LISTED:
             column.label(text=tr("and {} more", len(self.names) - _MOST_LISTED), translate=False)
-        self.layout.label(text="Each is kept beside the new one, ending in .bak.")
+        layout.label(text="Each is kept beside the new one, ending in .bak.")
 
-    def execute(self, context: Context) -> Any:
-        export, request, findings = _waiting.pop()
-        with reporting(self) as report, blamed_on(export.given):
-            report.findings += findings
-            commit_and_tell(self, request, export, report)
+    def execute(self, context: Context) -> Status:
+        confirmed = _waiting.pop()
+        with reporting(self) as report, blamed_on(confirmed.export.given):
+            report.findings += confirmed.findings
+            commit_and_tell(self, confirmed.request, confirmed.export, report)
             return {"FINISHED"}
         return {"CANCELLED"}
 

@@ -1,12 +1,11 @@
 """Carrying an export out: at once, after asking for what is missing, or once more."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Context, Event, Operator
+from bpy.types import Context, Event, Operator, OperatorProperties
 
-from ...core.files.options import options_of
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError, blamed_on
 from ...exporters.choice import RigChoice
@@ -14,6 +13,7 @@ from ...scene.blender.state import current_layer, current_scene
 from ...scene.rig.objects import hierarchy_of, origin_of, rig_of
 from ..shared.messages import reporting
 from ..shared.properties import props, translations
+from ..shared.typed import Status, invoke_operator, window_manager_of
 from . import last_result
 from .last_export import last_export_of
 from .replacing import ask_before_replacing, commit_and_tell
@@ -23,24 +23,23 @@ _waiting: list[ExportRequest] = []
 """The export that the Mod ID is asked for."""
 
 
-def run_export(operator: Operator, request: ExportRequest) -> set[str]:
-    """From the interface, this may only open a dialog, which then goes on with it."""
+def run_export(operator: Operator, request: ExportRequest) -> Status:
+    """Export, and say what was found. From the interface this may only open a dialog, which goes on."""
+    can_ask = operator.options.is_invoke
     with reporting(operator) as report, blamed_on(request.path):
-        rig, asks = current_scene().objects.get(request.rig), operator.options.is_invoke
+        rig = current_scene().objects.get(request.rig)
         if not rig:
             raise RigportError(Place(), tr("{} is no longer there", request.rig))
-        if asks and request.kind.lacks_mod_id(rig, request.path, request.settings):
+        if can_ask and request.kind.lacks_mod_id(rig, request.path, request.settings):
             _waiting[:] = [request]
-            operators: Any = bpy.ops
-            operators.rigport.ask_mod_id("INVOKE_DEFAULT")
+            invoke_operator(AskModId.bl_idname)
             return {"FINISHED"}
         last_result.clear()
-        choice = RigChoice(
-            rig, bpy.data.collections.get(request.collection), request.is_users_choice, request.takes_all
-        )
+        collection = bpy.data.collections.get(request.collection)
+        choice = RigChoice(rig, collection, request.is_users_choice, request.takes_all)
         origin = replace(origin_of(rig), is_repeat=request.is_repeat)
         export = request.kind.prepare_export(choice, request.path, request.settings, report, origin)
-        if asks and export.foreign_files():
+        if can_ask and export.foreign_files():
             ask_before_replacing(request, export, report)
         else:
             commit_and_tell(operator, request, export, report)
@@ -60,20 +59,19 @@ class AskModId(Operator):
             name="Mod ID", description="As in your mod's @Mod annotation and its assets folder"
         )
     }
+    if TYPE_CHECKING:
+        namespace: str
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         return bool(_waiting)
 
-    def invoke(self, context: Context, event: Event) -> Any:
-        assert context.window_manager
-        return context.window_manager.invoke_props_dialog(self, confirm_text="Export")
+    def invoke(self, context: Context, event: Event) -> Status:
+        return window_manager_of(context).invoke_props_dialog(self, confirm_text="Export")
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         request = _waiting.pop()
-        return run_export(
-            self, replace(request, settings=replace(request.settings, namespace=self.namespace))
-        )
+        return run_export(self, request.with_options(namespace=self.namespace))
 
     def cancel(self, context: Context) -> None:
         _waiting.clear()
@@ -81,11 +79,15 @@ class AskModId(Operator):
 
 def repeatable_export(prefers_result: bool = False) -> ExportRequest | None:
     """The active rig's last export or, if it has none, the one whose result is listed."""
-    active, result = current_layer().objects.active, last_result.current()
-    rig, listed = rig_of(active) or hierarchy_of(active), result.request if result else None
-    if listed and (prefers_result or not rig or listed.rig == rig.name):
+    result = last_result.current()
+    listed = result.request if result else None
+    active = current_layer().objects.active
+    rig = rig_of(active) or hierarchy_of(active)
+    if rig is None:
         return listed
-    return (last_export_of(rig) if rig else None) or listed
+    if listed and (prefers_result or listed.rig == rig.name):
+        return listed
+    return last_export_of(rig) or listed
 
 
 class ExportAgain(Operator):
@@ -97,6 +99,8 @@ class ExportAgain(Operator):
     __annotations__ = {
         "remedy": props.StringProperty(description="An option to tick this time", options={"SKIP_SAVE"})
     }
+    if TYPE_CHECKING:
+        remedy: str
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -107,20 +111,18 @@ class ExportAgain(Operator):
             return False
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         request = repeatable_export(bool(properties.remedy))
-        return f"{translations.pgettext_tip(cls.__doc__)}:\n{request.path if request else ''}"
+        path = request.path if request else ""
+        return f"{translations.pgettext_tip(cls.__doc__)}:\n{path}"
 
-    def invoke(self, context: Context, event: Event) -> Any:
-        """Without this, Blender would not tell `execute` that there is a user to ask."""
+    def invoke(self, context: Context, event: Event) -> Status:
+        # Without this method, Blender would not tell `execute` that there is a user to ask.
         return self.execute(context)
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         request = repeatable_export(bool(self.remedy))
         assert request
-        ticked = {name: True for name, _, _ in options_of(type(request.settings)) if name == self.remedy}
-        settings = replace(request.settings, **ticked)
-        return run_export(self, replace(request, settings=settings, is_repeat=True))
-
-
-CLASSES = (AskModId, ExportAgain)
+        if request.switch_named(self.remedy):
+            request = request.with_options(**{self.remedy: True})
+        return run_export(self, replace(request, is_repeat=True))

@@ -1,14 +1,11 @@
-"""Carrying an import out: of the files that were picked, or of a rig that is chosen from an archive."""
+"""Carrying an import out."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import bpy
-from bpy.types import Context, Event, Operator
+from bpy.types import Object, Operator
 
-from ...core.files.options import LIST_SEPARATOR, split_list
-from ...core.files.roles import FileRole
+from ...core.files.options import ReadSettings
 from ...editing.view import present
 from ...formats.catalog import head_of
 from ...scene.blender.armatures import armature_objects
@@ -17,94 +14,53 @@ from ...scene.blender.state import select_only, show_textures
 from ...scene.blender.stored import has
 from ...scene.flat.records import SheetsRecord
 from ..preferences import saved_assets
+from ..shared.assets import with_saved_assets
 from ..shared.messages import reporting
-from ..shared.properties import props
+from ..shared.typed import Status
 from ..table import AnyFormat
 
-Choice = tuple[AnyFormat, Path, Any]
-"""A file with its format and its import settings."""
 
-_offered: dict[str, Choice] = {}
-"""What can be chosen from the archive, by the text that is listed."""
-_items: list[tuple[str, str, str]] = []
-"""Blender needs an enum's texts to be kept alive."""
+@dataclass(frozen=True)
+class ImportRequest:
+    """One file to import, with its format and that format's options."""
+
+    kind: AnyFormat
+    path: Path
+    settings: ReadSettings
 
 
-def import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -> set[str]:
-    """A file that fails is left out, and the others are imported."""
+def import_each(operator: Operator, requests: list[ImportRequest], sets_up_view: bool) -> Status:
+    """Import some files, and select their rigs. One that fails is left out, and the others are imported."""
     with reporting(operator), all_or_nothing():
-        return _import_each(operator, chosen, sets_up_view)
+        older = {rig.session_uid for rig in armature_objects()}
+        rigs = _import_rigs(operator, requests)
+        if not rigs:
+            return {"CANCELLED"}
+        select_only(rigs, rigs[-1])
+        show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
+        new = [rig for rig in rigs if rig.session_uid not in older]
+        if sets_up_view and new:
+            present(new)
+        return {"FINISHED"}
     return {"CANCELLED"}
 
 
-def _import_each(operator: Operator, chosen: list[Choice], sets_up_view: bool) -> set[str]:
-    rigs, older = [], {rig.session_uid for rig in armature_objects()}
-    for kind, path, settings in _one_for_each_rig(chosen):
+def _import_rigs(operator: Operator, requests: list[ImportRequest]) -> list[Object]:
+    rigs = []
+    for request in _one_for_each_rig(requests):
         with reporting(operator) as report:
-            rigs.append(kind.import_file(path, _with_saved_assets(kind, settings), report))
-    if not rigs:
-        return {"CANCELLED"}
-    select_only(rigs, rigs[-1])
-    show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
-    if sets_up_view and (new := [rig for rig in rigs if rig.session_uid not in older]):
-        present(new)
-    return {"FINISHED"}
+            settings = with_saved_assets(request.kind.files, request.settings, saved_assets())
+            rigs.append(request.kind.import_file(request.path, settings, report))
+    return rigs
 
 
-def _one_for_each_rig(chosen: list[Choice]) -> list[Choice]:
-    """Picking all the files of one rig imports it once."""
-    main: dict[Path, Choice] = {}
-    for kind, path, settings in chosen:
-        if not (path.is_file() and kind.files.is_companion(path, head_of(path))):
-            main.setdefault(kind.files.main_file_of(path), (kind, path, settings))
-    return list(main.values()) or chosen[:1]
-
-
-def _with_saved_assets(kind: AnyFormat, settings: Any) -> Any:
-    name = kind.files.assets_option
-    if not name:
-        return settings
-    paths = [*split_list(getattr(settings, name)), *saved_assets()]
-    return replace(settings, **{name: LIST_SEPARATOR.join(paths)})
-
-
-def offer_choice(kind: AnyFormat, archive: Path, settings: Any) -> bool:
-    """Open the list of an archive's rigs or, if it has none, of its models. False if there is no choice."""
-    roles = kind.files.archive_members(archive)
-    rigs = [path for path, role in roles.items() if role is FileRole.RIG]
-    members = rigs or [path for path, role in roles.items() if role is FileRole.MODEL]
-    if len(rigs) == 1 or not members:
-        return False
-    _offered.clear()
-    _offered.update({path.relative_to(archive).as_posix(): (kind, path, settings) for path in members})
-    _items[:] = [(name, f"{path.stem} ({path.parent.name})", name) for name, (_, path, _) in _offered.items()]
-    operators: Any = bpy.ops
-    operators.rigport.choose_from_archive("INVOKE_DEFAULT", True)
-    return True
-
-
-class ChooseFromArchive(Operator):
-    """Import one of the rigs in a mod's jar"""
-
-    bl_idname = "rigport.choose_from_archive"
-    bl_label = "Import From Jar"
-    bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
-    bl_property = "member"
-    __annotations__ = {
-        "member": props.EnumProperty(items=lambda self, context: _items, options={"SKIP_SAVE"})
-    }
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return bool(_offered)
-
-    def invoke(self, context: Context, event: Event) -> Any:
-        assert context.window_manager
-        context.window_manager.invoke_search_popup(self)
-        return {"RUNNING_MODAL"}
-
-    def execute(self: Any, context: Context) -> Any:
-        return import_each(self, [_offered[self.member]], sets_up_view=True)
-
-
-CLASSES = (ChooseFromArchive,)
+def _one_for_each_rig(requests: list[ImportRequest]) -> list[ImportRequest]:
+    """The first request for each rig, so that picking all of a rig's files imports it once."""
+    by_main_file: dict[Path, ImportRequest] = {}
+    for request in requests:
+        files = request.kind.files
+        path = request.path
+        is_companion = path.is_file() and files.is_companion(path, head_of(path))
+        if not is_companion:
+            by_main_file.setdefault(files.main_file_of(path), request)
+    return list(by_main_file.values()) or requests[:1]

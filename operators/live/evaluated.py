@@ -26,29 +26,33 @@ class Evaluated:
     def add(self, graph: Depsgraph, caller: Handler, handlers: list[Handler]) -> None:
         """Add what a graph has evaluated. `caller` is the handler that is running, one of `handlers`."""
         if not (handlers and handlers[0] is caller):
-            self.is_anything = self.has_actions = True
+            self.is_anything = True
+            self.has_actions = True
             _move_to_front(caller, handlers)
             return
         for update in graph.updates:
-            if block := update.id and update.id.original:
+            block = update.id.original if update.id else None
+            if block:
                 self.session_uids.add(block.session_uid)
                 self.has_actions |= isinstance(block, Action)
 
     def objects(self) -> list[Object]:
-        """Those that still exist. An armature object also counts if only its bones were evaluated."""
+        """The evaluated objects that still exist. An armature object counts if only its bones were."""
         if self.is_anything:
             return list(bpy.data.objects)
         uids = self.session_uids
+        if not uids:
+            return []
         if any(armature.session_uid in uids for armature in bpy.data.armatures):
             return [each for each in bpy.data.objects if each.session_uid in uids or self._has_bones_of(each)]
-        return [each for each in bpy.data.objects if each.session_uid in uids] if uids else []
+        return [each for each in bpy.data.objects if each.session_uid in uids]
 
     def _has_bones_of(self, rig: Object) -> bool:
         return rig.type == "ARMATURE" and rig.data is not None and rig.data.session_uid in self.session_uids
 
 
 def _move_to_front(caller: Handler, handlers: list[Handler]) -> None:
-    """The handlers that are yet to run keep their places, so Blender passes over none of them."""
+    """Make the running handler the first. Those yet to run keep their places, so Blender skips none."""
     if caller in handlers:
         handlers.remove(caller)
         handlers.insert(0, caller)

@@ -4,10 +4,10 @@ Blender frees data without a word to Python, so only names and numbers are kept 
 """
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal, Protocol, cast
 
 import bpy
 from bpy.app.handlers import persistent
@@ -33,9 +33,16 @@ from ..exporting import last_result
 from .evaluated import Evaluated, Handler
 
 _IDLE_SECONDS = 0.5
-_EDITABLE: tuple[Any, ...] = ("ACTION", "ARMATURE", "OBJECT", "SCENE")
+"""How long after an edit the clips that are not playing are brought up to date."""
+_EDITABLE: tuple[Literal["ACTION", "ARMATURE", "OBJECT", "SCENE"], ...] = (
+    "ACTION",
+    "ARMATURE",
+    "OBJECT",
+    "SCENE",
+)
+"""The types of data whose edits can change a rig."""
 _JOBS = ("RENDER", "OBJECT_BAKE")
-"""Those that read the scene on another thread."""
+"""The jobs that read the scene on another thread."""
 _DRAGS = ("TRANSFORM_OT", "GRAPH_OT", "ACTION_OT", "NLA_OT", "POSE_OT", "POSELIB_OT")
 """Blender's modal operators of these kinds hold on to curves and keys for as long as they run."""
 _MAIN_THREAD = threading.get_ident()
@@ -56,30 +63,56 @@ class _Watch:
     """The number of vertex groups that each mesh had, by its `session_uid`."""
 
 
+class _HandlerLists(Protocol):
+    """`bpy.app.handlers`, whose type stubs have the wrong arguments for most handlers."""
+
+    depsgraph_update_pre: list[Handler]
+    depsgraph_update_post: list[Handler]
+    frame_change_pre: list[Handler]
+    frame_change_post: list[Handler]
+    load_pre: list[Handler]
+    load_post: list[Handler]
+    save_pre: list[Handler]
+    undo_pre: list[Handler]
+    undo_post: list[Handler]
+    redo_pre: list[Handler]
+    redo_post: list[Handler]
+
+
 _watch = _Watch()
-_handler_lists: Any = bpy.app.handlers
+_handler_lists = cast(_HandlerLists, bpy.app.handlers)
 
 
 def _may_change_data() -> bool:
-    """False while we work on the scene ourselves, or a job such as a render has it on another thread."""
+    """Whether a handler may work now. If not, it is noted that an edit may have been missed.
+
+    It may not while we work on the scene ourselves, or a job such as a render has it on another thread.
+    """
     is_free = threading.get_ident() == _MAIN_THREAD and are_handlers_active() and not _is_job_running()
-    _watch.has_missed_edits |= not is_free
+    if not is_free:
+        _watch.has_missed_edits = True
     return is_free
 
 
 def _is_job_running() -> bool:
-    """An export in the background, such as Alembic's, shows only by locking the interface."""
-    app: Any = bpy.app
+    is_running: Callable[..., object] = bpy.app.is_job_running  # The type stubs say that it returns nothing.
+    if any(map(is_running, _JOBS)):
+        return True
+    # An export in the background, such as Alembic's, shows only by locking the interface.
     manager = bpy.context.window_manager
-    return any(map(app.is_job_running, _JOBS)) or bool(manager and manager.is_interface_locked)
+    return bool(manager and manager.is_interface_locked)
 
 
 def _own_rigs(objects: Iterable[Object]) -> list[Object]:
-    return [rig for rig in objects if sync.is_synced(rig) and rig.is_editable] if _may_change_data() else []
+    """The rigs among some objects that we keep up to date, and may change now."""
+    if not _may_change_data():
+        return []
+    return [rig for rig in objects if sync.is_synced(rig) and rig.is_editable]
 
 
 def _live_rigs(objects: Iterable[Object]) -> list[Object]:
-    return list(filter(has_current_pose, _own_rigs(objects)))
+    """Those of `_own_rigs` whose pose matches their bones."""
+    return [rig for rig in _own_rigs(objects) if has_current_pose(rig)]
 
 
 def _take_evaluated() -> Evaluated:
@@ -109,10 +142,13 @@ def _working() -> Iterator[None]:
 
 def _is_dragging() -> bool:
     manager = bpy.context.window_manager
-    operators = (
-        operator for window in (manager.windows if manager else ()) for operator in window.modal_operators
-    )
-    return any(operator and operator.bl_idname.startswith(_DRAGS) for operator in operators)
+    if manager is None:
+        return False
+    for window in manager.windows:
+        for operator in window.modal_operators:
+            if operator and operator.bl_idname.startswith(_DRAGS):
+                return True
+    return False
 
 
 def _catch_up(rig: Object, actions: list[Action]) -> None:
@@ -122,8 +158,10 @@ def _catch_up(rig: Object, actions: list[Action]) -> None:
 
 
 def _before_edit(scene: Scene, *_: object) -> None:
-    """Only the active rig is solved ahead: that is the one being dragged, and it only saves time."""
-    graph = _waiting_graph(scene) if _may_change_data() else None
+    """Solve the active rig ahead, as that is the one being dragged. This only saves time."""
+    if not _may_change_data():
+        return
+    graph = _waiting_graph(scene)
     if not (graph and graph.id_type_updated("ARMATURE")):
         return
     active = current_layer().objects.active
@@ -184,7 +222,10 @@ def _allow_nested_evaluation(scene: Scene, graph: Depsgraph) -> None:
 
 
 def _follow_weights(objects: list[Object]) -> None:
-    for part in (each for each in objects if each.type == "MESH"):
+    """Tidy the weights of each 2D rig's mesh that has gained or lost vertex groups."""
+    for part in objects:
+        if part.type != "MESH":
+            continue
         count = len(part.vertex_groups)
         if count == _watch.group_counts.get(part.session_uid, 0) or part.mode == "EDIT":
             continue
@@ -196,7 +237,10 @@ def _follow_weights(objects: list[Object]) -> None:
 
 
 def _before_frame(scene: Scene, *_: object) -> None:
-    """A script may edit a rig and go to a frame at once. Afterwards, that looks like any change of frame."""
+    """Note whether edits are waiting.
+
+    A script may edit a rig and go to a frame at once. Afterwards, that looks like any change of frame.
+    """
     if _may_change_data():
         graph = _waiting_graph(scene)
         _watch.is_only_new_frame = graph is not None and not any(map(graph.id_type_updated, _EDITABLE))
@@ -221,8 +265,9 @@ def _after_frame(scene: Scene, graph: Depsgraph) -> None:
     _watch.is_only_new_frame = False
     shown = _shown_by(graph, armature_objects())
     if is_plain:
-        for rig in (rig for rig in shown if has(rig, undo.PLAYED_KEYS) and rig.is_editable):
-            undo.note_played(rig, scene, has_new_keys=False)
+        for rig in shown:
+            if has(rig, undo.PLAYED_KEYS) and rig.is_editable:
+                undo.note_played(rig, scene, has_new_keys=False)
         return
     _watch.has_missed_edits = False
     _follow_weights(_take_evaluated().objects())
@@ -232,8 +277,10 @@ def _after_frame(scene: Scene, graph: Depsgraph) -> None:
 
 
 def _follow_script(rig: Object, scene: Scene, graph: Depsgraph) -> None:
-    mended = [move_keys_into_chain(rig), *(mend_new_keys(rig, action) for action in playing_actions(rig))]
-    is_behind = any(mended) or sync.is_behind(rig, playing_actions(rig))
+    """Catch up with what a script has changed before it went to a frame."""
+    has_moved_keys = move_keys_into_chain(rig)
+    mended = [mend_new_keys(rig, action) for action in playing_actions(rig)]
+    is_behind = has_moved_keys or any(mended) or sync.is_behind(rig, playing_actions(rig))
     if is_behind:
         _allow_nested_evaluation(scene, graph)
         sync.refresh(rig, playing_actions(rig))
@@ -255,7 +302,7 @@ def _when_idle() -> float | None:
 
 
 def _refresh_all_clips(objects: Iterable[Object]) -> None:
-    """So that every clip plays true in a render, and in a saved file without the add-on."""
+    """Bring every clip up to date, to play true in a render and in a saved file without the add-on."""
     for rig in _live_rigs(objects):
         with _working(), _in_own_scene(rig) as is_shown:
             if is_shown:
@@ -273,8 +320,7 @@ def _in_own_scene(rig: Object) -> Iterator[bool]:
     if not scenes or current_scene() in scenes:
         yield bool(scenes)
         return
-    context: Any = bpy.context
-    with context.temp_override(scene=scenes[0], view_layer=scenes[0].view_layers[0]):
+    with bpy.context.temp_override(scene=scenes[0], view_layer=scenes[0].view_layers[0]):
         yield False
 
 
@@ -321,32 +367,35 @@ def start() -> None:
 
 def stop() -> None:
     _forget()
-    for timer in filter(bpy.app.timers.is_registered, (_when_idle, migration.migrate_file)):
-        bpy.app.timers.unregister(timer)
+    for timer in (_when_idle, migration.migrate_file):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
 
 
-def leading_handlers() -> list[tuple[Any, Handler]]:
+def leading_handlers() -> list[tuple[list[Handler], Handler]]:
     """Each handler that has to be the first of its list, with that list. They change nothing."""
-    wanted: list[tuple[Any, Any]] = [
+    wanted: list[tuple[list[Handler], Handler]] = [
         (_handler_lists.depsgraph_update_post, _first_after_edit),
         (_handler_lists.frame_change_post, _first_after_frame),
     ]
     return [(host, persistent(handler)) for host, handler in wanted]
 
 
-def handlers() -> list[tuple[Any, Handler]]:
+def handlers() -> list[tuple[list[Handler], Handler]]:
     """Each other handler, with the list that it belongs in."""
     lists = _handler_lists
-    wanted: list[tuple[Any, Any]] = [
+    wanted: list[tuple[list[Handler], Handler]] = [
         (lists.depsgraph_update_post, _after_edit),
         (lists.depsgraph_update_pre, _before_edit),
         (lists.frame_change_pre, _before_frame),
         (lists.frame_change_post, _after_frame),
         (lists.save_pre, _before_save),
-        *((each, _forget) for each in (lists.load_pre, lists.undo_pre, lists.redo_pre)),
+        (lists.load_pre, _forget),
+        (lists.undo_pre, _forget),
+        (lists.redo_pre, _forget),
         (lists.load_post, _after_load),
         (lists.undo_post, _after_undo),
         (lists.redo_post, _after_undo),
-        *((each, _after_append) for each in compat.append_handler_lists()),
     ]
+    wanted += [(host, _after_append) for host in compat.append_handler_lists()]
     return [(host, persistent(handler)) for host, handler in wanted]

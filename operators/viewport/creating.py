@@ -1,11 +1,12 @@
 """The operators that make a rig from nothing, and their entries in the Add menu."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from bpy.types import Context, Event, Menu, Object, Operator, Panel
+from bpy.types import Context, Event, Menu, Object, Operator, OperatorFileListElement, Panel
 
 from ...core.files.options import FlatReadSettings, options_of
 from ...core.reporting.language import tr
@@ -19,6 +20,7 @@ from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.state import show_textures
 from ..shared.messages import reporting
 from ..shared.properties import UNSAVED, chosen_paths, option_property, picked_files, props
+from ..shared.typed import Status, layout_of, window_manager_of
 
 _IMAGES = "*.png;*.ora;*.jpg;*.jpeg;*.webp;*.tga;*.tif;*.tiff;*.bmp;*.exr"
 
@@ -43,6 +45,12 @@ def _start_posing(operator: Operator, rig: Object, is_flat: bool) -> None:
     select_bone(rig, pose_bones(rig)[0].name)
 
 
+def _scale_property() -> object:
+    """Pixels per Unit, as the 2D importers have it."""
+    by_name = {name: (default, about) for name, default, about in options_of(FlatReadSettings)}
+    return option_property(*by_name["pixels_per_unit"])
+
+
 class NewCharacter(Operator):
     """Make a 2D rig from images or an OpenRaster file, with a bone and a sprite for each part"""
 
@@ -51,31 +59,32 @@ class NewCharacter(Operator):
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
     __annotations__ = picked_files() | {
         "filter_glob": props.StringProperty(default=_IMAGES, options=UNSAVED),
-        **{
-            name: option_property(*rest)
-            for name, *rest in options_of(FlatReadSettings)
-            if name == "pixels_per_unit"
-        },
+        "pixels_per_unit": _scale_property(),
     }
+    if TYPE_CHECKING:
+        filepath: str
+        directory: str
+        files: Iterable[OperatorFileListElement]
+        pixels_per_unit: float
 
-    def invoke(self, context: Context, event: Event) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         if self.properties.is_property_set("filepath"):
             return self.execute(context)
-        assert context.window_manager
-        context.window_manager.fileselect_add(self)
+        window_manager_of(context).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def draw(self, context: Context) -> None:
-        assert self.layout
-        self.layout.use_property_split = True
-        self.layout.prop(self, "pixels_per_unit")
+        layout = layout_of(self)
+        layout.use_property_split = True
+        layout.prop(self, "pixels_per_unit")
 
-    def execute(self: Any, context: Context) -> Any:
-        paths: list[Path] = chosen_paths(self)
+    def execute(self, context: Context) -> Status:
+        paths = chosen_paths(self)
         with reporting(self) as report, blamed_on(paths[0]), all_or_nothing():
             if paths[0].is_dir():
                 raise RigportError(Place(), tr("pick the images of the parts, or an OpenRaster file"))
-            _start_posing(self, new_character(paths, 1 / self.pixels_per_unit, report), is_flat=True)
+            rig = new_character(paths, 1 / self.pixels_per_unit, report)
+            _start_posing(self, rig, is_flat=True)
             drawings_folder.remember(paths[0])
             return {"FINISHED"}
         return {"CANCELLED"}
@@ -88,11 +97,13 @@ class NewBlock(Operator):
     bl_label = "New Block"
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
     __annotations__ = {"block": props.StringProperty(name="Name", default="block")}
+    if TYPE_CHECKING:
+        block: str
 
-    def invoke(self, context: Context, event: Event) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         return self.execute(context)
 
-    def execute(self: Any, context: Context) -> Any:
+    def execute(self, context: Context) -> Status:
         with reporting(self), all_or_nothing():
             _start_posing(self, new_block(self.block or "block"), is_flat=False)
             return {"FINISHED"}
@@ -100,8 +111,7 @@ class NewBlock(Operator):
 
 
 def add_entries(menu: Menu | Panel, context: Context) -> None:
-    assert menu.layout
-    column = menu.layout.column(align=True)
+    column = layout_of(menu).column(align=True)
     column.operator_context = "INVOKE_DEFAULT"
     column.operator(NewCharacter.bl_idname, icon="OUTLINER_OB_ARMATURE")
     column.operator(NewBlock.bl_idname, icon="MESH_CUBE")
