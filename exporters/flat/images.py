@@ -13,6 +13,7 @@ from .rig import FlatRig
 
 
 def sheet_image(flat: FlatRig, number: int) -> MeasuredImage:
+    """The image that the material of one of the rig's sheets shows now."""
     material = flat.rig.get(SHEET_MATERIALS, {}).get(str(number))
     image: MeasuredImage | None = material.image if material else None
     if image is None:
@@ -22,9 +23,15 @@ def sheet_image(flat: FlatRig, number: int) -> MeasuredImage:
 
 def region_of(flat: FlatRig, texture: TextureNote) -> Region:
     """Where a texture is now, as its image may have been replaced by a larger or smaller one."""
-    sheet = flat.sheets.sheets[texture.sheet]
-    was, now = sheet.size, sheet_image(flat, texture.sheet).size()
-    return Region(*(value * now[index % 2] / was[index % 2] for index, value in enumerate(texture.region)))
+    old_width, old_height = flat.sheets.sheets[texture.sheet].size
+    new_width, new_height = sheet_image(flat, texture.sheet).size()
+    x, y, width, height = texture.region
+    return Region(
+        x * new_width / old_width,
+        y * new_height / old_height,
+        width * new_width / old_width,
+        height * new_height / old_height,
+    )
 
 
 def texels_of(piece: Piece) -> tuple[Pixels, Points]:
@@ -32,6 +39,9 @@ def texels_of(piece: Piece) -> tuple[Pixels, Points]:
     material = piece.material
     if material is None:
         pixels = plain_colour(None)
+    elif material.image:
+        pixels = material.image.pixels()
     else:
-        pixels = material.image.pixels() if material.image else material.plain_colour
-    return pixels, stretched(piece.uvs, complex(pixels.shape[1], pixels.shape[0]))
+        pixels = material.plain_colour
+    height, width = pixels.shape[:2]
+    return pixels, stretched(piece.uvs, complex(width, height))

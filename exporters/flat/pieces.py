@@ -1,8 +1,7 @@
 """A rig's meshes as flat, textured pieces."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from mathutils.geometry import tessellate_polygon
@@ -19,6 +18,15 @@ from ..islands import islands_of
 from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
 from .rig import FlatRig
 from .sampled_clip import SampledClip
+
+DEPTH_DECIMALS = 2
+"""Of a pixel. Parts whose depths agree this far lie in one layer."""
+_UV_DECIMALS = 6
+"""Corners whose UVs agree this far share a vertex. Single precision holds little more."""
+_NO_AREA = 5e-3
+"""In square pixels. A piece that covers no more has been scaled to nothing."""
+_FLAT_SHARE = 1 / 1000
+"""Of a piece's breadth. One that is no deeper is flat, however large it is."""
 
 _JOINED = Cause(
     "another card is joined to it, and the game cannot swap or bind the two apart",
@@ -54,6 +62,7 @@ class Piece:
 
     @property
     def main_bone(self) -> str | None:
+        """The node that moves most of it, which may be a helper."""
         return max(self.shares, key=lambda bone: self.shares[bone].sum())
 
     def carrying_bone(self, flat: FlatRig) -> int:
@@ -70,28 +79,32 @@ class Piece:
             shares * moved(moves, self.points, self.depths) for shares, moves in self.node_moves(sampled)
         )
         own = sampled.drawn.get(self.mesh)
-        return np.asarray(skinned + (own.offsets[:, self.vertices, :2] @ (1, 1j) if own else 0))
+        offsets = own.offsets[:, self.vertices, :2] @ (1, 1j) if own else 0
+        return np.asarray(skinned + offsets)
 
     def depth(self, flat: FlatRig, order: int) -> float:
         """How near it is at a draw order. That of a card is worked out, as its drivers may be behind."""
-        if (bone := self.slot_bone(flat)) is None:
+        bone = self.slot_bone(flat)
+        if bone is None:
             return float(self.depths.mean())
-        rig, sheets = flat.rig, flat.sheets
-        wired = self.mesh.layer_offset - rig.layer_depths.get((bone, order), 0) * sheets.unit
-        return float(self.depths.mean() - wired * abs(flat.to_game[2, 1]))
+        layer_depth = flat.rig.layer_depths.get((bone, order), 0) * flat.sheets.unit
+        shift = self.mesh.layer_offset - layer_depth
+        return float(self.depths.mean() - shift * abs(flat.to_game[2, 1]))
 
     def is_drawn(self, sampled: SampledClip) -> Flags:
         """At each time, whether it is visible and has an area."""
-        corners = self.positions(sampled)[:, self.triangles]
-        sides = corners[..., 1:] - corners[..., :1]
-        has_area = np.abs((sides[..., 0].conjugate() * sides[..., 1]).imag).sum(axis=1) > 1e-2
-        return np.asarray(has_area & (sampled.drawn[self.mesh].is_visible if self.mesh.may_hide else True))
+        has_area = covered_area(self.positions(sampled), self.triangles) > _NO_AREA
+        if self.mesh.may_hide:
+            return has_area & sampled.drawn[self.mesh].is_visible
+        return has_area
 
     def depths_over(self, sampled: SampledClip) -> Floats:
+        """How near the vertices are at each of a clip's times."""
         places = np.stack([self.points.real, self.points.imag, self.depths, np.ones(len(self.depths))])
         return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self.node_moves(sampled)))
 
     def node_moves(self, sampled: SampledClip) -> list[tuple[Floats, Floats]]:
+        """For each node that moves it: its shares, and its deformation at each time."""
         return [(shares, sampled.moves_of(bone)) for bone, shares in self.shares.items()]
 
     @property
@@ -100,26 +113,36 @@ class Piece:
         return self.mesh.colour if self.material and self.material.uses_object_colour else np.ones(4)
 
 
+def covered_area(points: Points, triangles: Ints) -> Floats:
+    """The area of some triangles together: one number, or one for each row of `points`."""
+    corners = points[..., triangles]
+    sides = corners[..., 1:] - corners[..., :1]
+    twice_each = np.abs((sides[..., 0].conjugate() * sides[..., 1]).imag)
+    return np.asarray(twice_each.sum(axis=-1) / 2)
+
+
 def gather_pieces(flat: FlatRig) -> list[Piece]:
-    """For a 2D format, which flattens them."""
-    pieces, rig = pieces_of_rig(flat), flat.rig
+    """The rig's pieces for a 2D format, with a warning for each that is not flat."""
+    rig = flat.rig
+    pieces = pieces_of_rig(flat)
     for piece in pieces:
         thickness = float(np.ptp(piece.depths))
         breadth = np.abs(piece.points - piece.points[0]).max()
-        if thickness > max(flat.tolerance, breadth / 1000):
-            flat.report.warn_of(
-                _DEEP, piece.mesh.place, tr("it is {:.3g} px deep, and is flattened", thickness), thickness
-            )
-    if not (pieces or (flat.skeleton.names and (rig.clips or rig.imported_format))):
+        if thickness > max(flat.tolerance, breadth * _FLAT_SHARE):
+            detail = tr("it is {:.3g} px deep, and is flattened", thickness)
+            flat.report.warn_of(_DEEP, piece.mesh.place, detail, thickness)
+    has_bones_to_keep = flat.skeleton.names and (rig.clips or rig.imported_format)
+    if not pieces and not has_bones_to_keep:
         raise RigportError(rig.place, tr("there is nothing to export: no meshes, and no clips"))
     return pieces
 
 
 def pieces_of_rig(flat: FlatRig) -> list[Piece]:
+    """The pieces of all the rig's meshes. Those of a card know it, and its texture."""
     pieces: list[Piece] = []
-    rig, variants = flat.rig, flat.sheets.variants()
-    materials = rig.get(SHEET_MATERIALS, {})
-    for mesh in rig.meshes:
+    variants = flat.sheets.variants()
+    materials = flat.rig.get(SHEET_MATERIALS, {})
+    for mesh in flat.rig.meshes:
         card = read_record(mesh, CardRecord)
         if card and card.slot not in flat.skeleton.by_slot:
             continue  # Its bone was deleted, so it is scaled to nothing.
@@ -127,44 +150,56 @@ def pieces_of_rig(flat: FlatRig) -> list[Piece]:
             flat.report.warn_of(_JOINED, mesh.place)
         texture = variants.get(card.texture, {}).get(card.style) if card else None
         for piece in _pieces_of(mesh, flat):
-            is_cut_from_sheet = texture and piece.material == materials.get(str(texture.sheet))
-            piece.card, piece.texture = card, texture if is_cut_from_sheet else None
+            piece.card = card
+            if texture and piece.material == materials.get(str(texture.sheet)):
+                piece.texture = texture
             pieces.append(piece)
     return pieces
 
 
 def _is_joined(mesh: MeasuredMesh, card: CardRecord, flat: FlatRig) -> bool:
+    """Whether the draw bone of another card moves some of a card's vertices."""
     marks = (flat.helpers.get(bone) for bone, weights in mesh.weights.items() if weights.any())
     return any(mark.card != card for mark in marks if mark)
 
 
 def _pieces_of(mesh: MeasuredMesh, flat: FlatRig) -> list[Piece]:
     places = transformed(flat.to_game, mesh.points)
+    is_card = CardRecord.KEY in mesh
+    islands = [mesh.polygons] if is_card else islands_of(mesh.polygons, lambda vertex: vertex)
     groups: dict[object, list[Polygon]] = {}
-    for island in (
-        [mesh.polygons] if CardRecord.KEY in mesh else islands_of(mesh.polygons, lambda vertex: vertex)
-    ):
+    for island in islands:
         vertices = [vertex for polygon in island for vertex in polygon.vertices]
-        bone = max(mesh.shares, key=lambda name: mesh.shares[name][vertices].sum())
-        layer = bone, round(float(places[vertices, 2].mean()), 2)
+        main_bone = max(mesh.shares, key=lambda name: mesh.shares[name][vertices].sum())
+        depth = round(float(places[vertices, 2].mean()), DEPTH_DECIMALS)
         for polygon in island:
-            groups.setdefault((polygon.material, layer), []).append(polygon)
-    return [_piece(mesh, places, polygons, len(groups) == 1) for polygons in groups.values()]
+            groups.setdefault((polygon.material, main_bone, depth), []).append(polygon)
+    keeps_numbers = is_card and len(groups) == 1  # A card's record names vertices by number.
+    return [_piece(mesh, places, polygons, keeps_numbers) for polygons in groups.values()]
 
 
-def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], is_whole: bool) -> Piece:
+def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], keeps_numbers: bool) -> Piece:
+    """Some polygons as a piece. With `keeps_numbers`, it also has the vertices that they do not use."""
     used = sorted({vertex for polygon in polygons for vertex in polygon.vertices})
-    keeps_numbers = is_whole and CardRecord.KEY in mesh  # Its record names vertices by number.
     vertices = _Vertices(range(len(places)) if keeps_numbers else used)
     triangles = []
     for polygon in polygons:
         corner_uvs = [(0.5, 0.5)] * len(polygon.vertices) if polygon.uvs is None else polygon.uvs.tolist()
         ring = [vertices.number(vertex, *uv) for vertex, uv in zip(polygon.vertices, corner_uvs, strict=True)]
-        triangles += [[ring[corner] for corner in each] for each in _triangles(places[polygon.vertices])]
-    sources, uvs = np.array(vertices.sources), np.array(vertices.uvs)
+        for corners in _triangles(places[polygon.vertices]):
+            triangles.append([ring[corner] for corner in corners])
+    sources = np.array(vertices.sources)
     x, y, depths = places[sources].T
-    shares = {bone: each[sources] for bone, each in mesh.shares.items() if each[sources].any()}
-    return Piece(mesh, polygons[0].material, sources, x + 1j * y, depths, uvs, np.array(triangles), shares)
+    return Piece(
+        mesh=mesh,
+        material=polygons[0].material,
+        vertices=sources,
+        points=x + 1j * y,
+        depths=depths,
+        uvs=np.array(vertices.uvs),
+        triangles=np.array(triangles),
+        shares={bone: shares[sources] for bone, shares in mesh.shares.items() if shares[sources].any()},
+    )
 
 
 class _Vertices:
@@ -177,7 +212,8 @@ class _Vertices:
         self._numbers: dict[tuple[int, float, float], int] = {}
 
     def number(self, vertex: int, u: float, v: float) -> int:
-        key = vertex, round(u, 6), round(v, 6)
+        """The number, within the piece, of a vertex of the mesh with this UV."""
+        key = vertex, round(u, _UV_DECIMALS), round(v, _UV_DECIMALS)
         if key not in self._numbers:
             if vertex not in self._unclaimed:
                 self._unclaimed[vertex] = len(self.sources)
@@ -188,7 +224,8 @@ class _Vertices:
         return self._numbers[key]
 
 
-def _triangles(ring: Floats) -> Any:
+def _triangles(ring: Floats) -> Sequence[Sequence[int]]:
+    """The triangles that fill a polygon, as numbers of its corners."""
     if len(ring) == 3:
         return [(0, 1, 2)]
     return sorted(sorted(corners) for corners in tessellate_polygon([ring.tolist()]))

@@ -13,20 +13,26 @@ _TO_FRONT: dict[str, Floats] = {
 }
 """In the order of the axes that they look along. The side view is from the right."""
 _CLEARLY_LARGER = 3
+"""How many times as much surface as the front another view has to show, to be taken in its place."""
 
 
 def turn_to_front(rig: MeasuredRig, plane: str) -> Floats:
     """The turn that takes a view of the world to the front view. Any other name finds the view."""
-    if plane not in _TO_FRONT:
-        areas = _areas_seen(rig)
-        plane = list(_TO_FRONT)[areas.argmax()] if areas.max() > _CLEARLY_LARGER * areas[1] else "front"
-    return _TO_FRONT[plane]
+    return _TO_FRONT[plane if plane in _TO_FRONT else _fullest_view(rig)]
+
+
+def _fullest_view(rig: MeasuredRig) -> str:
+    areas = dict(zip(_TO_FRONT, _areas_seen(rig).tolist(), strict=True))
+    fullest = max(areas, key=lambda view: areas[view])
+    return fullest if areas[fullest] > _CLEARLY_LARGER * areas["front"] else "front"
 
 
 def _areas_seen(rig: MeasuredRig) -> Floats:
     """About how much surface shows along each of the world's axes."""
     areas = np.zeros(3)
     for mesh in rig.meshes:
-        corners = transformed(rig.to_world, mesh.points)[[polygon.vertices[:3] for polygon in mesh.polygons]]
-        areas += np.abs(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).sum(axis=0)
+        first_corners = [polygon.vertices[:3] for polygon in mesh.polygons]
+        corners = transformed(rig.to_world, mesh.points)[first_corners]
+        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        areas += np.abs(normals).sum(axis=0)
     return areas

@@ -12,13 +12,16 @@ from .rig import FlatRig
 
 
 def game_space(flat: FlatRig) -> GameSpace:
-    return GameSpace(np.diag([flat.growth] * 3 + [1]) @ flat.to_game, translatable("px"), flat.tolerance)
+    """The pixels of the file, at the size at which the game draws it."""
+    enlarged = np.diag([flat.growth, flat.growth, flat.growth, 1])
+    return GameSpace(enlarged @ flat.to_game, translatable("px"), flat.tolerance)
 
 
 def played_part(flat: FlatRig, piece: Piece, points: Points, is_drawn: Flags, limit: Cause) -> PlayedPart:
     """A piece as the game draws it. `points` has its vertices on each frame."""
-    used, carrier, skeleton = np.unique(piece.triangles), piece.carrying_bone(flat), flat.skeleton
-    bone = skeleton.names[carrier] if carrier >= 0 else ""
+    used = np.unique(piece.triangles)
+    carrier = piece.carrying_bone(flat)
+    bone = flat.skeleton.names[carrier] if carrier >= 0 else ""
     return PlayedPart(
         piece.mesh,
         piece.vertices[used],

@@ -14,6 +14,9 @@ from ...scene.flat.skeleton import Skeleton, to_pixels
 from ..measured import MeasuredRig
 from .plane import turn_to_front
 
+_SAME_AXES = 1e-4
+"""In pixels for each unit of the rig. Axes that differ less do so by the rounding of the object's matrix."""
+
 
 class FlatRig:
     """A rig as both 2D exporters see it: a skeleton in the game's pixels, and the sheets of its cards."""
@@ -22,31 +25,36 @@ class FlatRig:
         self, rig: MeasuredRig, settings: FlatWriteSettings, report: Report, keeps_size: bool = False
     ) -> None:
         """With `keeps_size`, an evenly scaled rig keeps its imported size, and `growth` is its scale."""
-        self.rig, self.nodes, self.report, self.tolerance = rig, rig.nodes, report, settings.tolerance
+        self.rig = rig
+        self.nodes = rig.nodes
+        self.report = report
+        self.tolerance = settings.tolerance
         self.moves_as_a_whole = rig.moves_as_a_whole
         self.sheets = read_record(rig, SheetsRecord) or SheetsRecord()
         unit = 1 / settings.pixels_per_unit if settings.pixels_per_unit else self.sheets.unit
         self.to_game: Floats = to_pixels(unit) @ turn_to_front(rig, settings.plane) @ rig.to_world
         self.growth = 1.0
-        growth, as_imported = self.to_game[0, 0] * self.sheets.unit, to_pixels(self.sheets.unit)
-        if (
-            keeps_size
-            and self.sheets.sheets
-            and np.allclose(self.to_game[:3] / (growth or 1), as_imported[:3])
-        ):
-            self.to_game, self.growth = as_imported, float(growth)
+        if keeps_size and self.sheets.sheets:
+            self._set_growth_apart()
         self.has_solver = rig.conventions.new_solver is not None
         self.lengthening = self._lengthening_bones()
         self.skeleton = Skeleton(rig.channels, self.to_game, self.has_solver, self._always_sampled())
         self.helpers = self.skeleton.helpers
 
+    def _set_growth_apart(self) -> None:
+        """Move the scale out of `to_game` and into `growth`, if nothing else has changed since the import."""
+        growth = float(self.to_game[0, 0] * self.sheets.unit)
+        as_imported = to_pixels(self.sheets.unit)
+        if np.allclose(self.to_game[:3] / (growth or 1), as_imported[:3]):
+            self.to_game = as_imported
+            self.growth = growth
+
     def _lengthening_bones(self) -> list[str]:
         """The bones whose scale moves their children, and leaves their sprites as they are."""
-        rig = self.rig
-        scalable = self.nodes.values() if rig.conventions.scale_only_lengthens else ()
-        return [
-            node.name for node in scalable if not (is_helper(node) or rig.channels.stays(node, "scale", 1))
-        ]
+        if not self.rig.conventions.scale_only_lengthens:
+            return []
+        artists = [node for node in self.nodes.values() if not is_helper(node)]
+        return [node.name for node in artists if not self.rig.channels.stays(node, "scale", 1)]
 
     def _always_sampled(self) -> list[str]:
         """The bones whose own curves would mislead, however plain they are."""
@@ -63,14 +71,16 @@ class FlatRig:
     @cached_property
     def extent(self) -> float:
         """About how many pixels the rig is across."""
-        skeleton = self.skeleton
-        heads = skeleton.rest.pos
-        return float(np.abs(heads - heads[:1]).max(initial=0) + 2 * skeleton.lengths.max(initial=1))
+        heads = self.skeleton.rest.pos
+        farthest_head = np.abs(heads - heads[:1]).max(initial=0)
+        longest_bone = self.skeleton.lengths.max(initial=1)
+        return float(farthest_head + 2 * longest_bone)
 
     @property
     def is_upright(self) -> bool:
         """Whether the armature object is neither turned nor stretched."""
-        return bool(np.allclose(self.to_game[:3, :3], to_pixels(1)[:3, :3] * self.to_game[0, 0], atol=1e-4))
+        only_scaled = to_pixels(1)[:3, :3] * self.to_game[0, 0]
+        return bool(np.allclose(self.to_game[:3, :3], only_scaled, atol=_SAME_AXES))
 
     @property
     def is_mirrored(self) -> bool:
@@ -78,6 +88,7 @@ class FlatRig:
         return bool(np.linalg.det(self.to_game[:2, [0, 2]]) < 0)
 
     def unkeyed_value(self, target: CurveTarget) -> float:
+        """What a channel holds in a clip that does not key it."""
         return self.rig.unkeyed_value(target)
 
     def has_property(self, target: CurveTarget) -> bool:

@@ -18,6 +18,13 @@ from ..measured import MeasuredClip, MeasuredMesh, MeshMotion
 from .rig import FlatRig
 
 _PROBES_PER_FRAME = 4
+_BEND_SHARE = 1 / 20
+"""Of the tolerance. Where the motion bends more between two samples, another is put between them."""
+_FEWEST_BAKED_KEYS = 8
+_BAKED_SPACING = 1.01
+"""In frames. Keys that are mostly no further apart were baked, one to a frame."""
+_PAST_THE_END = 0.01
+"""In frames. A key that is no further beyond a clip's end is on it, but for rounding."""
 _CUT_KEYS = Cause(
     "it has keys after the end of its manual frame range, where it is cut",
     "raise its Last Frame",
@@ -38,8 +45,7 @@ class SampledClip:
 
     @property
     def length(self) -> float:
-        span = self.clip.span
-        return span.length / self.tick
+        return self.clip.span.length / self.tick
 
     @property
     def skeleton(self) -> Skeleton:
@@ -56,12 +62,14 @@ class SampledClip:
         return self.clip.curves.get(target) if target else None
 
     def times_of(self, frames: Floats) -> Floats:
-        span = self.clip.span
-        return np.zeros(len(frames)) if self.clip.is_setup else (frames - span.start) / self.tick
+        """The scene's frames as the file's times. The setup pose has only the time 0."""
+        if self.clip.is_setup:
+            return np.zeros(len(frames))
+        return (frames - self.clip.span.start) / self.tick
 
     def frames_of(self, times: Floats) -> Floats:
-        span = self.clip.span
-        return span.start + times * self.tick
+        """The file's times as the scene's frames."""
+        return self.clip.span.start + times * self.tick
 
     @property
     def jump_times(self) -> Floats:
@@ -75,32 +83,35 @@ class SampledClip:
 
     @cached_property
     def timeline(self) -> Timeline:
+        """The times at which it is sampled. On a fine grid, there are more where the motion bends."""
         keys = self.times_of(self.clip.key_frames)
-        jumps = self.jump_times
         step = 1 / self.tick / _PROBES_PER_FRAME
-        if self.grid * _PROBES_PER_FRAME > step:
-            return Timeline.across(
-                self.length, min(step, self.grid / _PROBES_PER_FRAME), self.grid, keys, jumps
-            )
-        timeline = Timeline.across(self.length, step, self.grid, keys, jumps)
-        return timeline.refined(self._in_pixels, self.grid, self.flat.tolerance / 20)
+        is_grid_coarse = self.grid * _PROBES_PER_FRAME > step
+        if is_grid_coarse:
+            step = min(step, self.grid / _PROBES_PER_FRAME)
+        timeline = Timeline.across(self.length, step, self.grid, keys, self.jump_times)
+        if is_grid_coarse:
+            return timeline
+        return timeline.refined(self._in_pixels, self.grid, self.flat.tolerance * _BEND_SHARE)
 
     def _in_pixels(self, times: Floats) -> Floats:
         """Rows of numbers that tell where the rig is, each in about the pixels that it moves things."""
-        flat, frames = self.flat, self.frames_of(times)
+        flat = self.flat
+        frames = self.frames_of(times)
         if flat.is_constrained:
-            return (self._moves_at(frames)[:, :, :2] * (flat.extent, flat.extent, 0, 1)).reshape(
-                len(frames), -1
-            )
-        columns = [
-            curve.evaluate(frames)
-            * (np.abs(flat.to_game[0, :3]).max() if target.attribute == "location" else flat.extent)
-            for target, curve in self.clip.curves.items()
-            if len(curve.frames) > 1
-            and target.bone in flat.skeleton.index
-            and not flat.nodes[target.bone].is_stepped(target)
-        ]
-        return np.column_stack([np.zeros(len(frames)), *columns])
+            x_and_y_rows = self._moves_at(frames)[:, :, :2]
+            return (x_and_y_rows * (flat.extent, flat.extent, 0, 1)).reshape(len(frames), -1)
+        pixels_per_unit = np.abs(flat.to_game[0, :3]).max()
+        columns: list[Floats] = [np.zeros(len(frames))]
+        for target, curve in self.clip.curves.items():
+            if len(curve.frames) > 1 and self._moves_smoothly(target):
+                pixels = pixels_per_unit if target.attribute == "location" else flat.extent
+                columns.append(curve.evaluate(frames) * pixels)
+        return np.column_stack(columns)
+
+    def _moves_smoothly(self, target: CurveTarget) -> bool:
+        """Whether a channel is one of an artist's bone, and blends between its keys."""
+        return target.bone in self.skeleton.index and not self.flat.nodes[target.bone].is_stepped(target)
 
     @cached_property
     def frames(self) -> Floats:
@@ -108,22 +119,27 @@ class SampledClip:
         return self.frames_of(self.timeline.times)
 
     def values(self, target: CurveTarget) -> Floats:
+        """A channel's value at each time."""
         if curve := self.curve(target):
             return curve.evaluate(self.frames)
         return np.full(len(self.frames), self.flat.unkeyed_value(target))
 
     def key_times(self, is_wanted: Callable[[CurveTarget], bool]) -> Floats:
+        """The times of the keys of some channels, in no order."""
         keyed = [curve.frames for target, curve in self.clip.curves.items() if is_wanted(target)]
         return self.times_of(np.concatenate([np.empty(0), *keyed]))
 
     def authored_times(self, bone: str | None) -> Floats:
         """When the artist keyed a bone's transform. A key on every frame was baked, and may be thinned."""
         times = np.unique(self.key_times(lambda target: target.bone == bone and not target.custom_name))
-        return times if len(times) < 8 or np.median(np.diff(times)) * self.tick > 1.01 else times[:0]
+        if len(times) >= _FEWEST_BAKED_KEYS and np.median(np.diff(times)) * self.tick <= _BAKED_SPACING:
+            return np.empty(0)
+        return times
 
     def moves_of(self, bone: str | None) -> Floats:
         """For each time, the deformation of a bone or, for None, of the whole rig, in pixels."""
-        return self._moves[:, -1 if bone is None else self.flat.nodes[bone].number]
+        column = -1 if bone is None else self.flat.nodes[bone].number
+        return self._moves[:, column]
 
     @cached_property
     def _moves(self) -> Floats:
@@ -146,13 +162,11 @@ class SampledClip:
         }
 
     def warn_of(self, cause: Cause, bone: str, detail: str = "", size: float = 0.0) -> None:
-        report = self.flat.report
-        report.warn_of(cause, Place.of_bone(bone, self.clip.name), detail, size)
+        """Warn of a bone in this clip."""
+        self.flat.report.warn_of(cause, Place.of_bone(bone, self.clip.name), detail, size)
 
     def warn_of_cut_keys(self) -> None:
-        times, report = (
-            self.key_times(lambda target: target.bone not in self.flat.helpers),
-            self.flat.report,
-        )
-        if len(times) and (times.max() - self.length) * self.tick > 0.01:
-            report.warn_of(_CUT_KEYS, Place(within=tr("clip {}", self.clip.name)))
+        """Warn if the artist has keys after the clip's end."""
+        times = self.key_times(lambda target: target.bone not in self.flat.helpers)
+        if len(times) and (times.max() - self.length) * self.tick > _PAST_THE_END:
+            self.flat.report.warn_of(_CUT_KEYS, Place(within=tr("clip {}", self.clip.name)))

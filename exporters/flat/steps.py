@@ -7,7 +7,7 @@ from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT
 from .sampled_clip import SampledClip
 
-_TIME_DECIMALS = 6
+TIME_DECIMALS = 6
 """Finer than any format's grid. Rounding only takes off what multiplying by the grid has added."""
 
 
@@ -33,4 +33,4 @@ def steps_of_curve(
 def steps_of_samples(sampled: SampledClip, values: list[Value], setup: Value) -> Steps[Value]:
     """A key for each change, given a value for each of the clip's times that can have a key."""
     timeline = sampled.timeline
-    return Steps.of_samples(timeline.times[timeline.can_key].round(_TIME_DECIMALS), values, setup)
+    return Steps.of_samples(timeline.times[timeline.can_key].round(TIME_DECIMALS), values, setup)
