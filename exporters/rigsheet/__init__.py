@@ -32,12 +32,12 @@ from .layers import assign_layers
 from .playback import play
 from .rigid_meshes import add_rigid_mesh
 from .sprites import SpriteSheetBuilder
-from .tree import BoneTree
+from .tree import BoneTree, OutputBone
 
 _NO_STYLES = Cause("", "export once for each style", Harm.LOOKS)
 _NO_PHYSICS = Cause("its physics is left out", "bake it to keep the motion", Harm.MOTION)
 _KEY_GRID = 1e-5
-"""In seconds."""
+"""In seconds. The format's keys can be anywhere, and five decimals keep its files short."""
 _SHARE_OF_EACH_FIT = 0.6
 """For the engine, a curve is fitted twice: to easings, and then to its ticks."""
 
@@ -45,6 +45,7 @@ _SHARE_OF_EACH_FIT = 0.6
 def fit(
     rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
 ) -> FittedExport[RigSheet, ImportSettings]:
+    """The files of a rig sheet, with the rig file at `path`."""
     flat = FlatRig(rig, settings, report)
     record = read_record(rig, RigFilesRecord) or RigFilesRecord()
     pieces = gather_pieces(flat)
@@ -56,27 +57,26 @@ def fit(
     tree = BoneTree(sampled_clips, dialect, flat.tolerance)
     sheet_builder = SpriteSheetBuilder(flat, record)
     slack, reach = slack_and_reach(flat, pieces)
-    slack *= _SHARE_OF_EACH_FIT if dialect == ENGINE else 1
+    if dialect == ENGINE:
+        slack *= _SHARE_OF_EACH_FIT
     assigner = SpriteAssigner(BoneExporter(flat, tree, slack, reach), sheet_builder)
-    for piece in add_cards(assigner, pieces):
+    other_pieces = add_cards(assigner, pieces)
+    for piece in other_pieces:
         add_rigid_mesh(assigner, piece)
     outputs = tree.flattened(record.top_name)
     assign_layers(outputs, assigner.assigned, report)
     sheet = RigSheet(
-        bones=[output.bone for output in outputs], sheet=sheet_builder.finish(), extra=record.rig_extra
+        bones=[output.bone for output in outputs],
+        sheet=sheet_builder.finish(),
+        clips=_clips(rig, tree, outputs),
+        extra=record.rig_extra,
     )
-    for number, (name, sampled) in enumerate(zip(clip_names(rig.clips), sampled_clips[1:], strict=True)):
-        motions = [output.motions[number] for output in outputs]
-        sheet.clips[name] = clip_of(sampled, outputs, motions)
-    if dialect == ENGINE and not sheet.clips:
-        sheet.clips["rest"] = Clip()  # The engine draws nothing but clips.
-    is_round_trip = (
-        rig.imported_format == FORMAT and replace(settings, clips="", game_folder="") == ExportSettings()
-    )
-    tick_rate = 0 if dialect == ENGINE and is_round_trip and rig.is_as_imported() else settings.tick_rate
-    fit_dialect(
-        sheet, dialect, [output.slack for output in outputs], record.dialect == ENGINE, report, tick_rate
-    )
+    has_plain_settings = replace(settings, clips="", game_folder="") == ExportSettings()
+    is_round_trip = rig.imported_format == FORMAT and has_plain_settings
+    keeps_engine_keys = dialect == ENGINE and is_round_trip and rig.is_as_imported()
+    tick_rate = 0 if keeps_engine_keys else settings.tick_rate
+    slacks = [output.slack for output in outputs]
+    fit_dialect(sheet, dialect, slacks, record.dialect == ENGINE, report, tick_rate)
     game_folder = game_folder_of(path, settings.game_folder)
     return FittedExport(
         files=rigsheet_files(sheet, path, game_folder),
@@ -88,8 +88,20 @@ def fit(
     )
 
 
+def _clips(rig: MeasuredRig, tree: BoneTree, outputs: list[OutputBone]) -> dict[str, Clip]:
+    clips = {}
+    for number, (name, sampled) in enumerate(zip(clip_names(rig.clips), tree.clips, strict=True)):
+        motions = [output.motions[number] for output in outputs]
+        clips[name] = clip_of(sampled, outputs, motions)
+    if tree.dialect == ENGINE and not clips:
+        clips["rest"] = Clip()  # The engine draws nothing but clips.
+    return clips
+
+
 def _warn_of_lost_features(flat: FlatRig) -> None:
-    rig, styles, report = flat.rig, flat.sheets.styles, flat.report
+    rig = flat.rig
+    report = flat.report
+    styles = flat.sheets.styles
     if len(styles) > 1:
         shown = ", ".join(style.name for style in styles if is_active(rig, style)) or "none"
         report.warn_of(

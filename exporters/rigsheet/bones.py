@@ -15,20 +15,34 @@ from ...scene.rig.nodes import Node
 from ...scene.rigsheet.records import INHERIT_ANGLE, LENGTH_SCALE, OWN_ANGLE, BoneRecord, rest_angle
 from ..flat.rig import FlatRig
 from ..flat.sampled_clip import SampledClip
+from ..flat.tolerances import SAME_PLACE
 from .tracks import channel_curve, property_states
 from .tree import BoneTree, OutputBone, Trajectory
+
+_LENGTH_NOISE = 1e-3
+"""In pixels: the rounding in a length that was measured in the scene."""
+_SETUP_NOISE = 1e-5
+"""In degrees or pixels: the rounding that a setup value brings to a bone's angle or length."""
+_NO_SCALE = 1e-4
+"""A scale that is no larger leaves a bone without a direction."""
+_NO_TILT = 1e-4
+"""In radians. A bone that tilts less out of the plane does so by rounding."""
 
 
 class BoneExporter:
     """Adds each of the artist's bones to the file's tree, from its keys or else from its measured motion."""
 
     def __init__(self, flat: FlatRig, tree: BoneTree, slack: Floats, reach: Floats) -> None:
-        self.flat, self.tree, self.skeleton = flat, tree, flat.skeleton
+        """`slack` and `reach` have, for each bone, the pixels that it may stray and that it reaches."""
+        self.flat = flat
+        self.tree = tree
+        self.skeleton = flat.skeleton
         self._channels = flat.rig.channels
         self.trajectories = cache(self._trajectories)
         self.outputs: list[OutputBone] = []
         self._lengths: list[float] = []
-        self._is_plain: list[bool] = []
+        self._is_keyed: list[bool] = []
+        """For each bone so far, whether it was written from its own keys."""
         for number in range(len(self.skeleton.names)):
             self.outputs.append(self._output_bone(number, float(slack[number]), float(reach[number])))
 
@@ -38,22 +52,21 @@ class BoneExporter:
         node = self.flat.nodes[name]
         record = read_record(node, BoneRecord) or BoneRecord()
         shown = float(self.skeleton.lengths[number])
-        length = record.length if abs(shown - record.shown_length) < 0.02 else float(tidy(shown, 1e-3))
+        is_as_imported = abs(shown - record.shown_length) < SAME_PLACE
+        length = record.length if is_as_imported else float(tidy(shown, _LENGTH_NOISE))
         self._lengths.append(length)
-        bone = Bone(
-            name_of(node),
-            angle=rest_angle(self.skeleton, number, record),
-            length=length,
-            extra=record.extra,
-        )
-        slack = Slack(np.degrees(pixels / reach), pixels / max(abs(length), 1))
+        angle = rest_angle(self.skeleton, number, record)
         output = OutputBone(
-            bone, self.outputs[parent] if parent >= 0 else None, slack, pixels, name, is_artists=True
+            bone=Bone(name_of(node), angle=angle, length=length, extra=record.extra),
+            parent=self.outputs[parent] if parent >= 0 else None,
+            slack=Slack(np.degrees(pixels / reach), pixels / max(abs(length), 1)),
+            pixels=pixels,
+            source=name,
+            is_artists=True,
         )
-        self._is_plain.append(self._holds_values(number))
-        if self._is_plain[-1]:
-            return self._add_keyed(output, number)
-        return self._add_measured(output, number)
+        is_keyed = self._has_game_curves(number)
+        self._is_keyed.append(is_keyed)
+        return self._add_keyed(output, number) if is_keyed else self._add_measured(output, number)
 
     def _add_measured(self, output: OutputBone, number: int) -> OutputBone:
         own = self.trajectories(number)
@@ -63,27 +76,34 @@ class BoneExporter:
         lengths = [
             ((trajectory.tip - trajectory.start) / heading(trajectory.angle)).real for trajectory in own
         ]
-        output.bone.length = float(tidy(lengths[0][0], 1e-3)) or output.bone.length  # As in the setup pose.
+        in_setup_pose = float(tidy(lengths[0][0], _LENGTH_NOISE))
+        output.bone.length = in_setup_pose or output.bone.length
         return self.tree.add_measured(output, own, above, [each / output.bone.length for each in lengths])
 
     def _add_keyed(self, output: OutputBone, number: int) -> OutputBone:
-        flat, name = self.flat, self.skeleton.names[number]
+        name = self.skeleton.names[number]
+        bone = output.bone
+        dialect = self.tree.dialect
+
         turn = CurveTarget(name, "rotation_euler", 2)
-        factor = -np.degrees(self.skeleton.facing(number))
-        stretch = CurveTarget(name, "scale", 1)
-        output.bone.angle = float(tidy(output.bone.angle + factor * flat.unkeyed_value(turn), 1e-5))
-        at_setup = flat.unkeyed_value(stretch)
-        output.bone.length = float(tidy(output.bone.length * at_setup, 1e-5))
-        for sampled in self.tree.sampled_clips[1:]:
+        degrees_per_radian = -np.degrees(self.skeleton.facing(number))
+        bone.angle = float(
+            tidy(bone.angle + degrees_per_radian * self.flat.unkeyed_value(turn), _SETUP_NOISE)
+        )
+
+        setup_scale = self.flat.unkeyed_value(CurveTarget(name, "scale", 1))
+        bone.length = float(tidy(bone.length * setup_scale, _SETUP_NOISE))
+        scale_factor = 1 / (setup_scale or 1)
+
+        for sampled in self.tree.clips:
             motion = Motion(inherits_angle=self._inherits(sampled, name)[0])
             motion.angle = channel_curve(
-                sampled, turn, (output.bone.angle, factor), output.slack.degrees, self.tree.dialect
+                sampled, turn, bone.angle, degrees_per_radian, output.slack.degrees, dialect
             )
             for target in self._stretch_targets(name):
-                curve = channel_curve(
-                    sampled, target, (1, 1 / (at_setup or 1)), output.slack.length_scale, self.tree.dialect
-                )
-                motion.length_scale = curve if curve.times else motion.length_scale
+                curve = channel_curve(sampled, target, 1, scale_factor, output.slack.length_scale, dialect)
+                if curve.times:
+                    motion.length_scale = curve
             output.motions.append(motion)
         self.tree.add_beside(output, self._offset(number))
         return output
@@ -95,18 +115,21 @@ class BoneExporter:
         offset = rest.pos[number]
         if parent >= 0:
             offset = (rest[parent].locate(offset) - self._lengths[parent]) * heading(0)
-        return complex(offset) if abs(offset) > 0.02 else 0j
+        return complex(offset) if abs(offset) > SAME_PLACE else 0j
 
     def _stretch_targets(self, name: str) -> list[CurveTarget]:
-        is_signed = has(self.flat.nodes[name], LENGTH_SCALE)
-        return [CurveTarget(name, "scale", 1), *[CurveTarget.custom(name, LENGTH_SCALE)] * is_signed]
+        """The channels that can hold a bone's length scale. The last that a clip keys counts."""
+        targets = [CurveTarget(name, "scale", 1)]
+        if has(self.flat.nodes[name], LENGTH_SCALE):
+            targets.append(CurveTarget.custom(name, LENGTH_SCALE))
+        return targets
 
     def _inherits(self, sampled: SampledClip, name: str) -> list[bool]:
         """Each state that `inherit_angle` has in a clip."""
         states = property_states(sampled, CurveTarget.custom(name, INHERIT_ANGLE)).values()
         return list(dict.fromkeys(map(bool, states))) or [True]
 
-    def _holds_values(self, number: int) -> bool:
+    def _has_game_curves(self, number: int) -> bool:
         """Whether a bone's own curves are the game's angle and length scale."""
         name = self.skeleton.names[number]
         node = self.flat.nodes[name]
@@ -120,62 +143,67 @@ class BoneExporter:
         return self._stays_in_place(number, node) and self._inherits_as_in_game(number, node)
 
     def _stays_in_place(self, number: int, node: Node) -> bool:
+        """Whether a bone keeps its offset from its parent's tip."""
         parent = self.skeleton.parents[number]
         # Our driver slides the child of a bone whose length may scale to zero.
         is_slid = node.parent is not None and has(node.parent, LENGTH_SCALE) and not node.is_connected
-        if self._offset(number) and (is_slid or (parent >= 0 and not self.skeleton.is_unscaled[parent])):
+        is_parent_scaled = parent >= 0 and not self.skeleton.is_unscaled[parent]
+        if self._offset(number) and (is_slid or is_parent_scaled):
             return False
-        is_still = node.is_connected or self._channels.stays(
-            node, "location", 0, (0, 2) if is_slid else (0, 1, 2)
-        )
+        undriven_axes = (0, 2) if is_slid else (0, 1, 2)
+        is_still = node.is_connected or self._channels.stays(node, "location", 0, undriven_axes)
         return is_still and node.is_driven == is_slid
 
     def _inherits_as_in_game(self, number: int, node: Node) -> bool:
+        """Whether a bone takes its parent's angle when the game's would, and never its scale."""
         skeleton = self.skeleton
-        parent = self.skeleton.parents[number]
+        parent = skeleton.parents[number]
         states = [self._inherits(sampled, node.name) for sampled in self.tree.sampled_clips]
+        always_inherits = all(each == [True] for each in states)
         if parent < 0:
-            return all(each == [True] for each in states) or not self._offset(number)
-        if not node.inherits_rotation or not (node.inherit_scale == "NONE" or skeleton.is_unscaled[parent]):
+            return always_inherits or not self._offset(number)
+        takes_scale = node.inherit_scale != "NONE" and not skeleton.is_unscaled[parent]
+        if takes_scale or not node.inherits_rotation:
             return False
-        if all(each == [True] for each in states):
-            return self._is_plain[parent] or self._is_rigid(parent)
-        is_as_imported = self._is_plain[parent] and skeleton.facing(parent) == 1 and not self._offset(number)
+        if always_inherits:
+            return self._is_keyed[parent] or self._stays_flat(parent)
+        is_as_imported = self._is_keyed[parent] and skeleton.facing(parent) == 1 and not self._offset(number)
         # Its own angle counts from the rig's axes, and the game's from the world's.
         has_own_angle = OWN_ANGLE in node.own_constraints and self.flat.is_upright
         return is_as_imported and has_own_angle and all(len(each) == 1 for each in states)
 
-    def _is_rigid(self, number: int) -> bool:
-        """Whether a measured bone stays flat, so that its children's own angles still hold."""
-        return all(
-            np.abs(sampled.moves_of(self.skeleton.names[number])[:, :2, 2]).max() < 1e-4
-            for sampled in self.tree.sampled_clips
-        )
+    def _stays_flat(self, number: int) -> bool:
+        """Whether a measured bone stays in the plane, so that its children's own angles still hold."""
+        name = self.skeleton.names[number]
+        tilts = (np.abs(sampled.moves_of(name)[:, :2, 2]).max() for sampled in self.tree.sampled_clips)
+        return all(tilt < _NO_TILT for tilt in tilts)
 
     def _stays_positive(self, name: str) -> bool:
+        """Whether a bone's scales in the plane never reach zero."""
         targets = [CurveTarget(name, "scale", axis) for axis in range(2)]
-        keyed = [curve.bounds[0] for target in targets for curve in self._channels.curves_of(target)]
-        return min(*map(self.flat.unkeyed_value, targets), *keyed) > 1e-4
+        lowest = [self.flat.unkeyed_value(target) for target in targets]
+        lowest += [curve.bounds[0] for target in targets for curve in self._channels.curves_of(target)]
+        return min(lowest) > _NO_SCALE
 
     def _trajectories(self, number: int) -> list[Trajectory]:
-        """Of a bone or, for -1, of the file's origin."""
+        """Where a bone is in the setup pose and in each clip. -1 stands for the file's origin."""
+        return [self._trajectory(number, sampled) for sampled in self.tree.sampled_clips]
+
+    def _trajectory(self, number: int, sampled: SampledClip) -> Trajectory:
         if number < 0:
-            zeros = (np.zeros(len(sampled.frames), complex) for sampled in self.tree.sampled_clips)
-            return [Trajectory(each, each.real, each) for each in zeros]
+            origins = np.zeros(len(sampled.frames), complex)
+            return Trajectory(start=origins, angle=origins.real, tip=origins)
         rest = self.skeleton.rest[number]
         name = self.skeleton.names[number]
-        trajectories = []
-        for sampled in self.tree.sampled_clips:
-            moves = sampled.moves_of(name)
-            frame = moved_frame(moves, rest)
-            signed = CurveTarget.custom(name, LENGTH_SCALE)
-            along = moved(moves, rest.carry(np.ones(1)))[:, 0] - frame.pos
-            # Along the bone itself, wherever it has a length: that is where its children are.
-            rot = np.where(np.abs(along) > 1e-4, np.angle(along), frame.rot)
-            stretch = sampled.values(signed) if self.flat.has_property(signed) else 1
-            trajectories.append(
-                Trajectory(
-                    frame.pos, -np.degrees(rot) - 90, frame.pos + along * self._lengths[number] * stretch
-                )
-            )
-        return trajectories
+        moves = sampled.moves_of(name)
+        frame = moved_frame(moves, rest)
+        along = moved(moves, rest.carry(np.ones(1)))[:, 0] - frame.pos
+        # Along the bone itself, wherever it has a length: that is where its children are.
+        rot = np.where(np.abs(along) > _NO_SCALE, np.angle(along), frame.rot)
+        signed = CurveTarget.custom(name, LENGTH_SCALE)
+        stretch = sampled.values(signed) if self.flat.has_property(signed) else 1
+        return Trajectory(
+            start=frame.pos,
+            angle=-np.degrees(rot) - 90,
+            tip=frame.pos + along * self._lengths[number] * stretch,
+        )

@@ -13,67 +13,79 @@ from ..flat.sampled_clip import SampledClip
 from .drawing import SpriteAssigner
 from .tracks import property_states, property_steps
 
+_UPRIGHT = 1e-3
+"""In radians. A card that is turned less from how the importer lays it has only been rounded."""
+
 
 def add_cards(assigner: SpriteAssigner, pieces: list[Piece]) -> list[Piece]:
     """Add the pieces that are still as the importer makes them. The others are returned."""
-    flat, others = assigner.flat, []
+    flat = assigner.flat
     if flat.rig.imported_format != FORMAT:
         return pieces
-    slots = (name for name in flat.skeleton.slots if flat.has_property(CurveTarget.custom(name, TEXTURE)))
-    cards: dict[str, dict[str, Piece]] = {name: {} for name in slots}
+    slots = [name for name in flat.skeleton.slots if flat.has_property(CurveTarget.custom(name, TEXTURE))]
+    cards_by_slot: dict[str, dict[str, Piece]] = {name: {} for name in slots}
+    others = []
     for piece in pieces:
-        own = cards.get(piece.slot_bone(flat) or "")
-        if (
-            piece.card
-            and own is not None
-            and piece.card.texture not in own
-            and _rides_upright(assigner, piece)
-        ):
-            own[piece.card.texture] = piece
+        cards = cards_by_slot.get(piece.slot_bone(flat) or "")
+        if piece.card is None or cards is None:
+            others.append(piece)
+        elif piece.card.texture not in cards and _rides_upright(assigner, piece):
+            cards[piece.card.texture] = piece
         else:
             others.append(piece)
-    for name, own in cards.items():
-        _add_slot(assigner, name, own)
+    for name, cards in cards_by_slot.items():
+        _add_slot(assigner, name, cards)
     return others
 
 
 def _rides_upright(assigner: SpriteAssigner, piece: Piece) -> bool:
+    """Whether only its own slot moves and hides a card, and its texture still runs along that bone."""
     flat = assigner.flat
     number = piece.carrying_bone(flat)
     is_alone = len(piece.shares) == 1 and piece.main_bone in flat.helpers and not piece.mesh.may_hide
     if not is_alone or number != flat.skeleton.index.get(piece.slot_bone(flat) or ""):
         return False
     tilt = assigner.sheet_builder.tilt(piece, piece.points) - flat.skeleton.rest.rot[number]
-    return bool(abs(np.cos(tilt)) < 1e-3)
+    return bool(abs(np.cos(tilt)) < _UPRIGHT)
 
 
 def _add_slot(assigner: SpriteAssigner, name: str, cards: dict[str, Piece]) -> None:
-    flat, number = assigner.flat, assigner.skeleton.index[name]
-    output, rest = assigner.bones.outputs[number], flat.skeleton.rest[number]
-    upright = Pose(rest.pos, rest.rot + np.pi / 2)
-    sprites = {
-        texture: assigner.add(piece, output, upright.locate(piece.points)) for texture, piece in cards.items()
-    }
-    # A name that no sprite has draws nothing, and is kept. One whose card is gone must not draw.
-    names = [
-        sprites.get(each, "" if each in assigner.sheet_builder.imported else each)
-        for each in flat.skeleton.slots[name].textures
-    ]
-    setup, order = assigner.sampled_clips[0], CurveTarget.custom(name, DRAW_ORDER)
+    """Give a slot's bone its texture and layer, and their keys. `cards` are by texture."""
+    flat = assigner.flat
+    output = assigner.bones.outputs[assigner.skeleton.index[name]]
+    names = _add_sprites(assigner, name, cards)
+    setup = assigner.tree.sampled_clips[0]
     texture = _setup_texture(setup, name, names)
-    layer = round(flat.unkeyed_value(order))
     output.bone.texture = _textures(setup, name, names).get(0.0, texture)
-    states_layer = (read_record(flat.nodes[name], BoneRecord) or BoneRecord()).states_layer
-    output.bone.layer = layer if layer or states_layer else None
+
+    order = CurveTarget.custom(name, DRAW_ORDER)
+    layer = round(flat.unkeyed_value(order))
+    record = read_record(flat.nodes[name], BoneRecord) or BoneRecord()
+    output.bone.layer = layer if layer or record.states_layer else None
     output.depth = max((piece.depth(flat, layer) for piece in cards.values()), default=0.0)
-    for sampled, motion in zip(assigner.sampled_clips[1:], output.motions, strict=True):
+
+    for sampled, motion in zip(assigner.tree.clips, output.motions, strict=True):
         unhidden = {} if output.bone.texture == texture else {0.0: texture}
         motion.textures = unhidden | _textures(sampled, name, names)
         motion.layers = property_steps(sampled, order)
 
 
+def _add_sprites(assigner: SpriteAssigner, name: str, cards: dict[str, Piece]) -> list[str]:
+    """Make sprites of a slot's cards, and return the name in the file of each texture that it offers."""
+    skeleton = assigner.skeleton
+    number = skeleton.index[name]
+    rest = skeleton.rest[number]
+    upright = Pose(rest.pos, rest.rot + np.pi / 2)
+    # A name that no sprite has draws nothing, and is kept. One whose card is gone must not draw.
+    in_file = dict.fromkeys(assigner.sheet_builder.imported, "")
+    for texture, piece in cards.items():
+        in_file[texture] = assigner.add(piece, assigner.bones.outputs[number], upright.locate(piece.points))
+    return [in_file.get(texture, texture) for texture in skeleton.slots[name].textures]
+
+
 def _setup_texture(sampled: SampledClip, bone: str, names: list[str]) -> str:
-    return names[round(sampled.unkeyed_value(CurveTarget.custom(bone, TEXTURE))) % len(names)]
+    chosen = round(sampled.unkeyed_value(CurveTarget.custom(bone, TEXTURE)))
+    return names[chosen % len(names)]
 
 
 def _textures(sampled: SampledClip, bone: str, names: list[str]) -> dict[float, str]:

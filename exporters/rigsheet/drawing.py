@@ -11,6 +11,7 @@ from ...core.reporting.report import Cause, Harm
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import TINT
 from ..flat.pieces import Piece
+from ..flat.tolerances import TINT_TOLERANCE
 from .bones import BoneExporter
 from .sprites import SpriteSheetBuilder
 from .tree import OutputBone
@@ -38,9 +39,11 @@ class SpriteAssigner:
     """Gives the file's bones their sprites, and notes which piece each one shows."""
 
     def __init__(self, bones: BoneExporter, sheet_builder: SpriteSheetBuilder) -> None:
-        self.bones, self.sheet_builder = bones, sheet_builder
-        self.flat, self.skeleton, self.tree = bones.flat, bones.skeleton, bones.tree
-        self.sampled_clips = self.tree.sampled_clips
+        self.bones = bones
+        self.sheet_builder = sheet_builder
+        self.flat = bones.flat
+        self.skeleton = bones.skeleton
+        self.tree = bones.tree
         self.assigned: dict[OutputBone, list[AssignedSprite]] = {}
 
     def add(self, piece: Piece, output: OutputBone, points: Points) -> str:
@@ -50,18 +53,15 @@ class SpriteAssigner:
         return sprite
 
     def _tint(self, piece: Piece) -> Floats:
-        """The format has no tint, so that of the setup pose is painted in."""
+        """The tint of the setup pose, which is painted in, as the format has none."""
         bone = piece.slot_bone(self.flat)
         if bone is None or not self.flat.has_property(CurveTarget.custom(bone, TINT)):
             return piece.tint
         targets = [CurveTarget.custom(bone, TINT, part) for part in range(4)]
         tint = {target: self.flat.unkeyed_value(target) for target in targets}
-        for sampled in self.sampled_clips[1:]:
-            changes = [
-                np.abs(sampled.values(each) - tint[each]).max() for each in targets if sampled.curve(each)
-            ]
-            if max(changes, default=0) > 1 / 255:
-                sampled.warn_of(
-                    _NO_TINT, bone, tr("its tint changes by up to {:.2g}", max(changes)), max(changes)
-                )
+        for sampled in self.tree.clips:
+            keyed = [target for target in targets if sampled.curve(target)]
+            change = max((np.abs(sampled.values(target) - tint[target]).max() for target in keyed), default=0)
+            if change > TINT_TOLERANCE:
+                sampled.warn_of(_NO_TINT, bone, tr("its tint changes by up to {:.2g}", change), change)
         return np.array(list(tint.values()))

@@ -37,8 +37,10 @@ _STEPS = Cause(
 def play(
     assigner: SpriteAssigner, outputs: list[OutputBone], tick_rate: float, rig: RigSheet
 ) -> Iterator[ClipPlayback]:
-    setup, *sampled_clips = assigner.sampled_clips
-    for sampled, clip in zip(sampled_clips or [setup], list(rig.clips.values()) or [Clip()], strict=True):
+    """Each clip of a file that was read back, or its setup pose if Blender has no clips."""
+    sampled_clips = assigner.tree.clips or assigner.tree.sampled_clips
+    clips = list(rig.clips.values()) or [Clip()]
+    for sampled, clip in zip(sampled_clips, clips, strict=True):
         motions = motions_by_bone(rig, clip)
         if rig.dialect == ENGINE:
             times = engine.tick_times(clip.seconds, tick_rate)
@@ -61,32 +63,28 @@ def _draw(
     sampled: SampledClip,
     frames: Floats,
 ) -> Iterator[PlayedPart]:
-    times, sprites = sampled.times_of(frames), rig.sheet.sprites
+    """Each piece as the game draws its sprite on some of the scene's frames."""
+    times = sampled.times_of(frames)
     starts, angles = pose.world_pose(rig.bones, motions, times)
     for index, (output, bone) in enumerate(zip(outputs, rig.bones, strict=True)):
         frame = Pose(starts[:, [index]], -np.radians(angles[:, [index]]))
-        shown = np.array(
-            pose.stepped(
-                motions[index].textures, times + _SAME_TIME, "" if rig.dialect == ENGINE else bone.texture
-            )
-        )
-        for each in assigner.assigned.get(output, ()):
-            sprite = sprites.get(each.sprite)
-            points = frame.carry(each.pixels_from_corner - (sprite.anchor.conjugate() if sprite else 0))
-            part = played_part(
-                assigner.flat,
-                each.piece,
-                points,
-                (shown == each.sprite) & bool(sprite),
-                _limit(each.piece, sampled, rig),
-            )
+        unkeyed = "" if rig.dialect == ENGINE else bone.texture
+        shown = np.array(pose.stepped(motions[index].textures, times + _SAME_TIME, unkeyed))
+        for assigned in assigner.assigned.get(output, ()):
+            sprite = rig.sheet.sprites.get(assigned.sprite)
+            anchor = sprite.anchor.conjugate() if sprite else 0
+            points = frame.carry(assigned.pixels_from_corner - anchor)
+            is_drawn = (shown == assigned.sprite) & (sprite is not None)
+            limit = _limit(assigned.piece, sampled, rig)
+            part = played_part(assigner.flat, assigned.piece, points, is_drawn, limit)
             yield replace(part, bend_limit=_STIFF)
 
 
 def _limit(piece: Piece, sampled: SampledClip, rig: RigSheet) -> Cause:
-    """A piece that keeps its shape can only be off in the engine because of how that steps."""
+    """Why a piece would be off. One that keeps its shape can only be so by how the engine steps."""
     if rig.dialect != ENGINE:
         return _STIFF
     places = piece.positions(sampled)[piece.is_drawn(sampled)]
     spans = np.abs(places - places.mean(axis=1, keepdims=True))
-    return _STIFF if len(spans) and np.ptp(spans, axis=0).max() > sampled.flat.tolerance else _STEPS
+    changes_shape = len(spans) > 0 and np.ptp(spans, axis=0).max() > sampled.flat.tolerance
+    return _STIFF if changes_shape else _STEPS

@@ -1,6 +1,6 @@
 """Any other mesh as one stiff sprite, as it looks when it is first seen."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,6 +24,10 @@ _FIXED_ORDER = Cause(
 )
 _BENDS = 4
 """A bent mesh may be this many times further off than it has to be, if that spares it bones."""
+_SAME_ANGLE = 1e-4
+"""In radians. A texture that is turned less from its bone's frame is upright in it."""
+_ON_BONE_SHARE = 1 / 4
+"""Of the tolerance. A piece that slides no further from its bone needs none of its own."""
 
 
 @dataclass
@@ -42,52 +46,64 @@ class _PieceMotion:
         return Pose(middles - points.mean() * np.exp(1j * rot), rot, np.full(len(rot), UNSCALED))
 
     def strays_from_bone(self, points: Points) -> float:
-        return float(np.abs(self.best_fit(points).pos - self.bone.start)[self.shown].max(initial=0))
+        """How far the piece slides from the start of its bone at worst, with `points` around that."""
+        slides = np.abs(self.best_fit(points).pos - self.bone.start)
+        return float(slides[self.shown].max(initial=0))
 
     def miss(self, frames: Pose, points: Points) -> float:
         """How far off the piece would be at worst, as a stiff sprite in these frames."""
-        return float(np.abs(frames[:, None].carry(points) - self.places)[self.shown].max(initial=0))
+        errors = np.abs(frames[:, None].carry(points) - self.places)
+        return float(errors[self.shown].max(initial=0))
 
-    def riding(self, local: Pose) -> Pose:
-        """The frames of something that is fixed at the tip of the piece's bone."""
-        return Pose(self.bone.tip, -np.radians(self.bone.angle), np.full(len(self.shown), UNSCALED)).then(
-            local
-        )
+    def riding(self, turn: float) -> Pose:
+        """The frames of something that is fixed at the tip of the piece's bone, turned by some radians."""
+        tips = Pose(self.bone.tip, -np.radians(self.bone.angle), np.full(len(self.shown), UNSCALED))
+        return tips.then(Pose(0j, turn))
 
-    def trajectory(self, points: Points) -> Trajectory:
-        """While the piece is not drawn, it stays as it was on its bone."""
-        frames, bone, shown = self.best_fit(points), self.bone, self.shown
-        held = np.maximum.accumulate(np.where(shown, np.arange(len(shown)), shown.argmax()))
-        offset = ((frames.pos - bone.tip) / heading(bone.angle))[held] * shown.any()
-        angle = (-np.degrees(frames.rot) - bone.angle)[held] * shown.any()
+    def riding_trajectory(self, turn: float) -> Trajectory:
+        """That of a bone which has the frames of `riding`."""
+        return Trajectory(self.bone.tip, self.bone.angle - np.degrees(turn), self.bone.tip)
+
+    def own_trajectory(self, points: Points) -> Trajectory:
+        """That of a bone which follows the piece. While that is not drawn, it stays as it was on its bone."""
+        bone = self.bone
+        if not self.shown.any():
+            return Trajectory(bone.tip, bone.angle, bone.tip)
+        frames = self.best_fit(points)
+        moments = np.arange(len(self.shown))
+        last_shown = np.maximum.accumulate(np.where(self.shown, moments, self.shown.argmax()))
+        offset = ((frames.pos - bone.tip) / heading(bone.angle))[last_shown]
+        angle = (-np.degrees(frames.rot) - bone.angle)[last_shown]
         start = bone.tip + offset * heading(bone.angle)
         return Trajectory(start, bone.angle + angle, start)
 
 
 def add_rigid_mesh(assigner: SpriteAssigner, piece: Piece) -> None:
-    number = piece.carrying_bone(assigner.flat)
+    """Make a piece the sprite of a bone that follows it. One that is never drawn is left out."""
+    trajectories = assigner.bones.trajectories(piece.carrying_bone(assigner.flat))
     motions = [
         _PieceMotion(sampled, piece.positions(sampled), piece.is_drawn(sampled), trajectory)
-        for sampled, trajectory in zip(
-            assigner.sampled_clips, assigner.bones.trajectories(number), strict=True
-        )
+        for sampled, trajectory in zip(assigner.tree.sampled_clips, trajectories, strict=True)
     ]
     first = next((each for each in motions if each.shown.any()), None)
     if first is None:
         return
     output, points = _bone_for(assigner, piece, motions, first)
     sprite = assigner.add(piece, output, points)
-    output.bone.texture = sprite if motions[0].shown[0] else ""
+    in_setup, *in_clips = motions
+    output.bone.texture = sprite if in_setup.shown[0] else ""
     output.depth = float(piece.depths_over(first.sampled)[first.shown.argmax()].mean())
-    for each, motion in zip(motions[1:], output.motions, strict=True):
-        textures = np.where(each.shown, sprite, "").tolist()
-        motion.textures = steps_of_samples(each.sampled, textures, output.bone.texture).by_time()
-        if (slot := piece.slot_bone(assigner.flat)) and _changes_order(each.sampled, slot):
-            each.sampled.warn_of(_FIXED_ORDER, slot)
+    slot = piece.slot_bone(assigner.flat)
+    for in_clip, motion in zip(in_clips, output.motions, strict=True):
+        textures = np.where(in_clip.shown, sprite, "").tolist()
+        motion.textures = steps_of_samples(in_clip.sampled, textures, output.bone.texture).by_time()
+        if slot and _changes_order(in_clip.sampled, slot):
+            in_clip.sampled.warn_of(_FIXED_ORDER, slot)
 
 
 def _changes_order(sampled: SampledClip, bone: str) -> bool:
-    return len(set(property_states(sampled, CurveTarget.custom(bone, DRAW_ORDER)).values())) > 1
+    orders = property_states(sampled, CurveTarget.custom(bone, DRAW_ORDER)).values()
+    return len(set(orders)) > 1
 
 
 def _bone_for(
@@ -97,34 +113,33 @@ def _bone_for(
     number = piece.carrying_bone(assigner.flat)
     moment = int(first.shown.argmax())
     seen = first.places[moment]
-    tilt = assigner.sheet_builder.tilt(piece, first.places[moment])
+    tilt = assigner.sheet_builder.tilt(piece, seen)
     output = assigner.bones.outputs[number] if number >= 0 else assigner.tree.top
     frame = Pose(first.bone.start[moment], -np.radians(first.bone.angle[moment]))
+    turn = tilt - frame.rot
     is_free = number >= 0 and output not in assigner.assigned
-    if is_free and len(piece.shares) == 1 and abs(wrapped(tilt - frame.rot)) < 1e-4:
+    if is_free and len(piece.shares) == 1 and abs(wrapped(turn)) < _SAME_ANGLE:
         points = frame.locate(seen)
-        if all(each.strays_from_bone(points) < assigner.flat.tolerance / 4 for each in motions):
+        if all(each.strays_from_bone(points) < assigner.flat.tolerance * _ON_BONE_SHARE for each in motions):
             return output, points
     points = Pose(first.bone.tip[moment], tilt).locate(seen)
     child = OutputBone(Bone(piece.name), output, output.slack, output.pixels, output.source)
+    return _add_follower(assigner, child, motions, points, turn), points
+
+
+def _add_follower(
+    assigner: SpriteAssigner, child: OutputBone, motions: list[_PieceMotion], points: Points, turn: float
+) -> OutputBone:
+    """Add a piece's own bone, which is turned by `turn` from its parent when the piece is first seen."""
     # What bends is off by that much anyway, so following it more closely would only cost bones and keys.
-    bend, fixed = (
-        max(each.miss(each.best_fit(points), points) for each in motions),
-        Pose(0j, tilt - frame.rot),
-    )
-    if bend > assigner.flat.tolerance and all(
-        each.miss(each.riding(fixed), points) < _BENDS * bend for each in motions
-    ):
-        own = [
-            Trajectory(each.bone.tip, each.bone.angle - np.degrees(fixed.rot), each.bone.tip)
-            for each in motions
-        ]
+    bend = max(each.miss(each.best_fit(points), points) for each in motions)
+    is_bent = bend > assigner.flat.tolerance
+    if is_bent and all(each.miss(each.riding(turn), points) < _BENDS * bend for each in motions):
+        own = [each.riding_trajectory(turn) for each in motions]
     else:
-        own = [each.trajectory(points) for each in motions]
-    if (looser := bend / _BENDS / child.pixels) > 1 and bend > assigner.flat.tolerance:
-        child.pixels, child.slack = (
-            child.pixels * looser,
-            Slack(*(each * looser for each in astuple(child.slack))),
-        )
-    above = [each.bone for each in motions]
-    return assigner.tree.add_measured(child, own, above), points
+        own = [each.own_trajectory(points) for each in motions]
+    looser = bend / _BENDS / child.pixels
+    if is_bent and looser > 1:
+        child.pixels *= looser
+        child.slack = Slack(child.slack.degrees * looser, child.slack.length_scale * looser)
+    return assigner.tree.add_measured(child, own, [each.bone for each in motions])

@@ -12,14 +12,26 @@ from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.rigsheet.records import game_easing
 from ..flat.sampled_clip import SampledClip
-from ..flat.steps import steps_of_curve
+from ..flat.steps import TIME_DECIMALS, steps_of_curve
 
 _FEW_PROBES = 8
+"""A curved easing could pass through so few probes by chance, and stray between them."""
+_FRAME_NOISE = 2e-7
+"""As a share of a key's frame, which is single precision. `_LEAST_SECONDS_NOISE` is added, for frame 0."""
+_LEAST_SECONDS_NOISE = 1e-7
+_VALUE_NOISE = 3e-7
+"""As a share of a key's value, which was rounded on its way in. `_LEAST_VALUE_NOISE` is added, for 0."""
+_LEAST_VALUE_NOISE = 1e-6
+_CONSTANT_SHARE = 1 / 20
+"""Of a curve's slack. A value that varies no more gets a single key."""
+_ROUNDING_SHARE = 1 / 100
+"""Of a curve's slack: how far a fitted value may be moved to make it a short decimal."""
 
 
-def seconds_of(sampled: SampledClip, frames: Floats) -> list[float]:
-    times = sampled.times_of(frames)
-    return list(tidy(times, np.abs(frames) / sampled.tick * 2e-7 + 1e-7).tolist())
+def _key_seconds(sampled: SampledClip, curve: CurveData) -> list[float]:
+    """The times of a curve's keys, as the short decimals that they were before they became frames."""
+    noise = np.abs(curve.frames) / sampled.tick * _FRAME_NOISE + _LEAST_SECONDS_NOISE
+    return list(tidy(sampled.times_of(curve.frames), noise).tolist())
 
 
 def _are_inside(sampled: SampledClip, times: list[float]) -> bool:
@@ -28,44 +40,47 @@ def _are_inside(sampled: SampledClip, times: list[float]) -> bool:
 
 
 def channel_curve(
-    sampled: SampledClip, target: CurveTarget, mapping: tuple[float, float], slack: float, dialect: str
+    sampled: SampledClip, target: CurveTarget, at_setup: float, factor: float, slack: float, dialect: str
 ) -> Curve:
-    """`mapping` is the game's value at the setup value, and its change for each unit of the curve."""
+    """A channel as a curve: the artist's keys if the game has their easings, or else fitted ones.
+
+    The game's value is `at_setup` at the channel's setup value, and changes by `factor` for each unit.
+    """
     curve = sampled.curve(target)
     setup = sampled.unkeyed_value(target)
     if curve is None or curve.holds_only(setup):
         return Curve()
-    at_setup, factor = mapping
-    return _keyed(sampled, curve, at_setup - factor * setup, factor) or fitted_curve(
-        sampled,
-        at_setup + factor * (sampled.values(target) - setup),
-        slack,
-        sampled.key_times(target.__eq__),
-        dialect,
-    )
+    if keyed := _keyed_curve(sampled, curve, at_setup - factor * setup, factor):
+        return keyed
+    values = at_setup + factor * (sampled.values(target) - setup)
+    return fitted_curve(sampled, values, slack, sampled.times_of(curve.frames), dialect)
 
 
-def _keyed(sampled: SampledClip, curve: CurveData, zero: float, factor: float) -> Curve | None:
+def _keyed_curve(sampled: SampledClip, curve: CurveData, zero: float, factor: float) -> Curve | None:
+    """One key for each of Blender's, if the game would play those just as Blender does."""
     easings = list(map(game_easing, curve.interpolations.tolist(), curve.easings.tolist()))
-    times = seconds_of(sampled, curve.frames)
-    is_inside = _are_inside(sampled, times) and len(set(times)) == len(times)
-    if None in easings[:-1] or not is_inside or not curve.is_only_keys:
+    times = _key_seconds(sampled, curve)
+    has_usable_times = _are_inside(sampled, times) and len(set(times)) == len(times)
+    if None in easings[:-1] or not has_usable_times or not curve.is_only_keys:
         return None
-    values = tidy(zero + factor * curve.values, np.abs(factor * curve.values) * 3e-7 + 1e-6)
+    scaled = factor * curve.values
+    values = tidy(zero + scaled, np.abs(scaled) * _VALUE_NOISE + _LEAST_VALUE_NOISE)
     return Curve(times, values.tolist(), [easing or LINEAR for easing in easings])
 
 
 def fitted_curve(sampled: SampledClip, values: Floats, slack: float, authored: Floats, dialect: str) -> Curve:
+    """Few keys that stay within `slack` of a value for each sampled time. `authored` times keep theirs."""
+
     def easings(times: Floats, shares: Floats) -> Iterator[tuple[str, Floats]]:
-        # A curved easing could pass through a few probes by chance, and stray between them.
         names = (*WRITABLE[dialect], CONST) if len(times) > _FEW_PROBES else (LINEAR, CONST)
         return ((name, EASE[name](times)) for name in dict.fromkeys(names))
 
-    if np.ptp(values) <= slack / 20:
-        return Curve([0.0], [float(tidy(values[0], slack / 100))], [LINEAR])
+    rounding = slack * _ROUNDING_SHARE
+    if np.ptp(values) <= slack * _CONSTANT_SHARE:
+        return Curve([0.0], [float(tidy(values[0], rounding))], [LINEAR])
     places, chosen = thin(sampled.timeline, values, slack, authored, easings)
-    times = sampled.timeline.times[places].round(6).tolist()
-    return Curve(times, tidy(values[places], slack / 100).tolist(), [*chosen, LINEAR])
+    times = sampled.timeline.times[places].round(TIME_DECIMALS).tolist()
+    return Curve(times, tidy(values[places], rounding).tolist(), [*chosen, LINEAR])
 
 
 def property_steps(sampled: SampledClip, target: CurveTarget) -> dict[float, int]:
@@ -73,7 +88,7 @@ def property_steps(sampled: SampledClip, target: CurveTarget) -> dict[float, int
     curve = sampled.curve(target)
     if curve is None or not sampled.has_property(target):
         return {}
-    times = seconds_of(sampled, curve.frames)
+    times = _key_seconds(sampled, curve)
     key_times = np.array(times) if _are_inside(sampled, times) else None
     return steps_of_curve(sampled, curve, sampled.unkeyed_value(target), key_times).by_time()
 
