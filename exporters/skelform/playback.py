@@ -21,6 +21,8 @@ from ..flat.sampled_clip import SampledClip
 from .bones import BoneList
 from .visuals import VisualBinding
 
+_ON_FRAME = 0.02
+"""In the scene's frames. Verifying moves a frame a little past a jump, and it still counts as whole."""
 _SHEARS = Cause(
     "it shears, or changes too much within a frame",
     "scale evenly above bones that turn, and slow the fastest moves",
@@ -35,6 +37,7 @@ class _Drawing:
     visual: Visual
     binding: VisualBinding
     limit: Cause
+    """The likely reason, should the game draw it elsewhere."""
 
 
 class Playback:
@@ -47,26 +50,27 @@ class Playback:
         sampled_clips: list[SampledClip],
         settings: ExportSettings,
     ) -> None:
-        self._flat, self._written, self._sampled_clips, self._setup = (
-            bone_list.flat,
-            bone_list.character,
-            sampled_clips,
-            bone_list.setup,
-        )
+        self._flat = bone_list.flat
+        self._written = bone_list.character
+        self._setup = bone_list.setup
+        self._sampled_clips = sampled_clips
         self._rules = RULES.get(settings.layout_version, self._written.rules)
         self._loses_mimics = not (self._rules.has_mimic or settings.bake_ik)
         self._is_solved = any(node.is_solved for node in self._flat.nodes.values())
-        self._drawing = [self._drawing_of(binding) for binding in bindings if binding.pieces]
+        self._drawings = [self._drawing_of(binding) for binding in bindings if binding.pieces]
 
     def _drawing_of(self, binding: VisualBinding) -> _Drawing:
-        visual, limit = self._written.bones[binding.bone].visual or Visual(), _SHEARS
+        visual = binding.visual_in(self._written)
         if self._loses_mimics and any(chain.mimics for chain in self._written.chains):
             limit = NO_MIMIC
         elif self._rules != self._written.rules and visual.has_pivot:
             limit = NO_PIVOT
+        else:
+            limit = _SHEARS
         return _Drawing(visual, binding, limit)
 
     def play(self, character: Character) -> Iterator[ClipPlayback]:
+        """Each clip of a character that was read back, or its setup pose if it has none."""
         clips: list[tuple[SampledClip, Clip | None]] = list(
             zip(self._sampled_clips, character.clips, strict=True)
         )
@@ -81,40 +85,43 @@ class Playback:
     def _draw(
         self, character: Character, clip: Clip | None, sampled: SampledClip, frames: Floats
     ) -> Iterator[PlayedPart]:
+        """Each piece as the game draws it on some of the scene's frames."""
         times = sampled.times_of(frames)
-        world, unseen = pose.world_pose(character, clip, times), pose.unseen(character, clip, times)
-        textures, swaying = character.shown_textures(), self._swaying(character)
-        is_on_frame = (
-            np.abs(times - times.round()) * sampled.tick < 0.02
-        )  # The game swaps on its own frames only.
-        for drawing, number in zip(self._drawing, self._numbers(), strict=True):
+        world = pose.world_pose(character, clip, times)
+        unseen = pose.unseen(character, clip, times)
+        textures = character.shown_textures()
+        swaying = self._swaying(character)
+        # The game swaps on its own frames only.
+        is_on_frame = np.abs(times - times.round()) * sampled.tick < _ON_FRAME
+        for drawing, number in zip(self._drawings, self._numbers(), strict=True):
             visual = character.bones[number].visual or Visual()
             shown = pose.played(character, clip, number, TEXTURE, times)
-            movers = [number, *(bind.bone for bind in (visual.mesh.binds if visual.mesh else ()))]
+            bound = [bind.bone for bind in visual.mesh.binds] if visual.mesh else []
+            sways = swaying[[number, *bound]].any()
             for piece, cutout in drawing.binding.pieces:
                 texture = textures.get(cutout.name)
-                points = pose.vertices(
-                    visual, number, texture.region.size if texture else cutout.size, world, character.rules
-                )
-                points = points if visual.mesh else points @ _corner_shares(cutout.uvs)
+                size = texture.region.size if texture else cutout.size
+                points = pose.vertices(visual, number, size, world, character.rules)
+                if visual.mesh is None:
+                    points = points @ _corner_shares(cutout.uvs)
                 is_drawn = (shown == cutout.name) & ~unseen[:, number] & (texture is not None)
                 part = played_part(self._flat, piece, points, is_drawn, drawing.limit)
-                yield replace(part, compares_place=not swaying[movers].any(), compares_visibility=is_on_frame)
+                yield replace(part, compares_place=not sways, compares_visibility=is_on_frame)
 
     def _numbers(self) -> list[int]:
         """Which bone of the file has each visual."""
         numbers = {id(bone.visual): number for number, bone in enumerate(self._written.bones)}
-        return [numbers[id(each.visual)] for each in self._drawing]
+        return [numbers[id(each.visual)] for each in self._drawings]
 
     def _swaying(self, character: Character) -> Flags:
         """The bones that Blender shows with physics, which in a game depends on what played before."""
         shows_physics = bool(self._flat.rig.get(BAKE_PHYSICS))
         hierarchy = pose.hierarchy_of(character)
-        sways = hierarchy.passed_down(
-            np.array([shows_physics and bool(bone.physics) for bone in character.bones])
-        )
+        is_simulated = np.array([shows_physics and bool(bone.physics) for bone in character.bones])
+        sways = hierarchy.passed_down(is_simulated)
         for chain in character.chains:
-            sways[chain.bones] |= chain.target >= 0 and sways[[chain.target, *chain.bones]].any()
+            if chain.target >= 0 and sways[[chain.target, *chain.bones]].any():
+                sways[chain.bones] = True
         return hierarchy.passed_down(sways)
 
 

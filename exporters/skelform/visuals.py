@@ -1,6 +1,7 @@
 """Which bone draws which piece, and in what order."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +9,13 @@ from ...core.geometry.numbers import tidy
 from ...core.geometry.planar import Pose
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm
-from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Visual
+from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Track, Visual
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
 from ...scene.skelform.records import VisualRecord
-from ..flat.pieces import Piece
+from ..flat.pieces import DEPTH_DECIMALS, Piece
 from .bones import BoneList
-from .geometry import influences_of, is_same_frame, is_same_shape, sprite_frame, visual_of
+from .geometry import influences_of, is_same_frame, is_same_shape, sprite_frame, visual_of, visual_with_pivot
 from .textures import AtlasBuilder, Cutout
 
 _ONE_SHAPE = Cause("styles share one shape", "give its cards the same vertices and weights", Harm.LOOKS)
@@ -33,9 +34,17 @@ class VisualBinding:
     is_imported: bool = False
     """Whether its visual came from a file, and so goes back as it is."""
 
+    def visual_in(self, character: Character) -> Visual:
+        """The visual of its bone."""
+        visual = character.bones[self.bone].visual
+        assert visual, "A binding follows its visual from bone to bone."
+        return visual
+
 
 def add_visuals(bone_list: BoneList, pieces: list[Piece], atlas_builder: AtlasBuilder) -> list[VisualBinding]:
-    skeleton, bindings = bone_list.skeleton, []
+    """Give the character a visual for every piece: first those of the slots, then the artist's own meshes."""
+    skeleton = bone_list.skeleton
+    bindings = []
     cards: dict[int, list[Piece]] = {}
     for piece in pieces:
         if piece.card:
@@ -61,60 +70,76 @@ class _CardShape:
         return bool(self.piece.mesh.other_movers)
 
     def as_sprite(self) -> "_CardShape":
-        mesh = self.visual.mesh
-        frame = sprite_frame(mesh, self.cutout.size) if mesh and not self.visual.has_pivot else None
+        """The same shape as a plain sprite in a frame of its own, if it is one, or else as it is."""
+        if self.visual.mesh is None or self.visual.has_pivot:
+            return self
+        frame = sprite_frame(self.visual.mesh, self.cutout.size)
         return replace(self, visual=Visual(), frame=frame) if frame else self
 
     def is_like(self, other: "_CardShape") -> bool:
-        own, others = (each.frame or Pose(0j, 0.0) for each in (self, other))
-        return is_same_shape(self.visual, other.visual) and is_same_frame(own, others, self.cutout.size)
+        unmoved = Pose(0j, 0.0)
+        return is_same_shape(self.visual, other.visual) and is_same_frame(
+            self.frame or unmoved, other.frame or unmoved, self.cutout.size
+        )
+
+    def can_share_with(self, other: "_CardShape") -> bool:
+        """Whether one visual can draw both. A card that may bend needs its own."""
+        return self.is_like(other) and not (self.may_bend or other.may_bend)
 
 
 def _slot_bindings(
     bone_list: BoneList, number: int, cards: list[Piece], atlas_builder: AtlasBuilder
 ) -> list[VisualBinding]:
-    """A bone has one shape for all its textures. Cards of other shapes go to children."""
-    flat, name = bone_list.flat, bone_list.skeleton.names[number]
-    record = read_record(flat.nodes[name], VisualRecord) or VisualRecord()
-    if flat.is_mirrored:
+    """Add the visuals of a slot. A bone has one shape for all its textures, so others go to children."""
+    name = bone_list.skeleton.names[number]
+    node = bone_list.flat.nodes[name]
+    record = read_record(node, VisualRecord) or VisualRecord()
+    if bone_list.flat.is_mirrored:
         record = _mirrored(record)
+    shapes = _bind_by_shape(bone_list, number, cards, record, atlas_builder)
+    bindings = list(shapes) or [VisualBinding(number, number)]
+    for texture in bone_list.skeleton.slots[name].textures:
+        if texture not in atlas_builder.imported_names:  # No style has it, but the game's own may.
+            bindings[0].textures[texture] = texture
+    for count, binding in enumerate(bindings, 1):
+        shape = shapes.get(binding)
+        visual = replace(shape.visual if shape else _undrawn(record, bone_list, number), extra=record.extra)
+        _add_setup_values(visual, bone_list, number, binding)
+        frame = shape.frame if shape else None
+        binding.bone = _attach_visual(bone_list, number, visual, f"{name} {count}", frame)
+        binding.is_imported = binding.bone == number and VisualRecord.KEY in node
+    return bindings
+
+
+def _bind_by_shape(
+    bone_list: BoneList, number: int, cards: list[Piece], record: VisualRecord, atlas_builder: AtlasBuilder
+) -> dict[VisualBinding, _CardShape]:
+    """A binding for each shape among a slot's cards, with all the textures that have that shape."""
     by_texture: dict[str, list[Piece]] = {}
     for piece in cards:
         by_texture.setdefault(piece.card.texture if piece.card else "", []).append(piece)
-    groups: list[tuple[_CardShape, VisualBinding]] = []
+    shapes: dict[VisualBinding, _CardShape] = {}
     for texture, variants in by_texture.items():
-        for card_shape in _shown_shapes(bone_list, number, variants, record, atlas_builder):
-            binding = next(
-                (
-                    each
-                    for other, each in groups
-                    if texture not in each.textures
-                    and other.is_like(card_shape)
-                    and not (other.may_bend or card_shape.may_bend)
-                ),
-                None,
-            )
-            if binding is None:
-                groups.append((card_shape, binding := VisualBinding(number, number)))
-            binding.textures[texture] = card_shape.cutout.name
-            binding.pieces.append((card_shape.piece, card_shape.cutout))
-    shapes = [(card_shape.visual, card_shape.frame, binding) for card_shape, binding in groups] or [
-        (_undrawn(record, bone_list, number), None, VisualBinding(number, number))
-    ]
-    shapes[0][2].textures |= {
-        each: each for each in flat.skeleton.slots[name].textures if each not in atlas_builder.imported_names
-    }
-    for order, (visual, frame, binding) in enumerate(shapes):
-        _add_setup_values(visual, bone_list, number, binding)
-        binding.bone = _attach_visual(
-            bone_list, number, replace(visual, extra=record.extra), f"{name} {order + 1}", frame
-        )
-        binding.is_imported = binding.bone == number and VisualRecord.KEY in flat.nodes[name]
-    return [binding for _, _, binding in shapes]
+        for shape in _shown_shapes(bone_list, number, variants, record, atlas_builder):
+            binding = _binding_that_fits(shapes, texture, shape) or VisualBinding(number, number)
+            shapes.setdefault(binding, shape)
+            binding.textures[texture] = shape.cutout.name
+            binding.pieces.append((shape.piece, shape.cutout))
+    return shapes
+
+
+def _binding_that_fits(
+    shapes: dict[VisualBinding, _CardShape], texture: str, shape: _CardShape
+) -> VisualBinding | None:
+    """The first binding that has a card's shape, and does not draw another piece of its texture."""
+    for binding, its_shape in shapes.items():
+        if texture not in binding.textures and its_shape.can_share_with(shape):
+            return binding
+    return None
 
 
 def _mirrored(record: VisualRecord) -> VisualRecord:
-    """Each bone keeps its x axis, so y turns over: in a mesh's vertices, and in a sprite's pivot."""
+    """The record for a mirrored rig. Each bone keeps its x axis, so y turns over in vertices and pivots."""
     scale = record.pivot_scale.conjugate() if record.is_folded and not record.is_mesh else record.pivot_scale
     return replace(
         record, pivot_pos=record.pivot_pos.conjugate(), pivot_rot=-record.pivot_rot, pivot_scale=scale
@@ -123,7 +148,8 @@ def _mirrored(record: VisualRecord) -> VisualRecord:
 
 def _add_setup_values(visual: Visual, bone_list: BoneList, number: int, binding: VisualBinding) -> None:
     offered = bone_list.skeleton.slots[bone_list.skeleton.names[number]].textures
-    visual.texture = binding.textures.get(offered[int(bone_list.setting(number, TEXTURE)) % len(offered)], "")
+    chosen = offered[int(bone_list.setting(number, TEXTURE)) % len(offered)]
+    visual.texture = binding.textures.get(chosen, "")
     visual.zindex = int(bone_list.setting(number, DRAW_ORDER))
     visual.tint = tuple(tidy([bone_list.setting(number, TINT, part, 1) for part in range(4)]).tolist())
 
@@ -132,34 +158,31 @@ def _shown_shapes(
     bone_list: BoneList, number: int, variants: list[Piece], record: VisualRecord, atlas_builder: AtlasBuilder
 ) -> list[_CardShape]:
     """One texture's cards in the style that is shown. The other styles have to share their shape."""
-    cutouts = map(atlas_builder.cutout, variants)
-    card_shapes = [
-        _CardShape(piece, each, visual_of(piece, each, number, record, bone_list))
-        for piece, each in zip(variants, cutouts, strict=True)
-    ]
-    if not record.is_mesh and len({card_shape.cutout.size for card_shape in card_shapes}) > 1:
-        card_shapes = [
-            card_shape.as_sprite() for card_shape in card_shapes
-        ]  # Vertices would fit one size only.
+    shapes = []
+    for piece in variants:
+        cutout = atlas_builder.cutout(piece)
+        shapes.append(_CardShape(piece, cutout, visual_of(piece, cutout, number, record, bone_list)))
+    sizes = {shape.cutout.size for shape in shapes}
+    if not record.is_mesh and len(sizes) > 1:
+        shapes = [shape.as_sprite() for shape in shapes]  # Vertices would fit one size only.
     styles = [piece.card.style if piece.card else 0 for piece in variants]
-    leading = min(styles, key=lambda style: (not atlas_builder.styles[style].active, style))
-    shown = [card_shape for card_shape, style in zip(card_shapes, styles, strict=True) if style == leading]
-    for card_shape in card_shapes:
-        if not any(map(card_shape.is_like, shown)):
-            mesh = card_shape.piece.mesh
-            bone_list.report.warn_of(
-                _ONE_SHAPE, mesh.place, tr("it takes the shape of {}", shown[0].piece.name)
-            )
+    active = [style for style in styles if atlas_builder.styles[style].active]
+    leading = min(active or styles)
+    shown = [shape for shape, style in zip(shapes, styles, strict=True) if style == leading]
+    for shape in shapes:
+        if not any(shape.is_like(other) for other in shown):
+            detail = tr("it takes the shape of {}", shown[0].piece.name)
+            bone_list.report.warn_of(_ONE_SHAPE, shape.piece.mesh.place, detail)
     return shown
 
 
 def _undrawn(record: VisualRecord, bone_list: BoneList, number: int) -> Visual:
-    visual = Visual(pivot_pos=record.pivot_pos, pivot_rot=record.pivot_rot, pivot_scale=record.pivot_scale)
+    """The visual of a slot that has no cards, with the mesh that it had in the file."""
+    visual = visual_with_pivot(record)
     if kept := record.undrawn:
-        points, uvs = (np.array(kept[name]) @ (1, 1j) for name in ("points", "uvs"))
         visual.mesh = Mesh(
-            points,
-            uvs,
+            np.array(kept["points"]) @ (1, 1j),
+            np.array(kept["uvs"]) @ (1, 1j),
             np.array(kept["triangles"], int),
             bone_list.binds.get(number, []),
             record.vertex_extras,
@@ -168,7 +191,7 @@ def _undrawn(record: VisualRecord, bone_list: BoneList, number: int) -> Visual:
 
 
 def _mesh_binding(bone_list: BoneList, piece: Piece, atlas_builder: AtlasBuilder) -> VisualBinding:
-    """A mesh that the artist made. It belongs to the bone that moves most of it."""
+    """Add the visual of a mesh that the artist made. It belongs to the bone that moves most of it."""
     cutout = atlas_builder.cutout(piece)
     owner = max(influences_of(piece, bone_list), key=lambda each: each.shares.sum()).bone
     visual = replace(visual_of(piece, cutout, owner, VisualRecord(), bone_list), texture=cutout.name)
@@ -179,6 +202,7 @@ def _mesh_binding(bone_list: BoneList, piece: Piece, atlas_builder: AtlasBuilder
 def _attach_visual(
     bone_list: BoneList, owner: int, visual: Visual, spare_name: str, frame: Pose | None = None
 ) -> int:
+    """Put a visual on its owner or, if that has one or it needs a frame, on a new child. Return which."""
     if frame or bone_list.character.bones[owner].visual:
         frame = frame or Pose(0j, 0.0)
         return bone_list.add(
@@ -188,32 +212,48 @@ def _attach_visual(
     return owner
 
 
+class _Layer(NamedTuple):
+    """A visual at one of the values that its `zindex` takes. Layers sort as Blender draws them."""
+
+    depth: float
+    zindex: int
+    place: int
+    """That of its bone in the file, which decides between equal values."""
+    bone: int
+
+
 def order_by_depth(bone_list: BoneList, bindings: list[VisualBinding], places: list[int]) -> None:
-    """Keep each `zindex` while the game's order is Blender's. Else number them all anew, from the back."""
-    flat, character = bone_list.flat, bone_list.character
-    layers = []
-    for binding in (each for each in bindings if each.pieces):
-        visual, piece = character.bones[binding.bone].visual, binding.pieces[0][0]
-        assert visual
-        for zindex in sorted({visual.zindex, *_keyed_orders(character, binding.bone)}):
-            layers.append((round(piece.depth(flat, zindex), 2), zindex, places[binding.bone], binding.bone))
-    layers.sort()
-    if [layer[1:] for layer in layers] == sorted(layer[1:] for layer in layers) and all(
-        each.slot is not None for each in bindings
-    ):
+    """Keep each `zindex` while the game's order is Blender's. Else number them all anew, from the back.
+
+    `places` has the number that each bone will have in the file.
+    """
+    character = bone_list.character
+    in_blender = sorted(_layers(bone_list, bindings, places))
+    in_game = sorted(in_blender, key=lambda layer: (layer.zindex, layer.place))
+    if in_blender == in_game and all(binding.slot is not None for binding in bindings):
         return
-    ranks = {(bone, zindex): rank for rank, (_, zindex, _, bone) in enumerate(layers)}
-    for bone in {bone for bone, _ in ranks}:
+    ranks = {(layer.bone, layer.zindex): rank for rank, layer in enumerate(in_blender)}
+    for bone in {layer.bone for layer in in_blender}:
         if visual := character.bones[bone].visual:
             visual.zindex = ranks[bone, visual.zindex]
-        for track in (clip.tracks[bone, ZINDEX] for clip in character.clips if (bone, ZINDEX) in clip.tracks):
+        for track in tracks_of(character, bone, ZINDEX):
             track.values = np.array([float(ranks[bone, int(value)]) for value in track.values])
 
 
-def _keyed_orders(character: Character, bone: int) -> set[int]:
-    return {
-        int(value)
-        for clip in character.clips
-        if (bone, ZINDEX) in clip.tracks
-        for value in clip.tracks[bone, ZINDEX].values
-    }
+def _layers(bone_list: BoneList, bindings: list[VisualBinding], places: list[int]) -> list[_Layer]:
+    character = bone_list.character
+    layers = []
+    for binding in bindings:
+        if not binding.pieces:
+            continue
+        piece, _ = binding.pieces[0]
+        keyed = {int(value) for track in tracks_of(character, binding.bone, ZINDEX) for value in track.values}
+        for zindex in {binding.visual_in(character).zindex, *keyed}:
+            depth = round(piece.depth(bone_list.flat, zindex), DEPTH_DECIMALS)
+            layers.append(_Layer(depth, zindex, places[binding.bone], binding.bone))
+    return layers
+
+
+def tracks_of(character: Character, bone: int, element: str) -> list[Track]:
+    """The tracks of one element of a bone, from all the clips that key it."""
+    return [clip.tracks[bone, element] for clip in character.clips if (bone, element) in clip.tracks]
