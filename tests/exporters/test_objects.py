@@ -305,3 +305,11 @@ def test_a_missing_image_is_a_placeholder_and_an_unshown_one_is_used(tmp_path):
         and "image skin" in found[0]
         and files.Image.open(texture).getpixel((0, 0)) != files.RED
     )
+
+
+def test_a_vertex_group_of_a_bone_without_deform_moves_nothing(tmp_path):
+    rig = rigs.stick("forge")
+    bpy.data.objects["top"].vertex_groups.new(name="low").add(range(8), 1.0, "REPLACE")
+    rig.data.bones["low"].use_deform = False
+    rigs.clip(rig, "nod", {("high", "location"): {0: (0, 0, 0), 10: (0.3, 0, 0)}})
+    assert compare.with_forge(rig, blender.save("forge", tmp_path), "nod") < 0.002

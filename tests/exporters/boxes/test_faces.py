@@ -87,8 +87,9 @@ def test_a_side_that_is_cut_in_two_and_mapped_unevenly_is_named():
     assert "move by up to 0.005" in warning
 
 
-def test_each_corner_of_a_freely_turned_box_keeps_its_texel():
-    part = rigs.box("box", (1, 2, 3), (0.2, 0.4, 0.6), (0.3, -1.1, 2.0))
+@pytest.mark.parametrize("width", [0.2, -0.2])
+def test_each_corner_of_a_freely_turned_box_keeps_its_texel_also_when_mirrored(width):
+    part = rigs.box("box", (1, 2, 3), (width, 0.4, 0.6), (0.3, -1.1, 2.0))
     part.data.materials.append(rigs.material("skin", (64, 32)))
     mesh = bmesh.new()
     mesh.from_mesh(part.data)

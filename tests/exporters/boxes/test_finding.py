@@ -2,6 +2,7 @@
 
 import math
 
+import bmesh
 import bpy
 import numpy as np
 import pytest
@@ -112,3 +113,18 @@ def test_the_matrix_that_follows_a_plane_keeps_its_normal():
     rest = boxes.corners_of(bpy.context.object)[box.vertices] / 16
     drawn = rest @ wanted[:3, :3].T + wanted[:3, 3]
     assert box.matrices_towards(drawn[None])[0] == pytest.approx(wanted, abs=1e-5)
+
+
+def test_loose_faces_in_one_place_are_welded_only_if_the_same_bones_move_them():
+    rig = rigs.armature(("low", (0, 0, 0), (0, 0, 1)), ("high", (0, 0, 1), (0, 0, 2)))
+    parts = [
+        rigs.skin(rigs.box("a", (0.5, -0.5, 0.5), (1, 1, 1)), rig, low=1),
+        rigs.skin(rigs.box("b", (0.5, -0.5, 1.5), (1, 1, 1)), rig, high=1),
+    ]
+    with bpy.context.temp_override(active_object=parts[0], selected_editable_objects=parts):
+        bpy.ops.object.join()
+    mesh = bmesh.new()
+    mesh.from_mesh(parts[0].data)
+    bmesh.ops.split_edges(mesh, edges=mesh.edges)  # As a glTF file has them.
+    mesh.to_mesh(parts[0].data)
+    assert [box.bounds() for box in boxes.found()] == [((0, 0, 0), (16, 16, 16)), ((0, 16, 0), (16, 32, 16))]

@@ -94,3 +94,12 @@ def test_a_texture_is_padded_and_each_corner_keeps_its_texel(tmp_path, size):
     assert files.Image.open(texture).size == (side, side) and found == []
     texels = np.reshape(model["elements"][0]["faces"]["south"]["uv"], (2, 2)) / 16 * side
     assert texels == pytest.approx(np.array([[0, 8], [12, 16]]) / 16 * size)
+
+
+def test_a_box_that_turns_about_a_far_point_is_stated_about_its_own_middle(tmp_path):
+    part = rigs.box("vane", (0, 0, 0), (0.25, 0.25, 0.25), (0, 0, math.radians(-45)))
+    part.data.transform(Matrix.Translation((10, 0, 2)))  # Unturned, it would be 2.5 blocks out.
+    with blender.warnings() as found:
+        path = blender.save("forge", tmp_path)
+    assert blender.apart(blender.drawn_blocks(), games.forge(path, None, 0)) < 1e-4
+    assert found == []

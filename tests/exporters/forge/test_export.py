@@ -209,3 +209,11 @@ def test_uvs_of_another_tile_are_moved_in_and_other_nodes_are_named(tmp_path):
         faces = written(tmp_path)[1]["elements"][-1]["faces"]
     assert all(0 <= value <= 16 for face in faces.values() for value in face["uv"])
     assert [each.split(":")[0] for each in found] == ["material steel", "mesh arm"]
+
+
+def test_a_weight_on_an_element_that_the_model_lacks_does_not_catch_a_new_box(tmp_path):
+    armature, model = files.chest()
+    armature["joints"]["lid"] |= {"3": [0.5], "-1": [0.25]}
+    rig = blender.load("forge", files.write_block(tmp_path / "in", armature, model))
+    rigs.box("foot", (0.5, -0.5, 0), (0.1, 0.1, 0.1)).parent = rig
+    assert written(tmp_path)[0]["joints"]["lid"] == {"1": [1.0], "2": [0.3], "4": [0.5], "-1": [0.25]}
