@@ -103,3 +103,4 @@ def test_a_box_that_turns_about_a_far_point_is_stated_about_its_own_middle(tmp_p
         path = blender.save("forge", tmp_path)
     assert blender.apart(blender.drawn_blocks(), games.forge(path, None, 0)) < 1e-4
     assert found == []
+    assert files.get(path) == {"joints": {}, "clips": {}}  # Nothing has to carry it there.
