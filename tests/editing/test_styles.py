@@ -82,6 +82,17 @@ def test_a_style_is_renamed_and_removed(rig, tmp_path):
     ]
 
 
+def test_a_renamed_style_keeps_its_keys(rig, tmp_path):
+    bpy.ops.rigport.add_clip(clip="thaw")
+    for frame, is_on in ((0, True), (5, False)):
+        switch(rig, "Winter", is_on)
+        rig.keyframe_insert('["style Winter"]', frame=frame)
+    bpy.ops.rigport.rename_style(style="Winter", new_name="Snow")
+    for frame, colour in ((0, WHITE), (5, files.YELLOW)):
+        blender.go_to(frame)
+        assert colour_at(tmp_path, 100, 50) == colour
+
+
 def test_an_imported_character_plays_on_with_a_style_more_and_one_less(tmp_path):
     rig = blender.load("skelform", source := files.write_skf(tmp_path, files.puppet()))
     bpy.ops.rigport.add_style(style="Spring")

@@ -32,6 +32,13 @@ def test_rigs_stand_side_by_side_and_export_as_before(tmp_path):
     assert compare.with_rigsheet(rig, written, "swing") < 0.25
 
 
+@pytest.mark.parametrize(("width", "steps_aside"), [(2, True), (100, False)])
+def test_a_rig_steps_aside_for_a_prop_but_not_for_its_backdrop(width, steps_aside, tmp_path):
+    bpy.ops.mesh.primitive_cube_add(size=width)
+    rig = blender.load("skelform", files.write_sample("skelform", tmp_path), set_up_view=True)
+    assert (rig.location.x > 0) == steps_aside
+
+
 @pytest.mark.parametrize("name", ["knight", "windmill"])
 def test_the_camera_holds_the_whole_motion(name, tmp_path):
     models.example(name)
