@@ -4,7 +4,9 @@ import bpy
 import pytest
 
 from rigport.core.reporting.report import Place, RigportError
-from support import blender, files
+from rigport.scene.blender.rollback import all_or_nothing
+from rigport.scene.checkpoint import save_rig
+from support import blender, files, rigs
 
 
 @pytest.mark.parametrize("kind", ["skelform", "rigsheet"])
@@ -26,3 +28,16 @@ def test_a_failed_import_gives_the_scene_its_frame_rate_back(kind, tmp_path, mon
         blender.load(kind, source, **options)
     assert when_failing == [(30 if kind == "skelform" else 60, 1.0)]
     assert blender.fps() == before
+
+
+def test_a_removed_constraint_comes_back_in_its_place():
+    rig = rigs.armature(("arm", (0, 0, 0), (0, 0, 1)))
+    constraints = rig.pose.bones["arm"].constraints
+    for kind in ("COPY_LOCATION", "LIMIT_LOCATION", "LIMIT_SCALE"):
+        constraints.new(kind)
+    before = constraints.keys()
+    with pytest.raises(ZeroDivisionError), all_or_nothing():
+        save_rig(rig)
+        constraints.remove(constraints[0])
+        raise ZeroDivisionError
+    assert constraints.keys() == before
