@@ -30,3 +30,17 @@ def test_a_box_is_added_to_an_imported_joint(tmp_path):
     path = blender.save("forge", tmp_path)
     assert compare.with_forge(rig, path, "open") < 0.002
     assert str(len(rig.children) - 1) in files.get(path)["joints"]["lid"]
+
+
+def test_a_box_on_a_joint_whose_origin_moves_goes_with_the_joints_other_boxes(tmp_path):
+    armature, model = files.chest()
+    armature["clips"]["open"]["joint_clips"]["lid"].append(files.channel("origin_x", 0, 1))
+    armature["clips"]["spin"]["joint_clips"]["lid"] += [
+        files.channel("axis_z", 1),
+        files.channel("angle", 40),
+        files.channel("origin_x", 0, 1),
+    ]
+    rig = blender.load("forge", path := files.write_block(tmp_path, armature, model))
+    rig.data.bones.active = rig.data.bones["lid"]
+    bpy.ops.rigport.add_box(start=(1, 10, 1), end=(15, 14, 15))  # Just where the lid is.
+    assert compare.with_forge(rig, path, "spin") < 1e-5

@@ -126,3 +126,25 @@ def test_several_files_at_once_and_one_that_fails_does_not_stop_them(chest, tmp_
     with pytest.raises(RuntimeError, match=r"bad\.json: line 1"):
         bpy.ops.import_scene.forge_armature(directory=str(chest.parent), files=names)
     assert bpy.data.collections.keys() == ["chest", "other"]
+
+
+def test_weights_above_one_keep_their_ratio(tmp_path):
+    armature, model = files.chest()
+    armature["joints"] = {"lid": {"1": [1.0], "2": [1.5]}, "latch": {"2": [4.5]}}
+    path = files.write_block(tmp_path, armature, model)
+    assert compare.with_forge(blender.load("forge", path), path, "spin") < 1e-5
+
+
+@pytest.mark.parametrize(("frames", "channel_shown"), [([], 0), ([2, 0, 1], 2)])
+def test_an_animated_texture_shows_its_first_frame(tmp_path, frames, channel_shown):
+    path = files.write_model(tmp_path, [element([0, 0, 0], [16, 16, 3])])
+    strip = [
+        (colour, (0, 16 * row, 16, 16)) for row, colour in enumerate((files.RED, files.GREEN, files.BLUE))
+    ]
+    texture = files.put(tmp_path / "assets/mod/textures/blocks/wood.png", files.image((16, 48), strip))
+    files.put(texture.with_suffix(".png.mcmeta"), {"animation": {"frames": frames}})
+    blender.load("forge", path)
+    sun = bpy.data.objects.new("sun", bpy.data.lights.new("sun", "SUN"))
+    bpy.context.scene.collection.objects.link(sun)
+    sun.rotation_euler.x = 1.3
+    assert (compare.render(tmp_path, (50, 50), size=90)[..., :3].argmax(axis=2) == channel_shown).all()

@@ -3,6 +3,9 @@
 import bpy
 import pytest
 
+from rigport.scene.blender.stored import read_record
+from rigport.scene.flat.records import SlotRecord
+from rigport.scene.rig.fingerprint import is_as_imported
 from support import blender, compare, files
 
 
@@ -78,3 +81,31 @@ def test_bones_that_the_artist_added_get_slots_of_their_own(rig, tmp_path):
         blender.seek(rig, "show", share)
         counts.append(len(blender.drawn()) - before)
     assert counts == [8, 4]
+
+
+def test_the_id_of_a_deleted_bone_is_not_given_again(rig, tmp_path):
+    def slot_of_new_bone(name):
+        with blender.editing(rig) as bones:
+            bone = bones.new(name)
+            bone.tail = (0, 0, -0.2)
+            bone.parent = bones["root"]
+        add(tmp_path, {name: {"loop": False, "bones": {name: {"frames": {"0": {"angle": "Linear 9"}}}}}})
+        return read_record(rig.data.bones[name], SlotRecord).id
+
+    first = slot_of_new_bone("flag")
+    with blender.editing(rig) as bones:
+        bones.remove(bones["flag"])
+    assert slot_of_new_bone("sign") != first
+
+
+def test_an_edited_rig_is_still_played_back_on_export(rig, tmp_path):
+    """It must not pass for freshly imported, as such a rig is not verified."""
+    card = bpy.data.objects["root: a"]
+    build = card.modifiers.new("Build", "BUILD")
+    build.frame_duration = 8
+    build.use_reverse = True
+    add(tmp_path, files.figure()[2])
+    assert not is_as_imported(rig)
+    with blender.warnings() as found:
+        blender.save("rigsheet", tmp_path)
+    assert any(card.name in each for each in found)

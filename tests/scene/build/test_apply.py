@@ -148,3 +148,12 @@ def test_a_new_rig_leaves_a_stray_action_with_its_bones_names_alone(tmp_path):
     apply(plans.of_sample("skelform", tmp_path))
     assert sorted(bpy.data.actions.keys()) == ["hop", "wave", "wave.001"]
     assert len(blender.curves_of(stray)) == 1
+
+
+def test_art_behind_many_see_through_layers_renders(tmp_path):
+    """Cycles gives up after eight of them, unless it is told otherwise."""
+    clear = {"tint": {"r": 1, "g": 1, "b": 1, "a": 0}}
+    bones = [files.bone("back", visual=files.visual("b", 0))]
+    bones += [files.bone(f"veil {order}", visual=files.visual("b", order, **clear)) for order in range(1, 20)]
+    apply(plans.of_file("skelform", files.write_skf(tmp_path, files.character(bones))))
+    assert tuple(compare.render(tmp_path, size=4)[2, 2]) == files.GREEN
