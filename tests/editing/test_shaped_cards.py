@@ -17,3 +17,6 @@ def test_a_smaller_texture_on_a_mesh_with_a_pivot_lies_where_the_game_puts_it(tm
     select(rig, "flag")
     bpy.ops.rigport.set_texture(texture="b")
     assert compare.with_skelform(rig, files.write_skf(tmp_path, character("b"), "other.skf"), "turn") < 0.02
+    blender.go_to(0)
+    at_rest = [vertex.co.xz * 100 for vertex in bpy.data.objects["flag: b (Default)"].data.vertices]
+    assert blender.apart(at_rest, blender.drawn_pixels(rig)) < 0.02
