@@ -33,7 +33,7 @@ def test_a_failed_import_gives_the_scene_its_frame_rate_back(kind, tmp_path, mon
 def test_a_removed_constraint_comes_back_in_its_place():
     rig = rigs.armature(("arm", (0, 0, 0), (0, 0, 1)))
     constraints = rig.pose.bones["arm"].constraints
-    for kind in ("COPY_LOCATION", "LIMIT_LOCATION", "LIMIT_SCALE"):
+    for kind in ("COPY_LOCATION", "LIMIT_LOCATION", "LIMIT_ROTATION", "LIMIT_SCALE"):
         constraints.new(kind)
     before = constraints.keys()
     with pytest.raises(ZeroDivisionError), all_or_nothing():
