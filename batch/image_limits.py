@@ -7,7 +7,6 @@ import struct
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
 from bpy.types import Image
@@ -75,7 +74,7 @@ def fbx_images_within_limits() -> Iterator[None]:
     Only the importer knows which file it will find for an image, and it has no hook. So its function is
     wrapped for a while, which a batch may do in a Blender of its own.
     """
-    importer: Any = importlib.import_module("io_scene_fbx.import_fbx")
+    importer = importlib.import_module("io_scene_fbx.import_fbx")
     read_image = importer.blen_read_texture_image
     refusals: list[RigportError] = []
 

@@ -10,6 +10,13 @@ from ..core.reporting.report import Place, RigportError
 from ..formats.gltf import container as glb
 
 _SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
+_SEEK_FOOTER = struct.Struct("<IB4s")
+"""What ends a seekable Zstandard file: the number of its frames, some flags, and `_SEEK_TABLE_END`."""
+_SEEK_ENTRY = struct.Struct("<II")
+"""A frame's packed and unpacked size."""
+_SEEK_HEADER_BYTES = 8
+_BOX_HEADER = struct.Struct(">I4s")
+"""What starts a box of an MP4: its size and its kind. A size of 1 means that a longer one follows."""
 _FBX_END = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
 
 
@@ -41,21 +48,23 @@ def _is_whole(path: Path) -> bool:
 
 
 def _is_whole_blend(data: bytes) -> bool:
-    """A compressed .blend ends in a table of its frames, which have to fill all that comes before it."""
-    count, _, end = struct.unpack("<IB4s", data[-9:])
-    table = data[-9 - 8 * count : -9]
-    frames = sum(packed for packed, _ in struct.iter_unpack("<II", table))
-    return end == _SEEK_TABLE_END and frames + 8 + len(table) + 9 == len(data)
+    """Whether the frames that a compressed .blend lists at its end fill all that comes before the list."""
+    count, _, end = _SEEK_FOOTER.unpack(data[-_SEEK_FOOTER.size :])
+    table = data[-_SEEK_FOOTER.size - count * _SEEK_ENTRY.size : -_SEEK_FOOTER.size]
+    frame_bytes = sum(packed for packed, _ in _SEEK_ENTRY.iter_unpack(table))
+    length = frame_bytes + _SEEK_HEADER_BYTES + len(table) + _SEEK_FOOTER.size
+    return end == _SEEK_TABLE_END and length == len(data)
 
 
 def _is_whole_video(data: bytes) -> bool:
-    """Its boxes have to fill the file, and to include the index, which is written last."""
-    kinds, start = set(), 0
+    """Whether an MP4's boxes fill the file, and include the index, which is written last."""
+    kinds = set()
+    start = 0
     while start < len(data):
-        size, kind = struct.unpack_from(">I4s", data, start)
+        size, kind = _BOX_HEADER.unpack_from(data, start)
         if size == 1:
-            (size,) = struct.unpack_from(">Q", data, start + 8)
-        if size < 8:
+            (size,) = struct.unpack_from(">Q", data, start + _BOX_HEADER.size)
+        if size < _BOX_HEADER.size:
             return False
         kinds.add(kind)
         start += size
@@ -67,7 +76,7 @@ def _is_whole_image(data: bytes) -> bool:
 
 
 def _is_whole_glb(data: bytes) -> bool:
-    """With its images, as Blender's exporter passes those that it converts through temporary files."""
+    """Whether a .glb and its images are whole. Blender's exporter passes some through temporary files."""
     document, buffer = glb.unpacked(data)
     for image in document.get("images", []):
         if image.get("mimeType") == "image/png":

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from ..core.files.scratch import scratch_folder
+from ..core.geometry.numbers import Floats
 from ..core.geometry.spatial import transformed
 from ..core.json.node import Json
 from ..core.reporting.report import Report
@@ -26,6 +28,11 @@ from .scene_formats import BLEND, FBX, GLTF
 from .whole_files import written_by_blender
 
 _FINEST_RATE = 240
+"""In frames a second: the most that a scene's rate is raised to, as each frame is a sample in the file."""
+_ON_FRAME = 0.01
+"""In frames: a key this near to a whole frame is sampled as good as exactly."""
+_NO_DEPTH = 1e-3
+"""In Blender's units: a mesh that is thinner along Y is flat art. It allows for rounding in its matrix."""
 
 
 def is_game_art() -> bool:
@@ -34,16 +41,19 @@ def is_game_art() -> bool:
     Any other keeps its materials and shape keys best through Blender's exporters.
     """
     objects = current_scene().objects
-    depths = [
-        np.ptp(transformed(np.array(each.matrix_world), np.array(each.bound_box))[:, 1])
-        for each in objects
-        if each.type == "MESH"
-    ]
-    return any(map(sync.is_synced, objects)) or 0 < len(depths) == sum(depth < 1e-3 for depth in depths)
+    if any(map(sync.is_synced, objects)):
+        return True
+    meshes = [each for each in objects if each.type == "MESH"]
+    return bool(meshes) and all(_depth_of(mesh) < _NO_DEPTH for mesh in meshes)
+
+
+def _depth_of(mesh: Object) -> float:
+    corners = transformed(np.array(mesh.matrix_world), np.array(mesh.bound_box))
+    return float(np.ptp(corners[:, 1]))
 
 
 def scene_file(kind: str, report: Report) -> bytes:
-    """`kind` is `blend`, `glb` or `fbx`."""
+    """The scene as the bytes of a file. `kind` is the name of one of the `SCENE_FORMATS`."""
     with scratch_folder() as folder:
         path = folder / f"scene.{kind}"
         _WRITERS[kind](path, report)
@@ -51,8 +61,9 @@ def scene_file(kind: str, report: Report) -> bytes:
 
 
 def _write_blend(path: Path, report: Report) -> None:
-    for rig in (each for each in current_scene().objects if has(each, SheetsRecord.KEY)):
-        sync.refresh(rig, clips_of(rig))
+    for rig in current_scene().objects:
+        if has(rig, SheetsRecord.KEY):
+            sync.refresh(rig, clips_of(rig))
     for image in bpy.data.images:
         if image.source == "FILE" and not image.packed_file and file_of(image).is_file():
             image.pack()
@@ -91,23 +102,18 @@ _WRITERS = {BLEND.name: _write_blend, GLTF.name: _write_glb, FBX.name: _write_fb
 
 def _prepare_for_baking(report: Report) -> None:
     require_images_within_limits(list(current_scene().objects))
-    for rig in (each for each in current_scene().objects if each.type == "ARMATURE"):
-        warn_of_timing(rig, clips_of(rig), report)
+    for rig in current_scene().objects:
+        if rig.type == "ARMATURE":
+            warn_of_timing(rig, clips_of(rig), report)
     _put_keys_on_frames()
 
 
 def _put_keys_on_frames() -> None:
-    """Blender's exporters sample whole frames, so raise the frame rate until every key is on one."""
+    """Raise the frame rate until every key is on a whole frame, as Blender's exporters sample only those."""
     curves = [curve for action in bpy.data.actions for curve in compat.all_curves(action)]
     ends = [action.frame_range[:] for action in bpy.data.actions]
-    frames = np.concatenate(
-        [np.ravel(ends), *(read_keys(curve).frames for curve in curves if not is_solved(curve))]
-    )
-    factors = range(1, max(math.floor(_FINEST_RATE / frames_per_second()), 1) + 1)
-    factor = next(
-        (each for each in factors if np.allclose(frames * each, np.round(frames * each), 0, 0.01)),
-        factors[-1],
-    )
+    key_frames = [read_keys(curve).frames for curve in curves if not is_solved(curve)]
+    factor = _factor_to_whole_frames(np.concatenate([np.ravel(ends), *key_frames]))
     if factor == 1:
         return
     current_scene().render.fps *= factor
@@ -116,3 +122,13 @@ def _put_keys_on_frames() -> None:
         action.frame_range = (round(start * factor), round(end * factor))
     for curve in curves:
         stretch_keys(curve, factor)
+
+
+def _factor_to_whole_frames(frames: Floats) -> int:
+    """The least factor that makes all the frames whole or, if none does, the greatest that is allowed."""
+    greatest = max(math.floor(_FINEST_RATE / frames_per_second()), 1)
+    for factor in range(1, greatest):
+        stretched = frames * factor
+        if np.allclose(stretched, np.round(stretched), rtol=0, atol=_ON_FRAME):
+            return factor
+    return greatest

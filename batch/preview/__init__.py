@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
@@ -33,6 +32,10 @@ from . import studio
 from .video import encode_video
 
 _USUAL_SIZES = {"poses": 256, "sheet": 128, "frames": 512, "video": 512}
+"""In pixels: the longer side of one picture."""
+_MOST_USUAL_FPS = 30
+_THIN_SHARE = 0.1
+"""A model whose least extent is below this share of its middle one is shown as flat art."""
 _FRAME_NAME = re.compile(r"[0-9]{4,}\.png")
 
 
@@ -67,20 +70,20 @@ class Shot:
 
 
 def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSettings) -> Files:
-    """`kind` is `poses`, `sheet`, `frames` or `video`."""
-    fps = settings.fps or min(round(frames_per_second()), 30)
-    rig, parts = choice.rig, choice.parts()
+    """The rendered files of a preview. `kind` is `poses`, `sheet`, `frames` or `video`."""
+    fps = settings.fps or min(round(frames_per_second()), _MOST_USUAL_FPS)
+    rig = choice.rig
+    parts = choice.parts()
     shared = SharedClips(rig, parts)
     actions = chosen_clips(shared, split_list(settings.clip))
     meshes = [part for part in parts if part.type == "MESH"]
     require_images_within_limits(meshes)
     if sync.is_synced(rig):
-        sync.refresh(rig, list(filter(shared.own_action, actions)))
-    shots = (
-        _poses(shared, actions, settings.poses)
-        if kind == "poses"
-        else _frames(shared, first_moving(actions), fps)
-    )
+        sync.refresh(rig, [action for action in actions if shared.own_action(action)])
+    if kind == "poses":
+        shots = _poses(shared, actions, settings.poses)
+    else:
+        shots = _frames(shared, first_moving(actions), fps)
     size = settings.size or _USUAL_SIZES[kind]
     limits.require_at_most(4 * limits.IMAGE_PIXELS, len(shots) * size**2, "pixels of pictures", Place())
     with scratch_folder() as scratch, studio.own_scene(rig, meshes):
@@ -91,44 +94,50 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     if kind == "frames":
         return {path / f"{number:04}.png": png.encode(picture) for number, picture in enumerate(pictures)}
     if kind == "sheet":
-        return {path: png.encode(_grid(pictures, math.ceil(math.sqrt(len(pictures)))))}
-    return {path: png.encode(_on_backdrop(_grid(pictures, min(settings.poses, len(pictures)))))}
+        square = _grid(pictures, columns=math.ceil(math.sqrt(len(pictures))))
+        return {path: png.encode(square)}
+    rows = _grid(pictures, columns=min(settings.poses, len(pictures)))
+    return {path: png.encode(_on_backdrop(rows))}
 
 
 def warn_of_stale_frames(folder: Path, frames: Files, report: Report) -> None:
-    """Whoever loads the folder as a sequence gets those of an earlier, longer preview too."""
-    numbered = (path for path in folder.glob("*.png") if _FRAME_NAME.fullmatch(path.name))
-    stale = sorted((path.name for path in numbered if path not in frames), key=lambda name: (len(name), name))
-    if stale:
-        names = stale[0] if len(stale) == 1 else f"{len(stale)} files, from {stale[0]} to {stale[-1]},"
-        verb = "is no frame" if len(stale) == 1 else "are no frames"
-        report.warn(
-            Place(str(folder)), f"{names} {verb} of this preview; delete what an earlier one has left"
-        )
+    """Name the frames of an earlier, longer preview. Whoever loads the folder as a sequence gets them too."""
+    numbered = [path for path in folder.glob("*.png") if _FRAME_NAME.fullmatch(path.name)]
+    stale = [path.name for path in numbered if path not in frames]
+    if not stale:
+        return
+    stale.sort(key=lambda name: (len(name), name))
+    if len(stale) == 1:
+        finding = f"{stale[0]} is no frame"
+    else:
+        finding = f"{len(stale)} files, from {stale[0]} to {stale[-1]}, are no frames"
+    report.warn(Place(str(folder)), f"{finding} of this preview; delete what an earlier one has left")
 
 
 def _poses(shared: SharedClips, actions: list[Action], count: int) -> list[Shot]:
-    """A loop's end is its start again, so that is left out."""
-    shares = {action: np.linspace(0, 1, count, endpoint=not loops(action)) for action in actions}
-    shots = [
-        Shot(shared, action, frame)
-        for action in actions
-        for frame in shared.span(action).frames(shares[action]).tolist()
-    ]
+    """So many shots of each clip, evenly apart. A loop's end is its start again, so that is left out."""
+    shots = []
+    for action in actions:
+        shares = np.linspace(0, 1, count, endpoint=not loops(action))
+        frames = shared.span(action).frames(shares).tolist()
+        shots += [Shot(shared, action, frame) for frame in frames]
     return shots or [Shot(shared, None, 0)]
 
 
 def _frames(shared: SharedClips, action: Action | None, fps: int) -> list[Shot]:
+    """The shots that play a clip at a frame rate. Only one that does not loop has its end among them."""
     if action is None:
         return [Shot(shared, None, 0)]
-    span, step = shared.span(action), frames_per_second() / fps
-    return [
-        Shot(shared, action, span.start + index * step)
-        for index in range(max(round(span.length / step) + (not loops(action)), 1))
-    ]
+    span = shared.span(action)
+    step = frames_per_second() / fps
+    count = round(span.length / step)
+    if not loops(action):
+        count += 1
+    return [Shot(shared, action, span.start + index * step) for index in range(max(count, 1))]
 
 
 def _frame_motion(rig: Object, meshes: list[Object], shots: list[Shot], size: int) -> None:
+    """Set the studio up so that every shot is within the picture."""
     points = []
     for shot in shots:
         shot.show()
@@ -137,13 +146,13 @@ def _frame_motion(rig: Object, meshes: list[Object], shots: list[Shot], size: in
     if not len(everywhere):
         raise RigportError(Place(within=rig.name), "there is nothing to see: it has bones, but no meshes")
     sizes = np.ptp(everywhere, axis=0)
-    is_thin = not has(rig, RigRecord.KEY) and sizes.min() < np.median(sizes) / 10
+    is_thin = not has(rig, RigRecord.KEY) and sizes.min() < np.median(sizes) * _THIN_SHARE
     is_flat = is_thin or has(rig, SheetsRecord.KEY)
     studio.set_up(everywhere, int(sizes.argmin()) if is_flat else None, size)
 
 
 def _render(shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
-    render: Any = current_scene().render
+    render = current_scene().render
     for setting in dir(render):
         if setting.startswith("use_stamp"):
             setattr(render, setting, has_caption and setting in ("use_stamp", "use_stamp_note"))
@@ -161,8 +170,11 @@ def _render(shot: Shot, scratch: Path, has_caption: bool) -> png.Pixels:
 
 
 def _grid(pictures: list[png.Pixels], columns: int) -> png.Pixels:
-    filled = pictures + [np.zeros_like(pictures[0])] * (-len(pictures) % columns)
-    return np.vstack([np.hstack(filled[start : start + columns]) for start in range(0, len(filled), columns)])
+    """The pictures side by side, row by row. What is left of the last row is transparent."""
+    gaps = -len(pictures) % columns
+    cells = pictures + [np.zeros_like(pictures[0])] * gaps
+    rows = [np.hstack(cells[start : start + columns]) for start in range(0, len(cells), columns)]
+    return np.vstack(rows)
 
 
 def _on_backdrop(picture: png.Pixels) -> png.Pixels:
