@@ -12,7 +12,7 @@ from .measures import RIGPORT, Row
 from .samples import Size
 
 _PATIENCE = 120
-"""In seconds."""
+"""In seconds: how long any of these files may take."""
 _MOST = limits.BONES - 1
 _FILES: dict[str, Callable[[Path], Path]] = {
     "SkelForm bones and sprites": lambda folder: samples.skelform(folder, Size(bones=_MOST, keys=2)),
@@ -41,6 +41,5 @@ def at_limits() -> Iterator[Row]:
                 [*command, "--timeout", str(2 * _PATIENCE)], capture_output=True, text=True, check=False
             )
             seconds = float("inf") if done.returncode else time.perf_counter() - start
-            yield Row(
-                f"Seconds to a .blend at the limit of {what}", seconds, _PATIENCE, done.stderr.strip()[-200:]
-            )
+            last_words = done.stderr.strip()[-200:]
+            yield Row(f"Seconds to a .blend at the limit of {what}", seconds, _PATIENCE, last_words)

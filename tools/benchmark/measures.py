@@ -16,10 +16,10 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from ...batch.reading import empty_scene
 from ...operators.cli import bootstrap
@@ -27,8 +27,9 @@ from ...operators.cli.jobs import Job
 from ...operators.cli.pool import ANSWER, worker_command
 from ...operators.table import exported_formats, imported_formats
 from ...scene.blender import compat
+from ...scene.blender.armatures import pose_bone, pose_bones
 from ...scene.blender.curves import LINEAR, CurveTarget, Keys, write_curve
-from ...scene.blender.state import current_layer
+from ...scene.blender.state import current_layer, current_scene
 from ...scene.blender.stored import read_record
 from ...scene.flat.records import is_helper, slots_of
 from ...scene.skelform.records import CharacterRecord
@@ -38,14 +39,20 @@ from .samples import Size
 ROUNDS = 5
 STEPS = 200
 FRAME = 1 / 60
+"""In seconds: one frame of a display."""
+_DRAG_STEP = 0.01
+"""In Blender's units: a pixel of a 2D rig."""
+_MOST_GROWTH = 12
+"""How many times the time and the memory may grow when the input grows tenfold."""
 
 Work = Callable[[], object]
-ops: Any = bpy.ops
 RIGPORT = (sys.executable, "-P", bootstrap.__file__, "--run", "operators.cli.commands")
 
 
 @dataclass(frozen=True)
 class Row:
+    """One figure, with the target that it is held to."""
+
     what: str
     ratio: float
     target: float
@@ -58,12 +65,13 @@ class Row:
         return self.ratio >= self.target if self.is_least else self.ratio <= self.target
 
     def __str__(self) -> str:
-        bound, result = "at least" if self.is_least else "at most", "met" if self.is_met else "MISSED"
+        bound = "at least" if self.is_least else "at most"
+        result = "met" if self.is_met else "MISSED"
         return f"{self.what:58} {self.ratio:6.2f}  {bound} {self.target:<4} {result:6} {self.detail}"
 
 
 def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> float:
-    """The best of several rounds, as noise only ever adds."""
+    """How long some work takes: the best of several rounds, as noise only ever adds."""
     times = []
     for _ in range(rounds):
         prepare()
@@ -75,7 +83,7 @@ def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> f
 
 
 def peak_bytes(work: Work, prepare: Work = lambda: None) -> int:
-    """Of Python and numpy. Blender's own data is not counted."""
+    """The most memory that Python and numpy hold during some work. Blender's own data is not counted."""
     prepare()
     tracemalloc.start()
     work()
@@ -93,13 +101,19 @@ def _weighed(what: str, ours: float, theirs: float, target: float) -> Row:
 
 
 def importing(kind: str, path: Path) -> Work:
-    return lambda: getattr(ops.import_scene, imported_formats()[kind].operator)(filepath=str(path))
+    operator = getattr(bpy.ops.import_scene, imported_formats()[kind].operator)
+    return partial(operator, filepath=str(path))
 
 
 def _exporting(kind: str, folder: Path) -> Work:
-    return lambda: getattr(ops.export_scene, exported_formats()[kind].operator)(
-        filepath=str(folder / "written" / "out")
-    )
+    operator = getattr(bpy.ops.export_scene, exported_formats()[kind].operator)
+    return partial(operator, filepath=str(folder / "written" / "out"))
+
+
+def active_rig() -> Object:
+    """The rig that was imported last."""
+    assert bpy.context.object
+    return bpy.context.object
 
 
 def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
@@ -111,17 +125,17 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
 
     our_import = seconds(importing("skelform", character), empty_scene)
     our_export = seconds(_exporting("skelform", folder), imported)
-    their_export = seconds(lambda: ops.export_scene.gltf(filepath=glb), imported, rounds=2)
-    their_import = seconds(lambda: ops.import_scene.gltf(filepath=glb), empty_scene)
+    their_export = seconds(lambda: bpy.ops.export_scene.gltf(filepath=glb), imported, rounds=2)
+    their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
     yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
     imported()
-    yield _machinery(bpy.context.object)
+    yield _machinery(active_rig())
 
 
-def _machinery(rig: Any) -> Row:
-    bones = rig.pose.bones
-    helpers = sum(is_helper(bone.bone) for bone in bones)
+def _machinery(rig: Object) -> Row:
+    bones = pose_bones(rig)
+    helpers = len([bone for bone in bones if is_helper(bone.bone)])
     drivers = sum(len(each.animation_data.drivers) for each in (rig, *rig.children) if each.animation_data)
     constraints = sum(len(bone.constraints) for bone in bones)
     ratio = (helpers + drivers + constraints) / (len(bones) - helpers)
@@ -145,20 +159,22 @@ def for_engines(character: Path, folder: Path) -> Iterator[Row]:
         ]
         return partial(subprocess.check_call, command)
 
-    glb, blend = (seconds(converting(suffix), rounds=3) for suffix in ("glb", "blend"))
+    glb = seconds(converting("glb"), rounds=3)
+    blend = seconds(converting("blend"), rounds=3)
     yield timed("Converting it to .glb : to .blend", glb, blend, 2.5)
     converting("fbx")()
     yield Row("Megabytes of its .fbx", (folder / "engine.fbx").stat().st_size / 1e6, 4, "")
 
 
-def dragging(rig: Any) -> Work:
+def dragging(rig: Object) -> Work:
     """One step of a drag of the rig's first IK target."""
     record = read_record(rig, CharacterRecord)
     assert record
-    target = rig.pose.bones[slots_of(rig)[record.chains[0].target][0]]
+    target_name, _ = slots_of(rig)[record.chains[0].target]
+    target = pose_bone(rig, target_name)
 
     def drag() -> None:
-        target.location.x += 0.01
+        target.location.x += _DRAG_STEP
         current_layer().update()
 
     return drag
@@ -167,11 +183,10 @@ def dragging(rig: Any) -> Work:
 def interaction(character: Path) -> Iterator[Row]:
     empty_scene()
     importing("skelform", character)()
-    context: Any = bpy.context
-    drag = dragging(context.object)
+    drag = dragging(active_rig())
 
     def next_frame() -> None:
-        scene = context.scene
+        scene = current_scene()
         scene.frame_set((scene.frame_current + 1) % (scene.frame_end + 1))
 
     for what, work, target_share in (
@@ -191,19 +206,15 @@ def many_keys(folder: Path) -> Iterator[Row]:
     def write_curves() -> None:
         action = compat.new_action("bulk")
         for number in range(1000):
-            write_curve(
-                action,
-                CurveTarget(f"bone {number // 5}", "location", number % 5),
-                keys,
-                f"bone {number // 5}",
-            )
+            bone = f"bone {number // 5}"
+            write_curve(action, CurveTarget(bone, "location", number % 5), keys, bone)
 
     floor = seconds(lambda: json.loads(text)) + seconds(write_curves, empty_scene)
     work = importing("skelform", path)
     yield timed("Import of 170,000 keys : json.loads and bulk writes", seconds(work, empty_scene), floor, 1.5)
-    yield _weighed(
-        "Its memory : that parse's", peak_bytes(work, empty_scene), peak_bytes(lambda: json.loads(text)), 1.5
-    )
+    our_bytes = peak_bytes(work, empty_scene)
+    parse_bytes = peak_bytes(lambda: json.loads(text))
+    yield _weighed("Its memory : that parse's", our_bytes, parse_bytes, 1.5)
 
 
 def growth(folder: Path) -> Iterator[Row]:
@@ -215,67 +226,75 @@ def growth(folder: Path) -> Iterator[Row]:
     }
     for kind, more in own.items():
         for name, size in (small | more).items():
-            before, after = (
-                _costs(kind, each, folder)
-                for each in (size, replace(size, **{name: 10 * getattr(size, name)}))
-            )
-            for (direction, (time_before, bytes_before)), (time_after, bytes_after) in zip(
-                before.items(), after.values(), strict=True
-            ):
-                yield timed(f"Ten times the {name}, {kind} {direction}: time", time_after, time_before, 12)
-                yield _weighed(
-                    f"Ten times the {name}, {kind} {direction}: memory", bytes_after, bytes_before, 12
-                )
+            tenfold = replace(size, **{name: 10 * getattr(size, name)})
+            small_costs = _costs(kind, size, folder)
+            large_costs = _costs(kind, tenfold, folder)
+            for direction, before in small_costs.items():
+                after = large_costs[direction]
+                what = f"Ten times the {name}, {kind} {direction}"
+                yield timed(f"{what}: time", after.seconds, before.seconds, _MOST_GROWTH)
+                yield _weighed(f"{what}: memory", after.peak_bytes, before.peak_bytes, _MOST_GROWTH)
 
 
 def many_bones(folder: Path) -> Iterator[Row]:
     for kind, count in product(samples.WRITERS, (60, 200)):
-        before, after = (
-            _times(kind, Size(bones=each, keys=5, elements=each), folder) for each in (count, 10 * count)
-        )
-        for direction, small, large in zip(("import", "export"), before, after, strict=True):
-            yield timed(f"From {count} to {10 * count} bones, {kind} {direction}", large, small, 12)
+        before = _times(kind, count, folder)
+        after = _times(kind, 10 * count, folder)
+        for direction in before:
+            what = f"From {count} to {10 * count} bones, {kind} {direction}"
+            yield timed(what, after[direction], before[direction], _MOST_GROWTH)
 
 
-def _times(kind: str, size: Size, folder: Path) -> tuple[float, float]:
-    rounds = 3 if size.bones < 1000 else 1
+def _times(kind: str, bones: int, folder: Path) -> dict[str, float]:
+    """The seconds of the import and of the export of a rig with so many bones."""
+    rounds = 3 if bones < 1000 else 1
+    size = Size(bones=bones, keys=5, elements=bones)
     reading = importing(kind, samples.WRITERS[kind](folder, size))
-    return seconds(reading, empty_scene, rounds), seconds(_exporting(kind, folder), rounds=rounds)
+    return {
+        "import": seconds(reading, empty_scene, rounds),
+        "export": seconds(_exporting(kind, folder), rounds=rounds),
+    }
 
 
-def _costs(kind: str, size: Size, folder: Path) -> dict[str, tuple[float, int]]:
+@dataclass(frozen=True)
+class _Cost:
+    """What one import or export takes."""
+
+    seconds: float
+    peak_bytes: int
+
+
+def _costs(kind: str, size: Size, folder: Path) -> dict[str, _Cost]:
     reading = importing(kind, samples.WRITERS[kind](folder, size))
     writing = _exporting(kind, folder)
     return {
-        "import": (seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
-        "export": (seconds(writing, rounds=3), peak_bytes(writing)),
+        "import": _Cost(seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
+        "export": _Cost(seconds(writing, rounds=3), peak_bytes(writing)),
     }
 
 
 def batch(folder: Path) -> Iterator[Row]:
-    source, inputs = samples.skelform(folder, Size()), folder / "batch"
+    source = samples.skelform(folder, Size())
+    inputs = folder / "batch"
     inputs.mkdir()
     files = [shutil.copy(source, inputs / f"{number}.skf") for number in range(200)]
-    command = [*RIGPORT, "convert", str(inputs), "--to", "blend", "--overwrite"]
-    one, two = (
-        seconds(
-            partial(subprocess.check_call, [*command, "-o", str(folder / "out"), "--jobs", jobs]), rounds=2
-        )
-        for jobs in "12"
-    )
-    yield replace(timed("200 files: --jobs 1 : --jobs 2", one, two, 1.6), is_least=True)
+
+    def seconds_with(workers: int) -> float:
+        command = [*RIGPORT, "convert", str(inputs), "--to", "blend", "--overwrite"]
+        command += ["-o", str(folder / "out"), "--jobs", str(workers)]
+        return seconds(partial(subprocess.check_call, command), rounds=2)
+
+    speed_up = timed("200 files: --jobs 1 : --jobs 2", seconds_with(1), seconds_with(2), 1.6)
+    yield replace(speed_up, is_least=True)
     if sys.platform == "linux":
-        resident = _resident_bytes(
-            [
-                Job("convert", str(file), str(folder / "one.blend"), "blend", {"overwrite": True})
-                for file in files
-            ]
-        )
+        output = str(folder / "one.blend")
+        jobs = [Job("convert", str(file), output, "blend", {"overwrite": True}) for file in files]
+        resident = _resident_bytes(jobs)
         yield _weighed("One worker's memory after 200 files : after 20", resident[-1], resident[19], 1.1)
 
 
 def _resident_bytes(jobs: list[Job]) -> list[int]:
-    """After each job, all of which one process does."""
+    """The memory of one worker after each of some jobs."""
     sizes = []
     with subprocess.Popen(
         worker_command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
@@ -284,8 +303,7 @@ def _resident_bytes(jobs: list[Job]) -> list[int]:
         for job in jobs:
             print(job.encode(), file=worker.stdin, flush=True)
             next(line for line in worker.stdout if ANSWER in line)
-            sizes.append(
-                int(Path(f"/proc/{worker.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-            )
+            resident_pages = int(Path(f"/proc/{worker.pid}/statm").read_text().split()[1])
+            sizes.append(resident_pages * os.sysconf("SC_PAGE_SIZE"))
         worker.kill()
     return sizes

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ...core.files import disk
+from ...core.geometry.box import FACE_CORNERS
 from ...core.images import png
 from ...core.images.pictures import Region
 from ...core.json.node import Json
 from ...formats.forge import armature as forge
 from ...formats.forge.assets import Location
 from ...formats.forge.block import Block, block_files
-from ...formats.forge.model import FACE_CORNERS, Element, Face, Model
+from ...formats.forge.model import Element, Face, Model
 from ...formats.forge.textures import Texture as ForgeTexture
 from ...formats.rigsheet import document as sheet
 from ...formats.rigsheet.files import rigsheet_files
@@ -35,9 +36,14 @@ from ...formats.skelform.document import (
 )
 from ...formats.skelform.writer import write_armature, write_editor
 
+_SMALL_ATLAS = 256
+"""In pixels: the side of the atlas of a sample whose images are not what is measured."""
+
 
 @dataclass(frozen=True)
 class Size:
+    """How much a sample holds."""
+
     bones: int = 20
     keys: int = 20
     """In each curve."""
@@ -76,9 +82,9 @@ def _write_character(character: Character, side: int, path: Path) -> Path:
         for index in range(16)
     ]
     textures = [Texture(f"part{index}", 0, region) for index, region in enumerate(regions)]
-    character.styles = [Style("Other", textures[:6], active=False)] * (side > 256) + [
-        Style("Default", textures)
-    ]
+    character.styles = [Style("Default", textures)]
+    if side > _SMALL_ATLAS:
+        character.styles.insert(0, Style("Other", textures[:6], active=False))
     character.atlases = [Atlas("atlas0.png", (side, side), _picture(side))]
     armature = write_armature(character, "0.7")
     editor = write_editor(character)
@@ -98,32 +104,22 @@ def usual_character(folder: Path, last_frame: int = 50, side: int = 2048) -> Pat
         bones.append(
             Bone(f"limb {limb}", 0, 50 * 1j**limb, visual=Visual(f"part{limb}", mesh=_strip(7, 0, binds)))
         )
-        bones += [
-            Bone(f"link {limb} {link}", bone - 1, 150.0 * bool(link)) for link, bone in enumerate(members)
-        ]
+        for link, bone in enumerate(members):
+            bones.append(Bone(f"link {limb} {link}", bone - 1, 150.0 if link else 0.0))
         chains.append(Chain(members, limb + 1, "Arc" if limb else "FABRIK", "Clockwise"))
-    while len(bones) < 60:
-        bones.append(
-            Bone(
-                f"part {len(bones)}",
-                len(bones) % 3 and len(bones) - 1,
-                40 + 20j,
-                visual=Visual(f"part{len(bones) % 16}", zindex=len(bones)),
-            )
-        )
+    for number in range(len(bones), 60):
+        parent = number - 1 if number % 3 else 0
+        visual = Visual(f"part{number % 16}", zindex=number)
+        bones.append(Bone(f"part {number}", parent, 40 + 20j, visual=visual))
     frames = np.arange(5) * last_frame // 4
     channels = [(bone, element) for bone in range(5) for element in MOTION[:2]]
-    clips = [
-        Clip(
-            f"clip {clip}",
-            60,
-            {
-                each: Track.of(frames, 300 * np.array(_wave(5, clip + index)))
-                for index, each in enumerate(channels)
-            },
-        )
-        for clip in range(4)
-    ]
+    clips = []
+    for number in range(4):
+        tracks = {
+            channel: Track.of(frames, 300 * np.array(_wave(5, number + index)))
+            for index, channel in enumerate(channels)
+        }
+        clips.append(Clip(f"clip {number}", 60, tracks))
     return _write_character(Character("usual", bones, chains, clips), side, folder / "usual.skf")
 
 
@@ -140,11 +136,8 @@ def skelform(folder: Path, size: Size) -> Path:
         for bone in range(size.bones)
         for element in MOTION
     }
-    return _write_character(
-        Character("sample", bones, clips=[Clip(f"clip {each}", 60, tracks) for each in range(size.clips)]),
-        256,
-        folder / "sample.skf",
-    )
+    clips = [Clip(f"clip {number}", 60, tracks) for number in range(size.clips)]
+    return _write_character(Character("sample", bones, clips=clips), _SMALL_ATLAS, folder / "sample.skf")
 
 
 def forge_block(folder: Path, size: Size) -> Path:
@@ -164,7 +157,8 @@ def forge_block(folder: Path, size: Size) -> Path:
     block = Block(
         Location("mod", "block/sample"), armature, model, textures={texture: ForgeTexture(_picture(16))}
     )
-    disk.write_all(files := block_files(block, folder / "assets"))
+    files = block_files(block, folder / "assets")
+    disk.write_all(files)
     return next(iter(files))
 
 
@@ -177,20 +171,20 @@ def rigsheet(folder: Path, size: Size) -> Path:
     sprites = sheet.SpriteSheet(
         "sample.png", _picture(64), (64, 64), {"part": sheet.Sprite(Region(0, 0, 8, 20))}
     )
-    disk.write_all(
-        rigsheet_files(sheet.RigSheet("sample", bones, sprites, {"clip": clip}), folder / "sample.rig.json")
-    )
-    return folder / "sample.rig.json"
+    path = folder / "sample.rig.json"
+    disk.write_all(rigsheet_files(sheet.RigSheet("sample", bones, sprites, {"clip": clip}), path))
+    return path
 
 
 def _changed_block(folder: Path, size: Size, change: Callable[[Json, Json], object]) -> Path:
-    """`change` gets the armature's and the model's JSON."""
+    """A sample block, after `change` has had the JSON of its armature and of its model."""
     path = forge_block(folder, size)
-    files = path, next(folder.glob("assets/mod/models/block/sample.json"))
-    armature, model = (json.loads(file.read_bytes()) for file in files)
+    model_path = folder / "assets/mod/models/block/sample.json"
+    armature = json.loads(path.read_bytes())
+    model = json.loads(model_path.read_bytes())
     change(armature, model)
-    for file, document in zip(files, (armature, model), strict=True):
-        file.write_text(json.dumps(document))
+    path.write_text(json.dumps(armature))
+    model_path.write_text(json.dumps(model))
     return path
 
 
@@ -200,7 +194,7 @@ def block_with_events(folder: Path, count: int) -> Path:
 
 
 def block_with_variables(folder: Path, count: int) -> Path:
-    """Each box has a texture variable of its own."""
+    """A block in which each box has a texture variable of its own."""
 
     def change(armature: Json, model: Json) -> None:
         model["textures"] = {f"v{number}": "mod:blocks/all" for number in range(count)}
@@ -211,7 +205,7 @@ def block_with_variables(folder: Path, count: int) -> Path:
 
 
 def block_with_values(folder: Path, count: int, digits: int = 1) -> Path:
-    """Its armature has a field that is unknown, with so many numbers."""
+    """A block whose armature has an unknown field, with so many numbers."""
     return _changed_block(folder, Size(), lambda armature, _: armature.update(more=[10**digits - 1] * count))
 
 
