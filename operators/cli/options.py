@@ -141,6 +141,15 @@ def _key_of(option: FormatOption, given: GivenOptions) -> str | None:
     return next((key for key in (*option.own_keys, option.name) if key in given), None)
 
 
+def suits_all(options: list[FormatOption], given: GivenOptions) -> bool:
+    """Whether each of the options can take what was given for it."""
+    for option in options:
+        key = _key_of(option, given)
+        if key and option.objection(given[key]):
+            return False
+    return True
+
+
 def complaint_about(options: list[FormatOption], given: GivenOptions) -> str:
     """What is wrong with the given values for a job that has these options. Empty if nothing is.
 

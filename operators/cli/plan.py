@@ -12,7 +12,7 @@ from ...core.reporting.report import RigportError
 from ...formats.catalog import EXPORT_FORMATS, FILE_FORMATS, AnyFileFormat, format_of
 from .inputs import find_sources, is_batch, kind_of
 from .jobs import Job
-from .options import FormatOption, complaint_about, options_for
+from .options import FormatOption, complaint_about, every_option, options_for, suits_all
 from .writer import identity_of
 
 PREVIEWS = {"poses": ".png", "video": ".mp4", "sheet": ".png", "frames": ""}
@@ -70,11 +70,14 @@ def preview_jobs(template: Job, inputs: list[Path], out: str) -> list[Job]:
 
 def require_fitting_options(jobs: list[Job]) -> None:
     """Refuse the command line, before any work is done, if a job's formats cannot take a flag's value."""
+    options = every_option(exports=True, for_check=True)
     for job in jobs:
-        if job.options and not job.refusal:
-            complaint = complaint_about(_options_of_job(job), job.options)
-            if complaint:
-                raise UsageError(complaint)
+        # Mostly a value suits every format, and then no file has to be opened to learn its own.
+        if job.refusal or suits_all(options, job.options):
+            continue
+        complaint = complaint_about(_options_of_job(job), job.options)
+        if complaint:
+            raise UsageError(complaint)
 
 
 def _options_of_job(job: Job) -> list[FormatOption]:

@@ -230,7 +230,7 @@ def _follow_weights(objects: list[Object]) -> None:
         if count == _watch.group_counts.get(part.session_uid, 0) or part.mode == "EDIT":
             continue
         rig = next((each for each in deforming_armatures(part) if has(each, SheetsRecord.KEY)), None)
-        if rig and is_local(part) and is_local(part.data):
+        if rig and is_local(part) and part.data and is_local(part.data):
             with _working():
                 tidy_weights(rig, part)
             _watch.group_counts[part.session_uid] = len(part.vertex_groups)

@@ -75,7 +75,8 @@ def active_bone(context: Context) -> PoseBone | None:
     rig = active_rig(context)
     if rig is None or rig.type != "ARMATURE" or not has_current_pose(rig):
         return None
-    card = read_record(_active_object(context), CardRecord)
+    part = _active_object(context)
+    card = read_record(part, CardRecord) if part else None
     slot = slots_of(rig).get(card.slot) if card else None
     if slot:
         bone_name, _ = slot
