@@ -7,7 +7,6 @@ knows nothing of, is replaced and kept as a backup.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from itertools import count
 from pathlib import Path
 
 from ..reporting.language import tr
@@ -38,6 +37,8 @@ class Origin:
 
 
 class _Verdict(Enum):
+    """What an export does with one of its files."""
+
     WRITE = auto()
     BACK_UP = auto()
     LEAVE = auto()
@@ -75,19 +76,10 @@ class PendingExport:
         with folder_locked(self.main_file.parent):
             if not overwrite:
                 disk.refuse_existing(self.main_file)
-            newer, takes_over = self.newer_files(), self._takes_over()
+            newer = self.newer_files()
+            takes_over = self._takes_over()
             written = {path: data for path, data in self.files.items() if path not in newer}
-            kept = {path: path.read_bytes() for path in self.foreign_files()}
-            backups = {path: _backup_path(path, data) for path, data in kept.items()}
-            changed = {
-                path: data
-                for path, data in written.items()
-                if self._is_named(path) or not disk.holds(path, data)
-            }
-            if changed:
-                disk.write_all(
-                    changed | {backups[path]: data for path, data in kept.items()}, overwrite=overwrite
-                )
+            backups = self._write(written, overwrite)
             if self.origin or list(self.files) != [self.given]:
                 ledger.record(self.files, self.given, left_out=newer)
             for path in self.files:
@@ -97,6 +89,18 @@ class PendingExport:
         for path, backup in backups.items():
             message = tr("it is replaced, and as it had changes of its own, it is kept as {}", backup.name)
             report.warn(Place(str(path)), message)
+
+    def _write(self, files: disk.Files, overwrite: bool) -> dict[Path, Path]:
+        """Write those that would change, and the backups with them. The backup of each path is returned."""
+        foreign = {path: path.read_bytes() for path in self.foreign_files()}
+        backups = {path: _backup_path(path, data) for path, data in foreign.items()}
+        changed = {
+            path: data for path, data in files.items() if self._is_named(path) or not disk.holds(path, data)
+        }
+        if changed:
+            copies = {backups[path]: data for path, data in foreign.items()}
+            disk.write_all(changed | copies, overwrite=overwrite)
+        return backups
 
     @property
     def _is_repeat(self) -> bool:
@@ -146,8 +150,10 @@ class PendingExport:
         return self.meanings.get(path) or disk.digest(self.files[path])
 
     def _is_as_imported(self, path: Path) -> bool:
-        imported = {*self.source_digests, *(self.origin.imported_meanings if self.origin else ())}
-        return self._meaning(path) in imported
+        meaning = self._meaning(path)
+        if meaning in self.source_digests:
+            return True
+        return self.origin is not None and meaning in self.origin.imported_meanings
 
     def _is_source(self, path: Path) -> bool:
         return self.origin is not None and str(disk.real_path(path)) in self.origin.source_paths
@@ -158,9 +164,10 @@ class PendingExport:
 
     def _own_visits(self, path: Path) -> list[Visit]:
         """This rig's own or, after a new name or a Save As, those of its family to the same place."""
-        origin, main_file = self.origin, str(disk.real_path(self.main_file))
+        origin = self.origin
         if origin is None:
             return []
+        main_file = str(disk.real_path(self.main_file))
         family = [visit for visit in history.visits_to(path) if visit.family == origin.family]
         own = [visit for visit in family if visit.rig == origin.rig]
         return own or [visit for visit in family if visit.main_file == main_file]
@@ -173,7 +180,9 @@ class PendingExport:
     def _note_visit(self, path: Path, is_written: bool, takes_over: bool) -> None:
         if self.origin is None:
             return
-        family, rig, main_file = self.origin.family, self.origin.rig, str(disk.real_path(self.main_file))
+        family = self.origin.family
+        rig = self.origin.rig
+        main_file = str(disk.real_path(self.main_file))
         seen = disk.digest(self.files[path]) if is_written else ""
         others = [
             visit
@@ -192,8 +201,9 @@ def _is_edited_by_a_rig(path: Path, there: str | None) -> bool:
 
 def _backup_path(path: Path, data: bytes) -> Path:
     """A name that no game loads, and that no other backup has."""
-    endings = (f".{number}.bak" if number > 1 else ".bak" for number in count(1))
-    candidates = (path.with_name(path.name + ending) for ending in endings)
-    return next(
-        each for each in candidates if disk.holds(each, data) or not (each.exists() or each.is_symlink())
-    )
+    backup = path.with_name(f"{path.name}.bak")
+    number = 1
+    while (backup.exists() or backup.is_symlink()) and not disk.holds(backup, data):
+        number += 1
+        backup = path.with_name(f"{path.name}.{number}.bak")
+    return backup

@@ -56,7 +56,7 @@ def _entry(folder: Traversable, name: str) -> Traversable | None:
 
 
 def _folded(name: str) -> str:
-    """macOS keeps an accent apart from its letter, where other systems join them."""
+    """A name as it is compared. macOS keeps an accent apart from its letter, where others join them."""
     return unicodedata.normalize("NFC", name).lower()
 
 
@@ -92,7 +92,8 @@ def open_archive(source: Path | io.BytesIO, name: str) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(source)
     except _ZIP_FAULTS:
         raise RigportError(Place(name), tr("this is not a zip archive, or it is cut short")) from None
-    archive.filename, archive.NameToInfo = name, {}
+    archive.filename = name
+    archive.NameToInfo = {}
     for member in archive.infolist():
         parts = [part for part in re.split(r"[/\\]", member.filename) if part not in ("", ".")]
         is_file = parts and not member.filename.endswith(("/", "\\"))
@@ -196,7 +197,8 @@ def real_path(path: Path) -> Path:
 
 def _writable_target(path: Path) -> Path:
     """The file behind a path. Swapping a new one in would work on a read-only file too, so that is asked."""
-    target, place = real_path(path), Place(str(path))
+    target = real_path(path)
+    place = Place(str(path))
     if target.is_symlink():
         raise RigportError(place, tr("is a link that leads in a circle"))
     if target.exists() and not target.is_file():
@@ -212,6 +214,7 @@ def refuse_existing(path: Path) -> None:
 
 
 def holds(path: Path, data: bytes) -> bool:
+    """Whether there is a file with just these bytes."""
     return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
 
 
@@ -224,6 +227,7 @@ def make_folders(deepest: Path, undo: ExitStack) -> None:
 
 
 def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
+    """A hidden file with the bytes, beside the one that it is to replace."""
     make_folders(path.parent, undo)
     draft = _spare_name(path)
     undo.callback(draft.unlink, missing_ok=True)

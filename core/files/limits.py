@@ -22,11 +22,13 @@ CLIPS = 2_000
 CLIP_FRAMES = 100_000
 """Also the samples of a Forge channel."""
 CLIP_SECONDS = 3600
+_MOST_SPELT_OUT = 1e15
+"""A larger amount gets an exponent in a message."""
 
 
 def require_at_most(limit: float, amount: float, what: str, place: Place) -> None:
     if amount > limit:
-        spelt = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
+        spelt = f"{amount:,.0f}" if amount < _MOST_SPELT_OUT else f"{amount:.3g}"
         raise RigportError(place, tr("{} {} are beyond the limit of {:,}", spelt, tr(what), limit))
 
 
@@ -36,10 +38,11 @@ def require_image_size(width: int, height: int, place: Place) -> None:
 
 
 class ImageBudget:
-    """Many images that are each within the limits, or one that is named many times, can be too much."""
+    """Holds all the images of a rig to the limits of one, as many small ones can be too much together."""
 
     def __init__(self) -> None:
-        self._pixels = self._bytes = 0
+        self._pixels = 0
+        self._bytes = 0
 
     def spend(self, size: tuple[int, int], data: bytes, place: Place) -> None:
         self._pixels += size[0] * size[1]

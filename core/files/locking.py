@@ -15,6 +15,7 @@ _NAME = ".rigport-lock"
 _PATIENCE = 60.0
 """In seconds. An export holds the lock only while it writes files whose bytes it has already."""
 _PAUSE = 0.01
+"""Seconds between two tries."""
 
 if sys.platform == "win32":
     import msvcrt
@@ -55,7 +56,7 @@ def folder_locked(folder: Path) -> Iterator[None]:
 
 
 def _acquire(folder: Path, undo: ExitStack) -> bool:
-    """The holder removes the lock's file at its end, so a lock counts only on the file that is there now."""
+    """Try once to take the lock. Its holder removes its file, so only the one that is there now counts."""
     path = folder / _NAME
     disk.make_folders(folder, undo)
     with ExitStack() as attempt:
@@ -74,7 +75,7 @@ def _acquire(folder: Path, undo: ExitStack) -> bool:
 
 
 def _release(path: Path, descriptor: int) -> None:
-    """Windows removes no file that is open. Elsewhere it has to go while it is still locked."""
+    """Remove the lock's file. Windows removes none that is open; elsewhere it has to go while locked."""
     if sys.platform == "win32":
         os.close(descriptor)
     with suppress(OSError):

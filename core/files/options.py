@@ -6,10 +6,14 @@ from typing import Any, TypeVar
 Value = TypeVar("Value", bool, float, str)
 
 LIST_SEPARATOR = ";"
+LEAST_LENGTH = 0.001
+"""The least that an option for a scale or a tolerance takes, in its own unit. They are divided by."""
 
 
 @dataclass(frozen=True)
 class Option:
+    """What people are told of an option, and which values it takes."""
+
     label: str
     description: str
     minimum: float = 0.0
@@ -26,13 +30,20 @@ class Option:
 
 
 def option(default: Value, about: Option) -> Value:
+    """The field of a settings class for one option."""
     return field(default=default, metadata={"option": about})
 
 
-def options_of(settings: type[Any], for_check: bool = False) -> list[tuple[str, Any, Option]]:
+def options_of(
+    settings: "type[ReadSettings | WriteSettings]", for_check: bool = False
+) -> list[tuple[str, Any, Option]]:
     """The name, default and description of each option in a settings class."""
-    options = [(found.name, found.default, found.metadata["option"]) for found in fields(settings)]
-    return [each for each in options if for_check or not each[2].is_for_check]
+    options = []
+    for found in fields(settings):
+        about = found.metadata["option"]
+        if for_check or not about.is_for_check:
+            options.append((found.name, found.default, about))
+    return options
 
 
 def split_list(text: str) -> list[str]:
@@ -65,7 +76,7 @@ class FlatReadSettings(ReadSettings):
     """For the 2D formats."""
 
     pixels_per_unit: float = option(
-        100.0, Option("Pixels per Unit", "Pixels in one Blender unit", minimum=0.001)
+        100.0, Option("Pixels per Unit", "Pixels in one Blender unit", minimum=LEAST_LENGTH)
     )
 
 
@@ -73,7 +84,9 @@ class FlatReadSettings(ReadSettings):
 class FlatWriteSettings(WriteSettings):
     tolerance: float = option(
         0.25,
-        Option("Tolerance", "How far, in pixels, sampled motion may stray from Blender's", minimum=0.001),
+        Option(
+            "Tolerance", "How far, in pixels, sampled motion may stray from Blender's", minimum=LEAST_LENGTH
+        ),
     )
     pixels_per_unit: float = option(
         0.0, Option("Pixels per Unit", "Pixels in one Blender unit. 0: as imported, or else 100", usual=100.0)

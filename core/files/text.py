@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LONGEST_WESTERN_RUN = 1.6
+"""The most bytes beyond ASCII that stand together, on average, in Western text."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _line_of(error: UnicodeDecodeError, file: str) -> Place:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Any code page would garble such a file's good letters for the sake of a stray byte."""
+    """Whether only a few bytes are not UTF-8. Any code page would garble the good letters for their sake."""
     text = data.decode("utf-8", errors="replace")
     beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
     strays = text.count("\ufffd")
@@ -81,13 +83,13 @@ def _guess_code_page(data: bytes) -> str:
     beyond_ascii = b"".join(runs)
     # Accents come in ones and twos within ASCII words, where the other two fill whole words.
     accents = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]{1,2}(?=[a-z])", data)
-    if len(beyond_ascii) < 1.6 * len(runs) or 2 * len(accents) > len(runs):
+    if len(beyond_ascii) < _LONGEST_WESTERN_RUN * len(runs) or 2 * len(accents) > len(runs):
         return "cp1252"
     return "cp1251" if _reads_as_cyrillic(beyond_ascii) or not _is_text_in(data, "gbk") else "gbk"
 
 
 def _reads_as_cyrillic(letters: bytes) -> bool:
-    """Mostly small letters, which no common Chinese character starts with, or else all capitals."""
+    """Whether these are mostly small letters, which start no common Chinese sign, or all capitals."""
     small = sum(letter >= 0xE0 for letter in letters)
     return 2 * small > len(letters) or all(0xC0 <= letter < 0xE0 for letter in letters)
 

@@ -5,7 +5,6 @@ import json
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
 
 from ..files import limits, text
 from ..reporting.language import tr
@@ -15,6 +14,8 @@ from .lenient import Slip, SlipAt
 from .node import Json, Node, Origin
 
 _LINE_WIDTH = 100
+_LARGEST_PLAIN = 1e15
+"""From here on, a whole number is written with an exponent."""
 _HAND_TYPED = 2**18
 """In characters. A longer file is a program's, and is not searched for names that were typed twice."""
 
@@ -66,20 +67,23 @@ class _Repeats:
         self._names: dict[int, tuple[Json, list[str]]] = {}
         """By an object's identity. It is held too, so that no other takes that over."""
 
-    def loads(self, source: str) -> Any:
+    def loads(self, source: str) -> object:
         return json.loads(source, object_pairs_hook=self._object)
 
-    def _object(self, members: list[tuple[str, Any]]) -> Json:
+    def _object(self, members: list[tuple[str, object]]) -> Json:
         fields = dict(members)
         if len(fields) < len(members):
             self._names[id(fields)] = fields, [name for name, value in members if value != fields[name]]
         return fields
 
     def nodes_in(self, root: Node) -> Iterator[Node]:
-        waiting = [root] if self._names else []
+        if not self._names:
+            return
+        waiting = [root]
         for node in waiting:
-            _, names = self._names.get(id(node.value), (None, []))
-            yield from (node[name] for name in names)
+            if id(node.value) in self._names:
+                _, names = self._names[id(node.value)]
+                yield from (node[name] for name in names)
             if isinstance(node.value, dict):
                 waiting += [member for _, member in node.entries()]
             elif isinstance(node.value, list):
@@ -88,7 +92,7 @@ class _Repeats:
 
 @contextmanager
 def gc_paused() -> Iterator[None]:
-    """Documents have no cycles, and searching a large one for them takes longer than making it."""
+    """Pause the garbage collector. Documents have no cycles, and the search takes longer than making one."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -98,7 +102,7 @@ def gc_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _parse(source: str, file: str, strict: Callable[[str], Any]) -> tuple[Any, list[SlipAt]]:
+def _parse(source: str, file: str, strict: Callable[[str], object]) -> tuple[object, list[SlipAt]]:
     if len(source) > 2 * limits.JSON_VALUES:  # A shorter text cannot hold too many.
         limits.require_at_most(limits.JSON_VALUES, sum(map(source.count, ",[{")), "values", Place(file))
     with gc_paused():
@@ -107,26 +111,29 @@ def _parse(source: str, file: str, strict: Callable[[str], Any]) -> tuple[Any, l
         return lenient.parse(source, file, strict)
 
 
-def write_json(document: Any) -> bytes:
+def write_json(document: object) -> bytes:
     """Strict JSON for people to read and to diff: whatever fits on one line stays on one."""
     return (_laid_out(document, "") + "\n").encode()
 
 
 def plain(number: float) -> float:
     """A whole number without its `.0`, as people write it."""
-    return int(number) if number == int(number) and abs(number) < 1e15 else number
+    return int(number) if number == int(number) and abs(number) < _LARGEST_PLAIN else number
 
 
-def _laid_out(value: Any, indent: str) -> str:
+def _laid_out(value: object, indent: str) -> str:
     line = json.dumps(value, ensure_ascii=False, allow_nan=False)
-    if not isinstance(value, dict | list) or not value or len(indent + line) <= _LINE_WIDTH:
+    if not value or len(indent + line) <= _LINE_WIDTH:
         return line
-    is_object = isinstance(value, dict)
-    if not is_object and not any(isinstance(item, dict | list) for item in value):
-        return line
-    inner, rows = indent + "  ", []
+    inner = indent + "  "
+    rows = []
     # A comprehension would double the stack that each level takes, and overflow it within our limit.
-    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-        label = f"{json.dumps(key, ensure_ascii=False)}: " if is_object else ""
-        rows.append(inner + label + _laid_out(item, inner))
+    if isinstance(value, dict):
+        for key, item in value.items():
+            rows.append(f"{inner}{json.dumps(key, ensure_ascii=False)}: {_laid_out(item, inner)}")
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        for item in value:
+            rows.append(inner + _laid_out(item, inner))
+    else:
+        return line
     return f"{line[0]}\n" + ",\n".join(rows) + f"\n{indent}{line[-1]}"

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
 
 from ..files import limits
 from ..reporting.language import tr, translatable
@@ -47,6 +46,7 @@ _WANTED = {
     "Extra data": translatable("the end of the file"),
 }
 _LARGE_TEXT = 2**19
+"""In characters. A longer text is first asked whether it is cut short, as mending it takes long."""
 
 
 class Slip(Enum):
@@ -82,7 +82,7 @@ class _Edit:
     slip: Slip
 
 
-def parse(text: str, file: str, strict: Callable[[str], Any] = json.loads) -> tuple[Any, list[SlipAt]]:
+def parse(text: str, file: str, strict: Callable[[str], object] = json.loads) -> tuple[object, list[SlipAt]]:
     """The document, and each liberty that was taken with it. `strict` parses the rewritten text."""
     if len(text) > _LARGE_TEXT and _is_cut_short(text):
         raise _error(text, len(text), file, tr("expected a closing bracket, but the file ends"))
@@ -105,7 +105,7 @@ def without_comments(text: str) -> str:
 
 
 def _is_cut_short(text: str) -> bool:
-    """Much quicker than parsing, though blind to any earlier fault."""
+    """Whether brackets are left open. That is much quicker than parsing, but blind to any earlier fault."""
 
     def has_open_brackets(part: str) -> bool:
         return part.count("{") + part.count("[") > part.count("}") + part.count("]")
@@ -114,7 +114,7 @@ def _is_cut_short(text: str) -> bool:
 
 
 def _edits(text: str) -> Iterator[_Edit]:
-    """These stop at what is surely a fault, and leave it for the parser to name."""
+    """The edits that make a text strict. They stop at a sure fault, and leave it for the parser to name."""
     position = 0
     while found := _STRICT_RUN.match(text, position) or _TOKEN.match(text, position):
         position = found.end()
@@ -128,7 +128,7 @@ def _edits(text: str) -> Iterator[_Edit]:
 
 
 def _next_character(text: str, position: int) -> str:
-    """Past spaces and comments. Empty at the end."""
+    """The next character past spaces and comments. Empty at the end."""
     found = _NEXT_CHARACTER.match(text, position)
     return found[1] if found else ""
 
@@ -168,7 +168,8 @@ def _rewritten_word(word: str) -> tuple[str, Slip] | None:
 
 
 def _edited(text: str, edits: list[_Edit]) -> str:
-    pieces, position = [], 0
+    pieces = []
+    position = 0
     for edit in edits:
         pieces += [text[position : edit.start], edit.strict]
         position = edit.end
@@ -186,7 +187,9 @@ def _before_edits(position: int, edits: list[_Edit]) -> int:
 
 
 def _slips(text: str, edits: list[_Edit]) -> list[SlipAt]:
-    slips, line, position = [], 1, 0
+    slips = []
+    line = 1
+    position = 0
     for edit in edits:
         line += text.count("\n", position, edit.start)
         position = edit.start
@@ -197,7 +200,10 @@ def _slips(text: str, edits: list[_Edit]) -> list[SlipAt]:
 def _too_deep_at(text: str) -> int:
     depth = 0
     for found in re.finditer(rf"{_STRING_OR_COMMENT.pattern}|[][{{}}]", text, re.DOTALL):
-        depth += (found[0] in "[{") - (found[0] in "]}")
+        if found[0] in ("[", "{"):
+            depth += 1
+        elif found[0] in ("]", "}"):
+            depth -= 1
         if depth > limits.NESTING:
             return found.start()
     return 0

@@ -39,7 +39,8 @@ class Node:
 
     def __init__(self, value: Any, parent: "Node | Origin | str", key: str | int = "") -> None:
         """`parent` is the enclosing node or, for the root, the file."""
-        self.value, self._key = value, key
+        self.value = value
+        self._key = key
         self._parent = Origin(parent) if isinstance(parent, str) else parent
 
     @property
@@ -86,9 +87,10 @@ class Node:
         """The other fields, to be kept for an export."""
         return {self._unicode(key): self[key].kept() for key in self.fields() if key not in known}
 
-    def kept(self) -> Any:
+    def kept(self) -> object:
         """The value as it is, once all of it is known to be fit to store and to write again."""
-        waiting = [(self, len(self._ancestry()[1]))]
+        _, keys = self._ancestry()
+        waiting = [(self, len(keys))]
         while waiting:
             node, depth = waiting.pop()
             if depth > limits.NESTING:
@@ -164,7 +166,8 @@ class Node:
     def index(self, count: int, things: str, optional: bool = False) -> int:
         """A place in a list of `count` things. If it is `optional`, -1 stands for none."""
         index = self.integer(-1 if optional else None)
-        if not -optional <= index < count:
+        lowest = -1 if optional else 0
+        if not lowest <= index < count:
             raise self.error(
                 tr("{} is out of range: there are {} {}, counted from 0", index, count, tr(things))
             )
@@ -177,7 +180,8 @@ class Node:
 
     def _ancestry(self) -> tuple[Origin, list[str | int]]:
         """The file, and the keys that lead from its root to here."""
-        node, keys = self, []
+        node = self
+        keys = []
         while isinstance(node._parent, Node):
             keys.append(node._key)
             node = node._parent
@@ -204,16 +208,16 @@ class Node:
         return text
 
 
-def to_number(value: Any) -> float | None:
+def to_number(value: object) -> float | None:
     """A finite number, also from text with a decimal comma or Java's `f`."""
-    if isinstance(value, str):
-        spelt = _SPELT_NUMBER.fullmatch(value.strip())
-        value = spelt[1].replace(",", ".") if spelt else math.nan
-    elif type(value) not in (int, float):
-        return None
-    try:
-        number = float(value)
-    except OverflowError:
+    if type(value) is float or type(value) is int:
+        try:
+            number = float(value)
+        except OverflowError:
+            return None
+    elif isinstance(value, str) and (spelt := _SPELT_NUMBER.fullmatch(value.strip())):
+        number = float(spelt[1].replace(",", "."))
+    else:
         return None
     return number if math.fabs(number) <= LARGEST_NUMBER else None
 
@@ -222,6 +226,6 @@ def _step(key: str | int) -> str:
     return f".{key}" if isinstance(key, str) and key.isidentifier() else f"[{_quoted(key)}]"
 
 
-def _quoted(value: Any) -> str:
-    """Fit for a message: Blender cannot show half of a surrogate pair."""
+def _quoted(value: object) -> str:
+    """A value as JSON, fit for a message. Blender cannot show half of a surrogate pair."""
     return json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()

@@ -15,7 +15,7 @@ def rigport_version() -> str:
 
 
 def versions() -> str:
-    """Those of Rigport, Blender and Python, with the system. A check runs without Blender."""
+    """The versions of Rigport, Blender and Python, with the system. A check runs without Blender."""
     app = getattr(sys.modules.get("bpy"), "app", None)
     blender = f"Blender {app.version_string}" if app else "no Blender"
     return f"Rigport {rigport_version()}, {blender}, Python {platform.python_version()}, {sys.platform}"

@@ -6,7 +6,7 @@ from threading import local
 
 
 class _Language(local):
-    """Each thread has its own, as Blender translates only in its main one."""
+    """How messages are translated. Each thread has its own, as Blender translates only in its main one."""
 
     translator: Callable[[str], str] | None = None
     is_english_forced = False
@@ -32,7 +32,7 @@ def translated_by(translator: Callable[[str], str]) -> AbstractContextManager[No
 
 
 def in_english() -> AbstractContextManager[None]:
-    """This holds also if the add-on is registered meanwhile."""
+    """Keep messages in English, also if the add-on is registered meanwhile."""
     return _setting("is_english_forced", True)
 
 

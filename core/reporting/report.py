@@ -26,9 +26,8 @@ class Place:
 
     @classmethod
     def of_bone(cls, name: str, clip: str | None = None) -> "Place":
-        return cls(
-            within=tr("bone {}", name) if clip is None else tr("bone {}, clip {}", name, clip), bone=name
-        )
+        within = tr("bone {}", name) if clip is None else tr("bone {}, clip {}", name, clip)
+        return cls(within=within, bone=name)
 
     @classmethod
     def of_object(cls, name: str, kind: str = "mesh") -> "Place":
@@ -156,7 +155,8 @@ class RelayedReport(Report):
 
     def __init__(self, target: Report, translate: Callable[[Finding], Finding | None]) -> None:
         super().__init__()
-        self._target, self._translate = target, translate
+        self._target = target
+        self._translate = translate
 
     def _add(self, finding: Finding) -> None:
         if translated := self._translate(finding):

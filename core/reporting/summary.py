@@ -36,15 +36,16 @@ class FindingGroup:
         count = len(self.findings)
         more = tr(" and {} more", len(names) - _MOST_NAMED) if len(names) > _MOST_NAMED else ""
         listed = tr("; also {}{}", ", ".join(names[:_MOST_NAMED]), more) if names else ""
-        return (
-            tr(" (the worst of {}{})", count, listed)
-            if self.worst.size
-            else tr(" (the first of {}{})", count, listed)
-        )
+        if self.worst.size:
+            return tr(" (the worst of {}{})", count, listed)
+        return tr(" (the first of {}{})", count, listed)
 
 
 def grouped(findings: Iterable[Finding]) -> list[FindingGroup]:
-    """Findings without a cause go together if their messages differ only in numbers and quoted names."""
+    """One group for each cause, the worst first.
+
+    Findings without a cause go together if their messages differ only in numbers and quoted names.
+    """
     by_cause: dict[object, list[Finding]] = {}
     for finding in findings:
         key = finding.severity, finding.cause or _PARTICULARS.sub("", finding.message)
