@@ -10,6 +10,7 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 FLOAT32_NOISE = 1.2e-7
+"""The step from one 32-bit float to the next, as a share of its size."""
 _POWERS = 10.0 ** np.arange(10)
 
 

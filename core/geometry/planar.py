@@ -1,53 +1,75 @@
 """Geometry in the plane. A point is a complex number, x + iy, with y up; so is a pair of scales."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .numbers import Floats, tidy
+from .numbers import Flags, Floats, Ints, tidy
 
 Points = NDArray[np.complexfloating[Any, Any]]
 
+_Angle = TypeVar("_Angle", Floats, float)
+_Angles = Floats | float
+_AlongAxis = int | slice | Sequence[int] | Ints | Flags
+_Index = _AlongAxis | tuple[_AlongAxis, ...]
+_Places = Points | Floats | complex
+"""One point or many. What is made of them is a number or an array, whichever numpy broadcasts them to."""
+
 UNSCALED = 1 + 1j
 NO_SIZE = 1e-6
+"""A scale below this is none: 32-bit floats cannot undo it."""
+NO_LENGTH = 1e-30
+"""In any unit. Dividing by this in place of 0 gives a number, and no true length is as short."""
 
 
-def stretched(points: Any, scale: Any) -> Any:
+def stretched(points: _Places, scale: _Places) -> Any:
+    """Points with x and y each multiplied by that part of the scale."""
     return points.real * scale.real + 1j * (points.imag * scale.imag)
 
 
-def unstretched(points: Any, scale: Any) -> Any:
+def unstretched(points: _Places, scale: _Places) -> Points:
     """The reverse of `stretched`. An axis that is scaled to nothing is left as it is."""
-    x, y = (np.where(np.abs(part) < NO_SIZE, 1.0, part) for part in (scale.real, scale.imag))
-    return points.real / x + 1j * (points.imag / y)
+    x = np.where(np.abs(scale.real) < NO_SIZE, 1.0, scale.real)
+    y = np.where(np.abs(scale.imag) < NO_SIZE, 1.0, scale.imag)
+    unscaled: Points = points.real / x + 1j * (points.imag / y)
+    return unscaled
 
 
-def turned(points: Any, radians: Any) -> Any:
+def turned(points: _Places, radians: _Angles) -> Any:
+    """Points turned counter-clockwise about the origin."""
     return points * np.exp(1j * radians)
 
 
 def direction(vectors: Points) -> Points:
     """Vectors of length 1, or of none where they had none."""
-    return np.asarray(vectors / np.maximum(np.abs(vectors), 1e-30))
+    return np.asarray(vectors / np.maximum(np.abs(vectors), NO_LENGTH))
 
 
-def wrapped(radians: Any) -> Any:
+def wrapped(radians: _Angle) -> _Angle:
+    """The same angles, within half a turn of 0."""
     return (radians + np.pi) % (2 * np.pi) - np.pi
 
 
-def pairs(points: Any) -> Floats:
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
+def pairs(points: ArrayLike) -> Floats:
+    """Points as real numbers, with x and y along a last axis."""
+    array = np.asarray(points)
+    return np.stack([array.real, array.imag], axis=-1)
 
 
-def tidy_points(points: Any, noise: float) -> Points:
+def tidy_points(points: ArrayLike, noise: float) -> Points:
+    """Points with the shortest decimals that are within `noise`."""
     return np.asarray(tidy(pairs(points), noise) @ (1, 1j))
 
 
 @dataclass
 class Pose:
-    """Frames that scale, then turn, then move. For a skeleton, rows are moments and columns are bones."""
+    """Frames that scale, then turn, then move. For a skeleton, rows are moments and columns are bones.
+
+    Each part is an array or a single number, and they broadcast against each other as numpy's do.
+    """
 
     pos: Any
     rot: Any
@@ -58,10 +80,10 @@ class Pose:
         shape = (moments, bones)
         return cls(np.zeros(shape, complex), np.zeros(shape), np.full(shape, UNSCALED))
 
-    def __getitem__(self, index: Any) -> "Pose":
+    def __getitem__(self, index: _Index) -> "Pose":
         return Pose(self.pos[index], self.rot[index], self.scale[index])
 
-    def __setitem__(self, index: Any, other: "Pose") -> None:
+    def __setitem__(self, index: _Index, other: "Pose") -> None:
         self.pos[index] = other.pos
         self.rot[index] = other.rot
         self.scale[index] = other.scale
@@ -69,10 +91,11 @@ class Pose:
     def copy(self) -> "Pose":
         return Pose(self.pos.copy(), self.rot.copy(), self.scale.copy())
 
-    def carry(self, points: Any) -> Any:
+    def carry(self, points: _Places) -> Any:
+        """Where points that are given in these frames lie in the world."""
         return self.pos + turned(stretched(points, self.scale), self.rot)
 
-    def locate(self, points: Any) -> Any:
+    def locate(self, points: _Places) -> Any:
         """The reverse of `carry`."""
         return unstretched(turned(points - self.pos, -self.rot), self.scale)
 
@@ -85,9 +108,9 @@ class Pose:
         return Pose(self.locate(child.pos), child.rot - self.rot, unstretched(child.scale, self.scale))
 
 
-def mirror_sign(scale: Any) -> Any:
+def mirror_sign(scale: _Places) -> Floats:
     """-1 where exactly one axis is scaled below zero, else 1."""
-    return np.where((np.real(scale) < 0) != (np.imag(scale) < 0), -1.0, 1.0)
+    return np.where((scale.real < 0) != (scale.imag < 0), -1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -101,24 +124,29 @@ class Inheritance:
 
     def world(self, parent: Pose, child: Pose) -> Pose:
         rot = parent.rot + self._sense(parent) * child.rot
-        return Pose(
-            parent.carry(child.pos), rot, stretched(child.scale, self.scale_factors(parent, child.rot))
-        )
+        scale = stretched(child.scale, self.scale_factors(parent, child.rot))
+        return Pose(parent.carry(child.pos), rot, scale)
 
     def local(self, parent: Pose, child: Pose) -> Pose:
         """The reverse of `world`."""
         rot = self._sense(parent) * (child.rot - parent.rot)
         return Pose(parent.locate(child.pos), rot, unstretched(child.scale, self.scale_factors(parent, rot)))
 
-    def scale_factors(self, parent: Pose, angle: Any) -> Any:
+    def scale_factors(self, parent: Pose, angle: _Angles) -> Points:
         """What the scale of a child at an angle of its own is multiplied by."""
         if not self.scale_follows_angle:
-            return parent.scale
-        x, y, cosine, sine = np.real(parent.scale), np.imag(parent.scale), np.cos(angle), np.sin(angle)
-        along, across = np.hypot(x * cosine, y * sine), np.hypot(x * sine, y * cosine)
-        return np.where(x < 0, -along, along) + 1j * np.where(y < 0, -across, across)
+            scale: Points = parent.scale
+            return scale
+        x = np.real(parent.scale)
+        y = np.imag(parent.scale)
+        cosine = np.cos(angle)
+        sine = np.sin(angle)
+        along = np.hypot(x * cosine, y * sine)
+        across = np.hypot(x * sine, y * cosine)
+        return np.asarray(np.where(x < 0, -along, along) + 1j * np.where(y < 0, -across, across))
 
-    def _sense(self, parent: Pose) -> Any:
+    def _sense(self, parent: Pose) -> Floats | float:
+        """-1 where a child turns the other way, else 1."""
         return mirror_sign(parent.scale) if self.mirrors_angle else 1.0
 
 
@@ -138,6 +166,6 @@ def frame_of(origins: Points, x_axes: Points, y_axes: Points, usual_angle: float
     sizes = np.abs(scale)
     passes_zero = np.diff(is_half_turn) & (np.maximum(sizes[1:], sizes[:-1]) < sizes.max() / 4)
     if is_half_turn.any() and not passes_zero.any():
-        rot = np.unwrap(rot + np.pi * is_half_turn)
+        rot = np.unwrap(rot + np.where(is_half_turn, np.pi, 0))
         scale = np.where(is_half_turn, -scale, scale)
     return Pose(origins, rot, scale)

@@ -5,26 +5,47 @@ import itertools
 import numpy as np
 
 from .numbers import Floats
+from .planar import wrapped
 
 _SIGNS = np.array(list(itertools.product((1.0, -1.0), repeat=3)))
+_NO_LENGTH = 1e-6
+"""An axis that is scaled by less has no direction that 32-bit floats could tell."""
+_CLEAR_LENGTH = 1e-2
+"""A scale that never comes nearer to 0 cannot have passed it between two samples."""
+_CLEAR_VOLUME = 0.1
+"""Three unit axes that span more are neither mirrored nor nearly flat."""
+_HINT = 1e-5
+"""The share of the turn before that is mixed in: enough to stand in for a lost axis, and else unseen."""
+_NEAR_POLE = 0.5
+"""The cosine of the angle about y, below which the other set of Euler angles may be the nearer one."""
+_AT_POLE = 1e-5
+"""The cosine of the angle about y, below which x and z turn about the same axis."""
 
 
 def split_scale(linear: Floats) -> tuple[Floats, Floats]:
     """Rotations, and the scales that come before them. A scale that passes zero goes on to be negative."""
     lengths = np.linalg.norm(linear, axis=1)
-    directions = linear / np.maximum(lengths, 1e-6)[:, None, :]
-    if (np.linalg.det(directions) > 0.1).all() and lengths.min() > 1e-2:
+    directions = linear / np.maximum(lengths, _NO_LENGTH)[:, None, :]
+    if (np.linalg.det(directions) > _CLEAR_VOLUME).all() and lengths.min() > _CLEAR_LENGTH:
         turns = _nearest_rotation(directions)
     else:
-        turns, previous = np.empty_like(linear), np.eye(3)
-        for index, columns in enumerate(directions):
-            # Where an axis has no length, the turn before fills in for it.
-            choices = columns * _SIGNS[:, None, :] + 1e-5 * previous
-            choices = _nearest_rotation(choices[np.linalg.det(choices) > 0])
-            turns[index] = previous = (
-                choices[(choices * previous).sum(axis=(1, 2)).argmax()] if len(choices) else previous
-            )
+        turns = _steadiest_rotations(directions)
     return turns, np.einsum("tij,tij->tj", turns, linear)
+
+
+def _steadiest_rotations(directions: Floats) -> Floats:
+    """For each set of axes, the rotation that is nearest to the one before, if axes may be reversed."""
+    turns = np.empty_like(directions)
+    turn = np.eye(3)
+    for index, columns in enumerate(directions):
+        # Where an axis has no length, the turn before fills in for it.
+        choices = columns * _SIGNS[:, None, :] + _HINT * turn
+        choices = _nearest_rotation(choices[np.linalg.det(choices) > 0])
+        if len(choices):
+            likeness = (choices * turn).sum(axis=(1, 2))
+            turn = choices[likeness.argmax()]
+        turns[index] = turn
+    return turns
 
 
 def _nearest_rotation(matrices: Floats) -> Floats:
@@ -57,13 +78,24 @@ def quaternions(turns: Floats) -> Floats:
 def euler_angles(turns: Floats) -> Floats:
     """Radians about x, then y, then z, without jumps."""
     level = np.hypot(turns[:, 0, 0], turns[:, 1, 0])
-    x, z = np.arctan2(turns[:, 2, 1], turns[:, 2, 2]), np.arctan2(turns[:, 1, 0], turns[:, 0, 0])
-    angles = np.column_stack([x, np.arctan2(-turns[:, 2, 0], level), z])
-    for row in range(len(angles)) if level.min() < 0.5 else ():
-        before = angles[row - 1] if row else np.zeros(3)
-        if level[row] < 1e-5:  # Here x and z turn about the same axis, so x stays and z does the rest.
-            z_alone = np.arctan2(-turns[row, 0, 1], turns[row, 1, 1])
-            angles[row, ::2] = before[0], z_alone + before[0] * np.sign(angles[row, 1])
-        both = np.array([angles[row], angles[row] * (1, -1, 1) + np.pi])
-        angles[row] = both[np.abs((both - before + np.pi) % (2 * np.pi) - np.pi).sum(axis=1).argmin()]
+    x = np.arctan2(turns[:, 2, 1], turns[:, 2, 2])
+    y = np.arctan2(-turns[:, 2, 0], level)
+    z = np.arctan2(turns[:, 1, 0], turns[:, 0, 0])
+    angles = np.column_stack([x, y, z])
+    if level.min() < _NEAR_POLE:
+        before = np.zeros(3)
+        for row, turn in enumerate(turns):
+            if level[row] < _AT_POLE:  # x stays, and z does the rest.
+                z_alone = np.arctan2(-turn[0, 1], turn[1, 1])
+                angles[row, 0] = before[0]
+                angles[row, 2] = z_alone + before[0] * np.sign(angles[row, 1])
+            angles[row] = _nearer_angles(angles[row], before)
+            before = angles[row]
     return np.unwrap(angles, axis=0)
+
+
+def _nearer_angles(angles: Floats, before: Floats) -> Floats:
+    """Of the two sets of Euler angles for one turn, the one that is nearer to another set."""
+    both = np.array([angles, angles * (1, -1, 1) + np.pi])
+    distances = np.abs(wrapped(both - before)).sum(axis=1)
+    return np.asarray(both[distances.argmin()])

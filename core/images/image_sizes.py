@@ -10,7 +10,10 @@ from . import jpeg, png
 
 Size = tuple[int, int]
 
-_TIFF_WIDTH, _TIFF_HEIGHT, _TIFF_SHORT, _TIFF_LONG = 256, 257, 3, 4
+_TIFF_WIDTH = 256
+_TIFF_HEIGHT = 257
+_TIFF_SHORT = 3
+_TIFF_LONG = 4
 _TARGA_KINDS = (1, 2, 3, 9, 10, 11)
 _TARGA_DEPTHS = (8, 15, 16, 24, 32)
 
@@ -65,7 +68,7 @@ def _webp(data: bytes) -> Size | None:
 
 
 def _tiff(data: bytes) -> Size:
-    """Of its first picture, which is the one that Blender shows."""
+    """The size of its first picture, which is the one that Blender shows."""
     order = "<" if data.startswith(b"II") else ">"
     is_big = struct.unpack_from(f"{order}H", data, 2) == (43,)
     offset, count = ("Q", "Q") if is_big else ("I", "H")
@@ -96,18 +99,19 @@ def _radiance(data: bytes) -> Size | None:
     found = re.search(rb"\n[-+]([XY]) +([0-9]{1,12}) +[-+][XY] +([0-9]{1,12})", data)
     if found is None:
         return None
-    first, second = int(found[2]), int(found[3])
+    first = int(found[2])
+    second = int(found[3])
     return (first, second) if found[1] == b"X" else (second, first)
 
 
 def _jpeg_2000(data: bytes) -> Size:
-    """Of its stream of code, which is what a decoder believes."""
+    """The size of its stream of code, which is what a decoder believes."""
     right, bottom, left, top = struct.unpack_from(">4I", data, data.index(b"\xff\x4f\xff\x51") + 8)
     return abs(right - left), abs(bottom - top)
 
 
 def _other(data: bytes) -> Size | None:
-    """The kinds that have no signature at their start."""
+    """The size of an image of a kind that has no signature at their start."""
     if data[4:8] == b"ftyp":
         return max(_avif_extents(data), key=lambda size: size[0] * size[1], default=None)
     is_targa = data[1] < 2 and data[2] in _TARGA_KINDS and data[16] in _TARGA_DEPTHS
@@ -115,7 +119,7 @@ def _other(data: bytes) -> Size | None:
 
 
 def _avif_extents(data: bytes) -> Iterator[Size]:
-    """It states one for the picture, and others for its tiles and its thumbnail."""
+    """All the sizes that it states: one for the picture, and others for its tiles and its thumbnail."""
     for found in re.finditer(rb"\0\0\0\x14ispe", data):
         yield _at(">II", found.end() + 4)(data)
 

@@ -14,7 +14,9 @@ _FRAMES = (0xC0, 0xC1, 0xC2)
 _ANY_FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")
 """One that starts a segment."""
-_QUANTISATION, _SCAN, _FILLER = 0xDB, 0xDA, 0xFF
+_QUANTISATION = 0xDB
+_SCAN = 0xDA
+_FILLER = 0xFF
 
 
 def size_of(data: bytes, place: Place) -> tuple[int, int]:

@@ -40,7 +40,8 @@ def read_openraster(path: Path, report: Report) -> LayeredImage:
         root = zipfile.Path(archive)
         image = _parsed(_member(root, "stack.xml", place), place)
         width, height = (round(_number(image, side, 0)) for side in "wh")
-        if (stack := image.find("stack")) is None or min(width, height) < 1:
+        stack = image.find("stack")
+        if stack is None or min(width, height) < 1:
             raise RigportError(place, tr("this is no OpenRaster image: it has no size, or no layers"))
         limits.require_image_size(width, height, place)
         limits.require_at_most(limits.BONES, sum(1 for _ in stack.iter()), "layers", place)
@@ -60,10 +61,8 @@ class _StackReader:
         return list(filter(None, found))
 
     def _layer(self, element: ElementTree.Element, opacity: float, depth: int) -> Layer | None:
-        name, opacity = (
-            element.get("name") or "layer",
-            opacity * min(max(_number(element, "opacity", 1), 0), 1),
-        )
+        name = element.get("name") or "layer"
+        opacity *= min(max(_number(element, "opacity", 1), 0), 1)
         place = Place(self.place.file, tr("layer {}", name))
         if element.get("visibility") == "hidden":
             self.report.warn(place, tr("it is hidden, and is left out"))

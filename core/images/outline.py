@@ -16,24 +16,28 @@ _MARGIN = 3
 
 
 def outlines(is_drawn: Flags) -> list[Points]:
-    """One for each island, in pixels with y down, and within the picture. Holes are covered."""
+    """A polygon for each island, in pixels with y down, and within the picture. Holes are covered."""
     rows, columns = np.nonzero(is_drawn)
     cell = math.ceil((max(np.ptp(rows), np.ptp(columns)) + 1) / _CELLS)
-    top, left = rows.min(), columns.min()
+    top = rows.min()
+    left = columns.min()
     cells = np.zeros(((rows.max() - top) // cell + 1, (columns.max() - left) // cell + 1), bool)
     cells[(rows - top) // cell, (columns - left) // cell] = True
     grown = sliding_window_view(np.pad(cells, 2 * _MARGIN), (2 * _MARGIN + 1,) * 2).any(axis=(2, 3))
     size = complex(*is_drawn.shape[::-1])
-    return [
-        _clipped((_simplified(ring, _MARGIN - 0.5) - _MARGIN * (1 + 1j)) * cell + complex(left, top), size)
-        for ring in _rings(np.asarray(grown))
-        if (ring.conjugate() * np.roll(ring, -1)).imag.sum() > 0
-    ]
+    polygons = []
+    for ring in _rings(np.asarray(grown)):
+        is_hole = (ring.conjugate() * np.roll(ring, -1)).imag.sum() <= 0
+        if not is_hole:
+            in_cells = _simplified(ring, _MARGIN - 0.5) - _MARGIN * (1 + 1j)
+            polygons.append(_clipped(in_cells * cell + complex(left, top), size))
+    return polygons
 
 
 def _rings(is_inside: Flags) -> list[Points]:
     """The borders of an area, each running clockwise on the screen around what is inside."""
-    outside, ways = ~np.pad(is_inside, 1), dict[complex, list[complex]]()
+    outside = ~np.pad(is_inside, 1)
+    ways: dict[complex, list[complex]] = {}
     sides = (outside[:-2, 1:-1], outside[1:-1, 2:], outside[2:, 1:-1], outside[1:-1, :-2])
     for is_open, (start, end) in zip(sides, pairwise((0, 1, 1 + 1j, 1j, 0)), strict=True):
         for row, column in np.argwhere(is_inside & is_open).tolist():
@@ -56,7 +60,7 @@ def _simplified(ring: Points, slack: float) -> Points:
 
 
 def _corners(line: Points, slack: float) -> list[complex]:
-    """Those that have to stay, but for the last, by Douglas and Peucker's method."""
+    """The corners of a line that have to stay, but for the last, by Douglas and Peucker's method."""
     away = distances_to_segment(line, line[0], line[-1])
     if away.max() <= slack:
         return [line[0]]
@@ -69,12 +73,14 @@ def distances_to_segment(points: Points, start: complex, end: complex) -> Floats
 
 
 def _clipped(ring: Points, size: complex) -> Points:
+    """A polygon, less what is beyond a picture of that size."""
     for outwards, limit in ((-1, 0), (-1j, 0), (1, size.real), (1j, size.imag)):
-        beyond, kept = (ring * np.conjugate(outwards)).real - limit, []
-        for here, following, first, second in zip(
-            ring, np.roll(ring, -1), beyond, np.roll(beyond, -1), strict=True
-        ):
-            kept += [here] * int(first <= 0)
+        beyond = (ring * np.conjugate(outwards)).real - limit
+        kept = []
+        sides = zip(ring, np.roll(ring, -1), beyond, np.roll(beyond, -1), strict=True)
+        for here, following, first, second in sides:
+            if first <= 0:
+                kept.append(here)
             if first * second < 0:
                 kept.append(here + (following - here) * first / (first - second))
         ring = np.array(kept)
@@ -82,7 +88,7 @@ def _clipped(ring: Points, size: complex) -> Points:
 
 
 def subdivided(ring: Points, spacing: float) -> Points:
-    """With more corners, so that no side is much longer than `spacing`."""
+    """A polygon with more corners, so that no side is much longer than `spacing`."""
     sides = zip(ring, np.roll(ring, -1), strict=True)
     return np.concatenate(
         [np.linspace(start, end, max(round(abs(end - start) / spacing), 1), False) for start, end in sides]

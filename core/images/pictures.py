@@ -13,6 +13,14 @@ from .png import Pixels
 
 PADDING = 2
 """Pixels around each packed picture. They repeat its edge, so that a game which filters shows no seam."""
+_ON_PIXEL = 0.01
+"""In pixels. A point this little beyond a pixel's edge is on it, as UVs are rounded."""
+_CLEAR = 1e-9
+"""An alpha that stands for 0 in a division."""
+_NO_AREA = 1e-9
+"""In square pixels. A smaller triangle is a line."""
+_ON_EDGE = 1e-9
+"""A share of a triangle's side. A pixel's middle that is on an edge is drawn, however it is rounded."""
 
 
 class Region(NamedTuple):
@@ -48,13 +56,16 @@ class Region(NamedTuple):
 
     @classmethod
     def around(cls, places: Points) -> "Region":
-        left, top = (math.floor(part.min() + 0.01) for part in (places.real, places.imag))
-        right, bottom = (math.ceil(part.max() - 0.01) for part in (places.real, places.imag))
+        """The smallest region of whole pixels that holds some points, and is at least one pixel large."""
+        left = math.floor(places.real.min() + _ON_PIXEL)
+        top = math.floor(places.imag.min() + _ON_PIXEL)
+        right = math.ceil(places.real.max() - _ON_PIXEL)
+        bottom = math.ceil(places.imag.max() - _ON_PIXEL)
         return cls(left, top, max(right - left, 1), max(bottom - top, 1))
 
 
 def cut(pixels: Pixels, region: Region, tiles: bool = False) -> Pixels:
-    """Beyond the image, its edge goes on, or it starts over if it `tiles`."""
+    """The pixels of a region. Beyond the image, its edge goes on, or it starts over if it `tiles`."""
     x, y, width, height = map(round, region.upright)
     rows = pixels.take(np.arange(y, y + height), axis=0, mode="wrap" if tiles else "clip")
     return rows.take(np.arange(x, x + width), axis=1, mode="wrap" if tiles else "clip")
@@ -67,7 +78,9 @@ def cut_with_margin(pixels: Pixels, region: Region) -> Pixels:
 
 def drawn_region(pixels: Pixels) -> Region | None:
     """Around all that is not clear, with one more pixel for a game to filter into. None if all is clear."""
-    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=axis)).tolist() for axis in (1, 0))
+    alpha = pixels[..., 3]
+    rows = np.flatnonzero(alpha.any(axis=1)).tolist()
+    columns = np.flatnonzero(alpha.any(axis=0)).tolist()
     if not rows:
         return None
     return Region(columns[0] - 1, rows[0] - 1, columns[-1] - columns[0] + 3, rows[-1] - rows[0] + 3)
@@ -89,18 +102,22 @@ def pack(
     square = min(math.sqrt(sum(width * height for width, height in sizes)), longest_side)
     sheet_width = _power_of_two(max(square, *(width for width, _ in sizes)))
     places: dict[int, tuple[int, Region]] = {}
-    heights, x, y = [0], 0, 0
+    heights = [0]
+    x = 0
+    y = 0
     for index in sorted(range(len(sizes)), key=lambda index: -sizes[index][1]):
         width, height = sizes[index]
         if x + width > sheet_width:
-            x, y = 0, heights[-1]
+            x = 0
+            y = heights[-1]
         if y and y + height > longest_side:
-            heights, x, y = [*heights, 0], 0, 0
-        places[index] = (
-            len(heights) - 1,
-            Region(x + PADDING, y + PADDING, width - 2 * PADDING, height - 2 * PADDING),
-        )
-        x, heights[-1] = x + width, max(heights[-1], y + height)
+            heights.append(0)
+            x = 0
+            y = 0
+        region = Region(x + PADDING, y + PADDING, width - 2 * PADDING, height - 2 * PADDING)
+        places[index] = (len(heights) - 1, region)
+        x += width
+        heights[-1] = max(heights[-1], y + height)
     sheets = [np.zeros((_power_of_two(height), sheet_width, 4), np.uint8) for height in heights]
     for index, (sheet, region) in places.items():
         left = int(region.x) - PADDING
@@ -120,8 +137,11 @@ def draw(
 ) -> None:
     """Lay a textured mesh over a canvas, unfiltered. `places` and `texels` are in pixels, y down."""
     area = Region.around(places)
-    left, top = max(int(area.x), 0), max(int(area.y), 0)
-    patch = canvas[top : max(int(area.y + area.height), 0), left : max(int(area.x + area.width), 0)]
+    left = max(int(area.x), 0)
+    top = max(int(area.y), 0)
+    right = max(int(area.x + area.width), 0)
+    bottom = max(int(area.y + area.height), 0)
+    patch = canvas[top:bottom, left:right]
     layer = np.zeros(patch.shape, np.float32)
     for corners, sources in zip(places[triangles] - complex(left, top), texels[triangles], strict=True):
         rows, columns, found = _covered(corners, sources, *patch.shape[:2])
@@ -130,20 +150,22 @@ def draw(
         layer[rows, columns] = picture[down.astype(int), across.astype(int)] * tint.clip(0, 1)
     over = layer[..., 3:] / 255
     under = patch[..., 3:] / 255 * (1 - over)
-    colour = (layer[..., :3] * over + patch[..., :3] * under) / np.maximum(over + under, 1e-9)
+    colour = (layer[..., :3] * over + patch[..., :3] * under) / np.maximum(over + under, _CLEAR)
     patch[:] = np.concatenate([colour, (over + under) * 255], axis=-1).round()
 
 
 def _covered(corners: Points, sources: Points, height: int, width: int) -> tuple[Ints, Ints, Points]:
     """The row and column of each pixel whose middle is in a triangle, and where it takes its colour from."""
     first, second = corners[1:] - corners[0]
-    area, box = (first.conjugate() * second).imag, Region.around(corners)
-    rows = np.arange(max(box.y, 0), min(box.y + box.height, height) if abs(area) > 1e-9 else 0, dtype=int)
+    area = (first.conjugate() * second).imag
+    box = Region.around(corners)
+    bottom = min(box.y + box.height, height) if abs(area) > _NO_AREA else 0
+    rows = np.arange(max(box.y, 0), bottom, dtype=int)
     columns = np.arange(max(box.x, 0), min(box.x + box.width, width), dtype=int)
     spokes = columns + 0.5 + 1j * (rows[:, None] + 0.5) - corners[0]
     along = (spokes.conjugate() * second).imag / (area or 1)
     across = (first.conjugate() * spokes).imag / (area or 1)
-    inside = np.nonzero((along >= -1e-9) & (across >= -1e-9) & (along + across <= 1 + 1e-9))
+    inside = np.nonzero((along >= -_ON_EDGE) & (across >= -_ON_EDGE) & (along + across <= 1 + _ON_EDGE))
     found = (
         sources[0] + along[inside] * (sources[1] - sources[0]) + across[inside] * (sources[2] - sources[0])
     )

@@ -18,7 +18,11 @@ Pixels = NDArray[np.uint8]
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
-_GREY, _RGB, _PALETTE, _GREY_ALPHA, _RGBA = 0, 2, 3, 4, 6
+_GREY = 0
+_RGB = 2
+_PALETTE = 3
+_GREY_ALPHA = 4
+_RGBA = 6
 _CHANNELS = {_GREY: 1, _RGB: 3, _PALETTE: 1, _GREY_ALPHA: 2, _RGBA: 4}
 _DEPTHS = dict.fromkeys(_CHANNELS, (8, 16)) | {_GREY: (1, 2, 4, 8, 16), _PALETTE: (1, 2, 4, 8)}
 _PASSES = {
@@ -87,7 +91,8 @@ def _chunks(data: bytes) -> dict[bytes, bytearray]:
     As in Blender, a damaged chunk that only describes the image, such as a text, is passed over.
     """
     chunks: dict[bytes, bytearray] = {}
-    start, view = len(SIGNATURE), memoryview(data)
+    start = len(SIGNATURE)
+    view = memoryview(data)
     while start + 12 <= len(data) and b"IEND" not in chunks:
         length, kind = struct.unpack_from(">I4s", data, start)
         end = start + 8 + length
@@ -100,7 +105,7 @@ def _chunks(data: bytes) -> dict[bytes, bytearray]:
 
 
 def _is_decodable(chunks: dict[bytes, bytearray]) -> bool:
-    """Blender decodes an image only to show it, and then shows a bad one as pink without a word."""
+    """Whether the pixels can be decoded. Blender would show a bad image as pink, without a word."""
     width, height, depth, colour, compression, filtering, interlace = struct.unpack(">II5B", chunks[b"IHDR"])
     if depth not in _DEPTHS.get(colour, ()) or compression or filtering or interlace not in _PASSES:
         return False
@@ -114,7 +119,7 @@ def _is_decodable(chunks: dict[bytes, bytearray]) -> bool:
 
 
 def _row_lengths(width: int, height: int, pixel_bits: int, interlace: int) -> list[int]:
-    """In bytes, with the one that names the row's filter."""
+    """The length of each row in bytes, with the one that names the row's filter."""
     lengths = []
     for left, top, across, down in _PASSES[interlace]:
         if columns := len(range(left, width, across)):
@@ -123,7 +128,10 @@ def _row_lengths(width: int, height: int, pixel_bits: int, interlace: int) -> li
 
 
 def _holds_rows(packed: bytearray, lengths: list[int]) -> bool:
-    starts, total, done = np.cumsum([0, *lengths[:-1]]), sum(lengths), 0
+    """Whether compressed bytes hold rows of these lengths, each with a filter that exists."""
+    starts = np.cumsum([0, *lengths[:-1]])
+    total = sum(lengths)
+    done = 0
     for piece in _inflated(packed):
         first, last = np.searchsorted(starts, (done, done + len(piece)))
         if (np.frombuffer(piece, np.uint8)[starts[first:last] - done] > _LAST_FILTER).any():
