@@ -27,6 +27,8 @@ from .settings import ImportSettings
 
 THUMBNAIL = "thumbnail.png"
 _EDITOR = "editor.json"
+_UNIX = 3
+_READABLE_BY_ALL = 0o644 << 16
 _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
 
 
@@ -47,7 +49,7 @@ def load_character(path: Path, settings: ImportSettings, report: Report) -> Char
 
 
 def _read_loose_editor(folder: Traversable, character: Character, reader: JsonReader) -> None:
-    """In an ordinary folder, a file of that name may be any program's."""
+    """Read the editor's state from an ordinary folder, unless that file is another program's."""
     editor = disk.find_file(folder, [_EDITOR])
     if editor is None:
         return
@@ -102,14 +104,15 @@ def _archive(source: Path | io.BytesIO, name: str) -> Iterator[zipfile.ZipFile]:
 
 
 def _armatures_in(archive: zipfile.ZipFile) -> list[str]:
-    """Those that are nearest to the top."""
+    """The names of the armature files that are nearest to the top."""
     found = [name for name in archive.namelist() if name.lower().rpartition("/")[2] == ARMATURE]
     least_depth = min((name.count("/") for name in found), default=0)
     return [name for name in found if name.count("/") == least_depth]
 
 
 def _armature_in(archive: zipfile.ZipFile, report: Report) -> tuple[Traversable, Traversable]:
-    place, found = Place(str(archive.filename)), _armatures_in(archive)
+    place = Place(str(archive.filename))
+    found = _armatures_in(archive)
     if not found:
         raise RigportError(place, tr("there is no {} in this archive", ARMATURE))
     if len(found) > 1:
@@ -123,9 +126,11 @@ def _armature_in(archive: zipfile.ZipFile, report: Report) -> tuple[Traversable,
 
 
 def _read_atlases(folder: Traversable, root: Node, report: Report) -> list[Atlas]:
-    atlases, budget = [], limits.ImageBudget()
+    atlases = []
+    budget = limits.ImageBudget()
     for node in root["atlases"].at_most(limits.BONES, "atlases").items():
-        atlases.append(atlas := _read_atlas(folder, node, report))
+        atlas = _read_atlas(folder, node, report)
+        atlases.append(atlas)
         budget.spend(atlas.size, atlas.data, node.place)
     if any(atlas.data.startswith(jpeg.SIGNATURE) for atlas in atlases):
         _require_colour(root["clear_color"])
@@ -153,7 +158,7 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
 
 
 def archive_bytes(character: Character, armature: object, editor: object, thumbnail: bytes) -> bytes:
-    """The same for the same content: there are no dates in it."""
+    """A whole `.skf` file. It is the same for the same content, as there are no dates in it."""
     documents = {ARMATURE: armature, _EDITOR: editor}
     members = {
         name: json.dumps(each, ensure_ascii=False, allow_nan=False).encode()
@@ -166,7 +171,8 @@ def archive_bytes(character: Character, armature: object, editor: object, thumbn
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in members.items():
             entry = zipfile.ZipInfo(name)
-            entry.create_system, entry.external_attr = 3, 0o644 << 16
+            entry.create_system = _UNIX
+            entry.external_attr = _READABLE_BY_ALL
             is_text = name.endswith((".json", ".md"))
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED if is_text else zipfile.ZIP_STORED)
     return buffer.getvalue()

@@ -9,13 +9,15 @@ from .document import BLENDING, SNAP, Character, Clip, Texture, Visual
 from .layouts import is_in_doubt
 from .rules import Rules
 
-_MOST_VERTICES, _MOST_INDICES = 5_000, 10_000
+_MOST_VERTICES = 5_000
+_MOST_INDICES = 10_000
 
 
 def check_character(character: Character, root: Node, report: Report) -> None:
     known = {texture.name for style in character.styles for texture in style.textures}
     for index, node in enumerate(root["bones"].items()):
-        if unknown := ", ".join(repr(name) for name in character.texture_names(index) if name not in known):
+        unknown = ", ".join(repr(name) for name in character.texture_names(index) if name not in known)
+        if unknown:
             report.warn(node.place, tr("no style has the texture {}: nothing is drawn", unknown))
         if visual := character.bones[index].visual:
             _check_visual(visual, character.rules, node, report)
@@ -44,12 +46,15 @@ def _check_visual(visual: Visual, rules: Rules, node: Node, report: Report) -> N
 
 
 def _fields_that_runtimes_lack(root: Node) -> Iterator[Node]:
-    """The editor does without them, so they are left out of files that scripts make."""
+    """The absent fields that runtimes need. The editor does without them, so scripts leave them out."""
     if not root["visuals"].exists:
         return
     needed = [bone[f"init_{name}"] for bone in root["bones"].items() for name in ("pos", "rot", "scale")]
-    for keys in (clip["keyframes"] for clip in root["animations"].items()):
-        needed += [Node(keys.value[0], keys, 0)["next_kf"]] if keys.value else []
+    for clip in root["animations"].items():
+        keys = clip["keyframes"]
+        if keys.value:
+            first_key = Node(keys.value[0], keys, 0)
+            needed.append(first_key["next_kf"])
     yield from (node for node in needed if not node.exists)
 
 

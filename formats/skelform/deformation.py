@@ -16,14 +16,22 @@ from .document import Bind, Visual
 from .shares import OWNER, weights_of
 
 _MOST_MODES = 64
+_NO_GAP = 1e-9
+"""In pixels. It stands for 0 in a division, where the binds move nothing."""
+_NO_SHARE = 1e-12
+"""A share of a vertex or of a pattern that stands for 0 in a division."""
+_UNSEEN_WEIGHT = 1e-7
+"""As a share of a mode's largest weight. A smaller one is lost in 32-bit floats, and is not written."""
 
 
 def carry_deformation(bones: BoneFrames, owner: int, size: complex, wanted: Points, world: Pose) -> None:
     """Make a bone's mesh take these places, one row for each moment. `world` is the solved pose."""
-    character, tolerance = bones.character, bones.tolerance
+    character = bones.character
+    tolerance = bones.tolerance
     visual = character.bones[owner].visual or Visual()
     assert visual.mesh
-    played, frame = pose.vertices(visual, owner, size, world, character.rules), world[:, [owner]]
+    played = pose.vertices(visual, owner, size, world, character.rules)
+    frame = world[:, [owner]]
     # In the owner's frame, a shape key is the same shift however the bone turns.
     shifts = unstretched(turned(wanted - played, -frame.rot), frame.scale)
     patterns, moves = _modes(shifts, frame.scale, tolerance / 2)
@@ -32,9 +40,9 @@ def carry_deformation(bones: BoneFrames, owner: int, size: complex, wanted: Poin
     stiff = replace(visual, mesh=replace(visual.mesh, binds=[]))
     # A bind also pulls a vertex away from its smooth skin. Small weights on far moves keep that unseen.
     skin_gap = float(np.abs(pose.vertices(stiff, owner, size, world, character.rules) - played).max())
-    share = min(1.0, tolerance / 8 / max(skin_gap, 1e-9)) / len(patterns)
+    share = min(1.0, tolerance / 8 / max(skin_gap, _NO_GAP)) / len(patterns)
     weights = [
-        weights_of({OWNER: max(1 - row.sum(), 1e-12), **dict(enumerate(row.tolist()))})
+        weights_of({OWNER: max(1 - row.sum(), _NO_SHARE), **dict(enumerate(row.tolist()))})
         for row in patterns.T * share
     ]
     for number, move in enumerate(moves):
@@ -44,7 +52,7 @@ def carry_deformation(bones: BoneFrames, owner: int, size: complex, wanted: Poin
         pulled = [
             (vertex, float(f"{each[number]:.7g}"))
             for vertex, each in enumerate(weights)
-            if each[number] > share * 1e-7
+            if each[number] > share * _UNSEEN_WEIGHT
         ]
         visual.mesh.binds = [*visual.mesh.binds, Bind(bone, weights=pulled)]
 
@@ -53,18 +61,23 @@ def _modes(shifts: Points, scales: Points, tolerance: float) -> tuple[Floats, Po
     """The fewest patterns, each from 0 to 1 over the vertices, and each one's shift at every moment."""
     rows = pairs(shifts).swapaxes(1, 2).reshape(-1, shifts.shape[1])
     directions = np.linalg.svd(rows, full_matrices=False)[2][:_MOST_MODES]
-    moves, left, count = directions @ shifts.T, shifts.copy(), 0
+    moves = directions @ shifts.T
+    left = shifts.copy()
+    count = 0
     while count < len(directions) and np.abs(stretched(left, scales)).max() > tolerance:
         left -= np.outer(moves[count], directions[count])
         count += 1
-    patterns, moves = directions[:count], moves[:count]
+    patterns = directions[:count]
+    moves = moves[:count]
     signs = np.where(patterns.max(axis=1, initial=0) >= -patterns.min(axis=1, initial=0), 1, -1)[:, None]
-    patterns, moves = patterns * signs, moves * signs
+    patterns = patterns * signs
+    moves = moves * signs
     # Weights cannot be negative, so one more mode moves all vertices by what the others are raised by.
     lows = patterns.min(axis=1, initial=0, keepdims=True)
     common = (lows * moves).sum(axis=0)
     patterns = patterns - lows
     if np.abs(stretched(common, scales[:, 0])).max() > tolerance / 8:
-        patterns, moves = np.vstack([patterns, np.ones(shifts.shape[1])]), np.vstack([moves, common])
-    highs = np.maximum(patterns.max(axis=1, initial=0, keepdims=True), 1e-12)
+        patterns = np.vstack([patterns, np.ones(shifts.shape[1])])
+        moves = np.vstack([moves, common])
+    highs = np.maximum(patterns.max(axis=1, initial=0, keepdims=True), _NO_SHARE)
     return patterns / highs, moves * highs

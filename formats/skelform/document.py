@@ -10,14 +10,17 @@ from ...core.images.pictures import Region
 from ...core.json.node import Json
 from .rules import USUAL, Rules
 
-POSITION_X, POSITION_Y, ROTATION = "PositionX", "PositionY", "Rotation"
+POSITION_X = "PositionX"
+POSITION_Y = "PositionY"
+ROTATION = "Rotation"
 MOTION = (POSITION_X, POSITION_Y, ROTATION, "ScaleX", "ScaleY")
 TINTS = ("TintR", "TintG", "TintB", "TintA")
 HIDDEN = "Hidden"
 ZINDEX = "Zindex"
 MIMIC = "MimicTarget"
 TEXTURE = "Texture"
-IK_CONSTRAINT, IK_MODE = "IkConstraint", "IkMode"
+IK_CONSTRAINT = "IkConstraint"
+IK_MODE = "IkMode"
 BLENDING = (*MOTION, *TINTS)
 TEXTUAL = (TEXTURE, IK_CONSTRAINT, IK_MODE)
 LOOKS = (TEXTURE, ZINDEX, *TINTS)
@@ -49,6 +52,8 @@ PRESETS = {
 }
 PRESET_NAMES = (*PRESETS, "Custom")
 WHITE = (1.0, 1.0, 1.0, 1.0)
+_SAME_HANDLE = 1e-4
+"""A share of a segment. Files have a preset's thirds with only a few digits."""
 
 
 @dataclass
@@ -93,7 +98,9 @@ class Visual:
         return bool(self.pivot_pos or self.pivot_rot or self.pivot_scale != UNSCALED)
 
     def clear_pivot(self) -> None:
-        self.pivot_pos, self.pivot_rot, self.pivot_scale = 0j, 0.0, UNSCALED
+        self.pivot_pos = 0j
+        self.pivot_rot = 0.0
+        self.pivot_scale = UNSCALED
 
 
 @dataclass
@@ -141,23 +148,24 @@ class Track:
         handles = np.tile(PRESETS["Linear"], (len(frames), 1)) if handles is None else handles
         presets = presets_of(handles)
         # The Rust runtime panics on the name Snap. The handles alone make a hold.
-        return cls(
-            frames, values, handles, np.where(presets == PRESET_NAMES.index("Snap"), len(PRESETS), presets)
-        )
+        presets = np.where(presets == PRESET_NAMES.index("Snap"), PRESET_NAMES.index("Custom"), presets)
+        return cls(frames, values, handles, presets)
 
     def from_frame_zero(self, value: float, text: str = "") -> "Track":
         """The track with a key on frame 0, as runtimes show the setup value until the first key."""
         if self.frames[0] == 0:
             return self
         longer = Track.of(np.append(0, self.frames), np.append(value, self.values))
-        longer.handles[1:], longer.presets[1:] = self.handles, self.presets
-        longer.texts = self.texts and [text, *self.texts]
+        longer.handles[1:] = self.handles
+        longer.presets[1:] = self.presets
+        longer.texts = [text, *self.texts] if self.texts else []
         longer.extras = {index + 1: extra for index, extra in self.extras.items()}
         return longer
 
 
 def presets_of(handles: Floats) -> Ints:
-    is_preset = np.abs(handles[:, None] - list(PRESETS.values())).max(axis=2) < 1e-4
+    """For each row of handles, its index in `PRESET_NAMES`. Handles that are all 0 are Linear."""
+    is_preset = np.abs(handles[:, None] - list(PRESETS.values())).max(axis=2) < _SAME_HANDLE
     is_preset[:, 0] |= ~handles.any(axis=1)
     return np.where(is_preset.any(axis=1), is_preset.argmax(axis=1), len(PRESETS))
 
@@ -218,17 +226,16 @@ class Character:
     def texture_names(self, bone: int) -> list[str]:
         """Every texture that a bone shows, at rest or in a clip."""
         visual = self.bones[bone].visual
-        keyed = (
-            text
-            for clip in self.clips
-            if (bone, TEXTURE) in clip.tracks
-            for text in clip.tracks[bone, TEXTURE].texts
-        )
-        return [name for name in dict.fromkeys([visual.texture if visual else "", *keyed]) if name]
+        names = [visual.texture] if visual else []
+        for clip in self.clips:
+            if track := clip.tracks.get((bone, TEXTURE)):
+                names += track.texts
+        return [name for name in dict.fromkeys(names) if name]
 
     def texture_sizes(self, bone: int) -> list[complex]:
         """The sizes of a bone's textures in all styles, those that are shown first."""
-        names, shown = self.texture_names(bone), self.shown_textures()
+        names = self.texture_names(bone)
+        shown = self.shown_textures()
         listed = (each for style in self.styles for each in style.textures if each.name in names)
         textures = [*(shown[name] for name in names if name in shown), *listed]
         return list(dict.fromkeys(each.region.size for each in textures))
@@ -262,5 +269,5 @@ class Character:
         return visual.texture if element == TEXTURE else looks[element]
 
     def _chain_with(self, bone: int, end: int) -> Chain:
-        """The first that starts, or ends, with a bone. Else one with the default settings."""
+        """The first chain that starts, or ends, with a bone. Else one with the default settings."""
         return next((chain for chain in self.chains if chain.bones and chain.bones[end] == bone), Chain([]))

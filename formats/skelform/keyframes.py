@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
@@ -48,18 +47,20 @@ class BoneLookup:
     """Finds the bone of a key: by its index or, from 0.9 on, by its name."""
 
     def __init__(self, count: int, names: Sequence[str] = (), prefers_names: bool = False) -> None:
-        self.count, self.prefers_names = count, prefers_names
+        self.count = count
+        self.prefers_names = prefers_names
         self.indices = {name: index for index, name in reversed(list(enumerate(names)))}
 
     def of_all(self, keys: list[Json]) -> Ints:
-        """Raises one of Python's own errors unless all the keys are as the editor writes them."""
+        """Each key's bone. Raises one of Python's own errors unless all are as the editor writes them."""
         if self.prefers_names:
             return _numbered(keys, "bone_name", self.indices)
         return _indices(keys, "bone_id", self.count)
 
     def of_one(self, key: Node, report: Report) -> int | None:
-        """None for a name that no bone has."""
-        if not (key["bone_name"].exists and (self.prefers_names or key["bone_id"].integer(-1) < 0)):
+        """One key's bone, or None for a name that no bone has."""
+        goes_by_name = key["bone_name"].exists and (self.prefers_names or key["bone_id"].integer(-1) < 0)
+        if not goes_by_name:
             return key["bone_id"].index(self.count, "bones")
         name = key["bone_name"].text()
         if name not in self.indices:
@@ -84,7 +85,8 @@ class _Columns:
     def joined(cls, batches: list["_Columns"]) -> "_Columns":
         names = ("frames", "bones", "elements", "values", "handles", "presets")
         arrays = {name: np.concatenate([getattr(batch, name) for batch in batches]) for name in names}
-        whole, start = cls(**arrays, texts={}, extras={}), 0
+        whole = cls(**arrays, texts={}, extras={})
+        start = 0
         for batch in batches:
             whole.texts |= {start + row: text for row, text in batch.texts.items()}
             whole.extras |= {start + row: extra for row, extra in batch.extras.items()}
@@ -133,12 +135,13 @@ def _read_batch(keyframes: Node, start: int, bones: BoneLookup, report: Report) 
 
 
 def _read_one_by_one(nodes: Iterable[Node], bones: BoneLookup, report: Report) -> _Columns | None:
-    """For keys that are old, sloppy or broken. This also finds the place of a fault."""
-    usual = {
-        node: _usual_key(node, element, bone, report)
-        for node in nodes
-        if (element := _element(node, report)) and (bone := bones.of_one(node, report)) is not None
-    }
+    """Read keys that are old, sloppy or broken. This also finds the place of a fault."""
+    usual = {}
+    for node in nodes:
+        element = _element(node, report)
+        bone = bones.of_one(node, report) if element else None
+        if element and bone is not None:
+            usual[node] = _usual_key(node, element, bone, report)
     if not usual:
         return None
     columns = _columns(list(usual.values()), BoneLookup(bones.count))
@@ -152,7 +155,7 @@ def _extras(nodes: Iterable[Node]) -> dict[int, Json]:
 
 
 def _columns(keys: list[Json], bones: BoneLookup) -> _Columns:
-    """Raises one of Python's own errors unless every key is as the newest editor writes it."""
+    """Read keys at once. Raises one of Python's own errors unless all are as the newest editor has them."""
     ends = [list(map(itemgetter(field), keys)) for field in ("start_handle", "end_handle")]
     elements = _numbered(keys, "element", _ELEMENT_NUMBERS)
     values = _numbers(keys, "value")
@@ -171,7 +174,7 @@ def _columns(keys: list[Json], bones: BoneLookup) -> _Columns:
     )
 
 
-def _column(keys: list[Json], field: str, types: set[type]) -> list[Any]:
+def _column(keys: list[Json], field: str, types: set[type]) -> list[object]:
     column = list(map(itemgetter(field), keys))
     if not types.issuperset(map(type, column)):  # numpy would take text and booleans without a word.
         raise TypeError
@@ -218,17 +221,17 @@ def _usual_key(key: Node, element: str, bone: int, report: Report) -> Json:
     frame = max(key["frame"].integer(), 0)
     if frame > limits.CLIP_FRAMES:
         raise key["frame"].error(tr("frame {:,} is beyond the limit of {:,}", frame, limits.CLIP_FRAMES))
-    value, handles = key["value"].number(0), _handles(key)
+    value = key["value"].number(0)
+    handles = _handles(key)
     if element == ZINDEX and abs(value) > LARGEST_INTEGER:
         raise key["value"].beyond(LARGEST_INTEGER, value)
+    text = _choice(key, IK_CHOICES[element]) if element in IK_CHOICES else key["value_str"].text("")
     return {
         "frame": frame,
         "bone_id": bone,
         "element": element,
         "value": value,
-        "value_str": _choice(key, IK_CHOICES[element])
-        if element in IK_CHOICES
-        else key["value_str"].text(""),
+        "value_str": text,
         "start_handle": {"x": handles[0], "y": handles[1]},
         "end_handle": {"x": handles[2], "y": handles[3]},
         "handle_preset": _preset(key["handle_preset"], handles, report),
@@ -236,7 +239,7 @@ def _usual_key(key: Node, element: str, bone: int, report: Report) -> Json:
 
 
 def _choice(key: Node, choices: tuple[str, ...]) -> str:
-    """Old files have only the number. Where there is a string, even an empty one, runtimes go by that."""
+    """The choice that a key names. Old files have only its number; else runtimes go by the string."""
     if key["value_str"].text(""):
         return key["value_str"].choice(choices)
     number = key["value"].number(0)
@@ -245,7 +248,7 @@ def _choice(key: Node, choices: tuple[str, ...]) -> str:
 
 
 def _preset(node: Node, handles: tuple[float, ...], report: Report) -> str:
-    """A preset only labels the handles, so they can stand in for one that is absent or unknown."""
+    """A key's preset. It only labels the handles, so they stand in for one that is absent or unknown."""
     name = node.text("")
     if name in PRESET_NAMES:
         return name
@@ -260,7 +263,8 @@ def _preset_of(handles: tuple[float, ...]) -> str:
 
 
 def _handles(key: Node) -> tuple[float, ...]:
-    start, end = key["start_handle"], key["end_handle"]
+    start = key["start_handle"]
+    end = key["end_handle"]
     if not (start.exists or end.exists):
         return _TRANSITIONS[key["transition"].choice(_TRANSITIONS, "Linear")]
     if isinstance(start.value, dict):
@@ -269,7 +273,7 @@ def _handles(key: Node) -> tuple[float, ...]:
 
 
 def write_keyframes(tracks: Tracks, links_keys: bool) -> list[Json]:
-    """In order of frames. `links_keys` adds `next_kf`, which layouts after 0.4 need."""
+    """The keys of a clip, in order of frames. `links_keys` adds `next_kf`, which layouts after 0.4 need."""
     keys: list[Json] = []
     is_last: list[bool] = []
     for bone, element in sorted(tracks, key=lambda channel: (channel[0], ELEMENTS.index(channel[1]))):
@@ -277,19 +281,16 @@ def write_keyframes(tracks: Tracks, links_keys: bool) -> list[Json]:
         keys += _keys_of(bone, element, track)
         is_last += [False] * (len(track.frames) - 1) + [True]
     order = np.argsort([key["frame"] for key in keys], kind="stable")
-    following = np.where(is_last, -1, np.roll(np.argsort(order), -1)).tolist()
-    for key, successor in zip(keys, following, strict=True) if links_keys else ():
-        key["next_kf"] = successor
+    if links_keys:
+        following = np.where(is_last, -1, np.roll(np.argsort(order), -1)).tolist()
+        for key, successor in zip(keys, following, strict=True):
+            key["next_kf"] = successor
     return [keys[index] for index in order.tolist()]
 
 
 def _keys_of(bone: int, element: str, track: Track) -> list[Json]:
-    columns: Any = (
-        track.frames.tolist(),
-        track.values.tolist(),
-        track.handles.tolist(),
-        track.presets.tolist(),
-    )
+    handles: list[list[float]] = track.handles.tolist()
+    rows = zip(track.frames.tolist(), track.values.tolist(), handles, track.presets.tolist(), strict=True)
     keys: list[Json] = [
         {
             "frame": frame,
@@ -300,7 +301,7 @@ def _keys_of(bone: int, element: str, track: Track) -> list[Json]:
             "end_handle": {"x": x2, "y": y2},
             "handle_preset": PRESET_NAMES[preset],
         }
-        for frame, value, (x1, y1, x2, y2), preset in zip(*columns, strict=True)
+        for frame, value, (x1, y1, x2, y2), preset in rows
     ]
     for key, text in zip(keys, track.texts, strict=False):
         key["value_str"] = text

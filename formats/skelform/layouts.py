@@ -18,10 +18,16 @@ NO_PIVOT = Cause("this layout cannot have its pivot", "export the layout that it
 NO_MIMIC = Cause(
     "the 0.4 layout cannot make it turn as its IK target does", "export 0.7, or tick Bake IK", Harm.MOTION
 )
+_EVEN_SCALE = 1e-6
+"""Two axes whose scales differ by less are scaled alike, to 32-bit floats."""
+_SAME_FRAME = 1e-5
+"""In radians, and in scale. Frames that differ by less draw the same."""
+_SAME_SHIFT = 1e-3
+"""In pixels. Pivots whose shifts differ by less draw the same."""
 
 
 def change_layout(bones: BoneFrames, rules: Rules, report: Report) -> None:
-    """Any bones that this adds come last."""
+    """Give a character other rules, with the same motion. Any bones that this adds come last."""
     character = bones.character
     if not rules.has_mimic:
         _drop_mimics(character, report)
@@ -53,19 +59,27 @@ def isolate_scales(bones: BoneFrames) -> None:
     character = bones.character
     if not _may_scale_unevenly(character):
         return
-    frames, parents = bones.frames, [bone.parent for bone in character.bones]
-    unscaled, is_above_one = set(), [False] * len(parents)
-    for bone, parent in reversed(list(enumerate(parents))):
-        if is_above_one[bone] and np.abs(frames[bone].scale.real - frames[bone].scale.imag).max() > 1e-6:
-            unscaled.add(bone)
-        if parent >= 0:
-            is_above_one[parent] |= is_above_one[bone] or _depends_on_rules(frames[parent], frames[bone])
-    for bone in sorted(unscaled):
+    frames = bones.frames
+    parents = [bone.parent for bone in character.bones]
+    for bone in _scales_in_the_way(frames, parents):
         bones.hand_over_drawing(bone, "scale")
-        scale = (
-            frames[parents[bone]].scale if parents[bone] >= 0 else np.full(len(frames[bone].rot), UNSCALED)
-        )
+        parent = parents[bone]
+        scale = frames[parent].scale if parent >= 0 else np.full(len(frames[bone].rot), UNSCALED)
         frames[bone] = replace(frames[bone], scale=scale)
+
+
+def _scales_in_the_way(frames: list[Pose], parents: list[int]) -> list[int]:
+    """The unevenly scaled bones that are above one which the rules place differently, parents first."""
+    found = []
+    is_above_one = [False] * len(parents)
+    for bone in reversed(range(len(parents))):
+        parent = parents[bone]
+        scale = frames[bone].scale
+        if is_above_one[bone] and np.abs(scale.real - scale.imag).max() > _EVEN_SCALE:
+            found.append(bone)
+        if parent >= 0 and (is_above_one[bone] or _depends_on_rules(frames[parent], frames[bone])):
+            is_above_one[parent] = True
+    return sorted(found)
 
 
 def _may_scale_unevenly(character: Character) -> bool:
@@ -76,9 +90,9 @@ def _may_scale_unevenly(character: Character) -> bool:
 
 def _depends_on_rules(parent: Pose, child: Pose) -> bool:
     other = NEWEST.inheritance.world(parent, USUAL.inheritance.local(parent, child))
-    return bool(
-        max(np.abs(wrapped(other.rot - child.rot)).max(), np.abs(other.scale - child.scale).max()) > 1e-5
-    )
+    angle_gap = np.abs(wrapped(other.rot - child.rot)).max()
+    scale_gap = np.abs(other.scale - child.scale).max()
+    return bool(max(angle_gap, scale_gap) > _SAME_FRAME)
 
 
 def _drop_mimics(character: Character, report: Report) -> None:
@@ -113,10 +127,11 @@ def _fold_pivots(bones: BoneFrames, rules: Rules, report: Report) -> None:
 
 
 def _keeps_pivot(visual: Visual, owner: Pose, size: complex, old: Rules, new: Rules) -> bool:
-    if not (new.has_mesh_pivots if visual.mesh else new.has_pivots) or is_in_doubt(visual, new):
+    has_pivots = new.has_mesh_pivots if visual.mesh else new.has_pivots
+    if not has_pivots or is_in_doubt(visual, new):
         return False
     offset = stretched(size, visual.pivot_pos)
-    return bool(np.abs(old.pivot_shift(owner, offset) - new.pivot_shift(owner, offset)).max() < 1e-3)
+    return bool(np.abs(old.pivot_shift(owner, offset) - new.pivot_shift(owner, offset)).max() < _SAME_SHIFT)
 
 
 def is_in_doubt(visual: Visual, rules: Rules) -> bool:
@@ -126,13 +141,13 @@ def is_in_doubt(visual: Visual, rules: Rules) -> bool:
 
 
 def _fold_pivot(bones: BoneFrames, index: int, visual: Visual, sizes: list[complex], world: Pose) -> Floats:
-    """The error at each moment is returned. Vertices and child bones both fit one size of texture only."""
-    character, rules = bones.character, bones.character.rules
+    """Fold one pivot, and return the error at each moment. Either way fits one size of texture only."""
+    character = bones.character
+    rules = character.rules
     if visual.mesh:
         folded = Visual(mesh=_with_pivot(visual, visual.mesh, sizes[0]))
-        old, new = (
-            [pose.vertices(each, index, size, world, rules) for size in sizes] for each in (visual, folded)
-        )
+        old = [pose.vertices(visual, index, size, world, rules) for size in sizes]
+        new = [pose.vertices(folded, index, size, world, rules) for size in sizes]
         errors = np.abs(np.subtract(old, new)).max(axis=(0, 2))
         if errors.max() <= bones.tolerance or visual.mesh.binds:
             visual.mesh = folded.mesh

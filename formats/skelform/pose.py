@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.planar import Points, Pose, stretched, turned
@@ -29,11 +30,13 @@ from .rules import USUAL, Rules
 from .solve import Hierarchy, Reach, path_angle, solve
 
 _BISECTIONS = 30
+_SAME_FRAME = 1e-6
+"""In frames. A key counts as reached this much early, as times in seconds are rounded."""
 
 
-def bezier(along: Any, first: Any, second: Any) -> Any:
+def bezier(along: Floats, first: Floats | float, second: Floats | float) -> Floats:
     """One coordinate of the curve that runs from 0 to 1 through two handles."""
-    return 3 * along * (1 - along) * ((1 - along) * first + along * second) + along**3
+    return np.asarray(3 * along * (1 - along) * ((1 - along) * first + along * second) + along**3)
 
 
 def eased(shares: Floats, handles: Floats) -> Floats:
@@ -46,7 +49,8 @@ def eased(shares: Floats, handles: Floats) -> Floats:
 
 
 def blended(track: Track, frames: Floats) -> Floats:
-    arriving = np.searchsorted(track.frames, frames + 1e-6)
+    """A track's value at each frame. It holds before its first key, and after its last."""
+    arriving = np.searchsorted(track.frames, frames + _SAME_FRAME)
     before = (arriving - 1).clip(min=0)
     after = arriving.clip(max=len(track.frames) - 1)
     shares = (frames - track.frames[before]) / np.maximum(track.frames[after] - track.frames[before], 1)
@@ -54,8 +58,8 @@ def blended(track: Track, frames: Floats) -> Floats:
     return np.asarray(track.values[before] + change * eased(shares.clip(0, 1), track.handles[after]))
 
 
-def played(character: Character, clip: Clip | None, bone: int, element: str, frames: Floats) -> Any:
-    """An array of an element's value at each frame."""
+def played(character: Character, clip: Clip | None, bone: int, element: str, frames: Floats) -> NDArray[Any]:
+    """An element's value at each frame: numbers or, for a textual element, strings."""
     setup = character.setup_value(bone, element)
     track = clip.tracks.get((bone, element)) if clip else None
     if track is None:
@@ -63,7 +67,7 @@ def played(character: Character, clip: Clip | None, bone: int, element: str, fra
     if element in BLENDING:
         return blended(track, frames)
     steps = [setup, *(track.texts if element in TEXTUAL else track.values)]
-    return np.array(steps)[np.searchsorted(track.frames, frames + 1e-6)]
+    return np.array(steps)[np.searchsorted(track.frames, frames + _SAME_FRAME)]
 
 
 def hierarchy_of(character: Character) -> Hierarchy:
@@ -79,21 +83,22 @@ def local_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
 
 
 def solved_chains(character: Character) -> list[Chain]:
-    """Those that the editor solves."""
-    chains = [] if character.baked_ik else character.chains
-    return [
-        chain for chain in chains if chain.bones and chain.target >= 0 and not character.is_disabled(chain)
-    ]
+    """The chains that the editor solves."""
+    if character.baked_ik:
+        return []
+    aimed = [chain for chain in character.chains if chain.bones and chain.target >= 0]
+    return [chain for chain in aimed if not character.is_disabled(chain)]
 
 
 def world_pose(character: Character, clip: Clip | None, frames: Floats) -> Pose:
-    """Without physics."""
+    """Each bone's frame in the world at each frame, with IK and without physics."""
     reaches = [_reach(character, clip, chain, frames) for chain in solved_chains(character)]
     return solve(hierarchy_of(character), local_pose(character, clip, frames), reaches)
 
 
 def _reach(character: Character, clip: Clip | None, chain: Chain, frames: Floats) -> Reach:
-    first, last = chain.bones[0], chain.bones[-1]
+    first = chain.bones[0]
+    last = chain.bones[-1]
     is_arc = played(character, clip, first, IK_MODE, frames) == MODES[1]
     sides = [CONSTRAINTS.index(name) for name in played(character, clip, first, IK_CONSTRAINT, frames)]
     mimics = played(character, clip, last, MIMIC, frames) != 0
@@ -106,13 +111,15 @@ def unseen(character: Character, clip: Clip | None, frames: Floats) -> Flags:
     return hierarchy_of(character).passed_down(np.array(hidden, bool).reshape(-1, len(frames)).T)
 
 
-def pivot_shift(owner: Pose, offset: Any, rules: Rules = USUAL) -> Any:
+def pivot_shift(owner: Pose, offset: Points | complex, rules: Rules = USUAL) -> Points:
     return rules.pivot_shift(owner, offset)
 
 
 def neighbours(binds: list[Bind], index: int) -> tuple[int, int]:
     """The bones before and after a path bind, or -1."""
-    return binds[index - 1].bone if index else -1, binds[index + 1].bone if index + 1 < len(binds) else -1
+    before = binds[index - 1].bone if index else -1
+    after = binds[index + 1].bone if index + 1 < len(binds) else -1
+    return before, after
 
 
 def vertices(visual: Visual, owner: int, size: complex, world: Pose, rules: Rules = USUAL) -> Points:

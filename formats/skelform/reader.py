@@ -78,10 +78,16 @@ def read_character(root: Node, report: Report) -> Character:
     for bone, element in {channel for clip in character.clips for channel in clip.tracks}:
         if element in LOOKS:
             character.bones[bone].visual = character.bones[bone].visual or Visual()
-    for bone_with_mesh in () if character.rules.has_mesh_pivots else character.bones:
-        if bone_with_mesh.visual and bone_with_mesh.visual.mesh:
-            bone_with_mesh.visual.clear_pivot()  # As the editor does.
+    if not character.rules.has_mesh_pivots:
+        _clear_mesh_pivots(character.bones)
     return character
+
+
+def _clear_mesh_pivots(bones: list[Bone]) -> None:
+    """Drop the pivots of meshes, as the editor does in a layout that has none."""
+    for bone in bones:
+        if bone.visual and bone.visual.mesh:
+            bone.visual.clear_pivot()
 
 
 def _require_known_layout(root: Node, report: Report) -> None:
@@ -99,7 +105,7 @@ def _require_known_layout(root: Node, report: Report) -> None:
 
 
 def _require_within_reach(bones: list[Bone], nodes: list[Node]) -> None:
-    """Modest numbers multiply down a long chain."""
+    """Refuse a bone that lies too far out or is too large. Modest numbers multiply down a long chain."""
 
     def scaled(point: complex, scale: complex) -> complex:
         return complex(point.real * scale.real, point.imag * scale.imag)
@@ -117,7 +123,7 @@ def _require_within_reach(bones: list[Bone], nodes: list[Node]) -> None:
 
 
 def _unknown(node: Node, known: tuple[str, ...]) -> Json:
-    """`init_` fields only repeat others, for runtimes."""
+    """The fields to keep for an export. Those with `init_` only repeat known ones, for runtimes."""
     return node.fields_except({key for key in node.fields() if key.removeprefix("init_") in known})
 
 
@@ -159,7 +165,7 @@ def _listed(index: Node, listing: list[Node], things: str) -> Node | None:
 
 
 def _visual_of(bone: Node, visuals: list[Node], bone_count: int) -> Visual | None:
-    """From the list or, until 0.5, from the bone's own fields."""
+    """A bone's visual, from the list or, until 0.5, from the bone's own fields."""
     if listed := _listed(bone["visuals_id"], visuals, "visuals"):
         return _read_visual(listed, _unknown(listed, _VISUAL), bone_count)
     has_its_own = not bone["visuals_id"].exists and (bone["tex"].exists or bone["vertices"].exists)
@@ -167,7 +173,7 @@ def _visual_of(bone: Node, visuals: list[Node], bone_count: int) -> Visual | Non
 
 
 def _physics_of(bone: Node, physics: list[Node]) -> Json | None:
-    """From the list or, until 0.5, from the bone's own fields."""
+    """A bone's physics, from the list or, until 0.5, from the bone's own fields."""
     if listed := _listed(bone["physics_id"], physics, "physics"):
         fields = dict(listed.entries())
     else:
@@ -281,7 +287,7 @@ def _read_clip(node: Node, bones: BoneLookup, report: Report) -> Clip:
 
 
 def read_editor(root: Node, character: Character, report: Report) -> None:
-    """Nothing of it is applied unless all of it can be read."""
+    """Give a character the editor's state. Nothing of it is applied unless all of it can be read."""
     rest = root.fields_except(("bones", "styles"))
     bones = [node.fields_except(()) for node in root["bones"].items()]
     styles = [(node["active"].flag(True), node.fields_except(("active",))) for node in root["styles"].items()]
@@ -295,4 +301,6 @@ def read_editor(root: Node, character: Character, report: Report) -> None:
     for bone, fields in zip(character.bones, bones, strict=False):
         bone.editor = fields
     for style, (is_active, fields) in zip(character.styles, styles, strict=False):
-        style.active, style.editor = style.active if is_stated else is_active, fields
+        style.editor = fields
+        if not is_stated:
+            style.active = is_active

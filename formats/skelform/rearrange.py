@@ -38,12 +38,12 @@ def enlarge(character: Character, factor: float) -> None:
     """Scale a character about its origin, by way of its root bones."""
     for bone in character.bones:
         if bone.parent < 0:
-            bone.pos, bone.scale = bone.pos * factor, bone.scale * factor
+            bone.pos = bone.pos * factor
+            bone.scale = bone.scale * factor
         if bone.visual and bone.visual.mesh:
-            for bind in bone.visual.mesh.binds:  # A path does not scale with its bones.
-                bind.weights = [
-                    (vertex, weight * (factor if bind.is_path else 1)) for vertex, weight in bind.weights
-                ]
+            for bind in bone.visual.mesh.binds:
+                if bind.is_path:  # A path does not scale with its bones.
+                    bind.weights = [(vertex, weight * factor) for vertex, weight in bind.weights]
     for clip in character.clips:
         for (index, element), track in clip.tracks.items():
             if character.bones[index].parent < 0 and element.startswith(("Position", "Scale")):

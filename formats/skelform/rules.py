@@ -2,9 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ...core.geometry.planar import PLAIN_INHERITANCE, Inheritance, Pose, mirror_sign, stretched, turned
+from ...core.geometry.planar import (
+    PLAIN_INHERITANCE,
+    Inheritance,
+    Points,
+    Pose,
+    mirror_sign,
+    stretched,
+    turned,
+)
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,11 @@ class Rules:
     keys_name_bones: bool = False
     styles_say_active: bool = False
 
-    def pivot_shift(self, owner: Pose, offset: Any) -> Any:
-        """`offset` is the texture's size times `pivot_pos`. It is turned before it is scaled."""
+    def pivot_shift(self, owner: Pose, offset: Points | complex) -> Points:
+        """How far a pivot moves what is drawn. `offset` is the texture's size times `pivot_pos`."""
         angle = owner.rot * mirror_sign(owner.scale) if self.mirrors_pivot else owner.rot
-        return stretched(turned(offset, angle), owner.scale)
+        shift: Points = stretched(turned(offset, angle), owner.scale)  # It is turned before it is scaled.
+        return shift
 
 
 USUAL = Rules()
@@ -55,8 +63,8 @@ def version_number(version: str) -> tuple[int, ...]:
 
 
 def rules_for(version: str) -> Rules:
-    """Those that a file of a version is played by. All before 0.8 play as 0.7 does."""
-    reached = (
-        each for each in (NEWEST, _MIRRORING) if version_number(version) >= version_number(each.layout)
-    )
-    return next(reached, USUAL)
+    """The rules that a file of a version is played by. All before 0.8 play as 0.7 does."""
+    for rules in (NEWEST, _MIRRORING):
+        if version_number(version) >= version_number(rules.layout):
+            return rules
+    return USUAL

@@ -15,6 +15,8 @@ from .rules import USUAL
 
 RUNTIMES = ("python", "pygame", "rust", "web")
 _MOST_WEB_VERTICES = 625
+_SAME_VALUE = 1e-4
+"""In pixels, radians or shares. A first key this near to the setup value shows no jump."""
 
 Finder = Callable[[Character], Iterable[Place]]
 
@@ -51,7 +53,7 @@ def _late_first_keys(character: Character) -> Iterator[Place]:
     for clip in character.clips:
         for (bone, element), track in clip.tracks.items():
             is_late = element in BLENDING and track.frames[0] > 0
-            if is_late and abs(track.values[0] - float(character.setup_value(bone, element))) > 1e-4:
+            if is_late and abs(track.values[0] - float(character.setup_value(bone, element))) > _SAME_VALUE:
                 yield Place.of_bone(character.bones[bone].name, clip.name)
 
 
@@ -67,30 +69,35 @@ def _ik_keys(character: Character) -> Iterable[Place]:
 
 
 def _first_bone_targets(character: Character) -> Iterator[Place]:
-    for chain in (chain for chain in pose.solved_chains(character) if chain.target == 0):
-        yield Place.of_bone(character.bones[chain.bones[0]].name)
+    for chain in pose.solved_chains(character):
+        if chain.target == 0:
+            yield Place.of_bone(character.bones[chain.bones[0]].name)
 
 
 def _disabled_chains(character: Character) -> Iterator[Place]:
-    for chain in () if character.baked_ik else character.chains:
+    if character.baked_ik:
+        return
+    for chain in character.chains:
         if chain.target >= 0 and character.is_disabled(chain):
             yield Place.of_bone(character.bones[chain.bones[0]].name)
 
 
 def _baked_chains(character: Character) -> Iterator[Place]:
-    for chain in (
-        chain for chain in character.chains if chain.bones and chain.target >= 0 and character.baked_ik
-    ):
-        yield Place.of_bone(character.bones[chain.bones[0]].name)
+    if not character.baked_ik:
+        return
+    for chain in character.chains:
+        if chain.bones and chain.target >= 0:
+            yield Place.of_bone(character.bones[chain.bones[0]].name)
 
 
 def _hidden_bones(character: Character) -> Iterator[Place]:
-    """Those that are hidden at some time, and not also scaled to nothing then."""
+    """The bones that are hidden at some time, and not also scaled to nothing then."""
     for index, bone in enumerate(character.bones):
         for clip in (None, *character.clips):
             track = clip.tracks.get((index, HIDDEN)) if clip else None
             frames = np.append(0.0, track.frames if track else ())
-            hidden, width = (pose.played(character, clip, index, each, frames) for each in (HIDDEN, "ScaleX"))
+            hidden = pose.played(character, clip, index, HIDDEN, frames)
+            width = pose.played(character, clip, index, "ScaleX", frames)
             if (hidden * width).any():
                 yield Place.of_bone(bone.name)
                 break
@@ -103,7 +110,7 @@ def _reordered(character: Character) -> Iterator[Place]:
 
 
 def _newer_layout(character: Character) -> list[Place]:
-    return [Place(within="version")] * (character.rules.inheritance != USUAL.inheritance)
+    return [] if character.rules.inheritance == USUAL.inheritance else [Place(within="version")]
 
 
 def _has_snap(track: Track) -> bool:
@@ -185,9 +192,12 @@ _GAPS = (
 
 
 def check_runtime(character: Character, runtime: str, file: str, report: Report) -> None:
-    for gap in (gap for gap in _GAPS if runtime in gap.runtimes):
+    for gap in _GAPS:
+        if runtime not in gap.runtimes:
+            continue
         cause = Cause(tr("the {} runtime {}", runtime, tr(gap.effect)), gap.advice, gap.harm)
-        for place in (replace(each, file=file) for each in gap.find(character)):
+        for found in gap.find(character):
+            place = replace(found, file=file)
             if gap.is_fatal:
                 report.breaks_game(place, f"{cause.reason}; {tr(cause.advice)}")
             else:

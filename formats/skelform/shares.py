@@ -20,9 +20,12 @@ Shares = dict[Pull, float]
 
 
 def shares_of(binds: list[Bind], vertex_count: int) -> list[Shares]:
+    """For each vertex, the share that each frame has in it once all the binds have acted."""
     found: list[Shares] = [{Pull(OWNER): 1.0} for _ in range(vertex_count)]
     for index, bind in enumerate(binds):
-        for vertex, weight in bind.weights if bind.bone >= 0 else ():
+        if bind.bone < 0:
+            continue
+        for vertex, weight in bind.weights:
             if vertex >= vertex_count:
                 continue
             if bind.is_path:
@@ -36,7 +39,8 @@ def shares_of(binds: list[Bind], vertex_count: int) -> list[Shares]:
 
 def weights_of(shares: dict[int, float]) -> dict[int, float]:
     """The weight in each bind, by index, that leaves a vertex with these shares."""
-    weights, so_far = {}, 0.0
+    weights = {}
+    so_far = 0.0
     for bind, share in sorted(shares.items()):
         so_far += share
         if bind != OWNER:

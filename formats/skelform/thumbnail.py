@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,8 @@ _OFF_THE_EDGE = 0.0137 + 0.0137j
 
 
 def signature(character: Character) -> str:
-    """Changes with whatever the setup pose looks like, but not with the rounding of a round trip."""
-    numbers: list[Any] = []
+    """A checksum of what the setup pose looks like, which the rounding of a round trip leaves as it is."""
+    numbers: list[complex] = []
     for bone in character.bones:
         visual = bone.visual or Visual()
         numbers += [bone.parent, bone.pos, bone.rot, bone.scale, bone.hidden, visual.zindex, *visual.tint]
@@ -56,11 +55,15 @@ def draw_thumbnail(character: Character, atlas_pixels: Callable[[int], Pixels]) 
 
 
 def _drawn(character: Character) -> list[tuple[Visual, Texture, Points]]:
-    start, textures = np.zeros(1), character.shown_textures()
+    """What the setup pose draws, in the order of the bones."""
+    start = np.zeros(1)
+    textures = character.shown_textures()
     world = pose.world_pose(character, None, start)
     unseen = pose.unseen(character, None, start)[0]
-    return [
-        (visual, texture, pose.vertices(visual, index, texture.region.size, world, character.rules)[0])
-        for index, bone in enumerate(character.bones)
-        if (visual := bone.visual) and (texture := textures.get(visual.texture)) and not unseen[index]
-    ]
+    drawn = []
+    for index, bone in enumerate(character.bones):
+        if bone.visual and bone.visual.texture in textures and not unseen[index]:
+            texture = textures[bone.visual.texture]
+            points = pose.vertices(bone.visual, index, texture.region.size, world, character.rules)
+            drawn.append((bone.visual, texture, points[0]))
+    return drawn

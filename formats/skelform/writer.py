@@ -21,7 +21,7 @@ _EDITOR_BONE = {
 
 
 def write_armature(character: Character, layout: str) -> Json:
-    """`layouts.change_layout` must have made the character fit for a layout other than its own."""
+    """`armature.json`. For a layout other than its own, `layouts.change_layout` must have come first."""
     rules = RULES[layout]
     families = {bone: number for number, chain in enumerate(character.chains) for bone in chain.bones}
     bones = [_bone(bone, index, families.get(index, -1)) for index, bone in enumerate(character.bones)]
@@ -34,34 +34,38 @@ def write_armature(character: Character, layout: str) -> Json:
         {"filename": atlas.filename, "size": dict(zip("xy", atlas.size, strict=True))} | atlas.extra
         for atlas in character.atlases
     ]
+    write_rest = _fields_in_lists if rules.has_lists else _fields_on_bones
     return (
         {"version": f"{layout}.0", "baked_ik": character.baked_ik, "img_format": "PNG"}
         | character.extra
         | {"bones": bones, "animations": clips, "atlases": atlases}
         | {"styles": [_style(style, number, rules) for number, style in enumerate(character.styles)]}
-        | (_fields_in_lists if rules.has_lists else _fields_on_bones)(character, bones)
+        | write_rest(character, bones)
     )
 
 
 def _keys(clip: Clip, character: Character, rules: Rules) -> list[Json]:
     keys = write_keyframes(clip.tracks, links_keys=rules.has_lists)
-    for key in keys if rules.keys_name_bones else ():
-        key["bone_name"] = character.bones[key.pop("bone_id")].name
-    for key in () if rules.has_lists else keys:
-        _drop_if_default(key, "value_str")
+    if rules.keys_name_bones:
+        for key in keys:
+            key["bone_name"] = character.bones[key.pop("bone_id")].name
+    if not rules.has_lists:
+        for key in keys:
+            _drop_if_default(key, "value_str")
     return keys
 
 
 def _drop_if_default(fields: Json, *names: str) -> None:
-    """The C runtime for 0.4 refuses these fields, so they are written only where they say something."""
+    """Remove those fields that say nothing, as the C runtime for 0.4 refuses them."""
     for name in names:
         if not fields.get(name, True):
             del fields[name]
 
 
 def write_editor(character: Character) -> Json:
+    camera = {} if "camera" in character.editor else {"camera": _camera(character)}
     return (
-        ({} if "camera" in character.editor else {"camera": _camera(character)})
+        camera
         | character.editor
         | {"bones": [_EDITOR_BONE | bone.editor for bone in character.bones]}
         | {"styles": [{"active": style.active} | style.editor for style in character.styles]}
@@ -94,8 +98,10 @@ def _fields_in_lists(character: Character, bones: list[Json]) -> Json:
 def _fields_on_bones(character: Character, bones: list[Json]) -> Json:
     for bone, written in zip(character.bones, bones, strict=True):
         _drop_if_default(written, "hidden", "init_hidden")
-        written |= _visual(bone.visual) if bone.visual else {}
-        written |= {f"phys_{name}": value for name, value in (bone.physics or {}).items()}
+        if bone.visual:
+            written |= _visual(bone.visual)
+        if bone.physics:
+            written |= {f"phys_{name}": value for name, value in bone.physics.items()}
     chains = [chain for chain in character.chains if chain.bones]
     for chain in chains:
         bones[chain.bones[0]] |= _chain(chain, "ik_")
@@ -107,7 +113,7 @@ def _vector(point: complex) -> Json:
 
 
 def _with_init(**fields: object) -> Json:
-    """Runtimes animate a field in place, and go back to its `init_` copy."""
+    """The fields with an `init_` copy of each. Runtimes animate a field in place, and go back to that."""
     return fields | {f"init_{name}": value for name, value in fields.items()}
 
 
@@ -127,7 +133,9 @@ def _visual(visual: Visual) -> Json:
     fields = _with_init(tex=visual.texture, zindex=visual.zindex)
     if visual.tint != WHITE:
         fields |= _with_init(tint=dict(zip("rgba", map(float, visual.tint), strict=True)))
-    return fields | (_mesh(visual.mesh) if visual.mesh else {}) | visual.extra
+    if visual.mesh:
+        fields |= _mesh(visual.mesh)
+    return fields | visual.extra
 
 
 def _mesh(mesh: Mesh) -> Json:
