@@ -4,7 +4,7 @@ from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report
 from .document import ENGINE, Clip, RigSheet, bones_by_address
-from .engine import USUAL_RATE, closest_moving_keys
+from .engine import USUAL_RATE, WHOLE_TICK, closest_moving_keys
 
 _TOO_CLOSE = Cause(
     "that is too close, as the engine takes one key in a tick and overshoots meanwhile",
@@ -27,7 +27,8 @@ def check_clips(rig: RigSheet, anims: Node, report: Report) -> None:
 def _check_for_engine(clip: Clip, node: Node, report: Report) -> None:
     seconds = clip.seconds
     for address, motion in clip.motions.items():
-        place, times = node[address].place, motion.times
+        place = node[address].place
+        times = motion.times
         gap, start = closest_moving_keys(motion)
         if len(times) < 2:
             continue
@@ -37,7 +38,7 @@ def _check_for_engine(clip: Clip, node: Node, report: Report) -> None:
             report.breaks_game(
                 place, tr("its keys end before the clip does, so the engine runs on past them")
             )
-        elif gap < 0.999 / USUAL_RATE:
+        elif gap < WHOLE_TICK / USUAL_RATE:
             report.warn_of(
                 _TOO_CLOSE, place, tr("two keys at {:g} s are {:.2g} ms apart", start, gap * 1000), 1 / gap
             )
@@ -59,8 +60,9 @@ def check_sprites(rig: RigSheet, place: Place, has_sheet: bool, report: Report) 
         report.warn(place, tr("there is no sprite sheet beside it, so there are bones only"))
     elif unknown and rig.dialect != ENGINE:  # There, an unknown name is the only way to hide.
         report.warn(place, tr("it has no sprite called {}, so nothing is drawn for that", unknown))
+    size = rig.sheet.size
     for name, sprite in rig.sheet.sprites.items():
-        (x, y, width, height), size = sprite.region.upright, rig.sheet.size
+        x, y, width, height = sprite.region.upright
         if min(x, y) < 0 or x + width > size[0] or y + height > size[1]:
             message = tr("it reaches outside the image of {} by {}", size[0], size[1])
             report.warn(Place(place.file, f"sprites.{name}"), message)

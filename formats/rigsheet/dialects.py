@@ -61,7 +61,7 @@ def fit_dialect(
     report: Report,
     tick_rate: float = engine.USUAL_RATE,
 ) -> None:
-    """A `tick_rate` of 0 leaves the keys of a file from the engine as they are, however close."""
+    """Fit a rig's clips to a dialect. A `tick_rate` of 0 leaves the engine's own keys, however close."""
     if dialect == ENGINE:
         fitter = _EngineFitter(rig, slacks, came_from_engine, report, tick_rate)
         rig.clips = {name: fitter.clip(name, clip) for name, clip in rig.clips.items()}
@@ -74,7 +74,8 @@ def _fit_documented(rig: RigSheet, slacks: list[Slack], came_from_engine: bool, 
     motions = {name: motions_by_bone(rig, clip) for name, clip in rig.clips.items()}
     for index, bone in enumerate(rig.bones):
         layers = [(name, layer) for name in motions for layer in motions[name][index].layers.values()]
-        bone.layer = layers[0][1] if layers and (came_from_engine or bone.layer is None) else bone.layer
+        if layers and (came_from_engine or bone.layer is None):
+            _, bone.layer = layers[0]
         for name in dict.fromkeys(name for name, layer in layers if layer != bone.layer):
             report.warn_of(_ONE_LAYER, Place.of_bone(bone.name, name), tr("it stays on layer {}", bone.layer))
     for by_bone in motions.values():
@@ -124,7 +125,9 @@ def _segments(
     start: float, end: float, measures: list[tuple[Measure, float]], easings: tuple[str, ...]
 ) -> Iterator[tuple[float, list[float], list[str]]]:
     """Keys from `start` until before `end`, shared by several values: halve until an easing fits each."""
-    firsts, chosen, fits = [], [], True
+    firsts = []
+    chosen = []
+    fits = True
     for measure, slack in measures:
         values = measure(start + _PROBES * (end - start))
         errors = [
@@ -149,7 +152,8 @@ class _EngineFitter:
     def __init__(
         self, rig: RigSheet, slacks: list[Slack], came_from_engine: bool, report: Report, tick_rate: float
     ) -> None:
-        self.rig, self.tick_rate = rig, tick_rate
+        self.rig = rig
+        self.tick_rate = tick_rate
         self.slacks = slacks
         self.came_from_engine = came_from_engine
         self.report = report
@@ -161,26 +165,27 @@ class _EngineFitter:
     def clip(self, name: str, clip: Clip) -> Clip:
         if clip.transition:
             self.report.warn_of(_NO_TRANSITION, Place(within=tr("clip {}", name)))
-        motions, seconds = motions_by_bone(self.rig, clip), clip.seconds
+        motions = motions_by_bone(self.rig, clip)
+        seconds = clip.seconds
         paths = addresses_of(self.rig.bones, ENGINE)
         fitted = {path: self._motion(index, motions, seconds) for index, path in enumerate(paths)}
         return Clip(clip.loop, 0.0, fitted, clip.extra)
 
     def _distinct_layers(self) -> dict[tuple[int, int], int]:
-        """Within a layer the engine's order is random, so each sprite gets its own while they last."""
-        bones, used = self.rig.bones, set()
+        """The engine's layer for each layer and bone: its own while they last, as a tie falls at random."""
+        bones = self.rig.bones
+        used: set[tuple[int, int]] = set()
         for clip in self.rig.clips.values():
             for index, (bone, motion) in enumerate(zip(bones, motions_by_bone(self.rig, clip), strict=True)):
                 if any(name in self.rig.sheet.sprites for name in (bone.texture, *motion.textures.values())):
                     used |= {(layer, index) for layer in (bone.layer or 0, *motion.layers.values())}
-        layers = {
-            pair: rank * min(len(used), TOP_LAYER + 1) // len(used) for rank, pair in enumerate(sorted(used))
-        }
-        shared = [
-            tr("{} and {}", bones[a[1]].name, bones[b[1]].name)
-            for a, b in pairwise(layers)
-            if layers[a] == layers[b]
-        ]
+        count = min(len(used), TOP_LAYER + 1)
+        layers = {pair: rank * count // len(used) for rank, pair in enumerate(sorted(used))}
+        stack = [(bones[index].name, layer) for (_, index), layer in layers.items()]
+        shared = []
+        for (behind, layer), (in_front, next_layer) in pairwise(stack):
+            if layer == next_layer:
+                shared.append(tr("{} and {}", behind, in_front))
         if shared:
             self.report.warn_of(
                 TEN_LAYERS, Place(), tr("these are drawn in random order: {}", ", ".join(shared))
@@ -188,15 +193,19 @@ class _EngineFitter:
         return layers
 
     def _motion(self, index: int, motions: list[Motion], seconds: float) -> Motion:
-        """A track that came from the engine keeps its keys while the engine can follow them."""
+        """One bone's track. If it came from the engine, it keeps its keys while that can follow them."""
         if not self.came_from_engine:
             return self._on_ticks(index, motions, seconds)
         kept = self._with_own_keys(index, motions, seconds)
-        is_too_close = self.tick_rate and engine.closest_moving_keys(kept)[0] < 0.999 / self.tick_rate
+        is_too_close = (
+            self.tick_rate and engine.closest_moving_keys(kept)[0] < engine.WHOLE_TICK / self.tick_rate
+        )
         return self._on_ticks(index, motions, seconds) if is_too_close else kept
 
     def _on_ticks(self, index: int, motions: list[Motion], seconds: float) -> Motion:
-        bone, own, slack = self.rig.bones[index], motions[index], self.slacks[index]
+        bone = self.rig.bones[index]
+        own = motions[index]
+        slack = self.slacks[index]
         is_baked = not own.inherits_angle and bone.parent >= 0
         angle = self._inheriting(index, motions) if is_baked else _measure(own.angle, bone.angle)
         wanted = [
@@ -208,23 +217,22 @@ class _EngineFitter:
             ),
         ]
         ticks = engine.tick_times(seconds, self.tick_rate)
-        looks = list(
-            zip(
-                pose.stepped(own.textures, ticks, bone.texture),
-                pose.stepped(own.layers, ticks, bone.layer or 0),
-                strict=True,
-            )
-        )
+        textures = pose.stepped(own.textures, ticks, bone.texture)
+        layers = pose.stepped(own.layers, ticks, bone.layer or 0)
+        looks = list(zip(textures, layers, strict=True))
         switches = [tick for tick, (now, then) in enumerate(pairwise(looks)) if now != then]
         angles, length_scales = engine.fit_ticks(wanted, ticks, switches, own.times)
         fitted = Motion(angles, length_scales)
         for time in fitted.angle.times:
-            texture, layer = looks[min(int(np.searchsorted(ticks, time)) + (time > 0), len(ticks) - 1)]
-            fitted.textures[time], fitted.layers[time] = texture or self.nothing, self._layer(index, layer)
-        extras = _without_idle_fields(own).items()
-        fitted.key_extras = {
-            min(fitted.angle.times, key=lambda key: abs(key - at)): extra for at, extra in extras if extra
-        }
+            # What a key switches shows a tick late, so it takes the look of the tick after its own.
+            tick = int(np.searchsorted(ticks, time)) + 1 if time > 0 else 0
+            texture, layer = looks[min(tick, len(ticks) - 1)]
+            fitted.textures[time] = texture or self.nothing
+            fitted.layers[time] = self._layer(index, layer)
+        for time, extra in _without_idle_fields(own).items():
+            if extra:
+                nearest = int(np.abs(np.subtract(fitted.angle.times, time)).argmin())
+                fitted.key_extras[fitted.angle.times[nearest]] = extra
         return fitted
 
     def _layer(self, index: int, layer: int) -> int:
@@ -235,7 +243,8 @@ class _EngineFitter:
         own = motions[index]
         seconds = seconds if own.times != [0] else 0.0  # One key holds.
         slack = self.slacks[index]
-        angle, times = _measure(own.angle, bone.angle), {0.0, seconds, *own.times}
+        angle = _measure(own.angle, bone.angle)
+        times = {0.0, seconds, *own.times}
         is_baked = not own.inherits_angle and bone.parent >= 0
         if is_baked:
             angle = self._inheriting(index, motions)
@@ -272,7 +281,8 @@ class _EngineFitter:
         return times
 
     def _add_steps(self, index: int, own: Motion, fitted: Motion) -> None:
-        bone, times = self.rig.bones[index], fitted.angle.times
+        bone = self.rig.bones[index]
+        times = fitted.angle.times
         textures = pose.stepped(own.textures, np.array(times), bone.texture)
         layers = pose.stepped(own.layers, np.array(times), bone.layer or 0)
         for time, texture, layer in zip(times, textures, layers, strict=True):
@@ -284,7 +294,7 @@ class _EngineFitter:
 
 
 def _with_last_change_early(motion: Motion, setup: str, seconds: float, tick_rate: float) -> Motion:
-    """The engine never applies the last key's texture, nor reaches its values from a Const."""
+    """A motion whose last jump comes a tick early, as the engine never shows one on the last key."""
     if not tick_rate or seconds <= 2 / tick_rate:
         return motion
     early = round(seconds - 1 / tick_rate, 6)
@@ -305,7 +315,7 @@ def _with_last_change_early(motion: Motion, setup: str, seconds: float, tick_rat
 
 
 def _keep_easings(curve: Curve, old: Curve) -> None:
-    """Where a segment is whole, its easing stays, although another would do as well on a flat one."""
+    """Give each segment that is whole its old easing, although another would do as well on a flat one."""
     segments = dict(zip(pairwise([*old.times, None]), old.easings, strict=True))
     for index, segment in enumerate(pairwise([*curve.times, None])):
         if segments.get(segment) in WRITABLE[ENGINE]:

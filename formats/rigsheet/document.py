@@ -9,11 +9,13 @@ from dataclasses import dataclass, field
 from ...core.images.pictures import Region
 from ...core.json.node import Json
 
-DOCUMENTED, ENGINE = "documented", "engine"
+DOCUMENTED = "documented"
+ENGINE = "engine"
 ROOT = "root"
 TOP_LAYER = 9
 
-CONST, LINEAR = "Const", "Linear"
+CONST = "Const"
+LINEAR = "Linear"
 EASINGS = (LINEAR, CONST, "SineInOut", "CubicIn", "CubicOut", "CubicInOut", "SineIn", "SineOut")
 WRITABLE = {
     DOCUMENTED: (LINEAR, "SineInOut", "CubicIn", "CubicOut", "CubicInOut"),
@@ -102,18 +104,24 @@ class RigSheet:
     extra: Json = field(default_factory=dict)
 
     def texture_names(self) -> set[str]:
-        motions = (motion for clip in self.clips.values() for motion in clip.motions.values())
-        return {bone.texture for bone in self.bones}.union(
-            *(motion.textures.values() for motion in motions)
-        ) - {""}
+        """The sprites that the bones name, at rest or in a clip."""
+        names = {bone.texture for bone in self.bones}
+        for clip in self.clips.values():
+            for motion in clip.motions.values():
+                names.update(motion.textures.values())
+        return names - {""}
 
 
 def paths_of(bones: list[Bone]) -> list[str]:
-    """Below the root, whose own is empty."""
+    """Each bone's path below the root, whose own is empty."""
     paths: list[str] = []
     for bone in bones:
-        above = paths[bone.parent] if bone.parent >= 0 else None
-        paths.append("" if above is None else f"{above}/{bone.name}" if bone.parent else bone.name)
+        if bone.parent < 0:
+            paths.append("")
+        elif bone.parent == 0:
+            paths.append(bone.name)
+        else:
+            paths.append(f"{paths[bone.parent]}/{bone.name}")
     return paths
 
 
@@ -127,7 +135,7 @@ def addresses_of(bones: list[Bone], dialect: str) -> list[str]:
 
 
 def bones_by_address(bones: list[Bone], dialect: str) -> dict[str, int]:
-    """A path is understood in either dialect."""
+    """Each bone's index by what a file may call it. A path is understood in either dialect."""
     return {
         name: index
         for names in (paths_of(bones), addresses_of(bones, dialect))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.geometry.numbers import Flags, Floats, Ints, tidy
 from .document import CONST, ENGINE, LINEAR, WRITABLE, Curve, Motion
-from .pose import EASE
+from .pose import EASE, SAME_TIME
 
 USUAL_RATE = 60.0
 SLOWEST_RATE = 30
@@ -23,34 +23,51 @@ SLOWEST_RATE = 30
 _PARTS = 8
 """Of a tick. A change that falls within one of them is a jump."""
 _NUDGES = 3
+WHOLE_TICK = 0.999
+"""In ticks. Keys this far apart are a tick apart, as their times are rounded."""
+_ON_TICK = 1e-6
+"""In ticks. A clip that ends this little after a tick ends on it."""
+_MICROSECONDS = 1e6
+_ON_MICROSECOND = 1e-3
+"""In microseconds. A time this little before a whole one is on it, and is not rounded down."""
+_JUMP_SLACKS = 4
+"""A change of more slacks than this may be a jump."""
+_JUMP_SHARE = 0.7
+"""It is one if a single part of its tick has more than this share of it."""
 
 Measure = Callable[[Floats], Floats]
 
 
 def tick_times(seconds: float, rate: float) -> Floats:
     """When the engine poses a clip. The last tick is cut short."""
-    return np.minimum(np.arange(math.ceil(seconds * rate - 1e-6) + 1) / rate, seconds)
+    return np.minimum(np.arange(math.ceil(seconds * rate - _ON_TICK) + 1) / rate, seconds)
 
 
 def current_keys(key_times: list[float], ticks: Floats) -> Ints:
     """For each tick, the first key of the pair that it is posed from."""
-    found, current = [], 0
+    found = []
+    current = 0
     for time in ticks.tolist():
         found.append(current)
-        current += current < len(key_times) - 2 and time + 1e-9 >= key_times[current + 1]
+        if current < len(key_times) - 2 and time + SAME_TIME >= key_times[current + 1]:
+            current += 1
     return np.array(found, int)
 
 
 def _eased(easing: str, shares: Floats) -> Floats:
-    """Also beyond 1, where a Const still holds."""
+    """The share of a change at each share of its time. Also beyond 1, where a Const still holds."""
     return 0 * shares if easing == CONST else np.asarray(EASE[easing](shares))
 
 
 def stepped_values(curve: Curve, ticks: Floats, default: float) -> Floats:
+    """A curve's value in each tick, as the engine plays it."""
     if len(curve.times) < 2:
         return np.full(len(ticks), curve.values[0] if curve.times else default, float)
-    left, times, values = current_keys(curve.times, ticks), np.array(curve.times), np.array(curve.values)
-    shares, easings = (ticks - times[left]) / (times[left + 1] - times[left]), np.array(curve.easings)[left]
+    left = current_keys(curve.times, ticks)
+    times = np.array(curve.times)
+    values = np.array(curve.values)
+    shares = (ticks - times[left]) / (times[left + 1] - times[left])
+    easings = np.array(curve.easings)[left]
     for easing in set(easings.tolist()):
         shares[easings == easing] = _eased(easing, shares[easings == easing])
     return np.asarray(values[left] + (values[left + 1] - values[left]) * shares)
@@ -58,7 +75,8 @@ def stepped_values(curve: Curve, ticks: Floats, default: float) -> Floats:
 
 def as_stepped(motion: Motion, ticks: Floats) -> Motion:
     """A motion that holds, from each tick on, what the engine shows in that tick."""
-    times, holds = ticks.tolist(), [CONST] * len(ticks)
+    times = ticks.tolist()
+    holds = [CONST] * len(ticks)
     keyed = np.array(motion.times or [0.0])[current_keys(motion.times, ticks)]
     changes = [
         (time, [key for key in motion.textures if key <= at]) for time, at in zip(times, keyed, strict=True)
@@ -84,28 +102,33 @@ class _Value:
     """A wanted value at every tick, and the best easing between any two of them."""
 
     def __init__(self, wanted: Wanted, ticks: Floats) -> None:
-        self.wanted, self.ticks = wanted, ticks
-        fine = wanted.measure(
-            np.interp(np.arange((len(ticks) - 1) * _PARTS + 1) / _PARTS, np.arange(len(ticks)), ticks)
-        )
+        self.wanted = wanted
+        self.ticks = ticks
+        in_ticks = np.arange((len(ticks) - 1) * _PARTS + 1) / _PARTS
+        fine = wanted.measure(np.interp(in_ticks, np.arange(len(ticks)), ticks))
         self.values = fine[::_PARTS]
         steps = np.abs(np.diff(fine)).reshape(-1, _PARTS)
         largest = steps.max(axis=1, initial=0)
-        self.jumps_after = np.append(
-            (largest > 4 * wanted.slack) & (largest > 0.7 * steps.sum(axis=1)), False
-        )
+        is_jump = (largest > _JUMP_SLACKS * wanted.slack) & (largest > _JUMP_SHARE * steps.sum(axis=1))
+        self.jumps_after = np.append(is_jump, False)
         # A jump is keyed a tick early, as it lands a tick late.
         self.keyed = np.where(self.jumps_after, np.roll(self.values, -1), self.values)
 
     def best(self, start: int, end: int) -> tuple[str, Floats]:
         """The easing, and its error in slacks on each tick after `start`."""
-        ticks, first, change = self.ticks, self.keyed[start], self.keyed[end] - self.keyed[start]
-        length, wanted = ticks[end] - ticks[start], self.values[start + 1 : end + 1]
+        ticks = self.ticks
+        first = self.keyed[start]
+        change = self.keyed[end] - first
+        length = ticks[end] - ticks[start]
+        wanted = self.values[start + 1 : end + 1]
         shares = (ticks[start + 1 : end + 1] - ticks[start]) / length
-        beyond = 1 + np.linspace(0.25, 1, 4) / SLOWEST_RATE / length * (end < len(ticks) - 1)
+        beyond = np.ones(1)  # The shares that the engine may run on to. The clip's end stops it.
+        if end < len(ticks) - 1:
+            beyond = 1 + np.linspace(0.25, 1, 4) / SLOWEST_RATE / length
         # Running ahead is no overshoot as long as the tick after need not come back.
-        near = self.values[start : np.searchsorted(ticks, ticks[end] + 2 / SLOWEST_RATE - 1e-9) + 1]
-        low, high = near.min() - self.wanted.overshoot, near.max() + self.wanted.overshoot
+        near = self.values[start : np.searchsorted(ticks, ticks[end] + 2 / SLOWEST_RATE - SAME_TIME) + 1]
+        low = near.min() - self.wanted.overshoot
+        high = near.max() + self.wanted.overshoot
         found = {}
         for easing in WRITABLE[ENGINE]:
             run_on = first + change * _eased(easing, beyond)
@@ -125,7 +148,8 @@ def fit_ticks(wanted: list[Wanted], ticks: Floats, switches: list[int], authored
     keys = [0, *(key for pair in pairwise(keys) for key in _split(values, ticks, *pair))]
     keys = _nudged(values, ticks, keys, needed)
     # Rounded down, a key has always passed when its tick comes.
-    times = [math.floor(ticks[key] * 1e6 + 1e-3) / 1e6 for key in keys[:-1]] + [float(ticks[keys[-1]])]
+    times = [math.floor(ticks[key] * _MICROSECONDS + _ON_MICROSECOND) / _MICROSECONDS for key in keys[:-1]]
+    times.append(float(ticks[keys[-1]]))
     return [
         Curve(
             times,
@@ -137,24 +161,29 @@ def fit_ticks(wanted: list[Wanted], ticks: Floats, switches: list[int], authored
 
 
 def _is_apart(first: Floats | float, second: Floats | float) -> Flags:
-    return np.asarray(np.abs(first - second) > 1 / SLOWEST_RATE - 1e-9)
+    return np.asarray(np.abs(first - second) > 1 / SLOWEST_RATE - SAME_TIME)
 
 
 def _spaced(ticks: Floats, needed: list[int]) -> list[int]:
     """The ends, and those ticks that are far enough apart. What switches at the very end is let through."""
-    last, keys = len(ticks) - 1, [0]
+    last = len(ticks) - 1
+    keys = [0]
     for tick in needed:
-        later = np.flatnonzero(
-            _is_apart(ticks[:last], ticks[keys[-1]]) & (np.arange(last) >= max(tick, keys[-1]))
-        )
-        keys += later[:1].tolist() if tick > keys[-1] else []
-    return keys + [last] * (last > 0)
+        if tick > keys[-1]:
+            is_free = _is_apart(ticks[:last], ticks[keys[-1]]) & (np.arange(last) >= tick)
+            if is_free.any():
+                keys.append(int(is_free.argmax()))
+    if last > 0:
+        keys.append(last)
+    return keys
 
 
 def _with_liked(ticks: Floats, needed: list[int], liked: list[int]) -> list[int]:
+    """The needed ticks, and each liked one that there is room for."""
     keys = needed.copy()
     for tick in liked:
-        keys += [tick] if _is_apart(ticks[keys], ticks[tick]).all() else []
+        if _is_apart(ticks[keys], ticks[tick]).all():
+            keys.append(tick)
     return sorted(keys)
 
 
@@ -188,8 +217,10 @@ def _nudged(values: list[_Value], ticks: Floats, keys: list[int], needed: list[i
         return max(error(*pair) for pair in pairwise(run))
 
     for _ in range(_NUDGES):
-        for key in (key for key in keys if key not in needed):
-            before, after = keys[keys.index(key) - 1], keys[keys.index(key) + 1]
+        movable = [key for key in keys if key not in needed]
+        for key in movable:
+            before = keys[keys.index(key) - 1]
+            after = keys[keys.index(key) + 1]
             if worst([before, key, after]) > 1:
                 others = ([before, other, after] for other in _room(ticks, before, after).tolist())
                 best = min([before, after], *others, key=worst)

@@ -126,22 +126,25 @@ def _load_sheet(file: Path, reader: JsonReader) -> SpriteSheet:
     sheet = read_sprites(root)
     if sheet.sprites or sheet.image_path:
         image = _find_image(root["texture"], file, reader.report)
-        sheet.image = data = disk.read_source(image, reader.report)
-        sheet.size = (jpeg if data.startswith(jpeg.SIGNATURE) else png).size_of(data, Place(str(image)))
+        sheet.image = disk.read_source(image, reader.report)
+        size_of = jpeg.size_of if sheet.image.startswith(jpeg.SIGNATURE) else png.size_of
+        sheet.size = size_of(sheet.image, Place(str(image)))
     return sheet
 
 
 def _find_image(texture: Node, sheet_file: Path, report: Report) -> Traversable:
-    """The path starts at the game's folder, which is some ancestor of the sheet."""
+    """A sprite sheet's image. Its path starts at the game's folder, which is some ancestor of the sheet."""
     name = texture.text("")
     # What is left of `..` leads to an ancestor, and each of those is tried.
     parts = [part for part in posixpath.normpath("/".join(_image_parts(name))).split("/") if part != ".."]
     places = [(folder, parts) for folder in sheet_file.parents] + [(sheet_file.parent, parts[-1:])]
-    for folder, below in places if name.lower().endswith(_IMAGE_SUFFIXES) else ():
-        if image := disk.find_file(folder, below):
-            if (spelling := disk.spelling_of(image, below)) != "/".join(parts):
-                report.breaks_game(texture.place, tr("the game may not find {} by this path", spelling))
-            return image
+    if name.lower().endswith(_IMAGE_SUFFIXES):
+        for folder, below in places:
+            if image := disk.find_file(folder, below):
+                spelling = disk.spelling_of(image, below)
+                if spelling != "/".join(parts):
+                    report.breaks_game(texture.place, tr("the game may not find {} by this path", spelling))
+                return image
     raise texture.error(tr("there is no PNG or JPEG image {!r} in this folder or one above it", name))
 
 
@@ -149,21 +152,24 @@ def game_folder_of(rig_file: Path, given: str = "") -> Path | None:
     """The folder that the engine opens images from: the one given, or the one whose `res` the rig is in."""
     if not given:
         return next((folder.parent for folder in rig_file.parents if folder.name.lower() == _RESOURCES), None)
-    if not rig_file.is_relative_to(folder := Path(os.path.abspath(given))):  # noqa: PTH100
+    folder = Path(os.path.abspath(given))  # noqa: PTH100
+    if not rig_file.is_relative_to(folder):
         raise RigportError(Place(str(rig_file)), tr("this is not inside the Game Folder, {}", folder))
     return folder
 
 
 def documents_as_written(rig: RigSheet) -> list[bytes]:
-    """Nothing for an anim sheet alone, which is written together with the clips that its rig has."""
+    """The three files as an export would write them. An anim sheet alone has none: it joins a rig's."""
     if not rig.bones:
         return []
     return [write_json(each) for each in (write_rig(rig), write_sprites(rig.sheet), write_anims(rig))]
 
 
 def rigsheet_files(rig: RigSheet, path: Path, game_folder: Path | None = None) -> disk.Files:
+    """The three files and the image. The rig's sheet gets the path by which the game will find that."""
     images = {}
-    if (data := rig.sheet.image) is not None:
+    data = rig.sheet.image
+    if data is not None:
         rig.sheet.image_path, image_file = _image_place(rig.sheet.image_path, data, path)
         if game_folder:
             named = game_folder.joinpath(*_image_parts(rig.sheet.image_path))

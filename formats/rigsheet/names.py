@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from itertools import takewhile
 from pathlib import Path
 
-RIG, SPRITES, ANIMS = ROLES = ("rig", "sprites", "anims")
+RIG = "rig"
+SPRITES = "sprites"
+ANIMS = "anims"
+ROLES = (RIG, SPRITES, ANIMS)
 _RIG_AS_WORD = re.compile(r"(.*)(?:(?<![A-Za-z])(?i:rig)|Rig)(?![a-z])(.*)", re.DOTALL)
 _WORD = re.compile(r"[^\W_]+")
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -13,7 +15,7 @@ _ROLE_WORDS = re.compile(r"rigs?|sprites?|anims?|animations?|sheets?")
 
 
 def role_in_name(path: Path) -> str | None:
-    """The last one that it has."""
+    """The last role that a file's name spells, if any."""
     found = re.fullmatch(rf".*({'|'.join(ROLES)}).*", path.stem, re.IGNORECASE | re.DOTALL)
     return found[1].lower() if found else None
 
@@ -26,13 +28,23 @@ def sibling(path: Path, role: str) -> Path:
 
 def shared_name(rig: Path, sheet: Path) -> tuple[int, bool]:
     """How many letters of a rig's name a sheet has too, and whether that is all of them."""
-    own, other = _words(rig), _words(sheet)
+    own = _words(rig)
+    other = _words(sheet)
     whole = "".join(own)
-    start = sum(takewhile(bool, map(str.__eq__, whole, "".join(other))))
+    start = _letters_in_common(whole, "".join(other))
     # Chinese has no gaps between words, and a name there may be one sign long.
     is_enough = start == len(whole) or start >= 3 or not whole[:start].isascii()
-    shared = max(sum(map(len, set(own) & set(other))), start * is_enough)
+    in_whole_words = sum(map(len, set(own) & set(other)))
+    shared = max(in_whole_words, start) if is_enough else in_whole_words
     return shared, shared == len(whole)
+
+
+def _letters_in_common(first: str, second: str) -> int:
+    """How many letters two texts start with alike."""
+    for count, (own, other) in enumerate(zip(first, second, strict=False)):
+        if own != other:
+            return count
+    return min(len(first), len(second))
 
 
 def _words(path: Path) -> list[str]:

@@ -1,7 +1,7 @@
 """How the game plays a clip."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ Step = TypeVar("Step", str, int)
 SAME_TIME = 1e-9
 """In seconds. A key counts as reached this much early, as sums of times are rounded."""
 
-EASE: dict[str, Callable[[Floats], Any]] = {
+EASE: dict[str, Callable[[Floats], Floats]] = {
     "Linear": lambda t: t,
     "Const": np.floor,
     "SineIn": lambda t: 1 - np.cos(t * np.pi / 2),
@@ -27,9 +27,11 @@ EASE: dict[str, Callable[[Floats], Any]] = {
 
 
 def sample(curve: Curve, times: Floats, default: float) -> Floats:
+    """A curve's value at each time. It holds before its first key, and after its last."""
     if len(curve.times) < 2:
         return np.full(len(times), curve.values[0] if curve.times else default, float)
-    keys, values = np.array(curve.times), np.array(curve.values, float)
+    keys = np.array(curve.times)
+    values = np.array(curve.values, float)
     left = (np.searchsorted(keys, times + SAME_TIME) - 1).clip(0, len(keys) - 2)
     shares = ((times + SAME_TIME - keys[left]) / (keys[left + 1] - keys[left])).clip(0, 1)
     easings = np.array(curve.easings)[left]
@@ -39,14 +41,16 @@ def sample(curve: Curve, times: Floats, default: float) -> Floats:
 
 
 def stepped(steps: dict[float, Step], times: Floats, default: Step) -> list[Step]:
+    """At each time, the value of the last step that has been reached."""
     keys: list[float] = sorted(steps)
     values = [default, *(steps[time] for time in keys)]
     return [values[index] for index in np.searchsorted(keys, times + SAME_TIME).tolist()]
 
 
-def heading(degrees: Any) -> Any:
+def heading(degrees: Floats | float) -> Points:
     """The direction of an angle, with y up."""
-    return -1j * np.exp(-1j * np.radians(degrees))
+    direction: Points = -1j * np.exp(-1j * np.radians(degrees))
+    return direction
 
 
 def world_angle(bones: list[Bone], motions: list[Motion], index: int, times: Floats) -> Floats:
@@ -65,7 +69,8 @@ def world_pose(bones: list[Bone], motions: list[Motion], times: Floats) -> tuple
         angles[:, index] = sample(motion.angle, times, bone.angle)
         if bone.parent >= 0:
             starts[:, index] = tips[:, bone.parent]
-            angles[:, index] += angles[:, bone.parent] * motion.inherits_angle
+            if motion.inherits_angle:
+                angles[:, index] += angles[:, bone.parent]
         length = bone.length * sample(motion.length_scale, times, 1)
         tips[:, index] = starts[:, index] + length * heading(angles[:, index])
     return starts, angles

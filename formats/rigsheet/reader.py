@@ -58,7 +58,8 @@ def read_rig(root: Node, report: Report) -> list[Bone]:
         )
         bone.layer = _layer(node["layer"], report) if node["layer"].exists else None
         bone.extra = node.fields_except(("angle", "length", "texture", "layer", "children"))
-        reaches[len(bones)] = reach = reaches[parent] + abs(bone.length)
+        reach = reaches[parent] + abs(bone.length)
+        reaches[len(bones)] = reach
         limits.require_at_most(limits.MAGNITUDE, reach, "pixels from the root", node.place)
         children = node["children"].at_most(limits.BONES, "bones").entries()
         waiting += [(*child, len(bones), depth + 2) for child in children[::-1]]
@@ -94,7 +95,8 @@ def _read_sprite(node: Node) -> Sprite:
 
 def read_anims(root: Node, as_intervals: bool, report: Report) -> tuple[dict[str, Clip], str]:
     """The clips, and their dialect."""
-    dialect, clips = _dialect(root.at_most(limits.CLIPS, "clips")), {}
+    dialect = _dialect(root.at_most(limits.CLIPS, "clips"))
+    clips = {}
     for name, node in root.entries():
         with report.reading_on():
             clips[name] = _read_clip(node, dialect, as_intervals, report)
@@ -125,6 +127,8 @@ def _dialect(root: Node) -> str:
 
 
 class _MotionReader:
+    """Reads what one clip does with one bone."""
+
     def __init__(self, dialect: str, as_intervals: bool, report: Report) -> None:
         self.is_engine = dialect == ENGINE
         self.as_intervals = as_intervals
@@ -140,9 +144,8 @@ class _MotionReader:
         keys = self._timed_keys(node if self.is_engine else node["frames"])
         is_held = self.is_engine and len(keys) == 1
         for time, key in keys.items():
-            self._read_key(
-                0.0 if is_held else time, key, is_last=len(keys) > 1 and time == next(reversed(keys))
-            )
+            is_last = len(keys) > 1 and time == next(reversed(keys))
+            self._read_key(0.0 if is_held else time, key, is_last)
         if is_held and not motion.layers:  # The engine draws no bone that never got a layer.
             motion.textures = {}
         if not self.is_engine:  # Here, a key names the easing of the segment that arrives.
@@ -151,14 +154,16 @@ class _MotionReader:
         return motion
 
     def _timed_keys(self, frames: Node) -> dict[float, Node]:
-        keys, last = {}, 0.0
+        keys = {}
+        last = 0.0
         for name, key in frames.at_most(limits.CLIP_FRAMES, "keys").entries():
             time = self._key_time(name, key, last)
             if self.is_engine and time < last:
                 self.report.breaks_game(key.place, tr("the engine needs keys in order of time"))
             if time in keys:
                 self.report.warn(key.place, tr("an earlier key has the same time, and is left out"))
-            keys[time], last = key, time
+            keys[time] = key
+            last = time
         return dict(sorted(keys.items()))
 
     def _key_time(self, name: str, key: Node, last: float) -> float:
@@ -196,7 +201,10 @@ class _MotionReader:
             motion.textures[time] = texture
         if layer is not None and not is_idle:
             motion.layers[time] = layer
-        extra = key.fields_except(("angle", self.scale_field, *(() if is_idle else ("texture", "layer"))))
+        known = ["angle", self.scale_field]
+        if not is_idle:
+            known += ["texture", "layer"]
+        extra = key.fields_except(known)
         if extra or not key.fields():
             motion.key_extras[time] = extra
 

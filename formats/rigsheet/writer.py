@@ -11,8 +11,10 @@ def write_rig(rig: RigSheet) -> Json:
     nodes: list[Json] = []
     for bone in rig.bones:
         fields: Json = {"angle": plain(bone.angle), "length": plain(bone.length)}
-        fields |= {"texture": bone.texture} if bone.texture else {}
-        fields |= {} if bone.layer is None else {"layer": bone.layer}
+        if bone.texture:
+            fields["texture"] = bone.texture
+        if bone.layer is not None:
+            fields["layer"] = bone.layer
         nodes.append(fields | bone.extra | {"children": {}})
         if bone.parent >= 0:
             nodes[bone.parent]["children"][bone.name] = nodes[-1]
@@ -37,7 +39,7 @@ def write_anims(rig: RigSheet) -> Json:
 
 
 def _decimal(number: float) -> str:
-    """Without an exponent, which a simple parser may not read."""
+    """A number without an exponent, which a simple parser may not read."""
     return f"{round(number, 9) + 0.0:.9f}".rstrip("0").rstrip(".")
 
 
@@ -58,10 +60,8 @@ def _keys(motion: Motion, **tracks: Mapping[float, object]) -> Json:
 
 def _documented_clip(clip: Clip) -> Json:
     def arriving(curve: Curve) -> dict[float, str]:
-        return _eased(
-            curve,
-            ["Sine" if name == "SineInOut" else name for name in curve.easings[-1:] + curve.easings[:-1]],
-        )
+        easings = curve.easings[-1:] + curve.easings[:-1]  # Here, a key names the segment that arrives.
+        return _eased(curve, ["Sine" if name == "SineInOut" else name for name in easings])
 
     bones = {
         address: {
@@ -76,11 +76,9 @@ def _documented_clip(clip: Clip) -> Json:
         | motion.extra
         for address, motion in clip.motions.items()
     }
-    return (
-        {"loop": clip.loop, "transition": plain(clip.transition), "bones": bones}
-        if bones or clip.loop or clip.transition
-        else {}
-    )
+    if not (bones or clip.loop or clip.transition):
+        return {}
+    return {"loop": clip.loop, "transition": plain(clip.transition), "bones": bones}
 
 
 def _engine_clip(clip: Clip) -> Json:
