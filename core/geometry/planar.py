@@ -13,7 +13,7 @@ Points = NDArray[np.complexfloating[Any, Any]]
 
 _Angle = TypeVar("_Angle", Floats, float)
 _Angles = Floats | float
-_AlongAxis = int | slice | Sequence[int] | Ints | Flags
+_AlongAxis = int | slice | Sequence[int] | Ints | Flags | None
 _Index = _AlongAxis | tuple[_AlongAxis, ...]
 _Places = Points | Floats | complex
 """One point or many. What is made of them is a number or an array, whichever numpy broadcasts them to."""
