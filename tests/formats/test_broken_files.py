@@ -150,7 +150,7 @@ def test_an_import_that_fails_at_its_last_step_leaves_nothing_behind(tmp_path, m
     def refuse(*arguments):
         raise RigportError(Place(), "the last step failed")
 
-    monkeypatch.setattr("rigport.scene.rig.clips.start_playing", refuse)
+    monkeypatch.setattr("rigport.scene.build.start_playing", refuse)
     for kind in KINDS:
         assert "the last step failed" in refusal(kind, files.write_sample(kind, tmp_path / kind))
 
