@@ -22,7 +22,7 @@ from ..scene.blender.images import pack_image, pixels_of
 from ..scene.blender.materials import image_of
 from ..scene.blender.meshes import mesh_of, points_of
 from ..scene.blender.stored import UniqueNames, read_record, write_record
-from ..scene.flat.cards import INHERITANCE, CardPlan, DrawBonePlan, flat_bone, keep_in_plane
+from ..scene.flat.cards import CardPlan, DrawBonePlan
 from ..scene.flat.records import (
     RIDES,
     SHEET_MATERIALS,
@@ -34,7 +34,9 @@ from ..scene.flat.records import (
     draw_bones,
     is_helper,
 )
-from ..scene.flat.sprites import put_texture, rest_frame
+from ..scene.flat.sheets import put_texture
+from ..scene.flat.slots import INHERITANCE, PLAIN_BONES, flat_bone, keep_in_plane
+from ..scene.flat.sprites import rest_frame
 from ..scene.skelform.records import COPIES, PATH, VisualRecord
 from .changes import changing
 from .joints import reshaping_bones
@@ -158,7 +160,7 @@ def _split(rig: Object, name: str, art: Points, segments: int, unit: float) -> l
     ways = np.diff(joints).tolist()
     ways.append(ways[-1] / 4)  # The tip goes on a little, in the same direction.
     first, *added = (
-        flat_bone(own, Pose(joint, np.angle(way)), abs(way), unit, "Bones", parent, **INHERITANCE)
+        flat_bone(own, Pose(joint, np.angle(way)), abs(way), unit, PLAIN_BONES, parent, **INHERITANCE)
         for own, parent, joint, way in zip(names, [None, *names], joints, ways, strict=False)
     )
     with reshaping_bones(rig) as bones:

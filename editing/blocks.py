@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.geometry.box import UNITS_PER_BLOCK
-from ..scene.blender.pose_settings import PoseSettings
+from ..scene.blender.bones import PoseSettings
 from ..scene.boxes.bones import GROUP_BONES, LONGEST_BONE, upright_bone
 from ..scene.boxes.records import TO_BLENDER
 from ..scene.build import apply

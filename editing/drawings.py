@@ -5,15 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import bpy
-from bpy.types import Image
-
 from ..core.images import openraster
 from ..core.images.pictures import Region, cut_with_margin, drawn_region
 from ..core.images.png import Pixels
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, blamed_on
-from ..scene.blender.images import load_image, pack_image, pixels_of
+from ..scene.blender.images import decode_image, load_image, take_pixels
 
 _GAP = 20
 """In pixels, between canvases of different sizes."""
@@ -75,14 +72,6 @@ def _arrange(drawings: list[Drawing]) -> None:
         drawing.shift = shifts[size]
 
 
-def take_pixels(image: Image) -> Pixels:
-    """The pixels of an image that was loaded only to be read. The image is removed."""
-    try:
-        return pixels_of(image)
-    finally:
-        bpy.data.images.remove(image)
-
-
 def _of_image(path: Path, report: Report) -> list[Drawing]:
     with blamed_on(path):
         pixels = take_pixels(load_image(path))
@@ -100,7 +89,7 @@ def _of_layers(
             if members:
                 found.append(Drawing(layer.name, members=members))
             continue
-        pixels = take_pixels(pack_image(layer.name, layer.data))
+        pixels = decode_image(layer.name, layer.data)
         place = Place(str(path), tr("layer {}", layer.name))
         canvas = Region(-layer.corner.real, -layer.corner.imag, image.size.real, image.size.imag)
         is_behind_others = layer is image.layers[-1] and len(image.layers) > 1

@@ -8,7 +8,7 @@ from ..formats.skelform.document import IK_DISABLED, Chain
 from ..scene.blender.armatures import armature_of
 from ..scene.blender.stored import read_record, write_record
 from ..scene.flat.records import SlotRecord, is_helper, slots_of
-from ..scene.flat.sprites import ensure_slot
+from ..scene.flat.slots import ensure_slot
 from ..scene.skelform.records import BoneRecord, CharacterRecord
 from .changes import changing
 

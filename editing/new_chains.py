@@ -12,12 +12,12 @@ from ..core.reporting.report import Place, RigportError
 from ..formats.skelform import document
 from ..formats.skelform.document import CONSTRAINTS, Chain
 from ..scene.blender.armatures import armature_of, is_euler, pose_bone
-from ..scene.blender.bones import HELPERS, BonePlan, build_bones, colour_bone
+from ..scene.blender.bones import HELPERS, RestBone, build_bones, colour_bone
 from ..scene.blender.curves import curves_by_target
 from ..scene.blender.stored import UniqueNames, read_record, write_record
-from ..scene.flat.cards import INHERITANCE, TOWARDS_VIEWER, flat_bone, keep_in_plane
 from ..scene.flat.records import DrawRecord, SheetsRecord, draw_bones, slots_of
-from ..scene.flat.sprites import ensure_slot, rest_frame
+from ..scene.flat.slots import INHERITANCE, TOWARDS_VIEWER, ensure_slot, flat_bone, keep_in_plane
+from ..scene.flat.sprites import rest_frame
 from ..scene.rig.clips import clips_of
 from ..scene.rig.constraints import unconstrained
 from ..scene.rig.objects import assign_format
@@ -131,7 +131,7 @@ def _add_bones(rig: Object, names: list[str], unit: float) -> tuple[list[str], s
     solvers = []
     if not any(mark.role == SOLVER for mark in draw_bones(rig).values()):
         solvers.append(
-            BonePlan(unique.claim("Solver"), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)
+            RestBone(unique.claim("Solver"), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)
         )
     build_bones(rig, plans + solvers)
     for plan in plans:

@@ -10,7 +10,7 @@ from ..scene.blender.curves import driver_curves
 from ..scene.blender.stored import has, property_path, read_record, write_record
 from ..scene.flat.cards import remove_cards
 from ..scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
-from ..scene.flat.sprites import DEFAULT_STYLE, add_style_switch
+from ..scene.flat.sheets import DEFAULT_STYLE, add_style_switch
 from ..scene.rig.clips import clips_of
 from .changes import changing
 

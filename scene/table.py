@@ -5,12 +5,13 @@ from dataclasses import replace
 from bpy.types import Object
 
 from .blender.stored import read_record
+from .forge import conventions as forge
 from .rig.conventions import Conventions
 from .rig.objects import IMPORT, RigRecord
 from .rigsheet import conventions as rigsheet
 from .skelform import conventions as skelform
 
-CONVENTIONS = {"rigsheet": rigsheet.CONVENTIONS, "skelform": skelform.CONVENTIONS}
+CONVENTIONS = {"forge": forge.CONVENTIONS, "rigsheet": rigsheet.CONVENTIONS, "skelform": skelform.CONVENTIONS}
 _PLAIN = Conventions()
 
 

@@ -15,9 +15,9 @@ from ...scene.boxes.records import TO_BLENDER, BoxRecord, FaceNote
 from ...scene.build.materials import Materials
 from ...scene.build.names import BoneNames
 from ...scene.build.parts import new_part
-from ...scene.forge.records import JointRecord
 from ...scene.plan.parts import BoxShading, ImagePlan, PartPlan, Skin
 from ...scene.rig.objects import REFERENCE, RigRecord, meshes_of
+from ...scene.table import conventions_of
 
 _USUAL_SIZE = 8
 _TEXTURE = "texture"
@@ -35,6 +35,7 @@ def box_at_joint(rig: Object, bone: str) -> tuple[Floats, Floats]:
 
 def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
     """A box that moves with a bone. Its faces show the part of the texture that the game gives them."""
+    carrier = conventions_of(rig).carrier_of(pose_bone(rig, bone).bone)
     mesh, placement = box_mesh(_projected_box(start, end), _unit(rig))
     plan = PartPlan(
         id="",
@@ -44,7 +45,7 @@ def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
         mesh=mesh,
         material_ids=(_MATERIAL_ID,),
         placement=placement,
-        skin=Skin({_carrier(rig, bone): 1.0}),
+        skin=Skin({carrier.name: 1.0}),
     )
     return new_part(rig, plan, _materials(rig), BoneNames())
 
@@ -57,14 +58,6 @@ def _projected_box(start: Numbers, end: Numbers) -> Box:
         uv = tuple(value / UNITS_PER_BLOCK for value in projected_uv(low, high, side))
         faces[side] = BoxFace(_TEXTURE, uv)
     return Box(low, high, faces)
-
-
-def _carrier(rig: Object, bone: str) -> str:
-    for child in pose_bone(rig, bone).children:
-        record = read_record(child.bone, JointRecord)
-        if record and record.role == "deform":
-            return str(child.name)
-    return bone
 
 
 def _unit(rig: Object) -> float:

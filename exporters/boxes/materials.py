@@ -9,7 +9,7 @@ from ...core.images import png
 from ...core.images.png import Pixels
 from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import read_record
-from ...scene.boxes.records import SPARE_TEXTURES, MaterialRecord, TextureRecord
+from ...scene.boxes.records import PLACEHOLDER_PREFIX, SPARE_TEXTURES, MaterialRecord, TextureRecord
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
 
 _NO_MATERIAL = "plain"
@@ -83,7 +83,7 @@ class MaterialTable:
         if image not in self._textures:
             record = read_record(image, TextureRecord)
             # An imported image has no extension in its name, but a placeholder has a prefix.
-            name = image.name.removeprefix("missing ") if record else PurePath(image.name).stem
+            name = image.name.removeprefix(PLACEHOLDER_PREFIX) if record else PurePath(image.name).stem
             self._textures[image] = FoundTexture(name, image.size(), image.png, image.pixels, record)
         return self._textures[image]
 

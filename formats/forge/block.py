@@ -37,6 +37,9 @@ from .textures import Texture
 MISSING_TEXTURES = Cause("", WHERE_TO_LOOK, Harm.LOOKS)
 _MOST_LISTED = 10
 
+_DEFAULT_SECONDS = 1.0
+"""How long the game takes over a clip that its state machine plays as it is."""
+
 
 @dataclass
 class Block:
@@ -57,6 +60,10 @@ class Block:
     """The tree that it lies in, unless that is in a jar."""
     references: list[tuple["Block", Floats]] = field(default_factory=list)
     """The other models that the blockstate draws with it, each with its matrix in blocks."""
+
+    def seconds_of(self, clip: str, wanted: float = 0.0) -> float:
+        """How long a clip lasts: as long as `wanted` if that is not 0, else as its state machine plays it."""
+        return wanted or self.clip_seconds.get(clip, _DEFAULT_SECONDS)
 
     def texture_of(self, variable: str) -> Location | None:
         """The texture that a variable leads to, if any."""

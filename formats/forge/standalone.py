@@ -20,9 +20,6 @@ from .mod import open_mod
 from .model import Element, Model, write_model
 from .settings import ExportSettings, ImportSettings
 
-DEFAULT_SECONDS = 1.0
-"""How long a clip lasts if neither an option nor a state machine says."""
-
 
 class BlockPlayer:
     """Poses a block, in blocks from its lowest corner."""
@@ -30,7 +27,7 @@ class BlockPlayer:
     def __init__(self, block: Block, settings: ImportSettings) -> None:
         self._block = block
         self.clips = tuple(
-            posed.Clip(name, settings.clip_length or block.clip_seconds.get(name, DEFAULT_SECONDS), clip.loop)
+            posed.Clip(name, block.seconds_of(name, settings.clip_length), clip.loop)
             for name, clip in block.armature.clips.items()
         )
 

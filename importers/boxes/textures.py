@@ -6,7 +6,7 @@ from ...core.files.disk import digest
 from ...core.images import png
 from ...core.images.pictures import chequer
 from ...scene.boxes.materials import texture_material
-from ...scene.boxes.records import TextureRecord
+from ...scene.boxes.records import PLACEHOLDER_PREFIX, TextureRecord
 from ...scene.plan.parts import BoxShading, ImagePlan, MaterialPlan
 
 
@@ -30,7 +30,7 @@ def missing_texture(name: str, location: str | None) -> BoxTexture:
     data = png.encode(chequer(name))
     image = ImagePlan(
         id=f"missing image {name}",
-        name=f"missing {_last_part(name)}",
+        name=PLACEHOLDER_PREFIX + _last_part(name),
         stored=(TextureRecord(location, digest(data), is_placeholder=True),),
         data=data,
     )

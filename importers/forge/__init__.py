@@ -17,9 +17,6 @@ from .joints import joint_bones, plan_joints
 from .materials import spare_textures
 from .motion import plan_clips
 
-DEFAULT_SECONDS = 1.0
-"""How long the game takes over a clip that its state machine plays as it is."""
-
 
 def plan_block(block: Block, settings: ImportSettings, destination: Destination, report: Report) -> RigPlan:
     unit = settings.block_size
@@ -36,7 +33,7 @@ def plan_block(block: Block, settings: ImportSettings, destination: Destination,
     ]
     stored = (_block_record(block), spare_textures(block, library))
     frames = {
-        name: _seconds_of(name, block, settings) * destination.frames_per_second
+        name: block.seconds_of(name, settings.clip_length) * destination.frames_per_second
         for name in block.armature.clips
     }
     return RigPlan(
@@ -50,10 +47,6 @@ def plan_block(block: Block, settings: ImportSettings, destination: Destination,
         parts=tuple(parts),
         clips=plan_clips(block.armature, joints, frames, ids, unit),
     )
-
-
-def _seconds_of(clip: str, block: Block, settings: ImportSettings) -> float:
-    return settings.clip_length or block.clip_seconds.get(clip, DEFAULT_SECONDS)
 
 
 def _block_record(block: Block) -> BlockRecord:

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.geometry.box import UNITS_PER_BLOCK, Box
 from ...formats.forge.block import Block
 from ...formats.forge.groups import Group
-from ...scene.blender.pose_settings import PoseSettings
+from ...scene.blender.bones import PoseSettings
 from ...scene.blender.stored import UniqueNames
 from ...scene.boxes.bones import GROUP_BONES, Extent, upright_bone
 from ...scene.forge.records import GroupRecord

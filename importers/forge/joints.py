@@ -9,9 +9,8 @@ from ...core.geometry.box import Box
 from ...core.geometry.numbers import Floats
 from ...formats.forge.armature import DEFAULTS, ORIGINS, Armature, Channel, Channels
 from ...formats.forge.pose import origin_matters
-from ...scene.blender.bones import HELPERS
+from ...scene.blender.bones import HELPERS, LOCKED, PoseSettings
 from ...scene.blender.drivers import LocalTransform
-from ...scene.blender.pose_settings import LOCKED, PoseSettings
 from ...scene.blender.stored import UniqueNames
 from ...scene.boxes.bones import Extent, upright_bone
 from ...scene.forge.records import JointRecord

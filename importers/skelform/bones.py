@@ -10,8 +10,7 @@ from ...core.reporting.report import Place, Report
 from ...formats.skelform import document
 from ...formats.skelform.document import Bone, Character
 from ...formats.skelform.pose import hierarchy_of
-from ...scene.blender.bones import HELPERS
-from ...scene.blender.bones import BonePlan as RestBone
+from ...scene.blender.bones import HELPERS, RestBone
 from ...scene.blender.stored import UniqueNames
 from ...scene.flat.records import DrawRecord, SlotRecord
 from ...scene.flat.slots import (

@@ -8,7 +8,7 @@ from ...core.files.disk import digest
 from ...core.images import jpeg, png
 from ...core.json.node import Node
 from ...formats.skelform.document import Character, Style
-from ...scene.blender.decoding import decode_image
+from ...scene.blender.images import decode_image
 from ...scene.flat.records import SheetNote, SheetsRecord, StyleNote, TextureNote
 from ...scene.flat.sheets import sheet_materials, stored_sheets, style_switch
 from ...scene.plan.ids import SourceIds

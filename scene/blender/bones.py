@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal
 
 import bpy
-from bpy.types import Armature, Bone, BoneCollection, EditBone, Object
+from bpy.types import Armature, Bone, BoneCollection, EditBone, Object, PoseBone
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
@@ -15,11 +16,14 @@ HELPERS = "Helpers"
 """The hidden bone collection of everything that we derive."""
 
 Point = tuple[float, float, float]
+Locks = tuple[bool, bool, bool]
+UNLOCKED: Locks = (False, False, False)
+LOCKED: Locks = (True, True, True)
 
 
 @dataclass(frozen=True)
-class BonePlan:
-    """All that is needed to make one bone."""
+class RestBone:
+    """A bone as Edit Mode has it."""
 
     name: str
     """Unique, and short enough for Blender."""
@@ -34,7 +38,23 @@ class BonePlan:
     """Further attributes of the edit bone."""
 
 
-def build_bones(rig: Object, plans: list[BonePlan]) -> None:
+@dataclass(frozen=True)
+class PoseSettings:
+    """A pose bone's rotation mode and locks."""
+
+    rotation_mode: Literal["QUATERNION", "XYZ", "AXIS_ANGLE"] = "QUATERNION"
+    lock_location: Locks = UNLOCKED
+    lock_rotation: Locks = UNLOCKED
+    lock_scale: Locks = UNLOCKED
+
+    def set_on(self, bone: PoseBone) -> None:
+        bone.rotation_mode = self.rotation_mode
+        bone.lock_location = self.lock_location
+        bone.lock_rotation = self.lock_rotation
+        bone.lock_scale = self.lock_scale
+
+
+def build_bones(rig: Object, plans: list[RestBone]) -> None:
     """Add bones to the active armature. Parents come before their children."""
     with editing_bones(rig) as armature:
         made = {bone.name: bone for bone in armature.edit_bones}
@@ -47,7 +67,7 @@ def build_bones(rig: Object, plans: list[BonePlan]) -> None:
         )
 
 
-def _new_bone(armature: Armature, plan: BonePlan, parent: EditBone | None) -> EditBone:
+def _new_bone(armature: Armature, plan: RestBone, parent: EditBone | None) -> EditBone:
     bone = armature.edit_bones.new(plan.name)
     bone.head = plan.head
     bone.tail = plan.tail

@@ -2,7 +2,6 @@
 
 import re
 import struct
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -136,22 +135,6 @@ def _add_keys(curve: FCurve, keys: Keys) -> None:
     for side, handles in zip(("left", "right"), keys.handles, strict=True):
         set_all(points, f"handle_{side}_type", np.full(count, _FREE))
         set_all(points, f"handle_{side}", handles)
-
-
-def write_steps(
-    action: Action, target: CurveTarget, frames: Floats, values: Sequence[float], before: float
-) -> None:
-    """Write a curve that jumps to each value, and holds `before` until the first.
-
-    That takes a key of ours on frame 0, as Blender would hold the first key's value before it.
-    """
-    starts_late = frames[0] > SAME_FRAME
-    if starts_late:
-        frames = np.append(0, frames)
-        values = [before, *values]
-    curve = write_curve(action, target, Keys.alike(frames, np.array(values), CONSTANT), target.bone)
-    if starts_late:
-        mark_derived(curve, 0)
 
 
 def write_rest_value(

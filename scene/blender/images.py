@@ -170,3 +170,16 @@ def _has_linear_file(image: Image) -> bool:
 def _colour_space(image: Image) -> ColorManagedInputColorspaceSettings:
     assert image.colorspace_settings
     return image.colorspace_settings
+
+
+def take_pixels(image: Image) -> png.Pixels:
+    """The pixels of an image that was loaded only to be read, and is then removed."""
+    try:
+        return pixels_of(image)
+    finally:
+        bpy.data.images.remove(image)
+
+
+def decode_image(name: str, data: bytes) -> png.Pixels:
+    """The pixels of a PNG or JPEG file. `name` is for messages."""
+    return take_pixels(pack_image(name, data))

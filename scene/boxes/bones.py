@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.geometry.box import UNITS_PER_BLOCK, Box
 from ...core.geometry.numbers import Floats
-from ..blender.bones import BonePlan as RestBone
+from ..blender.bones import RestBone
 from .records import TO_BLENDER
 
 GROUP_BONES = "Groups"

@@ -17,6 +17,9 @@ TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 
 FLAT_THICKNESS = 5e-6
 """In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
 
+PLACEHOLDER_PREFIX = "missing "
+"""Starts the name of the image that stands in for a texture which was not found."""
+
 SPARE_TEXTURES = "rigport_spare_textures"
 """On the armature object: images that the model names but no face shows, such as its particle."""
 

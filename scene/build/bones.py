@@ -6,8 +6,7 @@ from dataclasses import replace
 from bpy.types import Object, PoseBone
 
 from ..blender.armatures import armature_of
-from ..blender.bones import BonePlan as RestBone
-from ..blender.bones import build_bones, colour_bone, disconnect
+from ..blender.bones import RestBone, build_bones, colour_bone, disconnect
 from ..blender.curves import CurveTarget
 from ..blender.drivers import drive_bone
 from ..blender.stored import UniqueNames

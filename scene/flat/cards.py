@@ -7,8 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.geometry.planar import Points, Pose, pairs
-from ..blender.bones import HELPERS, editing_bones
-from ..blender.bones import BonePlan as RestBone
+from ..blender.bones import HELPERS, RestBone, editing_bones
 from ..blender.curves import CurveTarget
 from ..blender.drivers import remove_drivers
 from ..blender.rollback import remove_later
@@ -20,11 +19,7 @@ from ..rig.constraints import OWN_CONSTRAINT, TO_PARENT
 from .materials import uv_bounds
 from .records import SWITCH, CardRecord, DrawRecord, SheetsRecord, TextureNote
 from .sheets import sheet_material_id
-from .slots import INHERITANCE as INHERITANCE
-from .slots import TOWARDS_VIEWER as TOWARDS_VIEWER
-from .slots import flat_bone as flat_bone
-from .slots import keep_in_plane as keep_in_plane
-from .slots import offer_textures as offer_textures
+from .slots import flat_bone
 
 COLLAPSE = f"{OWN_CONSTRAINT} Hide"
 """The constraint by which a card's switch bone scales its draw bones to nothing."""

@@ -7,9 +7,7 @@ from bpy.types import Object, PoseBone
 from ...core.files import limits
 from ...core.geometry.planar import Pose, turned
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.bones import BonePlan as RestBone
-from ..blender.bones import Point
-from ..blender.pose_settings import PoseSettings
+from ..blender.bones import Point, PoseSettings, RestBone
 from ..blender.stored import Snapshot, has, write_record
 from ..rig.properties import Property, set_choices, set_properties
 from .records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, SlotRecord

@@ -7,12 +7,7 @@ from ...core.geometry.planar import Pose, stretched
 from ..rig.conventions import Conventions
 from .cards import CardPlan, DrawBonePlan
 from .records import RIDES, CardRecord, DrawRecord, TextureNote
-from .sheets import DEFAULT_STYLE as DEFAULT_STYLE
-from .sheets import add_style_switch as add_style_switch
-from .sheets import put_texture as put_texture
 from .skeleton import rest_frames, to_pixels
-from .slots import ensure_slot as ensure_slot
-from .slots import front_order as front_order
 
 
 def sprite_plan(

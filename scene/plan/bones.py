@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ..blender.bones import BonePlan as RestBone
+from ..blender.bones import PoseSettings, RestBone
 from ..blender.curves import CurveTarget
 from ..blender.drivers import LocalTransform
-from ..blender.pose_settings import PoseSettings
 from ..rig.properties import Property
 from .planned import Planned
 

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.geometry.numbers import Floats
-from ..blender.curves import CONSTANT, CurveTarget, Keys
+from ..blender.curves import CONSTANT, SAME_FRAME, CurveTarget, Keys
 from ..rig.clips import FrameSpan
 from ..rig.events import Events
 from .planned import Planned
 
-_AT_THE_START = 1e-3
-"""In frames. A key this early is on the clip's first frame, but for rounding."""
 _LAST_POSSIBLE_FRAME = 1_048_574
 """Blender cuts an action's frame range off here."""
 
@@ -37,7 +35,7 @@ class CurvePlan:
         cls, target: CurveTarget, frames: Floats, values: Sequence[float], setup_value: float
     ) -> "CurvePlan":
         """A curve that holds each value until the next, and the setup value until the first, as games do."""
-        if frames[0] <= _AT_THE_START:
+        if frames[0] <= SAME_FRAME:
             return cls(target, Keys.alike(frames, np.array(values), CONSTANT))
         # Blender would hold the first key's value before it.
         keys = Keys.alike(np.append(0, frames), np.array([setup_value, *values]), CONSTANT)

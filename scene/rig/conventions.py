@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
-from bpy.types import Action, Object
+from bpy.types import Action, Bone, Object
 
 from ..blender.curves import Curves
 from ..blender.stored import Snapshot
@@ -64,6 +64,8 @@ class Conventions:
     scale_only_lengthens: bool = False
     """Whether a bone's scale moves its children, and leaves its sprite as it is."""
     top_draw_order: int | None = None
+    carrier_of: Callable[[Bone], Bone] = lambda bone: bone
+    """The bone to weight a new part to, for it to move with one of the artist's."""
     is_simulated_in_game: Callable[[Snapshot, Node], bool] = lambda rig, node: False
     """Whether the game gives a node physics that Blender does not show."""
     is_overridable: Callable[[str], bool] = lambda name: False
