@@ -166,3 +166,12 @@ def test_no_text_takes_long_to_tell(tmp_path, run):
     start = time.process_time()
     assert name_of_format(path) is None
     assert time.process_time() - start < 1
+
+
+@pytest.mark.parametrize(("moved", "clips"), [("root left tail", ["walk"]), ("root tail", [])])
+def test_a_sheet_of_another_name_is_taken_only_if_most_of_its_bones_are_the_rigs(tmp_path, moved, clips):
+    """Nearly every rig has a root, so that alone says nothing."""
+    rig = files.put(tmp_path / "hero.json", {"root": {"length": 5, "children": {"left": {"length": 2}}}})
+    bones = {name: {"frames": {"0": {"angle": "Linear 5"}}} for name in moved.split()}
+    files.put(tmp_path / "moves.json", {"walk": {"bones": bones}})
+    assert list(read("rigsheet", rig)[0].clips) == clips

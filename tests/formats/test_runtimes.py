@@ -1,0 +1,22 @@
+"""What `check` says of SkelForm's runtimes, held to the one that runs here."""
+
+import numpy as np
+import pytest
+
+from rigport import api
+from support import files, games
+
+
+@pytest.mark.parametrize("target", [0, 1])
+def test_a_chain_is_said_to_be_skipped_just_if_the_runtime_skips_it(tmp_path, target):
+    bones = [files.bone("first", pos=(60, 60)), files.bone("second", pos=(60, 60)), files.bone("arm")]
+    bones += [files.bone("forearm", 2, (60, 0), 0.3), files.bone("hand", 3, (50, 0))]
+    chain = {"bone_ids": [2, 3, 4], "target_id": target, "constraint": "None"}
+    path = files.write_skf(tmp_path, files.character(bones, chains=[chain]))
+    hand = games.SkelForm(path).pose(None, 0)[0][-1]
+    is_skipped = not np.allclose(hand, (60, 60), atol=1)
+    said = [
+        each.place.within for each in api.check(path, runtime="python") if "skips a chain" in each.message
+    ]
+    assert is_skipped == (target == 0)
+    assert said == (["bone arm"] if is_skipped else [])
