@@ -17,6 +17,7 @@ _MOST_TOKENS_BEFORE_A_BRACE = 8
 _CONSTANTS = {"true": True, "false": False, "null": None}
 _TOKEN = re.compile(
     r"""[\s\ufeff,]*+
+      (?: [-0-9.]++,\s*+ (?=[-0-9.]++\s*+[,\]]) )*+  # Of a run of numbers, the last tells enough.
       (?: //[^\n\r]* | \#[^\n\r]* | /\*.*?(?:\*/|\Z) | \\.
         | (?P<opening>[{\[])
         | (?P<closing>[}\]])
@@ -34,7 +35,7 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Glimpse:
-    """What the start of a file holds. Values are good for their kind, and escapes in text may be left in."""
+    """What the start of a file holds. Values show their kind, but lists and text may not be exact."""
 
     fields: Fields
     """Those at the top of the file. Not to be changed, as glimpses are shared."""

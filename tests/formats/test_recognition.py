@@ -160,7 +160,7 @@ def test_a_sheet_with_wrong_values_is_refused_or_named(tmp_path, content):
             read("rigsheet", rig)
 
 
-@pytest.mark.parametrize("run", ['\\"', '"a', "'", "/*", "[", '{"a":', " ", '"\\'])
+@pytest.mark.parametrize("run", ['\\"', '"a', "'", "/*", "[", '{"a":', " ", '"\\', "1,", "1"])
 def test_no_text_takes_long_to_tell(tmp_path, run):
     path = files.put(tmp_path / "odd.json", ("{" + run * 70_000).encode())
     start = time.process_time()
