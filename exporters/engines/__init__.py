@@ -11,6 +11,7 @@ from ...core.geometry.model import Material, Model
 from ...core.json.jsonfile import gc_paused
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Report, RigportError, blamed_on
+from ...formats.fbx.writer import fbx_elements
 from ...formats.gltf.writer import glb_bytes
 from ...scene.blender.state import edits_flushed, handlers_paused
 from ...scene.flat.card_drivers import LAYER_GAP
@@ -21,8 +22,7 @@ from ..flat.rig import FlatRig
 from ..measure import measure
 from ..measured import MeasuredRig
 from ..select import select
-from .fbx import fbx_bytes
-from .fbx_add_on import fbx_encoder
+from .fbx_add_on import encoded, fbx_encoder
 from .layers import in_draw_order, in_plane
 from .materials import by_image, on_one_atlas
 from .meshes import Skinned, joined
@@ -59,7 +59,11 @@ class EngineExporter:
                 fbx_encoder()  # Refuse now, and not after all the work.
             rig = measure(select(choice, settings, report), report, reads_events=True)
             model = build_model(rig, settings, report)
-            data = glb_bytes(model) if self.suffix == ".glb" else fbx_bytes(model, rig.frames_per_second)
+            data = (
+                glb_bytes(model)
+                if self.suffix == ".glb"
+                else encoded(fbx_elements(model, rig.frames_per_second))
+            )
         return PendingExport({path: data}, path, origin=origin)
 
 
