@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.geometry.numbers import Flags, Floats
 from ..core.geometry.spatial import transformed
+from ..core.motion.grid import at_most, fewer_frames, past_jumps
 from ..core.reporting.language import tr
 from ..core.reporting.report import Cause, Harm, Place, Report
 from ..formats.catalog import Document, FileFormat, Reading, Writing
@@ -69,30 +70,14 @@ def verify(
 
 def _frames_to_compare(played: ClipPlayback, mesh_count: int) -> Floats:
     """Every whole frame and key, and as many of the frames between as the number of meshes allows."""
-    clip, frames = played.clip, played.frames
+    clip = played.clip
     if clip.is_setup:
-        return _at_most(np.union1d(frames, clip.idle_frames), _MOST_WHOLE_FRAMES)
-    is_main = _distances(frames, np.concatenate([frames.round(), clip.key_frames])) < _ON_JUMP
-    between = _at_most(
-        frames[~is_main], len(frames) if played.is_known_to_miss else _MESH_FRAMES // mesh_count
+        return at_most(np.union1d(played.frames, clip.idle_frames), _MOST_WHOLE_FRAMES)
+    most_between = len(played.frames) if played.is_known_to_miss else _MESH_FRAMES // mesh_count
+    frames = fewer_frames(
+        played.frames, clip.key_frames, most_main=_MOST_WHOLE_FRAMES, most_between=most_between, near=_ON_JUMP
     )
-    frames = np.union1d(_at_most(frames[is_main], _MOST_WHOLE_FRAMES), between)
-    jumps = np.append(clip.jump_frames, np.inf)
-    nearest = jumps[np.searchsorted(jumps, frames - _ON_JUMP)]
-    return np.where(nearest < frames + _ON_JUMP, np.maximum(frames, nearest) + _ON_JUMP / 5, frames)
-
-
-def _at_most(frames: Floats, count: int) -> Floats:
-    return np.take(
-        frames, np.unique(np.linspace(0, len(frames) - 1, min(count, len(frames))).round().astype(int))
-    )
-
-
-def _distances(frames: Floats, others: Floats) -> Floats:
-    """From each frame to the nearest of the others."""
-    bounds = np.concatenate([[-np.inf], np.sort(others), [np.inf]])
-    after = np.searchsorted(bounds, frames)
-    return np.asarray(np.minimum(bounds[after] - frames, frames - bounds[after - 1]))
+    return past_jumps(frames, clip.jump_frames, near=_ON_JUMP)
 
 
 def _never_drawn(mesh: MeasuredMesh, frame_count: int) -> PlayedPart:

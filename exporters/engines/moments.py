@@ -8,14 +8,17 @@ import numpy as np
 from ...core.geometry.model import ModelClip
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import transformed
+from ...core.motion.grid import past_jumps, sample_times
 from ...core.motion.linear_keys import INSTANT
 from ...scene.flat.skeleton import GAME_AXES
 from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, MeshMotion
 from ..naming import clip_names
 
 _SAMPLES_PER_SECOND = 120
-_AFTER_JUMP = 1e-3
-"""In frames: enough that rounding never leaves a sample before its jump."""
+_JUMP_SECONDS = 0.9 * INSTANT
+"""How long a jump takes in the file: so short that it is still an instant after rounding."""
+_CLOSEST_SECONDS = INSTANT / 20
+"""Keys that are closer might get the same time in single precision."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,9 @@ def sample_moments(rig: MeasuredRig) -> Moments:
     to_model, watched = GAME_AXES @ rig.to_world, [mesh for mesh in rig.meshes if mesh.needs_watching]
     motions, clips, start = [rig.setup.sample(np.zeros(1), watched)], [], 1
     for name, clip in zip(clip_names(rig.clips), rig.clips, strict=True):
-        frames, is_jump = _frames_of(clip, rig)
-        motions.append(clip.sample(frames + _AFTER_JUMP * is_jump, watched))
+        jumps = clip.jump_frames[clip.jump_frames > clip.span.start]
+        frames = _frames_of(clip, jumps, rig)
+        motions.append(clip.sample(past_jumps(frames, jumps), watched))
         seconds = (frames - clip.span.start) / rig.frames_per_second
         clips.append(ModelClip(name, slice(start, start := start + len(frames)), seconds, extras_of(clip)))
     deformations = (
@@ -58,18 +62,18 @@ def extras_of(clip: MeasuredClip) -> dict[str, object]:
     return {"loop": clip.loops, "transition": clip.transition, "events": dict(clip.events)}
 
 
-def _frames_of(clip: MeasuredClip, rig: MeasuredRig) -> tuple[Floats, Floats]:
-    """Even samples, every key, and an instant before each jump. The second array marks the jumps."""
-    start, length, rate = clip.span.start, clip.span.length, rig.frames_per_second
+def _frames_of(clip: MeasuredClip, jumps: Floats, rig: MeasuredRig) -> Floats:
+    """The scene's frames on which a clip is sampled."""
+    start = clip.span.start
+    rate = rig.frames_per_second
     # Between its frames, a solved rig only blends.
     is_solved = any(node.is_solved for node in rig.nodes.values())
-    parts = math.ceil(_SAMPLES_PER_SECOND / rate / (2 if is_solved else 1))
-    jumps = clip.jump_frames[clip.jump_frames > start]
-    even = start + np.arange(math.ceil(length * parts)) / parts
-    frames = np.concatenate([even, clip.key_frames, jumps - 0.9 * INSTANT * rate, [start + length]])
-    frames = np.unique(frames.clip(start, start + length))
-    frames = frames[np.append(np.diff(frames) > INSTANT * rate / 20, True)]
-    frames[0] = start
-    return frames, (np.abs(frames[:, None] - np.append(jumps, np.inf)).min(axis=1) < _AFTER_JUMP).astype(
-        float
+    samples_per_frame = math.ceil(_SAMPLES_PER_SECOND / rate / (2 if is_solved else 1))
+    return start + sample_times(
+        clip.span.length,
+        1 / samples_per_frame,
+        clip.key_frames - start,
+        jumps - start,
+        lead=_JUMP_SECONDS * rate,
+        closest=_CLOSEST_SECONDS * rate,
     )
