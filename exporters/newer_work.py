@@ -14,20 +14,19 @@ from .read_back import read_back
 
 def meanings_of_images(files: disk.Files, rig: MeasuredRig, source_digests: list[str]) -> dict[Path, str]:
     """A digest of the pixels of each image file. A painted image gets other bytes when Blender saves it."""
-    pictures = {
-        path: data
-        for path, data in files.items()
-        if data.startswith(png.SIGNATURE) and disk.digest(data) not in source_digests
-    }
+    pictures = {}
+    for path, data in files.items():
+        if data.startswith(png.SIGNATURE) and disk.digest(data) not in source_digests:
+            pictures[path] = data
     if not pictures:
         return {}
     materials = {polygon.material for mesh in rig.meshes for polygon in mesh.polygons}
     images = {material.image.png(): material.image for material in materials if material and material.image}
-    return {
-        path: disk.digest(images[data].pixels().tobytes())
-        for path, data in pictures.items()
-        if data in images
-    }
+    meanings = {}
+    for path, data in pictures.items():
+        if data in images:
+            meanings[path] = disk.digest(images[data].pixels().tobytes())
+    return meanings
 
 
 def misfits_among(
@@ -40,11 +39,11 @@ def misfits_among(
         return []
 
     def read_with(theirs: list[Path]) -> tuple[Document | None, set[Finding]]:
+        """The document and its faults, with some files as they lie on disk and the rest as ours."""
         faults: set[Finding] = set()
         files = fitted.files | {path: disk.read_bytes(path) for path in theirs}
-        return read_back(
-            file_format, replace(fitted, files=files), RelayedReport(Report(), faults.add)
-        ), faults
+        document = read_back(file_format, replace(fitted, files=files), RelayedReport(Report(), faults.add))
+        return document, faults
 
     _, our_faults = read_with([])
     _, their_faults = read_with([path for path in fitted.files if path.is_file()])

@@ -31,7 +31,8 @@ def read_back(
 
         relayed = RelayedReport(report, translate)
         with relayed.reading_on():
-            document = file_format.read(next(iter(copies.values())), fitted.read_settings, relayed)
+            main_file, *_ = copies.values()
+            document = file_format.read(main_file, fitted.read_settings, relayed)
             for path, copy in copies.items():
                 is_document = path.suffix in file_format.extensions
                 if is_document and file_format.role_of(copy, fitted.files[path]) is FileRole.SUPPORT:

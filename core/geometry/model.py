@@ -21,6 +21,7 @@ class ModelClip:
     seconds: Floats
     """The time of each of its moments. A jump is two moments that are an instant apart."""
     extras: dict[str, object]
+    """What a game has to act on by itself: the loop, the transition and the events."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ class Morph:
     """One way in which a mesh bends besides its skin."""
 
     offsets: Floats
+    """How far it moves each point at a weight of 1."""
     weights: Floats
-    """For each moment."""
+    """Its weight at each moment."""
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,13 @@ class ModelMesh:
     weights: Floats
     """With `joints`: `MOST_INFLUENCES` for each point."""
     triangles: Ints
-    """Of corners."""
+    """The numbers of each triangle's three corners."""
     corner_points: Ints
+    """The number of each corner's point."""
     uvs: Floats
-    """For each corner, v down."""
+    """Each corner's place in the image, v down."""
     normals: Floats
-    """For each corner."""
+    """Each corner's normal."""
     morphs: list[Morph] = field(default_factory=list)
 
 

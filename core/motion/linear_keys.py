@@ -10,6 +10,8 @@ from ..geometry.numbers import Floats, Ints
 
 INSTANT = 1e-3
 """In seconds. Two moments that are no further apart are the two sides of a jump."""
+_STILL_SHARE = 1 / 10
+"""Of a channel's slack. One that never strays further from its setup value is not keyed at all."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,19 @@ def keys_in_clips(values: Floats, clips: list[ModelClip], slack: float) -> Itera
 
     One that any clip moves is keyed in all, so that no engine shows a pose left over from the clip before.
     """
-    if np.abs(values - values[0]).max() > slack / 10:
-        for clip in clips:
-            kept = _needed(clip.seconds, values[clip.moments], slack)
-            yield LinearKeys(clip.seconds[kept], values[clip.moments][kept])
+    if np.abs(values - values[0]).max() <= slack * _STILL_SHARE:
+        return
+    for clip in clips:
+        own_values = values[clip.moments]
+        kept = _needed(clip.seconds, own_values, slack)
+        yield LinearKeys(clip.seconds[kept], own_values[kept])
 
 
 def _needed(times: Floats, values: Floats, slack: float) -> Ints:
-    """Each round keeps the worst moment of every segment that is still too far off."""
+    """The numbers of the moments that need a key.
+
+    Each round keeps the worst moment of every segment that is still too far off.
+    """
     kept = np.unique([0, len(times) - 1])
     while len(kept) > 1:
         lines = np.column_stack([np.interp(times, times[kept], column[kept]) for column in values.T])
@@ -48,5 +55,6 @@ def _needed(times: Floats, values: Floats, slack: float) -> Ints:
         candidates = np.flatnonzero((errors == worst[segments]) & (errors > slack))
         if not len(candidates):
             break
-        kept = np.union1d(kept, candidates[np.unique(segments[candidates], return_index=True)[1]])
+        _, first_of_each_segment = np.unique(segments[candidates], return_index=True)
+        kept = np.union1d(kept, candidates[first_of_each_segment])
     return kept

@@ -32,7 +32,7 @@ def _values_at(channel: Channel, seconds: Floats) -> Floats:
     last = len(channel.seconds) - 1
     places = np.interp(seconds, channel.seconds, np.arange(last + 1))
     keys_before = places.astype(int)
-    before = channel.values[keys_before]
+    before: Floats = channel.values[keys_before]
     if channel.is_stepped:
         return before
     after = channel.values[np.minimum(keys_before + 1, last)]
