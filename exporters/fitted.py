@@ -11,6 +11,9 @@ from ..core.reporting.report import Cause
 from ..formats.catalog import Document, Reading
 from .measured import MeasuredClip, MeasuredMesh
 
+_SAME_DEPTH = 1e-3
+"""In pixels: far less than the gap between two layers, and more than rounding."""
+
 
 @dataclass(frozen=True)
 class PlayedPart:
@@ -19,7 +22,7 @@ class PlayedPart:
     mesh: MeasuredMesh
     vertices: Ints
     points: Floats
-    """In the game's space. A 2D game's have no depth."""
+    """In the game's space. Those of flat art have no depth."""
     is_drawn: Flags | bool
     bone: str
     """The node that moves most of it, for messages."""
@@ -32,6 +35,19 @@ class PlayedPart:
     """Whether its depth only stands for a draw order, and so may change."""
     bend_limit: Cause | None = None
     """What would explain a difference where Blender bends it besides its skin."""
+    showing_limit: Cause | None = None
+    """What would explain a difference in whether it shows or in what it covers, if not a limit of sprites."""
+    depths: Floats | None = None
+    """For flat art in a game with depth: how near the file has it on each frame. Only their order counts."""
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.points.shape[2])
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it is compared as seen from the front."""
+        return self.dimensions == 2
 
 
 @dataclass(frozen=True)
@@ -51,8 +67,12 @@ class GameSpace:
     """The space in which a file is compared with Blender."""
 
     from_rig: Floats
+    """The matrix from the rig's space to this one."""
     unit: str
+    """The English word for its lengths, for messages."""
     tolerance: float
+    same_depth: float = _SAME_DEPTH
+    """Flat parts that are no further apart are in no order."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +80,9 @@ class FittedExport(Generic[Document, Reading]):
     """A rig fitted to a format."""
 
     files: Files
+    """The main file comes first."""
     folder: Path
-    """The one that holds all that is needed to read them."""
+    """The folder that holds all that is needed to read the files."""
     read_settings: Reading
     space: GameSpace
     play: Callable[[Document], Iterable[ClipPlayback]]

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 
@@ -17,10 +16,10 @@ from .fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
 from .measured import MeasuredClip, MeasuredMesh, MeasuredRig
 from .read_back import read_back
 
-_NOT_SKIN = Cause("this format cannot bend it so", "move it with bones alone, or use SkelForm", Harm.MOTION)
-_NO_CLIP = Cause(
+NO_CLIP = Cause(
     "other objects move the rig, and no clip holds that", "add one that spans the motion", Harm.MOTION
 )
+_NOT_SKIN = Cause("this format cannot bend it so", "move it with bones alone, or use SkelForm", Harm.MOTION)
 _OUT_OF_PLANE = Cause("the format is flat", "turn bones about the view's axis only", Harm.MOTION)
 _FIXED_ORDER = Cause(
     "the game keeps the draw order of the rest pose", "make it a sprite, and key its Draw Order", Harm.LOOKS
@@ -44,6 +43,10 @@ _MESH_FRAMES = 3000
 _MOST_WHOLE_FRAMES = 600
 _ON_JUMP = 5e-3
 """In frames. So near a jump, rounding decides which side is seen, so the two are compared just after it."""
+_UNSEEN_SHARE = 1 / 100
+"""Of the tolerance. A part that is narrower has been scaled to nothing, and has no place to compare."""
+_BENDING_SHARE = 1 / 2
+"""Of the tolerance. A part that is further from its skin is bent enough for that to explain an error."""
 
 
 def verify(
@@ -54,17 +57,19 @@ def verify(
 ) -> None:
     """Check the files, and play them. Only a rig that is proven to go back just as it came is not played."""
     document = read_back(file_format, fitted, report)
-    if document is None or not rig.meshes or (fitted.is_round_trip and rig.is_as_imported()):
+    if document is None or not rig.meshes:
         return
+    if fitted.is_round_trip and rig.is_as_imported():
+        return
+    exported = [mesh for mesh in rig.meshes if mesh not in fitted.left_out]
     for played in with_progress(list(fitted.play(document))):
         frames = _frames_to_compare(played, len(rig.meshes))
         comparison = _ClipComparison(rig, played.clip, frames, fitted.space, report)
         parts = list(played.draw(frames))
+        in_file = {part.mesh for part in parts}
+        parts += [_never_drawn(mesh, len(frames)) for mesh in exported if mesh not in in_file]
         for part in parts:
             comparison.compare(part)
-        shown = {part.mesh for part in parts}
-        for mesh in (mesh for mesh in rig.meshes if mesh not in shown and mesh not in fitted.left_out):
-            comparison.compare(_never_drawn(mesh, len(frames)))
         comparison.compare_draw_order()
 
 
@@ -83,7 +88,7 @@ def _frames_to_compare(played: ClipPlayback, mesh_count: int) -> Floats:
 def _never_drawn(mesh: MeasuredMesh, frame_count: int) -> PlayedPart:
     """A mesh that is not in the file, such as a card of a style that is off."""
     points = np.zeros((frame_count, len(mesh.face_vertices), 3))
-    return PlayedPart(mesh, mesh.face_vertices, points, False, "", _ONLY_IN_BLENDER)
+    return PlayedPart(mesh, mesh.face_vertices, points, is_drawn=False, bone="", limit=_ONLY_IN_BLENDER)
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,7 @@ class _Drawn:
     """Some vertices of a mesh as Blender has them on each frame, in the game's space."""
 
     skinned: Floats
+    """Where the skin alone takes them."""
     points: Floats
     is_visible: Flags
 
@@ -101,17 +107,11 @@ class _Layer:
 
     part: PlayedPart
     depths: Floats
-    depths_in_game: Floats | float
+    depths_in_game: Floats
     lowest: Floats
     highest: Floats
     """With `lowest`: the corners of the rectangle around it."""
     is_drawn: Flags
-
-    def wrongly_covers(self, other: "_Layer") -> Flags:
-        """For each frame, whether it is over the other in Blender and under it in the game."""
-        overlaps = ((self.lowest < other.highest) & (other.lowest < self.highest)).all(axis=1)
-        is_swapped = (self.depths > other.depths + 1e-3) & (self.depths_in_game < other.depths_in_game + 1e-3)
-        return np.asarray(overlaps & is_swapped & self.is_drawn & other.is_drawn)
 
 
 class _ClipComparison:
@@ -120,8 +120,11 @@ class _ClipComparison:
     def __init__(
         self, rig: MeasuredRig, clip: MeasuredClip, frames: Floats, space: GameSpace, report: Report
     ) -> None:
-        self._nodes, self._clip, self._frames = rig.nodes, clip, frames
-        self._space, self._report = space, report
+        self._nodes = rig.nodes
+        self._clip = clip
+        self._frames = frames
+        self._space = space
+        self._report = report
         self._layers: list[_Layer] = []
         self._motion = clip.sample(frames)
         self._skinned = lru_cache(maxsize=1)(self._skin)  # The parts of one mesh follow one another.
@@ -130,107 +133,134 @@ class _ClipComparison:
         return mesh.skinned(self._motion.deformations, self._nodes)
 
     def compare(self, part: PlayedPart) -> None:
-        own = self._motion.meshes[part.mesh]
-        skinned, offsets = self._skinned(part.mesh)[:, part.vertices], own.offsets[:, part.vertices]
-        has_other_vertices = np.isnan(offsets).any(axis=(1, 2))
-        self._warn(
-            part,
-            _OTHER_VERTICES,
-            has_other_vertices & own.is_visible,
-            tr("its modifiers give it other vertices"),
-        )
-        to_game = self._space.from_rig
+        """Warn where the game does not draw a part as Blender does."""
+        own_motion = self._motion.meshes[part.mesh]
+        skinned = self._skinned(part.mesh)[:, part.vertices]
+        offsets = own_motion.offsets[:, part.vertices]
+        has_other_vertices = np.isnan(offsets).any(axis=(1, 2)) & own_motion.is_visible
+        self._warn(part, _OTHER_VERTICES, has_other_vertices, tr("its modifiers give it other vertices"))
         drawn = _Drawn(
-            transformed(to_game, skinned),
-            transformed(to_game, skinned + np.nan_to_num(offsets)),
-            own.is_visible,
+            skinned=transformed(self._space.from_rig, skinned),
+            points=transformed(self._space.from_rig, skinned + np.nan_to_num(offsets)),
+            is_visible=own_motion.is_visible,
         )
-        in_both = self._compare_visibility(part, drawn)
-        self._compare_places(part, drawn, in_both & part.compares_place)
-        if part.points.shape[2] == 2:
-            depths, places = drawn.points[..., 2].mean(axis=1), drawn.points[..., :2]
-            in_game = depths if part.is_layered else float(self._rest_depths(part).mean())
-            self._layers.append(
-                _Layer(part, depths, in_game, places.min(axis=1), places.max(axis=1), in_both)
-            )
-
-    def compare_draw_order(self) -> None:
-        """Motion in depth is lost, which shows only where one part passes another. Call after `compare`."""
-        moving = [each for each in self._layers if np.abs(each.depths - each.depths_in_game).max() > 1e-3]
-        for layer, other in product(moving, self._layers):
-            is_wrong = layer.wrongly_covers(other) | other.wrongly_covers(layer)
-            self._warn(
-                layer.part, _FIXED_ORDER, is_wrong, tr("it passes through {} in depth", other.part.mesh.name)
-            )
+        is_in_both = self._compare_visibility(part, drawn)
+        self._compare_places(part, drawn, is_in_both & part.compares_place)
+        if part.is_flat:
+            self._layers.append(self._layer(part, drawn, is_in_both))
 
     def _compare_visibility(self, part: PlayedPart, drawn: _Drawn) -> Flags:
         """Warn where only one side draws a part. The frames on which both do are returned."""
-        tolerance, dimensions = self._space.tolerance, part.points.shape[2]
-        in_blender = _breadths(drawn.points[..., :dimensions]) * drawn.is_visible
-        in_game = _breadths(part.points) * part.is_drawn
-        for seen, unseen, cause, detail in (
-            (in_blender, in_game, _ONLY_IN_BLENDER, tr("Blender shows it and the game does not")),
-            (in_game, in_blender, _ONLY_IN_GAME, tr("the game shows it and Blender does not")),
-        ):
-            self._warn(
-                part,
-                cause,
-                (seen > tolerance) & (unseen < tolerance / 100) & part.compares_visibility,
-                detail,
-            )
-        return np.asarray(np.minimum(in_blender, in_game) >= tolerance / 100)
+        seen = self._space.tolerance
+        unseen = seen * _UNSEEN_SHARE
+        in_blender = np.where(drawn.is_visible, _breadths(drawn.points[..., : part.dimensions]), 0)
+        in_game = np.where(part.is_drawn, _breadths(part.points), 0)
+        self._warn(
+            part,
+            part.showing_limit or _ONLY_IN_BLENDER,
+            (in_blender > seen) & (in_game < unseen) & part.compares_visibility,
+            tr("Blender shows it and the game does not"),
+        )
+        self._warn(
+            part,
+            part.showing_limit or _ONLY_IN_GAME,
+            (in_game > seen) & (in_blender < unseen) & part.compares_visibility,
+            tr("the game shows it and Blender does not"),
+        )
+        return np.asarray(np.minimum(in_blender, in_game) >= unseen)
 
     def _compare_places(self, part: PlayedPart, drawn: _Drawn, is_compared: Flags) -> None:
-        tolerance, unit, dimensions = self._space.tolerance, tr(self._space.unit), part.points.shape[2]
-
-        def farthest(first: Floats, second: Floats) -> Floats:
-            return np.asarray(
-                np.linalg.norm((first - second)[..., :dimensions], axis=2).max(axis=1) * is_compared
-            )
-
-        errors = farthest(part.points, drawn.points[..., :dimensions])
-        lifts = self._lifts(part, drawn) * is_compared if dimensions == 2 else 0 * errors
-        off = tr("it is up to {:.3g} {} off", errors.max(), unit)
-        leaves_skin = farthest(drawn.skinned, drawn.points)[errors.argmax()] > tolerance / 2
-        mimics_game = part.mesh.own_modifiers and not part.mesh.other_movers
-        if errors.max() > tolerance and leaves_skin and not mimics_game:
-            movers = tr(" or ").join(map(tr, part.mesh.other_movers))
-            self._warn(
-                part, part.bend_limit or _NOT_SKIN, errors, tr("{}, by {}", off, movers) if movers else off
-            )
+        """Give at most one warning, with the cause that best explains where a part is."""
+        tolerance = self._space.tolerance
+        unit = tr(self._space.unit)
+        errors = np.where(is_compared, _farthest(part.points, drawn.points, part.dimensions), 0)
+        is_off = errors.max() > tolerance
+        lifts = np.where(is_compared, self._lifts(part, drawn), 0)
+        detail = tr("it is up to {:.3g} {} off", errors.max(), unit)
+        if is_off and self._is_bent(part, drawn, int(errors.argmax())):
+            if part.mesh.other_movers:
+                movers = tr(" or ").join(map(tr, part.mesh.other_movers))
+                detail = tr("{}, by {}", detail, movers)
+            self._warn(part, part.bend_limit or _NOT_SKIN, errors, detail)
         elif lifts.max() > tolerance:
             detail = tr("it moves {:.3g} {} out of the plane, and is flattened", lifts.max(), unit)
-            self._warn(
-                part,
-                _OUT_OF_PLANE,
-                lifts,
-                detail
-                + (
-                    tr(", and is up to {:.3g} {} off", errors.max(), unit) if errors.max() > tolerance else ""
-                ),
-            )
-        elif errors.max() > tolerance:
+            if is_off:
+                detail += tr(", and is up to {:.3g} {} off", errors.max(), unit)
+            self._warn(part, _OUT_OF_PLANE, lifts, detail)
+        elif is_off:
             is_idle_motion = self._clip.is_setup and errors[self._frames == 0].max(initial=0) <= tolerance
-            self._warn(part, _NO_CLIP if is_idle_motion else part.limit, errors, off)
+            self._warn(part, NO_CLIP if is_idle_motion else part.limit, errors, detail)
+
+    def _is_bent(self, part: PlayedPart, drawn: _Drawn, row: int) -> bool:
+        """Whether something of the artist's takes a part away from its skin on one of the frames."""
+        only_mimics_game = part.mesh.own_modifiers and not part.mesh.other_movers
+        if only_mimics_game:
+            return False
+        distance = _farthest(drawn.skinned[row], drawn.points[row], part.dimensions)
+        return bool(distance > self._space.tolerance * _BENDING_SHARE)
 
     def _rest_depths(self, part: PlayedPart) -> Floats:
         return transformed(self._space.from_rig, part.mesh.points[part.vertices])[:, 2]
 
     def _lifts(self, part: PlayedPart, drawn: _Drawn) -> Floats:
-        """How far a part tilts out of its plane on each frame. Depth that it has at rest does not count."""
+        """How far a part tilts out of a 2D game's plane on each frame. Its depth at rest does not count."""
+        has_depth_in_game = not part.is_flat or part.depths is not None
+        if has_depth_in_game:
+            return np.zeros(len(self._frames))
         return np.asarray(np.abs(np.ptp(drawn.points[..., 2], axis=1) - np.ptp(self._rest_depths(part))))
+
+    def _layer(self, part: PlayedPart, drawn: _Drawn, is_drawn: Flags) -> _Layer:
+        depths = drawn.points[..., 2].mean(axis=1)
+        if part.depths is not None:
+            depths_in_game = part.depths
+        elif part.is_layered:
+            depths_in_game = depths
+        else:
+            depths_in_game = np.full(len(depths), self._rest_depths(part).mean())
+        places = drawn.points[..., :2]
+        return _Layer(part, depths, depths_in_game, places.min(axis=1), places.max(axis=1), is_drawn)
+
+    def compare_draw_order(self) -> None:
+        """Warn where two flat parts overlap in one order in Blender, and not in the game.
+
+        Call it after all parts have been compared.
+        """
+        layers = self._layers
+        same_depth = self._space.same_depth
+        depths = np.array([layer.depths for layer in layers])
+        depths_in_game = np.array([layer.depths_in_game for layer in layers])
+        lowest = np.array([layer.lowest for layer in layers])
+        highest = np.array([layer.highest for layer in layers])
+        is_drawn = np.array([layer.is_drawn for layer in layers])
+        for layer in layers:
+            if np.abs(layer.depths - layer.depths_in_game).max() <= same_depth:
+                continue
+            # Each of these has a row for every other layer, and a column for every frame.
+            lead = layer.depths - depths
+            lead_in_game = layer.depths_in_game - depths_in_game
+            is_swapped = (np.abs(lead) > same_depth) & (lead_in_game * np.sign(lead) < same_depth)
+            overlaps = ((layer.lowest < highest) & (lowest < layer.highest)).all(axis=2)
+            is_wrong = is_swapped & overlaps & layer.is_drawn & is_drawn
+            for other in np.flatnonzero(is_wrong.any(axis=1)):
+                detail = tr("it passes through {} in depth", layers[other].part.mesh.name)
+                self._warn(layer.part, layer.part.showing_limit or _FIXED_ORDER, is_wrong[other], detail)
 
     def _warn(self, part: PlayedPart, cause: Cause, sizes: Floats | Flags, detail: str) -> None:
         """Warn of the worst of the frames, unless all are 0 or false."""
-        if sizes.any():
-            bone, frame = tr(", bone {}", part.bone) if part.bone else "", self._frames[sizes.argmax()]
-            within = tr(
-                "mesh {}{}, clip {}, frame {:g}", part.mesh.name, bone, self._clip.name, round(frame, 1)
-            )
-            size = float(sizes.sum() if sizes.dtype == bool else sizes.max())
-            self._report.warn_of(
-                cause, Place(within=within, bone=part.bone, object=part.mesh.name), detail, size
-            )
+        if not sizes.any():
+            return
+        name = part.mesh.name
+        bone = tr(", bone {}", part.bone) if part.bone else ""
+        frame = round(self._frames[sizes.argmax()], 1)
+        within = tr("mesh {}{}, clip {}, frame {:g}", name, bone, self._clip.name, frame)
+        size = np.count_nonzero(sizes) if sizes.dtype == bool else sizes.max()
+        self._report.warn_of(cause, Place(within=within, bone=part.bone, object=name), detail, float(size))
+
+
+def _farthest(first: Floats, second: Floats, dimensions: int) -> Floats:
+    """For each frame, the largest distance between two places of one vertex, along the first axes only."""
+    differences = first[..., :dimensions] - second[..., :dimensions]
+    return np.asarray(np.linalg.norm(differences, axis=-1).max(axis=-1))
 
 
 def _breadths(points: Floats) -> Floats:
