@@ -42,6 +42,8 @@ class Exporter(Generic[Document, Reading, Writing]):
     fit: Callable[[MeasuredRig, Path, Writing, Report], FittedExport[Document, Reading]]
     clip_settings: tuple[str, ...]
     """Those custom properties of a clip that the format has a place for."""
+    counts_markers: bool = False
+    """Whether pose markers count among the events that are lost, as a kindred format would keep them."""
 
     def prepare(
         self, choice: RigChoice, path: Path, settings: Writing, report: Report, origin: Origin | None = None
@@ -49,7 +51,8 @@ class Exporter(Generic[Document, Reading, Writing]):
         """Take the first four steps of an export to `path`. Neither the scene nor the user's files change."""
         with gc_paused(), blamed_on(path), handlers_paused(), edits_flushed():
             selection = select(choice, settings, report)
-            rig = measure(selection, report, reads_events=EVENTS in self.clip_settings)
+            reads_events = EVENTS in self.clip_settings or self.counts_markers
+            rig = measure(selection, report, reads_events)
             self._warn_of_lost_settings(rig, report)
             fitted = self.fit(rig, path, settings, report)
             verify(self.file_format, fitted, rig, report)
@@ -71,9 +74,10 @@ class Exporter(Generic[Document, Reading, Writing]):
         return replace(export, misfits=misfits_among(export.newer_files(), self.file_format, fitted))
 
     def _warn_of_lost_settings(self, rig: MeasuredRig, report: Report) -> None:
-        lacking = [name for name in (LOOP, TRANSITION, EVENTS) if name not in self.clip_settings]
         for clip in rig.clips:
-            if lost := ", ".join(name for name in lacking if clip.get(name)):
-                report.warn_of(
-                    _NO_SUCH_SETTING, Place(within=tr("clip {}", clip.name)), tr("left out: {}", lost)
-                )
+            events = clip.events if self.counts_markers else clip.get(EVENTS)
+            stated = {LOOP: clip.loops, TRANSITION: clip.transition, EVENTS: events}
+            lost = [name for name, value in stated.items() if value and name not in self.clip_settings]
+            if lost:
+                place = Place(within=tr("clip {}", clip.name))
+                report.warn_of(_NO_SUCH_SETTING, place, tr("left out: {}", ", ".join(lost)))

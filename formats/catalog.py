@@ -16,11 +16,13 @@ from ..core.geometry.posed import Player
 from ..core.json.jsonfile import gc_paused
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, RigportError, blamed_on
+from .fbx.reader import load_fbx
 from .forge import block as forge
 from .forge import check_mod
 from .forge import recognition as forge_files
 from .forge import settings as forge_settings
 from .forge import standalone as forge_standalone
+from .gltf.reader import load_glb
 from .rigsheet import companions
 from .rigsheet import files as rigsheet
 from .rigsheet import settings as rigsheet_settings
@@ -138,10 +140,6 @@ def only_written(
     )
 
 
-def _load_bytes(path: Path, settings: ReadSettings, report: Report) -> bytes:
-    return disk.read_bytes(path)
-
-
 def _rigsheet_role(path: Path, head: bytes) -> FileRole:
     return FileRole.COMPANION if companions.is_companion(path, head) else FileRole.RIG
 
@@ -194,8 +192,8 @@ RIGSHEET = FileFormat(
     role_of=_rigsheet_role,
     documents_as_written=rigsheet.documents_as_written,
 )
-GLB = only_written("glb", "Game Rig as glTF", ".glb", _load_bytes, EngineSettings)
-FBX = only_written("fbx", "Game Rig as FBX", ".fbx", _load_bytes, EngineSettings)
+GLB = only_written("glb", "Game Rig as glTF", ".glb", load_glb, EngineSettings)
+FBX = only_written("fbx", "Game Rig as FBX", ".fbx", load_fbx, EngineSettings)
 
 _TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, GLB, FBX)
 FILE_FORMATS = {each.name: each for each in _TABLE if each.is_imported}

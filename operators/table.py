@@ -13,7 +13,7 @@ from ..exporters import forge as forge_exporter
 from ..exporters import rigsheet as rigsheet_exporter
 from ..exporters import skelform as skelform_exporter
 from ..exporters.choice import RigChoice
-from ..exporters.engines import EngineExporter
+from ..exporters.engines import FBX_EXPORTER, GLB_EXPORTER
 from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
@@ -36,7 +36,7 @@ class Format(Generic[Document, Reading, Writing]):
     operator: str
     """Its name in `bpy.ops.import_scene` and `bpy.ops.export_scene`."""
     importer: Importer[Document, Reading, Writing] | None = None
-    exporter: Exporter[Document, Reading, Writing] | EngineExporter | None = None
+    exporter: Exporter[Document, Reading, Writing] | None = None
 
     # What its rigs are like, which decides the sidebar's panels.
     is_flat: bool = False
@@ -60,7 +60,7 @@ class Format(Generic[Document, Reading, Writing]):
         return self.importer.import_file(path, settings, report)
 
     def prepare_export(
-        self, choice: RigChoice, path: Path, settings: Any, report: Report, origin: Origin | None = None
+        self, choice: RigChoice, path: Path, settings: Writing, report: Report, origin: Origin | None = None
     ) -> PendingExport:
         """An export that has yet to be committed. Only for one of the `exported_formats`."""
         assert self.exporter
@@ -68,7 +68,7 @@ class Format(Generic[Document, Reading, Writing]):
 
     def has_clip_setting(self, name: str) -> bool:
         """Whether an export has a place for one of a clip's custom properties."""
-        return isinstance(self.exporter, Exporter) and name in self.exporter.clip_settings
+        return self.exporter is not None and name in self.exporter.clip_settings
 
 
 AnyFormat = Format[Any, Any, Any]
@@ -103,13 +103,13 @@ FORMATS: tuple[AnyFormat, ...] = (
     Format(
         catalog.GLB,
         "rigport_glb",
-        exporter=EngineExporter(".glb"),
+        exporter=GLB_EXPORTER,
         takes_any_model=True,
     ),
     Format(
         catalog.FBX,
         "rigport_fbx",
-        exporter=EngineExporter(".fbx"),
+        exporter=FBX_EXPORTER,
         takes_any_model=True,
         require_support=fbx_encoder,
     ),

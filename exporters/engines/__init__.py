@@ -1,103 +1,63 @@
 """A rig as a .glb or an .fbx that plays in a game engine."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from ...core.files.commit import Origin, PendingExport
-from ...core.files.options import EngineSettings, FlatWriteSettings
-from ...core.geometry.model import Material, Model
-from ...core.json.jsonfile import gc_paused
-from ...core.reporting.language import tr
-from ...core.reporting.report import Cause, Harm, Report, RigportError, blamed_on
+from ...core.files.options import EngineSettings, ReadSettings
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Cause, Harm, Place, Report
+from ...formats import catalog
+from ...formats.fbx import pose as fbx_pose
+from ...formats.fbx.document import Fbx
 from ...formats.fbx.writer import fbx_elements
+from ...formats.gltf import pose as gltf_pose
+from ...formats.gltf.document import Gltf
 from ...formats.gltf.writer import glb_bytes
-from ...scene.blender.state import edits_flushed, handlers_paused
-from ...scene.flat.card_drivers import LAYER_GAP
-from ...scene.flat.records import SheetsRecord
-from ..choice import RigChoice
-from ..flat.pieces import pieces_of_rig
-from ..flat.rig import FlatRig
-from ..measure import measure
+from ...scene.rig.clips import LOOP, TRANSITION
+from ...scene.rig.events import EVENTS
+from ..fitted import FittedExport, GameSpace
 from ..measured import MeasuredRig
-from ..select import select
+from ..pipeline import Exporter
 from .fbx_add_on import encoded, fbx_encoder
-from .layers import in_draw_order, in_plane
-from .materials import by_image, on_one_atlas
-from .meshes import Skinned, joined
-from .moments import sample_moments
-from .skeleton import SkeletonBuilder, world_matrices
-from .surfaces import Surface, surface_of
+from .fitting import FittedModel, fit_model
+from .playback import Document, Playback, Player
+from .tolerances import TOLERANCE
 
-_TOLERANCE = 0.002
-"""In Blender's units: a fifth of a pixel, or a thirtieth of a block's sixteenth."""
-_SHARE_OF_ONE_CHANNEL = 1 / 12
-_RESTING_JOINTS = Cause(
-    "here its resting joints count in the mean, which in the game they do not",
-    "weight it to one bone",
-    Harm.MOTION,
-)
+_NO_CUTOUT = Cause("the format has no place for that", "set it in the engine's material", Harm.LOOKS)
+_SAME_DEPTH_SHARE = 0.1
+"""Of the gap between two layers: parts that are nearer to each other are in no order."""
 
 
-@dataclass(frozen=True)
-class EngineExporter:
-    """Takes the steps of an export to a game's own format, but verifies the model before encoding it."""
-
-    suffix: str
-
-    def prepare(
-        self,
-        choice: RigChoice,
-        path: Path,
-        settings: EngineSettings,
-        report: Report,
-        origin: Origin | None = None,
-    ) -> PendingExport:
-        with gc_paused(), blamed_on(path), handlers_paused(), edits_flushed():
-            if self.suffix == ".fbx":
-                fbx_encoder()  # Refuse now, and not after all the work.
-            rig = measure(select(choice, settings, report), report, reads_events=True)
-            model = build_model(rig, settings, report)
-            data = (
-                glb_bytes(model)
-                if self.suffix == ".glb"
-                else encoded(fbx_elements(model, rig.frames_per_second))
-            )
-        return PendingExport({path: data}, path, origin=origin)
+def fit_glb(
+    rig: MeasuredRig, path: Path, settings: EngineSettings, report: Report
+) -> FittedExport[Gltf, ReadSettings]:
+    fitted = fit_model(rig, settings, report)
+    return _export(rig, fitted, path, glb_bytes(fitted.model), gltf_pose.vertices)
 
 
-def build_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> Model:
-    moments, flat = sample_moments(rig), FlatRig(rig, FlatWriteSettings(plane="front"), report)
-    every = (surface_of(piece, rig, moments, _TOLERANCE / 4) for piece in pieces_of_rig(flat))
-    surfaces = [surface for surface in every if surface.is_drawn.any()]
-    if not (surfaces or rig.nodes):
-        raise RigportError(rig.place, tr("there is nothing to export: no meshes, and no bones"))
-    is_flat = bool(surfaces) and _is_flat_art(rig, surfaces)
-    groups: list[tuple[Material, list[Surface]]]
-    if is_flat:
-        groups = [on_one_atlas(in_draw_order(surfaces, LAYER_GAP * flat.sheets.unit), flat, settings)]
-    else:
-        groups = by_image(surfaces, settings)
-    skeleton = SkeletonBuilder(
-        rig, moments, in_plane(moments.deformations) if is_flat else moments.deformations
+def fit_fbx(
+    rig: MeasuredRig, path: Path, settings: EngineSettings, report: Report
+) -> FittedExport[Fbx, ReadSettings]:
+    fbx_encoder()  # Refuse now, and not after all the work.
+    fitted = fit_model(rig, settings, report)
+    if fitted.is_flat_art and settings.alpha == "cutout":
+        report.warn_of(_NO_CUTOUT, Place(), tr("its alpha is not cut out"))
+    data = encoded(fbx_elements(fitted.model, rig.frames_per_second))
+    return _export(rig, fitted, path, data, fbx_pose.vertices)
+
+
+def _export(
+    rig: MeasuredRig, fitted: FittedModel, path: Path, data: bytes, player: Player[Document]
+) -> FittedExport[Document, ReadSettings]:
+    same_depth = _SAME_DEPTH_SHARE * fitted.layer_gap
+    return FittedExport(
+        files={path: data},
+        folder=path.parent,
+        read_settings=ReadSettings(),
+        space=GameSpace(fitted.moments.to_model, translatable("units"), TOLERANCE, same_depth),
+        play=Playback(rig, fitted, player).play,
+        is_round_trip=False,
     )
-    skinned = [[Skinned.of(each, skeleton, _TOLERANCE / 4) for each in members] for _, members in groups]
-    joints, numbers = skeleton.finish()
-    matrices, meshes = world_matrices(joints), []
-    for (material, _), parts in zip(groups, skinned, strict=True):
-        parts = [part.renumbered(numbers) for part in parts]
-        for part in parts:
-            part.warn_if_off(matrices, _TOLERANCE, report)
-        meshes.append(joined(parts, material))
-    for mesh in (mesh for mesh in rig.meshes if mesh.own_modifiers):
-        report.warn_of(_RESTING_JOINTS, mesh.place)
-    return Model(rig.name, joints, meshes, moments.clips, _TOLERANCE * _SHARE_OF_ONE_CHANNEL)
 
 
-def _is_flat_art(rig: MeasuredRig, surfaces: list[Surface]) -> bool:
-    """Whether it is 2D art that faces the front, and always does."""
-    may_be_art = SheetsRecord.KEY in rig or not rig.imported_format
-    return may_be_art and all(
-        np.ptp(each.drawn[..., 2], axis=1)[each.is_drawn].max() < 10 * _TOLERANCE for each in surfaces
-    )
+GLB_EXPORTER = Exporter(catalog.GLB, fit_glb, clip_settings=(LOOP, TRANSITION, EVENTS))
+FBX_EXPORTER = Exporter(catalog.FBX, fit_fbx, clip_settings=(), counts_markers=True)

@@ -1,6 +1,7 @@
 """The images of a model. 2D art gets one atlas, as only the triangles of one material keep their order."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,105 +12,147 @@ from ...core.geometry.planar import pairs
 from ...core.images import pictures
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
-from ...core.reporting.report import Cause, Harm, Place
 from ...scene.blender.curves import CurveTarget
 from ...scene.flat.records import TINT
 from ..flat.images import region_of, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
+from ..measured import MeasuredMaterial
 from ..naming import distinct
 from .surfaces import Surface
 
-_FIXED_TINT = Cause(
-    "its tint is keyed, but here it stays as in the setup pose", "tint it in the game's code", Harm.LOOKS
-)
-_BLOCK_CUTOFF, _FLAT_CUTOFF = 0.1, 0.5
-_FEW_COLOURS = 256
+_BLOCK_CUTOFF = 0.1
+"""The alpha below which Minecraft draws nothing."""
+_FLAT_CUTOFF = 0.5
+"""The alpha below which cut-out art draws nothing: the middle of a soft edge."""
 _SMALL_SPRITE = 128
+"""In pixels: the longest side of a usual sprite of pixel art."""
+_FEW_COLOURS = 256
+_FEW_ALPHAS = 4
 _BLEED = 2
+"""In pixels: how far colours are spread into what is clear around them."""
+
+_ALL = slice(None)
+_BUT_FIRST = slice(1, None)
+_BUT_LAST = slice(None, -1)
+_NEIGHBOURS = [
+    ((_ALL, _BUT_FIRST), (_ALL, _BUT_LAST)),
+    ((_ALL, _BUT_LAST), (_ALL, _BUT_FIRST)),
+    ((_BUT_FIRST, _ALL), (_BUT_LAST, _ALL)),
+    ((_BUT_LAST, _ALL), (_BUT_FIRST, _ALL)),
+]
+"""Rows and columns of an image, each with those of the pixels to their left, right, top and bottom."""
 
 
-def on_one_atlas(
-    surfaces: list[Surface], flat: FlatRig, settings: EngineSettings
-) -> tuple[Material, list[Surface]]:
-    """Each surface's part of its image is cut out, with its tint painted in."""
-    cuts: dict[object, Pixels] = {}
+class Batch(NamedTuple):
+    """The surfaces that are drawn with one material, with their UVs in its image."""
+
+    material: Material
+    surfaces: list[Surface]
+
+
+def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSettings) -> Batch:
+    """Flat art with one unlit material. Each surface's part of its image is cut out, and tinted."""
+    sprites: list[Pixels] = []
+    numbers: dict[object, int] = {}
     places = []
-    for piece in (surface.piece for surface in surfaces):
+    for surface in surfaces:
+        piece = surface.piece
         pixels, texels = texels_of(piece)
-        region, tint = Region.around(texels), _tint_of(piece, flat)
-        key = (piece.material and piece.material.image) or piece.material, region, tuple(tint)
-        if key not in cuts:
-            cuts[key] = (_cut(piece, pixels, region, flat) * tint.clip(0, 1)).round().astype(np.uint8)
-        places.append((list(cuts).index(key), region.shares(texels)))
-    is_smooth = settings.filtering == "smooth" or (
-        settings.filtering == "auto" and not _is_pixel_art(list(cuts.values()))
-    )
-    (atlas,), regions = pictures.pack([_with_bleed(each) if is_smooth else each for each in cuts.values()])
-    placed = [
-        replace(surface, uvs=pairs(regions[number][1].place(shares)) / atlas.shape[1::-1])
-        for surface, (number, shares) in zip(surfaces, places, strict=True)
-    ]
+        region = Region.around(texels)
+        tint = setup_tint(piece, flat)
+        key = (_picture_of(piece.material), region, tuple(tint))
+        if key not in numbers:
+            numbers[key] = len(sprites)
+            tinted = _cut(piece, pixels, region, flat) * tint.clip(0, 1)
+            sprites.append(tinted.round().astype(np.uint8))
+        places.append((numbers[key], region.shares(texels)))
+    is_smooth = not _is_pixel_art(sprites) if settings.filtering == "auto" else settings.filtering == "smooth"
+    (atlas,), packed = pictures.pack([_with_bleed(each) for each in sprites] if is_smooth else sprites)
+    height, width, _ = atlas.shape
+    placed = []
+    for surface, (number, shares) in zip(surfaces, places, strict=True):
+        _, region = packed[number]
+        placed.append(replace(surface, uvs=pairs(region.place(shares)) / (width, height)))
     cutoff = _FLAT_CUTOFF if settings.alpha == "cutout" else None
-    return Material(flat.rig.name, atlas, is_smooth, is_unlit=True, cutoff=cutoff), placed
+    return Batch(Material(flat.rig.name, atlas, is_smooth, is_unlit=True, cutoff=cutoff), placed)
+
+
+def _picture_of(material: MeasuredMaterial | None) -> object:
+    """What is the same for materials that show the same pixels."""
+    return material.image if material and material.image else material
 
 
 def _cut(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixels:
-    """Beyond a card's texture its edge goes on, as in Blender."""
+    """A region of a piece's image. Beyond a card's texture its edge goes on, as in Blender."""
     if piece.texture is None:
         return pictures.cut(pixels, region, tiles=True)
     own = Region(*map(round, region_of(flat, piece.texture).upright))
     return pictures.cut(pictures.cut(pixels, own), region._replace(x=region.x - own.x, y=region.y - own.y))
 
 
-def _tint_of(piece: Piece, flat: FlatRig) -> Floats:
+def tint_channels(piece: Piece, flat: FlatRig) -> list[CurveTarget]:
+    """The red, green, blue and alpha of the tint of a piece's bone. Empty if that has none."""
     bone = piece.slot_bone(flat)
     if bone is None or not flat.has_property(CurveTarget.custom(bone, TINT)):
-        return piece.tint
-    targets = [CurveTarget.custom(bone, TINT, part) for part in range(4)]
-    if not all(flat.rig.channels.is_always(target, flat.unkeyed_value(target)) for target in targets):
-        flat.report.warn_of(_FIXED_TINT, Place.of_bone(bone))
-    return np.array(list(map(flat.unkeyed_value, targets)))
+        return []
+    return [CurveTarget.custom(bone, TINT, part) for part in range(4)]
+
+
+def setup_tint(piece: Piece, flat: FlatRig) -> Floats:
+    """What a piece's colours are multiplied by in the setup pose."""
+    channels = tint_channels(piece, flat)
+    return np.array([flat.unkeyed_value(channel) for channel in channels]) if channels else piece.tint
 
 
 def _is_pixel_art(sprites: list[Pixels]) -> bool:
-    """Small, with hard edges and few colours."""
+    """Whether sprites are small, with hard edges and few colours."""
     if np.median([max(each.shape) for each in sprites]) > _SMALL_SPRITE:
         return False
     texels = np.concatenate([each.reshape(-1, 4) for each in sprites])
-    texels = np.ascontiguousarray(texels[texels[:, 3] > 0])
-    return len(np.unique(texels[:, 3])) <= 4 and len(np.unique(texels.view(np.uint32))) <= _FEW_COLOURS
+    visible = np.ascontiguousarray(texels[texels[:, 3] > 0])
+    has_hard_edges = len(np.unique(visible[:, 3])) <= _FEW_ALPHAS
+    return has_hard_edges and len(np.unique(visible.view(np.uint32))) <= _FEW_COLOURS
 
 
 def _with_bleed(pixels: Pixels) -> Pixels:
-    """Clear pixels take the colour of a neighbour, or filtering would draw a dark line around the art."""
-    pixels, has_colour = pixels.copy(), pixels[..., 3] > 0
-    ahead, behind = slice(1, None), slice(None, -1)
-    shifts = [((..., to), (..., source)) for to, source in ((ahead, behind), (behind, ahead))]
-    for to, source in [*shifts, *(((to[1],), (source[1],)) for to, source in shifts)] * _BLEED:
-        takes = has_colour[source] & ~has_colour[to]
-        for channel in range(3):
-            pixels[..., channel][to][takes] = pixels[..., channel][source][takes]
-        has_colour[to] |= takes
+    """A copy whose clear pixels have a neighbour's colour, lest filtering draw a dark line around the art."""
+    pixels = pixels.copy()
+    has_colour = pixels[..., 3] > 0
+    for _ in range(_BLEED):
+        for own, neighbours in _NEIGHBOURS:
+            takes = has_colour[neighbours] & ~has_colour[own]
+            for channel in range(3):
+                plane = pixels[..., channel]
+                plane[own][takes] = plane[neighbours][takes]
+            has_colour[own] |= takes
     return pixels
 
 
-def by_image(surfaces: list[Surface], settings: EngineSettings) -> list[tuple[Material, list[Surface]]]:
-    """For a model with depth: lit, cut out as blocks are, and one material for each image."""
-    groups: dict[object, tuple[Material, list[Surface]]] = {}
+def by_image(surfaces: list[Surface], settings: EngineSettings) -> list[Batch]:
+    """A model with depth, with one material for each image. They are lit, and cut out as blocks are."""
+    batches: dict[object, Batch] = {}
     names: set[str] = set()
     for surface in surfaces:
         own = surface.piece.material
         has_backs = not (own and own.hides_backs)
-        key = (own and own.image) or own, has_backs
-        if key not in groups:
-            name = distinct((own.image or own).name if own else "plain", names)
-            pixels = texels_of(surface.piece)[0]
-            groups[key] = (
-                Material(name, pixels, settings.filtering == "smooth", False, _BLOCK_CUTOFF, has_backs),
-                [],
+        key = (_picture_of(own), has_backs)
+        if key not in batches:
+            material = Material(
+                name=distinct((own.image or own).name if own else "plain", names),
+                pixels=texels_of(surface.piece)[0],
+                is_smooth=settings.filtering == "smooth",
+                is_unlit=False,
+                cutoff=_BLOCK_CUTOFF,
+                is_double_sided=has_backs,
             )
+            batches[key] = Batch(material, [])
         scale, shift = own.uv_mapping if own else (np.ones(2), np.zeros(2))
-        mapped = ((surface.uvs * (1, -1) + (0, 1)) * scale + shift) * (1, -1) + (0, 1)
-        groups[key][1].append(replace(surface, uvs=mapped))
-    return list(groups.values())
+        mapped = _flipped(_flipped(surface.uvs) * scale + shift)
+        batches[key].surfaces.append(replace(surface, uvs=mapped))
+    return list(batches.values())
+
+
+def _flipped(uvs: Floats) -> Floats:
+    """UVs with v up where it was down, and the other way round."""
+    return np.asarray(uvs * (1, -1) + (0, 1))

@@ -1,117 +1,141 @@
-"""Joining surfaces into one skinned mesh, and measuring how far that is from Blender."""
+"""Giving surfaces their joints and shapes, and joining them into one skinned mesh."""
 
 from dataclasses import dataclass, replace
-from operator import attrgetter
 
 import numpy as np
 
 from ...core.geometry.model import MOST_INFLUENCES, Material, ModelMesh, Morph
 from ...core.geometry.numbers import Floats, Ints
-from ...core.geometry.spatial import transformed
-from ...core.reporting.language import tr
-from ...core.reporting.report import Cause, Harm, Report
 from .skeleton import SkeletonBuilder
-from .surfaces import Surface
+from .surfaces import Surface, area_vectors
+from .tolerances import SHAPE_TOLERANCE
 
-_MOST_MORPHS = 16
-_NOT_HELD = Cause(
-    f"engines take {MOST_INFLUENCES} bones for a vertex, and their joints cannot shear",
-    "use Weights > Limit Total, and scale evenly above bones that turn",
-    Harm.MOTION,
-)
+MOST_BENDS = 16
+"""The independent ways in which one surface may bend besides its skin. Each takes one shape or two."""
+_NO_NORMAL = 1e-14
+"""In square units. A triangle with less area has no direction to speak of."""
+_FRONT = (0, 0, 1)
 
 
 @dataclass(frozen=True)
 class Skinned:
-    """A surface with its joints."""
+    """A surface with its joints and its shapes."""
 
     surface: Surface
     joints: Ints
     weights: Floats
+    """With `joints`: `MOST_INFLUENCES` for each point."""
     morphs: list[Morph]
+    has_too_many_joints: bool
+    """Whether the lightest joints of some point had to be left out."""
+    has_too_many_bends: bool
+    """Whether its shapes leave out some of its bending."""
 
     @classmethod
-    def of(cls, surface: Surface, skeleton: SkeletonBuilder, tolerance: float) -> "Skinned":
+    def of(cls, surface: Surface, skeleton: SkeletonBuilder) -> "Skinned":
         shares: dict[int, Floats] = {}
         for name, own in surface.piece.shares.items():
             joint = skeleton.joint_for(name, surface.deformations[name], surface.points[own > 0])
             shares[joint] = shares.get(joint, 0) + own
-        padded = np.column_stack([*shares.values(), *[np.zeros(len(surface.points))] * MOST_INFLUENCES])
-        heaviest = np.argsort(-padded, axis=1, kind="stable")[:, :MOST_INFLUENCES]
-        weights = np.take_along_axis(padded, heaviest, axis=1)
-        joints = np.array([*shares, *[0] * MOST_INFLUENCES])[heaviest]
-        return cls(surface, joints, weights / weights.sum(axis=1, keepdims=True), _morphs(surface, tolerance))
+        # Joint 0 with no weight fills up what a point does not use.
+        all_joints = np.pad(list(shares), (0, MOST_INFLUENCES))
+        all_weights = np.pad(np.column_stack(list(shares.values())), ((0, 0), (0, MOST_INFLUENCES)))
+        heaviest = np.argsort(-all_weights, axis=1, kind="stable")[:, :MOST_INFLUENCES]
+        weights = np.take_along_axis(all_weights, heaviest, axis=1)
+        morphs, unexplained = _morphs(surface)
+        return cls(
+            surface=surface,
+            joints=all_joints[heaviest],
+            weights=weights / weights.sum(axis=1, keepdims=True),
+            morphs=morphs,
+            has_too_many_joints=bool(np.count_nonzero(all_weights) > np.count_nonzero(weights)),
+            has_too_many_bends=unexplained > SHAPE_TOLERANCE,
+        )
 
     def renumbered(self, numbers: list[int]) -> "Skinned":
-        return replace(self, joints=np.array(numbers)[self.joints] * (self.weights > 0))
-
-    def warn_if_off(self, matrices: Floats, tolerance: float, report: Report) -> None:
-        """`matrices` are those of the finished joints at each moment."""
-        surface = self.surface
-        points = surface.points + sum(each.weights[:, None, None] * each.offsets for each in self.morphs)
-        shares = {
-            joint: (self.weights * (self.joints == joint)).sum(axis=1) for joint in np.unique(self.joints)
-        }
-        played = sum(own[:, None] * transformed(matrices[:, joint], points) for joint, own in shares.items())
-        off = float(np.linalg.norm(played - surface.drawn, axis=2)[surface.is_drawn].max(initial=0))
-        if off > tolerance:
-            report.warn_of(_NOT_HELD, surface.piece.mesh.place, tr("it is up to {:.2g} units off", off), off)
+        """The same, for a skeleton in which each joint has the place that `numbers` gives."""
+        return replace(self, joints=np.where(self.weights > 0, np.array(numbers)[self.joints], 0))
 
 
-def _morphs(surface: Surface, tolerance: float) -> list[Morph]:
-    """The fewest shapes, blended before the skin, that take the points where Blender draws them."""
+def _morphs(surface: Surface) -> tuple[list[Morph], float]:
+    """The fewest shapes, blended before the skin, that take the points where Blender draws them.
+
+    With them comes the largest offset that they leave out.
+    """
     if surface.offsets is None:
-        return []
-    shares = surface.piece.shares
+        return [], 0.0
     skins = sum(
-        shares[name][:, None, None] * each[:, None, :3, :3] for name, each in surface.deformations.items()
+        surface.piece.shares[name][:, None, None] * matrices[:, None, :3, :3]
+        for name, matrices in surface.deformations.items()
     )
-    rows = (np.linalg.pinv(skins) @ surface.offsets[..., None]).reshape(len(surface.offsets), -1)
+    before_skin = np.linalg.pinv(skins) @ surface.offsets[..., None]
+    remaining = before_skin.reshape(len(surface.offsets), -1)
+    _, _, bends = np.linalg.svd(remaining, full_matrices=False)
     morphs = []
-    for direction in np.linalg.svd(rows, full_matrices=False)[2][:_MOST_MORPHS]:
-        if np.abs(rows).max() <= tolerance:
+    for bend in bends[:MOST_BENDS]:
+        if np.abs(remaining).max() <= SHAPE_TOLERANCE:
             break
-        weights = rows @ direction
-        rows = rows - np.outer(weights, direction)
+        amounts = remaining @ bend
+        remaining = remaining - np.outer(amounts, bend)
         # Some engines hold a weight between 0 and 1, so each way gets a shape of its own.
-        for most in (each for each in (weights.max(), weights.min()) if abs(each) > tolerance / 2):
-            morphs.append(Morph(direction.reshape(-1, 3) * most, (weights / most).clip(0)))
-    return morphs
+        for extreme in (amounts.max(), amounts.min()):
+            if abs(extreme) > SHAPE_TOLERANCE / 2:
+                morphs.append(Morph(bend.reshape(-1, 3) * extreme, (amounts / extreme).clip(0)))
+    return morphs, float(np.abs(remaining).max())
 
 
 def joined(parts: list[Skinned], material: Material) -> ModelMesh:
-    """Each triangle gets corners of its own. Its twin, if it has one, gets points of its own too."""
+    """One mesh with the triangles of all the parts, in their order. Each triangle has corners of its own."""
     chosen = [_points_and_rings(part.surface) for part in parts]
-    starts = np.cumsum([0, *(len(sources) for sources, _ in chosen)])
-    points, joints, weights = (
-        np.concatenate([values(part)[sources] for part, (sources, _) in zip(parts, chosen, strict=True)])
-        for values in map(attrgetter, ("surface.points", "joints", "weights"))
-    )
-    rings = np.concatenate([own + start for (_, own), start in zip(chosen, starts, strict=False)])
-    normals = np.cross(points[rings[:, 1]] - points[rings[:, 0]], points[rings[:, 2]] - points[rings[:, 0]])
-    lengths = np.linalg.norm(normals, axis=1, keepdims=True)
-    normals = np.where(
-        (lengths > 1e-14) & (not material.is_unlit), normals / np.maximum(lengths, 1e-14), (0, 0, 1)
-    )
-    morphs = [
-        replace(
-            morph,
-            offsets=np.pad(morph.offsets[sources], ((start, starts[-1] - start - len(sources)), (0, 0))),
-        )
-        for part, (sources, _), start in zip(parts, chosen, starts, strict=False)
-        for morph in part.morphs
-    ]
-    uvs = np.concatenate([part.surface.uvs[part.surface.triangles.ravel()] for part in parts])
-    corners = np.arange(rings.size).reshape(-1, 3)
+    point_count = sum(len(sources) for sources, _ in chosen)
+    points = []
+    joints = []
+    weights = []
+    rings = []
+    morphs = []
+    start = 0
+    for part, (sources, own_rings) in zip(parts, chosen, strict=True):
+        end = start + len(sources)
+        points.append(part.surface.points[sources])
+        joints.append(part.joints[sources])
+        weights.append(part.weights[sources])
+        rings.append(own_rings + start)
+        for morph in part.morphs:
+            offsets = np.zeros((point_count, 3))
+            offsets[start:end] = morph.offsets[sources]
+            morphs.append(Morph(offsets, morph.weights))
+        start = end
+    all_points = np.concatenate(points)
+    all_rings = np.concatenate(rings)
     return ModelMesh(
-        material, points, joints, weights, corners, rings.ravel(), uvs, normals.repeat(3, axis=0), morphs
+        material=material,
+        points=all_points,
+        joints=np.concatenate(joints),
+        weights=np.concatenate(weights),
+        triangles=np.arange(all_rings.size).reshape(-1, 3),
+        corner_points=all_rings.ravel(),
+        uvs=np.concatenate([part.surface.uvs[part.surface.triangles.ravel()] for part in parts]),
+        normals=_normals(all_points[all_rings], material).repeat(3, axis=0),
+        morphs=morphs,
     )
+
+
+def _normals(corners: Floats, material: Material) -> Floats:
+    """One for each triangle. Those of unlit art all face the front."""
+    vectors = area_vectors(corners)
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    has_own = (lengths > _NO_NORMAL) & (not material.is_unlit)
+    return np.where(has_own, vectors / np.maximum(lengths, _NO_NORMAL), _FRONT)
 
 
 def _points_and_rings(surface: Surface) -> tuple[Ints, Ints]:
-    """Which of a surface's points the mesh has, and its triangles among those. UV seams are closed again."""
+    """Which of a surface's points the mesh has, and its triangles among those.
+
+    UV seams are closed again. A triangle's twin, if it has one, gets points of its own.
+    """
     welded = surface.piece.vertices[surface.triangles]
-    is_twin = np.full(len(welded), True)
-    is_twin[np.unique(np.sort(welded), axis=0, return_index=True)[1]] = False
-    _, firsts, rings = np.unique(2 * welded + is_twin[:, None], return_index=True, return_inverse=True)
+    _, originals = np.unique(np.sort(welded), axis=0, return_index=True)
+    copy_numbers = np.ones((len(welded), 1), int)
+    copy_numbers[originals] = 0
+    _, firsts, rings = np.unique(2 * welded + copy_numbers, return_index=True, return_inverse=True)
     return surface.triangles.ravel()[firsts], rings.reshape(-1, 3)

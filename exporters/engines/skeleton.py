@@ -4,6 +4,7 @@ An engine's joint inherits its parent's whole matrix, and cannot undo an uneven 
 keeps only an even scale, and a helper below it carries whatever else its vertices do.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,8 +20,26 @@ from ..naming import distinct
 from .moments import Moments
 
 _ALIKE = 2e-5
-_FLAT = 1e-4
+"""In units, or as a scale. Motions that differ by less are the same, but for Blender's single precision."""
+_SAME_HEAD = 10 * _ALIKE
+"""In units. Joints whose heads are never further apart can be one."""
+_HIDING_SCALE = 1e-4
 """A scale below this hides."""
+_SMALLEST_PARENT_SCALE = 100 * _HIDING_SCALE
+"""Below this, a child could not undo its parent's scale with any precision."""
+_LEAST_REACH = 0.05
+"""In units. A joint that moves nothing still turns true enough for whatever a game attaches to it."""
+
+
+@dataclass(frozen=True)
+class FinishedSkeleton:
+    """The joints of a model."""
+
+    joints: list[Joint]
+    numbers: list[int]
+    """For each number that the builder handed out, that joint's place in `joints`."""
+    shears: Floats
+    """For each joint, about how far it leaves vertices out of place because it cannot shear."""
 
 
 @dataclass
@@ -31,8 +50,14 @@ class _Planned:
     parent: int
     bind: Floats
     world: Floats
+    """Its matrix in the model's space at each moment."""
     reach: float = 0.0
     helpers: list[int] = field(default_factory=list)
+
+    @property
+    def deformations(self) -> Floats:
+        """For each moment, what it multiplies vertices by."""
+        return np.asarray(self.world @ np.linalg.inv(self.bind))
 
 
 class SkeletonBuilder:
@@ -40,7 +65,9 @@ class SkeletonBuilder:
 
     def __init__(self, rig: MeasuredRig, moments: Moments, deformations: Floats) -> None:
         """`deformations` are those of the moments, less any motion that the model is not to have."""
-        self._rig, self._moments, self._deformations = rig, moments, deformations
+        self._rig = rig
+        self._moments = moments
+        self._deformations = deformations
         self._names = {rig.name}
         self._planned: list[_Planned] = []
         self._numbers: dict[Node | None, int] = {}
@@ -48,80 +75,115 @@ class SkeletonBuilder:
             self._joint_of(node)
 
     def _joint_of(self, node: Node | None) -> int:
-        """A helper gets the joint of the artist's bone above it, and None that of whatever stays still."""
-        node = _artists(node)
+        """A node's own joint. A helper has that of the artist's bone above it, and None a still one."""
+        node = artists_node(node)
         if node not in self._numbers:
-            parent = _artists(node.parent) if node else None
-            above = self._joint_of(parent) if parent else -1
+            parent = artists_node(node.parent) if node else None
+            parent_joint = self._joint_of(parent) if parent else -1
             bind = self._bind_of(node)
             world = self._deformations[:, node.number if node else -1] @ bind
             name = distinct(name_of(node) if node else "still", self._names)
             self._numbers[node] = len(self._planned)
-            self._planned.append(_Planned(name, above, bind, _evenly_scaled(world)))
+            self._planned.append(_Planned(name, parent_joint, bind, _evenly_scaled(world)))
         return self._numbers[node]
 
     def _bind_of(self, node: Node | None) -> Floats:
+        """A node's matrix at rest in the model's space, without any scale."""
         bind = self._moments.to_model @ node.rest if node else np.eye(4)
-        bind[:3, :3] = split_scale(bind[None, :3, :3])[0][0]
+        turns, _ = split_scale(bind[None, :3, :3])
+        bind[:3, :3] = turns[0]
         return bind
 
-    def joint_for(self, name: str | None, deformation: Floats, points: Floats) -> int:
+    def joint_for(self, name: str | None, deformations: Floats, points: Floats) -> int:
         """A joint that deforms some points so. It is the named node's own if that does."""
         node = self._rig.nodes[name] if name else None
-        number = self._joint_of(node) if node is None or _artists(node) else -1
-        kin = self._planned[number] if number >= 0 else self._planned[number := self._joint_of(None)]
-        places = np.column_stack([points, np.ones(len(points))]).T
-        for candidate in (number, *kin.helpers):
-            planned = self._planned[candidate]
-            if np.abs((planned.world @ np.linalg.inv(planned.bind) - deformation) @ places).max() < _ALIKE:
-                break
-        else:
-            bind, candidate = self._bind_of(node), len(self._planned)
-            planned = _Planned(distinct(f"{kin.name} draw", self._names), number, bind, deformation @ bind)
-            kin.helpers.append(candidate)
-            self._planned.append(planned)
-        planned.reach = max(planned.reach, float(np.linalg.norm(points - planned.bind[:3, 3], axis=1).max()))
-        return candidate
+        own = self._joint_of(node)
+        number = self._matching_joint(own, deformations, points)
+        if number is None:
+            number = self._add_helper(own, self._bind_of(node), deformations)
+        planned = self._planned[number]
+        farthest = float(np.linalg.norm(points - planned.bind[:3, 3], axis=1).max())
+        planned.reach = max(planned.reach, farthest)
+        return number
 
-    def finish(self) -> tuple[list[Joint], list[int]]:
-        """The joints, and the number that each one which was handed out has among them."""
-        planned, merged = self._planned, self._merge_lone_helpers()
-        for each in reversed(planned):
-            if each.parent >= 0:
-                above = planned[each.parent]
-                distance = np.linalg.norm(each.world[:, :3, 3] - above.world[:, :3, 3], axis=1)
-                above.reach = max(above.reach, each.reach + float(np.median(distance)))
-        kept = [number for number in range(len(planned)) if number not in merged]
-        places = {number: place for place, number in enumerate(kept)} | {-1: -1}
-        joints = [self._joint(planned[number], places[planned[number].parent]) for number in kept]
-        return joints, [places[merged.get(number, number)] for number in range(len(planned))]
+    def _matching_joint(self, own: int, deformations: Floats, points: Floats) -> int | None:
+        """The first among a joint and its helpers that deforms some points so."""
+        places = np.column_stack([points, np.ones(len(points))]).T
+        for number in (own, *self._planned[own].helpers):
+            differences = (self._planned[number].deformations - deformations) @ places
+            if np.abs(differences).max() < _ALIKE:
+                return number
+        return None
+
+    def _add_helper(self, parent: int, bind: Floats, deformations: Floats) -> int:
+        bone = self._planned[parent]
+        number = len(self._planned)
+        name = distinct(f"{bone.name} draw", self._names)
+        self._planned.append(_Planned(name, parent, bind, deformations @ bind))
+        bone.helpers.append(number)
+        return number
+
+    def finish(self) -> FinishedSkeleton:
+        """The joints, once all have been handed out."""
+        merged = self._merge_lone_helpers()
+        self._pass_reach_up()
+        every = range(len(self._planned))
+        kept = [number for number in every if number not in merged]
+        places = {number: place for place, number in enumerate(kept)}
+        joints = []
+        shears = []
+        for number in kept:
+            planned = self._planned[number]
+            joint, shear = self._joint(planned, places.get(planned.parent, -1))
+            joints.append(joint)
+            shears.append(shear)
+        numbers = [places[merged.get(number, number)] for number in every]
+        return FinishedSkeleton(joints, numbers, np.array(shears))
 
     def _merge_lone_helpers(self) -> dict[int, int]:
-        """A bone that does nothing but hold one helper at its own head can move as that does."""
-        children = np.bincount([each.parent + 1 for each in self._planned], minlength=len(self._planned) + 1)[
-            1:
-        ]
+        """Let a bone that does nothing but hold one helper at its own head move as that does.
+
+        Each helper that is no longer needed is returned with its bone.
+        """
+        child_counts = Counter(planned.parent for planned in self._planned)
         merged = {}
         for number, bone in enumerate(self._planned):
-            if children[number] == len(bone.helpers) == 1 and not bone.reach:
-                helper = self._planned[bone.helpers[0]]
-                deformation = helper.world @ np.linalg.inv(helper.bind)
-                world = deformation @ bone.bind
-                if np.abs(world[:, :3, 3] - bone.world[:, :3, 3]).max() < 10 * _ALIKE and not _shears(world):
-                    bone.world, bone.reach, merged[bone.helpers[0]] = world, helper.reach, number
+            if bone.reach or child_counts[number] != 1 or len(bone.helpers) != 1:
+                continue
+            helper = self._planned[bone.helpers[0]]
+            world = helper.deformations @ bone.bind
+            keeps_head = np.abs(world[:, :3, 3] - bone.world[:, :3, 3]).max() < _SAME_HEAD
+            if keeps_head and not _shears(world):
+                bone.world = world
+                bone.reach = helper.reach
+                merged[bone.helpers[0]] = number
         return merged
 
-    def _joint(self, planned: _Planned, parent: int) -> Joint:
-        above = self._planned[planned.parent].world if planned.parent >= 0 else np.eye(4)
-        local = np.linalg.inv(above) @ planned.world
+    def _pass_reach_up(self) -> None:
+        """A joint also moves all that its children do."""
+        for child in reversed(self._planned):
+            if child.parent >= 0:
+                parent = self._planned[child.parent]
+                distances = np.linalg.norm(child.world[:, :3, 3] - parent.world[:, :3, 3], axis=1)
+                parent.reach = max(parent.reach, child.reach + float(np.median(distances)))
+
+    def _joint(self, planned: _Planned, parent: int) -> tuple[Joint, float]:
+        """A joint, and how far it is off for want of shear."""
+        parent_world = self._planned[planned.parent].world if planned.parent >= 0 else np.eye(4)
+        local = np.linalg.inv(parent_world) @ planned.world
         rotations, scales = _turns_and_scales(local[:, :3, :3])
-        return Joint(
-            planned.name, parent, planned.bind, local[:, :3, 3], rotations, scales, max(planned.reach, 0.05)
-        )
+        reach = max(planned.reach, _LEAST_REACH)
+        lost = parent_world[..., :3, :3] @ (local[:, :3, :3] - rotations * scales[:, None])
+        joint = Joint(planned.name, parent, planned.bind, local[:, :3, 3], rotations, scales, reach)
+        is_shown = scales.any(axis=1)
+        return joint, float(np.abs(lost[is_shown]).max(initial=0)) * reach
 
 
-def _artists(node: Node | None) -> Node | None:
-    return next((each for each in node.with_ancestors() if not is_helper(each)), None) if node else None
+def artists_node(node: Node | None) -> Node | None:
+    """The node itself or, for one of Rigport's helpers, the nearest above it that is the artist's."""
+    while node and is_helper(node):
+        node = node.parent
+    return node
 
 
 def _shears(matrices: Floats) -> bool:
@@ -132,28 +194,24 @@ def _shears(matrices: Floats) -> bool:
 def _turns_and_scales(linear: Floats) -> tuple[Floats, Floats]:
     """As `split_scale`, but quick for what is hidden for a while: it keeps the turn that it had."""
     sizes = np.linalg.norm(linear, axis=1)
-    has_area = np.sort(sizes, axis=1)[:, 1] > _FLAT
+    middle_sizes = np.sort(sizes, axis=1)[:, 1]
+    has_area = middle_sizes > _HIDING_SCALE
     if not has_area.any():
         return np.tile(np.eye(3), (len(linear), 1, 1)), sizes
-    turns = split_scale(linear[has_area])[0][np.maximum(np.cumsum(has_area) - 1, 0)]
-    return turns, np.einsum("tij,tij->tj", turns, linear) * has_area[:, None]
+    turns_while_shown, _ = split_scale(linear[has_area])
+    last_shown = np.maximum(np.cumsum(has_area) - 1, 0)
+    turns = turns_while_shown[last_shown]
+    scales = np.einsum("tij,tij->tj", turns, linear)
+    scales[~has_area] *= 0
+    return turns, scales
 
 
 def _evenly_scaled(world: Floats) -> Floats:
     """The same frames, without their scale unless that is always even and can be undone."""
     turns, scales = _turns_and_scales(world[:, :3, :3])
-    if np.ptp(scales, axis=1).max() < _ALIKE and scales.min() > 100 * _FLAT and not _shears(world):
+    is_even = np.ptp(scales, axis=1).max() < _ALIKE
+    if is_even and scales.min() > _SMALLEST_PARENT_SCALE and not _shears(world):
         return world
     unscaled = world.copy()
     unscaled[:, :3, :3] = turns
     return unscaled
-
-
-def world_matrices(joints: list[Joint]) -> Floats:
-    """For each moment and joint, what an engine multiplies its vertices by."""
-    worlds: list[Floats] = []
-    for joint in joints:
-        local = np.tile(np.eye(4), (len(joint.scales), 1, 1))
-        local[:, :3, :3], local[:, :3, 3] = joint.rotations * joint.scales[:, None], joint.translations
-        worlds.append(worlds[joint.parent] @ local if joint.parent >= 0 else local)
-    return np.asarray(np.stack(worlds, axis=1) @ np.linalg.inv([joint.bind for joint in joints]))

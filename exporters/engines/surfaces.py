@@ -8,8 +8,9 @@ import numpy as np
 from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.spatial import transformed
 from ..flat.pieces import Piece
-from ..measured import MeasuredMesh, MeasuredRig
+from ..measured import MeasuredRig
 from .moments import Moments
+from .tolerances import NO_AREA, SHAPE_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,59 +28,65 @@ class Surface:
 
     @cached_property
     def skinned(self) -> Floats:
-        shares = self.piece.shares
-        return np.asarray(
-            sum(
-                shares[name][:, None] * transformed(each, self.points)
-                for name, each in self.deformations.items()
-            )
+        """For each moment, where its nodes alone take its points."""
+        pulls = (
+            self.piece.shares[name][:, None] * transformed(matrices, self.points)
+            for name, matrices in self.deformations.items()
         )
+        return np.asarray(sum(pulls))
 
     @cached_property
     def drawn(self) -> Floats:
+        """For each moment, where Blender draws its points."""
         return self.skinned if self.offsets is None else np.asarray(self.skinned + self.offsets)
 
     @cached_property
     def area_vectors(self) -> Floats:
         """For each moment and triangle: its normal, as long as twice its area."""
-        corners = self.drawn[:, self.triangles]
-        return np.cross(corners[:, :, 1] - corners[:, :, 0], corners[:, :, 2] - corners[:, :, 0])
+        return area_vectors(self.drawn[:, self.triangles])
 
     @cached_property
     def is_drawn(self) -> Flags:
-        return np.asarray(np.linalg.norm(self.area_vectors, axis=2).sum(axis=1) > 1e-9)
+        """For each moment, whether anything of it can be seen."""
+        return np.asarray(np.linalg.norm(self.area_vectors, axis=2).sum(axis=1) > NO_AREA)
 
     def only_while(self, is_shown: Flags) -> "Surface":
         """The same, shrunk to one point at all other moments."""
         if is_shown.all():
             return self
         collapsed = np.zeros((len(is_shown), 4, 4))
-        collapsed[:, :3, 3], collapsed[:, 3, 3] = self.skinned.mean(axis=1), 1
-        deformations = {
-            name: np.where(is_shown[:, None, None], each, collapsed)
-            for name, each in self.deformations.items()
-        }
-        return replace(
-            self,
-            deformations=deformations,
-            offsets=None if self.offsets is None else self.offsets * is_shown[:, None, None],
-        )
+        collapsed[:, :3, 3] = self.skinned.mean(axis=1)
+        collapsed[:, 3, 3] = 1
+        keeps = is_shown[:, None, None]
+        deformations = {name: np.where(keeps, each, collapsed) for name, each in self.deformations.items()}
+        offsets = None if self.offsets is None else np.where(keeps, self.offsets, 0.0)
+        return replace(self, deformations=deformations, offsets=offsets)
 
 
-def surface_of(piece: Piece, rig: MeasuredRig, moments: Moments, tolerance: float) -> Surface:
-    mesh: MeasuredMesh = piece.mesh
+def area_vectors(corners: Floats) -> Floats:
+    """For triangles given by their three corners: the normal of each, as long as twice its area."""
+    first = corners[..., 0, :]
+    return np.cross(corners[..., 1, :] - first, corners[..., 2, :] - first)
+
+
+def surface_of(piece: Piece, rig: MeasuredRig, moments: Moments) -> Surface:
+    """A piece as it moves through all moments."""
+    mesh = piece.mesh
     columns = {name: rig.nodes[name].number if name else -1 for name in piece.shares}
-    own = moments.meshes.get(mesh)
-    offsets = np.nan_to_num(own.offsets[:, piece.vertices]) if own else None
-    is_mirrored = (
-        np.linalg.det(moments.to_model @ mesh.matrix) < 0
-    )  # Blender keeps such faces pointing outwards.
+    # Blender keeps the faces of a mirrored object pointing outwards.
+    is_mirrored = np.linalg.det(moments.to_model @ mesh.matrix) < 0
     surface = Surface(
-        piece,
-        moments.points_of(mesh)[piece.vertices],
-        piece.triangles[:, ::-1] if is_mirrored else piece.triangles,
-        np.column_stack([piece.uvs.real, piece.uvs.imag]),
-        {name: moments.deformations[:, column] for name, column in columns.items()},
-        offsets if offsets is not None and np.abs(offsets).max() > tolerance else None,
+        piece=piece,
+        points=moments.points_of(mesh)[piece.vertices],
+        triangles=piece.triangles[:, ::-1] if is_mirrored else piece.triangles,
+        uvs=np.column_stack([piece.uvs.real, piece.uvs.imag]),
+        deformations={name: moments.deformations[:, column] for name, column in columns.items()},
+        offsets=None,
     )
-    return surface.only_while(own.is_visible) if own else surface
+    own_motion = moments.meshes.get(mesh)
+    if own_motion is None:
+        return surface
+    offsets = np.nan_to_num(own_motion.offsets[:, piece.vertices])
+    if np.abs(offsets).max() > SHAPE_TOLERANCE:
+        surface = replace(surface, offsets=offsets)
+    return surface.only_while(own_motion.is_visible)

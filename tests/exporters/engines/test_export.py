@@ -183,4 +183,5 @@ def test_a_keyed_tint_is_named_as_lost(tmp_path):
     models.looks(tmp_path)
     with blender.warnings() as found:
         models.export(tmp_path)
-    assert len(set(found)) == 1 and "bone front" in found[0] and "tint" in found[0]
+    of_styles, of_tint = dict.fromkeys(found)
+    assert "has no styles" in of_styles and "bone front" in of_tint and "tint" in of_tint
