@@ -239,3 +239,17 @@ def test_time_stretching_is_named(kind, tmp_path):
     with blender.warnings() as found:
         blender.save(kind, tmp_path)
     assert found and all("Time Stretching" in each for each in found)
+
+
+def test_a_sampled_spin_keeps_the_side_of_its_axis(tmp_path):
+    """A turn is also the opposite turn about the opposite axis. Keys that mix the two cannot be blended."""
+    rig = rigs.stick("forge")
+    rigs.clip(rig, "spin", {("low", "rotation_euler"): {0: (0, 0, 0), 24: (0, 0, 4 * np.pi)}}, "LINEAR")
+    rig.pose.bones["low"].constraints.new("LIMIT_LOCATION").use_max_x = True  # So it has to be sampled.
+    with blender.warnings() as found:
+        path = blender.save("forge", tmp_path, clips="spin")
+    assert found == []
+    (channels,) = files.get(path)["clips"]["spin"]["joint_clips"].values()
+    samples = {channel["variable"]: channel["samples"] for channel in channels}
+    assert all(len(set(values)) == 1 for variable, values in samples.items() if variable.startswith("axis"))
+    assert np.ptp(samples["angle"]) == pytest.approx(720, abs=0.1)
