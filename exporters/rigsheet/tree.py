@@ -143,7 +143,7 @@ class BoneTree:
         for motion, curve in zip(output.motions, curves, strict=True):
             motion.length_scale = curve
 
-    def _add_offset_bones(self, output: OutputBone, offsets: list[Points]) -> float:
+    def _add_offset_bones(self, output: OutputBone, offsets: Sequence[Points]) -> float:
         """Put offset bones above a bone, if it needs any. The angle that they add up to is returned."""
         rest = complex(offsets[0][0])
         unseen = output.pixels * STILL_SHARE
