@@ -23,7 +23,7 @@ def settle_opened_file(report: Report) -> None:
     _make_everything_local()
     scene = current_scene()
     for rig in scene.objects:
-        if sync.is_synced(rig):
+        if sync.needs_sync(rig):
             sync.refresh(rig, clips_of(rig))
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
     _warn_of_stopped_drivers(report)

@@ -41,7 +41,7 @@ def is_game_art() -> bool:
     Any other keeps its materials and shape keys best through Blender's exporters.
     """
     objects = current_scene().objects
-    if any(map(sync.is_synced, objects)):
+    if any(map(sync.needs_sync, objects)):
         return True
     meshes = [each for each in objects if each.type == "MESH"]
     return bool(meshes) and all(_depth_of(mesh) < _NO_DEPTH for mesh in meshes)

@@ -12,7 +12,14 @@ from ..scene.blender.curves import SAME_FRAME, Keys, bone_curves
 from ..scene.blender.rollback import remove_later
 from ..scene.blender.state import current_layer, current_scene, frames_per_second, go_to_frame
 from ..scene.blender.stored import has, is_local, shortened
-from ..scene.rig.clips import TRANSITION_ONLY, FrameSpan, animation_of, is_own_clip, loops, transition_of
+from ..scene.rig.clips import (
+    TRANSITION_ONLY,
+    FrameSpan,
+    ensure_animation_data,
+    is_own_clip,
+    loops,
+    transition_of,
+)
 from ..scene.rig.setup import is_stepped
 
 TRACK = "Chain"
@@ -23,7 +30,7 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
 
     Each step is a clip, and how often it plays if it loops.
     """
-    animation = animation_of(rig)
+    animation = ensure_animation_data(rig)
     animation.use_tweak_mode = False
     animation.use_nla = True
     earlier = _chain_tracks(animation)

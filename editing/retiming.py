@@ -6,7 +6,7 @@ from ..scene.blender import compat
 from ..scene.blender.curves import stretch_keys
 from ..scene.blender.state import frames_per_second
 from ..scene.blender.stored import has
-from ..scene.rig.clips import animation_of, note_rate
+from ..scene.rig.clips import ensure_animation_data, note_rate
 from ..scene.rig.events import EVENTS, read_events, write_events
 from ..scene.table import conventions_of
 
@@ -31,7 +31,7 @@ def retime(rig: Object, action: Action, made_for: float) -> None:
 
 
 def _stretch_strips(rig: Object, action: Action, factor: float) -> None:
-    for track in animation_of(rig).nla_tracks:
+    for track in ensure_animation_data(rig).nla_tracks:
         for strip in track.strips:
             if strip.action == action:
                 start = strip.action_frame_start * factor

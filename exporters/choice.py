@@ -8,7 +8,7 @@ from ..core.reporting.language import tr
 from ..core.reporting.report import Place, RigportError
 from ..scene.blender.armatures import pose_bones
 from ..scene.blender.state import current_layer, current_scene
-from ..scene.rig.objects import hierarchy_of, is_animated, parts_of, rig_of, rigs_holding, with_ancestors
+from ..scene.rig.objects import is_animated, parts_of, rig_of, rigs_holding, top_of_hierarchy, with_ancestors
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def choose_rig(
     own = rig_of(active)
     if own is None and is_chosen and active:
         may_take_objects = not rigs or (follows_sidebar and object_rig_of(active))
-        top = hierarchy_of(active) or active
+        top = top_of_hierarchy(active) or active
         if may_take_objects and any(each.type == "MESH" for each in parts_of(top)):
             return RigChoice(top)
     if own and own in (rigs if is_chosen else tops):
@@ -68,7 +68,7 @@ def whole_model(collection: Collection | None = None) -> RigChoice:
     """Everything in the scene or a collection, led by its largest armature or else its largest hierarchy."""
     among = _objects_in(collection)
     rigs = [each for each in among if each.pose and rigs_holding(each) == {each}]
-    tops = [hierarchy_of(each) or each for each in among if each.type == "MESH"]
+    tops = [top_of_hierarchy(each) or each for each in among if each.type == "MESH"]
     if not (rigs or tops):
         raise RigportError(
             Place(),
@@ -82,7 +82,7 @@ def whole_model(collection: Collection | None = None) -> RigChoice:
 
 def object_rig_of(part: Object | None) -> Object | None:
     """The top of an object's hierarchy, if that has a mesh and is more than one still object."""
-    top = hierarchy_of(part)
+    top = top_of_hierarchy(part)
     if top is None:
         return None
     family = [top, *top.children_recursive]

@@ -50,7 +50,7 @@ _cache: dict[int, _Analysis] = {}
 """By the rig's `session_uid`."""
 
 
-def is_synced(rig: Object) -> bool:
+def needs_sync(rig: Object) -> bool:
     """Whether an object is a rig that has anything to keep in step."""
     is_ours = rig.type == "ARMATURE" and (has(rig, RigRecord.KEY) or has(rig, SheetsRecord.KEY))
     return is_ours and not is_foreign_copy(rig)
@@ -117,7 +117,7 @@ def is_only_posed(rig: Object) -> bool:
     return analysis.cheap_fingerprint == _cheap_fingerprint(rig, analysis)
 
 
-def is_behind(rig: Object, actions: list[Action]) -> bool:
+def needs_refresh(rig: Object, actions: list[Action]) -> bool:
     """Whether `refresh` is due for more than new keys."""
     if not is_only_posed(rig):
         return True

@@ -78,7 +78,7 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     actions = chosen_clips(shared, split_list(settings.clip))
     meshes = [part for part in parts if part.type == "MESH"]
     require_images_within_limits(meshes)
-    if sync.is_synced(rig):
+    if sync.needs_sync(rig):
         sync.refresh(rig, [action for action in actions if shared.own_action(action)])
     if kind == "poses":
         shots = _poses(shared, actions, settings.poses)

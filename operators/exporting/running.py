@@ -10,7 +10,7 @@ from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError, blamed_on
 from ...exporters.choice import RigChoice
 from ...scene.blender.state import current_layer, current_scene
-from ...scene.rig.objects import hierarchy_of, origin_of, rig_of
+from ...scene.rig.objects import origin_of, rig_of, top_of_hierarchy
 from ..shared.messages import reporting
 from ..shared.properties import props, translations
 from ..shared.typed import Status, invoke_operator, window_manager_of
@@ -82,7 +82,7 @@ def repeatable_export(prefers_result: bool = False) -> ExportRequest | None:
     result = last_result.current()
     listed = result.request if result else None
     active = current_layer().objects.active
-    rig = rig_of(active) or hierarchy_of(active)
+    rig = rig_of(active) or top_of_hierarchy(active)
     if rig is None:
         return listed
     if listed and (prefers_result or listed.rig == rig.name):

@@ -107,7 +107,7 @@ def _own_rigs(objects: Iterable[Object]) -> list[Object]:
     """The rigs among some objects that we keep up to date, and may change now."""
     if not _may_change_data():
         return []
-    return [rig for rig in objects if sync.is_synced(rig) and rig.is_editable]
+    return [rig for rig in objects if sync.needs_sync(rig) and rig.is_editable]
 
 
 def _live_rigs(objects: Iterable[Object]) -> list[Object]:
@@ -280,7 +280,7 @@ def _follow_script(rig: Object, scene: Scene, graph: Depsgraph) -> None:
     """Catch up with what a script has changed before it went to a frame."""
     has_moved_keys = move_keys_into_chain(rig)
     mended = [mend_new_keys(rig, action) for action in playing_actions(rig)]
-    is_behind = has_moved_keys or any(mended) or sync.is_behind(rig, playing_actions(rig))
+    is_behind = has_moved_keys or any(mended) or sync.needs_refresh(rig, playing_actions(rig))
     if is_behind:
         _allow_nested_evaluation(scene, graph)
         sync.refresh(rig, playing_actions(rig))

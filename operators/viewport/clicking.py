@@ -31,7 +31,7 @@ class SelectPart(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         is_posing = context.mode == "POSE" and context.region_data is not None
-        return is_posing and context.object is not None and sync.is_synced(context.object)
+        return is_posing and context.object is not None and sync.needs_sync(context.object)
 
     def invoke(self, context: Context, event: Event) -> Status:
         with reporting(self):

@@ -10,7 +10,7 @@ from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import CurveTarget, key_pairs
 from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
 from ..blender.stored import has, is_local, read_record
-from ..rig.clips import animation_of
+from ..rig.clips import ensure_animation_data
 from ..rig.constraints import TO_PARENT
 from ..rig.setup import setup_value
 from .records import (
@@ -222,7 +222,7 @@ def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness
     if location[axis]:
         location[axis] = 0
     target = CurveTarget(name, "location", axis)
-    driver = None if is_local(rig) else animation_of(rig).drivers.find(target.path, index=axis)
+    driver = None if is_local(rig) else ensure_animation_data(rig).drivers.find(target.path, index=axis)
     if driver is None:
         if len(nearness) < 2:
             return

@@ -75,7 +75,7 @@ class FrameSpan:
         return (frames - self.start) / self.length
 
 
-def animation_of(rig: ID) -> AnimData:
+def ensure_animation_data(rig: ID) -> AnimData:
     """The animation data of a rig or any other data-block, which is made if it is missing."""
     animation = animation_data_of(rig) or rig.animation_data_create()
     assert animation
@@ -86,7 +86,7 @@ def set_animation_aside(undo: ExitStack, owner: ID) -> AnimData:
     """A data-block's animation data, with the NLA off, ready for another action. `undo` puts it all back."""
     if animation_data_of(owner) is None:
         undo.callback(owner.animation_data_clear)
-    animation = animation_of(owner)
+    animation = ensure_animation_data(owner)
     set_temporarily(undo, animation, "use_tweak_mode", False)
     set_temporarily(undo, animation, "use_nla", False)
     undo.callback(compat.restore_action, animation, animation.action, compat.assigned_slot(animation))
@@ -123,7 +123,7 @@ def clips_at_other_rates(actions: list[Action]) -> dict[Action, float]:
 
 def stash(owner: ID, action: Action, track_name: str = "", slot: "ActionSlot | None" = None) -> None:
     """Keep an action with a data-block, on a muted NLA track of its own."""
-    track = animation_of(owner).nla_tracks.new()
+    track = ensure_animation_data(owner).nla_tracks.new()
     track.name = track_name or action.name
     track.mute = True
     strip = track.strips.new(action.name, math.floor(action.frame_range[0]), action)
@@ -141,7 +141,7 @@ def is_own_clip(action: Action) -> bool:
 
 def take_off(owner: ID, action: Action) -> None:
     """Take an action from a data-block, be it assigned or in the NLA. Empty tracks are removed."""
-    animation = animation_of(owner)
+    animation = ensure_animation_data(owner)
     if animation.action == action:
         animation.action = None
     for track in list(animation.nla_tracks):
@@ -190,7 +190,7 @@ def start_playing(rig: Object, actions: list[Action], sets_timing: bool) -> None
 
 
 def play(rig: Object, action: Action, *, fit_range: bool) -> None:
-    compat.assign_action(animation_of(rig), action)
+    compat.assign_action(ensure_animation_data(rig), action)
     show_from_start(action.frame_range[:] if fit_range else None, loops(action))
 
 

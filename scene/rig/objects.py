@@ -227,7 +227,7 @@ def rig_of(part: Object | None) -> Object | None:
     return rig_of(part.parent)
 
 
-def hierarchy_of(part: Object | None) -> Object | None:
+def top_of_hierarchy(part: Object | None) -> Object | None:
     """The top of the hierarchy that an object is in."""
     while part and part.parent:
         part = part.parent

@@ -21,7 +21,7 @@ from ..blender.curves import CurveTarget, animation_data_of
 from ..blender.state import current_layer
 from ..blender.stored import name_of
 from . import clips
-from .clips import FrameSpan, animation_of, clips_of
+from .clips import FrameSpan, clips_of, ensure_animation_data
 from .objects import parts_of, with_ancestors
 from .setup import setup_value
 
@@ -197,14 +197,14 @@ class SharedClips:
     def assign(self, lead: Action | None) -> None:
         """Give everything its action in a clip, or none. Stash first whatever has to be kept."""
         if self.rig.pose:
-            compat.assign_action(animation_of(self.rig), lead if lead in self._own else None)
+            compat.assign_action(ensure_animation_data(self.rig), lead if lead in self._own else None)
         self._assign_others(lead)
 
     def _assign_others(self, lead: Action | None) -> None:
         assignments = self.assignments.get(lead, {}) if lead else {}
         for owner in self._animated:
             action, slot = assignments.get(owner, (None, None))
-            compat.restore_action(animation_of(owner), action, slot)
+            compat.restore_action(ensure_animation_data(owner), action, slot)
         for channel, value in self.rest_values.items():
             channel.set(value)
 
