@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Menu, Object, OperatorProperties, PoseBone
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError, blamed_on
 from ...editing.changes import changing
-from ...editing.sprites import add_sprite, show_texture
+from ...editing.flat.sprites import add_sprite, show_texture
 from ...scene.blender.state import show_textures
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.materials import adapt_render_settings

@@ -8,11 +8,11 @@ from mathutils import Vector
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
-from ...editing.bendy import make_bendy
-from ...editing.blocks import add_box, box_at_joint
+from ...editing.boxes.add_box import add_box, box_at_joint
 from ...editing.joints import move_joint
-from ...editing.new_chains import add_chain
 from ...editing.selection import select_bone, select_bones, selected_bones
+from ...editing.skelform.bendy import make_bendy
+from ...editing.skelform.new_chains import add_chain
 from ...scene.blender.state import show_textures
 from ..shared.properties import OWN_CONTEXT, props, translations
 from ..shared.typed import Status, window_manager_of

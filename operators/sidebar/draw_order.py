@@ -7,7 +7,7 @@ from bpy.types import Context, Object, Pose, PoseBone, UILayout, UIList, WindowM
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
-from ...editing.draw_order import front_to_back, move_in_order
+from ...editing.flat.draw_order import front_to_back, move_in_order
 from ...editing.selection import select_bone
 from ...scene.blender.armatures import has_current_pose, pose_bones
 from ...scene.blender.stored import has

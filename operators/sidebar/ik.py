@@ -7,7 +7,7 @@ from bpy.types import Context, Event, Object
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
 from ...editing.changes import changing
-from ...editing.ik import chain_at, is_disabled, set_target
+from ...editing.skelform.ik import chain_at, is_disabled, set_target
 from ...formats.skelform.document import PHYSICS_SETTINGS, Chain
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.stored import has

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Event, Object
 
 from ...core.reporting.report import Report
-from ...editing.styles import add_style, remove_style, rename_style
+from ...editing.flat.styles import add_style, remove_style, rename_style
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import SheetsRecord
 from ..shared.properties import props

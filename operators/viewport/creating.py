@@ -11,8 +11,8 @@ from bpy.types import Context, Event, Menu, Object, Operator, OperatorFileListEl
 from ...core.files.options import FlatReadSettings, options_of
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError, blamed_on
-from ...editing.blocks import new_block
-from ...editing.characters import new_character
+from ...editing.flat.characters import new_character
+from ...editing.forge.new_block import new_block
 from ...editing.selection import select_bone
 from ...editing.view import present
 from ...scene.blender.armatures import pose_bones

@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, replace
 from rigport.core.files.commit import PendingExport
 from rigport.core.files.options import Option, ReadSettings, WriteSettings, option
 from rigport.core.reporting.report import Cause, Place
-from rigport.editing.blocks import new_block
+from rigport.editing.forge.new_block import new_block
 from rigport.formats import catalog
 from rigport.operators import table
 from rigport.scene.blender.stored import read_record, write_record

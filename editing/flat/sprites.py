@@ -5,18 +5,18 @@ from pathlib import Path
 import bpy
 from bpy.types import Image, Object
 
-from ..core.images import png
-from ..core.images.pictures import Region, cut_with_margin, drawn_region
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, Report
-from ..scene.blender.armatures import pose_bone
-from ..scene.blender.images import load_image, pack_image, pixels_of
-from ..scene.blender.stored import UniqueNames, describe, read_record, write_record
-from ..scene.flat.records import DRAW_ORDER, TEXTURE, CardRecord, SheetsRecord, slots_of
-from ..scene.flat.sheets import put_texture
-from ..scene.flat.slots import ensure_slot, front_order, offer_textures
-from ..scene.table import conventions_of
-from .changes import changing
+from ...core.images import png
+from ...core.images.pictures import Region, cut_with_margin, drawn_region
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.images import load_image, pack_image, pixels_of
+from ...scene.blender.stored import UniqueNames, describe, read_record, write_record
+from ...scene.flat.records import DRAW_ORDER, TEXTURE, CardRecord, SheetsRecord, slots_of
+from ...scene.flat.sheets import put_texture
+from ...scene.flat.slots import ensure_slot, front_order, offer_textures
+from ...scene.table import conventions_of
+from ..changes import changing
 from .shaped_cards import ShownCard, make_cards, shown_card
 from .styles import style_number
 

@@ -8,22 +8,22 @@ from bpy.types import Object
 from mathutils import Vector
 from mathutils.geometry import delaunay_2d_cdt
 
-from ..core.geometry.numbers import Flags, Floats
-from ..core.geometry.planar import Points, Pose, frame_of, pairs, stretched, unstretched
-from ..core.geometry.spatial import transformed
-from ..core.images import outline, pictures, png
-from ..core.images.pictures import Region
-from ..core.images.png import Pixels
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError
-from ..scene.blender.armatures import armature_of, pose_bone
-from ..scene.blender.bones import build_bones
-from ..scene.blender.images import pack_image, pixels_of
-from ..scene.blender.materials import image_of
-from ..scene.blender.meshes import mesh_of, points_of
-from ..scene.blender.stored import UniqueNames, read_record, write_record
-from ..scene.flat.cards import CardPlan, DrawBonePlan
-from ..scene.flat.records import (
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.planar import Points, Pose, frame_of, pairs, stretched, unstretched
+from ...core.geometry.spatial import transformed
+from ...core.images import outline, pictures, png
+from ...core.images.pictures import Region
+from ...core.images.png import Pixels
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
+from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.bones import build_bones
+from ...scene.blender.images import pack_image, pixels_of
+from ...scene.blender.materials import image_of
+from ...scene.blender.meshes import mesh_of, points_of
+from ...scene.blender.stored import UniqueNames, read_record, write_record
+from ...scene.flat.cards import CardPlan, DrawBonePlan
+from ...scene.flat.records import (
     RIDES,
     SHEET_MATERIALS,
     CardRecord,
@@ -34,13 +34,13 @@ from ..scene.flat.records import (
     draw_bones,
     is_helper,
 )
-from ..scene.flat.sheets import put_texture
-from ..scene.flat.slots import INHERITANCE, PLAIN_BONES, flat_bone, keep_in_plane
-from ..scene.flat.sprites import rest_frame
-from ..scene.skelform.records import COPIES, PATH, VisualRecord
-from .changes import changing
-from .joints import reshaping_bones
-from .shaped_cards import ShownCard, replace_cards, shown_card, texture_uvs
+from ...scene.flat.sheets import put_texture
+from ...scene.flat.slots import INHERITANCE, PLAIN_BONES, flat_bone, keep_in_plane
+from ...scene.flat.sprites import rest_frame
+from ...scene.skelform.records import COPIES, PATH, VisualRecord
+from ..changes import changing
+from ..flat.shaped_cards import ShownCard, replace_cards, shown_card, texture_uvs
+from ..joints import reshaping_bones
 
 _LEAST_WEIGHT = 0.05
 """As a share of a vertex's greatest weight. A bone that pulls less does not pull at all."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Object
 
-from ..core.geometry.planar import Points, Pose, stretched, turned
-from ..formats.skelform.document import Visual
-from ..scene.blender.armatures import armature_of, pose_bone
-from ..scene.blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
-from ..scene.blender.stored import read_record
-from ..scene.build.cards import add_cards
-from ..scene.flat.cards import CardPlan, remove_cards
-from ..scene.flat.records import (
+from ...core.geometry.planar import Points, Pose, stretched, turned
+from ...formats.skelform.document import Visual
+from ...scene.blender.armatures import armature_of, pose_bone
+from ...scene.blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
+from ...scene.blender.stored import read_record
+from ...scene.build.cards import add_cards
+from ...scene.flat.cards import CardPlan, remove_cards
+from ...scene.flat.records import (
     RIDES,
     TEXTURE,
     CardRecord,
@@ -26,11 +26,11 @@ from ..scene.flat.records import (
     is_active,
     slots_of,
 )
-from ..scene.flat.skeleton import Skeleton
-from ..scene.flat.sprites import rest_frame, sprite_at_joint, sprite_plan
-from ..scene.skelform.cards import RestingBones, card_plan, draw_bone_plan
-from ..scene.skelform.records import VisualRecord
-from ..scene.table import conventions_of
+from ...scene.flat.skeleton import Skeleton
+from ...scene.flat.sprites import rest_frame, sprite_at_joint, sprite_plan
+from ...scene.skelform.cards import RestingBones, card_plan, draw_bone_plan
+from ...scene.skelform.records import VisualRecord
+from ...scene.table import conventions_of
 
 _PLACEMENT = (
     "matrix_parent_inverse",

@@ -2,13 +2,13 @@
 
 from bpy.types import Object, PoseBone
 
-from ..scene.blender.armatures import pose_bone
-from ..scene.blender.curves import Curves, CurveTarget, curves_by_target
-from ..scene.blender.stored import describe, description_of, has
-from ..scene.flat import card_drivers
-from ..scene.flat.records import DRAW_ORDER
-from ..scene.rig.clips import clips_of
-from .changes import changing
+from ...scene.blender.armatures import pose_bone
+from ...scene.blender.curves import Curves, CurveTarget, curves_by_target
+from ...scene.blender.stored import describe, description_of, has
+from ...scene.flat import card_drivers
+from ...scene.flat.records import DRAW_ORDER
+from ...scene.rig.clips import clips_of
+from ..changes import changing
 
 
 def front_to_back(rig: Object) -> list[str]:

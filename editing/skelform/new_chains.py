@@ -6,22 +6,22 @@ from itertools import pairwise
 
 from bpy.types import Object, PoseBone
 
-from ..core.geometry.planar import Pose
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError
-from ..formats.skelform import document
-from ..formats.skelform.document import CONSTRAINTS, Chain
-from ..scene.blender.armatures import armature_of, is_euler, pose_bone
-from ..scene.blender.bones import HELPERS, RestBone, build_bones, colour_bone
-from ..scene.blender.curves import curves_by_target
-from ..scene.blender.stored import UniqueNames, read_record, write_record
-from ..scene.flat.records import DrawRecord, SheetsRecord, draw_bones, slots_of
-from ..scene.flat.slots import INHERITANCE, TOWARDS_VIEWER, ensure_slot, flat_bone, keep_in_plane
-from ..scene.flat.sprites import rest_frame
-from ..scene.rig.clips import clips_of
-from ..scene.rig.constraints import unconstrained
-from ..scene.rig.objects import assign_format
-from ..scene.skelform.records import (
+from ...core.geometry.planar import Pose
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
+from ...formats.skelform import document
+from ...formats.skelform.document import CONSTRAINTS, Chain
+from ...scene.blender.armatures import armature_of, is_euler, pose_bone
+from ...scene.blender.bones import HELPERS, RestBone, build_bones, colour_bone
+from ...scene.blender.curves import curves_by_target
+from ...scene.blender.stored import UniqueNames, read_record, write_record
+from ...scene.flat.records import DrawRecord, SheetsRecord, draw_bones, slots_of
+from ...scene.flat.slots import INHERITANCE, TOWARDS_VIEWER, ensure_slot, flat_bone, keep_in_plane
+from ...scene.flat.sprites import rest_frame
+from ...scene.rig.clips import clips_of
+from ...scene.rig.constraints import unconstrained
+from ...scene.rig.objects import assign_format
+from ...scene.skelform.records import (
     BAKE_PHYSICS,
     COLOURS,
     FORMAT,
@@ -31,9 +31,9 @@ from ..scene.skelform.records import (
     CharacterRecord,
     add_ik_setting,
 )
-from .changes import changing
-from .joints import reshaping_bones
-from .view import ring_targets
+from ..changes import changing
+from ..joints import reshaping_bones
+from ..view import ring_targets
 
 _FEWEST = 3
 """The game brings the last bone's head to the target, so two bones would have no joint to bend at."""

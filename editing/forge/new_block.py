@@ -3,18 +3,16 @@
 import numpy as np
 from bpy.types import Object
 
-from ..core.geometry.box import UNITS_PER_BLOCK
-from ..scene.blender.bones import PoseSettings
-from ..scene.boxes.bones import GROUP_BONES, LONGEST_BONE, upright_bone
-from ..scene.boxes.records import TO_BLENDER
-from ..scene.build import apply
-from ..scene.forge.records import FORMAT, GroupRecord
-from ..scene.plan.bones import BonePlan
-from ..scene.plan.parts import MeshPlan, PartPlan
-from ..scene.plan.rig import RigPlan
-from ..scene.rig.objects import TOOL
-from .boxes.add_box import add_box as add_box
-from .boxes.add_box import box_at_joint as box_at_joint
+from ...core.geometry.box import UNITS_PER_BLOCK
+from ...scene.blender.bones import PoseSettings
+from ...scene.boxes.bones import GROUP_BONES, LONGEST_BONE, upright_bone
+from ...scene.boxes.records import TO_BLENDER
+from ...scene.build import apply
+from ...scene.forge.records import FORMAT, GroupRecord
+from ...scene.plan.bones import BonePlan
+from ...scene.plan.parts import MeshPlan, PartPlan
+from ...scene.plan.rig import RigPlan
+from ...scene.rig.objects import TOOL
 
 _FIRST_BONE = "base"
 _MIDDLE_OF_FLOOR = np.array([0.5, 0.0, 0.5])

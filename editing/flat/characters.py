@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 from bpy.types import Object
 
-from ..core.geometry.planar import Pose
-from ..core.images import png
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, Report, RigportError
-from ..scene.blender.stored import UniqueNames
-from ..scene.build import apply
-from ..scene.flat.cards import CardPlan, plan_cards
-from ..scene.flat.records import CardRecord, SheetsRecord, SlotRecord, StyleNote
-from ..scene.flat.sheets import DEFAULT_STYLE, note_whole_image, sheet_materials, stored_sheets
-from ..scene.flat.slots import (
+from ...core.geometry.planar import Pose
+from ...core.images import png
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, RigportError
+from ...scene.blender.stored import UniqueNames
+from ...scene.build import apply
+from ...scene.flat.cards import CardPlan, plan_cards
+from ...scene.flat.records import CardRecord, SheetsRecord, SlotRecord, StyleNote
+from ...scene.flat.sheets import DEFAULT_STYLE, note_whole_image, sheet_materials, stored_sheets
+from ...scene.flat.slots import (
     INHERITANCE,
     PLAIN_BONES,
     drawing_properties,
@@ -22,12 +22,12 @@ from ..scene.flat.slots import (
     hidden_property,
     settings_in_plane,
 )
-from ..scene.flat.sprites import sprite_plan
-from ..scene.plan.bones import BonePlan
-from ..scene.plan.ids import SourceIds
-from ..scene.plan.parts import ImagePlan
-from ..scene.plan.rig import RigPlan
-from ..scene.rig.objects import TOOL
+from ...scene.flat.sprites import sprite_plan
+from ...scene.plan.bones import BonePlan
+from ...scene.plan.ids import SourceIds
+from ...scene.plan.parts import ImagePlan
+from ...scene.plan.rig import RigPlan
+from ...scene.rig.objects import TOOL
 from .drawings import Drawing, read_drawings
 from .joint_guesses import GuessedBone, guess_bones
 

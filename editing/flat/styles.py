@@ -2,17 +2,17 @@
 
 from bpy.types import Bone, Object
 
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError
-from ..scene.blender import compat
-from ..scene.blender.armatures import armature_of
-from ..scene.blender.curves import driver_curves
-from ..scene.blender.stored import has, property_path, read_record, write_record
-from ..scene.flat.cards import remove_cards
-from ..scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
-from ..scene.flat.sheets import DEFAULT_STYLE, add_style_switch
-from ..scene.rig.clips import clips_of
-from .changes import changing
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
+from ...scene.blender import compat
+from ...scene.blender.armatures import armature_of
+from ...scene.blender.curves import driver_curves
+from ...scene.blender.stored import has, property_path, read_record, write_record
+from ...scene.flat.cards import remove_cards
+from ...scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
+from ...scene.flat.sheets import DEFAULT_STYLE, add_style_switch
+from ...scene.rig.clips import clips_of
+from ..changes import changing
 
 
 def style_number(rig: Object, sheets: SheetsRecord, name: str) -> int:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..core.images import openraster
-from ..core.images.pictures import Region, cut_with_margin, drawn_region
-from ..core.images.png import Pixels
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, Report, blamed_on
-from ..scene.blender.images import decode_image, load_image, take_pixels
+from ...core.images import openraster
+from ...core.images.pictures import Region, cut_with_margin, drawn_region
+from ...core.images.png import Pixels
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, Report, blamed_on
+from ...scene.blender.images import decode_image, load_image, take_pixels
 
 _GAP = 20
 """In pixels, between canvases of different sizes."""

@@ -2,15 +2,15 @@
 
 from bpy.types import Bone, Object
 
-from ..core.reporting.language import tr
-from ..core.reporting.report import Place, RigportError
-from ..formats.skelform.document import IK_DISABLED, Chain
-from ..scene.blender.armatures import armature_of
-from ..scene.blender.stored import read_record, write_record
-from ..scene.flat.records import SlotRecord, is_helper, slots_of
-from ..scene.flat.slots import ensure_slot
-from ..scene.skelform.records import BoneRecord, CharacterRecord
-from .changes import changing
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
+from ...formats.skelform.document import IK_DISABLED, Chain
+from ...scene.blender.armatures import armature_of
+from ...scene.blender.stored import read_record, write_record
+from ...scene.flat.records import SlotRecord, is_helper, slots_of
+from ...scene.flat.slots import ensure_slot
+from ...scene.skelform.records import BoneRecord, CharacterRecord
+from ..changes import changing
 
 
 def chain_at(rig: Object, bone: str) -> Chain | None:

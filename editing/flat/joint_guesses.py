@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.geometry.planar import Points
+from ...core.geometry.planar import Points
 from .drawings import Drawing
 
 _CELLS = 200

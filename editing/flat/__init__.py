@@ -1,0 +1,1 @@
+"""Tools for 2D characters of either format."""

@@ -1,0 +1,1 @@
+"""Tools for Forge's blocks."""

@@ -1,0 +1,1 @@
+"""Tools for what only SkelForm has: meshes that bend, and IK."""
