@@ -18,16 +18,17 @@ from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, RigportError, blamed_on
 from .fbx.reader import load_fbx
 from .forge import block as forge
-from .forge import check_mod
 from .forge import recognition as forge_files
 from .forge import settings as forge_settings
 from .forge import standalone as forge_standalone
+from .forge.checks import mod as forge_checks
 from .gltf.reader import load_glb
-from .rigsheet import companions
 from .rigsheet import files as rigsheet
+from .rigsheet import recognition as rigsheet_files
 from .rigsheet import settings as rigsheet_settings
 from .rigsheet import standalone as rigsheet_standalone
 from .skelform import archive as skelform
+from .skelform import recognition as skelform_files
 from .skelform import settings as skelform_settings
 from .skelform import standalone as skelform_standalone
 
@@ -141,7 +142,7 @@ def only_written(
 
 
 def _rigsheet_role(path: Path, head: bytes) -> FileRole:
-    return FileRole.COMPANION if companions.is_companion(path, head) else FileRole.RIG
+    return FileRole.COMPANION if rigsheet_files.is_companion(path, head) else FileRole.RIG
 
 
 FORGE = FileFormat(
@@ -159,8 +160,8 @@ FORGE = FileFormat(
     main_file_of=forge_files.main_file_of,
     archive_extensions=forge_files.ARCHIVE_EXTENSIONS,
     archive_members=forge_files.archive_members,
-    check_support=check_mod.check_support,
-    claims_path=forge.is_in_armatures_folder,
+    check_support=forge_checks.check_support,
+    claims_path=forge_files.is_in_armatures_folder,
     folded_path=forge.folded_path,
     documents_as_written=forge.documents_as_written,
     assets_option="assets",
@@ -169,9 +170,9 @@ FORGE = FileFormat(
 SKELFORM = FileFormat(
     name="skelform",
     label="SkelForm",
-    extensions=(*skelform.EXTENSIONS, ".json", ".zip"),
+    extensions=(*skelform_files.EXTENSIONS, ".json", ".zip"),
     suffix=".skf",
-    recognises=skelform.is_character,
+    recognises=skelform_files.is_character,
     load=skelform.load_character,
     player=skelform_standalone.CharacterPlayer,
     rewritten=skelform_standalone.rewritten,
@@ -183,7 +184,7 @@ RIGSHEET = FileFormat(
     label="Rig Sheet",
     extensions=(".json",),
     suffix=".rig.json",
-    recognises=companions.is_rigsheet,
+    recognises=rigsheet_files.is_rigsheet,
     load=rigsheet.load_rigsheet,
     player=rigsheet_standalone.RigSheetPlayer,
     rewritten=rigsheet_standalone.rewritten,

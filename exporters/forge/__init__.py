@@ -10,11 +10,11 @@ from ...core.reporting.language import tr, translatable
 from ...core.reporting.report import Report, RigportError
 from ...formats import catalog
 from ...formats.forge.armature import Armature
-from ...formats.forge.assets import safe_name
 from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
 from ...formats.forge.groups import renumbered_groups
-from ...formats.forge.halves import moving_joints
 from ...formats.forge.model import Model
+from ...formats.forge.mods.assets import safe_name
+from ...formats.forge.mods.halves import moving_joints
 from ...formats.forge.settings import ExportSettings, ImportSettings
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FORMAT, BlockRecord

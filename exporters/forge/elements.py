@@ -9,7 +9,7 @@ from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats, tidy
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Finding, Harm, Place, RelayedReport, Report
-from ...formats.forge.legal_pose import LegalPose, nearest_legal_pose
+from ...formats.forge.fitting.legal_pose import LegalPose, nearest_legal_pose
 from ...formats.forge.model import HIGHEST, LOWEST, Element, Face
 from ...scene.blender.stored import name_before_copying, read_record
 from ...scene.boxes.records import FaceNote

@@ -17,7 +17,7 @@ from ...formats.forge.armature import (
     Channels,
     Interpolation,
 )
-from ...formats.forge.decompose import without_defaults
+from ...formats.forge.fitting.joints import without_defaults
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, LINEAR
 from ...scene.forge.records import ChannelNote

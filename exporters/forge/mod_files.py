@@ -13,16 +13,17 @@ from ...core.json.jsonfile import plain, write_json
 from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
-from ...formats.forge import halves, pose, state_machine
+from ...formats.forge import pose
 from ...formats.forge.armature import Armature, Clip
-from ...formats.forge.assets import Location
 from ...formats.forge.block import Block, block_files
-from ...formats.forge.check_machine import names_in
-from ...formats.forge.check_mod import blockstates_drawing, clip_names_of, machines_playing
-from ...formats.forge.mod import ModReader, open_mod
+from ...formats.forge.checks.machine import names_in
+from ...formats.forge.checks.mod import blockstates_drawing, clip_names_of, machines_playing
 from ...formats.forge.model import write_model
+from ...formats.forge.mods import halves, state_machine
+from ...formats.forge.mods.assets import Location
+from ...formats.forge.mods.reader import ModReader, open_mod
+from ...formats.forge.mods.variants import named_models
 from ...formats.forge.settings import ExportSettings
-from ...formats.forge.variants import named_models
 
 _STALE_STARTER = Cause(
     "", "export with Update State Machine to write it anew", Harm.MOTION, remedy="update_state_machine"

@@ -12,8 +12,8 @@ from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats.forge import pose
 from ...formats.forge.armature import ANGLE, AXES, SCALES, Channel, Channels, Clip
-from ...formats.forge.decompose import LEAST_REACH, farthest_apart, fit_joint, has_shear
-from ...formats.forge.fit import Probes, closing_gap, fit_channel
+from ...formats.forge.fitting.channels import Probes, closing_gap, fit_channel
+from ...formats.forge.fitting.joints import LEAST_REACH, farthest_apart, fit_joint, has_shear
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import LINEAR
 from ...scene.blender.stored import read_record

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...core.geometry.box import BoxRotation, Numbers
 from ...core.geometry.numbers import tidy
-from ...formats.forge.boxes import element_of, legal_rotations
-from ...formats.forge.legal_pose import MIDDLE_NOISE
+from ...formats.forge.fitting.elements import element_of, legal_rotations
+from ...formats.forge.fitting.legal_pose import MIDDLE_NOISE
 from ...formats.forge.model import ROTATION_ANGLES, Element, Rotation
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import ElementRecord

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.spatial import split_scale, transformed
-from ...formats.forge.decompose import has_shear
-from ...formats.forge.fit import Probes
+from ...formats.forge.fitting.channels import Probes
+from ...formats.forge.fitting.joints import has_shear
 from ...scene.rig.clips import FrameSpan
 from ..boxes.found import FoundBox
 from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, Motion

@@ -7,9 +7,9 @@ import numpy as np
 from ...core.files import ledger
 from ...core.geometry.box import Numbers
 from ...core.images import png
-from ...formats.forge.assets import GAME, Location, safe_name
 from ...formats.forge.block import armature_file
 from ...formats.forge.model import UV_SIZE, resolve_texture
+from ...formats.forge.mods.assets import GAME, Location, safe_name
 from ...formats.forge.textures import Texture
 from ...scene.forge.records import BlockRecord
 from ..boxes.materials import FoundMaterial, FoundTexture, MaterialTable

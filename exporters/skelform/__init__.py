@@ -11,10 +11,10 @@ from ...core.geometry.numbers import Floats
 from ...core.images import png
 from ...core.reporting.report import Report
 from ...formats import catalog
-from ...formats.skelform import layouts, rearrange
 from ...formats.skelform.archive import archive_bytes
-from ...formats.skelform.bone_frames import BoneFrames
 from ...formats.skelform.document import Character
+from ...formats.skelform.reshaping import layouts, rearrange
+from ...formats.skelform.reshaping.bone_frames import BoneFrames
 from ...formats.skelform.rules import RULES
 from ...formats.skelform.settings import NO_RUNTIME, ExportSettings, ImportSettings
 from ...formats.skelform.thumbnail import draw_thumbnail, signature

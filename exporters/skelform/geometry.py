@@ -18,7 +18,7 @@ from ...core.geometry.planar import (
     wrapped,
 )
 from ...formats.skelform.document import Bind, Bone, Mesh, Visual
-from ...formats.skelform.shares import OWNER, Pull, shares_of, weights_of
+from ...formats.skelform.reshaping.shares import OWNER, Pull, shares_of, weights_of
 from ...scene.flat.records import RIDES
 from ...scene.skelform.records import PATH, SAME_PLACE, VisualRecord
 from ..flat.pieces import Piece, covered_area

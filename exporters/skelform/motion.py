@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.geometry.numbers import Floats
 from ...core.geometry.planar import Pose
-from ...formats.skelform.bone_frames import hold_until
 from ...formats.skelform.document import (
     IK_CHOICES,
     LOOKS,
@@ -19,9 +18,10 @@ from ...formats.skelform.document import (
     Clip,
     Track,
 )
-from ...formats.skelform.fitting import fitted_track
 from ...formats.skelform.keyframes import Tracks
 from ...formats.skelform.pose import blended
+from ...formats.skelform.reshaping.bone_frames import hold_until
+from ...formats.skelform.reshaping.fitting import fitted_track
 from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CurveTarget
 from ...scene.blender.progress import with_progress

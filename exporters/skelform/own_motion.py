@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry.numbers import Flags, Floats
-from ...formats.skelform.bone_frames import BoneFrames
-from ...formats.skelform.deformation import carry_deformation
 from ...formats.skelform.document import Clip, Mesh
+from ...formats.skelform.reshaping.bone_frames import BoneFrames
+from ...formats.skelform.reshaping.deformation import carry_deformation
 from ..flat.pieces import Piece
 from ..flat.sampled_clip import SampledClip
 from .geometry import points_in_sprite

@@ -11,7 +11,7 @@ from ...core.geometry.planar import Points
 from ...core.reporting.report import Cause, Harm
 from ...formats.skelform import pose
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
-from ...formats.skelform.layouts import NO_MIMIC, NO_PIVOT
+from ...formats.skelform.reshaping.layouts import NO_MIMIC, NO_PIVOT
 from ...formats.skelform.rules import RULES
 from ...formats.skelform.settings import ExportSettings
 from ...scene.skelform.records import BAKE_PHYSICS

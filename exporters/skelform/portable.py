@@ -9,8 +9,8 @@ from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.planar import UNSCALED, Pose, mirror_sign, stretched
 from ...core.reporting.report import Cause, Harm, Place
 from ...formats.skelform import pose
-from ...formats.skelform.bone_frames import BoneFrames
 from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
+from ...formats.skelform.reshaping.bone_frames import BoneFrames
 from ...formats.skelform.rules import NEWEST
 from ...scene.blender.stored import read_record
 from ...scene.skelform.records import SAME_PLACE, BoneRecord

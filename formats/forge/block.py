@@ -20,17 +20,15 @@ from ...core.reporting.report import (
     RigportError,
     Severity,
 )
-from . import blockstates, state_machine, variants
 from .armature import Armature, read_armature, write_armature
-from .assets import GAME, Location, locate, safe_name
-from .check import check_armature
+from .checks.armature import check_armature
 from .groups import Group, read_groups
-from .halves import moving_half
-from .mod import WHERE_TO_LOOK, ModReader, open_mod
 from .model import Model, resolve_texture, with_slashes, write_model
-from .recognition import DERIVED_KEY, archive_members, role_of
-from .recognition import is_armature as is_armature
-from .recognition import is_in_armatures_folder as is_in_armatures_folder
+from .mods import blockstates, state_machine, variants
+from .mods.assets import GAME, Location, locate, safe_name
+from .mods.halves import moving_half
+from .mods.reader import WHERE_TO_LOOK, ModReader, open_mod
+from .recognition import DERIVED_KEY, archive_members, is_armature, role_of
 from .settings import ImportSettings
 from .textures import Texture
 

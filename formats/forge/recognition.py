@@ -11,7 +11,7 @@ from ...core.files import disk
 from ...core.files.roles import FileRole
 from ...core.json.glimpse import Fields, fields_of, glimpse, objects_by_name, objects_in
 from ...core.reporting.report import RigportError
-from .assets import locate
+from .mods.assets import locate
 
 ARCHIVE_EXTENSIONS = (".jar", ".zip")
 DERIVED_KEY = "__rigport_half_of"

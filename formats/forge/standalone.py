@@ -14,10 +14,10 @@ from ...core.geometry.spatial import transformed
 from ...core.reporting.report import Report, RigportError
 from . import pose
 from .armature import DEFAULTS, ORIGINS, Clip
-from .assets import GAME
 from .block import MISSING_TEXTURES, Block, armature_file, block_files, free_destination
-from .mod import open_mod
 from .model import Element, Model, write_model
+from .mods.assets import GAME
+from .mods.reader import open_mod
 from .settings import ExportSettings, ImportSettings
 
 

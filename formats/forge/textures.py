@@ -9,7 +9,7 @@ from ...core.json.jsonfile import JsonReader
 from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place
-from .assets import Assets, Location
+from .mods.assets import Assets, Location
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,8 @@ from ...core.json.jsonfile import JsonReader
 from ...core.json.node import Json
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
-from .names import ANIMS as ANIMS
-from .names import RIG as RIG
-from .names import ROLES as ROLES
-from .names import SPRITES as SPRITES
-from .names import role_in_name as role_in_name
-from .names import shared_name
-from .names import sibling as sibling
-from .recognition import is_companion as is_companion
-from .recognition import is_rigsheet as is_rigsheet
-from .recognition import may_have_role
-from .recognition import role_of as role_of
+from .names import ANIMS, RIG, SPRITES, shared_name, sibling
+from .recognition import may_have_role, role_of
 
 _MOST_FOLDERS = 100
 

@@ -18,10 +18,7 @@ from ...core.reporting.report import Place, Report, RigportError
 from .check import check_character
 from .document import Atlas, Character
 from .reader import read_character, read_editor
-from .recognition import ARMATURE as ARMATURE
-from .recognition import EXTENSIONS as EXTENSIONS
-from .recognition import ZIP_SIGNATURE, is_editor_state
-from .recognition import is_character as is_character
+from .recognition import ARMATURE, EXTENSIONS, ZIP_SIGNATURE, is_editor_state
 from .runtimes import check_runtime
 from .settings import ImportSettings
 

@@ -6,7 +6,7 @@ from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
 from .document import BLENDING, SNAP, Character, Clip, Texture, Visual
-from .layouts import is_in_doubt
+from .reshaping.layouts import is_in_doubt
 from .rules import Rules
 
 _MOST_VERTICES = 5_000

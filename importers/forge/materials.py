@@ -1,8 +1,8 @@
 """A block's texture variables as materials."""
 
 from ...core.files.disk import digest
-from ...formats.forge.assets import Location
 from ...formats.forge.block import Block
+from ...formats.forge.mods.assets import Location
 from ...scene.boxes.records import SPARE_TEXTURES, TextureRecord
 from ...scene.plan.parts import BoxShading
 from ...scene.plan.planned import Links

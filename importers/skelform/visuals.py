@@ -5,7 +5,7 @@ from ...core.geometry.planar import UNSCALED, pairs
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report
 from ...formats.skelform.document import Character, Mesh, Visual
-from ...formats.skelform.shares import shares_of
+from ...formats.skelform.reshaping.shares import shares_of
 from ...scene.flat.cards import CardPlan
 from ...scene.flat.records import CardRecord, SheetsRecord
 from ...scene.skelform.cards import RestingBones, can_fold, card_plan

@@ -10,11 +10,10 @@ from pathlib import Path
 
 from ...batch.scene_formats import SCENE_FORMATS
 from ...core.files.commit import PendingExport
-from ...core.files.roles import FileRole
 from ...core.reporting.failures import HEADING
 from ...core.reporting.language import in_english
 from ...core.reporting.report import Finding, Place, Report, RigportError, Severity, blamed_on
-from ...formats.catalog import FILE_FORMATS, AnyFileFormat, head_of
+from ...formats.catalog import FILE_FORMATS, AnyFileFormat
 from .ending import lines_from_command
 from .inputs import kind_of
 from .jobs import Job, Outcome
@@ -82,12 +81,7 @@ def _do(job: Job, kind: str, report: Report) -> PendingExport | None:
 def _check(job: Job, file_format: AnyFileFormat, report: Report) -> None:
     path = Path(job.source).absolute()
     settings = job.import_settings(file_format)
-    is_support = file_format.role_of(path, head_of(path)) is FileRole.SUPPORT
-    if not is_support:
-        file_format.read(path, settings, report)
-    if is_support or job.is_named:
-        file_format.check_support(path, settings, report)
-    report.wait()
+    file_format.check(path, settings, report, with_support=job.is_named)
 
 
 def why_blender_is_missing(error: ImportError) -> str:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bpy.types import Object
 
-from ...formats.forge.assets import Location
 from ...formats.forge.block import armature_file, export_tree
+from ...formats.forge.mods.assets import Location
 from ...formats.forge.settings import ExportSettings
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import BlockRecord

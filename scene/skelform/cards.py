@@ -13,7 +13,7 @@ import numpy as np
 from ...core.geometry.planar import UNSCALED, Pose, stretched
 from ...formats.skelform.document import Mesh, Visual
 from ...formats.skelform.pose import neighbours, pivot_shift
-from ...formats.skelform.shares import OWNER, Pull, Shares, shares_of
+from ...formats.skelform.reshaping.shares import OWNER, Pull, Shares, shares_of
 from ...formats.skelform.solve import path_angle
 from ..flat.cards import CardPlan, DrawBonePlan
 from ..flat.records import RIDES, CardRecord, DrawRecord, TextureNote

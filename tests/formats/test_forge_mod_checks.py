@@ -5,7 +5,7 @@ import json
 import pytest
 
 from rigport.core.reporting.report import Report
-from rigport.formats.forge.check_mod import check_support
+from rigport.formats.forge.checks.mod import check_support
 from rigport.formats.forge.settings import ImportSettings
 from support import blender, files
 

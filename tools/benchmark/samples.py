@@ -13,9 +13,9 @@ from ...core.images import png
 from ...core.images.pictures import Region
 from ...core.json.node import Json
 from ...formats.forge import armature as forge
-from ...formats.forge.assets import Location
 from ...formats.forge.block import Block, block_files
 from ...formats.forge.model import Element, Face, Model
+from ...formats.forge.mods.assets import Location
 from ...formats.forge.textures import Texture as ForgeTexture
 from ...formats.rigsheet import document as sheet
 from ...formats.rigsheet.files import rigsheet_files

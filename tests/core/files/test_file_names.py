@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 import bpy
 import pytest
 
-from rigport.formats.forge.assets import safe_name
+from rigport.formats.forge.mods.assets import safe_name
 from support import blender, files, rigs
 
 NAMES = [

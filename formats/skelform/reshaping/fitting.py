@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats, tidy
-from ...core.motion.thinning import Timeline, thin
-from .document import PRESETS, Track
-from .pose import bezier
+from ....core.geometry.numbers import Floats, tidy
+from ....core.motion.thinning import Timeline, thin
+from ..document import PRESETS, Track
+from ..pose import bezier
 
 
 def fitted_track(

@@ -3,18 +3,18 @@
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
-from ...core.files import disk
-from ...core.files.roles import FileRole
-from ...core.json.node import Node
-from ...core.reporting.language import tr
-from ...core.reporting.report import Report, RigportError
-from .assets import GAME, Location, locate
-from .check_machine import check_machine, names_in, suggestion
-from .halves import moving_half
-from .mod import ModReader, open_mod
-from .recognition import is_state_machine, role_of
-from .settings import ImportSettings
-from .variants import named_models
+from ....core.files import disk
+from ....core.files.roles import FileRole
+from ....core.json.node import Node
+from ....core.reporting.language import tr
+from ....core.reporting.report import Report, RigportError
+from ..mods.assets import GAME, Location, locate
+from ..mods.halves import moving_half
+from ..mods.reader import ModReader, open_mod
+from ..mods.variants import named_models
+from ..recognition import is_state_machine, role_of
+from ..settings import ImportSettings
+from .machine import check_machine, names_in, suggestion
 
 _KINDS = ("asms", "blockstates", "armatures", "models")
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats
-from ...core.geometry.planar import UNSCALED, Pose, stretched, turned, wrapped
-from ...core.reporting.language import tr
-from ...core.reporting.report import Cause, Harm, Place, Report
-from . import pose
+from ....core.geometry.numbers import Floats
+from ....core.geometry.planar import UNSCALED, Pose, stretched, turned, wrapped
+from ....core.reporting.language import tr
+from ....core.reporting.report import Cause, Harm, Place, Report
+from .. import pose
+from ..document import MIMIC, Character, Mesh, Visual
+from ..rules import NEWEST, USUAL, Rules
 from .bone_frames import BoneFrames
-from .document import MIMIC, Character, Mesh, Visual
-from .rules import NEWEST, USUAL, Rules
 from .shares import OWNER, shares_of
 
 NO_PIVOT = Cause("this layout cannot have its pivot", "export the layout that it came in", Harm.MOTION)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.numbers import Flags, Floats, tidy
-from ...core.motion.grid import PAST_JUMP, is_before_jump, sample_times
-from . import pose
-from .armature import Channel, Interpolation
+from ....core.geometry.numbers import Flags, Floats, tidy
+from ....core.motion.grid import PAST_JUMP, is_before_jump, sample_times
+from .. import pose
+from ..armature import Channel, Interpolation
 
 _EARLY = 0.05
 """In frames: how much too soon a jump may come."""

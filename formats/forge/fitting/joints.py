@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...core.geometry.numbers import Flags, Floats
-from ...core.geometry.spatial import split_scale
-from .armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
-from .fit import Probes, fit_channel
-from .pose import joint_matrices, origin_matters
+from ....core.geometry.numbers import Flags, Floats
+from ....core.geometry.spatial import split_scale
+from ..armature import ANGLE, AXES, DEFAULTS, OFFSETS, ORIGINS, SCALES, Channel, Channels, Interpolation
+from ..pose import joint_matrices, origin_matters
+from .channels import Probes, fit_channel
 
 LEAST_REACH = 1e-3
 """In blocks: points that are nearer to their joint count as this far, so that an angle still matters."""

@@ -12,11 +12,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.geometry.numbers import Flags, Floats, Ints, tidy
-from ...core.geometry.planar import NO_SIZE, Points, Pose, wrapped
-from ...core.motion.thinning import Timeline
-from . import pose
-from .document import BLENDING, HIDDEN, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
+from ....core.geometry.numbers import Flags, Floats, Ints, tidy
+from ....core.geometry.planar import NO_SIZE, Points, Pose, wrapped
+from ....core.motion.thinning import Timeline
+from .. import pose
+from ..document import BLENDING, HIDDEN, LOOKS, MOTION, ROTATION, SNAP, Bone, Character, Clip, Track
 from .fitting import fitted_track
 
 _Value = TypeVar("_Value", bound=np.generic)

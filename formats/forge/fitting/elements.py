@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...core.geometry.box import Numbers
-from ...core.geometry.box_fitting import Shape, unturned_bounds
-from .model import ROTATION_ANGLES, Element, Rotation
+from ....core.geometry.box import Numbers
+from ....core.geometry.box_fitting import Shape, unturned_bounds
+from ..model import ROTATION_ANGLES, Element, Rotation
 
 
 def legal_rotations(origin: Numbers) -> Iterator[Rotation]:

@@ -1,9 +1,9 @@
 """Faults in an armature that reads well, but does not play as its author meant."""
 
-from ...core.json.node import Node
-from ...core.reporting.language import tr
-from ...core.reporting.report import Report
-from .armature import ANGLE, AXES, SCALES, UNIFORM_SCALE, Armature, Channels, Clip
+from ....core.json.node import Node
+from ....core.reporting.language import tr
+from ....core.reporting.report import Report
+from ..armature import ANGLE, AXES, SCALES, UNIFORM_SCALE, Armature, Channels, Clip
 
 
 def check_armature(armature: Armature, element_count: int | None, root: Node, report: Report) -> None:

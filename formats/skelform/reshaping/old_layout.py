@@ -1,13 +1,11 @@
 """Doing without what the 0.4 layout lacks: pivots, and IK that mimics its target."""
 
-from ...core.reporting.report import Report
+from ....core.reporting.report import Report
+from ..document import Character
+from ..rules import RULES
 from .bone_frames import BoneFrames
-from .document import Character
-from .layouts import NO_MIMIC as NO_MIMIC
-from .layouts import NO_PIVOT as NO_PIVOT
 from .layouts import change_layout
 from .rearrange import depth_first, reorder
-from .rules import RULES
 
 
 def fit_old_layout(character: Character, tolerance: float, report: Report) -> None:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats
-from ...core.json.node import Node
+from ....core.geometry.numbers import Floats
+from ....core.json.node import Node
+from ..pose import rotations
 from .assets import Location
-from .pose import rotations
 
 _STATIC = re.compile(r"static=\w+,?|,static=\w+$")
 _MIDDLE = np.full(3, 0.5)

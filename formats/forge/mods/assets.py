@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from ...core.files import disk
-from ...core.reporting.language import tr
-from ...core.reporting.report import Place, Report, RigportError
+from ....core.files import disk
+from ....core.reporting.language import tr
+from ....core.reporting.report import Place, Report, RigportError
 
 GAME = "minecraft"
 _LATIN = "a,b,v,g,d,e,yo,zh,z,i,y,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya"

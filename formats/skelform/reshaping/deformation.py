@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats
-from ...core.geometry.planar import Points, Pose, pairs, stretched, turned, unstretched
-from . import pose
+from ....core.geometry.numbers import Floats
+from ....core.geometry.planar import Points, Pose, pairs, stretched, turned, unstretched
+from .. import pose
+from ..document import Bind, Visual
 from .bone_frames import BoneFrames
-from .document import Bind, Visual
 from .shares import OWNER, weights_of
 
 _MOST_MODES = 64

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from ...core.files import disk, limits, text
-from ...core.images import png
-from ...core.json.jsonfile import JsonReader
-from ...core.json.lenient import Slip
-from ...core.json.node import Node
-from ...core.reporting.language import tr, translatable
-from ...core.reporting.report import Place, Report, RigportError
+from ....core.files import disk, limits, text
+from ....core.images import png
+from ....core.json.jsonfile import JsonReader
+from ....core.json.lenient import Slip
+from ....core.json.node import Node
+from ....core.reporting.language import tr, translatable
+from ....core.reporting.report import Place, Report, RigportError
+from ..model import Model, read_model
+from ..textures import Texture, load_texture, read_texture
 from .assets import GAME, Assets, Location, open_assets
-from .model import Model, read_model
-from .textures import Texture, load_texture, read_texture
 
 GAME_ACCEPTS = (
     Slip.BYTE_ORDER_MARK,

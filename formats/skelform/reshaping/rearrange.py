@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .document import Character
+from ..document import Character
 
 
 def depth_first(character: Character, first_added: int, last_root: int = -1) -> list[int]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .document import Bind
+from ..document import Bind
 
 OWNER = -1
 """Stands, among binds' indices, for the bone that has the mesh."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
-from ...core.json.node import Node, to_number
-from ...core.reporting.language import tr
-from ...core.reporting.report import Report
-from .assets import Location
+from ....core.json.node import Node, to_number
+from ....core.reporting.language import tr
+from ....core.reporting.report import Report
+from ..mods.assets import Location
 
 _KEYS = ("parameters", "clips", "states", "transitions", "start_state")
 _OPERATORS = "+-*/mMrRfF"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...core.json.node import Json
+from ....core.json.node import Json
 from .assets import Location
 
 

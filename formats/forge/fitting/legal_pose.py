@@ -5,11 +5,11 @@ from itertools import permutations, product
 
 import numpy as np
 
-from ...core.geometry.box import SIDES, UNITS_PER_BLOCK
-from ...core.geometry.box_fitting import Shape
-from ...core.geometry.numbers import Floats, tidy
-from .boxes import element_of, legal_rotations
-from .model import HIGHEST, LOWEST, Element, Rotation
+from ....core.geometry.box import SIDES, UNITS_PER_BLOCK
+from ....core.geometry.box_fitting import Shape
+from ....core.geometry.numbers import Floats, tidy
+from ..model import HIGHEST, LOWEST, Element, Rotation
+from .elements import element_of, legal_rotations
 
 MIDDLE_NOISE = 1e-4
 """In sixteenths: how far a box's middle may be moved to make it a short number, as a rotation's origin."""

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ...core.json.node import Json
-from .armature import ORIGINS, Armature, spread_scale
+from ....core.json.node import Json
+from ..armature import ORIGINS, Armature, spread_scale
+from ..fitting.joints import without_defaults
+from ..model import Element, Model
+from ..recognition import DERIVED_KEY
 from .assets import Location
-from .decompose import without_defaults
-from .model import Element, Model
-from .recognition import DERIVED_KEY
 
 
 def still_half(whole: Location) -> Location:

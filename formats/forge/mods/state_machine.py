@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...core.json.node import Json, to_number
+from ....core.json.node import Json, to_number
 from .assets import Location
 
 SECONDS_DECIMALS = 6

@@ -1,0 +1,1 @@
+"""Faults in files that read well, but do not play as their author meant."""

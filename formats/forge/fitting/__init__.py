@@ -1,0 +1,1 @@
+"""From measured boxes and motion to the few things that the format can state."""

@@ -1,0 +1,1 @@
+"""A mod's files around a block: its assets, blockstates and state machines."""

@@ -1,0 +1,1 @@
+"""Changes to a character that keep what it draws, so that a layout can hold it."""
