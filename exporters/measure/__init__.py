@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
-from ...core.reporting.report import Place, Report, RigportError
+from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
 from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second, set_temporarily
 from ...scene.blender.stored import has, plain_properties
@@ -21,13 +21,16 @@ from ...scene.rig.objects import has_own_origin, rest_matrix
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
 from ...scene.table import conventions_of
-from ..measured import MeasuredRig
+from ..measured import MeasuredMesh, MeasuredRig
 from ..select import Selection
 from .clips import ClipReader
 from .materials import MaterialReader
 from .meshes import MeshReader, has_own_shape
 from .objects import NodeTree
 
+_EMPTIED = Cause(
+    "left out, as its modifiers leave it no faces", "apply them on a frame where it has some", Harm.MISSING
+)
 _NO_VOLUME = 1e-18
 """The determinant of an armature that is scaled to about a millionth, and cannot be scaled back."""
 
@@ -44,6 +47,7 @@ def measure(selection: Selection, report: Report, reads_events: bool) -> Measure
         tree.add_markers(selection.parts)
         mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection)
         meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
+    meshes = _with_faces(meshes, report)
     clips = ClipReader(sampler, selection.shared, tree, meshes)
     keyed = clips.keyed()
     return MeasuredRig(
@@ -61,6 +65,14 @@ def measure(selection: Selection, report: Report, reads_events: bool) -> Measure
         layer_depths=_layer_depths(sampler),
         is_as_imported=partial(is_as_imported, rig),
     )
+
+
+def _with_faces(meshes: dict[Object, MeasuredMesh], report: Report) -> dict[Object, MeasuredMesh]:
+    """The meshes that still have faces after their modifiers. The others are named."""
+    for mesh in meshes.values():
+        if not mesh.polygons:
+            report.warn_of(_EMPTIED, mesh.place)
+    return {part: mesh for part, mesh in meshes.items() if mesh.polygons}
 
 
 @contextmanager

@@ -253,3 +253,16 @@ def test_a_sampled_spin_keeps_the_side_of_its_axis(tmp_path):
     samples = {channel["variable"]: channel["samples"] for channel in channels}
     assert all(len(set(values)) == 1 for variable, values in samples.items() if variable.startswith("axis"))
     assert np.ptp(samples["angle"]) == pytest.approx(720, abs=0.1)
+
+
+@KINDS
+def test_a_mesh_that_has_no_faces_until_its_clip_builds_them_is_named(kind, tmp_path):
+    rig = rigs.stick(kind)
+    late = rigs.skin(rigs.card("late", (0.5, 0.5), (40, 40)), rig, low=1)
+    build = late.modifiers.new("Build", "BUILD")
+    build.frame_start = 2
+    build.frame_duration = 4
+    blender.go_to(0)
+    with blender.warnings() as found:
+        blender.save(kind, tmp_path)
+    assert [each for each in found if "late" in each and "no faces" in each]
