@@ -17,7 +17,7 @@ _MOST_TOKENS_BEFORE_A_BRACE = 8
 _CONSTANTS = {"true": True, "false": False, "null": None}
 _TOKEN = re.compile(
     r"""[\s\ufeff,]*+
-      (?: [-0-9.]++,\s*+ (?=[-0-9.]++\s*+[,\]]) )*+  # Of a run of numbers, the last tells enough.
+      (?: [-0-9.]++,\s*+ (?=[-0-9.]++\s*+[,\]]) )*+
       (?: //[^\n\r]* | \#[^\n\r]* | /\*.*?(?:\*/|\Z) | \\.
         | (?P<opening>[{\[])
         | (?P<closing>[}\]])
@@ -30,7 +30,10 @@ _TOKEN = re.compile(
       )""",
     re.VERBOSE | re.DOTALL,
 )
-"""A quote with a letter right after it closes nothing, so one that is missing does not turn the rest over."""
+"""The next token. Of a run of numbers, only the last is one, as it tells enough.
+
+A quote with a letter right after it closes nothing, so one that is missing does not turn the rest over.
+"""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 TOLERANCE = 0.002
 """In Blender's units: a fifth of a pixel, or a thirtieth of a block's sixteenth."""
-CHANNEL_TOLERANCE = TOLERANCE * (1 / 12)
+CHANNEL_TOLERANCE = TOLERANCE / 12
 """How far the thinning of one channel may move anything. A vertex hangs on many."""
 SHAPE_TOLERANCE = TOLERANCE / 4
 """How much of a mesh's own bending may be left out of its shapes."""

@@ -43,9 +43,6 @@ TEXTS = {
     "weight it to one bone": "请只给它一根骨骼的权重",
     "there is nothing to export: no meshes, and no bones": "没有可导出的内容：既无网格，也无骨骼",
     "its tint is keyed, but here it stays as in the setup pose": "其染色有关键帧，但此处保持初始姿态中的值",
-    "engines take 4 bones for a vertex, and their joints cannot shear": "引擎中每个顶点最多 4 根骨骼，且关节不能切变",
-    "use Weights > Limit Total, and scale evenly above bones that turn": "请限制权重总数 (Weights > Limit Total)，并对旋转骨骼的父级等比缩放",
-    "it is up to {:.2g} units off": "偏差最多 {:.2g} 个单位",
     "the material of its image {} has lost the image": "其图像 {} 的材质已丢失该图像",
     "another card is joined to it, and the game cannot swap or bind the two apart": "另一张卡片已合并到它上面，游戏无法分别切换或绑定两者",
     "separate them": "请将它们分离",
@@ -246,4 +243,26 @@ TEXTS = {
     "this Blender lacks its FBX add-on, which .fbx files need; use .glb": "此 Blender 缺少 .fbx 文件所需的 FBX 插件；请改用 .glb",
     "Game Rig as glTF": "glTF 游戏绑定",
     "Game Rig as FBX": "FBX 游戏绑定",
+    "set it in the engine's material": "请在引擎的材质中设置",
+    "its alpha is not cut out": "其 Alpha 未被裁剪",
+    "units": "个单位",
+    "its tint is left out, as the rig is not flat art that faces the front": (
+        "绑定不是朝向正面的平面图，其色调已略去"
+    ),
+    "flat art keeps only its draw order": "平面图只保留绘制顺序",
+    "move it in the game's code, or key its Draw Order": "请在游戏代码中移动它，或为其“绘制顺序”插入关键帧",
+    "the file has no styles, so it gets what these show: {}": (
+        "文件没有样式，因此写入的是这些样式所显示的内容：{}"
+    ),
+    "it moves {:.3g} units in depth, which is left out": "它在深度方向移动 {:.3g} 个单位，已略去",
+    "the file keeps 16 ways in which a part bends besides its skin": (
+        "除蒙皮外，文件只保留部件的 16 种弯曲方式"
+    ),
+    "cut it into smaller parts, or move it with bones": "请把它切成更小的部件，或用骨骼移动它",
+    "engines take 4 bones for a vertex": "引擎中每个顶点最多 4 根骨骼",
+    "use Weights > Limit Total": "请限制权重总数 (Weights > Limit Total)",
+    "the file's keys do not follow it closely enough": "文件的关键帧对它的跟随不够精确",
+    "use shorter chains of bones, and scale them less": "请使用更短的骨骼链，并减少缩放",
+    "left out, as its modifiers leave it no faces": "修改器使它没有面，已略去",
+    "apply them on a frame where it has some": "请在它有面的帧上应用修改器",
 }

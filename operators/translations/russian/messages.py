@@ -43,9 +43,6 @@ TEXTS = {
     "weight it to one bone": "назначьте вес одной кости",
     "there is nothing to export: no meshes, and no bones": "экспортировать нечего: нет ни мешей, ни костей",
     "its tint is keyed, but here it stays as in the setup pose": "у оттенка есть ключи, но здесь он остаётся как в исходной позе",
-    "engines take 4 bones for a vertex, and their joints cannot shear": "движки допускают 4 кости на вершину, а их суставы не поддерживают скос",
-    "use Weights > Limit Total, and scale evenly above bones that turn": "ограничьте число весов (Weights > Limit Total) и масштабируйте равномерно родителей вращающихся костей",
-    "it is up to {:.2g} units off": "отклонение до {:.2g} ед.",
     "the material of its image {} has lost the image": "материал изображения {} потерял само изображение",
     "another card is joined to it, and the game cannot swap or bind the two apart": "к нему присоединена другая карточка, и игра не может менять или привязывать их по отдельности",
     "separate them": "разделите их",
@@ -246,4 +243,32 @@ TEXTS = {
     "this Blender lacks its FBX add-on, which .fbx files need; use .glb": "в этом Blender нет аддона FBX, который нужен для файлов .fbx; используйте .glb",
     "Game Rig as glTF": "Игровой риг в glTF",
     "Game Rig as FBX": "Игровой риг в FBX",
+    "set it in the engine's material": "задайте это в материале движка",
+    "its alpha is not cut out": "его альфа-канал не отсекается",
+    "units": "ед.",
+    "its tint is left out, as the rig is not flat art that faces the front": (
+        "его оттенок пропущен, так как риг не является плоской графикой, обращённой вперёд"
+    ),
+    "flat art keeps only its draw order": "плоская графика сохраняет только порядок отрисовки",
+    "move it in the game's code, or key its Draw Order": (
+        "перемещайте его в коде игры или задайте ключи для «Порядка отрисовки»"
+    ),
+    "the file has no styles, so it gets what these show: {}": (
+        "в файле нет стилей, поэтому в него попадает то, что показывают эти: {}"
+    ),
+    "it moves {:.3g} units in depth, which is left out": "смещение в глубину на {:.3g} ед. пропущено",
+    "the file keeps 16 ways in which a part bends besides its skin": (
+        "файл сохраняет 16 способов изгиба части помимо скиннинга"
+    ),
+    "cut it into smaller parts, or move it with bones": "разрежьте его на меньшие части или двигайте костями",
+    "engines take 4 bones for a vertex": "движки допускают 4 кости на вершину",
+    "use Weights > Limit Total": "ограничьте число весов (Weights > Limit Total)",
+    "the file's keys do not follow it closely enough": "ключи файла следуют за ним недостаточно точно",
+    "use shorter chains of bones, and scale them less": (
+        "используйте более короткие цепочки костей и меньше масштабируйте их"
+    ),
+    "left out, as its modifiers leave it no faces": (
+        "объект пропущен, так как после модификаторов у него нет граней"
+    ),
+    "apply them on a frame where it has some": "примените их на кадре, где грани есть",
 }
