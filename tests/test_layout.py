@@ -81,10 +81,16 @@ def test_shared_code_imports_no_format_and_no_format_another():
 
 def test_fitting_and_verifying_cannot_reach_the_scene():
     steps = [
+        ROOT / "exporters/read_back.py",
         ROOT / "exporters/verify.py",
-        *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat", "engines"))),
+        *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat", "boxes", "engines"))),
     ]
     assert [path for path in steps if any(name.startswith("bpy") for name in imports_of(path))] == []
+
+
+def test_the_public_functions_stand_on_the_formats_alone():
+    used = {name.split(".")[1] for name in imports_of(ROOT / "api.py") if name.startswith("rigport.")}
+    assert used == {"core", "formats"}
 
 
 def test_every_class_says_what_it_is():
