@@ -35,7 +35,8 @@ def misfits_among(
     fitted: FittedExport[Document, Reading],
 ) -> list[Path]:
     """Those newer files that cannot stay: they break the game, or do not go together with ours."""
-    if not newer:
+    # The reader of a format that is only written knows our own files, and cannot judge another program's.
+    if not newer or not file_format.is_imported:
         return []
 
     def read_with(theirs: list[Path]) -> tuple[Document | None, set[Finding]]:
