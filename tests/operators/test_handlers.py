@@ -155,7 +155,7 @@ def test_hiding_something_while_a_rig_is_edited_crashes_nothing():
         rig.data = bpy.data.armatures.new("empty")  # So that following the edit builds no new graph.
         bpy.context.view_layer.update()
         bpy.data.objects["Cube"].hide_viewport = True
-        rig["rigport_revision"] += 1
+        rig["rigport_revision"] = rig.get("rigport_revision", 0) + 1
         rig.update_tag()
         bpy.context.view_layer.update()
         print("alive")
