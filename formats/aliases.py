@@ -90,8 +90,6 @@ ALIASES = {
     "formats.skelform.archive:ARMATURE": "formats.skelform.recognition:ARMATURE",
     "formats.skelform.archive:EXTENSIONS": "formats.skelform.recognition:EXTENSIONS",
     "formats.skelform.archive:is_character": "formats.skelform.recognition:is_character",
-    "formats.skelform.old_layout:NO_MIMIC": "formats.skelform.reshaping.layouts:NO_MIMIC",
-    "formats.skelform.old_layout:NO_PIVOT": "formats.skelform.reshaping.layouts:NO_PIVOT",
 }
 """From an old `module` or `module:name` to today's. Both start below the add-on's package."""
 
