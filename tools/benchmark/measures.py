@@ -157,7 +157,7 @@ def for_engines(character: Path, folder: Path) -> Iterator[Row]:
             str(folder / f"engine.{suffix}"),
             "--overwrite",
         ]
-        return partial(subprocess.check_call, command)
+        return partial(subprocess.run, command, check=True, capture_output=True)
 
     glb = seconds(converting("glb"), rounds=3)
     blend = seconds(converting("blend"), rounds=3)
