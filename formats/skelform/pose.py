@@ -42,10 +42,14 @@ def bezier(along: Floats, first: Floats | float, second: Floats | float) -> Floa
 def eased(shares: Floats, handles: Floats) -> Floats:
     """The share of a segment's change at each share of its time."""
     x1, y1, x2, y2 = handles.T
+    snaps = (y1 == SNAP) & (y2 == SNAP)
+    is_straight = (x1 == y1) & (x2 == y2)
+    if (snaps | is_straight).all():  # Most tracks are, and need no search.
+        return np.where(snaps, 0.0, shares)
     along = np.full(len(shares), 0.5)
     for step in range(2, _BISECTIONS):
         along += np.sign(shares - bezier(along, x1, x2)) / 2**step
-    return np.where((y1 == SNAP) & (y2 == SNAP), 0.0, bezier(along, y1, y2))
+    return np.where(snaps, 0.0, bezier(along, y1, y2))
 
 
 def blended(track: Track, frames: Floats) -> Floats:
