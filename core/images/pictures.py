@@ -76,6 +76,13 @@ def cut_with_margin(pixels: Pixels, region: Region) -> Pixels:
     return cut(np.pad(pixels, ((1, 1), (1, 1), (0, 0))), region._replace(x=region.x + 1, y=region.y + 1))
 
 
+def with_cut_alpha(pixels: Pixels, cutoff: float) -> Pixels:
+    """A copy that is clear where the alpha is below a share of full opacity, and solid elsewhere."""
+    hard = pixels.copy()
+    hard[..., 3] = np.where(pixels[..., 3] < cutoff * 255, 0, 255)
+    return hard
+
+
 def drawn_region(pixels: Pixels) -> Region | None:
     """Around all that is not clear, with one more pixel for a game to filter into. None if all is clear."""
     alpha = pixels[..., 3]
@@ -97,8 +104,22 @@ def chequer(name: str) -> Pixels:
 def pack(
     pictures: list[Pixels], longest_side: float = math.inf
 ) -> tuple[list[Pixels], list[tuple[int, Region]]]:
-    """Sheets, and the sheet and region of each picture. They stand on shelves, the tallest first."""
-    sizes = [(picture.shape[1] + 2 * PADDING, picture.shape[0] + 2 * PADDING) for picture in pictures]
+    """Sheets, and the sheet and region of each picture."""
+    sizes, places = shelves([(picture.shape[1], picture.shape[0]) for picture in pictures], longest_side)
+    sheets = [np.zeros((height, width, 4), np.uint8) for width, height in sizes]
+    for picture, (sheet, region) in zip(pictures, places, strict=True):
+        left = int(region.x) - PADDING
+        top = int(region.y) - PADDING
+        padded = np.pad(picture, ((PADDING, PADDING), (PADDING, PADDING), (0, 0)), "edge")
+        sheets[sheet][top : top + padded.shape[0], left : left + padded.shape[1]] = padded
+    return sheets, places
+
+
+def shelves(
+    unpadded: list[tuple[int, int]], longest_side: float = math.inf
+) -> tuple[list[tuple[int, int]], list[tuple[int, Region]]]:
+    """The sizes of sheets, and a sheet and region for each size. They stand on shelves, the tallest first."""
+    sizes = [(width + 2 * PADDING, height + 2 * PADDING) for width, height in unpadded]
     square = min(math.sqrt(sum(width * height for width, height in sizes)), longest_side)
     sheet_width = _power_of_two(max(square, *(width for width, _ in sizes)))
     places: dict[int, tuple[int, Region]] = {}
@@ -118,14 +139,8 @@ def pack(
         places[index] = (len(heights) - 1, region)
         x += width
         heights[-1] = max(heights[-1], y + height)
-    sheets = [np.zeros((_power_of_two(height), sheet_width, 4), np.uint8) for height in heights]
-    for index, (sheet, region) in places.items():
-        left = int(region.x) - PADDING
-        top = int(region.y) - PADDING
-        width, height = sizes[index]
-        padded = np.pad(pictures[index], ((PADDING, PADDING), (PADDING, PADDING), (0, 0)), "edge")
-        sheets[sheet][top : top + height, left : left + width] = padded
-    return sheets, [places[index] for index in range(len(pictures))]
+    sheet_sizes = [(sheet_width, _power_of_two(height)) for height in heights]
+    return sheet_sizes, [places[index] for index in range(len(sizes))]
 
 
 def _power_of_two(least: float) -> int:
