@@ -89,6 +89,12 @@ def _files_of(image: Image) -> list[Path]:
     return [each for each in path.parent.iterdir() if pattern.fullmatch(each.name)]
 
 
+def frame_numbers_of(sequence: Image) -> list[int]:
+    """The numbers of those of a sequence's files that are there."""
+    matches = (_NUMBERED_PART["SEQUENCE"].search(path.name) for path in _files_of(sequence))
+    return [int(match[0]) for match in matches if match]
+
+
 def require_images_within_limits(objects: list[Object]) -> None:
     """Refuse any image with too many pixels in the materials of some objects."""
     materials = {slot.material for each in objects for slot in each.material_slots if slot.material}
@@ -161,6 +167,23 @@ def png_of(image: Image) -> bytes:
     if is_plain and data and data.startswith(png.SIGNATURE):
         return data
     return png.encode(pixels_of(image))
+
+
+def is_shown_as_stored(image: Image) -> bool:
+    """Whether `pixels_of` gives the colours that a material shows of an image, in its colour space."""
+    space = _colour_space(image)
+    return space.name in ("sRGB", "Linear Rec.709", "") or (image.is_float and not space.is_data)
+
+
+def size_of(image: Image) -> tuple[int, int]:
+    """An image's size, or that of one frame or tile of it. (0, 0) if it is missing."""
+    require_within_limits(image)
+    if image.size[0] or image.source != "SEQUENCE":
+        return image.size[0], image.size[1]
+    for path in _files_of(image):  # Blender has no size for a sequence without a frame 0.
+        if size := image_sizes.stated_size(path.read_bytes()) if path.is_file() else None:
+            return size
+    return 0, 0
 
 
 def _has_linear_file(image: Image) -> bool:

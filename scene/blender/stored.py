@@ -212,10 +212,15 @@ def name_of(owner: Named | Snapshot) -> str:
     return kept.original if kept and kept.shown == owner.name else owner.name
 
 
+def without_number(name: str) -> str:
+    """A name without what Blender adds to that of a duplicate."""
+    return _NUMBER.sub("", name)
+
+
 def name_before_copying(owner: Named | Snapshot) -> str:
     """What a file called something, or the thing that it is a duplicate of, unless it was renamed since."""
     kept = read_record(owner, OriginalName)
-    if kept and _NUMBER.sub("", kept.shown) == _NUMBER.sub("", owner.name):
+    if kept and without_number(kept.shown) == without_number(owner.name):
         return kept.original
     return owner.name
 

@@ -1,0 +1,1 @@
+"""What a material shows: following its links, and letting Cycles bake whatever is more than an image."""
