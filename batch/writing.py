@@ -19,6 +19,7 @@ from ..scene import sync
 from ..scene.blender import compat
 from ..scene.blender.curves import is_solved, read_keys, stretch_keys
 from ..scene.blender.images import file_of, require_images_within_limits
+from ..scene.blender.materials import show_stray_images
 from ..scene.blender.state import current_scene, frames_per_second
 from ..scene.blender.stored import has
 from ..scene.flat.records import SheetsRecord
@@ -101,6 +102,7 @@ _WRITERS = {BLEND.name: _write_blend, GLTF.name: _write_glb, FBX.name: _write_fb
 
 
 def _prepare_for_baking(report: Report) -> None:
+    show_stray_images(bpy.data.materials)
     require_images_within_limits(list(current_scene().objects))
     for rig in current_scene().objects:
         if rig.type == "ARMATURE":

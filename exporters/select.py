@@ -17,7 +17,13 @@ from ..scene.rig.objects import REFERENCE, rigs_holding
 from ..scene.rig.shared_clips import SharedClips
 from .choice import RigChoice
 
-_SHAPES = ("CURVE", "CURVES", "FONT", "SURFACE", "META", "GPENCIL", "GREASEPENCIL", "POINTCLOUD", "VOLUME")
+_DRAWINGS = ("GPENCIL", "GREASEPENCIL")
+_SHAPES = ("CURVE", "CURVES", "FONT", "SURFACE", "META", "POINTCLOUD", "VOLUME", *_DRAWINGS)
+_DRAWING = Cause(  # As a mesh, it would have no widths and no colours.
+    "left out, as a game cannot draw strokes",
+    "render each part to a PNG with Film > Transparent, and rig those with New Character",
+    Harm.MISSING,
+)
 _NOT_A_MESH = Cause("left out", "convert it to a mesh first", Harm.MISSING)
 _HIDDEN = Cause("left out, as it is hidden from renders", "show it, or take it off the rig", Harm.MISSING)
 _NO_FACES = Cause("left out, as it has no faces", "fill it, or take it off the rig")
@@ -48,6 +54,7 @@ class Selection:
     """The parts whose visibility is animated."""
     shared: SharedClips
     clips: list[Action]
+    skips_idle_bones: bool
 
 
 def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Selection:
@@ -62,7 +69,7 @@ def select(choice: RigChoice, settings: WriteSettings, report: Report) -> Select
     keyed = {owner for owner, path, _ in shared.rest_values if path == "hide_render"}
     hiding = {part for part in parts if part in keyed or _has_driven_visibility(part)}
     meshes = [part for part in parts if _is_exported_mesh(part, part in hiding, report)]
-    return Selection(choice.rig, parts, meshes, hiding, shared, clips)
+    return Selection(choice.rig, parts, meshes, hiding, shared, clips, settings.skip_idle_bones)
 
 
 def _has_driven_visibility(part: Object) -> bool:
@@ -112,7 +119,7 @@ def _is_exported_mesh(part: Object, may_show: bool, report: Report) -> bool:
     """Whether a part is a mesh with something to show. One that falls short of that is warned of."""
     if part.type != "MESH":
         if _has_surface(part) and not part.hide_render:
-            report.warn_of(_NOT_A_MESH, _place_of(part))
+            report.warn_of(_DRAWING if part.type in _DRAWINGS else _NOT_A_MESH, _place_of(part))
         return False
     has_faces = bool(mesh_of(part).polygons) or (bool(part.modifiers) and _has_surface(part))
     is_hidden = part.hide_render and not may_show
@@ -136,7 +143,7 @@ def _warn_of_others(choice: RigChoice, parts: set[Object], report: Report) -> No
         elif _has_surface(other) or other.instance_collection:
             has_a_use = other in shapes or rigs_holding(other)
             if not has_a_use:
-                report.warn_of(_NOT_ON_RIG, _place_of(other))
+                report.warn_of(_DRAWING if other.type in _DRAWINGS else _NOT_ON_RIG, _place_of(other))
 
 
 def _visible() -> set[Object]:

@@ -21,6 +21,7 @@ from ...scene import sync
 from ...scene.blender import compat
 from ...scene.blender.cameras import drawn_points
 from ...scene.blender.images import pixels_of, require_images_within_limits
+from ...scene.blender.materials import show_stray_images
 from ...scene.blender.state import current_scene, frames_per_second
 from ...scene.blender.stored import has
 from ...scene.flat.records import SheetsRecord
@@ -77,6 +78,7 @@ def preview_files(choice: RigChoice, kind: str, path: Path, settings: PreviewSet
     shared = SharedClips(rig, parts)
     actions = chosen_clips(shared, split_list(settings.clip))
     meshes = [part for part in parts if part.type == "MESH"]
+    show_stray_images({slot.material for mesh in meshes for slot in mesh.material_slots if slot.material})
     require_images_within_limits(meshes)
     if sync.needs_sync(rig):
         sync.refresh(rig, [action for action in actions if shared.own_action(action)])

@@ -1,4 +1,4 @@
-"""What an exporter can read from a material: one image, or else one colour."""
+"""A material's main image and colour, for where nothing can be baked: in the sidebar, and in old files."""
 
 from collections.abc import Iterable
 from pathlib import PurePath
@@ -7,90 +7,27 @@ import bpy
 import numpy as np
 from bpy.types import Image, ImageTexture, Material, Node, NodeSocket, ShaderNodeTexImage
 
-from ...core.geometry.numbers import Floats
 from ...core.images import png
 from . import compat
 from .images import to_srgb
-from .shading import OWN_MATERIAL
-from .stored import has
+from .looks.wiring import surface_input, trees_of
+from .shading import ShaderBuilder
+from .stored import without_number
 
-_DEFAULT_GREY = (0.8, 0.8, 0.8)
+DEFAULT_GREY = (0.8, 0.8, 0.8, 1.0)
 """What Blender draws where there is no material."""
+_PLAIN_SIDE = 16
+"""In pixels: the side of a texture of one colour, which is the least that Minecraft's mipmaps need."""
 
 
 def image_of(material: Material) -> Image | None:
-    node = _image_node(material)
-    return node.image if isinstance(node, ShaderNodeTexImage) else None
-
-
-def stray_image_of(material: Material) -> Image | None:
-    """The image of a material that has no nodes to show one, as in files from before Blender 2.80."""
-    nodes = _nodes_of(material)
-    is_shaded = any(node.type == "OUTPUT_MATERIAL" and node.inputs[0].is_linked for node in nodes)
-    if is_shaded and compat.uses_nodes(material) and tuple(bpy.data.version) >= (2, 80):
-        return None
-    for node in nodes:
-        if isinstance(node, ShaderNodeTexImage) and node.image:
-            return node.image
-    texture = bpy.data.textures.get(material.name)
-    if isinstance(texture, ImageTexture) and texture.image:
-        return texture.image
-    return _unused_image_for(material)
-
-
-def _unused_image_for(material: Material) -> Image | None:
-    """Of the images that no material shows, the one that is named as this material, or else the only one."""
-    shown = {image_of(each) for each in bpy.data.materials}
-    unused = [image for image in bpy.data.images if image.type == "IMAGE" and image not in shown]
-    for image in unused:
-        if PurePath(image.name).stem.lower() == material.name.lower():
-            return image
-    return unused[0] if len(unused) == 1 else None
-
-
-def alters_image(material: Material) -> bool:
-    """Whether nodes move or recolour a material's image. Ours do, but only as the game does."""
-    node = _image_node(material)
-    if node is None or has(material, OWN_MATERIAL):
-        return False
-    moves = any(source.type not in ("UVMAP", "TEX_COORD") for source in _sources_of(node.inputs[0]))
-    users = [link.to_node for link in node.outputs["Color"].links or () if link.to_node]
-    recolours = any(
-        output.type != "SHADER" for user in users if user.type != "REROUTE" for output in user.outputs
-    )
-    return moves or recolours
-
-
-def uv_mapping_of(material: Material) -> tuple[Floats, Floats]:
-    """The scale and the shift of the Mapping node before a material's image, if it has one."""
-    source = _uv_source(material)
-    if source is None or source.type != "MAPPING" or getattr(source, "vector_type", "") != "POINT":
-        return np.ones(2), np.zeros(2)
-    scale = np.array(_numbers_in(source.inputs["Scale"])[:2])
-    shift = np.array(_numbers_in(source.inputs["Location"])[:2])
-    return scale, shift
-
-
-def uv_layer_of(material: Material) -> str:
-    """The UV layer that a material names for its image, if any."""
-    return str(getattr(_uv_source(material), "uv_map", ""))
-
-
-def _uv_source(material: Material) -> Node | None:
-    """The node that tells a material's image where to be read."""
-    node = _image_node(material)
-    sources = _sources_of(node.inputs[0]) if node else []
-    return sources[0] if sources else None
-
-
-def _image_node(material: Material) -> Node | None:
-    """The image node that gives a material its colour: the first upstream of its output."""
+    """The first image upstream of a material's output."""
     waiting = [node for node in _nodes_of(material) if node.type == "OUTPUT_MATERIAL"]
     seen: set[Node] = set()
     while waiting:
         node = waiting.pop()
         if isinstance(node, ShaderNodeTexImage) and node.image:
-            return node
+            return node.image
         if node not in seen:
             seen.add(node)
             sources = [source for socket in node.inputs for source in _sources_of(socket)]
@@ -98,25 +35,70 @@ def _image_node(material: Material) -> Node | None:
     return None
 
 
-def plain_colour(material: Material | None) -> png.Pixels:
-    """A small texture that stands in for a material without an image."""
-    colour = _base_colour(material) if material else _DEFAULT_GREY
-    texel = np.append(to_srgb(np.array(colour[:3])), 1) * 255
-    return np.tile(texel.round().astype(np.uint8), (16, 16, 1))
+def has_lost_its_art(material: Material) -> bool:
+    """Whether a material has no nodes to show an image with, as in files from before Blender 2.80."""
+    if surface_input(material) is None:
+        return True
+    return tuple(bpy.data.version) < (2, 80) and not _images_in(material)
 
 
-def _base_colour(material: Material) -> tuple[float, ...]:
-    """The colour of the last linked node that has one, or else the one for the viewport."""
-    colour = material.diffuse_color[:]
-    for node in _nodes_of(material):
-        socket = node.inputs.get("Base Color") or node.inputs.get("Color")
-        if socket and any(output.is_linked for output in node.outputs):
-            colour = _numbers_in(socket)
-    return colour
+def stray_image_of(material: Material) -> Image | None:
+    """The image that a material which `has_lost_its_art` most likely showed."""
+    if images := _images_in(material):
+        return image_of(material) or images[0]
+    unused = _unused_images()
+    for name in _names_of(material.name):
+        for texture in bpy.data.textures:
+            if isinstance(texture, ImageTexture) and texture.image and texture.name.lower() == name:
+                return texture.image
+        for image in unused:
+            if name in (*_names_of(image.name), *_names_of(bpy.path.basename(image.filepath))):
+                return image
+    return unused[0] if len(unused) == 1 else None
 
 
-def uses_object_colour(material: Material) -> bool:
-    return any(node.type == "OBJECT_INFO" for node in _nodes_of(material))
+def _names_of(name: str) -> list[str]:
+    """A name as it is, then without a duplicate's number, then without an extension too."""
+    unnumbered = without_number(name).lower()
+    return [each for each in (name.lower(), unnumbered, PurePath(unnumbered).stem) if each]
+
+
+def has_art_to_find(material: Material) -> bool:
+    """Whether a material without nodes may have shown one of the file's images, as old ones held textures."""
+    has_textures = any(isinstance(each, ImageTexture) and each.image for each in bpy.data.textures)
+    is_old = has_textures or tuple(bpy.data.version) < (2, 80)
+    return is_old and surface_input(material) is None and bool(_unused_images())
+
+
+def _unused_images() -> list[Image]:
+    """The file's images that no material has in its nodes."""
+    shown = {image for material in bpy.data.materials for image in _images_in(material)}
+    return [image for image in bpy.data.images if image.type == "IMAGE" and image not in shown]
+
+
+def show_stray_images(materials: Iterable[Material]) -> None:
+    """Give each material that has lost its art the nodes to show what an export would take for that."""
+    # Each image that is put to use leaves the unused ones, so all are found first.
+    strays = {material: stray_image_of(material) for material in materials if has_lost_its_art(material)}
+    for material, image in strays.items():
+        if image:
+            shader = ShaderBuilder(compat.node_tree_of(material))
+            texel = shader.add("TexImage", image=image)
+            clear = shader.add("BsdfTransparent").outputs[0]
+            mix = shader.add("MixShader", {0: texel.outputs["Alpha"], 1: clear, 2: texel.outputs["Color"]})
+            shader.finish(mix.outputs[0])
+
+
+def plain_colour(colour: Iterable[float] = DEFAULT_GREY) -> png.Pixels:
+    """A small texture of one linear colour with its alpha."""
+    *linear, alpha = colour
+    texel = np.append(to_srgb(np.array(linear)), np.clip(alpha, 0, 1)) * 255
+    return np.tile(texel.round().astype(np.uint8), (_PLAIN_SIDE, _PLAIN_SIDE, 1))
+
+
+def _images_in(material: Material) -> list[Image]:
+    nodes = (node for tree in trees_of(material) for node in tree.nodes)
+    return [node.image for node in nodes if isinstance(node, ShaderNodeTexImage) and node.image]
 
 
 def _nodes_of(material: Material) -> Iterable[Node]:
@@ -126,9 +108,3 @@ def _nodes_of(material: Material) -> Iterable[Node]:
 def _sources_of(socket: NodeSocket) -> list[Node]:
     """The nodes that are linked into an input."""
     return [link.from_node for link in socket.links or () if link.from_node]
-
-
-def _numbers_in(socket: NodeSocket) -> tuple[float, ...]:
-    """What a colour or vector input holds while nothing is linked into it."""
-    assert hasattr(socket, "default_value")
-    return tuple(socket.default_value)
