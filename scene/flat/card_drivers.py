@@ -35,6 +35,7 @@ _UNSEEN = "rigport_unseen"
 """On a slot: whether it or a bone above it is hidden, where those are too many to ask one by one."""
 _OUTRANKED = "rigport_outranked"
 """On a switch bone: likewise, whether an earlier style with its texture is on."""
+_TINT_VARIABLE = "tint"
 _MOST_FLAGS = 6
 """Of one kind, in an expression. Blender cuts one off at 255 letters, and each input costs time."""
 
@@ -79,6 +80,24 @@ def depths(driver_inputs: DriverInputs) -> dict[tuple[str, int], float]:
         for order in orders
     )
     return {(name, order): rank * LAYER_GAP for rank, (order, _, name) in enumerate(layers)}
+
+
+def cards_behind(rig: Object, driver_inputs: DriverInputs) -> set[str]:
+    """The names of the cards that have yet to follow a change of their slot's tint or draw order.
+
+    Blender tells nobody when a script sets a custom property, so the drivers are only made on the next edit.
+    """
+    unit = (read_record(rig, SheetsRecord) or SheetsRecord()).unit
+    in_pixels = depths(driver_inputs)
+    slots = slots_of(rig)
+    behind = set()
+    for card, record in cards_of(rig).items():
+        bone, _ = slots.get(record.slot, ("", None))
+        if bone in driver_inputs.orders:
+            gap = in_pixels[bone, driver_inputs.orders[bone][0]] + card.delta_location[1] / unit
+            if abs(gap) > LAYER_GAP / 2 or (bone in driver_inputs.tinted and not follows_slot_tint(card)):
+                behind.add(card.name)
+    return behind
 
 
 def rebuild(rig: Object, driver_inputs: DriverInputs) -> None:
@@ -234,6 +253,12 @@ def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness
         key.interpolation = "LINEAR"
 
 
+def follows_slot_tint(card: Object) -> bool:
+    """Whether an object's colour has the drivers that `rebuild` gives the cards of a tinted slot."""
+    curve = card.animation_data.drivers.find("color") if card.animation_data else None
+    return bool(curve and curve.driver and curve.driver.variables.keys() == [_TINT_VARIABLE])
+
+
 def _drive_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
     """Let a card's colour follow its slot's tint, if any. Drivers on every card would slow playback."""
     was_tinted = card.animation_data and card.animation_data.drivers.find("color")
@@ -242,5 +267,5 @@ def _drive_tint(rig: Object, card: Object, bone: str, is_tinted: bool) -> None:
         card.color = (1, 1, 1, 1)
     if is_tinted:
         for part in range(4):
-            drive(card, "color", part, rig, LARGEST, {"tint": CurveTarget.custom(bone, TINT, part)})
+            drive(card, "color", part, rig, LARGEST, {_TINT_VARIABLE: CurveTarget.custom(bone, TINT, part)})
     card.update_tag()

@@ -1,9 +1,12 @@
 """The unlit material of 2D art: one for each image, shared by all the cards that are cut from it."""
 
+from collections import Counter
+
 import bpy
 from bpy.types import Image, Material, NodeSocket, NodeTree
 
 from ...core.images.pictures import Region
+from ..blender.looks.wiring import colouring_sources, nodes_of
 from ..blender.shading import ShaderBuilder, new_material
 from ..blender.state import current_scene
 from ..plan.planned import OwnValue
@@ -24,6 +27,21 @@ _TOE_SLOPE = 12.92
 _GAMMA = 2.4
 _GAIN = 1.055
 _OFFSET = 0.055
+
+_NODE_COUNTS = {
+    "ATTRIBUTE": 2,
+    "BSDF_TRANSPARENT": 1,
+    "GAMMA": 2,
+    "GROUP": 1,
+    "GROUP_INPUT": 1,
+    "MATH": 2,
+    "MIX_SHADER": 1,
+    "OBJECT_INFO": 1,
+    "TEX_IMAGE": 1,
+    "UVMAP": 1,
+    "VECT_MATH": 13,
+}
+"""Those of a sheet's material, with its group. Every release has made the same."""
 
 _SPARE_BOUNCES = 8
 _MOST_BOUNCES = 1024
@@ -46,6 +64,12 @@ def sheet_material(image: Image) -> Material:
     if cycles := getattr(material, "cycles", None):
         cycles.emission_sampling = "NONE"
     return material
+
+
+def is_unedited(material: Material) -> bool:
+    """Whether a material has just the nodes that `sheet_material` gives one."""
+    nodes = nodes_of(colouring_sources(material))
+    return Counter(node.type for node in nodes) == _NODE_COUNTS and not any(node.mute for node in nodes)
 
 
 def _uv_within_bounds(shader: ShaderBuilder) -> NodeSocket:

@@ -1,7 +1,7 @@
 """Playing a rig's clips to see what Blender evaluates, without changing the scene."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +33,8 @@ class DrawnMesh:
     points: Floats
     """Its vertices in the rig's space. NaN on a frame where it has another number of them."""
     is_visible: Flags
+    colours: Floats
+    """Its object's."""
 
 
 class ClipSampler:
@@ -89,7 +91,7 @@ class ClipSampler:
         placed = np.empty((len(frames), 1, 4, 4))
         moved = np.empty((len(frames), len(self.movers), 4, 4))
         recorders = [_MeshRecorder(part, len(frames), vertices) for part, vertices in meshes.items()]
-        for row, graph in enumerate(self._evaluated(action, stand_in, frames, list(meshes))):
+        for row, graph in enumerate(self.evaluated(action, stand_in, frames, list(meshes))):
             shown = self.rig.evaluated_get(graph)
             if count:
                 assert shown.pose
@@ -112,9 +114,10 @@ class ClipSampler:
         moved = self.to_rig @ of_movers @ np.linalg.pinv(np.array(list(self.movers.values())))
         return np.concatenate([deformations[:, :-1], moved, deformations[:, -1:]], axis=1)
 
-    def _evaluated(
+    def evaluated(
         self, action: Action | None, stand_in: Action | None, frames: Floats, meshes: list[Object]
-    ) -> Iterator[Depsgraph]:
+    ) -> Generator[Depsgraph, None, None]:
+        """The rig and some meshes on each frame. Close it, if it may be left before its end."""
         with self._in_own_scene(action, stand_in, meshes) as scene:
             for frame in with_progress(frames.tolist()):
                 scene.frame_set(math.floor(frame), subframe=frame % 1)
@@ -172,17 +175,19 @@ class _MeshRecorder:
         self._points = np.full((frame_count, vertex_count, 3), np.nan, np.float32)
         self._matrices = np.empty((frame_count, 4, 4))
         self._is_visible = np.empty(frame_count, bool)
+        self._colours = np.empty((frame_count, 4))
 
     def record(self, row: int, graph: Depsgraph) -> None:
         shown = self._part.evaluated_get(graph)
         self._matrices[row] = np.array(shown.matrix_world)
         self._is_visible[row] = not shown.hide_render
+        self._colours[row] = shown.color[:]
         positions = mesh_of(shown).attributes.get("position")
         if isinstance(positions, FloatVectorAttribute) and len(positions.data) == self._points.shape[1]:
             positions.data.foreach_get("vector", self._points[row].ravel())
 
     def result(self, to_rig: Floats) -> DrawnMesh:
-        return DrawnMesh(transformed(to_rig @ self._matrices, self._points), self._is_visible)
+        return DrawnMesh(transformed(to_rig @ self._matrices, self._points), self._is_visible, self._colours)
 
 
 def _show_as_rendered(undo: ExitStack, part: Object) -> None:

@@ -1,8 +1,8 @@
 """Clips that span several objects.
 
 A clip is known by one of its actions, its *lead*: the armature's if there is one. The actions of other
-objects and of shape keys belong to it if they are assigned together with it, are slots of it, or lie on NLA
-tracks of the same name.
+objects, of shape keys and of materials belong to it if they are assigned together with it, are slots of it,
+or lie on NLA tracks of the same name.
 """
 
 import re
@@ -18,6 +18,7 @@ from mathutils import Matrix
 from ..blender import compat
 from ..blender.channels import Channel
 from ..blender.curves import CurveTarget, animation_data_of
+from ..blender.looks.wiring import animated_blocks
 from ..blender.state import current_layer
 from ..blender.stored import name_of
 from . import clips
@@ -91,6 +92,9 @@ class SharedClips:
         for each in dict.fromkeys([*self._parts, *helpers]):
             if each:
                 blocks += [each, each.data, getattr(each.data, "shape_keys", None)]
+        materials = {slot.material: None for part in self._parts for slot in part.material_slots}
+        for material in filter(None, materials):
+            blocks += animated_blocks(material)
         armature = self.rig if self.rig.pose else None
         return [block for block in dict.fromkeys(blocks) if block and block != armature]
 
@@ -110,8 +114,10 @@ class SharedClips:
                 self.assignments.setdefault(lead, {}).setdefault(owner, assignment)
 
     def _gather_slots(self, owners: list[ID], leads: list[Action]) -> None:
+        # The node trees of all materials have one name, so a slot's name does not tell whose it is.
+        named = [owner for owner in owners if not owner.is_embedded_data]
         for lead in leads:
-            for owner in owners:
+            for owner in named:
                 if slot := compat.slot_for(lead, owner):
                     self.assignments.setdefault(lead, {}).setdefault(owner, Assignment(lead, slot))
 
