@@ -4,7 +4,7 @@ What would be costly to gather in advance, such as pixels and motion between key
 while the export lasts, and gives plain data too.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..core.geometry.numbers import Flags, Floats, Ints
 from ..core.geometry.spatial import transformed
+from ..core.images.pictures import with_cut_alpha
 from ..core.images.png import Pixels
 from ..core.reporting.report import Place
 from ..scene.blender.curve_data import CurveData
@@ -27,6 +28,15 @@ from ..scene.rig.objects import IMPORT, RigRecord
 
 NO_WEIGHT = 1e-4
 """Blender's Armature modifier leaves a vertex where it is if its weights sum to no more than this."""
+
+
+@dataclass(frozen=True)
+class LookOptions:
+    """What measuring has to know of a format, to bake materials for it."""
+
+    texels_per_unit: float
+    """The game's own resolution, for a look that has no image in it."""
+    keys_tints: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +58,24 @@ class MeasuredMaterial(Snapshot):
     plain_colour: Pixels
     """A small texture that stands in if there is no image."""
     hides_backs: bool
-    uses_object_colour: bool
+    takes_tint: bool
+    """Whether its colours are multiplied by its mesh's tint."""
     uv_mapping: tuple[Floats, Floats]
-    """What a Mapping node multiplies the UVs by, and then adds."""
+    """What UVs are multiplied by, and what is then added, to show one frame of a strip."""
+    cutoff: float | None
+    """The alpha below which nothing is drawn, and from which all is solid. None blends."""
+    repeats: bool
+    """Whether the image starts over beyond its edge."""
+
+    def pixels(self) -> Pixels:
+        """Its image or its colour, with the alpha that it is drawn with."""
+        pixels = self.image.pixels() if self.image else self.plain_colour
+        return pixels if self.cutoff is None else with_cut_alpha(pixels, self.cutoff)
+
+    def mapped(self, uvs: Floats) -> Floats:
+        """Where a mesh's UVs lie on its image."""
+        scale, shift = self.uv_mapping
+        return np.asarray(uvs * scale + shift)
 
 
 @dataclass(frozen=True)
@@ -72,7 +97,8 @@ class MeasuredMesh(Snapshot):
     polygons: list[Polygon]
     weights: Mapping[str, Floats]
     """For each node that moves it, its weight on every vertex."""
-    colour: Floats
+    tint: Floats
+    """In the setup pose, for those of its materials that take one."""
     layer_offset: float
     """How far towards the viewer Rigport has moved a card for its draw order."""
     own_modifiers: tuple[str, ...]
@@ -80,12 +106,18 @@ class MeasuredMesh(Snapshot):
     other_movers: tuple[str, ...]
     """What may move it besides its skin, in words. Whether anything does is for sampling to show."""
     may_hide: bool = False
-    """Whether its own visibility is keyed or driven."""
+    """Whether its own visibility is keyed or driven, or it is one of several looks."""
+    has_own_tint: bool = False
+    """For a card: whether its tint is another than its slot's."""
+    may_change_tint: bool = False
+    """Whether anything but a slot's Tint may change its tint."""
+    look_of: Hashable | None = None
+    """The same for the meshes that are the looks of one part. They differ only in their material."""
 
     @property
     def needs_watching(self) -> bool:
         """Whether its nodes alone may not tell what it draws."""
-        return self.may_hide or bool(self.other_movers)
+        return self.may_hide or self.may_change_tint or bool(self.other_movers)
 
     @property
     def place(self) -> Place:
@@ -124,6 +156,7 @@ class MeshMotion:
     is_visible: Flags
     offsets: Floats
     """From where the skin takes each vertex to where Blender draws it. NaN while it has other vertices."""
+    tints: Floats
 
 
 @dataclass(frozen=True)
@@ -160,6 +193,8 @@ class MeasuredClip(Snapshot):
     is_setup: bool = False
     idle_frames: Floats = field(default_factory=lambda: np.empty(0))
     """For the setup pose: frames on which something outside the clips may move it."""
+    shown_frame: float = 0.0
+    """For the setup pose: the frame that the scene is on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,8 +214,12 @@ class MeasuredRig(Snapshot):
     conventions: Conventions
     layer_depths: Mapping[tuple[str, int], float]
     """How many pixels nearer than the rig's plane each drawing node is at each of its draw orders."""
+    cards_behind: Callable[[], Collection[str]]
+    """The names of the cards that Blender does not yet show with their slot's tint or draw order."""
     is_as_imported: Callable[[], bool]
     """Whether it is proven that nothing has changed since the import."""
+    decode_image: Callable[[bytes], Pixels]
+    """Gives the pixels of a PNG or JPEG file."""
 
     @property
     def nodes(self) -> Nodes:

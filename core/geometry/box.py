@@ -19,6 +19,8 @@ UNITS_PER_BLOCK = 16
 SIDES = (("west", "east"), ("down", "up"), ("north", "south"))
 """For each axis, the side at a box's start and the side at its end."""
 
+OPPOSITE_SIDES = dict(SIDES) | {end: start for start, end in SIDES}
+
 FACE_CORNERS: dict[str, tuple[int, ...]] = {
     "down": (0b001, 0b000, 0b100, 0b101),
     "up": (0b010, 0b011, 0b111, 0b110),

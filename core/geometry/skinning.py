@@ -42,6 +42,10 @@ class SkinnedMesh:
     influences: list[Influence]
     shapes: Floats
     """For each morph target, how far it moves each vertex at a weight of 1."""
+    states_alpha: bool = False
+    """Whether the file says how alpha is drawn. If not, that is up to the engine's material."""
+    cutoff: float | None = None
+    """The alpha below which nothing is drawn, and from which all is solid. None blends."""
 
     def posed(self, world_matrices: Floats, shape_weights: Floats) -> Floats:
         """Its vertices at each of some times, given each node's matrix and each shape's weight then."""
