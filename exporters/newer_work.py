@@ -9,7 +9,7 @@ from ..core.reporting.report import Finding, RelayedReport, Report, Severity
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from .fitted import FittedExport
 from .measured import MeasuredRig
-from .read_back import read_back
+from .verify.read_back import read_back
 
 
 def meanings_of_images(files: disk.Files, rig: MeasuredRig, source_digests: list[str]) -> dict[Path, str]:

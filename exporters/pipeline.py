@@ -25,7 +25,7 @@ from ..scene.rig.objects import source_digests
 from .choice import RigChoice
 from .fitted import FittedExport
 from .measure import measure
-from .measured import MeasuredRig
+from .measured import LookOptions, MeasuredRig
 from .newer_work import meanings_of_images, misfits_among
 from .select import select
 from .verify import verify
@@ -42,6 +42,7 @@ class Exporter(Generic[Document, Reading, Writing]):
     fit: Callable[[MeasuredRig, Path, Writing, Report], FittedExport[Document, Reading]]
     clip_settings: tuple[str, ...]
     """Those custom properties of a clip that the format has a place for."""
+    look_options: Callable[[Writing], LookOptions]
     counts_markers: bool = False
     """Whether pose markers count among the events that are lost, as a kindred format would keep them."""
 
@@ -52,7 +53,7 @@ class Exporter(Generic[Document, Reading, Writing]):
         with gc_paused(), blamed_on(path), handlers_paused(), edits_flushed():
             selection = select(choice, settings, report)
             reads_events = EVENTS in self.clip_settings or self.counts_markers
-            rig = measure(selection, report, reads_events)
+            rig = measure(selection, report, reads_events, self.look_options(settings))
             self._warn_of_lost_settings(rig, report)
             fitted = self.fit(rig, path, settings, report)
             verify(self.file_format, fitted, rig, report)

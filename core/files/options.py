@@ -29,9 +29,9 @@ class Option:
     """For a number whose 0 means automatic: what the dialog offers once that is unticked."""
 
 
-def option(default: Value, about: Option) -> Value:
-    """The field of a settings class for one option."""
-    return field(default=default, metadata={"option": about})
+def option(default: Value, about: Option, kw_only: bool = False) -> Value:
+    """The field of a settings class for one option. With `kw_only`, it moves no other among the arguments."""
+    return field(default=default, metadata={"option": about}, kw_only=kw_only)
 
 
 def options_of(
@@ -68,6 +68,15 @@ class WriteSettings:
         Option(
             "Clips", "The actions to export, parted by semicolons. Empty: all that are ticked", is_list=True
         ),
+    )
+    skip_idle_bones: bool = option(
+        False,
+        Option(
+            "Skip Idle Bones",
+            "Leave out bones that carry nothing, such as a rig's controls. What they do to others is kept",
+            is_on_in_dialog=True,
+        ),
+        kw_only=True,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from bpy.types import Object
@@ -10,6 +10,8 @@ from bpy.types import Object
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
+from ...scene.blender.images import decode_image
+from ...scene.blender.looks.baking import baker
 from ...scene.blender.progress import with_progress
 from ...scene.blender.state import frames_per_second, set_temporarily
 from ...scene.blender.stored import has, plain_properties
@@ -21,9 +23,10 @@ from ...scene.rig.objects import has_own_origin, rest_matrix
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
 from ...scene.table import conventions_of
-from ..measured import MeasuredMesh, MeasuredRig
+from ..measured import LookOptions, MeasuredMesh, MeasuredRig
 from ..select import Selection
 from .clips import ClipReader
+from .looks import LookReader
 from .materials import MaterialReader
 from .meshes import MeshReader, has_own_shape
 from .objects import NodeTree
@@ -35,35 +38,50 @@ _NO_VOLUME = 1e-18
 """The determinant of an armature that is scaled to about a millionth, and cannot be scaled back."""
 
 
-def measure(selection: Selection, report: Report, reads_events: bool) -> MeasuredRig:
+def measure(selection: Selection, report: Report, reads_events: bool, options: LookOptions) -> MeasuredRig:
     """The selection as plain data. Without `reads_events`, its clips have none."""
     rig = selection.rig
     sampler = ClipSampler(rig, selection.shared)
     materials = MaterialReader(report)
-    with _at_rest(selection, sampler):
-        sampler.to_rig = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
-        to_world = _to_world(rig, sampler.moves_as_a_whole)
-        tree = NodeTree(selection, sampler)
-        tree.add_markers(selection.parts)
-        mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection)
-        meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
-    meshes = _with_faces(meshes, report)
-    clips = ClipReader(sampler, selection.shared, tree, meshes)
-    keyed = clips.keyed()
+    with baker() as own_baker:
+        with _at_rest(selection, sampler):
+            sampler.to_rig = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
+            to_world = _to_world(rig, sampler.moves_as_a_whole)
+            tree = NodeTree(selection, sampler)
+            tree.add_markers(selection.parts)
+            mesh_reader = MeshReader(tree, sampler.to_rig, materials, selection)
+            meshes = {part: mesh_reader.read(part) for part in with_progress(selection.meshes)}
+            meshes = _with_faces(meshes, report)
+            if selection.skips_idle_bones:
+                tree.drop_idle_bones(meshes.values())
+            looks = LookReader(meshes, materials, own_baker, report)
+        clip_reader = ClipReader(sampler, selection.shared, tree, meshes)
+        clips = {action: clip_reader.clip(action, reads_events) for action in selection.clips}
+        setup = clip_reader.setup()
+        if looks.has_subjects:
+            clip_reader.shown = looks.read(sampler, setup, clips, to_world, options)
+    keyed = clip_reader.keyed()
+    card_inputs = _card_inputs(sampler)
+    # The proof of being unchanged does not cover nodes and objects' colours.
+    is_recoloured = looks.has_subjects or any(mesh.has_own_tint for mesh in meshes.values())
     return MeasuredRig(
         name=rig.name,
         properties=plain_properties(rig, materials.read),
         channels=ChannelAnalysis(tree.nodes, lambda target: keyed.get(target, ())),
         keyed=keyed,
-        meshes=list(meshes.values()),
-        clips=[clips.clip(action, reads_events) for action in selection.clips],
-        setup=clips.setup(),
+        meshes=[each.mesh for own in clip_reader.shown.values() for each in own],
+        clips=[clip_reader.with_swaps(action, clip) for action, clip in clips.items()],
+        setup=setup,
         to_world=to_world,
         moves_as_a_whole=sampler.moves_as_a_whole,
         frames_per_second=frames_per_second(),
         conventions=conventions_of(rig),
-        layer_depths=_layer_depths(sampler),
-        is_as_imported=partial(is_as_imported, rig),
+        layer_depths=card_drivers.depths(card_inputs),
+        cards_behind=cache(
+            lambda: card_drivers.cards_behind(rig, card_inputs) if card_inputs.orders else set()
+        ),
+        is_as_imported=lambda: not is_recoloured and is_as_imported(rig),
+        decode_image=partial(decode_image, "Rigport check"),
     )
 
 
@@ -103,9 +121,8 @@ def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:
     return matrix
 
 
-def _layer_depths(sampler: ClipSampler) -> dict[tuple[str, int], float]:
-    """The `MeasuredRig.layer_depths`, worked out anew, as the cards' drivers may be behind."""
+def _card_inputs(sampler: ClipSampler) -> card_drivers.DriverInputs:
+    """The draw orders and tints of a rig's slots, worked out anew, as the cards' drivers may be behind."""
     rig = sampler.rig
-    if not has(rig, SheetsRecord.KEY):
-        return {}
-    return card_drivers.depths(card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), sampler.keyed))
+    drawing = card_drivers.drawing_bones(rig) if has(rig, SheetsRecord.KEY) else []
+    return card_drivers.inputs_of(rig, drawing, sampler.keyed if drawing else {})

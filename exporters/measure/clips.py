@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,6 +20,7 @@ from ...scene.rig.events import read_events
 from ...scene.rig.sampling import ClipSampler, outside_curves
 from ...scene.rig.shared_clips import SharedClips
 from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion
+from .looks.shown import ShownMesh
 from .objects import NodeTree
 
 _IDLE_FRAMES = 8
@@ -35,7 +37,8 @@ class ClipReader:
         self._rig = sampler.rig
         self._shared = shared
         self._tree = tree
-        self._meshes = meshes
+        self.shown = {part: [ShownMesh(mesh)] for part, mesh in meshes.items()}
+        """The meshes that stand for each part. Measuring its looks may give it others."""
         self._nodes = tree.nodes
         self._curves = {clip: self._read_curves(clip) for clip in shared.clips}
         in_clips = {curve for clip in shared.clips for curve in shared.curves(clip).values()}
@@ -75,6 +78,15 @@ class ClipReader:
             sample=partial(self._sample, action),
         )
 
+    def with_swaps(self, action: Action, clip: MeasuredClip) -> MeasuredClip:
+        """A clip with a key and a jump on each frame where a part changes its texture."""
+        swaps = [each.swap_frames(action) for own in self.shown.values() for each in own]
+        return replace(
+            clip,
+            key_frames=np.unique(np.concatenate([clip.key_frames, *swaps])),
+            jump_frames=np.unique(np.concatenate([clip.jump_frames, *swaps])),
+        )
+
     def setup(self) -> MeasuredClip:
         """The setup pose. It is looked at on any frame where something outside the clips may move it."""
         scene = current_scene()
@@ -93,6 +105,7 @@ class ClipReader:
             sample_nodes=partial(self._sample_nodes, None),
             sample=partial(self._sample, None),
             is_setup=True,
+            shown_frame=scene.frame_current,
         )
 
     @cached_property
@@ -110,15 +123,21 @@ class ClipReader:
     def _sample(
         self, action: Action | None, frames: Floats, only: Collection[MeasuredMesh] | None = None
     ) -> Motion:
-        wanted = {part: mesh for part, mesh in self._meshes.items() if only is None or mesh in only}
-        counts = {part: len(mesh.points) for part, mesh in wanted.items()}
+        wanted = {part: own for part, own in self.shown.items() if any(_is_among(each, only) for each in own)}
+        counts = {part: len(own[0].mesh.points) for part, own in wanted.items()}
         with self._up_to_date(action) as stand_in:
             deformations, drawn = self._sampler.play(action, frames, counts, stand_in)
-        meshes = {
-            mesh: MeshMotion(each.is_visible, each.points - mesh.skinned(deformations, self._nodes))
-            for mesh, each in zip(wanted.values(), drawn, strict=True)
-        }
+        deformations = deformations[:, self._tree.columns]
+        meshes: dict[MeasuredMesh, MeshMotion] = {}
+        for own, found in zip(wanted.values(), drawn, strict=True):
+            offsets = found.points - own[0].mesh.skinned(deformations, self._nodes)
+            of_part = MeshMotion(found.is_visible, offsets, found.colours)
+            meshes |= {each.mesh: each.motion(of_part, action, frames) for each in own}
         return Motion(deformations, meshes)
+
+
+def _is_among(shown: ShownMesh, only: Collection[MeasuredMesh] | None) -> bool:
+    return only is None or shown.mesh in only
 
 
 def _key_frames(curves: list[CurveData]) -> Floats:

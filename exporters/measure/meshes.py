@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
 
 import bpy
 import numpy as np
-from bpy.types import ID, ArmatureModifier, Mesh, Modifier, Object
+from bpy.types import ID, ArmatureModifier, Material, Mesh, Modifier, Object
 
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import transformed
 from ...core.reporting.language import translatable
 from ...scene.blender.armatures import armature_of
-from ...scene.blender.materials import uv_layer_of
+from ...scene.blender.curves import driver_curves
 from ...scene.blender.meshes import corner_uvs_of, has_moving_shape, mesh_of, points_of, weights_of
 from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
+from ...scene.flat.card_drivers import follows_slot_tint
 from ...scene.rig.constraints import OWN_MODIFIER
 from ...scene.rig.objects import deforming_armatures, rest_matrix
 from ..measured import NO_WEIGHT, MeasuredMesh, Polygon
@@ -35,27 +35,32 @@ class MeshReader:
         self._materials = materials
         self._hiding = selection.hiding
         self._keyed = {channel.owner for channel in selection.shared.rest_values}
-        self._uv_layer_of = cache(uv_layer_of)
+        self._keyed_colours = {owner for owner, path, _ in selection.shared.rest_values if path == "color"}
 
     def read(self, part: Object) -> MeasuredMesh:
         matrix = self._to_rig @ np.array(rest_matrix(part))
-        with _modelled(part) as mesh:
+        with modelled(part) as (mesh, materials):
             skin = self._tree.skin_of(part)
             bones = _bone_weights(part, mesh, skin) if skin else {}
+            takes_tint = any(self._materials.material(each).takes_tint for each in materials if each)
+            may_change_tint = takes_tint and (part in self._keyed_colours or _has_driven_colour(part))
             return MeasuredMesh(
                 name=part.name,
                 properties=plain_properties(part),
                 matrix=matrix,
                 points=transformed(matrix, points_of(mesh)),
-                polygons=self._polygons(part, mesh),
+                polygons=self._polygons(mesh, materials),
                 weights=self._node_weights(part, skin, bones, len(mesh.vertices)),
-                colour=np.array(part.color),
+                tint=np.array(part.color),
                 layer_offset=-part.delta_location[1],
                 own_modifiers=tuple(
                     each.name for each in part.modifiers if each.name.startswith(OWN_MODIFIER)
                 ),
                 other_movers=tuple(_other_movers(part, skin, list(bones), self._keyed)),
                 may_hide=part in self._hiding,
+                has_own_tint=may_change_tint
+                or (part.color[:] != (1, 1, 1, 1) and not follows_slot_tint(part)),
+                may_change_tint=may_change_tint,
             )
 
     def _node_weights(
@@ -73,10 +78,10 @@ class MeshReader:
             weights[carrier.name] = weights.get(carrier.name, 0) + np.where(is_left, 1.0, 0.0)
         return weights
 
-    def _polygons(self, part: Object, mesh: Mesh) -> list[Polygon]:
-        materials = [slot.material for slot in part.material_slots] or [None]
-        layers = [corner_uvs_of(mesh, self._uv_layer_of(each) if each else "") for each in materials]
-        measured = [self._materials.shown(each) if each else None for each in materials]
+    def _polygons(self, mesh: Mesh, materials: list[Material | None]) -> list[Polygon]:
+        names = [self._materials.inputs_of(each).only_uv_layer if each else "" for each in materials]
+        layers = [corner_uvs_of(mesh, name) for name in names]
+        measured = [self._materials.material(each) if each else None for each in materials]
         polygons = []
         for face in mesh.polygons:
             slot = min(face.material_index, len(materials) - 1)
@@ -93,10 +98,10 @@ def _reshapes(modifier: Modifier) -> bool:
 
 
 @contextmanager
-def _modelled(part: Object) -> Iterator[Mesh]:
-    """The mesh with modifiers such as Mirror, and shape keys, applied, but not the pose."""
+def modelled(part: Object) -> Iterator[tuple[Mesh, list[Material | None]]]:
+    """The mesh and its materials, after shape keys and modifiers such as Mirror, but without the pose."""
     if not has_own_shape(part):
-        yield mesh_of(part)
+        yield mesh_of(part), _materials_of(part)
         return
     with ExitStack() as undo:
         set_temporarily(undo, part, "hide_viewport", False)
@@ -104,7 +109,18 @@ def _modelled(part: Object) -> Iterator[Mesh]:
             set_temporarily(undo, modifier, "show_viewport", _reshapes(modifier))
         shown = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
         undo.callback(shown.to_mesh_clear)
-        yield shown.to_mesh()
+        yield shown.to_mesh(), _materials_of(shown)
+
+
+def _materials_of(part: Object) -> list[Material | None]:
+    """The material in each slot. Geometry nodes may have given an evaluated object others."""
+    originals = [slot.material.original if slot.material else None for slot in part.material_slots]
+    return [each if isinstance(each, Material) else None for each in originals] or [None]
+
+
+def _has_driven_colour(part: Object) -> bool:
+    """Whether a driver of the artist's sets an object's colour."""
+    return any(curve.data_path == "color" for curve in driver_curves(part)) and not follows_slot_tint(part)
 
 
 def _bone_weights(part: Object, mesh: Mesh, armature: Object) -> dict[str, Floats]:

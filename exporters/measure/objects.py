@@ -1,18 +1,22 @@
 """Giving a node to everything that moves and is no bone of the rig: objects, and other armatures' bones."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 from bpy.types import Object
 
 from ...core.geometry.numbers import Floats
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.curves import CurveTarget
-from ...scene.blender.stored import has
+from ...scene.blender.stored import OWN_PREFIX, has
 from ...scene.flat.records import CardRecord
 from ...scene.rig.movers import Mover
 from ...scene.rig.nodes import Node, measured_node, read_nodes
 from ...scene.rig.objects import deforming_armatures, parenting_constraint, with_ancestors
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
+from ..measured import MeasuredMesh
 from ..naming import distinct
 from ..select import Selection
 
@@ -37,6 +41,29 @@ class NodeTree:
         self._by_mover: dict[Mover, Node] = {}
         self._parts = set(selection.parts)
         self._keyed = {owner for owner, path, _ in selection.shared.rest_values if path in REST_PLACE}
+        self.columns: list[int] | slice = slice(None)
+        """Those of the sampler's deformations that are the nodes', and last the whole rig's."""
+
+    def drop_idle_bones(self, meshes: Iterable[MeasuredMesh]) -> None:
+        """Keep only the nodes that carry something, and their ancestors. Call it once all nodes are made.
+
+        A bone that an import or a tool has made stays too, as its game may ask for it.
+        """
+        carrying = {name for mesh in meshes for name, weights in mesh.weights.items() if weights.any()}
+        if not carrying:  # Then the skeleton is all that there is to export.
+            return
+        for part in self._parts:
+            if part.type == "EMPTY" and (carrier := self._by_mover.get(Mover(part)) or self._holder(part)):
+                carrying.add(carrier.name)
+        for node in self.nodes.values():
+            if any(name.startswith(OWN_PREFIX) for name in node.properties):
+                carrying.add(node.name)
+        kept: dict[str, Node] = {}
+        for name in carrying:
+            kept |= {node.name: node for node in self.nodes[name].with_ancestors()}
+        in_order = sorted(kept.values(), key=lambda node: node.number)
+        self.columns = [*(node.number for node in in_order), -1]
+        self.nodes = _renumbered(in_order)
 
     def add_markers(self, parts: list[Object]) -> None:
         """Give a node to what moves and carries no mesh, as games attach things there."""
@@ -128,6 +155,16 @@ class NodeTree:
         """The channel of a node that an object's curve moves, if it is one."""
         node = self._by_mover.get(Mover(owner)) if isinstance(owner, Object) and path in REST_PLACE else None
         return CurveTarget(node.name, path, component) if node else None
+
+
+def _renumbered(nodes: list[Node]) -> dict[str, Node]:
+    """Nodes with their places in the list as their numbers."""
+    numbers = {node.name: number for number, node in enumerate(nodes)}
+    renumbered: dict[str, Node] = {}
+    for node in sorted(nodes, key=lambda node: len(list(node.with_ancestors()))):
+        parent = renumbered[node.parent.name] if node.parent else None
+        renumbered[node.name] = replace(node, number=numbers[node.name], parent=parent)
+    return {name: renumbered[name] for name in numbers}
 
 
 def _is_driven(part: Object) -> bool:
