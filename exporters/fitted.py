@@ -1,18 +1,41 @@
 """What a format's exporter hands back: its files, and a way to play them beside Blender."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic
 
+import numpy as np
+
 from ..core.files.disk import Files
 from ..core.geometry.numbers import Flags, Floats, Ints
+from ..core.geometry.planar import Points
 from ..core.reporting.report import Cause
 from ..formats.catalog import Document, Reading
 from .measured import MeasuredClip, MeasuredMesh
 
 _SAME_DEPTH = 1e-3
 """In pixels: far less than the gap between two layers, and more than rounding."""
+
+
+@dataclass(frozen=True)
+class Paint:
+    """Where some triangles lie on one of a file's images."""
+
+    triangles: Ints
+    """Of the vertices of Blender's mesh."""
+    texels: Points
+    """For each corner of each triangle: its place in the image, in pixels from the top left."""
+    image: bytes
+    """A PNG or JPEG file."""
+    tint: Floats = field(default_factory=lambda: np.ones(4))
+    """The tint that was painted into the image."""
+    cutoff: float | None = None
+    """The alpha below which the game draws nothing, and from which it draws all solid. None blends."""
+    is_flattened: bool = False
+    """Whether the triangles were drawn into the image as they lie, so that some may cover others there."""
+    is_alpha_as_stored: bool = False
+    """Whether the game's code decides how alpha is drawn, so that only the images can be compared."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +54,22 @@ class PlayedPart:
     compares_place: Flags | bool = True
     compares_visibility: Flags | bool = True
     """With `compares_place`: the frames on which the game can be held to Blender."""
-    is_layered: bool = False
-    """Whether its depth only stands for a draw order, and so may change."""
+    paints: Callable[[], Iterable[Paint]] = tuple
+    """Gives what the file shows on it. That is the same on every frame, but for the tint."""
+    takes_tint: bool = False
+    """Whether its material in Blender is multiplied by its mesh's tint."""
+    tints: Floats = field(default_factory=lambda: np.ones(4))
+    """On each frame or on all: what the game multiplies its colours by, with any tint that is painted in."""
     bend_limit: Cause | None = None
     """What would explain a difference where Blender bends it besides its skin."""
     showing_limit: Cause | None = None
-    """What would explain a difference in whether it shows or in what it covers, if not a limit of sprites."""
-    depths: Floats | None = None
-    """For flat art in a game with depth: how near the file has it on each frame. Only their order counts."""
+    """What would explain a difference in whether it shows, if not a limit of sprites."""
+    ranks: Floats | float = 0.0
+    """For flat art, on each frame or on all: a number that is larger for what the game draws later."""
+    order_limit: Cause | None = None
+    """What would explain a difference in what it covers."""
+    keeps_depth: bool = False
+    """Whether it is flat art in a game that has depth, so that tilting it is no fault in itself."""
 
     @property
     def dimensions(self) -> int:
@@ -48,6 +79,15 @@ class PlayedPart:
     def is_flat(self) -> bool:
         """Whether it is compared as seen from the front."""
         return self.dimensions == 2
+
+
+def in_turn(copies: list[PlayedPart]) -> list[PlayedPart]:
+    """Copies that show a part in turn. Each is held to Blender while it does, and the first if none does."""
+    if len(copies) == 1:
+        return copies
+    stands_for_part = np.array([each.is_drawn for each in copies])
+    stands_for_part[0] |= ~stands_for_part.any(axis=0)
+    return [replace(each, compares_visibility=own) for each, own in zip(copies, stands_for_part, strict=True)]
 
 
 @dataclass(frozen=True)

@@ -81,9 +81,7 @@ def test_shared_code_imports_no_format_and_no_format_another():
 
 def test_fitting_and_verifying_cannot_reach_the_scene():
     steps = [
-        ROOT / "exporters/read_back.py",
-        ROOT / "exporters/verify.py",
-        *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat", "boxes", "engines"))),
+        *modules_in(*(f"exporters/{name}" for name in (*FORMATS, "flat", "boxes", "engines", "verify"))),
     ]
     assert [path for path in steps if any(name.startswith("bpy") for name in imports_of(path))] == []
 

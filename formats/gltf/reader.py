@@ -18,6 +18,8 @@ _COMPONENT_TYPES = {5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _UNIT_ROUNDING = 1e-5
 """How far a quaternion's length may be from 1, as the file keeps it in 32 bits."""
+_USUAL_CUTOFF = 0.5
+"""The alpha at which a masked material that states none is cut."""
 
 
 def load_glb(path: Path, settings: ReadSettings, report: Report) -> Gltf:
@@ -146,13 +148,16 @@ class _Reader:
         shapes = [
             self._vertex_values(target["POSITION"], 3, len(points)) for target in primitive["targets"].items()
         ]
+        material = self._entry("materials", primitive["material"])
         mesh = SkinnedMesh(
             points=points,
             triangles=triangles,
             uvs=self._vertex_values(attributes["TEXCOORD_0"], 2, len(points))[triangles],
-            image=self._image(self._entry("materials", primitive["material"])),
+            image=self._image(material),
             influences=self._influences(self._entry("skins", holder["skin"]), attributes, len(points)),
             shapes=np.reshape(shapes, (len(shapes), *points.shape)),
+            states_alpha=True,
+            cutoff=_cutoff_of(material),
         )
         mesh.require_whole_weights(attributes["WEIGHTS_0"].place)
         return mesh
@@ -211,6 +216,14 @@ def _numbers(listed: Node, usual: tuple[int, ...]) -> Floats:
     numbers = [item.number() for item in listed.items()]
     _require_length(len(numbers), len(usual), listed)
     return np.array(numbers)
+
+
+def _cutoff_of(material: Node) -> float | None:
+    """An opaque material draws all from an alpha of 0."""
+    mode = material["alphaMode"].value
+    if mode == "MASK":
+        return material["alphaCutoff"].number() if material["alphaCutoff"].exists else _USUAL_CUTOFF
+    return None if mode == "BLEND" else 0.0
 
 
 def _only_primitive(mesh: Node) -> Node:

@@ -5,15 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.geometry.numbers import Flags, Floats
-from ..core.geometry.spatial import transformed
-from ..core.motion.grid import at_most, fewer_frames, past_jumps
-from ..core.reporting.language import tr
-from ..core.reporting.report import Cause, Harm, Place, Report
-from ..formats.catalog import Document, FileFormat, Reading, Writing
-from ..scene.blender.progress import with_progress
-from .fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
-from .measured import MeasuredClip, MeasuredMesh, MeasuredRig
+from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.spatial import transformed
+from ...core.images.looks import SAME_COLOUR
+from ...core.motion.grid import at_most, fewer_frames, past_jumps
+from ...core.reporting.language import tr
+from ...core.reporting.report import Cause, Harm, Place, Report
+from ...formats.catalog import Document, FileFormat, Reading, Writing
+from ...scene.blender.progress import with_progress
+from ..fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
+from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig
+from .colours import ColourComparison, tint_errors
+from .order import FlatPart, wrongly_covering
 from .read_back import read_back
 
 NO_CLIP = Cause(
@@ -21,9 +24,13 @@ NO_CLIP = Cause(
 )
 _NOT_SKIN = Cause("this format cannot bend it so", "move it with bones alone, or use SkelForm", Harm.MOTION)
 _OUT_OF_PLANE = Cause("the format is flat", "turn bones about the view's axis only", Harm.MOTION)
-_FIXED_ORDER = Cause(
-    "the game keeps the draw order of the rest pose", "make it a sprite, and key its Draw Order", Harm.LOOKS
+_OTHER_ORDER = Cause(
+    "the file cannot change its draw order just then", "let the two pass each other on a frame", Harm.LOOKS
 )
+_NO_TINT = Cause(
+    "the file cannot change a tint in that way", "swap in a tinted image, or tint it in the game", Harm.LOOKS
+)
+_OTHER_COLOURS = Cause("the file cannot map its image in that way", "unwrap it evenly", Harm.LOOKS)
 _OTHER_VERTICES = Cause(
     "the game keeps those of the rest pose",
     "apply its modifiers, or put them before the Armature",
@@ -62,9 +69,10 @@ def verify(
     if fitted.is_round_trip and rig.is_as_imported():
         return
     exported = [mesh for mesh in rig.meshes if mesh not in fitted.left_out]
+    colours = ColourComparison(rig.decode_image)
     for played in with_progress(list(fitted.play(document))):
         frames = _frames_to_compare(played, len(rig.meshes))
-        comparison = _ClipComparison(rig, played.clip, frames, fitted.space, report)
+        comparison = _ClipComparison(rig, played.clip, frames, fitted.space, colours, report)
         parts = list(played.draw(frames))
         in_file = {part.mesh for part in parts}
         parts += [_never_drawn(mesh, len(frames)) for mesh in exported if mesh not in in_file]
@@ -101,31 +109,26 @@ class _Drawn:
     is_visible: Flags
 
 
-@dataclass(frozen=True)
-class _Layer:
-    """Where a flat part is on each frame, as far as that decides what it covers."""
-
-    part: PlayedPart
-    depths: Floats
-    depths_in_game: Floats
-    lowest: Floats
-    highest: Floats
-    """With `lowest`: the corners of the rectangle around it."""
-    is_drawn: Flags
-
-
 class _ClipComparison:
     """Compares one clip of a file with Blender, part by part."""
 
     def __init__(
-        self, rig: MeasuredRig, clip: MeasuredClip, frames: Floats, space: GameSpace, report: Report
+        self,
+        rig: MeasuredRig,
+        clip: MeasuredClip,
+        frames: Floats,
+        space: GameSpace,
+        colours: ColourComparison,
+        report: Report,
     ) -> None:
         self._nodes = rig.nodes
+        self._cards_behind = rig.cards_behind()
         self._clip = clip
         self._frames = frames
         self._space = space
         self._report = report
-        self._layers: list[_Layer] = []
+        self._colours = colours
+        self._flat_parts: list[FlatPart] = []
         self._motion = clip.sample(frames)
         self._skinned = lru_cache(maxsize=1)(self._skin)  # The parts of one mesh follow one another.
 
@@ -146,8 +149,17 @@ class _ClipComparison:
         )
         is_in_both = self._compare_visibility(part, drawn)
         self._compare_places(part, drawn, is_in_both & part.compares_place)
+        self._compare_colours(part, is_in_both)
+        if part.mesh.name in self._cards_behind:
+            return
+        self._compare_tints(part, is_in_both)
         if part.is_flat:
-            self._layers.append(self._layer(part, drawn, is_in_both))
+            places = drawn.points[..., :2]
+            depths = drawn.points[..., 2].mean(axis=1)
+            is_compared = is_in_both & part.compares_visibility
+            self._flat_parts.append(
+                FlatPart(part, depths, places.min(axis=1), places.max(axis=1), is_compared)
+            )
 
     def _compare_visibility(self, part: PlayedPart, drawn: _Drawn) -> Flags:
         """Warn where only one side draws a part. The frames on which both do are returned."""
@@ -204,46 +216,34 @@ class _ClipComparison:
 
     def _lifts(self, part: PlayedPart, drawn: _Drawn) -> Floats:
         """How far a part tilts out of a 2D game's plane on each frame. Its depth at rest does not count."""
-        has_depth_in_game = not part.is_flat or part.depths is not None
+        has_depth_in_game = not part.is_flat or part.keeps_depth
         if has_depth_in_game:
             return np.zeros(len(self._frames))
         return np.asarray(np.abs(np.ptp(drawn.points[..., 2], axis=1) - np.ptp(self._rest_depths(part))))
 
-    def _layer(self, part: PlayedPart, drawn: _Drawn, is_drawn: Flags) -> _Layer:
-        depths = drawn.points[..., 2].mean(axis=1)
-        if part.depths is not None:
-            depths_in_game = part.depths
-        elif part.is_layered:
-            depths_in_game = depths
-        else:
-            depths_in_game = np.full(len(depths), self._rest_depths(part).mean())
-        places = drawn.points[..., :2]
-        return _Layer(part, depths, depths_in_game, places.min(axis=1), places.max(axis=1), is_drawn)
+    def _compare_colours(self, part: PlayedPart, is_in_both: Flags) -> None:
+        """Warn where the file has other colours on a part."""
+        if not is_in_both.any():
+            return
+        for mismatch in self._colours.mismatches(part):
+            detail = tr("{:.0%} of it has other colours, up to {:.0%} off", mismatch.share, mismatch.worst)
+            self._report.warn_of(_OTHER_COLOURS, part.mesh.place, detail, mismatch.share * mismatch.worst)
+
+    def _compare_tints(self, part: PlayedPart, is_in_both: Flags) -> None:
+        tints = self._motion.meshes[part.mesh].tints if part.takes_tint else np.ones(4)
+        errors = np.where(is_in_both & part.compares_visibility, tint_errors(part.tints, tints), 0)
+        if errors.max() > SAME_COLOUR:
+            self._warn(part, _NO_TINT, errors, tr("its tint is up to {:.0%} off", errors.max()))
 
     def compare_draw_order(self) -> None:
         """Warn where two flat parts overlap in one order in Blender, and not in the game.
 
         Call it after all parts have been compared.
         """
-        layers = self._layers
-        same_depth = self._space.same_depth
-        depths = np.array([layer.depths for layer in layers])
-        depths_in_game = np.array([layer.depths_in_game for layer in layers])
-        lowest = np.array([layer.lowest for layer in layers])
-        highest = np.array([layer.highest for layer in layers])
-        is_drawn = np.array([layer.is_drawn for layer in layers])
-        for layer in layers:
-            if np.abs(layer.depths - layer.depths_in_game).max() <= same_depth:
-                continue
-            # Each of these has a row for every other layer, and a column for every frame.
-            lead = layer.depths - depths
-            lead_in_game = layer.depths_in_game - depths_in_game
-            is_swapped = (np.abs(lead) > same_depth) & (lead_in_game * np.sign(lead) < same_depth)
-            overlaps = ((layer.lowest < highest) & (lowest < layer.highest)).all(axis=2)
-            is_wrong = is_swapped & overlaps & layer.is_drawn & is_drawn
-            for other in np.flatnonzero(is_wrong.any(axis=1)):
-                detail = tr("it passes through {} in depth", layers[other].part.mesh.name)
-                self._warn(layer.part, layer.part.showing_limit or _FIXED_ORDER, is_wrong[other], detail)
+        wrong = wrongly_covering(self._flat_parts, self._frames, self._space.same_depth)
+        for part, nearer, frames in wrong:
+            detail = tr("the game draws it over {}, and Blender behind", nearer.mesh.name)
+            self._warn(part, part.order_limit or _OTHER_ORDER, frames, detail)
 
     def _warn(self, part: PlayedPart, cause: Cause, sizes: Floats | Flags, detail: str) -> None:
         """Warn of the worst of the frames, unless all are 0 or false."""

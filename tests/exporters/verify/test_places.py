@@ -47,17 +47,6 @@ def test_a_hidden_sprite_that_blender_still_shows_is_named(tmp_path):
     assert any(card.name in each and "Blender shows it and the game does not" in each for each in found)
 
 
-@FLAT
-@pytest.mark.parametrize(("nearer", "is_named"), [(0.05, False), (0.3, True)])
-def test_motion_in_depth_is_named_only_if_it_changes_what_is_covered(kind, nearer, is_named, tmp_path):
-    rig = rigs.armature(("back", (0, 0, 0), (0, 0, 1)), ("front", (0.1, 0, 0), (0.1, 0, 1)))
-    rigs.skin(rigs.card("cape", (0, 0.5), (40, 40)), rig, back=1)
-    rigs.skin(rigs.card("shirt", (0.1, 0.5), (40, 40), depth=-0.1), rig, front=1)
-    rigs.clip(rig, "swirl", {("back", "location"): {0: (0, 0, 0), 10: (0, 0, nearer)}})
-    found = warnings_of(kind, tmp_path)
-    assert ["passes through shirt" in each for each in found] == [True] * is_named
-
-
 def move_a_key(rig):
     blender.curves_of(rig.animation_data.action)[0].keyframe_points[0].co.y += 0.01
 

@@ -1,10 +1,10 @@
 """Reading an export's own bytes as `rigport check` would, before any file of the user's is touched."""
 
-from ..core.files.rewritten import on_trial
-from ..core.files.roles import FileRole
-from ..core.reporting.report import Report
-from ..formats.catalog import Document, FileFormat, Reading, Writing
-from .fitted import FittedExport
+from ...core.files.rewritten import on_trial
+from ...core.files.roles import FileRole
+from ...core.reporting.report import Report
+from ...formats.catalog import Document, FileFormat, Reading, Writing
+from ..fitted import FittedExport
 
 
 def read_back(
