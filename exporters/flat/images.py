@@ -36,12 +36,6 @@ def region_of(flat: FlatRig, texture: TextureNote) -> Region:
 
 def texels_of(piece: Piece) -> tuple[Pixels, Points]:
     """A piece's image, and its UVs in that image's pixels."""
-    material = piece.material
-    if material is None:
-        pixels = plain_colour(None)
-    elif material.image:
-        pixels = material.image.pixels()
-    else:
-        pixels = material.plain_colour
+    pixels = piece.material.pixels() if piece.material else plain_colour()
     height, width = pixels.shape[:2]
     return pixels, stretched(piece.uvs, complex(width, height))

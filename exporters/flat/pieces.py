@@ -1,6 +1,6 @@
 """A rig's meshes as flat, textured pieces."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,9 @@ from ...core.geometry.planar import Points
 from ...core.geometry.spatial import transformed
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, RigportError
+from ...scene.blender.curves import CurveTarget
 from ...scene.blender.stored import read_record
-from ...scene.flat.records import SHEET_MATERIALS, CardRecord, TextureNote
+from ...scene.flat.records import SHEET_MATERIALS, TINT, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
 from ..islands import islands_of
 from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
@@ -87,7 +88,7 @@ class Piece:
         bone = self.slot_bone(flat)
         if bone is None:
             return float(self.depths.mean())
-        layer_depth = flat.rig.layer_depths.get((bone, order), 0) * flat.sheets.unit
+        layer_depth = flat.layer_depth(bone, order) * flat.sheets.unit
         shift = self.mesh.layer_offset - layer_depth
         return float(self.depths.mean() - shift * abs(flat.to_game[2, 1]))
 
@@ -98,19 +99,38 @@ class Piece:
             return has_area & sampled.drawn[self.mesh].is_visible
         return has_area
 
-    def depths_over(self, sampled: SampledClip) -> Floats:
-        """How near the vertices are at each of a clip's times."""
-        places = np.stack([self.points.real, self.points.imag, self.depths, np.ones(len(self.depths))])
-        return np.asarray(sum(shares * (moves[:, 2] @ places) for shares, moves in self.node_moves(sampled)))
-
     def node_moves(self, sampled: SampledClip) -> list[tuple[Floats, Floats]]:
         """For each node that moves it: its shares, and its deformation at each time."""
         return [(shares, sampled.moves_of(bone)) for bone, shares in self.shares.items()]
 
     @property
-    def tint(self) -> Floats:
-        """The object's colour, if its material uses that, as ours do."""
-        return self.mesh.colour if self.material and self.material.uses_object_colour else np.ones(4)
+    def takes_tint(self) -> bool:
+        return self.material is not None and self.material.takes_tint
+
+    @property
+    def follows_slot_tint(self) -> bool:
+        """Whether it is a card that shows the Tint of its slot."""
+        return self.card is not None and self.takes_tint and not self.mesh.has_own_tint
+
+    def setup_tint(self, flat: FlatRig) -> Floats:
+        """What its colours are multiplied by in the setup pose."""
+        bone = self.slot_bone(flat)
+        if bone and self.follows_slot_tint and flat.has_property(CurveTarget.custom(bone, TINT)):
+            return np.array([flat.unkeyed_value(CurveTarget.custom(bone, TINT, part)) for part in range(4)])
+        return self.mesh.tint if self.takes_tint else np.ones(4)
+
+    @property
+    def identity(self) -> Hashable:
+        """The same for pieces that are the looks of one part, and so show in turn."""
+        return (self.mesh.look_of, self.vertices.tobytes()) if self.mesh.look_of else id(self)
+
+
+def looks_together(pieces: list[Piece]) -> list[list[Piece]]:
+    """The pieces in groups that each are one part, with all its looks."""
+    groups: dict[Hashable, list[Piece]] = {}
+    for piece in pieces:
+        groups.setdefault(piece.identity, []).append(piece)
+    return list(groups.values())
 
 
 def covered_area(points: Points, triangles: Ints) -> Floats:
@@ -184,7 +204,7 @@ def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], keeps_nu
     vertices = _Vertices(range(len(places)) if keeps_numbers else used)
     triangles = []
     for polygon in polygons:
-        corner_uvs = [(0.5, 0.5)] * len(polygon.vertices) if polygon.uvs is None else polygon.uvs.tolist()
+        corner_uvs = _uvs_on_image(polygon).tolist()
         ring = [vertices.number(vertex, *uv) for vertex, uv in zip(polygon.vertices, corner_uvs, strict=True)]
         for corners in _triangles(places[polygon.vertices]):
             triangles.append([ring[corner] for corner in corners])
@@ -200,6 +220,15 @@ def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], keeps_nu
         triangles=np.array(triangles),
         shares={bone: shares[sources] for bone, shares in mesh.shares.items() if shares[sources].any()},
     )
+
+
+def _uvs_on_image(polygon: Polygon) -> Floats:
+    """Without UVs, Blender shows the bottom left pixel all over."""
+    material = polygon.material
+    if polygon.uvs is None:
+        corner = 0.5 / np.array(material.image.size()) if material and material.image else (0.5, 0.5)
+        return np.tile(corner, (len(polygon.vertices), 1))
+    return material.mapped(polygon.uvs) if material else polygon.uvs
 
 
 class _Vertices:

@@ -29,5 +29,5 @@ def played_part(flat: FlatRig, piece: Piece, points: Points, is_drawn: Flags, li
         is_drawn,
         bone,
         limit,
-        is_layered=bool(piece.card),
+        takes_tint=piece.takes_tint,
     )

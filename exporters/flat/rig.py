@@ -18,6 +18,10 @@ _SAME_AXES = 1e-4
 """In pixels for each unit of the rig. Axes that differ less do so by the rounding of the object's matrix."""
 
 
+def texels_per_unit(settings: FlatWriteSettings) -> float:
+    return settings.pixels_per_unit or 1 / SheetsRecord().unit
+
+
 class FlatRig:
     """A rig as both 2D exporters see it: a skeleton in the game's pixels, and the sheets of its cards."""
 
@@ -86,6 +90,18 @@ class FlatRig:
     def is_mirrored(self) -> bool:
         """Whether the armature object shows its art the other way round."""
         return bool(np.linalg.det(self.to_game[:2, [0, 2]]) < 0)
+
+    def layer_depth(self, bone: str, order: int) -> float:
+        """How many pixels nearer than the rig's plane a slot's cards are, also between its keyed orders."""
+        known = self._layer_depths.get(bone, {0: 0.0})
+        return float(np.interp(order, list(known), list(known.values())))
+
+    @cached_property
+    def _layer_depths(self) -> dict[str, dict[int, float]]:
+        by_bone: dict[str, dict[int, float]] = {}
+        for (bone, order), depth in sorted(self.rig.layer_depths.items()):
+            by_bone.setdefault(bone, {})[order] = depth
+        return by_bone
 
     def unkeyed_value(self, target: CurveTarget) -> float:
         """What a channel holds in a clip that does not key it."""

@@ -25,19 +25,20 @@ from ...scene.skelform.records import FORMAT, THUMBNAIL, CharacterRecord
 from ..fitted import FittedExport
 from ..flat.pieces import Piece, gather_pieces
 from ..flat.playback import game_space
-from ..flat.rig import FlatRig
+from ..flat.rig import FlatRig, texels_per_unit
 from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import slack_and_reach
-from ..measured import MeasuredRig
+from ..measured import LookOptions, MeasuredRig
 from ..naming import clip_names, distinct
 from ..pipeline import Exporter
 from . import portable
 from .bones import BoneList
+from .draw_order import order_by_depth
 from .motion import fit_clip, sample_at_best_rate
 from .own_motion import OwnMotion
 from .playback import Playback
 from .textures import AtlasBuilder
-from .visuals import VisualBinding, add_visuals, order_by_depth
+from .visuals import VisualBinding, add_visuals
 
 _SAME_SIZE = 1e-6
 """A rig whose scale differs less from 1 does so by rounding, and keeps its numbers."""
@@ -57,10 +58,12 @@ def fit(
     playback = Playback(bone_list, bindings, sampled_clips, settings)
     character.styles = atlas_builder.styles
     _reshape(bone_list, bindings, sampled_clips, settings)
-    _arrange(bone_list, bindings)
+    _arrange(bone_list, bindings, sampled_clips)
     _name_bones(bone_list)
     atlas_builder.add_to(character)
-    has_plain_settings = replace(settings, clips="", runtime=NO_RUNTIME) == ExportSettings()
+    has_plain_settings = (
+        replace(settings, clips="", skip_idle_bones=False, runtime=NO_RUNTIME) == ExportSettings()
+    )
     is_round_trip = rig.imported_format == FORMAT and has_plain_settings and not flat.skeleton.needs_sampling
     return FittedExport(
         files={path: _archive(character, atlas_builder)},
@@ -142,7 +145,7 @@ def _name_bones(bone_list: BoneList) -> None:
             bone.name = distinct(bone.name, taken)
 
 
-def _arrange(bone_list: BoneList, bindings: list[VisualBinding]) -> None:
+def _arrange(bone_list: BoneList, bindings: list[VisualBinding], sampled_clips: list[SampledClip]) -> None:
     """Give the bones their order in the file, the visuals their draw order, and all of it its size."""
     character = bone_list.character
     artist_count = len(bone_list.skeleton.names)
@@ -153,7 +156,7 @@ def _arrange(bone_list: BoneList, bindings: list[VisualBinding]) -> None:
         order = rearrange.depth_first(character, artist_count, last_root=0 if became_first else -1)
     else:
         order = list(range(artist_count))
-    order_by_depth(bone_list, bindings, np.argsort(order).tolist())
+    order_by_depth(bone_list, bindings, sampled_clips, np.argsort(order).tolist())
     rearrange.reorder(character, order)
     if abs(bone_list.flat.growth - 1) > _SAME_SIZE:
         rearrange.enlarge(character, bone_list.flat.growth)
@@ -174,4 +177,8 @@ def _thumbnail(character: Character, atlas_builder: AtlasBuilder) -> bytes:
     return png.encode(draw_thumbnail(character, atlas_builder.atlas_pixels))
 
 
-EXPORTER = Exporter(catalog.SKELFORM, fit, clip_settings=())
+def _look_options(settings: ExportSettings) -> LookOptions:
+    return LookOptions(texels_per_unit(settings), keys_tints=True)
+
+
+EXPORTER = Exporter(catalog.SKELFORM, fit, clip_settings=(), look_options=_look_options)

@@ -34,6 +34,7 @@ from ..flat.tolerances import STILL_SHARE, TINT_TOLERANCE
 from ..measured import MeasuredClip
 from .bones import BoneList
 from .imported_keys import ImportedKeys, read_imported_keys
+from .own_looks import look_tracks
 from .tracks import OFF_GRID, keyed_track, stepped_track
 from .visuals import VisualBinding
 
@@ -107,6 +108,7 @@ class ClipWriter:
         self.is_too_coarse = False
         """Whether a track that was made so far strays too far between the clip's frames."""
         self._imported = read_imported_keys(sampled.clip, self.record)
+        self._bindings = bindings
         self._bindings_by_slot: dict[int | None, list[VisualBinding]] = {}
         for binding in bindings:
             self._bindings_by_slot.setdefault(binding.slot, []).append(binding)
@@ -119,6 +121,8 @@ class ClipWriter:
             tracks.update(self._motion(number))
             tracks.update(self._properties(number))
         tracks.update(self._motion_of_whole_rig())
+        for binding in self._bindings:
+            tracks.update(look_tracks(binding, sampled, self.character))
         rate = round(self.flat.rig.frames_per_second / sampled.tick)
         clip = Clip(name, rate, tracks, self.record.extra)
         hold_until(self.character, clip, round(sampled.length))
@@ -199,6 +203,8 @@ class ClipWriter:
                 yield (number, element), track
                 continue
             for binding in self._bindings_by_slot.get(number, ()):
+                if element in TINTS and not binding.follows_slot_tint:
+                    continue
                 texts = [binding.textures.get(text, "") for text in track.texts]
                 yield (binding.bone, element), replace(track, texts=texts)
 

@@ -48,8 +48,8 @@ class OwnMotion:
         return self._over_all(lambda sampled: sampled.drawn[piece.mesh].is_visible)
 
     def bends(self, binding: VisualBinding) -> bool:
-        """Whether what a bone draws leaves its skin. Only a visual of one texture can follow that."""
-        if len(binding.pieces) != 1:
+        """Whether what a bone draws leaves its skin. Only a visual of one part can follow that."""
+        if len({piece.identity for piece, _ in binding.pieces}) != 1:
             return False
         piece, _ = binding.pieces[0]
         if not piece.mesh.other_movers:

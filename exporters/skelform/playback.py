@@ -10,15 +10,17 @@ from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.planar import Points
 from ...core.reporting.report import Cause, Harm
 from ...formats.skelform import pose
-from ...formats.skelform.document import TEXTURE, Character, Clip, Mesh, Visual
+from ...formats.skelform.document import TEXTURE, TINTS, ZINDEX, Character, Clip, Mesh, Texture, Visual
 from ...formats.skelform.reshaping.layouts import NO_MIMIC, NO_PIVOT
 from ...formats.skelform.rules import RULES
 from ...formats.skelform.settings import ExportSettings
 from ...scene.skelform.records import BAKE_PHYSICS
-from ..fitted import ClipPlayback, PlayedPart
+from ..fitted import ClipPlayback, Paint, PlayedPart
+from ..flat.pieces import Piece
 from ..flat.playback import played_part
 from ..flat.sampled_clip import SampledClip
 from .bones import BoneList
+from .textures import Cutout
 from .visuals import VisualBinding
 
 _ON_FRAME = 0.02
@@ -98,6 +100,9 @@ class Playback:
             shown = pose.played(character, clip, number, TEXTURE, times)
             bound = [bind.bone for bind in visual.mesh.binds] if visual.mesh else []
             sways = swaying[[number, *bound]].any()
+            tints = np.column_stack([pose.played(character, clip, number, each, times) for each in TINTS])
+            # Of two with the same `zindex`, the later bone is in front.
+            ranks = pose.played(character, clip, number, ZINDEX, times) * len(character.bones) + number
             for piece, cutout in drawing.binding.pieces:
                 texture = textures.get(cutout.name)
                 size = texture.region.size if texture else cutout.size
@@ -106,7 +111,14 @@ class Playback:
                     points = points @ _corner_shares(cutout.uvs)
                 is_drawn = (shown == cutout.name) & ~unseen[:, number] & (texture is not None)
                 part = played_part(self._flat, piece, points, is_drawn, drawing.limit)
-                yield replace(part, compares_place=not sways, compares_visibility=is_on_frame)
+                yield replace(
+                    part,
+                    compares_place=not sways,
+                    compares_visibility=is_on_frame,
+                    paints=partial(_paints, character, visual, texture, piece, cutout),
+                    tints=tints,
+                    ranks=ranks,
+                )
 
     def _numbers(self) -> list[int]:
         """Which bone of the file has each visual."""
@@ -123,6 +135,18 @@ class Playback:
             if chain.target >= 0 and sways[[chain.target, *chain.bones]].any():
                 sways[chain.bones] = True
         return hierarchy.passed_down(sways)
+
+
+def _paints(
+    character: Character, visual: Visual, texture: Texture | None, piece: Piece, cutout: Cutout
+) -> list[Paint]:
+    """What a visual shows on a piece. On a plain sprite, a vertex has the UV that gave its place."""
+    if texture is None:
+        return []
+    uvs = visual.mesh.uvs if visual.mesh else cutout.uvs
+    triangles = visual.mesh.triangles if visual.mesh else piece.triangles
+    texels = texture.region.place(uvs)[triangles]
+    return [Paint(piece.vertices[triangles], texels, character.atlases[texture.atlas].data)]
 
 
 def _corner_shares(uvs: Points) -> Floats:

@@ -1,7 +1,6 @@
 """Which bone draws which piece, and in what order."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +8,11 @@ from ...core.geometry.numbers import tidy
 from ...core.geometry.planar import Pose
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm
-from ...formats.skelform.document import ZINDEX, Bone, Character, Mesh, Track, Visual
+from ...formats.skelform.document import Bone, Character, Mesh, Track, Visual
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import DRAW_ORDER, TEXTURE, TINT
 from ...scene.skelform.records import VisualRecord
-from ..flat.pieces import DEPTH_DECIMALS, Piece
+from ..flat.pieces import Piece, looks_together
 from .bones import BoneList
 from .geometry import influences_of, is_same_frame, is_same_shape, sprite_frame, visual_of, visual_with_pivot
 from .textures import AtlasBuilder, Cutout
@@ -34,6 +33,10 @@ class VisualBinding:
     is_imported: bool = False
     """Whether its visual came from a file, and so goes back as it is."""
 
+    @property
+    def follows_slot_tint(self) -> bool:
+        return all(piece.follows_slot_tint for piece, _ in self.pieces)
+
     def visual_in(self, character: Character) -> Visual:
         """The visual of its bone."""
         visual = character.bones[self.bone].visual
@@ -52,7 +55,8 @@ def add_visuals(bone_list: BoneList, pieces: list[Piece], atlas_builder: AtlasBu
     for number, name in enumerate(skeleton.names):
         if name in skeleton.slots and has(bone_list.flat.nodes[name], TEXTURE):
             bindings += _slot_bindings(bone_list, number, cards.get(number, []), atlas_builder)
-    return bindings + [_mesh_binding(bone_list, piece, atlas_builder) for piece in pieces if not piece.card]
+    own_parts = looks_together([piece for piece in pieces if not piece.card])
+    return bindings + [_mesh_binding(bone_list, looks, atlas_builder) for looks in own_parts]
 
 
 @dataclass
@@ -83,8 +87,18 @@ class _CardShape:
         )
 
     def can_share_with(self, other: "_CardShape") -> bool:
-        """Whether one visual can draw both. A card that may bend needs its own."""
-        return self.is_like(other) and not (self.may_bend or other.may_bend)
+        """Whether one visual can draw both. A card that may bend, or has another tint, needs its own."""
+        is_tinted_alike = _tint_source(self.piece) == _tint_source(other.piece)
+        return self.is_like(other) and is_tinted_alike and not (self.may_bend or other.may_bend)
+
+
+def _tint_source(piece: Piece) -> object:
+    """What is equal for cards that always have the same tint."""
+    if piece.follows_slot_tint:
+        return "slot"
+    if not piece.takes_tint:
+        return "none"
+    return piece.mesh if piece.mesh.may_change_tint else piece.mesh.tint.tolist()
 
 
 def _slot_bindings(
@@ -151,7 +165,9 @@ def _add_setup_values(visual: Visual, bone_list: BoneList, number: int, binding:
     chosen = offered[int(bone_list.setting(number, TEXTURE)) % len(offered)]
     visual.texture = binding.textures.get(chosen, "")
     visual.zindex = int(bone_list.setting(number, DRAW_ORDER))
-    visual.tint = tuple(tidy([bone_list.setting(number, TINT, part, 1) for part in range(4)]).tolist())
+    of_slot = [bone_list.setting(number, TINT, part, 1) for part in range(4)]
+    tint = of_slot if binding.follows_slot_tint else binding.pieces[0][0].setup_tint(bone_list.flat)
+    visual.tint = tuple(tidy(tint).tolist())
 
 
 def _shown_shapes(
@@ -190,13 +206,19 @@ def _undrawn(record: VisualRecord, bone_list: BoneList, number: int) -> Visual:
     return visual
 
 
-def _mesh_binding(bone_list: BoneList, piece: Piece, atlas_builder: AtlasBuilder) -> VisualBinding:
+def _mesh_binding(bone_list: BoneList, looks: list[Piece], atlas_builder: AtlasBuilder) -> VisualBinding:
     """Add the visual of a mesh that the artist made. It belongs to the bone that moves most of it."""
-    cutout = atlas_builder.cutout(piece)
+    shown = [(look, atlas_builder.cutout(look)) for look in looks]
+    # The first that shows in the setup pose gives the visual its texture.
+    piece, cutout = max(shown, key=lambda pair: _shows_at_rest(pair[0], bone_list))
     owner = max(influences_of(piece, bone_list), key=lambda each: each.shares.sum()).bone
     visual = replace(visual_of(piece, cutout, owner, VisualRecord(), bone_list), texture=cutout.name)
-    visual.tint = tuple(tidy(piece.tint).tolist())
-    return VisualBinding(_attach_visual(bone_list, owner, visual, piece.name), pieces=[(piece, cutout)])
+    visual.tint = tuple(tidy(piece.setup_tint(bone_list.flat)).tolist())
+    return VisualBinding(_attach_visual(bone_list, owner, visual, piece.name), pieces=shown)
+
+
+def _shows_at_rest(piece: Piece, bone_list: BoneList) -> bool:
+    return not piece.mesh.may_hide or bool(bone_list.setup.drawn[piece.mesh].is_visible[0])
 
 
 def _attach_visual(
@@ -210,48 +232,6 @@ def _attach_visual(
         )
     bone_list.character.bones[owner].visual = visual
     return owner
-
-
-class _Layer(NamedTuple):
-    """A visual at one of the values that its `zindex` takes. Layers sort as Blender draws them."""
-
-    depth: float
-    zindex: int
-    place: int
-    """That of its bone in the file, which decides between equal values."""
-    bone: int
-
-
-def order_by_depth(bone_list: BoneList, bindings: list[VisualBinding], places: list[int]) -> None:
-    """Keep each `zindex` while the game's order is Blender's. Else number them all anew, from the back.
-
-    `places` has the number that each bone will have in the file.
-    """
-    character = bone_list.character
-    in_blender = sorted(_layers(bone_list, bindings, places))
-    in_game = sorted(in_blender, key=lambda layer: (layer.zindex, layer.place))
-    if in_blender == in_game and all(binding.slot is not None for binding in bindings):
-        return
-    ranks = {(layer.bone, layer.zindex): rank for rank, layer in enumerate(in_blender)}
-    for bone in {layer.bone for layer in in_blender}:
-        if visual := character.bones[bone].visual:
-            visual.zindex = ranks[bone, visual.zindex]
-        for track in tracks_of(character, bone, ZINDEX):
-            track.values = np.array([float(ranks[bone, int(value)]) for value in track.values])
-
-
-def _layers(bone_list: BoneList, bindings: list[VisualBinding], places: list[int]) -> list[_Layer]:
-    character = bone_list.character
-    layers = []
-    for binding in bindings:
-        if not binding.pieces:
-            continue
-        piece, _ = binding.pieces[0]
-        keyed = {int(value) for track in tracks_of(character, binding.bone, ZINDEX) for value in track.values}
-        for zindex in {binding.visual_in(character).zindex, *keyed}:
-            depth = round(piece.depth(bone_list.flat, zindex), DEPTH_DECIMALS)
-            layers.append(_Layer(depth, zindex, places[binding.bone], binding.bone))
-    return layers
 
 
 def tracks_of(character: Character, bone: int, element: str) -> list[Track]:
