@@ -16,19 +16,19 @@ from ...scene.flat.records import is_active
 from ...scene.rig.clips import LOOP, TRANSITION
 from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from ..fitted import FittedExport
-from ..flat.pieces import gather_pieces
+from ..flat.pieces import gather_pieces, looks_together
 from ..flat.playback import game_space
-from ..flat.rig import FlatRig
+from ..flat.rig import FlatRig, texels_per_unit
 from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import slack_and_reach
-from ..measured import MeasuredRig
+from ..measured import LookOptions, MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
 from .bones import BoneExporter
 from .cards import add_cards
 from .clips import clip_of
 from .drawing import SpriteAssigner
-from .layers import assign_layers
+from .layers import arrange
 from .playback import play
 from .rigid_meshes import add_rigid_mesh
 from .sprites import SpriteSheetBuilder
@@ -61,17 +61,18 @@ def fit(
         slack *= _SHARE_OF_EACH_FIT
     assigner = SpriteAssigner(BoneExporter(flat, tree, slack, reach), sheet_builder)
     other_pieces = add_cards(assigner, pieces)
-    for piece in other_pieces:
-        add_rigid_mesh(assigner, piece)
-    outputs = tree.flattened(record.top_name)
-    assign_layers(outputs, assigner.assigned, report)
+    for looks in looks_together(other_pieces):
+        add_rigid_mesh(assigner, looks)
+    outputs = arrange(assigner, record.top_name)
     sheet = RigSheet(
         bones=[output.bone for output in outputs],
         sheet=sheet_builder.finish(),
         clips=_clips(rig, tree, outputs),
         extra=record.rig_extra,
     )
-    has_plain_settings = replace(settings, clips="", game_folder="") == ExportSettings()
+    has_plain_settings = (
+        replace(settings, clips="", skip_idle_bones=False, game_folder="") == ExportSettings()
+    )
     is_round_trip = rig.imported_format == FORMAT and has_plain_settings
     keeps_engine_keys = dialect == ENGINE and is_round_trip and rig.is_as_imported()
     tick_rate = 0 if keeps_engine_keys else settings.tick_rate
@@ -112,4 +113,8 @@ def _warn_of_lost_features(flat: FlatRig) -> None:
             report.warn_of(_NO_PHYSICS, Place.of_bone(bone.name))
 
 
-EXPORTER = Exporter(catalog.RIGSHEET, fit, clip_settings=(LOOP, TRANSITION))
+def _look_options(settings: ExportSettings) -> LookOptions:
+    return LookOptions(texels_per_unit(settings))
+
+
+EXPORTER = Exporter(catalog.RIGSHEET, fit, clip_settings=(LOOP, TRANSITION), look_options=_look_options)

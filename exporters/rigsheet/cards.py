@@ -62,7 +62,6 @@ def _add_slot(assigner: SpriteAssigner, name: str, cards: dict[str, Piece]) -> N
     layer = round(flat.unkeyed_value(order))
     record = read_record(flat.nodes[name], BoneRecord) or BoneRecord()
     output.bone.layer = layer if layer or record.states_layer else None
-    output.depth = max((piece.depth(flat, layer) for piece in cards.values()), default=0.0)
 
     for sampled, motion in zip(assigner.tree.clips, output.motions, strict=True):
         unhidden = {} if output.bone.texture == texture else {0.0: texture}

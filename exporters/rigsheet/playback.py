@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from ...core.geometry.numbers import Floats
-from ...core.geometry.planar import Pose
+from ...core.geometry.planar import Pose, unstretched
 from ...core.motion.grid import is_before_jump
 from ...core.reporting.report import Cause, Harm
 from ...formats.rigsheet import engine, pose
-from ...formats.rigsheet.dialects import INSTANT, motions_by_bone
-from ...formats.rigsheet.document import ENGINE, Clip, Motion, RigSheet
-from ..fitted import ClipPlayback, PlayedPart
+from ...formats.rigsheet.dialects import INSTANT, TEN_LAYERS, motions_by_bone
+from ...formats.rigsheet.document import ENGINE, Clip, Motion, RigSheet, SpriteSheet
+from ..fitted import ClipPlayback, Paint, PlayedPart, in_turn
 from ..flat.pieces import Piece
 from ..flat.playback import played_part
 from ..flat.sampled_clip import SampledClip
-from .drawing import SpriteAssigner
+from .drawing import AssignedSprite, SpriteAssigner
 from .tree import OutputBone
 
 _SAME_TIME = 1e-6
@@ -66,18 +66,41 @@ def _draw(
     """Each piece as the game draws its sprite on some of the scene's frames."""
     times = sampled.times_of(frames)
     starts, angles = pose.world_pose(rig.bones, motions, times)
+    copies: dict[int, list[PlayedPart]] = {}
     for index, (output, bone) in enumerate(zip(outputs, rig.bones, strict=True)):
         frame = Pose(starts[:, [index]], -np.radians(angles[:, [index]]))
         unkeyed = "" if rig.dialect == ENGINE else bone.texture
         shown = np.array(pose.stepped(motions[index].textures, times + _SAME_TIME, unkeyed))
+        layers = np.array(pose.stepped(motions[index].layers, times + _SAME_TIME, bone.layer or 0))
         for assigned in assigner.assigned.get(output, ()):
+            piece = assigned.piece
             sprite = rig.sheet.sprites.get(assigned.sprite)
             anchor = sprite.anchor.conjugate() if sprite else 0
             points = frame.carry(assigned.pixels_from_corner - anchor)
             is_drawn = (shown == assigned.sprite) & (sprite is not None)
-            limit = _limit(assigned.piece, sampled, rig)
-            part = played_part(assigner.flat, assigned.piece, points, is_drawn, limit)
-            yield replace(part, bend_limit=_STIFF)
+            part = played_part(assigner.flat, piece, points, is_drawn, _limit(piece, sampled, rig))
+            tint = piece.setup_tint(assigner.flat)
+            ranks = layers * len(outputs) + float(index)
+            paints = partial(_paints, rig.sheet, assigned, tint)
+            copies.setdefault(id(piece), []).append(
+                replace(
+                    part, bend_limit=_STIFF, paints=paints, tints=tint, ranks=ranks, order_limit=TEN_LAYERS
+                )
+            )
+    for parts in copies.values():
+        yield from in_turn(parts)
+
+
+def _paints(sheet: SpriteSheet, assigned: AssignedSprite, tint: Floats) -> list[Paint]:
+    sprite = sheet.sprites.get(assigned.sprite)
+    if sprite is None or sheet.image is None:
+        return []
+    region = sprite.region
+    texels = region.place(unstretched(assigned.pixels_from_corner.conjugate(), region.size))
+    piece = assigned.piece
+    return [
+        Paint(piece.vertices[piece.triangles], texels[piece.triangles], sheet.image, tint, is_flattened=True)
+    ]
 
 
 def _limit(piece: Piece, sampled: SampledClip, rig: RigSheet) -> Cause:

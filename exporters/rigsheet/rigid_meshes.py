@@ -6,22 +6,15 @@ import numpy as np
 
 from ...core.geometry.numbers import Flags
 from ...core.geometry.planar import UNSCALED, Points, Pose, wrapped
-from ...core.reporting.report import Cause, Harm
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone
 from ...formats.rigsheet.pose import heading
-from ...scene.blender.curves import CurveTarget
-from ...scene.flat.records import DRAW_ORDER
 from ..flat.pieces import Piece
 from ..flat.sampled_clip import SampledClip
 from ..flat.steps import steps_of_samples
 from .drawing import SpriteAssigner
-from .tracks import property_states
 from .tree import OutputBone, Trajectory
 
-_FIXED_ORDER = Cause(
-    "its draw order changes, which is left out", "show a second sprite at the other depth instead", Harm.LOOKS
-)
 _BENDS = 4
 """A bent mesh may be this many times further off than it has to be, if that spares it bones."""
 _SAME_ANGLE = 1e-4
@@ -78,32 +71,26 @@ class _PieceMotion:
         return Trajectory(start, bone.angle + angle, start)
 
 
-def add_rigid_mesh(assigner: SpriteAssigner, piece: Piece) -> None:
-    """Make a piece the sprite of a bone that follows it. One that is never drawn is left out."""
+def add_rigid_mesh(assigner: SpriteAssigner, looks: list[Piece]) -> None:
+    """Make the looks of a part the sprites of a bone that follows it. One that is never drawn is left out."""
+    piece = looks[0]
+    sampled_clips = assigner.tree.sampled_clips
     trajectories = assigner.bones.trajectories(piece.carrying_bone(assigner.flat))
+    # For each clip: a row for each look, with a column for each time.
+    is_drawn = [np.array([look.is_drawn(sampled) for look in looks]) for sampled in sampled_clips]
     motions = [
-        _PieceMotion(sampled, piece.positions(sampled), piece.is_drawn(sampled), trajectory)
-        for sampled, trajectory in zip(assigner.tree.sampled_clips, trajectories, strict=True)
+        _PieceMotion(sampled, piece.positions(sampled), np.asarray(shown.any(axis=0)), trajectory)
+        for sampled, shown, trajectory in zip(sampled_clips, is_drawn, trajectories, strict=True)
     ]
     first = next((each for each in motions if each.shown.any()), None)
     if first is None:
         return
     output, points = _bone_for(assigner, piece, motions, first)
-    sprite = assigner.add(piece, output, points)
-    in_setup, *in_clips = motions
-    output.bone.texture = sprite if in_setup.shown[0] else ""
-    output.depth = float(piece.depths_over(first.sampled)[first.shown.argmax()].mean())
-    slot = piece.slot_bone(assigner.flat)
-    for in_clip, motion in zip(in_clips, output.motions, strict=True):
-        textures = np.where(in_clip.shown, sprite, "").tolist()
-        motion.textures = steps_of_samples(in_clip.sampled, textures, output.bone.texture).by_time()
-        if slot and _changes_order(in_clip.sampled, slot):
-            in_clip.sampled.warn_of(_FIXED_ORDER, slot)
-
-
-def _changes_order(sampled: SampledClip, bone: str) -> bool:
-    orders = property_states(sampled, CurveTarget.custom(bone, DRAW_ORDER)).values()
-    return len(set(orders)) > 1
+    sprites = np.array([assigner.add(look, output, points) for look in looks])
+    in_setup, *in_clips = (np.where(each.any(axis=0), sprites[each.argmax(axis=0)], "") for each in is_drawn)
+    output.bone.texture = str(in_setup[0])
+    for sampled, textures, motion in zip(assigner.tree.clips, in_clips, output.motions, strict=True):
+        motion.textures = steps_of_samples(sampled, textures.tolist(), output.bone.texture).by_time()
 
 
 def _bone_for(

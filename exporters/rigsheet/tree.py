@@ -57,7 +57,6 @@ class OutputBone:
     """The artist's bone whose keys it follows."""
     is_artists: bool = False
     """Whether it is that very bone."""
-    depth: float = 0.0
     motions: list[Motion] = field(default_factory=list)
     """One for each clip."""
     children: list["OutputBone"] = field(default_factory=list)

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -36,6 +37,8 @@ _JUMP_SHARE = 0.7
 """It is one if a single part of its tick has more than this share of it."""
 
 Measure = Callable[[Floats], Floats]
+
+_Step = TypeVar("_Step", int, str)
 
 
 def tick_times(seconds: float, rate: float) -> Floats:
@@ -78,14 +81,21 @@ def as_stepped(motion: Motion, ticks: Floats) -> Motion:
     times = ticks.tolist()
     holds = [CONST] * len(ticks)
     keyed = np.array(motion.times or [0.0])[current_keys(motion.times, ticks)]
-    changes = [
-        (time, [key for key in motion.textures if key <= at]) for time, at in zip(times, keyed, strict=True)
-    ]
     return Motion(
         Curve(times, stepped_values(motion.angle, ticks, 0).tolist(), holds),
         Curve(times, stepped_values(motion.length_scale, ticks, 1).tolist(), holds),
-        {time: motion.textures[max(keys)] for time, keys in changes if keys},
+        _on_each_tick(motion.textures, times, keyed),
+        _on_each_tick(motion.layers, times, keyed),
     )
+
+
+def _on_each_tick(steps: dict[float, _Step], ticks: list[float], keyed: Floats) -> dict[float, _Step]:
+    """The last value that was given up to the key that each tick is at, from the first tick that has one."""
+    found = {}
+    for tick, at in zip(ticks, keyed.tolist(), strict=True):
+        if reached := [time for time in steps if time <= at]:
+            found[tick] = steps[max(reached)]
+    return found
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,8 @@ def test_to_the_documented_dialect_the_motion_stays(tmp_path):
     assert not any(
         word in str(files.anims_beside(path)) for word in ("Const", "SineIn", "SineOut", "layer", "repeat")
     )
-    assert len(found) == 2 and "bone left, clip swing" in found[0] and "layer" in found[0]
-    assert "no sprite called off" in found[1]  # As the check says of the source too.
+    (warning,) = found
+    assert "no sprite called off" in warning  # As the check says of the source too.
 
 
 def test_a_curve_that_no_easing_expresses_is_fitted_to_the_tolerance(source, tmp_path):
