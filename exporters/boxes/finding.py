@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.geometry import box_fitting
-from ...core.geometry.box import UNITS_PER_BLOCK, BoxRotation
+from ...core.geometry.box import OPPOSITE_SIDES, SIDES, UNITS_PER_BLOCK, BoxRotation
 from ...core.geometry.box_fitting import ROUNDING_NOISE, SLACK, Shape
 from ...core.geometry.numbers import Floats, tidy
 from ...core.geometry.spatial import euler_angles, transformed
@@ -60,12 +60,55 @@ def find_boxes(
     finder = _BoxFinder(mesh, to_model, tolerance * UNITS_PER_BLOCK, list_rotations)
     whole = finder.numbered_box() or finder.box(mesh.polygons)
     if whole:
-        return [whole]
+        return list(_by_facing(whole))
     found: list[FoundBox | Misfit] = []
     # Formats such as glTF part a box's faces, so those are welded.
     for welded in islands_of(mesh.polygons, finder.weld_key):
-        found += finder.boxes_of_island(welded) or [finder.misfit(welded)]
+        boxes = [facing for box in finder.boxes_of_island(welded) for facing in _by_facing(box)]
+        found += boxes or [finder.misfit(welded)]
     return found
+
+
+def _by_facing(box: FoundBox) -> Iterator[FoundBox]:
+    """The box, but its sides that are seen only from within as one that is inside out.
+
+    A game draws one side of a face. Where Blender draws both, the outer one is what can be seen.
+    """
+    shape = box.shape
+    inward = [side for side, members in shape.sides.items() if _faces_inwards(box, side, members[0])]
+    outward = [side for side in shape.sides if side not in inward]
+    if not inward:
+        yield box
+        return
+    if outward:
+        yield _with_sides(box, shape, {side: side for side in outward})
+    reversed_shape = replace(shape, start=shape.end, end=shape.start)
+    yield _with_sides(box, reversed_shape, {side: OPPOSITE_SIDES[side] for side in inward})
+
+
+def _faces_inwards(box: FoundBox, side: str, number: int) -> bool:
+    material = box.polygons[number].material
+    size = box.shape.end - box.shape.start
+    axis = next(axis for axis, pair in enumerate(SIDES) if side in pair)
+    # One that was imported inside out has its start beyond its end already.
+    if material is None or not material.hides_backs or size[axis] < SLACK or size.min() < 0:
+        return False
+    facing = box_fitting.area_vector(box.rings[number]) @ box.shape.frame[:, axis]
+    return bool(facing != 0 and (facing > 0) == (side == SIDES[axis][0]))
+
+
+def _with_sides(box: FoundBox, shape: Shape, names: dict[str, str]) -> FoundBox:
+    """A box of another shape with only some of the sides, each under a new name."""
+    numbers = [number for side in names for number in box.shape.sides[side]]
+    sides = {name: list(map(numbers.index, box.shape.sides[side])) for side, name in names.items()}
+    notes = {name: box.record.faces[side] for side, name in names.items() if side in box.record.faces}
+    return replace(
+        box,
+        record=replace(box.record, faces=notes),
+        polygons=[box.polygons[number] for number in numbers],
+        rings=[box.rings[number] for number in numbers],
+        shape=replace(shape, sides=sides),
+    )
 
 
 class _BoxFinder:

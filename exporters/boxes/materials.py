@@ -70,7 +70,7 @@ class MaterialTable:
 
     def _new_material(self, material: MeasuredMaterial | None) -> FoundMaterial:
         if material is None:
-            return FoundMaterial(_NO_MATERIAL, False, _plain_texture(_NO_MATERIAL, plain_colour(None)))
+            return FoundMaterial(_NO_MATERIAL, False, _plain_texture(_NO_MATERIAL, plain_colour()))
         record = read_record(material, MaterialRecord)
         name = record.variable if record else material.name
         if material.image:

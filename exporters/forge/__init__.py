@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...core.files import disk
 from ...core.files.options import LIST_SEPARATOR
+from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.reporting.language import tr, translatable
 from ...core.reporting.report import Report, RigportError
 from ...formats import catalog
@@ -23,7 +24,7 @@ from ...scene.rig.events import EVENTS
 from ...scene.rig.objects import RigRecord
 from ..boxes.gather import gather_boxes, to_game_space
 from ..fitted import FittedExport, GameSpace
-from ..measured import MeasuredClip, MeasuredRig
+from ..measured import LookOptions, MeasuredClip, MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
 from .elements import ExportedElement, gather_elements
@@ -164,4 +165,8 @@ def _model(record: BlockRecord, parts: list[ExportedElement], textures: TextureT
     return model
 
 
-EXPORTER = Exporter(catalog.FORGE, fit, clip_settings=(LOOP, EVENTS))
+def _look_options(settings: ExportSettings) -> LookOptions:
+    return LookOptions(UNITS_PER_BLOCK / (settings.block_size or 1))
+
+
+EXPORTER = Exporter(catalog.FORGE, fit, clip_settings=(LOOP, EVENTS), look_options=_look_options)

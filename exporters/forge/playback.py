@@ -12,7 +12,10 @@ from ...core.reporting.report import Cause, Harm
 from ...formats.forge import pose
 from ...formats.forge.armature import Clip
 from ...formats.forge.block import Block
-from ..fitted import ClipPlayback, PlayedPart
+from ...formats.forge.model import Element
+from ..boxes.found import FoundBox
+from ..boxes.playback import paint_of
+from ..fitted import ClipPlayback, Paint, PlayedPart
 from ..measured import MeasuredRig
 from .elements import ExportedElement
 from .joints import Joint
@@ -77,8 +80,11 @@ class Playback:
             points = transformed(moves, box.corner_shares() @ element.placed_corners() / UNITS_PER_BLOCK)
             heaviest = max(part.weights, key=lambda bone: part.weights[bone], default="")
             bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
+            limit = self._limit(part, joints, fitter)
+            paints = partial(_paints, block, element, box)
+            takes_tint = any(each.material and each.material.takes_tint for each in box.polygons)
             yield PlayedPart(
-                box.mesh, box.vertices, points, True, bone or "", self._limit(part, joints, fitter)
+                box.mesh, box.vertices, points, True, bone or "", limit, paints=paints, takes_tint=takes_tint
             )
 
     def _limit(self, part: ExportedElement, joints: list[Joint], fitter: ClipFitter | None) -> Cause:
@@ -93,3 +99,12 @@ class Playback:
         if part.rest_switches and (part.needs_own_joint or self._rig.moves_as_a_whole):
             return _CARRIED_JOINTS
         return _RESTING_JOINTS if len(joints) > 1 else TOO_FAST
+
+
+def _paints(block: Block, element: Element, box: FoundBox) -> Iterator[Paint]:
+    """What each face shows. Those with a texture of the game's own cannot be compared."""
+    for side, face in element.as_box().faces.items():
+        location = block.texture_of(face.texture)
+        texture = block.textures.get(location) if location else None
+        if texture:
+            yield paint_of(box, side, face, texture.png, texture.frame_count, texture.first_frame)

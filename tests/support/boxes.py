@@ -8,12 +8,14 @@ from rigport.core.reporting.report import Report
 from rigport.exporters.boxes.gather import gather_boxes, to_game_space
 from rigport.exporters.choice import whole_model
 from rigport.exporters.measure import measure
+from rigport.exporters.measured import LookOptions
 from rigport.exporters.select import select
 
 
 def measured():
     bpy.context.view_layer.update()
-    return measure(select(whole_model(), WriteSettings(), Report()), Report(), reads_events=False)
+    selection = select(whole_model(), WriteSettings(), Report())
+    return measure(selection, Report(), reads_events=False, options=LookOptions(16))
 
 
 def found(report=None, block_size=1.0, tolerance=0.002, skips_non_boxes=False, **options):

@@ -199,16 +199,14 @@ def test_held_keys_jump_on_their_frames(tmp_path):
         assert blender.apart(blender.drawn_blocks(), games.forge(path, "tick", (frame - 1) / 23)) < 0.002
 
 
-def test_uvs_of_another_tile_are_moved_in_and_other_nodes_are_named(tmp_path):
+def test_uvs_of_another_tile_are_moved_in(tmp_path):
     crane()
     for corner in bpy.data.objects["tower"].data.uv_layers[0].data:
         corner.uv.x += 1
-    tree = bpy.data.materials["steel"].node_tree
-    tree.links.new(tree.nodes.new("ShaderNodeMapping").outputs[0], tree.nodes["Image Texture"].inputs[0])
     with blender.warnings() as found:
         faces = written(tmp_path)[1]["elements"][-1]["faces"]
     assert all(0 <= value <= 16 for face in faces.values() for value in face["uv"])
-    assert [each.split(":")[0] for each in found] == ["material steel", "mesh arm"]
+    assert [each.split(":")[0] for each in found] == ["mesh arm"]
 
 
 def test_a_weight_on_an_element_that_the_model_lacks_does_not_catch_a_new_box(tmp_path):

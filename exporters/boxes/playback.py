@@ -1,0 +1,36 @@
+"""What a face of a box that was read back shows, for comparing its colours with Blender's."""
+
+import numpy as np
+
+from ...core.geometry.box import FACE_CORNERS, IS_AT_END, OPPOSITE_SIDES, SIDES, BoxFace, corner_uvs
+from ...core.geometry.numbers import Floats
+from ...core.images import png
+from ..fitted import Paint
+from .found import FoundBox
+
+
+def paint_of(
+    box: FoundBox, side: str, face: BoxFace, image: bytes, frame_count: int = 1, shown_frame: int = 0
+) -> Paint:
+    """A face on the polygons of its side. On a plane, those may be the other side's, seen from behind."""
+    width, height = png.stated_size(image)
+    u, v = (_face_shares(box, side) @ corner_uvs(face.uv, face.rotation)).T
+    texels = u * width + 1j * (v + shown_frame) * height / frame_count
+    starts = np.cumsum([0, *(len(polygon.vertices) for polygon in box.polygons)])
+    members = box.shape.sides.get(side) or box.shape.sides.get(OPPOSITE_SIDES[side], [])
+    fans = [
+        (starts[number], corner, corner + 1)
+        for number in members
+        for corner in range(starts[number] + 1, starts[number + 1] - 1)
+    ]
+    corners = np.array(fans, int).reshape(-1, 3)
+    # Whether a block is cut out or see-through is for its mod's code to say.
+    return Paint(box.vertices[corners], texels[corners], image, is_alpha_as_stored=True)
+
+
+def _face_shares(box: FoundBox, side: str) -> Floats:
+    """For each of a box's `vertices`, the weights that mix it from a face's corners, seen head on."""
+    axis = next(axis for axis, pair in enumerate(SIDES) if side in pair)
+    in_plane = np.delete(IS_AT_END, axis, axis=1)
+    lies_behind = (in_plane[:, None] == in_plane[list(FACE_CORNERS[side])]).all(axis=2)
+    return np.asarray(box.corner_shares() @ lies_behind)
