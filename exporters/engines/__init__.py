@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...core.files.options import EngineSettings, ReadSettings
+from ...core.files.options import EngineSettings, FlatWriteSettings, ReadSettings
 from ...core.reporting.language import tr, translatable
 from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats import catalog
@@ -15,7 +15,8 @@ from ...formats.gltf.writer import glb_bytes
 from ...scene.rig.clips import LOOP, TRANSITION
 from ...scene.rig.events import EVENTS
 from ..fitted import FittedExport, GameSpace
-from ..measured import MeasuredRig
+from ..flat.rig import texels_per_unit
+from ..measured import LookOptions, MeasuredRig
 from ..pipeline import Exporter
 from .fbx_add_on import encoded, fbx_encoder
 from .fitting import FittedModel, fit_model
@@ -59,5 +60,13 @@ def _export(
     )
 
 
-GLB_EXPORTER = Exporter(catalog.GLB, fit_glb, clip_settings=(LOOP, TRANSITION, EVENTS))
-FBX_EXPORTER = Exporter(catalog.FBX, fit_fbx, clip_settings=(), counts_markers=True)
+def _look_options(settings: EngineSettings) -> LookOptions:
+    return LookOptions(texels_per_unit(FlatWriteSettings()))
+
+
+GLB_EXPORTER = Exporter(
+    catalog.GLB, fit_glb, clip_settings=(LOOP, TRANSITION, EVENTS), look_options=_look_options
+)
+FBX_EXPORTER = Exporter(
+    catalog.FBX, fit_fbx, clip_settings=(), look_options=_look_options, counts_markers=True
+)

@@ -34,7 +34,10 @@ class FittedModel:
     """For each of its meshes, the parts whose triangles that has, one after the other."""
     shears: Floats
     """For each of its joints, about how far it leaves vertices out of place because it cannot shear."""
+    flat: FlatRig
     is_flat_art: bool
+    is_cut_out: bool
+    """Whether the user has asked for hard edges, whatever Blender shows."""
     layer_gap: float
     """The least depth between two layers of flat art."""
 
@@ -55,14 +58,16 @@ def fit_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> Fit
         batches = [on_one_atlas(in_draw_order(surfaces, layer_gap), flat, settings)]
         builder = SkeletonBuilder(rig, moments, in_plane(moments.deformations))
     else:
-        batches = by_image(surfaces, settings)
+        batches = by_image(surfaces, flat, settings)
         builder = SkeletonBuilder(rig, moments, moments.deformations)
     planned_parts = [[Skinned.of(surface, builder) for surface in batch.surfaces] for batch in batches]
     skeleton = builder.finish()
     parts = [[part.renumbered(skeleton.numbers) for part in own] for own in planned_parts]
     meshes = [joined(own, batch.material) for own, batch in zip(parts, batches, strict=True)]
     model = Model(rig.name, skeleton.joints, meshes, moments.clips, CHANNEL_TOLERANCE)
-    return FittedModel(model, moments, parts, skeleton.shears, is_flat_art, layer_gap)
+    return FittedModel(
+        model, moments, parts, skeleton.shears, flat, is_flat_art, settings.alpha == "cutout", layer_gap
+    )
 
 
 def _is_flat_art(rig: MeasuredRig, surfaces: list[Surface]) -> bool:

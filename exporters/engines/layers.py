@@ -5,26 +5,16 @@ mesh they keep the order. A surface whose place in that order changes gets a cop
 """
 
 from dataclasses import replace
-from difflib import SequenceMatcher
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.numbers import Floats
+from ...core.motion.draw_order import layers_of
 from .surfaces import Surface
 from .tolerances import NO_AREA
 
 _DEPTH_DECIMALS = 5
 """Depths that agree this far are the same, so that rounding never swaps two layers."""
-
-
-class _Layer(NamedTuple):
-    """A place in the draw order."""
-
-    surface: int
-    """The number of the surface that takes it."""
-    is_used: Flags
-    """For each moment."""
 
 
 def in_draw_order(surfaces: list[Surface], gap: float) -> list[Surface]:
@@ -34,47 +24,22 @@ def in_draw_order(surfaces: list[Surface], gap: float) -> list[Surface]:
     """
     ordered = []
     depth = -np.inf
-    for layer in _layers(surfaces):
-        surface = surfaces[layer.surface]
+    is_drawn = np.column_stack([surface.is_drawn for surface in surfaces])
+    depths = np.column_stack([surface.drawn[..., 2].mean(axis=1) for surface in surfaces])
+    for layer in layers_of(depths.round(_DEPTH_DECIMALS), is_drawn):
+        surface = surfaces[layer.part]
         own_depths = surface.drawn[layer.is_used & surface.is_drawn, :, 2].mean(axis=1)
         depth = max(depth + gap, float(own_depths.min()))
         ordered.append(_facing_front(_at_depth(surface.only_while(layer.is_used), depth)))
     return ordered
 
 
-def _layers(surfaces: list[Surface]) -> list[_Layer]:
-    """The fewest layers that hold every order that occurs."""
-    is_drawn = np.array([surface.is_drawn for surface in surfaces]).T
-    depths = np.array([surface.drawn[..., 2].mean(axis=1) for surface in surfaces]).T
-    # What is hidden stays where it was last seen, or will first be.
-    seen = np.where(is_drawn, np.arange(len(is_drawn))[:, None], is_drawn.argmax(axis=0))
-    depths = np.take_along_axis(depths, np.maximum.accumulate(seen), axis=0)
-    order_at_each_moment = depths.round(_DEPTH_DECIMALS).argsort(axis=1, kind="stable")
-    orders, numbers = np.unique(order_at_each_moment, axis=0, return_inverse=True)
-    layers: list[_Layer] = []
-    for number in dict.fromkeys(numbers.ravel().tolist()):
-        layers = _with_order(layers, orders[number].tolist(), numbers.ravel() == number)
-    return [layer for layer in layers if (layer.is_used & is_drawn[:, layer.surface]).any()]
-
-
-def _with_order(layers: list[_Layer], order: list[int], is_now: Flags) -> list[_Layer]:
-    """Layers that also hold one more order of the surfaces, at the moments that have it."""
-    merged = []
-    matcher = SequenceMatcher(None, [layer.surface for layer in layers], order, autojunk=False)
-    for tag, start, end, order_start, order_end in matcher.get_opcodes():
-        if tag == "equal":
-            merged += [_Layer(layer.surface, layer.is_used | is_now) for layer in layers[start:end]]
-        else:
-            merged += layers[start:end]
-            merged += [_Layer(surface, is_now) for surface in order[order_start:order_end]]
-    return merged
-
-
 def _at_depth(surface: Surface, depth: float) -> Surface:
     points = surface.points.copy()
     points[:, 2] = depth
     deformations = {name: in_plane(matrices) for name, matrices in surface.deformations.items()}
-    return replace(surface, points=points, deformations=deformations)
+    offsets = None if surface.offsets is None else surface.offsets * (1, 1, 0)
+    return replace(surface, points=points, deformations=deformations, offsets=offsets)
 
 
 def in_plane(matrices: Floats) -> Floats:

@@ -12,8 +12,6 @@ from ...core.geometry.planar import pairs
 from ...core.images import pictures
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
-from ...scene.blender.curves import CurveTarget
-from ...scene.flat.records import TINT
 from ..flat.images import region_of, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
@@ -60,12 +58,11 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
         piece = surface.piece
         pixels, texels = texels_of(piece)
         region = Region.around(texels)
-        tint = setup_tint(piece, flat)
+        tint = piece.setup_tint(flat)
         key = (_picture_of(piece.material), region, tuple(tint))
         if key not in numbers:
             numbers[key] = len(sprites)
-            tinted = _cut(piece, pixels, region, flat) * tint.clip(0, 1)
-            sprites.append(tinted.round().astype(np.uint8))
+            sprites.append(_tinted(_cut(piece, pixels, region, flat), tint))
         places.append((numbers[key], region.shares(texels)))
     is_smooth = not _is_pixel_art(sprites) if settings.filtering == "auto" else settings.filtering == "smooth"
     (atlas,), packed = pictures.pack([_with_bleed(each) for each in sprites] if is_smooth else sprites)
@@ -80,7 +77,11 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
 
 def _picture_of(material: MeasuredMaterial | None) -> object:
     """What is the same for materials that show the same pixels."""
-    return material.image if material and material.image else material
+    return (material.image, material.cutoff) if material and material.image else material
+
+
+def _tinted(pixels: Pixels, tint: Floats) -> Pixels:
+    return pixels if (tint == 1).all() else np.asarray((pixels * tint.clip(0, 1)).round().astype(np.uint8))
 
 
 def _cut(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixels:
@@ -89,20 +90,6 @@ def _cut(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixels:
         return pictures.cut(pixels, region, tiles=True)
     own = Region(*map(round, region_of(flat, piece.texture).upright))
     return pictures.cut(pictures.cut(pixels, own), region._replace(x=region.x - own.x, y=region.y - own.y))
-
-
-def tint_channels(piece: Piece, flat: FlatRig) -> list[CurveTarget]:
-    """The red, green, blue and alpha of the tint of a piece's bone. Empty if that has none."""
-    bone = piece.slot_bone(flat)
-    if bone is None or not flat.has_property(CurveTarget.custom(bone, TINT)):
-        return []
-    return [CurveTarget.custom(bone, TINT, part) for part in range(4)]
-
-
-def setup_tint(piece: Piece, flat: FlatRig) -> Floats:
-    """What a piece's colours are multiplied by in the setup pose."""
-    channels = tint_channels(piece, flat)
-    return np.array([flat.unkeyed_value(channel) for channel in channels]) if channels else piece.tint
 
 
 def _is_pixel_art(sprites: list[Pixels]) -> bool:
@@ -129,30 +116,34 @@ def _with_bleed(pixels: Pixels) -> Pixels:
     return pixels
 
 
-def by_image(surfaces: list[Surface], settings: EngineSettings) -> list[Batch]:
-    """A model with depth, with one material for each image. They are lit, and cut out as blocks are."""
+def by_image(surfaces: list[Surface], flat: FlatRig, settings: EngineSettings) -> list[Batch]:
+    """A model with depth, with one lit material for each image and tint."""
     batches: dict[object, Batch] = {}
     names: set[str] = set()
     for surface in surfaces:
         own = surface.piece.material
         has_backs = not (own and own.hides_backs)
-        key = (_picture_of(own), has_backs)
+        tint = surface.piece.setup_tint(flat)
+        key = (_picture_of(own), has_backs, tuple(tint))
         if key not in batches:
+            pixels = _tinted(own.image.pixels() if own and own.image else texels_of(surface.piece)[0], tint)
             material = Material(
                 name=distinct((own.image or own).name if own else "plain", names),
-                pixels=texels_of(surface.piece)[0],
+                pixels=pixels,
                 is_smooth=settings.filtering == "smooth",
                 is_unlit=False,
-                cutoff=_BLOCK_CUTOFF,
+                cutoff=_cutoff_for(own, pixels, settings),
                 is_double_sided=has_backs,
             )
             batches[key] = Batch(material, [])
-        scale, shift = own.uv_mapping if own else (np.ones(2), np.zeros(2))
-        mapped = _flipped(_flipped(surface.uvs) * scale + shift)
-        batches[key].surfaces.append(replace(surface, uvs=mapped))
+        batches[key].surfaces.append(surface)
     return list(batches.values())
 
 
-def _flipped(uvs: Floats) -> Floats:
-    """UVs with v up where it was down, and the other way round."""
-    return np.asarray(uvs * (1, -1) + (0, 1))
+def _cutoff_for(material: MeasuredMaterial | None, pixels: Pixels, settings: EngineSettings) -> float | None:
+    """Only what is half clear is blended, as engines cannot sort that by depth."""
+    if material and material.cutoff is not None:
+        return material.cutoff
+    alpha = pixels[..., 3]
+    blends = settings.alpha == "blend" and ((alpha > 0) & (alpha < 255)).any()
+    return None if blends else _BLOCK_CUTOFF

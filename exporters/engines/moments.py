@@ -66,7 +66,8 @@ def sample_moments(rig: MeasuredRig) -> Moments:
 def _mesh_motion(mesh: MeasuredMesh, motions: list[Motion], to_model: Floats) -> MeshMotion:
     is_visible = np.concatenate([motion.meshes[mesh].is_visible for motion in motions])
     offsets = np.concatenate([motion.meshes[mesh].offsets for motion in motions])
-    return MeshMotion(is_visible, offsets @ to_model[:3, :3].T)
+    tints = np.concatenate([motion.meshes[mesh].tints for motion in motions])
+    return MeshMotion(is_visible, offsets @ to_model[:3, :3].T, tints)
 
 
 def _extras_of(clip: MeasuredClip) -> dict[str, object]:

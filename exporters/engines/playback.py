@@ -10,10 +10,11 @@ import numpy as np
 from ...core.geometry.model import MOST_INFLUENCES
 from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.skinning import SkinnedMesh
+from ...core.images import png
 from ...core.motion.grid import PAST_JUMP, is_before_jump
 from ...core.motion.linear_keys import INSTANT
 from ...core.reporting.report import Cause, Harm
-from ..fitted import ClipPlayback, PlayedPart
+from ..fitted import ClipPlayback, Paint, PlayedPart, in_turn
 from ..flat.pieces import Piece
 from ..measured import MeasuredClip, MeasuredRig
 from ..verify import NO_CLIP
@@ -62,6 +63,9 @@ class _Copy:
     """Where a file has a piece. One that changes its place in the draw order has several copies."""
 
     mesh_number: int
+    mesh: SkinnedMesh
+    uvs: Floats
+    """For each corner of each of its triangles."""
     file_vertices: Ints
     own_vertices: Ints
     """For each of the `file_vertices`, the vertex of Blender's mesh that it stands for."""
@@ -104,16 +108,19 @@ class Playback(Generic[Document]):
                 end = start + len(part.surface.triangles)
                 if end > start:
                     _, copies = found.setdefault(id(piece), (piece, []))
-                    copies.append(self._copy(part, number, mesh.triangles[start:end]))
+                    copies.append(self._copy(part, number, mesh, slice(start, end)))
                 start = end
         return found
 
-    def _copy(self, part: Skinned, mesh_number: int, file_triangles: Ints) -> _Copy:
+    def _copy(self, part: Skinned, mesh_number: int, mesh: SkinnedMesh, own: slice) -> _Copy:
         """The corners of a part's triangles in the file, paired with those in Blender."""
         own_triangles = part.surface.piece.vertices[part.surface.triangles]
-        corners = np.column_stack([file_triangles.ravel(), own_triangles.ravel()])
+        corners = np.column_stack([mesh.triangles[own].ravel(), own_triangles.ravel()])
         pairs, places = np.unique(corners, axis=0, return_inverse=True)
-        return _Copy(mesh_number, pairs[:, 0], pairs[:, 1], places.reshape(-1, 3), self._limit_of(part))
+        triangles = places.reshape(-1, 3)
+        return _Copy(
+            mesh_number, mesh, mesh.uvs[own], pairs[:, 0], pairs[:, 1], triangles, self._limit_of(part)
+        )
 
     def _limit_of(self, part: Skinned) -> Cause:
         """What would best explain it if a part were not drawn as in Blender."""
@@ -151,28 +158,43 @@ class Playback(Generic[Document]):
         # A key whose time was rounded up to single precision has to be reached all the same.
         return np.asarray(np.maximum(seconds, seconds.astype(np.float32)))
 
-    def _played_parts(self, piece: Piece, copies: list[_Copy], posed: list[Floats]) -> Iterator[PlayedPart]:
-        """Each copy is held to Blender while it is drawn, and the first also while none is."""
-        all_points = [posed[copy.mesh_number][:, copy.file_vertices] for copy in copies]
-        is_drawn = np.array([self._is_drawn(*pair) for pair in zip(copies, all_points, strict=True)])
-        stands_for_piece = is_drawn.copy()
-        stands_for_piece[0] |= ~is_drawn.any(axis=0)
+    def _played_parts(self, piece: Piece, copies: list[_Copy], posed: list[Floats]) -> list[PlayedPart]:
         bone = artists_node(self._rig.nodes[piece.main_bone]) if piece.main_bone else None
-        for number, (copy, points) in enumerate(zip(copies, all_points, strict=True)):
+        tint = piece.setup_tint(self._fitted.flat)
+        parts = []
+        for copy in copies:
+            points = posed[copy.mesh_number][:, copy.file_vertices]
             part = PlayedPart(
                 mesh=piece.mesh,
                 vertices=copy.own_vertices,
                 points=points,
-                is_drawn=is_drawn[number],
+                is_drawn=self._is_drawn(copy, points),
                 bone=bone.name if bone else "",
                 limit=copy.limit,
-                compares_visibility=stands_for_piece[number],
+                paints=partial(self._paints, copy, tint),
+                takes_tint=piece.takes_tint,
+                tints=tint,
                 bend_limit=copy.limit,
                 showing_limit=copy.limit,
             )
             if self._fitted.is_flat_art:
-                part = replace(part, points=points[..., :2], depths=points[..., 2].mean(axis=1))
-            yield part
+                part = replace(
+                    part, points=points[..., :2], ranks=points[..., 2].mean(axis=1), keeps_depth=True
+                )
+            parts.append(part)
+        return in_turn(parts)
+
+    def _paints(self, copy: _Copy, tint: Floats) -> list[Paint]:
+        mesh = copy.mesh
+        texels = (copy.uvs * png.stated_size(mesh.image)) @ (1, 1j)
+        paint = Paint(copy.own_vertices[copy.triangles], texels, mesh.image, tint, mesh.cutoff)
+        if self._fitted.is_flat_art and mesh.cutoff is None:
+            return [paint]
+        leaves_alpha_to_game = self._fitted.is_cut_out or not mesh.states_alpha
+        is_as_stored = not self._fitted.is_flat_art
+        return [
+            replace(paint, cutoff=None, is_alpha_as_stored=is_as_stored) if leaves_alpha_to_game else paint
+        ]
 
     def _is_drawn(self, copy: _Copy, points: Floats) -> Flags:
         """For each frame, whether a copy may be seen. Of flat art, engines draw only what faces the front."""

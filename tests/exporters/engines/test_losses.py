@@ -1,10 +1,14 @@
 """What a .glb or an .fbx leaves out is named, and nothing else is."""
 
+import io
+
 import bpy
+import numpy as np
 import pytest
+from PIL import Image
 
 from support import blender, files, models, rigs
-from support.engines import BOTH, besides_styles, warnings_of
+from support.engines import BOTH, besides_styles, read, warnings_of
 
 
 def having(words, found):
@@ -109,19 +113,24 @@ def test_a_keyed_tint_is_named_only_with_the_clip_that_keys_it(suffix, tmp_path)
     tinted(tmp_path, fade=fade, turn=turn)
     assert besides_styles(tmp_path, suffix, clips="turn") == []
     (warning,) = besides_styles(tmp_path, suffix)
-    assert "bone leaf: its tint is keyed" in warning
+    assert "bone leaf, clip fade, frame 10: its tint is up to 50% off" in warning
 
 
 @BOTH
-def test_a_tint_that_is_not_painted_in_is_named(suffix, tmp_path):
+@pytest.mark.parametrize("is_refreshed", [False, True])
+def test_a_setup_tint_is_painted_into_a_model_with_depth_too(is_refreshed, suffix, tmp_path):
+    def mean_colour():
+        assert besides_styles(tmp_path, suffix) == []
+        (mesh,) = read(tmp_path / f"out{suffix}").meshes
+        return np.array(Image.open(io.BytesIO(mesh.image)).convert("RGBA")).mean(axis=(0, 1))
+
     rig = tinted(tmp_path)
     rig.rotation_euler.z = 1
-    assert besides_styles(tmp_path, suffix) == []
-    rig.pose.bones["leaf"]["tint"] = (1.0, 0.5, 0.5, 1.0)
-    (warning,) = besides_styles(tmp_path, suffix)
-    assert "bone leaf: its tint is left out" in warning
-    rig.rotation_euler.z = 0
-    assert besides_styles(tmp_path, suffix) == []
+    untinted = mean_colour()
+    rig.pose.bones["leaf"]["tint"] = (0.5, 0.25, 1.0, 1.0)
+    if is_refreshed:
+        rig.update_tag()
+    assert np.allclose(mean_colour(), untinted * (0.5, 0.25, 1, 1), atol=1)
 
 
 @BOTH

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from rigport.core.motion import linear_keys
+from rigport.core.motion.draw_order import Layer
 from rigport.exporters import engines as exporter
 from rigport.exporters.engines import fitting, layers
 from rigport.formats.fbx import animation as fbx_animation
@@ -214,14 +215,13 @@ def test_bytes_that_break_a_rule_of_the_format_are_named(rule, tmp_path, monkeyp
 
 @BOTH
 def test_a_wrong_draw_order_is_caught(suffix, tmp_path, monkeypatch):
-    def in_first_order(surfaces):
-        order = np.argsort([surface.drawn[0, :, 2].mean() for surface in surfaces])
-        return [layers._Layer(number, np.full(len(surfaces[0].drawn), True)) for number in order]
+    def in_first_order(depths, is_drawn):
+        return [Layer(number, np.full(len(depths), True)) for number in np.argsort(depths[0])]
 
     models.looks(tmp_path)
-    assert not [each for each in warnings_of(tmp_path, suffix, clips="sink") if "passes through" in each]
-    monkeypatch.setattr(layers, "_layers", in_first_order)
-    assert [each for each in warnings_of(tmp_path, suffix, clips="sink") if "passes through" in each]
+    assert not [each for each in warnings_of(tmp_path, suffix, clips="sink") if "draws it over" in each]
+    monkeypatch.setattr(layers, "layers_of", in_first_order)
+    assert [each for each in warnings_of(tmp_path, suffix, clips="sink") if "draws it over" in each]
 
 
 @BOTH
