@@ -55,7 +55,7 @@ WITH = {"forge": with_forge, "skelform": with_skelform, "rigsheet": with_rigshee
 TOLERANCE = {"forge": 0.002, "skelform": 0.25, "rigsheet": 0.25}
 
 
-def render(folder, middle=(0, 0), size=64):
+def render(folder, middle=(0, 0), size=64, samples=16):
     """RGBA from the front with no lights: one pixel for each of the art's, around a point in pixels."""
     scene = bpy.context.scene
     scene.camera = scene.camera or bpy.data.objects.new("camera", bpy.data.cameras.new("camera"))
@@ -66,7 +66,7 @@ def render(folder, middle=(0, 0), size=64):
     scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", size / 100
     scene.render.engine, scene.render.film_transparent, scene.render.dither_intensity = "CYCLES", True, 0
     scene.render.resolution_x = scene.render.resolution_y = size
-    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.pixel_filter_type = 16, False, "BOX"
+    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.pixel_filter_type = samples, False, "BOX"
     scene.view_settings.view_transform, scene.render.filepath = "Standard", str(folder / "render.png")
     bpy.ops.render.render(write_still=True)
     return np.array(Image.open(folder / "render.png"))

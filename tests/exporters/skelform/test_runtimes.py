@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import pytest
 
-from support import blender, compare, files, newer_skelform, rigs
+from support import blender, compare, files, looks, newer_skelform, rigs
 
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 import pygame
@@ -56,6 +56,14 @@ def test_pygame_draws_the_knight_as_blender_does(tmp_path):
     path = blender.save("skelform", tmp_path)
     assert max(worst_picture(rig, path, clip, (0, 30)) for clip in ("attack", "walk")) < 0.05
     assert unlike(compare.render(tmp_path, (0, 30), SIZE), pygame_picture(path, "attack", 60, (0, 30))) > 0.2
+
+
+def test_pygame_draws_a_baked_material_as_blender_does(tmp_path):
+    _, nodes = looks.puppet()
+    nodes.shade(colour=nodes.add("Invert", {"Color": nodes.image(looks.art(tmp_path))}))
+    in_game = pygame_picture(blender.save("skelform", tmp_path), looks.CLIP, 0, (0, 0))
+    in_blender = (looks.seen(tmp_path, 0, SIZE) * 255).round().astype(np.uint8)
+    assert unlike(in_blender, in_game) < 0.02
 
 
 def add_sprite(rig, bone, folder, name, size, colour):

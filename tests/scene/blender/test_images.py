@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from support import blender, compare, files, rigs
+from support import blender, compare, files, looks, rigs
 
 LINEAR, STORED = (0.2158, 0.0513, 0.5271), (128, 64, 192)
 """One colour, as light and in sRGB."""
@@ -82,7 +82,9 @@ def test_a_deep_image_keeps_its_colour_in_any_alpha_mode(kind, mode, alpha, tmp_
     rigs.stick(kind)
     material = bpy.data.objects["top"].active_material = rigs.material("deep")
     image = bpy.data.images.load(str(files.put(tmp_path / "deep.png", deep_png(102))))
-    material.node_tree.nodes["Image Texture"].image, image.alpha_mode = image, mode
+    texel, image.alpha_mode = material.node_tree.nodes["Image Texture"], mode
+    texel.image = image
+    looks.Wiring(material.node_tree).shade(alpha=texel.outputs["Alpha"])
     image.pixels[:4] = image.pixels[:4]  # Painted on, so that its file does not stand for it.
     assert exported_colour(kind, tmp_path / "out") == pytest.approx((*STORED, alpha), abs=1)
 
