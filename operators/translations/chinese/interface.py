@@ -269,4 +269,8 @@ TEXTS = {
     "Arc": "圆弧",
     "Clockwise": "顺时针",
     "CounterClockwise": "逆时针",
+    "Skip Idle Bones": "跳过闲置骨骼",
+    "Leave out bones that carry nothing, such as a rig's controls. What they do to others is kept": (
+        "略去不承载任何内容的骨骼，例如绑定的控制器。它们对其他骨骼的作用会保留"
+    ),
 }

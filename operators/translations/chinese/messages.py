@@ -42,7 +42,6 @@ TEXTS = {
     "here its resting joints count in the mean, which in the game they do not": "此处静止的关节会计入平均值，而游戏中不会",
     "weight it to one bone": "请只给它一根骨骼的权重",
     "there is nothing to export: no meshes, and no bones": "没有可导出的内容：既无网格，也无骨骼",
-    "its tint is keyed, but here it stays as in the setup pose": "其染色有关键帧，但此处保持初始姿态中的值",
     "the material of its image {} has lost the image": "其图像 {} 的材质已丢失该图像",
     "another card is joined to it, and the game cannot swap or bind the two apart": "另一张卡片已合并到它上面，游戏无法分别切换或绑定两者",
     "separate them": "请将它们分离",
@@ -106,8 +105,6 @@ TEXTS = {
     "its joints also carry it into place, so the game blends in one that rests in Blender": "其关节还负责把它移到位，因此游戏会混入在 Blender 中静止的关节",
     "turn the box back, or weight it to one bone": "请把长方体转回去，或只给它一根骨骼的权重",
     "the armature is scaled to nothing": "骨架被缩放为零",
-    "only its image is exported, as it is, without the other nodes": "仅按原样导出其图像，不含其他节点",
-    "edit the UVs or the image": "请编辑 UV 或图像",
     "it is missing, so a placeholder is exported": "它已丢失，因此导出占位图",
     "use File > External Data > Find Missing Files": "请使用 文件 > 外部数据 > 查找丢失的文件",
     "material {}": "材质 {}",
@@ -127,16 +124,11 @@ TEXTS = {
     "its physics is left out": "其物理已略去",
     "bake it to keep the motion": "请烘焙以保留运动",
     "a rig sheet has no styles, so it gets what these show: {}": "Rig Sheet 没有样式，因此采用这些样式显示的内容：{}",
-    "a rig sheet cannot show that": "Rig Sheet 无法表现这一点",
-    "swap in a tinted sprite instead": "请改为切换到已染色的精灵",
-    "its tint changes by up to {:.2g}": "其染色最多变化 {:.2g}",
     "these may be out of order: {}": "这些的顺序可能有误：{}",
     "a sprite cannot scale, bend or shear": "精灵不能缩放、弯曲或切变",
     "export SkelForm, whose meshes can, or cut it into stiff parts": "请导出为网格可变形的 SkelForm，或把它切成刚性部件",
     "the engine follows keys only if they are 1/30 s apart, and end gently": "只有关键帧相隔 1/30 秒且平缓结束时，引擎才能跟随",
     "slow the quickest moves, or ease them out": "请放慢最快的动作，或让它们缓出",
-    "its draw order changes, which is left out": "其绘制顺序的变化已略去",
-    "show a second sprite at the other depth instead": "请改为在另一深度显示第二个精灵",
     "pixels of sprite": "精灵像素",
     "convert it to a mesh first": "请先转换为网格",
     "left out, as it is hidden from renders": "它在渲染中被隐藏，已略去",
@@ -171,8 +163,6 @@ TEXTS = {
     "other objects move the rig, and no clip holds that": "其他物体在带动绑定，而没有剪辑包含该运动",
     "add one that spans the motion": "请添加一个涵盖该运动的剪辑",
     "turn bones about the view's axis only": "请只绕视图轴旋转骨骼",
-    "the game keeps the draw order of the rest pose": "游戏保持静置姿态的绘制顺序",
-    "make it a sprite, and key its Draw Order": "请把它设为精灵，并为其“绘制顺序”插入关键帧",
     "the game keeps those of the rest pose": "游戏保持静置姿态的顶点",
     "apply its modifiers, or put them before the Armature": "请应用其修改器，或把它们放在骨架修改器之前",
     "the game hides a sprite with its bone's Hidden, texture or style": "游戏通过骨骼的“隐藏”、纹理或样式来隐藏精灵",
@@ -182,7 +172,6 @@ TEXTS = {
     "it is up to {:.3g} {} off": "偏差最多 {:.3g} {}",
     "its modifiers give it other vertices": "其修改器改变了它的顶点",
     "mesh {}{}, clip {}, frame {:g}": "网格 {}{}，剪辑 {}，第 {:g} 帧",
-    "it passes through {} in depth": "它在深度上穿过了 {}",
     "Blender shows it and the game does not": "Blender 显示它，而游戏不显示",
     "the game shows it and Blender does not": "游戏显示它，而 Blender 不显示",
     "it moves {:.3g} {} out of the plane, and is flattened": "它移出平面 {:.3g} {}，已被压平",
@@ -246,11 +235,7 @@ TEXTS = {
     "set it in the engine's material": "请在引擎的材质中设置",
     "its alpha is not cut out": "其 Alpha 未被裁剪",
     "units": "个单位",
-    "its tint is left out, as the rig is not flat art that faces the front": (
-        "绑定不是朝向正面的平面图，其色调已略去"
-    ),
     "flat art keeps only its draw order": "平面图只保留绘制顺序",
-    "move it in the game's code, or key its Draw Order": "请在游戏代码中移动它，或为其“绘制顺序”插入关键帧",
     "the file has no styles, so it gets what these show: {}": (
         "文件没有样式，因此写入的是这些样式所显示的内容：{}"
     ),
@@ -265,4 +250,40 @@ TEXTS = {
     "use shorter chains of bones, and scale them less": "请使用更短的骨骼链，并减少缩放",
     "left out, as its modifiers leave it no faces": "修改器使它没有面，已略去",
     "apply them on a frame where it has some": "请在它有面的帧上应用修改器",
+    "left out, as a game cannot draw strokes": "游戏无法绘制笔画，已略去",
+    "render each part to a PNG with Film > Transparent, and rig those with New Character": (
+        "请用透明背景 (Film > Transparent) 把每个部件渲染为 PNG，再用“新建角色”绑定它们"
+    ),
+    "it has no nodes, and none of the file's unused images is named like it, so it is one colour": (
+        "它没有节点，文件中也没有与它同名的未使用图像，因此为单色"
+    ),
+    "give it an Image Texture": "请为它添加图像纹理",
+    "the format cannot follow that": "该格式无法跟随这种变化",
+    "swap between a few looks, or fade it as a whole in SkelForm": (
+        "请在少数几种外观间切换，或在 SkelForm 中整体淡入淡出"
+    ),
+    "its look changes, and no clip holds that": "它的外观会变化，但没有片段包含该变化",
+    "add one that spans the change": "请添加一个覆盖该变化的片段",
+    "its art is baked at a lower resolution": "其图像以较低分辨率烘焙",
+    "use smaller images, or repeat them less": "请使用更小的图像，或减少重复",
+    "a frame of it": "其中一帧",
+    "it has over {} looks, and keeps none after those": "它的外观超过 {} 种，之后的不再保留",
+    "its look changes in more steps than its {} textures, which are up to {:.0%} off": (
+        "其外观的变化步数多于它的 {} 张纹理，偏差最多 {:.0%}"
+    ),
+    "the file cannot change its draw order just then": "文件无法恰在此时改变其绘制顺序",
+    "let the two pass each other on a frame": "请让两者在整数帧上交错",
+    "the file cannot change a tint in that way": "文件无法这样改变色调",
+    "swap in a tinted image, or tint it in the game": "请换用已着色的图像，或在游戏中着色",
+    "the file cannot map its image in that way": "文件无法这样映射其图像",
+    "unwrap it evenly": "请均匀地展开它",
+    "{:.0%} of it has other colours, up to {:.0%} off": "它有 {:.0%} 的颜色不同，偏差最多 {:.0%}",
+    "its tint is up to {:.0%} off": "其色调偏差最多 {:.0%}",
+    "the game draws it over {}, and Blender behind": "游戏把它画在 {} 之上，而 Blender 画在其后",
+    "move it in the game's code": "请在游戏代码中移动它",
+    "Cycles cannot bake it: {}": "Cycles 无法烘焙它：{}",
+    "its bake was cancelled": "其烘焙已取消",
+    "a material has to be baked, which needs Cycles; enable it in Preferences > Add-ons": (
+        "有材质需要烘焙，这需要 Cycles；请在 Preferences > Add-ons 中启用它"
+    ),
 }

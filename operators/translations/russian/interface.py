@@ -269,4 +269,8 @@ TEXTS = {
     "Arc": "Дуга",
     "Clockwise": "По часовой",
     "CounterClockwise": "Против часовой",
+    "Skip Idle Bones": "Пропускать лишние кости",
+    "Leave out bones that carry nothing, such as a rig's controls. What they do to others is kept": (
+        "Не экспортировать кости, которые ничего не несут, например управляющие. Их влияние на другие кости сохраняется"
+    ),
 }

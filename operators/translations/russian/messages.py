@@ -42,7 +42,6 @@ TEXTS = {
     "here its resting joints count in the mean, which in the game they do not": "здесь покоящиеся суставы учитываются в среднем, а в игре нет",
     "weight it to one bone": "назначьте вес одной кости",
     "there is nothing to export: no meshes, and no bones": "экспортировать нечего: нет ни мешей, ни костей",
-    "its tint is keyed, but here it stays as in the setup pose": "у оттенка есть ключи, но здесь он остаётся как в исходной позе",
     "the material of its image {} has lost the image": "материал изображения {} потерял само изображение",
     "another card is joined to it, and the game cannot swap or bind the two apart": "к нему присоединена другая карточка, и игра не может менять или привязывать их по отдельности",
     "separate them": "разделите их",
@@ -106,8 +105,6 @@ TEXTS = {
     "its joints also carry it into place, so the game blends in one that rests in Blender": "суставы ещё и ставят его на место, поэтому игра подмешивает тот, что в Blender покоится",
     "turn the box back, or weight it to one bone": "поверните кубоид обратно или назначьте ему вес одной кости",
     "the armature is scaled to nothing": "масштаб арматуры равен нулю",
-    "only its image is exported, as it is, without the other nodes": "экспортируется только его изображение, как есть, без остальных нодов",
-    "edit the UVs or the image": "измените UV или изображение",
     "it is missing, so a placeholder is exported": "оно отсутствует, поэтому экспортируется заглушка",
     "use File > External Data > Find Missing Files": "используйте Файл > Внешние данные > Найти отсутствующие файлы",
     "material {}": "материал {}",
@@ -127,16 +124,11 @@ TEXTS = {
     "its physics is left out": "физика пропущена",
     "bake it to keep the motion": "запеките её, чтобы сохранить движение",
     "a rig sheet has no styles, so it gets what these show: {}": "в Rig Sheet нет стилей, поэтому записано то, что показывают эти: {}",
-    "a rig sheet cannot show that": "Rig Sheet не может это показать",
-    "swap in a tinted sprite instead": "вместо этого подставляйте окрашенный спрайт",
-    "its tint changes by up to {:.2g}": "оттенок меняется на величину до {:.2g}",
     "these may be out of order: {}": "порядок может быть нарушен: {}",
     "a sprite cannot scale, bend or shear": "спрайт не может масштабироваться, гнуться или скашиваться",
     "export SkelForm, whose meshes can, or cut it into stiff parts": "экспортируйте в SkelForm, где меши это умеют, или разрежьте его на жёсткие части",
     "the engine follows keys only if they are 1/30 s apart, and end gently": "движок следует ключам, только если между ними 1/30 с и движение заканчивается плавно",
     "slow the quickest moves, or ease them out": "замедлите самые быстрые движения или сгладьте их окончание",
-    "its draw order changes, which is left out": "порядок отрисовки меняется, и это пропущено",
-    "show a second sprite at the other depth instead": "вместо этого показывайте второй спрайт на другой глубине",
     "pixels of sprite": "пикселей спрайта",
     "convert it to a mesh first": "сначала преобразуйте в меш",
     "left out, as it is hidden from renders": "объект пропущен, так как скрыт при рендеринге",
@@ -171,8 +163,6 @@ TEXTS = {
     "other objects move the rig, and no clip holds that": "риг двигают другие объекты, и этого нет ни в одном клипе",
     "add one that spans the motion": "добавьте клип, охватывающий это движение",
     "turn bones about the view's axis only": "вращайте кости только вокруг оси вида",
-    "the game keeps the draw order of the rest pose": "игра сохраняет порядок отрисовки позы покоя",
-    "make it a sprite, and key its Draw Order": "сделайте его спрайтом и задайте ключи для «Порядка отрисовки»",
     "the game keeps those of the rest pose": "игра сохраняет вершины позы покоя",
     "apply its modifiers, or put them before the Armature": "примените модификаторы или поставьте их перед модификатором «Арматура»",
     "the game hides a sprite with its bone's Hidden, texture or style": "игра скрывает спрайт через свойство «Скрыто», текстуру или стиль его кости",
@@ -182,7 +172,6 @@ TEXTS = {
     "it is up to {:.3g} {} off": "отклонение до {:.3g} {}",
     "its modifiers give it other vertices": "модификаторы меняют его вершины",
     "mesh {}{}, clip {}, frame {:g}": "меш {}{}, клип {}, кадр {:g}",
-    "it passes through {} in depth": "проходит по глубине сквозь {}",
     "Blender shows it and the game does not": "Blender его показывает, а игра нет",
     "the game shows it and Blender does not": "игра его показывает, а Blender нет",
     "it moves {:.3g} {} out of the plane, and is flattened": "выходит из плоскости на {:.3g} {} и сплющивается",
@@ -246,13 +235,7 @@ TEXTS = {
     "set it in the engine's material": "задайте это в материале движка",
     "its alpha is not cut out": "его альфа-канал не отсекается",
     "units": "ед.",
-    "its tint is left out, as the rig is not flat art that faces the front": (
-        "его оттенок пропущен, так как риг не является плоской графикой, обращённой вперёд"
-    ),
     "flat art keeps only its draw order": "плоская графика сохраняет только порядок отрисовки",
-    "move it in the game's code, or key its Draw Order": (
-        "перемещайте его в коде игры или задайте ключи для «Порядка отрисовки»"
-    ),
     "the file has no styles, so it gets what these show: {}": (
         "в файле нет стилей, поэтому в него попадает то, что показывают эти: {}"
     ),
@@ -271,4 +254,48 @@ TEXTS = {
         "объект пропущен, так как после модификаторов у него нет граней"
     ),
     "apply them on a frame where it has some": "примените их на кадре, где грани есть",
+    "left out, as a game cannot draw strokes": "объект пропущен, так как игра не умеет рисовать штрихи",
+    "render each part to a PNG with Film > Transparent, and rig those with New Character": (
+        "отрендерите каждую часть в PNG с прозрачным фоном (Film > Transparent) и создайте из них риг через «Новый персонаж»"
+    ),
+    "it has no nodes, and none of the file's unused images is named like it, so it is one colour": (
+        "у него нет узлов, и ни одно неиспользуемое изображение не названо так же, поэтому он одноцветный"
+    ),
+    "give it an Image Texture": "добавьте ему узел Image Texture",
+    "the format cannot follow that": "формат не может это повторить",
+    "swap between a few looks, or fade it as a whole in SkelForm": (
+        "переключайте несколько видов или плавно меняйте его целиком в SkelForm"
+    ),
+    "its look changes, and no clip holds that": "его вид меняется, но этого нет ни в одном клипе",
+    "add one that spans the change": "добавьте клип, охватывающий это изменение",
+    "its art is baked at a lower resolution": "его графика запечена в меньшем разрешении",
+    "use smaller images, or repeat them less": "используйте изображения поменьше или повторяйте их реже",
+    "a frame of it": "один из его кадров",
+    "it has over {} looks, and keeps none after those": (
+        "у него больше {} видов, и последующие не сохраняются"
+    ),
+    "its look changes in more steps than its {} textures, which are up to {:.0%} off": (
+        "его вид меняется более плавно, чем позволяют текстуры ({}), отклонение до {:.0%}"
+    ),
+    "the file cannot change its draw order just then": (
+        "файл не может изменить порядок отрисовки именно в этот момент"
+    ),
+    "let the two pass each other on a frame": "пусть они меняются местами на целом кадре",
+    "the file cannot change a tint in that way": "файл не может так менять оттенок",
+    "swap in a tinted image, or tint it in the game": (
+        "подставьте окрашенное изображение или окрасьте его в игре"
+    ),
+    "the file cannot map its image in that way": "файл не может так наложить его изображение",
+    "unwrap it evenly": "сделайте развёртку равномерной",
+    "{:.0%} of it has other colours, up to {:.0%} off": (
+        "на {:.0%} его поверхности другие цвета, отклонение до {:.0%}"
+    ),
+    "its tint is up to {:.0%} off": "его оттенок отклоняется до {:.0%}",
+    "the game draws it over {}, and Blender behind": "игра рисует его поверх {}, а Blender позади",
+    "move it in the game's code": "перемещайте его в коде игры",
+    "Cycles cannot bake it: {}": "Cycles не может его запечь: {}",
+    "its bake was cancelled": "его запекание отменено",
+    "a material has to be baked, which needs Cycles; enable it in Preferences > Add-ons": (
+        "материал нужно запечь, а для этого нужен Cycles; включите его в Preferences > Add-ons"
+    ),
 }
