@@ -34,6 +34,7 @@ from ...scene.blender.stored import read_record
 from ...scene.flat.records import is_helper, slots_of
 from ...scene.skelform.records import CharacterRecord
 from . import samples
+from .baked import baked_character
 from .samples import Size
 
 ROUNDS = 5
@@ -129,6 +130,8 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
     their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
     yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
+    baked_export = seconds(_exporting("skelform", folder), partial(baked_character, folder), rounds=3)
+    yield timed("Export of 40 baked parts : glTF's of the character", baked_export, their_export, 1)
     imported()
     yield _machinery(active_rig())
 

@@ -55,7 +55,7 @@ class Size:
     """Of a SkelForm character."""
 
 
-def _picture(side: int) -> bytes:
+def picture(side: int) -> bytes:
     """Flat patches, which pack about as well as drawn art."""
     patch = max(8, side // 256)
     patches = np.random.default_rng(0).integers(0, 256, (side // patch, side // patch, 4), np.uint8)
@@ -85,10 +85,10 @@ def _write_character(character: Character, side: int, path: Path) -> Path:
     character.styles = [Style("Default", textures)]
     if side > _SMALL_ATLAS:
         character.styles.insert(0, Style("Other", textures[:6], active=False))
-    character.atlases = [Atlas("atlas0.png", (side, side), _picture(side))]
+    character.atlases = [Atlas("atlas0.png", (side, side), picture(side))]
     armature = write_armature(character, "0.7")
     editor = write_editor(character)
-    disk.write_all({path: archive_bytes(character, armature, editor, _picture(8))})
+    disk.write_all({path: archive_bytes(character, armature, editor, picture(8))})
     return path
 
 
@@ -155,7 +155,7 @@ def forge_block(folder: Path, size: Size) -> Path:
     texture = Location("mod", "blocks/all")
     model = Model(textures={"all": str(texture)}, elements=elements)
     block = Block(
-        Location("mod", "block/sample"), armature, model, textures={texture: ForgeTexture(_picture(16))}
+        Location("mod", "block/sample"), armature, model, textures={texture: ForgeTexture(picture(16))}
     )
     files = block_files(block, folder / "assets")
     disk.write_all(files)
@@ -169,7 +169,7 @@ def rigsheet(folder: Path, size: Size) -> Path:
     curve = sheet.Curve([key / 20 for key in range(size.keys)], _wave(size.keys, 0), ["CubicIn"] * size.keys)
     clip = sheet.Clip(motions={bone.name: sheet.Motion(curve, curve) for bone in bones})
     sprites = sheet.SpriteSheet(
-        "sample.png", _picture(64), (64, 64), {"part": sheet.Sprite(Region(0, 0, 8, 20))}
+        "sample.png", picture(64), (64, 64), {"part": sheet.Sprite(Region(0, 0, 8, 20))}
     )
     path = folder / "sample.rig.json"
     disk.write_all(rigsheet_files(sheet.RigSheet("sample", bones, sprites, {"clip": clip}), path))
