@@ -18,6 +18,7 @@ from ..core.images.png import Pixels
 from ..core.reporting.report import Place
 from ..scene.blender.curve_data import CurveData
 from ..scene.blender.curves import CurveTarget
+from ..scene.blender.materials import plain_colour
 from ..scene.blender.stored import Snapshot, read_record
 from ..scene.rig.analysis import ChannelAnalysis
 from ..scene.rig.clips import FrameSpan
@@ -67,15 +68,20 @@ class MeasuredMaterial(Snapshot):
     repeats: bool
     """Whether the image starts over beyond its edge."""
 
-    def pixels(self) -> Pixels:
-        """Its image or its colour, with the alpha that it is drawn with."""
-        pixels = self.image.pixels() if self.image else self.plain_colour
-        return pixels if self.cutoff is None else with_cut_alpha(pixels, self.cutoff)
-
     def mapped(self, uvs: Floats) -> Floats:
         """Where a mesh's UVs lie on its image."""
         scale, shift = self.uv_mapping
         return np.asarray(uvs * scale + shift)
+
+
+def pixels_shown_by(material: MeasuredMaterial | None, is_alpha_as_stored: bool = False) -> Pixels:
+    """A material's image or its colour, with the alpha that it is drawn with, or else as it is stored."""
+    if material is None:
+        return plain_colour()
+    pixels = material.image.pixels() if material.image else material.plain_colour
+    if material.cutoff is None or is_alpha_as_stored:
+        return pixels
+    return with_cut_alpha(pixels, material.cutoff)
 
 
 @dataclass(frozen=True)

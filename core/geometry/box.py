@@ -19,6 +19,7 @@ UNITS_PER_BLOCK = 16
 SIDES = (("west", "east"), ("down", "up"), ("north", "south"))
 """For each axis, the side at a box's start and the side at its end."""
 
+SIDE_AXES = {side: axis for axis, pair in enumerate(SIDES) for side in pair}
 OPPOSITE_SIDES = dict(SIDES) | {end: start for start, end in SIDES}
 
 FACE_CORNERS: dict[str, tuple[int, ...]] = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.geometry import box_fitting
-from ...core.geometry.box import OPPOSITE_SIDES, SIDES, UNITS_PER_BLOCK, BoxRotation
+from ...core.geometry.box import OPPOSITE_SIDES, SIDE_AXES, SIDES, UNITS_PER_BLOCK, BoxRotation
 from ...core.geometry.box_fitting import ROUNDING_NOISE, SLACK, Shape
 from ...core.geometry.numbers import Floats, tidy
 from ...core.geometry.spatial import euler_angles, transformed
@@ -89,7 +89,7 @@ def _by_facing(box: FoundBox) -> Iterator[FoundBox]:
 def _faces_inwards(box: FoundBox, side: str, number: int) -> bool:
     material = box.polygons[number].material
     size = box.shape.end - box.shape.start
-    axis = next(axis for axis, pair in enumerate(SIDES) if side in pair)
+    axis = SIDE_AXES[side]
     # One that was imported inside out has its start beyond its end already.
     if material is None or not material.hides_backs or size[axis] < SLACK or size.min() < 0:
         return False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.geometry.box import FACE_CORNERS, IS_AT_END, OPPOSITE_SIDES, SIDES, BoxFace, corner_uvs
+from ...core.geometry.box import FACE_CORNERS, IS_AT_END, OPPOSITE_SIDES, SIDE_AXES, BoxFace, corner_uvs
 from ...core.geometry.numbers import Floats
 from ...core.images import png
 from ..fitted import Paint
@@ -30,7 +30,6 @@ def paint_of(
 
 def _face_shares(box: FoundBox, side: str) -> Floats:
     """For each of a box's `vertices`, the weights that mix it from a face's corners, seen head on."""
-    axis = next(axis for axis, pair in enumerate(SIDES) if side in pair)
-    in_plane = np.delete(IS_AT_END, axis, axis=1)
+    in_plane = np.delete(IS_AT_END, SIDE_AXES[side], axis=1)
     lies_behind = (in_plane[:, None] == in_plane[list(FACE_CORNERS[side])]).all(axis=2)
     return np.asarray(box.corner_shares() @ lies_behind)

@@ -15,7 +15,7 @@ from ...core.images.png import Pixels
 from ..flat.images import region_of, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
-from ..measured import MeasuredMaterial
+from ..measured import MeasuredMaterial, pixels_shown_by
 from ..naming import distinct
 from .surfaces import Surface
 
@@ -126,7 +126,7 @@ def by_image(surfaces: list[Surface], flat: FlatRig, settings: EngineSettings) -
         tint = surface.piece.setup_tint(flat)
         key = (_picture_of(own), has_backs, tuple(tint))
         if key not in batches:
-            pixels = _tinted(own.image.pixels() if own and own.image else texels_of(surface.piece)[0], tint)
+            pixels = _tinted(pixels_shown_by(own, is_alpha_as_stored=True), tint)
             material = Material(
                 name=distinct((own.image or own).name if own else "plain", names),
                 pixels=pixels,

@@ -188,13 +188,10 @@ class Playback(Generic[Document]):
         mesh = copy.mesh
         texels = (copy.uvs * png.stated_size(mesh.image)) @ (1, 1j)
         paint = Paint(copy.own_vertices[copy.triangles], texels, mesh.image, tint, mesh.cutoff)
-        if self._fitted.is_flat_art and mesh.cutoff is None:
-            return [paint]
         leaves_alpha_to_game = self._fitted.is_cut_out or not mesh.states_alpha
-        is_as_stored = not self._fitted.is_flat_art
-        return [
-            replace(paint, cutoff=None, is_alpha_as_stored=is_as_stored) if leaves_alpha_to_game else paint
-        ]
+        if leaves_alpha_to_game:
+            return [replace(paint, cutoff=None, is_alpha_as_stored=not self._fitted.is_flat_art)]
+        return [paint]
 
     def _is_drawn(self, copy: _Copy, points: Floats) -> Flags:
         """For each frame, whether a copy may be seen. Of flat art, engines draw only what faces the front."""

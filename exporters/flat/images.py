@@ -5,9 +5,8 @@ from ...core.images.pictures import Region
 from ...core.images.png import Pixels
 from ...core.reporting.language import tr
 from ...core.reporting.report import RigportError
-from ...scene.blender.materials import plain_colour
 from ...scene.flat.records import SHEET_MATERIALS, TextureNote
-from ..measured import MeasuredImage
+from ..measured import MeasuredImage, pixels_shown_by
 from .pieces import Piece
 from .rig import FlatRig
 
@@ -36,6 +35,6 @@ def region_of(flat: FlatRig, texture: TextureNote) -> Region:
 
 def texels_of(piece: Piece) -> tuple[Pixels, Points]:
     """A piece's image, and its UVs in that image's pixels."""
-    pixels = piece.material.pixels() if piece.material else plain_colour()
+    pixels = pixels_shown_by(piece.material)
     height, width = pixels.shape[:2]
     return pixels, stretched(piece.uvs, complex(width, height))

@@ -10,11 +10,10 @@ from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.planar import Points, pairs, stretched
 from ...core.images.looks import SAME_COLOUR, over_black
 from ...core.images.png import Pixels
-from ...scene.blender.materials import plain_colour
 from ...scene.blender.shading import OWN_MATERIAL
 from ...scene.flat.materials import UV_MAX, UV_MIN
 from ..fitted import Paint, PlayedPart
-from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
+from ..measured import MeasuredMaterial, MeasuredMesh, Polygon, pixels_shown_by
 
 _MOST_TRIANGLES = 64
 _SAMPLES = 256
@@ -54,7 +53,7 @@ class ColourComparison:
 
     def __init__(self, decode: Callable[[bytes], Pixels]) -> None:
         self._decode = cache(decode)
-        self._pixels_of = cache(_pixels_of)
+        self._pixels_of = cache(pixels_shown_by)
         self._polygons_at = cache(_polygons_by_vertex)
         self._compared: set[tuple[MeasuredMesh, bytes]] = set()
 
@@ -167,12 +166,6 @@ def _is_within_art(uvs: Floats, material: MeasuredMaterial | None, mesh: Measure
     is_cropped = material.takes_tint and UV_MIN in mesh and UV_MAX in mesh and OWN_MATERIAL in material
     low, high = (mesh[UV_MIN][:2], mesh[UV_MAX][:2]) if is_cropped else ((0, 0), (1, 1))
     return np.asarray(((uvs >= low) & (uvs <= high)).all(axis=1))
-
-
-def _pixels_of(material: MeasuredMaterial | None, is_alpha_as_stored: bool) -> Pixels:
-    if material is None:
-        return plain_colour()
-    return material.image.pixels() if material.image and is_alpha_as_stored else material.pixels()
 
 
 def _texels_of(uvs: Floats, material: MeasuredMaterial | None, size: tuple[int, int]) -> Points:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bpy.types import Image, Material, Node, NodeSocket, ShaderNodeTexImage
 
+from .sequences import plays_frames
 from .wiring import colouring_sources, node_of, nodes_of, source_of
 
 _READERS_OF_MESH = {
@@ -40,7 +41,7 @@ class MaterialInputs:
 
     @property
     def plays_frames(self) -> bool:
-        return any(image.source in ("SEQUENCE", "MOVIE") for image in self.images)
+        return any(map(plays_frames, self.images))
 
     @property
     def only_uv_layer(self) -> str:

@@ -2,13 +2,13 @@
 
 import math
 
-from bpy.types import ShaderNodeTexImage
+from bpy.types import Image, ShaderNodeTexImage
 
 from ..images import frame_numbers_of
 
 
-def plays_frames(node: ShaderNodeTexImage) -> bool:
-    return node.image is not None and node.image.source in ("SEQUENCE", "MOVIE")
+def plays_frames(image: Image | None) -> bool:
+    return image is not None and image.source in ("SEQUENCE", "MOVIE")
 
 
 def shown_number(node: ShaderNodeTexImage, frame: float) -> int:

@@ -47,7 +47,7 @@ def _material_states(material: Material, frame: float) -> Iterator[object]:
         yield _animated_values(block)
     for tree in trees:
         for node in tree.nodes:
-            if isinstance(node, ShaderNodeTexImage) and plays_frames(node):
+            if isinstance(node, ShaderNodeTexImage) and plays_frames(node.image):
                 yield shown_number(node, frame)
             elif node.type == "TEX_COORD" and (anchor := getattr(node, "object", None)):
                 yield _rounded(np.array(anchor.matrix_world))

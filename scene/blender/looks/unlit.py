@@ -82,7 +82,7 @@ class UnlitCopy:
                 continue
             if isinstance(node, ShaderNodeTexImage) and node.image:
                 self.image_uses.append(ImageUse(node, groups))
-                if plays_frames(node) and not hold_picture(node, self._frame):
+                if plays_frames(node.image) and not hold_picture(node, self._frame):
                     self.incomplete.append(node.image.name)
             elif isinstance(node, ShaderNodeGroup):
                 self._copy_group(node, original, groups)
