@@ -1,6 +1,7 @@
 """Pixels: cutting them out, packing them together, and drawing triangles of them."""
 
 import colorsys
+import hashlib
 import math
 import zlib
 from typing import NamedTuple
@@ -91,6 +92,17 @@ def drawn_region(pixels: Pixels) -> Region | None:
     if not rows:
         return None
     return Region(columns[0] - 1, rows[0] - 1, columns[-1] - columns[0] + 3, rows[-1] - rows[0] + 3)
+
+
+def digest_of_pixels(pixels: Pixels) -> str:
+    """A digest of what a picture shows. The colours of clear pixels do not count."""
+    shown = pixels * (pixels[..., 3:] > 0)
+    return hashlib.sha1(repr(shown.shape).encode() + shown.tobytes(), usedforsecurity=False).hexdigest()
+
+
+def digest_of_drawn(pixels: Pixels) -> str:
+    """As `digest_of_pixels`, but clear edges do not count either."""
+    return digest_of_pixels(cut_with_margin(pixels, drawn_region(pixels) or Region(0, 0, 1, 1)))
 
 
 def chequer(name: str) -> Pixels:

@@ -96,5 +96,6 @@ def _card(drawing: Drawing, slot: int, name: str, sheets: SheetsRecord) -> CardP
     assert drawing.pixels is not None
     height, width, _ = drawing.pixels.shape
     texture = note_whole_image(sheets, sheets.styles[0], name, (width, height), drawing.canvas)
+    texture.drawing = drawing.note()
     middle = drawing.corner + texture.region.middle.conjugate()
     return sprite_plan(CardRecord(slot, name, 0), name, texture, Pose(middle, 0.0))

@@ -12,6 +12,7 @@ from ...core.files.options import FlatReadSettings, options_of
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError, blamed_on
 from ...editing.flat.characters import new_character
+from ...editing.flat.drawings import SUFFIXES
 from ...editing.forge.new_block import new_block
 from ...editing.selection import select_bone
 from ...editing.view import present
@@ -22,7 +23,7 @@ from ..shared.messages import reporting
 from ..shared.properties import UNSAVED, chosen_paths, option_property, picked_files, props
 from ..shared.typed import Status, layout_of, window_manager_of
 
-_IMAGES = "*.png;*.ora;*.jpg;*.jpeg;*.webp;*.tga;*.tif;*.tiff;*.bmp;*.exr"
+DRAWINGS_PATTERN = ";".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 @dataclass
@@ -52,13 +53,13 @@ def _scale_property() -> object:
 
 
 class NewCharacter(Operator):
-    """Make a 2D rig from images or an OpenRaster file, with a bone and a sprite for each part"""
+    """Make a 2D rig from images, a .psd or an .ora, with a bone and a sprite for each part"""
 
     bl_idname = "rigport.new_character"
     bl_label = "New Character"
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
     __annotations__ = picked_files() | {
-        "filter_glob": props.StringProperty(default=_IMAGES, options=UNSAVED),
+        "filter_glob": props.StringProperty(default=DRAWINGS_PATTERN, options=UNSAVED),
         "pixels_per_unit": _scale_property(),
     }
     if TYPE_CHECKING:
@@ -82,7 +83,7 @@ class NewCharacter(Operator):
         paths = chosen_paths(self)
         with reporting(self) as report, blamed_on(paths[0]), all_or_nothing():
             if paths[0].is_dir():
-                raise RigportError(Place(), tr("pick the images of the parts, or an OpenRaster file"))
+                raise RigportError(Place(), tr("pick the images of the parts, or a file with layers"))
             rig = new_character(paths, 1 / self.pixels_per_unit, report)
             _start_posing(self, rig, is_flat=True)
             drawings_folder.remember(paths[0])

@@ -77,6 +77,20 @@ class CardRecord(Record):
 
 
 @dataclass
+class DrawingNote:
+    """The image file or the layer that a texture was made from."""
+
+    file: str
+    name: str
+    groups: list[str]
+    """The names of those that the layer is in, from the outermost."""
+    digest: str
+    """Of its pixels when it was last read."""
+    is_part: bool = True
+    """False for a further image of a part, which comes in a file of its own."""
+
+
+@dataclass
 class TextureNote:
     """One named rectangle of a sheet."""
 
@@ -88,6 +102,7 @@ class TextureNote:
     extra: Json = field(default_factory=dict)
     canvas: Region | None = None
     """The drawing that it was trimmed from, as seen from its own top left."""
+    drawing: DrawingNote | None = None
 
 
 @dataclass

@@ -113,7 +113,6 @@ TEXTS = {
     "Export once more, to the same place": "再次导出到同一位置",
     "An option to tick this time": "本次要勾选的选项",
     "New Character": "新建角色",
-    "Make a 2D rig from images or an OpenRaster file, with a bone and a sprite for each part": "用图像或 OpenRaster 文件创建 2D 绑定，每个部件一根骨骼和一个精灵",
     "New Block": "新建方块",
     "Make an armature for a Minecraft block, with the block's outline and a grid of sixteenths": "为 Minecraft 方块创建骨架，带有方块轮廓和十六分之一栅格",
     "Name": "名称",
@@ -272,5 +271,8 @@ TEXTS = {
     "Skip Idle Bones": "跳过闲置骨骼",
     "Leave out bones that carry nothing, such as a rig's controls. What they do to others is kept": (
         "略去不承载任何内容的骨骼，例如绑定的控制器。它们对其他骨骼的作用会保留"
+    ),
+    "Make a 2D rig from images, a .psd or an .ora, with a bone and a sprite for each part": (
+        "用图像或 .psd、.ora 的图层创建 2D 绑定，每个部件各有一根骨骼和一个精灵"
     ),
 }

@@ -199,7 +199,6 @@ TEXTS = {
     "The only style cannot be removed": "无法移除唯一的样式",
     "Give the style a name": "请为样式命名",
     "There is a style {!r} already": "样式 {!r} 已存在",
-    "pick the images of the parts, or an OpenRaster file": "请选择各部件的图像，或一个 OpenRaster 文件",
     "{} is no longer there": "{} 已不存在",
     "give the export a file name": "请为导出指定文件名",
     "this is none of: {}": "这不属于以下任何一种：{}",
@@ -285,5 +284,18 @@ TEXTS = {
     "its bake was cancelled": "其烘焙已取消",
     "a material has to be baked, which needs Cycles; enable it in Preferences > Add-ons": (
         "有材质需要烘焙，这需要 Cycles；请在 Preferences > Add-ons 中启用它"
+    ),
+    "pick the images of the parts, or a file with layers": "请选择各部件的图像，或带图层的文件",
+    "this Photoshop file is damaged or cut short": "此 Photoshop 文件已损坏或不完整",
+    "this is not a Photoshop file": "这不是 Photoshop 文件",
+    "its layers are merged; to keep them, save it as RGB with 8 or 16 bits": (
+        "其图层已被合并；如需保留图层，请存为 8 位或 16 位 RGB"
+    ),
+    "its effects are left out; rasterize the layer": "其效果已被略去；请栅格化该图层",
+    "an adjustment or a fill has no pixels, and is left out; merge it into a layer": (
+        "调整或填充图层没有像素，已被略去；请将其合并到图层中"
+    ),
+    "GIMP may have shifted and cut it; use Layer to Image Size there, or save a .psd": (
+        "GIMP 可能使其偏移并被裁切；请在 GIMP 中使用“图层到图像大小”，或存为 .psd"
     ),
 }

@@ -113,7 +113,6 @@ TEXTS = {
     "Export once more, to the same place": "Экспортировать ещё раз в то же место",
     "An option to tick this time": "Параметр, который нужно включить на этот раз",
     "New Character": "Новый персонаж",
-    "Make a 2D rig from images or an OpenRaster file, with a bone and a sprite for each part": "Создать 2D-риг из изображений или файла OpenRaster, с костью и спрайтом для каждой части",
     "New Block": "Новый блок",
     "Make an armature for a Minecraft block, with the block's outline and a grid of sixteenths": "Создать арматуру для блока Minecraft, с контуром блока и сеткой в шестнадцатых долях",
     "Name": "Имя",
@@ -272,5 +271,8 @@ TEXTS = {
     "Skip Idle Bones": "Пропускать лишние кости",
     "Leave out bones that carry nothing, such as a rig's controls. What they do to others is kept": (
         "Не экспортировать кости, которые ничего не несут, например управляющие. Их влияние на другие кости сохраняется"
+    ),
+    "Make a 2D rig from images, a .psd or an .ora, with a bone and a sprite for each part": (
+        "Создать 2D-риг из изображений или слоёв .psd или .ora: по кости и спрайту на каждую часть"
     ),
 }

@@ -199,7 +199,6 @@ TEXTS = {
     "The only style cannot be removed": "Единственный стиль нельзя удалить",
     "Give the style a name": "Дайте стилю имя",
     "There is a style {!r} already": "Стиль {!r} уже есть",
-    "pick the images of the parts, or an OpenRaster file": "выберите изображения частей или файл OpenRaster",
     "{} is no longer there": "{} больше не существует",
     "give the export a file name": "укажите имя файла для экспорта",
     "this is none of: {}": "это не относится ни к одному из форматов: {}",
@@ -297,5 +296,18 @@ TEXTS = {
     "its bake was cancelled": "его запекание отменено",
     "a material has to be baked, which needs Cycles; enable it in Preferences > Add-ons": (
         "материал нужно запечь, а для этого нужен Cycles; включите его в Preferences > Add-ons"
+    ),
+    "pick the images of the parts, or a file with layers": "выберите изображения частей или файл со слоями",
+    "this Photoshop file is damaged or cut short": "этот файл Photoshop повреждён или обрезан",
+    "this is not a Photoshop file": "это не файл Photoshop",
+    "its layers are merged; to keep them, save it as RGB with 8 or 16 bits": (
+        "его слои сведены; чтобы сохранить их, запишите его в RGB с 8 или 16 битами"
+    ),
+    "its effects are left out; rasterize the layer": "его эффекты пропущены; растрируйте слой",
+    "an adjustment or a fill has no pixels, and is left out; merge it into a layer": (
+        "у коррекции или заливки нет пикселей, и она пропущена; объедините её со слоем"
+    ),
+    "GIMP may have shifted and cut it; use Layer to Image Size there, or save a .psd": (
+        "возможно, GIMP сдвинул и обрезал его; примените там «Слой к размеру изображения» или сохраните .psd"
     ),
 }

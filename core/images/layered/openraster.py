@@ -5,33 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ..files import disk, limits
-from ..json.node import to_number
-from ..reporting.language import tr
-from ..reporting.report import Place, Report, RigportError
-from . import png
+from ...files import disk, limits
+from ...json.node import to_number
+from ...reporting.language import tr
+from ...reporting.report import Place, Report, RigportError
+from .. import png
+from .layers import Layer, LayeredImage, layer_place, warn_of_blend_mode, warn_of_hidden
 
-SUFFIX = ".ora"
-_PLAIN_BLENDING = "svg:src-over"
-
-
-@dataclass
-class Layer:
-    """A layer with its PNG file, or a group with its members from the front to the back."""
-
-    name: str
-    data: bytes | None = None
-    corner: complex = 0j
-    """Of its top left on the canvas, y down."""
-    opacity: float = 1.0
-    members: list["Layer"] = field(default_factory=list)
-
-
-@dataclass
-class LayeredImage:
-    size: complex
-    layers: list[Layer]
-    """The visible ones, from the front to the back."""
+_PLAIN_BLENDING = (None, "svg:src-over", "mypaint:spectral-wgm")
+"""The last is MyPaint's usual mode. It mixes colours as pigments do, but only where they are see-through."""
 
 
 def read_openraster(path: Path, report: Report) -> LayeredImage:
@@ -45,7 +27,15 @@ def read_openraster(path: Path, report: Report) -> LayeredImage:
             raise RigportError(place, tr("this is no OpenRaster image: it has no size, or no layers"))
         limits.require_image_size(width, height, place)
         limits.require_at_most(limits.BONES, sum(1 for _ in stack.iter()), "layers", place)
-        return LayeredImage(complex(width, height), _StackReader(root, place, report).members(stack, 1.0, 0))
+        reader = _StackReader(root, place, report, is_from_gimp=_is_from_gimp(image))
+        return LayeredImage(complex(width, height), reader.members(stack, 1.0, 0))
+
+
+def _is_from_gimp(image: ElementTree.Element) -> bool:
+    """GIMP states no version, as the other programs do, and gives every layer its mode."""
+    return "version" not in image.attrib and all(
+        "composite-op" in each.attrib for each in image.iter("layer")
+    )
 
 
 @dataclass
@@ -53,6 +43,7 @@ class _StackReader:
     root: zipfile.Path
     place: Place
     report: Report
+    is_from_gimp: bool
     budget: limits.ImageBudget = field(default_factory=limits.ImageBudget)
 
     def members(self, stack: ElementTree.Element, opacity: float, depth: int) -> list[Layer]:
@@ -63,19 +54,19 @@ class _StackReader:
     def _layer(self, element: ElementTree.Element, opacity: float, depth: int) -> Layer | None:
         name = element.get("name") or "layer"
         opacity *= min(max(_number(element, "opacity", 1), 0), 1)
-        place = Place(self.place.file, tr("layer {}", name))
+        place = layer_place(self.place.file, name)
         if element.get("visibility") == "hidden":
-            self.report.warn(place, tr("it is hidden, and is left out"))
+            warn_of_hidden(place, self.report)
             return None
-        if element.get("composite-op", _PLAIN_BLENDING) != _PLAIN_BLENDING:
-            self.report.warn(place, tr("its blend mode is left out, as sprites only cover each other"))
+        if element.get("composite-op") not in _PLAIN_BLENDING:
+            warn_of_blend_mode(place, self.report)
         if element.tag == "stack":
             return Layer(name, members=self.members(element, opacity, depth + 1))
         data = _member(self.root, element.get("src", ""), place)
         self.budget.spend(png.size_of(data, place), data, place)
         x, y = (round(_number(element, axis, 0)) for axis in "xy")
         limits.require_at_most(limits.IMAGE_SIDE, max(abs(x), abs(y)), "pixels on a side", place)
-        return Layer(name, data, complex(x, y), opacity)
+        return Layer(name, data, complex(x, y), opacity, may_be_cut=self.is_from_gimp and bool(x or y))
 
 
 def _number(element: ElementTree.Element, name: str, default: float) -> float:
