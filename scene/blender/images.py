@@ -9,8 +9,10 @@ import numpy as np
 from bpy.types import ColorManagedInputColorspaceSettings, Image, NodeTree, Object
 
 from ...core.files import disk, limits
+from ...core.files.scratch import scratch_folder
 from ...core.geometry.numbers import Floats
 from ...core.images import image_sizes, png
+from ...core.images.orientation import UPRIGHT, orientation_of, stood_upright
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
 from .stored import shortened
@@ -46,19 +48,32 @@ def _name_file(image: Image, suffix: str) -> None:
 
 
 def load_image(path: Path) -> Image:
-    """Any image that Blender reads, packed, in the colour space that Blender finds in the file."""
+    """Any image that Blender reads, packed and upright, in the colour space that it finds in the file."""
     data = disk.read_bytes(path)
     place = Place(str(path))
     if data.startswith(png.SIGNATURE):
         png.size_of(data, place)
-    image = bpy.data.images.load(str(path)) if image_sizes.require_within_limits(data, place) else None
-    if image is None or image.source != "FILE" or not image.size[0]:
-        if image:
-            bpy.data.images.remove(image)
+    image = _loaded(data) if image_sizes.require_within_limits(data, place) else None
+    if image is None:
         raise RigportError(place, tr("this is not an image that Blender can read"))
+    orientation = orientation_of(data)
+    if orientation != UPRIGHT:  # Neither Blender nor a game turns a photo.
+        return pack_image(path.stem, png.encode(stood_upright(take_pixels(image), orientation)))
     image.name = shortened(path.stem)
-    image.pack()
     _name_file(image, path.suffix)
+    return image
+
+
+def _loaded(data: bytes) -> Image | None:
+    """A packed image. It is loaded from a copy, as Blender takes any backslash for a folder's end."""
+    with scratch_folder() as folder:
+        copy = folder / "image"
+        copy.write_bytes(data)
+        image = bpy.data.images.load(str(copy))
+        if image.source != "FILE" or not image.size[0]:
+            bpy.data.images.remove(image)
+            return None
+        image.pack()
     return image
 
 

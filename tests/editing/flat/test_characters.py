@@ -1,10 +1,13 @@
 """From drawings to a character."""
 
+import os
+
 import bpy
 import numpy as np
 import pytest
+from PIL import Image, ImageOps
 
-from support import blender, compare, drawings, files, rigs
+from support import blender, compare, drawings, files, photoshop, rigs
 from support.drawings import colour_at, in_scene, select
 
 CLEAR = (0, 0, 0, 0)
@@ -79,6 +82,62 @@ def test_an_openraster_file_gives_its_order_and_its_groups_as_parents(tmp_path):
     assert found == []
 
 
+def test_a_photoshop_file_gives_its_layers_as_parts(tmp_path):
+    paper = photoshop.patch("Background", files.BLUE, (-5, -5, 300, 300))
+    layers = [photoshop.patch(name, *patch) for name, patch in drawings.PARTS.items()]
+    path = photoshop.write(tmp_path / "figure.psd", drawings.CANVAS, [paper, *layers])
+    bpy.ops.rigport.new_character(filepath=str(path))
+    assert parents(bpy.context.object) == {"body": None, "leg": "body", "arm": "body", "head": "body"}
+    places = ((100, 85), (125, 98), (95, 165), (10, 10))
+    assert [colour_at(tmp_path, *place) for place in places] == [files.YELLOW, files.BLUE, files.RED, CLEAR]
+
+
+def test_a_photoshop_file_without_layers_is_one_part(tmp_path):
+    bpy.ops.rigport.new_character(filepath=str(photoshop.write(tmp_path / "flat.psd", (8, 8), [])))
+    assert parents(bpy.context.object) == {"flat": None}
+
+
+def test_mypaints_usual_mode_is_no_blend_mode(tmp_path):
+    modes = {"arm": "mypaint:spectral-wgm", "body": "svg:multiply"}
+    layers = [{"name": name, "patch": drawings.PARTS[name], "composite-op": modes[name]} for name in modes]
+    _, found = from_openraster(tmp_path, layers)
+    assert len(found) == 1 and "layer body" in found[0]
+
+
+def test_a_layer_that_gimp_has_cut_is_named(tmp_path):
+    """GIMP 3.0.4 saves the picture of a layer as if it were moved by its offset twice."""
+    as_gimp = {"composite-op": "svg:src-over"}
+    layers = [
+        {"name": "arm", "patch": (CLEAR, drawings.PARTS["arm"][1]), **as_gimp},
+        {"name": "body", "patch": drawings.PARTS["body"], **as_gimp},
+    ]
+    _, found = from_openraster(tmp_path, layers)
+    assert ["layer arm" in line for line in found if "GIMP" in line] == [True]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "orientation"),
+    [(".jpg", 6), (".webp", 8), (".tif", 3), *((".png", each) for each in range(1, 9))],
+)
+def test_a_photo_stands_as_its_exif_says(suffix, orientation, tmp_path):
+    exif = Image.Exif()
+    exif[274] = orientation
+    stored = Image.new("RGB", (48, 32), "white")
+    stored.paste("black", (0, 0, 16, 16))
+    stored.save(path := tmp_path / f"photo{suffix}", exif=exif, quality=100)
+    bpy.ops.rigport.new_character(filepath=str(path))
+    image = bpy.data.images["photo"]
+    shown = np.reshape(image.pixels[:], (image.size[1], image.size[0], 4))[-2:0:-1, 1:-1, 0]
+    upright = np.array(ImageOps.exif_transpose(Image.open(path)))[..., 0] / 255
+    assert shown == pytest.approx(upright, abs=0.1)
+
+
+@pytest.mark.skipif(os.sep != "/", reason="Windows has no such names")
+def test_a_backslash_in_a_files_name_is_text(tmp_path):
+    bpy.ops.rigport.new_character(filepath=str(drawings.layer(tmp_path, "a\\b", drawings.PARTS["arm"])))
+    assert parents(bpy.context.object) == {"a\\b": None} and colour_at(tmp_path, 150, 98) == files.BLUE
+
+
 def test_hidden_layers_and_a_background_are_left_out_by_name(tmp_path):
     sketch = {"name": "sketch", "patch": drawings.PARTS["arm"], "visibility": "hidden"}
     faint = {"name": "faint", "patch": drawings.PARTS["head"], "opacity": "0.5"}
@@ -94,6 +153,8 @@ def test_hidden_layers_and_a_background_are_left_out_by_name(tmp_path):
     ("name", "data", "words"),
     [
         ("b.ora", b"words", "not a zip"),
+        ("b.psd", b"words", "not a Photoshop file"),
+        ("b.psd", b"8BPS\0\1", "damaged or cut short"),
         ("b.png", b"words", "not an image"),
         ("b.png", files.ATLAS[:60], "b.png"),
     ],
