@@ -54,13 +54,13 @@ class ShownCard:
         return len(mesh_of(self.card).vertices) != 4 or len(self.card.vertex_groups) != 1
 
 
-def shown_card(rig: Object, bone: str) -> ShownCard | None:
-    """The card that a bone shows now or, if it shows none, its first."""
+def shown_card(rig: Object, bone: str, texture: str = "") -> ShownCard | None:
+    """The card that a bone shows for a texture, or else now. If it has none for that, its first."""
     posed = pose_bone(rig, bone)
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     slot = read_record(posed.bone, SlotRecord) or SlotRecord(-1)
     variants = sheets.variants()
-    texture = slot.textures[posed.get(TEXTURE, 0) % len(slot.textures)]
+    texture = texture or slot.textures[posed.get(TEXTURE, 0) % len(slot.textures)]
     own = {card: mark for card, mark in cards_of(rig).items() if mark.slot == slot.id}
     known = [card for card, mark in own.items() if mark.style in variants.get(mark.texture, ())]
 

@@ -6,13 +6,14 @@ import bpy
 from bpy.types import Image, Object
 
 from ...core.images import png
-from ...core.images.pictures import Region, cut_with_margin, drawn_region
+from ...core.images.layered import may_have_layers
+from ...core.images.pictures import Region, cut_with_margin, digest_of_drawn, drawn_region
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report
 from ...scene.blender.armatures import pose_bone
 from ...scene.blender.images import load_image, pack_image, pixels_of
 from ...scene.blender.stored import UniqueNames, describe, read_record, write_record
-from ...scene.flat.records import DRAW_ORDER, TEXTURE, CardRecord, SheetsRecord, slots_of
+from ...scene.flat.records import DRAW_ORDER, TEXTURE, CardRecord, DrawingNote, SheetsRecord, slots_of
 from ...scene.flat.sheets import put_texture
 from ...scene.flat.slots import ensure_slot, front_order, offer_textures
 from ...scene.table import conventions_of
@@ -29,8 +30,10 @@ def add_sprite(rig: Object, bone: str, path: Path, style: str, report: Report) -
     image, canvas = _trimmed_like(load_image(path), model, bool(style), report)
     name = model.texture.name if style and model else UniqueNames(sheets.variants()).claim(path.stem)
     users = {slot: user for slot, (user, record) in slots_of(rig).items() if name in record.textures}
-    models = {slot: shown_card(rig, user) for slot, user in users.items()}
-    put_texture(rig, sheets, image, name, number, canvas)
+    models = {slot: shown_card(rig, user, name) for slot, user in users.items()}
+    note = put_texture(rig, sheets, image, name, number, canvas)
+    if not may_have_layers(path):  # Update Art would read its layers, where this has merged them.
+        note.drawing = DrawingNote(str(path), path.stem, [], digest_of_drawn(pixels_of(image)), is_part=False)
     write_record(rig, sheets)
     if number is None or not users:
         show_texture(rig, bone, name)

@@ -1,31 +1,25 @@
 """Turning a bone's sprite into a mesh that follows its outline and bends with several bones."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from bpy.types import Object
-from mathutils import Vector
-from mathutils.geometry import delaunay_2d_cdt
 
 from ...core.geometry.numbers import Flags, Floats
 from ...core.geometry.planar import Points, Pose, frame_of, pairs, stretched, unstretched
 from ...core.geometry.spatial import transformed
 from ...core.images import outline, pictures, png
 from ...core.images.pictures import Region
-from ...core.images.png import Pixels
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
 from ...scene.blender.armatures import armature_of, pose_bone
 from ...scene.blender.bones import build_bones
-from ...scene.blender.images import pack_image, pixels_of
-from ...scene.blender.materials import image_of
+from ...scene.blender.images import pack_image
 from ...scene.blender.meshes import mesh_of, points_of
 from ...scene.blender.stored import UniqueNames, read_record, write_record
 from ...scene.flat.cards import CardPlan, DrawBonePlan
 from ...scene.flat.records import (
     RIDES,
-    SHEET_MATERIALS,
     CardRecord,
     DrawRecord,
     SheetsRecord,
@@ -34,22 +28,19 @@ from ...scene.flat.records import (
     draw_bones,
     is_helper,
 )
-from ...scene.flat.sheets import put_texture
+from ...scene.flat.sheets import put_texture, texture_pixels
 from ...scene.flat.slots import INHERITANCE, PLAIN_BONES, flat_bone, keep_in_plane
 from ...scene.flat.sprites import rest_frame
 from ...scene.skelform.records import COPIES, PATH, VisualRecord
 from ..changes import changing
+from ..flat.meshing import mesh_around
 from ..flat.shaped_cards import ShownCard, replace_cards, shown_card, texture_uvs
 from ..joints import reshaping_bones
 
 _LEAST_WEIGHT = 0.05
 """As a share of a vertex's greatest weight. A bone that pulls less does not pull at all."""
-_SAME_VERTEX = 1e-2
-"""In pixels. Points of an outline that are closer become one vertex."""
 _MOST_WARP = 1
 """In pixels: how far a card's vertex may be from where a flat picture would have it."""
-_CLEAR_OF_BORDER = 0.7
-"""As a share of the spacing. An inner vertex that is nearer to the outline would make slivers."""
 _LAST_JOINT = 0.9
 """As a share of a limb's length: where a hand or a foot would be, a little before the very end."""
 _LEAST_BEND = 0.03
@@ -64,7 +55,7 @@ def make_bendy(rig: Object, name: str, selected: list[str], segments: int) -> li
     sheets = read_record(rig, SheetsRecord) or SheetsRecord()
     shown = shown_card(rig, name)
     card = read_record(shown.card, CardRecord) if shown else None
-    if not (shown and card and _pixels(rig, shown.texture)[..., 3].any()):
+    if not (shown and card and texture_pixels(rig, shown.texture)[..., 3].any()):
         raise RigportError(Place.of_bone(name), tr("it has no sprite to bend"))
     if any(mark.card == card and mark.role in (COPIES, PATH) for mark in draw_bones(rig).values()):
         raise RigportError(Place.of_bone(name), tr("it is a mesh that bends already"))
@@ -81,7 +72,7 @@ def make_bendy(rig: Object, name: str, selected: list[str], segments: int) -> li
         else:
             bones = selected
         pulling = selected if len(selected) > 1 else bones[:-1]  # A new tip pulls nothing.
-        texels, faces = _mesh_around(is_drawn, max(8, 3 * len(pulling)))
+        texels, faces = mesh_around(is_drawn, len(pulling))
         points = to_rig.carry(texels - size / 2)
         uvs = unstretched(texels, size)
         plans = []
@@ -117,18 +108,6 @@ def _placement(shown: ShownCard, sheets: SheetsRecord) -> Pose:
     return frame
 
 
-def _pixels(rig: Object, note: TextureNote) -> Pixels:
-    material = rig.get(SHEET_MATERIALS, {}).get(str(note.sheet))
-    image = image_of(material) if material else None
-    if image is None:
-        raise RigportError(Place(within=tr("image {}", note.name)), tr("it is missing or cannot be read"))
-    pixels = pictures.cut(pixels_of(image), note.region)
-    # A region with a negative size shows its picture mirrored.
-    row_step = int(np.sign(note.region.height))
-    column_step = int(np.sign(note.region.width))
-    return pixels[::row_step, ::column_step]
-
-
 def _variants_of_one_size(rig: Object, sheets: SheetsRecord, card: CardRecord) -> dict[int, TextureNote]:
     """A texture in each style. They are to share a mesh, so the smaller ones get a clear margin."""
     variants = sheets.variants()[card.texture]
@@ -138,15 +117,16 @@ def _variants_of_one_size(rig: Object, sheets: SheetsRecord, card: CardRecord) -
         if margin != 0:
             x = int(margin.real)
             y = int(margin.imag)
-            pixels = pictures.cut_with_margin(_pixels(rig, note), Region(-x, -y, width, height))
+            pixels = pictures.cut_with_margin(texture_pixels(rig, note), Region(-x, -y, width, height))
             canvas = note.canvas and note.canvas._replace(x=note.canvas.x + x, y=note.canvas.y + y)
-            put_texture(rig, sheets, pack_image(note.name, png.encode(pixels)), note.name, style, canvas)
+            image = pack_image(note.name, png.encode(pixels))
+            put_texture(rig, sheets, image, note.name, style, canvas).drawing = note.drawing
     write_record(rig, sheets)
     return sheets.variants()[card.texture]
 
 
 def _drawn_in_any(rig: Object, variants: dict[int, TextureNote]) -> Flags:
-    return np.asarray(np.any([_pixels(rig, note)[..., 3] for note in variants.values()], axis=0))
+    return np.asarray(np.any([texture_pixels(rig, note)[..., 3] for note in variants.values()], axis=0))
 
 
 def _split(rig: Object, name: str, art: Points, segments: int, unit: float) -> list[str]:
@@ -198,35 +178,6 @@ def _middle_line(art: Points, head: complex, segments: int) -> Points:
     if np.abs(bend).max() < _LEAST_BEND:
         line += 1j * np.copysign(_LEAST_BEND, bend.sum()) * np.sin(np.linspace(0, np.pi, segments + 1))
     return np.asarray(head + line * way)
-
-
-def _mesh_around(is_drawn: Flags, steps: int) -> tuple[Points, list[list[int]]]:
-    """Vertices in the picture's pixels, about `steps` along the art, and triangles that face the front."""
-    length = float(np.ptp(np.argwhere(is_drawn), axis=0).max())
-    spacing = max(length / steps, 1.0)
-    rings = [outline.subdivided(ring, spacing) for ring in outline.outlines(is_drawn)]
-    border = np.concatenate(rings)
-    inner = _inner_grid(is_drawn, border, spacing)
-    starts = np.cumsum([0, *map(len, rings)]).tolist()
-    polygons = [list(range(start, end)) for start, end in pairwise(starts)]
-    given = [Vector(each) for each in pairs(np.append(border, inner))]
-    inside_polygons = 1  # Blender's number for that kind of output.
-    points, _, triangles, *_ = delaunay_2d_cdt(given, [], polygons, inside_polygons, _SAME_VERTEX)
-    used = sorted({vertex for triangle in triangles for vertex in triangle})
-    x, y = np.array(points)[used].T
-    renumbered = np.searchsorted(used, triangles)
-    return x + 1j * y, renumbered[:, ::-1].tolist()
-
-
-def _inner_grid(is_drawn: Flags, border: Points, spacing: float) -> Points:
-    """The points of a square grid that lie on the art, and clear of its border."""
-    height, width = is_drawn.shape
-    rows = np.arange(spacing / 2, height, spacing)
-    columns = np.arange(spacing / 2, width, spacing)
-    is_on_art = is_drawn[np.ix_(rows.astype(int), columns.astype(int))]
-    grid = (columns + 1j * rows[:, None])[is_on_art]
-    clearance = np.abs(grid[:, None] - border).min(axis=1, initial=np.inf)
-    return np.asarray(grid[clearance > _CLEAR_OF_BORDER * spacing])
 
 
 def _carriers(rig: Object, bones: list[str], points: Points, unit: float) -> list[DrawBonePlan]:

@@ -14,7 +14,7 @@ from .document import BLENDING, HIDDEN, MIMIC, PRESET_NAMES, TINTS, WHITE, ZINDE
 from .rules import USUAL
 
 RUNTIMES = ("python", "pygame", "rust", "web")
-_MOST_WEB_VERTICES = 625
+MOST_WEB_VERTICES = 625
 _SAME_VALUE = 1e-4
 """In pixels, radians or shares. A first key this near to the setup value shows no jump."""
 
@@ -118,7 +118,7 @@ def _has_snap(track: Track) -> bool:
 
 
 def _is_too_large(visual: Visual) -> bool:
-    return visual.mesh is not None and len(visual.mesh.points) > _MOST_WEB_VERTICES
+    return visual.mesh is not None and len(visual.mesh.points) > MOST_WEB_VERTICES
 
 
 _PYTHON = ("python", "pygame")
@@ -142,7 +142,7 @@ _GAPS = (
     _Gap(
         ("web",),
         _visuals(_is_too_large),
-        f"draws no mesh of over {_MOST_WEB_VERTICES} vertices",
+        f"draws no mesh of over {MOST_WEB_VERTICES} vertices",
         "split or thin it",
         Harm.MISSING,
     ),

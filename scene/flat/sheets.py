@@ -4,7 +4,12 @@ from collections.abc import Iterable, Sequence
 
 from bpy.types import Image, Object
 
-from ...core.images.pictures import Region
+from ...core.images.pictures import Region, cut
+from ...core.images.png import Pixels
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
+from ..blender.images import pixels_of
+from ..blender.materials import image_of
 from ..blender.stored import UniqueNames, has
 from ..plan.parts import ImagePlan, MaterialPlan, SpriteShading
 from ..plan.planned import Links
@@ -78,6 +83,25 @@ def note_whole_image(
     sheets.sheets.append(SheetNote(None, size))
     style.textures = [*(each for each in style.textures if each.name != name), texture]
     return texture
+
+
+def sheet_image(rig: Object, sheet: int) -> Image | None:
+    material = rig.get(SHEET_MATERIALS, {}).get(str(sheet))
+    return image_of(material) if material else None
+
+
+def texture_pixels(rig: Object, note: TextureNote) -> Pixels:
+    image = sheet_image(rig, note.sheet)
+    if image is None:
+        raise RigportError(Place(within=tr("image {}", note.name)), tr("it is missing or cannot be read"))
+    return cut_as_shown(pixels_of(image), note.region)
+
+
+def cut_as_shown(sheet: Pixels, region: Region) -> Pixels:
+    """A texture's pixels. A region with a negative size shows its picture mirrored."""
+    row_step = -1 if region.height < 0 else 1
+    column_step = -1 if region.width < 0 else 1
+    return cut(sheet, region)[::row_step, ::column_step]
 
 
 def _usual_style(rig: Object, sheets: SheetsRecord) -> StyleNote:

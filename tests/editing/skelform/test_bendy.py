@@ -120,3 +120,27 @@ def test_what_is_no_chain_is_refused(rig, names, words):
     with pytest.raises(RuntimeError, match=words):
         bpy.ops.rigport.add_ik_chain()
     assert rig.data.bones.keys() == bones
+
+
+def test_the_finest_mesh_suits_the_editor_and_the_web_runtime(tmp_path):
+    blob = Image.new("RGBA", (200, 200))
+    ImageDraw.Draw(blob).ellipse((0, 0, 199, 199), "red")
+    blob.save(tmp_path / "blob.png")
+    bpy.ops.rigport.new_character(filepath=str(tmp_path / "blob.png"))
+    bpy.ops.rigport.make_bendy(segments=16)
+    with blender.warnings() as found:
+        blender.save("skelform", tmp_path, runtime="web")
+    assert found == [] and 400 < len(bpy.data.meshes["blob"].vertices) <= 625
+
+
+def test_a_styles_image_takes_the_shape_of_its_own_texture(rig, tmp_path):
+    """The bendy arm can show the head's texture too, but shows its own while the style gets a head."""
+    select(rig, "leg")
+    bpy.ops.rigport.set_texture(texture="head")
+    rig.pose.bones["leg"]["texture"] = 1
+    bpy.ops.rigport.make_bendy()
+    bpy.ops.rigport.add_style(style="Winter")
+    select(rig, "head")
+    cap = drawings.layer(tmp_path, "cap", (files.GREEN, drawings.PARTS["head"][1]))
+    bpy.ops.rigport.add_sprite(filepath=str(cap), style="Winter")
+    assert len(bpy.data.objects["leg: head (Winter)"].data.vertices) == 4
