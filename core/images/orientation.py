@@ -34,7 +34,7 @@ def orientation_of(data: bytes) -> int:
 
 
 def _stated(exif: memoryview) -> int:
-    order = "<" if exif[:2] == b"II" else ">"
+    order = "<" if bytes(exif[:2]) == b"II" else ">"
     (start,) = struct.unpack_from(f"{order}I", exif, 4)
     (count,) = struct.unpack_from(f"{order}H", exif, start)
     entry = struct.Struct(f"{order}H6xH2x")

@@ -96,6 +96,8 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     sources: dict[Path, str] = field(default_factory=dict, kw_only=True)
     """The files on disk that an import took a rig from, each with the digest of its bytes."""
+    changes: dict[str, list[str]] = field(default_factory=dict, kw_only=True)
+    """What an update did to a rig: names, under headings."""
     _refusal: RigportError | None = None
     _known: set[Finding] = field(default_factory=set)
     _repeats: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -109,6 +111,12 @@ class Report:
         """Note a loss of a known cause. `detail` says what happens at this place."""
         message = ": ".join(filter(None, (detail, tr(cause.reason))))
         self._add(Finding(Severity.WARNING, place, f"{message}; {tr(cause.advice)}", cause, size))
+
+    def note_change(self, heading: str, name: str) -> None:
+        """Note one thing that an update has changed as it should."""
+        listed = self.changes.setdefault(heading, [])
+        if name not in listed:
+            listed.append(name)
 
     def breaks_game(self, place: Place, message: str) -> None:
         """Note something that the game fails on, although its meaning is clear enough to go on."""

@@ -1,22 +1,9 @@
 """Mesh data as arrays."""
 
-from collections.abc import Sequence
-
-import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
 from ...core.geometry.numbers import Floats
-from .stored import shortened
-
-
-def new_mesh_object(name: str, points: Floats, faces: Sequence[Sequence[int]], corner_uvs: Floats) -> Object:
-    mesh = bpy.data.meshes.new(shortened(name))
-    mesh.from_pydata(points.tolist(), [], faces)
-    layer = mesh.uv_layers.new(name="UVMap")
-    if faces:
-        layer.uv.foreach_set("vector", corner_uvs.astype(np.float32).ravel())
-    return bpy.data.objects.new(mesh.name, mesh)
 
 
 def mesh_of(part: Object) -> Mesh:

@@ -112,3 +112,17 @@ def enter_object_mode() -> None:
     active = current_layer().objects.active
     if active and active.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
+
+
+@contextmanager
+def mode_kept() -> Iterator[None]:
+    """Go back to the active object and its mode, after work that may have left them."""
+    active = current_layer().objects.active
+    mode = active.mode if active else "OBJECT"
+    session_uid = active.session_uid if active else None
+    yield
+    again = next((each for each in current_layer().objects if each and each.session_uid == session_uid), None)
+    if again and again.mode != mode:
+        enter_object_mode()
+        current_layer().objects.active = again
+        bpy.ops.object.mode_set(mode=mode)

@@ -1,4 +1,4 @@
-"""The one place where a rig is made, or is added to: `apply` turns a `RigPlan` into Blender's data."""
+"""The one place where a rig is made or brought up to date: `apply` turns a `RigPlan` into Blender's data."""
 
 from bpy.types import Action, Object
 
@@ -15,7 +15,7 @@ from ..rig.objects import new_rig
 from .bones import add_bones
 from .clips import add_clips
 from .materials import Materials
-from .parts import add_parts
+from .parts import add_parts, retexture
 from .storing import store
 
 
@@ -24,7 +24,7 @@ def apply(plan: RigPlan, onto: Object | None = None) -> Object:
 
     Onto a rig, bones, parts and clips are matched by id and then by name, and those that it lacks are added.
     The rig and the bones that it has take the plan's records, and get the properties, constraints and drivers
-    that they lack. All else stays as it is.
+    that they lack. What the plan `replaces` is made anew in place. All else stays as it is.
     """
     with handlers_paused(), all_or_nothing():
         enter_object_mode()
@@ -35,7 +35,7 @@ def apply(plan: RigPlan, onto: Object | None = None) -> Object:
         new_clips = _add_contents(rig, plan)
         # What the new clips move needs its setup value in the older ones too.
         sync.refresh(rig, clips_of(rig) if onto else new_clips)
-        _show(rig, new_clips, is_first_animation)
+        _show(rig, new_clips if plan.plays_new_clip else [], is_first_animation)
     return rig
 
 
@@ -50,8 +50,11 @@ def _opened(rig: Object) -> Object:
 def _add_contents(rig: Object, plan: RigPlan) -> list[Action]:
     """The clips that are new to the rig are returned."""
     materials = Materials(rig, plan.materials, plan.images)
+    materials.replace_planned()
     bone_names = add_bones(rig, plan.bones)
     add_parts(rig, plan.parts, materials, bone_names)
+    for each in plan.retextured:
+        retexture(rig, each, materials)
     store(rig, plan.stored, materials.block)
     return add_clips(rig, plan.clips, bone_names)
 

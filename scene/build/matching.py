@@ -16,8 +16,9 @@ Existing = TypeVar("Existing", bound=ID | Bone)
 def match(plans: Sequence[Plan], existing: Iterable[Existing]) -> dict[Plan, Existing]:
     """For each of the plans that has been built, what it has become. Nothing is matched twice.
 
-    The id decides. Blender copies it to duplicates, so among several the one with the plan's name is taken,
-    or else the one with the shortest. The name alone decides only where there is no id to compare.
+    Unless a plan names it, the id decides. Blender copies that to duplicates, so among several the one with
+    the plan's name is taken, or else the one with the shortest. The name alone decides only where there is
+    no id to compare.
     """
     by_name = {each.name: each for each in existing}
     ids = {name: source_id(each) for name, each in by_name.items()}
@@ -33,11 +34,13 @@ def match(plans: Sequence[Plan], existing: Iterable[Existing]) -> dict[Plan, Exi
             matches[plan] = by_name.pop(free[0])
 
     for plan in plans:
-        if plan.id and ids.get(plan.name) == plan.id:
+        take(plan, [plan.existing])
+    with_ids = [plan for plan in plans if plan.id]
+    for plan in with_ids:
+        if ids.get(plan.name) == plan.id:
             take(plan, [plan.name])
-    for plan in plans:
-        if plan.id:
-            take(plan, names_by_id[plan.id])
+    for plan in with_ids:
+        take(plan, names_by_id[plan.id])
     for plan in plans:
         if not (plan.id and ids.get(plan.name)):
             take(plan, [plan.name])

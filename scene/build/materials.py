@@ -2,10 +2,16 @@
 
 from collections.abc import Iterable
 
-from bpy.types import Image, Material, Object
+import bpy
+from bpy.types import Image, Material, Mesh, Object, ShaderNodeTexImage
 
+from ..blender import rollback
 from ..blender.images import pack_image
+from ..blender.materials import image_of
+from ..blender.meshes import mesh_of
+from ..blender.stored import read_record
 from ..boxes.materials import box_material
+from ..boxes.records import TextureRecord
 from ..flat.materials import sheet_material
 from ..flat.records import SHEET_MATERIALS
 from ..flat.sheets import sheet_material_id
@@ -20,10 +26,14 @@ class Materials:
     def __init__(
         self, rig: Object, materials: Iterable[MaterialPlan] = (), images: Iterable[ImagePlan] = ()
     ) -> None:
+        self._rig = rig
         self._material_plans = {plan.id: plan for plan in materials}
         self._image_plans = {plan.id: plan for plan in images}
         self._materials = _materials_of(rig)
         self._images: dict[str, Image] = {}
+        for plan in self._material_plans.values():
+            if plan.existing:
+                self.offer(plan.id, bpy.data.materials[plan.existing])
 
     def offer(self, material_id: str, material: Material) -> None:
         """Let an id stand for a material that did not come from a plan."""
@@ -44,6 +54,32 @@ class Materials:
             label_new(self._images[image_id], plan)
         return self._images[image_id]
 
+    def replace_planned(self) -> None:
+        """Give the rig a successor for each material that its plan replaces.
+
+        The material itself is not changed, as a duplicate of the rig shares it.
+        """
+        for plan in self._material_plans.values():
+            old = self._materials.get(plan.id)
+            if plan.replaces and old:
+                self._materials[plan.id] = self._successor_of(old, plan)
+                _hand_over(self._rig, old, self._materials[plan.id])
+
+    def _successor_of(self, old: Material, plan: MaterialPlan) -> Material:
+        """A copy that shows the plan's image, so that any nodes of the artist's stay."""
+        old_image = image_of(old)
+        image = self.image(plan.image_id)
+        if old_image:
+            rollback.supersede(old_image, image)
+        if old_image is None or _is_strip(plan, old_image):
+            return self._new_material(plan)
+        successor = old.copy()
+        assert successor.node_tree
+        for node in successor.node_tree.nodes:
+            if isinstance(node, ShaderNodeTexImage) and node.image == old_image:
+                node.image = image
+        return successor
+
     def _new_material(self, plan: MaterialPlan) -> Material:
         image = self.image(plan.image_id)
         if isinstance(plan.shading, BoxShading):
@@ -52,6 +88,34 @@ class Materials:
             material = sheet_material(image)
         label_new(material, plan)
         return material
+
+
+def _is_strip(plan: MaterialPlan, old_image: Image) -> bool:
+    """Whether either image is a strip of frames. The nodes that pick one depend on how many there are."""
+    record = read_record(old_image, TextureRecord)
+    is_strip_now = isinstance(plan.shading, BoxShading) and plan.shading.frame_count > 1
+    return is_strip_now or bool(record and record.mcmeta)
+
+
+def _hand_over(rig: Object, old: Material, new: Material) -> None:
+    """Let a rig and its parts have one material in place of another."""
+    for part in rig.children:
+        for number, slot in enumerate(part.material_slots):
+            if slot.material == old:
+                if slot.link == "DATA":
+                    own_mesh(part)
+                rollback.set_undoably(part.material_slots[number], "material", new)
+    sheets = rig.get(SHEET_MATERIALS, {})
+    for key in [key for key, material in sheets.items() if material == old]:
+        sheets[key] = new
+    rollback.supersede(old, new)
+
+
+def own_mesh(part: Object) -> Mesh:
+    """A part's mesh, which is copied first if another object has it too."""
+    if mesh_of(part).users > 1:
+        rollback.set_undoably(part, "data", mesh_of(part).copy())
+    return mesh_of(part)
 
 
 def _materials_of(rig: Object) -> dict[str, Material]:

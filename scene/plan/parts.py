@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...core.geometry.numbers import Floats
 from .bones import Expression
-from .planned import Planned
+from .planned import Planned, Stored
 
 Triple = tuple[float, float, float]
 Weights = float | Mapping[int, float]
@@ -93,3 +93,13 @@ class PartPlan(Planned):
     placement: Placement | None = None
     skin: Skin | None
     """None for a part that only gives the rig its setting. It cannot be selected, and no export takes it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Retexturing:
+    """Another place on another image, for a part that keeps its mesh."""
+
+    part: str
+    corner_uvs: Floats
+    material_id: str
+    stored: tuple[Stored, ...] = ()

@@ -39,3 +39,7 @@ class Planned:
     source_name: str | None = None
     """The name to give back to an export, for as long as the artist does not rename it."""
     stored: tuple[Stored, ...] = ()
+    existing: str = ""
+    """The name of what stands for it in the rig already. If empty, that is looked for by id and by name."""
+    replaces: bool = False
+    """Whether what the rig has for it is made anew. That is done in place, so what was added to it stays."""

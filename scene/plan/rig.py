@@ -7,7 +7,7 @@ from ..rig.nodes import Nodes
 from ..rig.objects import IMPORT
 from .bones import BonePlan
 from .clips import ClipPlan
-from .parts import ImagePlan, MaterialPlan, PartPlan
+from .parts import ImagePlan, MaterialPlan, PartPlan, Retexturing
 from .planned import Stored
 
 
@@ -31,6 +31,9 @@ class RigPlan:
     materials: tuple[MaterialPlan, ...] = ()
     parts: tuple[PartPlan, ...] = ()
     clips: tuple[ClipPlan, ...] = ()
+    retextured: tuple[Retexturing, ...] = ()
+    plays_new_clip: bool = True
+    """If not, a rig goes on with the clip that it plays."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from bpy.types import Material
 
 from ...batch.reading import empty_scene
 from ...scene.blender import compat
+from ...scene.blender.bulk import set_all
 from ...scene.blender.images import pack_image
-from ...scene.blender.meshes import mesh_of, new_mesh_object
 from ...scene.blender.shading import ShaderBuilder
 from ...scene.flat.records import slots_of
 from ...scene.rig.objects import attach
@@ -33,8 +33,11 @@ def baked_character(folder: Path) -> None:
     uvs = np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)])
     for number, (bone, _) in enumerate(slots_of(rig).values()):
         corners = np.insert(uvs * SIDE / 100, 1, -number / 100, axis=1)
-        card = new_mesh_object(f"part {number}", corners, [(0, 1, 2, 3)], uvs)
-        mesh_of(card).materials.append(_recoloured(number))
+        mesh = bpy.data.meshes.new(f"part {number}")
+        mesh.from_pydata(corners.tolist(), [], [(0, 1, 2, 3)])
+        set_all(mesh.uv_layers.new().uv, "vector", uvs)
+        mesh.materials.append(_recoloured(number))
+        card = bpy.data.objects.new(mesh.name, mesh)
         card.vertex_groups.new(name=bone).add(range(len(corners)), 1, "REPLACE")
         attach(rig, card)
 

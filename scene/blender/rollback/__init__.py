@@ -7,6 +7,7 @@ ends every reference that a script holds. So what may change is saved as plain d
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 import bpy
 from bpy.types import ID, Object, bpy_struct
@@ -38,6 +39,9 @@ class _Change:
 
     saved: dict[ID, SavedBlock] = field(default_factory=dict)
     removed: list[ID] = field(default_factory=list)
+    superseded: list[tuple[ID, ID | None]] = field(default_factory=list)
+    swaps: list[Callable[[], None]] = field(default_factory=list)
+    """They are undone while the new data-blocks are there, as an object is removed along with its mesh."""
     undo: ExitStack = field(default_factory=ExitStack)
 
 
@@ -66,9 +70,25 @@ def all_or_nothing() -> Iterator[None]:
         outer = _changes[-1]
         outer.saved = change.saved | outer.saved
         outer.removed += change.removed
+        outer.superseded += change.superseded
+        outer.swaps += change.swaps
         outer.undo.push(change.undo)
-    elif change.removed:
+    else:
+        _clear_away(change)
+
+
+def _clear_away(change: _Change) -> None:
+    """Remove what a piece of work has left over, now that it has succeeded."""
+    successors = {old: new for old, new in change.superseded if old not in change.removed}
+    if change.removed:
         bpy.data.batch_remove(change.removed)
+    # Each round may leave more unused: a mesh its material, and that its image.
+    while unused := [block for block in successors if not block.users]:
+        names = {successors.pop(block): block.name for block in unused}
+        heirs = [(heir, name) for heir, name in names.items() if heir and heir not in unused]
+        bpy.data.batch_remove(unused)
+        for heir, name in heirs:
+            heir.name = name
 
 
 def save(blocks: Iterable[ID]) -> None:
@@ -96,6 +116,17 @@ def remove_later(blocks: Iterable[ID]) -> None:
             _take_out_of_scene(block, change.undo)
 
 
+def supersede(old: ID, successor: ID | None = None) -> None:
+    """Once all of the work has succeeded, remove a data-block if it is unused, and pass its name on."""
+    _changes[-1].superseded.append((old, successor))
+
+
+def set_undoably(owner: object, attribute: str, value: object) -> None:
+    """Set an attribute that `save` does not cover, and have it put back if the work fails."""
+    _changes[-1].swaps.append(partial(setattr, owner, attribute, getattr(owner, attribute)))
+    setattr(owner, attribute, value)
+
+
 def _take_out_of_scene(part: Object, undo: ExitStack) -> None:
     undo.callback(SavedSettings(part).restore, part)
     if part.hide_get():
@@ -108,6 +139,8 @@ def _take_out_of_scene(part: Object, undo: ExitStack) -> None:
 
 def _roll_back(change: _Change, surroundings: "_Surroundings") -> None:
     with handlers_paused():
+        for step in reversed(change.swaps):
+            step()
         surroundings.remove_new_blocks()
         change.undo.close()
         surroundings.restore_settings()
