@@ -30,6 +30,7 @@ from ...scene.plan.rig import RigPlan
 from ...scene.rig.objects import TOOL
 from .drawings import Drawing, read_drawings
 from .joint_guesses import GuessedBone, guess_bones
+from .sources import note_neighbours
 
 
 def new_character(paths: list[Path], unit: float, report: Report) -> Object:
@@ -37,7 +38,9 @@ def new_character(paths: list[Path], unit: float, report: Report) -> Object:
     if not drawings:
         raise RigportError(Place(str(paths[0])), tr("there is nothing drawn in it"))
     name = paths[0].stem if len(paths) == 1 else paths[0].parent.name
-    return apply(plan_character(name or "Character", drawings, unit))
+    rig = apply(plan_character(name or "Character", drawings, unit))
+    note_neighbours(rig, paths)
+    return rig
 
 
 def plan_character(name: str, drawings: list[Drawing], unit: float) -> RigPlan:
@@ -51,7 +54,8 @@ def plan_character(name: str, drawings: list[Drawing], unit: float) -> RigPlan:
     cards = []
     for slot, guess in enumerate(guesses):
         drawing = guess.drawing
-        bones.append(_bone(guess, ids.claim("bone", drawing.name), slot, names, unit))
+        parent = names[guess.parent] if guess.parent else None
+        bones.append(plan_bone(guess, ids.claim("bone", drawing.name), slot, names[drawing], parent, unit))
         if drawing.pixels is not None:
             data = png.encode(drawing.pixels)
             images.append(ImagePlan(id=ids.claim("image", drawing.name), name=names[drawing], data=data))
@@ -70,10 +74,10 @@ def plan_character(name: str, drawings: list[Drawing], unit: float) -> RigPlan:
     )
 
 
-def _bone(guess: GuessedBone, bone_id: str, slot_id: int, names: dict[Drawing, str], unit: float) -> BonePlan:
+def plan_bone(
+    guess: GuessedBone, bone_id: str, slot_id: int, name: str, parent: str | None, unit: float
+) -> BonePlan:
     """The bone of a drawing. Its texture, if it has one, is named as it is."""
-    name = names[guess.drawing]
-    parent = names[guess.parent] if guess.parent else None
     way = guess.tail - guess.head
     frame = Pose(guess.head, float(np.angle(way)))
     slot = SlotRecord(slot_id)
@@ -96,6 +100,6 @@ def _card(drawing: Drawing, slot: int, name: str, sheets: SheetsRecord) -> CardP
     assert drawing.pixels is not None
     height, width, _ = drawing.pixels.shape
     texture = note_whole_image(sheets, sheets.styles[0], name, (width, height), drawing.canvas)
-    texture.drawing = drawing.note()
+    texture.drawing = drawing.note
     middle = drawing.corner + texture.region.middle.conjugate()
     return sprite_plan(CardRecord(slot, name, 0), name, texture, Pose(middle, 0.0))

@@ -38,6 +38,23 @@ def move_in_order(rig: Object, name: str, steps: int) -> None:
         rig.update_tag()
 
 
+def setup_order(rig: Object, name: str) -> int:
+    """A bone's draw order where no clip keys it."""
+    return _orders_of(rig, curves_by_target(rig, clips_of(rig)))[name][0]
+
+
+def make_room_in_order(rig: Object, order: int) -> None:
+    """Free one number of the draw order, by raising that and all higher ones in every clip."""
+    curves = curves_by_target(rig, clips_of(rig))
+    for name, orders in _orders_of(rig, curves).items():
+        if has(pose_bone(rig, name), DRAW_ORDER):
+            _renumber(pose_bone(rig, name), {old: old + (old >= order) for old in orders}, curves)
+
+
+def _orders_of(rig: Object, curves: Curves) -> dict[str, tuple[int, ...]]:
+    return card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), curves).orders
+
+
 def _distinct_numbers(rig: Object, curves: Curves) -> dict[tuple[str, int], int]:
     """For each bone and each draw order that it ever has, a number of its own, so that any two can swap."""
     inputs = card_drivers.inputs_of(rig, card_drivers.drawing_bones(rig), curves)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ...core.images.layered import may_have_layers, read_layers
@@ -45,6 +46,7 @@ class Drawing:
         for member in self.members:
             yield from member.with_members()
 
+    @cached_property
     def note(self) -> DrawingNote:
         """What its texture keeps of it, to find it again."""
         assert self.pixels is not None
@@ -143,9 +145,9 @@ def _is_clear_for_its_offset(pixels: Pixels, corner: complex) -> bool:
     """Whether a layer's picture looks as if it had been moved by the layer's own offset once more."""
     height, width, _ = pixels.shape
     rows, columns = pixels[..., 3].nonzero()
-    rows = rows - corner.imag
-    columns = columns - corner.real
-    return bool(((rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)).all())
+    y = rows - corner.imag
+    x = columns - corner.real
+    return bool(((y >= 0) & (y < height) & (x >= 0) & (x < width)).all())
 
 
 def _trimmed(whole: Drawing, place: Place, report: Report) -> list[Drawing]:

@@ -1,12 +1,14 @@
 """Guessing from their pictures what each part of a character hangs from, and where."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ...core.geometry.planar import Points
-from .drawings import Drawing
+from .drawings import Drawing, pictured
 
 _CELLS = 200
 """Along the character's longer side, when parts are laid over each other."""
@@ -25,14 +27,14 @@ class GuessedBone:
     tail: complex
 
 
-def guess_bones(tops: list[Drawing]) -> list[GuessedBone]:
+def guess_bones(tops: list[Drawing], settled: Collection[Drawing] = ()) -> list[GuessedBone]:
     """A bone for each drawing, parents first.
 
-    A group's members hang from it, and anything else from what it overlaps most.
+    A group's members hang from it, and anything else from what it overlaps most. The `settled` drawings are
+    parts of a rig already, so they hang from none of the others.
     """
-    drawn = [each for top in tops for each in top.with_members() if each.pixels is not None]
-    cell, areas = _areas(drawn)
-    attached = _attach(areas)
+    cell, areas = _areas(pictured(tops))
+    attached = _attach(areas, settled)
     outwards = list(attached)
     bones = []
     for top in sorted(tops, key=lambda top: outwards.index(_first_of(top, attached))):
@@ -40,10 +42,10 @@ def guess_bones(tops: list[Drawing]) -> list[GuessedBone]:
         for drawing in top.with_members():
             first = _first_of(drawing, attached)
             parent = groups.get(drawing, attached[first])
-            pictured = drawing if drawing in areas else first
-            anchor = attached[pictured]
-            head = _joint(areas[pictured], areas[anchor] if anchor else None)
-            tail = _far_end(areas[pictured], head)
+            shown = drawing if drawing in areas else first
+            anchor = attached[shown]
+            head = _joint(areas[shown], areas[anchor] if anchor else None)
+            tail = _far_end(areas[shown], head)
             bones.append(GuessedBone(drawing, parent, head * cell, tail * cell))
     return bones
 
@@ -62,24 +64,26 @@ def _areas(drawings: list[Drawing]) -> tuple[float, dict[Drawing, Points]]:
     return cell, areas
 
 
-def _attach(areas: dict[Drawing, Points]) -> dict[Drawing, Drawing | None]:
+def _attach(areas: dict[Drawing, Points], settled: Collection[Drawing]) -> dict[Drawing, Drawing | None]:
     """What each part hangs from, starting at the trunk and working outwards."""
     cells = {drawing: set(area.tolist()) for drawing, area in areas.items()}
     middles = {drawing: area.mean() for drawing, area in areas.items()}
-    newest = max(areas, key=lambda each: (bool(_TRUNK.search(each.name)), len(areas[each])))
-    attached: dict[Drawing, Drawing | None] = {newest: None}
+    trunk = max(areas, key=lambda each: (bool(_TRUNK.search(each.name)), len(areas[each])))
+    newest = [each for each in areas if each in settled] or [trunk]
+    attached: dict[Drawing, Drawing | None] = dict.fromkeys(newest)
     # For each part that is still loose, the attached one that fits it best, and how well.
-    anchors = {each: newest for each in areas if each is not newest}
+    anchors = {each: newest[0] for each in areas if each not in attached}
     fits = dict.fromkeys(anchors, (-1, 0.0))
     while anchors:
-        for each in anchors:
-            overlap = len(cells[each] & cells[newest])
-            nearness = -abs(middles[each] - middles[newest])
+        for each, anchor in product(anchors, newest):
+            overlap = len(cells[each] & cells[anchor])
+            nearness = -abs(middles[each] - middles[anchor])
             if (overlap, nearness) > fits[each]:
                 fits[each] = (overlap, nearness)
-                anchors[each] = newest
-        newest = max(anchors, key=fits.__getitem__)
-        attached[newest] = anchors.pop(newest)
+                anchors[each] = anchor
+        best = max(anchors, key=fits.__getitem__)
+        attached[best] = anchors.pop(best)
+        newest = [best]
     return attached
 
 

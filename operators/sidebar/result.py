@@ -1,4 +1,4 @@
-"""The list of what the last export or check found."""
+"""The list of what the last export, check or update found."""
 
 from typing import TYPE_CHECKING
 
@@ -69,7 +69,9 @@ class ResultPanel(SidebarPanel):
         assert result
         layout = layout_of(self)
         layout.label(text=result.title, translate=False)
-        if not result.groups:
+        for line in result.changes:
+            self.notice(context, line, "DOT")
+        if not (result.groups or result.changes):
             layout.label(text="Nothing is lost", icon="CHECKMARK")
         for group in result.groups:
             self._draw_group(context, layout.box(), group, result)

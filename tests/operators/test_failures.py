@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import shutil
 import sys
 from collections import Counter
 
@@ -65,6 +66,16 @@ def new_rig(folder, operator):
 @case("rigport.new_character")
 def drawing(folder):
     return {"filepath": str(drawings.layer(folder, "arm"))}
+
+
+@case("rigport.update_art")
+def redrawn_character(folder):
+    drawings.select(drawings.character(folder), "arm")
+    bpy.ops.rigport.make_bendy()
+    drawings.layer(folder, "arm", (files.GREEN, (120, 90, 60, 30)))
+    drawings.layer(folder, "leg", (files.BLUE, drawings.PARTS["leg"][1]))
+    drawings.layer(folder, "hat", (files.RED, (70, 20, 60, 20)))
+    return {}
 
 
 @case("rigport.new_block")
@@ -153,6 +164,8 @@ def block(folder):
 def prepared(name, folder):
     """The operator, ready to be called in its scene."""
     build = CASES[name]
+    shutil.rmtree(folder)  # The test builds each scene more than once.
+    folder.mkdir()
     options = build(folder, name) if "operator" in inspect.signature(build).parameters else build(folder)
     bpy.context.view_layer.update()
     module, _, operator = name.partition(".")

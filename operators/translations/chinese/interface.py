@@ -275,4 +275,10 @@ TEXTS = {
     "Make a 2D rig from images, a .psd or an .ora, with a bone and a sprite for each part": (
         "用图像或 .psd、.ora 的图层创建 2D 绑定，每个部件各有一根骨骼和一个精灵"
     ),
+    "Update Art": "更新美术",
+    "Update": "更新",
+    "Read the character's drawings again. Its joints, IK, styles and clips stay": (
+        "重新读取角色的绘图。其关节、IK、样式和片段保持不变"
+    ),
+    "Update the character's art from other files": "从其他文件更新角色的美术",
 }

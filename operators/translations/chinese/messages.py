@@ -298,4 +298,20 @@ TEXTS = {
     "GIMP may have shifted and cut it; use Layer to Image Size there, or save a .psd": (
         "GIMP 可能使其偏移并被裁切；请在 GIMP 中使用“图层到图像大小”，或存为 .psd"
     ),
+    "This rig has no sprites": "此绑定没有精灵",
+    "Updated the art": "已更新美术",
+    "Nothing has changed": "没有任何变化",
+    "Redrawn": "已重绘",
+    "New parts": "新部件",
+    "yours is kept as {!r}": "您的版本已保留为 {!r}",
+    "it was changed both here and in the file": "它在此处和文件中都被修改过",
+    "delete the copy once you are done with it": "不再需要时请删除该副本",
+    "it is not among the drawings any more, and is kept": "它已不在绘图中，现予以保留",
+    "delete its bone if it is to go": "如不再需要，请删除其骨骼",
+    "it keeps its mesh for the sake of its shape keys or binds, and the new art reaches beyond that": (
+        "为保留形态键或绑定，其网格未变，而新图超出了该网格"
+    ),
+    "extend the mesh in Edit Mode": "请在编辑模式下扩展网格",
+    "nothing in it has the name or the canvas of a part of {}": "其中没有任何内容与 {} 的部件同名或同画布",
+    "its drawings are not to be found; pick their files": "找不到其绘图；请选择相应文件",
 }

@@ -275,4 +275,10 @@ TEXTS = {
     "Make a 2D rig from images, a .psd or an .ora, with a bone and a sprite for each part": (
         "Создать 2D-риг из изображений или слоёв .psd или .ora: по кости и спрайту на каждую часть"
     ),
+    "Update Art": "Обновить рисунки",
+    "Update": "Обновление",
+    "Read the character's drawings again. Its joints, IK, styles and clips stay": (
+        "Перечитать рисунки персонажа. Его суставы, ИК, стили и клипы остаются"
+    ),
+    "Update the character's art from other files": "Обновить рисунки персонажа из других файлов",
 }

@@ -310,4 +310,22 @@ TEXTS = {
     "GIMP may have shifted and cut it; use Layer to Image Size there, or save a .psd": (
         "возможно, GIMP сдвинул и обрезал его; примените там «Слой к размеру изображения» или сохраните .psd"
     ),
+    "This rig has no sprites": "У этого рига нет спрайтов",
+    "Updated the art": "Рисунки обновлены",
+    "Nothing has changed": "Ничего не изменилось",
+    "Redrawn": "Перерисовано",
+    "New parts": "Новые части",
+    "yours is kept as {!r}": "ваш вариант сохранён как {!r}",
+    "it was changed both here and in the file": "это изменено и здесь, и в файле",
+    "delete the copy once you are done with it": "удалите копию, когда она станет не нужна",
+    "it is not among the drawings any more, and is kept": "его больше нет среди рисунков, и он оставлен",
+    "delete its bone if it is to go": "если он не нужен, удалите его кость",
+    "it keeps its mesh for the sake of its shape keys or binds, and the new art reaches beyond that": (
+        "его меш сохранён ради ключей формы или привязок, а новый рисунок выходит за его край"
+    ),
+    "extend the mesh in Edit Mode": "расширьте меш в режиме редактирования",
+    "nothing in it has the name or the canvas of a part of {}": (
+        "ничто в нём не совпадает по имени или холсту с частью {}"
+    ),
+    "its drawings are not to be found; pick their files": "его рисунки не найдены; выберите их файлы",
 }
