@@ -28,6 +28,7 @@ from ...scene.flat.records import (
 )
 from ...scene.flat.skeleton import Skeleton
 from ...scene.flat.sprites import rest_frame, sprite_at_joint, sprite_plan
+from ...scene.rig.nodes import Node
 from ...scene.skelform.cards import RestingBones, card_plan, draw_bone_plan
 from ...scene.skelform.records import VisualRecord
 from ...scene.table import conventions_of
@@ -138,13 +139,24 @@ def _plan_with_pivot(
     bone, _ = slots_of(rig)[card.slot]
     owner = skeleton.index[bone]
     bare = Visual(pivot_pos=visual.pivot_pos, pivot_rot=visual.pivot_rot, pivot_scale=visual.pivot_scale)
-    plan = card_plan(card, bare, note, owner, RestingBones(skeleton.names, skeleton.rest))
+    frames = skeleton.rest.copy()
+    rider = _rider_of(model.card, skeleton) if model and not visual.is_mesh else None
+    if rider:  # The bone may have been moved or turned since, without its art.
+        frames[owner] = skeleton.rest_frame_of(rider)
+    plan = card_plan(card, bare, note, owner, RestingBones(skeleton.names, frames))
     if not (model and visual.is_mesh):
         return plan
     # A pivot shifts a mesh by a share of its texture's size, which is not the model's.
     offset = stretched(note.region.size, visual.pivot_pos)
     shaped = _shaped_like(model, plan, rig, sheets)
     return _with_offset(shaped, offset, skeleton.rest.rot[owner], visual.is_folded)
+
+
+def _rider_of(card: Object, skeleton: Skeleton) -> Node | None:
+    """The draw bone of a sprite without a pivot. It rests where its parent did when the sprite was made."""
+    names = [group.name for group in card.vertex_groups]
+    record = skeleton.helpers.get(names[0]) if len(names) == 1 else None
+    return skeleton.nodes[names[0]] if record and record.role == RIDES else None
 
 
 def pixel_points(card: Object, unit: float) -> Points:

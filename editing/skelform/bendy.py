@@ -135,8 +135,8 @@ def _split(rig: Object, name: str, art: Points, segments: int, unit: float) -> l
     joints = _middle_line(art, head, segments)
     unique = UniqueNames(armature_of(rig).bones.keys())
     names = [name]
-    names += [unique.claim(name, f" {number}") for number in range(2, segments + 1)]
-    names.append(unique.claim(name, " tip"))
+    names += [unique.claim_beside(name, f" {number}") for number in range(2, segments + 1)]
+    names.append(unique.claim_beside(name, " tip"))
     ways = np.diff(joints).tolist()
     ways.append(ways[-1] / 4)  # The tip goes on a little, in the same direction.
     first, *added = (

@@ -59,7 +59,8 @@ def _plan_joint(armature: Armature, boxes: list[Box], name: str, bone: str, name
     origin_moves = any(len(set(found)) > 1 for found in origins)
     if not origin_moves:
         return Joint(pivot, extent.bone_length, bone, bone, None)
-    return Joint(pivot, extent.bone_length, bone, names.claim(name, ".deform"), names.claim(name, ".origin"))
+    origin_bone = names.claim_beside(name, ".origin")
+    return Joint(pivot, extent.bone_length, bone, names.claim(name, ".deform"), origin_bone)
 
 
 def _origins_along(component: int, motions: list[Channels]) -> list[float]:

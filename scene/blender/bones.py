@@ -1,7 +1,7 @@
 """Bones, settled as plain data before any is made."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,6 +11,7 @@ from bpy.types import Armature, Bone, BoneCollection, EditBone, Object, PoseBone
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
 from .armatures import armature_of
+from .state import set_temporarily
 
 HELPERS = "Helpers"
 """The hidden bone collection of everything that we derive."""
@@ -104,10 +105,9 @@ def disconnect(rig: Object, names: list[str]) -> None:
 
 @contextmanager
 def editing_bones(rig: Object) -> Iterator[Armature]:
-    """Edit Mode for the active armature, and then the mode that it had."""
-    mode = rig.mode
-    bpy.ops.object.mode_set(mode="EDIT")
-    try:
+    """Edit Mode for the active armature, and then the mode that it had. No edit is mirrored meanwhile."""
+    with ExitStack() as undo:
+        set_temporarily(undo, armature_of(rig), "use_mirror_x", False)
+        undo.callback(bpy.ops.object.mode_set, mode=rig.mode)
+        bpy.ops.object.mode_set(mode="EDIT")
         yield armature_of(rig)
-    finally:
-        bpy.ops.object.mode_set(mode=mode)

@@ -31,6 +31,8 @@ NAME_BYTES = 63
 _DAMAGED = translatable("the custom property {} is damaged; undo the change to it, or delete it")
 _NUMBER = re.compile(r"\.[0-9]{3,}$")
 """What Blender adds to the name of a duplicate."""
+_SIDE = re.compile(r"(?:[._ -][LRlr]|[._ -]?(?i:left|right))(?:\.[0-9]+)?$")
+"""The end of a name that Blender takes for a side."""
 
 
 class Record:
@@ -236,6 +238,14 @@ class UniqueNames:
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = set(taken)
         self._repeats: dict[str, int] = {}
+
+    def claim_beside(self, model: str, suffix: str) -> str:
+        """As `claim`, for a bone that is named after another. A side stays last, for Blender to flip."""
+        side = _SIDE.search(model)
+        if side is None or not side.start():
+            return self.claim(model, suffix)
+        separator = " " if side[0][0].isalpha() else ""
+        return self.claim(model[: side.start()], suffix + separator + side[0])
 
     def claim(self, wanted: str, suffix: str = "") -> str:
         """A name that is still free: as much of `wanted` as fits, the suffix, and a number if need be."""

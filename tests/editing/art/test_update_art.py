@@ -8,7 +8,7 @@ import pytest
 
 from rigport.operators.exporting import last_result
 from support import blender, compare, drawings, files, photoshop, rigs
-from support.drawings import CANVAS, PARTS, colour_at, in_scene, select
+from support.drawings import CANVAS, PARTS, assert_exports, colour_at, in_scene, select
 from support.everything import differences, everything
 from support.sidebar import draw_sidebar
 
@@ -37,12 +37,6 @@ def outline_of(name):
     card = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
     points = np.array([card.matrix_world @ vertex.co for vertex in card.data.vertices])[:, [0, 2]] * 100
     return np.array([points.min(axis=0), points.max(axis=0)])
-
-
-def assert_exports(rig, folder):
-    with blender.warnings() as found:
-        path = blender.save("skelform", folder / "game")
-    assert found == [] and compare.with_skelform(rig, path, "wave") < 0.25
 
 
 @pytest.fixture
@@ -216,6 +210,4 @@ def test_an_imported_texture_takes_an_image_of_its_name(kind, tmp_path):
         directory=str(tmp_path / "art"), files=[{"name": each.name} for each in (tmp_path / "art").iterdir()]
     )
     assert (9, 9, 9, 255) in map(tuple, compare.render(tmp_path, size=200).reshape(-1, 4))
-    with blender.warnings() as found:
-        path = blender.save(kind, tmp_path / "game")
-    assert found == [] and compare.WITH[kind](rig, path, files.SAMPLES[kind][1]) < 0.25
+    assert_exports(rig, tmp_path, files.SAMPLES[kind][1], kind)

@@ -144,3 +144,36 @@ def test_a_styles_image_takes_the_shape_of_its_own_texture(rig, tmp_path):
     cap = drawings.layer(tmp_path, "cap", (files.GREEN, drawings.PARTS["head"][1]))
     bpy.ops.rigport.add_sprite(filepath=str(cap), style="Winter")
     assert len(bpy.data.objects["leg: head (Winter)"].data.vertices) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "made"),
+    [
+        ("arm.L", ["arm 2.L", "arm tip.L", "arm target.L"]),
+        ("arm_r.001", ["arm 2_r.001", "arm tip_r.001", "arm target_r.001"]),
+        ("leg left", ["leg 2 left", "leg tip left", "leg target left"]),
+        ("armRight", ["arm 2 Right", "arm tip Right", "arm target Right"]),
+        ("L_arm", ["L_arm 2", "L_arm tip", "L_arm target"]),
+    ],
+)
+def test_made_bones_keep_a_side_where_blender_flips_it(name, made, tmp_path):
+    rig = drawings.two_sided(tmp_path, [name], {name: drawings.PARTS["arm"]})
+    assert all(each in rig.data.bones and bpy.utils.flip_name(each) != each for each in made)
+
+
+def test_our_tools_leave_the_other_side_alone_under_x_axis_mirror(tmp_path):
+    rig = drawings.two_sided(tmp_path, [])
+    rig.data.use_mirror_x = True
+    tail = rig.data.bones["arm.R"].tail_local.copy()
+    select(rig, "arm.L")
+    bpy.ops.rigport.make_bendy()
+    assert (rig.data.bones["arm.R"].tail_local - tail).length < 1e-5 and rig.data.use_mirror_x
+
+
+def test_a_styles_image_lies_where_its_sprite_does_after_the_bone_was_turned(tmp_path):
+    rig = blender.load("skelform", files.write_skf(tmp_path, files.looks()))
+    with drawings.editing(rig) as bones:
+        bones["front"].tail.z += 0.3
+    select(rig, "front")
+    bpy.ops.rigport.add_sprite(filepath=str(files.put(tmp_path / "new.png", files.image())), style="Party")
+    drawings.assert_exports(rig, tmp_path, "swap")
