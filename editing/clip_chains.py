@@ -13,6 +13,7 @@ from ..scene.blender.rollback import remove_later
 from ..scene.blender.state import current_layer, current_scene, frames_per_second, go_to_frame
 from ..scene.blender.stored import has, is_local, shortened
 from ..scene.rig.clips import (
+    CHAIN_TRACK,
     TRANSITION_ONLY,
     FrameSpan,
     ensure_animation_data,
@@ -21,8 +22,6 @@ from ..scene.rig.clips import (
     transition_of,
 )
 from ..scene.rig.setup import is_stepped
-
-TRACK = "Chain"
 
 
 def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
@@ -37,7 +36,7 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
     played = [strip.action for each in earlier for strip in each.strips if strip.action]
     remove_later(action for action in dict.fromkeys(played) if has(action, TRANSITION_ONLY))
     track = animation.nla_tracks.new()
-    track.name = TRACK
+    track.name = CHAIN_TRACK
     end = 0.0
     previous = None
     for action, repeats in steps:
@@ -55,7 +54,7 @@ def chain_clips(rig: Object, steps: list[tuple[Action, int]]) -> None:
 
 
 def _chain_tracks(animation: AnimData) -> list[NlaTrack]:
-    return [track for track in animation.nla_tracks if track.name == TRACK and not track.mute]
+    return [track for track in animation.nla_tracks if track.name == CHAIN_TRACK and not track.mute]
 
 
 def move_keys_into_chain(rig: Object) -> bool:

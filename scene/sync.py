@@ -15,12 +15,13 @@ from .blender.state import frames_per_second
 from .blender.stored import digest_of, has, is_local, update_digest
 from .flat import card_drivers
 from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_helper
-from .rig import keying
+from .flat.texture_keys import note_textures
+from .rig import keying, layers
 from .rig.clips import RateRecord, clips_of, note_rate
 from .rig.constraints import unconstrained
 from .rig.conventions import LEAST_UNMIRRORED_SCALE, PoseSolver
 from .rig.objects import RigRecord
-from .rig.setup import fill_gaps
+from .rig.setup import fill_gaps, open_gaps
 from .table import conventions_of
 
 _DRIVERS_DIGEST = "rigport_wired_for"
@@ -58,8 +59,13 @@ def needs_sync(rig: Object) -> bool:
 
 def note_change(rig: Object) -> None:
     """Say that records have changed, which `refresh` would not notice by itself."""
-    rig[_REVISION] = rig.get(_REVISION, 0) + 1
+    rig[_REVISION] = revision_of(rig) + 1
     rig.update_tag()
+
+
+def revision_of(rig: Object) -> int:
+    """A number that goes up with each `note_change`."""
+    return int(rig.get(_REVISION, 0))
 
 
 def forget() -> None:
@@ -79,7 +85,9 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
         changes.append(solver.refresh_pins(rig, curves))
     if analysis is not _cache.get(rig.session_uid) or any(changes):
         migration.migrate_rig(rig)  # It may have been appended from an old file, or have new properties.
-    changes += [_refresh_action(rig, action, solver, curves) for action in actions]
+    upper = layers.upper_actions()
+    changes += [_refresh_action(rig, action, solver, curves, action in upper) for action in actions]
+    changes.append(_refresh_mix(rig, solver))
     _cache[rig.session_uid] = replace(analysis, cheap_fingerprint=_cheap_fingerprint(rig, analysis))
     return any(changes)
 
@@ -95,7 +103,9 @@ def _refresh_card_drivers(rig: Object, analysis: _Analysis, curves: Curves) -> b
     return has_changed
 
 
-def _refresh_action(rig: Object, action: Action, solver: PoseSolver | None, curves: Curves) -> bool:
+def _refresh_action(
+    rig: Object, action: Action, solver: PoseSolver | None, curves: Curves, is_upper: bool
+) -> bool:
     """Bring an action up to date. True if it had to change.
 
     What is derived for a linked action is not saved, and is derived again when the file is opened.
@@ -103,10 +113,26 @@ def _refresh_action(rig: Object, action: Action, solver: PoseSolver | None, curv
     if not (has(action, RateRecord.KEY) or action.library):
         note_rate(action, frames_per_second())
     _tidy_new_keys(rig, action)
-    changes = [fill_gaps(rig, action, curves), keying.mend_new_keys(rig, action)]
-    if solver and solver.is_stale(rig, action):
+    if has(rig, SheetsRecord.KEY):
+        note_textures(rig, action)
+    changes = [open_gaps(rig, action) if is_upper else fill_gaps(rig, action, curves)]
+    changes.append(keying.mend_new_keys(rig, action))
+    if solver and is_upper:
+        changes.append(solver.unbake(rig, action))
+    elif solver and solver.is_stale(rig, action):
         changes.append(solver.bake(rig, action))
+    if is_upper and any(changes):
+        action.update_tag()
     return any(changes)
+
+
+def _refresh_mix(rig: Object, solver: PoseSolver | None) -> bool:
+    """Solve the layers of the NLA together, if there are several. True if anything had to change."""
+    stack = layers.Layers.of(rig)
+    if not (stack and solver and solver.is_in_use):
+        return bool(rig.animation_data and layers.remove_mix(rig.animation_data))
+    mix = layers.mix_action(stack)
+    return bool(mix and solver.bake_mix(rig, stack, mix))
 
 
 def is_only_posed(rig: Object) -> bool:
@@ -122,7 +148,10 @@ def needs_refresh(rig: Object, actions: list[Action]) -> bool:
     if not is_only_posed(rig):
         return True
     solver = _cache[rig.session_uid].solver
-    return bool(solver and solver.is_in_use and any(solver.is_stale(rig, action) for action in actions))
+    if not (solver and solver.is_in_use):
+        return False
+    # An upper layer has no solved keys, and so is always stale. Then `refresh` sees what the mix needs.
+    return any(solver.is_stale(rig, action) for action in actions)
 
 
 def solve_ahead(rig: Object) -> None:
@@ -179,11 +208,13 @@ def _cheap_fingerprint(rig: Object, analysis: _Analysis) -> object:
     animation = rig.animation_data
     action = animation.action if animation else None
     solver = analysis.solver
+    stack = layers.Layers.of(rig)
     bones = dict(zip(analysis.bones, pose_bones(rig), strict=True))
     solved = [bones[name] for name in solver.bone_names] if solver else []
     return (
         action and (action.session_uid, len(compat.curves_of(action, animation))),
         animation and len(animation.drivers),
+        stack.arrangement() if stack else None,
         [_drawing_state(bones[name]) for name in analysis.drawing],
         [_solving_state(bone) for bone in solved],
         [bone.parent and bone.parent.name for bone in solved or bones.values()],

@@ -31,6 +31,7 @@ from ...scene.skelform.records import (
     IK_CHAINS,
     IK_TARGETS,
     SOLVER,
+    SOLVER_BONE,
     BoneRecord,
     ik_property,
     physics_properties,
@@ -126,7 +127,7 @@ def _special_lengths(character: Character, usual_length: float) -> dict[int, flo
 
 
 def _solver_bone(taken_names: list[str], length: float) -> BonePlan:
-    name = UniqueNames(taken_names).claim("Solver")
+    name = UniqueNames(taken_names).claim(SOLVER_BONE)
     rest = RestBone(name, (0, 0, 0), (0, 0, length), HELPERS, deforms=False)
     return BonePlan(id=SOLVER, name=name, stored=(DrawRecord(SOLVER),), rest=rest)
 

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 import bpy
 from bpy.types import Action, Depsgraph, Object
 
+from ...scene.rig.clips import playing_actions
+
 Handler = Callable[..., None]
 
 
@@ -37,18 +39,21 @@ class Evaluated:
                 self.has_actions |= isinstance(block, Action)
 
     def objects(self) -> list[Object]:
-        """The evaluated objects that still exist. An armature object counts if only its bones were."""
+        """The evaluated objects that still exist. A rig counts if only its bones or its keys were."""
         if self.is_anything:
             return list(bpy.data.objects)
         uids = self.session_uids
         if not uids:
             return []
-        if any(armature.session_uid in uids for armature in bpy.data.armatures):
-            return [each for each in bpy.data.objects if each.session_uid in uids or self._has_bones_of(each)]
+        if self.has_actions or any(armature.session_uid in uids for armature in bpy.data.armatures):
+            return [each for each in bpy.data.objects if each.session_uid in uids or self._has_data_of(each)]
         return [each for each in bpy.data.objects if each.session_uid in uids]
 
-    def _has_bones_of(self, rig: Object) -> bool:
-        return rig.type == "ARMATURE" and rig.data is not None and rig.data.session_uid in self.session_uids
+    def _has_data_of(self, rig: Object) -> bool:
+        if rig.type != "ARMATURE" or rig.data is None:
+            return False
+        blocks = [rig.data, *playing_actions(rig)] if self.has_actions else [rig.data]
+        return any(block.session_uid in self.session_uids for block in blocks)
 
 
 def _move_to_front(caller: Handler, handlers: list[Handler]) -> None:

@@ -12,10 +12,11 @@ from bpy.types import ID, Action, AnimData, Object
 from ...core.geometry.numbers import Floats
 from ...core.json.node import to_number
 from ..blender import compat
-from ..blender.curves import SAME_FRAME, CurveTarget, animation_data_of
+from ..blender.armatures import armature_objects
+from ..blender.curves import SAME_FRAME, CurveTarget, animation_data_of, bone_curves
 from ..blender.rollback import remove_later
 from ..blender.state import current_scene, frames_per_second, go_to_frame, set_temporarily
-from ..blender.stored import Record, has, keep_name, read_record, shortened, write_record
+from ..blender.stored import Record, has, is_local, keep_name, name_of, read_record, shortened, write_record
 from .objects import RigRecord
 
 if TYPE_CHECKING:
@@ -27,6 +28,10 @@ TRANSITION = "transition"
 """The custom properties of an action that the artist sets."""
 TRANSITION_ONLY = "rigport_transition"
 """Marks an action that only leads from one clip to the next in the NLA, and is no clip itself."""
+MIX = "rigport_mix"
+"""Marks the action that has a solver's keys for all the layers of a rig's NLA."""
+CHAIN_TRACK = "Chain"
+"""The name of the NLA track on which Chain Clips lays clips out."""
 _SAME_RATE = 1e-6
 """As a share of a frame rate. The scene's is made from a 32-bit float."""
 
@@ -152,6 +157,27 @@ def take_off(owner: ID, action: Action) -> None:
             animation.nla_tracks.remove(track)
 
 
+def keys_attribute(action: Action, rig: Object, bone: str, attribute: str) -> bool:
+    """Whether an action has a curve for a bone's location, say."""
+    return any(target[:2] == (bone, attribute) for target in bone_curves(action, rig))
+
+
+def own_version(rig: Object, action: Action) -> Action:
+    """An action that can be changed for one rig alone. A shared or linked one is replaced there by a copy."""
+    is_shared = any(action in actions_on(other) for other in armature_objects() if other != rig)
+    if is_local(action) and not is_shared:
+        return action
+    copy = action.copy()
+    keep_name(copy, name_of(action))
+    animation = ensure_animation_data(rig)
+    if animation.action == action:
+        compat.assign_action(animation, copy)
+    for strip in (strip for track in animation.nla_tracks for strip in track.strips):
+        if strip.action == action:
+            strip.action = copy
+    return copy
+
+
 def is_unused(action: Action) -> bool:
     """Whether nothing uses an action, or only its fake user."""
     return action.users <= int(action.use_fake_user)
@@ -214,7 +240,7 @@ def fit_playback_range(frame_range: Sequence[float], is_loop: bool) -> None:
 
 def clips_of(rig: Object) -> list[Action]:
     """The actions on a rig's NLA tracks, in order, then its active one, then stray ones that fit it."""
-    own = _actions_on(rig)
+    own = actions_on(rig)
     clips = own + _stray_clips(rig, set(own))
     return [action for action in clips if not has(action, TRANSITION_ONLY)]
 
@@ -225,7 +251,7 @@ def _stray_clips(rig: Object, own: set[Action]) -> list[Action]:
     strays = [action for action in bpy.data.actions if action not in own and _fits(action, rig, record)]
     if not strays:  # There are seldom any, and a scene may have very many objects.
         return []
-    taken = {action for other in bpy.data.objects if other != rig for action in _actions_on(other)}
+    taken = {action for other in bpy.data.objects if other != rig for action in actions_on(other)}
     return [action for action in strays if action not in taken]
 
 
@@ -235,10 +261,11 @@ def playing_actions(rig: Object) -> list[Action]:
     if animation is None:
         return []
     in_tracks = [strip.action for track in animation.nla_tracks if not track.mute for strip in track.strips]
-    return _each_once([animation.action, *in_tracks])
+    return [action for action in _each_once([animation.action, *in_tracks]) if not has(action, MIX)]
 
 
-def _actions_on(owner: Object) -> list[Action]:
+def actions_on(owner: Object) -> list[Action]:
+    """The actions in an object's NLA, and its active one."""
     animation = owner.animation_data
     if animation is None:
         return []

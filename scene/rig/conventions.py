@@ -3,16 +3,21 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from bpy.types import Action, Bone, Object
 
 from ..blender.curves import Curves
 from ..blender.stored import Snapshot
+from .layers import Layers
 from .nodes import Node
 
 LEAST_UNMIRRORED_SCALE = 1e-4
 """A solver takes a bone with a smaller scale for mirrored. So near to nothing, its direction is lost too."""
+
+SOLVED_FOR = "rigport_solved_for"
+LANE = "rigport_lane"
+"""On the armature object: what keeps its solved keys apart from those of others that play the same clip."""
 
 
 class PoseSolver(Protocol):
@@ -47,6 +52,12 @@ class PoseSolver(Protocol):
     def bake(self, rig: Object, action: Action) -> bool:
         """Write an action's solved keys. False if it has no place for any yet."""
 
+    def unbake(self, rig: Object, action: Action) -> bool:
+        """Take the solved keys out of an action. False if it has none."""
+
+    def bake_mix(self, rig: Object, layers: Layers, mix: Action) -> bool:
+        """Key in `mix` what the layers of the NLA need together. False if it has that already."""
+
     def up_to_date(self, rig: Object, action: Action) -> AbstractContextManager[Action]:
         """The action or, if its solved keys are behind, a temporary copy in which they are not."""
 
@@ -70,6 +81,8 @@ class Conventions:
     """Whether the game gives a node physics that Blender does not show."""
     is_overridable: Callable[[str], bool] = lambda name: False
     """Whether a library override may change a custom property of a pose bone, besides the keyable ones."""
+    mirrored_value: Callable[[str, Any], Any] = lambda name, value: value
+    """What a keyable property holds in the mirror image of a pose."""
     byte_properties: tuple[str, ...] = ()
     """The custom properties, of the armature object and of actions, that hold bytes."""
     stretch_record: Callable[[Action, float], None] = lambda action, factor: None

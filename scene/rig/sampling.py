@@ -119,11 +119,7 @@ class ClipSampler:
     ) -> Generator[Depsgraph, None, None]:
         """The rig and some meshes on each frame. Close it, if it may be left before its end."""
         with self._in_own_scene(action, stand_in, meshes) as scene:
-            for frame in with_progress(frames.tolist()):
-                scene.frame_set(math.floor(frame), subframe=frame % 1)
-                graph = scene.view_layers[0].depsgraph
-                assert graph
-                yield graph
+            yield from _on_frames(scene, frames)
 
     @contextmanager
     def _in_own_scene(
@@ -132,14 +128,7 @@ class ClipSampler:
         """A temporary scene that plays the action. Blender writes none of that one's results back."""
         moving = [each for mover in self.movers for each in mover.objects]
         watched = list(dict.fromkeys(meshes + moving))
-        with self.assigned(action, stand_in), ExitStack() as undo:
-            set_temporarily(undo, self.rig, "hide_viewport", False)
-            for part in watched:
-                _show_as_rendered(undo, part)
-            for armature in {each.data for each in (self.rig, *watched) if each.pose}:
-                set_temporarily(undo, armature, "pose_position", "POSE")
-            scene = _new_scene(self.rig, watched)
-            undo.callback(bpy.data.scenes.remove, scene)
+        with self.assigned(action, stand_in), _scene_of(self.rig, watched) as scene:
             yield scene
 
     @contextmanager
@@ -165,6 +154,34 @@ class ClipSampler:
                 set_value(self.rig, target, value)
         for attribute, component in self._keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_PLACE[attribute][component]
+
+
+def as_it_plays(rig: Object, frames: Floats) -> Iterator[Object]:
+    """The evaluated rig on each frame, with its action and its NLA as they are."""
+    with handlers_paused(), _scene_of(rig, []) as scene:
+        for graph in _on_frames(scene, frames):
+            yield rig.evaluated_get(graph)
+
+
+@contextmanager
+def _scene_of(rig: Object, watched: list[Object]) -> Iterator[Scene]:
+    with ExitStack() as undo:
+        set_temporarily(undo, rig, "hide_viewport", False)
+        for part in watched:
+            _show_as_rendered(undo, part)
+        for armature in {each.data for each in (rig, *watched) if each.pose}:
+            set_temporarily(undo, armature, "pose_position", "POSE")
+        scene = _new_scene(rig, watched)
+        undo.callback(bpy.data.scenes.remove, scene)
+        yield scene
+
+
+def _on_frames(scene: Scene, frames: Floats) -> Iterator[Depsgraph]:
+    for frame in with_progress(frames.tolist()):
+        scene.frame_set(math.floor(frame), subframe=frame % 1)
+        graph = scene.view_layers[0].depsgraph
+        assert graph
+        yield graph
 
 
 class _MeshRecorder:

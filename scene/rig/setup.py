@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from bpy.types import Action, Object, PoseBone
+from bpy.types import Action, FCurve, Object, PoseBone
 
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone
@@ -28,6 +28,7 @@ REST_PLACE = REST_POSE | {
 SETUP_SCALE = "setup_scale"
 """On a pose bone, as a rest pose cannot hold scale."""
 
+_WHOLE_TURNS = ("rotation_quaternion", "rotation_axis_angle")
 _KEYABLE = "rigport_keyable"
 """On a pose bone: which of its custom properties are ours. The default of each is its setup value."""
 
@@ -101,13 +102,32 @@ def fill_gaps(rig: Object, action: Action, keyed: Iterable[CurveTarget]) -> bool
     return bool(gaps)
 
 
+def open_gaps(rig: Object, action: Action) -> bool:
+    """The reverse of `fill_gaps`, for a clip that plays over another. False if it has no such keys."""
+    playing = curves.bone_curves(action, rig)
+    fillers = {target: curve for target, curve in playing.items() if _is_filler(rig, target, curve)}
+    # The numbers of these rotations mean nothing one by one.
+    turned = {target[:2] for target in playing.keys() - fillers.keys() if target.attribute in _WHOLE_TURNS}
+    unwanted = [curve for target, curve in fillers.items() if target[:2] not in turned]
+    compat.remove_curves(action, unwanted, rig.animation_data)
+    return bool(unwanted)
+
+
+def _is_filler(rig: Object, target: CurveTarget, curve: FCurve) -> bool:
+    """Whether a curve is still no more than our key of the setup value."""
+    assert rig.pose
+    if len(curve.keyframe_points) > 1 or target.bone not in rig.pose.bones:
+        return False
+    return CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
+
+
 def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
     """Make a bone's scale and properties its setup values. The keys that held the old ones are removed."""
     for action in actions:
         fillers = [
             curve
             for target, curve in curves.bone_curves(action, rig).items()
-            if target.bone == bone.name and CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
+            if target.bone == bone.name and _is_filler(rig, target, curve)
         ]
         compat.remove_curves(action, fillers, rig.animation_data)
     bone[SETUP_SCALE] = bone.scale[:]

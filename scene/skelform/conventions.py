@@ -7,7 +7,15 @@ from ..blender.stored import Snapshot, read_record, write_record
 from ..rig.conventions import Conventions
 from ..rig.nodes import Node
 from .pins import VALUES_PREFIX
-from .records import BAKE_PHYSICS, KEY_TABLE, THUMBNAIL, BoneRecord, CharacterRecord, ClipRecord
+from .records import (
+    BAKE_PHYSICS,
+    KEY_TABLE,
+    THUMBNAIL,
+    BoneRecord,
+    CharacterRecord,
+    ClipRecord,
+    mirrored_setting,
+)
 from .solved_keys import SolvedKeyCache
 from .solver import physics_of
 
@@ -29,6 +37,7 @@ CONVENTIONS = Conventions(
     sprite_angle=0.0,
     is_simulated_in_game=_has_unbaked_physics,
     is_overridable=lambda name: name in PHYSICS_SETTINGS or name.startswith(VALUES_PREFIX),
+    mirrored_value=mirrored_setting,
     byte_properties=(THUMBNAIL, KEY_TABLE),
     stretch_record=_stretch_step,
 )

@@ -5,6 +5,7 @@ without the add-on, and stay out of the artist's sight.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
@@ -15,7 +16,7 @@ from bpy.types import FCurve, Object, PoseBone
 from ...core.geometry.numbers import Floats
 from ...core.geometry.planar import Pose
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import CurveTarget
+from ..blender.curves import CurveTarget, driver_curves
 from ..blender.drivers import LARGEST, drive_bone, remove_drivers
 from ..blender.stored import has
 from ..flat.cards import COLLAPSE
@@ -24,6 +25,9 @@ from ..rig.constraints import PIN, SOLVED_CONSTRAINT
 
 VALUES_PREFIX = "pin "
 """Starts the name of each of those properties."""
+_PIN_PATH = re.compile(rf'\["({VALUES_PREFIX}[^"]*)"\]\[[0-9]\]$')
+_SOLVED = "solved"
+"""The variable of a pin's driver."""
 _FAR = 1000.0
 """Beyond any angle, in radians, and any scale."""
 _FAR_AWAY = 1e9
@@ -56,25 +60,28 @@ class _Limit:
 
 
 def pins_of(rig: Object, solver: str) -> Pins:
-    """The pins that a rig has now. `solver` is the bone that has their values."""
+    """The pins that a rig has now. `solver` is the bone that has their values.
+
+    They are told by their drivers, which Blender's tools neither copy nor swap as they do properties.
+    """
     values = pose_bone(rig, solver)
-    named = {bone.name: bone[PIN] for bone in pose_bones(rig) if has(bone, PIN)}
-    return {
-        bone: (name, PinnedChannels(len(values[name]))) for bone, name in named.items() if has(values, name)
-    }
+    named = dict(filter(None, map(_pin_driven_by, driver_curves(rig))))
+    pinned = [bone.name for bone in pose_bones(rig) if has(values, named.get(bone.name, ""))]
+    return {bone: (named[bone], PinnedChannels(len(values[named[bone]]))) for bone in pinned}
+
+
+def _pin_driven_by(curve: FCurve) -> tuple[str, str] | None:
+    """The bone that a driver holds, and the name of the property that it holds it to."""
+    variable = curve.driver.variables.get(_SOLVED) if curve.driver else None
+    found = _PIN_PATH.search(variable.targets[0].data_path) if variable else None
+    target = CurveTarget.of(curve) if found else None
+    return (target.bone, found[1]) if found and target else None
 
 
 def remove_pins(rig: Object, solver: str) -> None:
-    pinned = [bone for bone in pose_bones(rig) if has(bone, PIN)]
-    turned = {bone.path_from_id("rotation_euler") for bone in pinned if is_helper(bone.bone)}
-
-    def drives_a_pin(driver: FCurve) -> bool:
-        return driver.data_path in turned or f'.constraints["{SOLVED_CONSTRAINT}' in driver.data_path
-
-    remove_drivers(rig, drives_a_pin)
-    for bone in pinned:
-        if bone.pop(PIN):
-            _release(bone)
+    remove_drivers(rig, _pin_driven_by)
+    for bone in pose_bones(rig):
+        _release(bone)
     values = pose_bone(rig, solver)
     for name in list(values.keys()):
         if name.startswith(VALUES_PREFIX):
@@ -82,17 +89,16 @@ def remove_pins(rig: Object, solver: str) -> None:
 
 
 def _release(bone: PoseBone) -> None:
-    if is_helper(bone.bone):
+    if bone.pop(PIN, None) and is_helper(bone.bone):
         bone.rotation_euler = (0, 0, 0)
     for constraint in list(bone.constraints):
         if constraint.name.startswith(SOLVED_CONSTRAINT):
             bone.constraints.remove(constraint)
 
 
-def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChannels, facing: int) -> None:
+def add_pin(rig: Object, solver: str, bone: str, name: str, extent: PinnedChannels, facing: int) -> None:
     """Hold a bone to a new property of the solver bone. `facing` is negative if the bone is rolled over."""
     posed = pose_bone(rig, bone)
-    name = f"{VALUES_PREFIX}{number}"
     posed[PIN] = name
     pose_bone(rig, solver)[name] = [0.0] * extent
     if extent is PinnedChannels.ANGLE and _turns_freely(posed):
@@ -107,7 +113,7 @@ def add_pin(rig: Object, solver: str, bone: str, number: int, extent: PinnedChan
         constraint.owner_space = "POSE"
         for attribute in limit.driven:
             target = CurveTarget(bone, f'constraints["{constraint.name}"].{attribute}')
-            drive_bone(rig, target, LARGEST, {"solved": next(values)})
+            drive_bone(rig, target, LARGEST, {_SOLVED: next(values)})
     hiding = posed.constraints.find(COLLAPSE)
     if hiding >= 0:
         posed.constraints.move(hiding, len(posed.constraints) - 1)
@@ -144,8 +150,8 @@ def _turns_freely(bone: PoseBone) -> bool:
 def _drive_angle(rig: Object, bone: PoseBone, solved: CurveTarget) -> None:
     along = bone.bone.matrix_local.col[1]
     bone.rotation_mode = "XYZ"
-    expression = f"{math.pi / 2 - math.atan2(along.z, along.x):.7f} - solved"
-    drive_bone(rig, CurveTarget(bone.name, "rotation_euler", 2), expression, {"solved": solved})
+    expression = f"{math.pi / 2 - math.atan2(along.z, along.x):.7f} - {_SOLVED}"
+    drive_bone(rig, CurveTarget(bone.name, "rotation_euler", 2), expression, {_SOLVED: solved})
 
 
 def _crossed(axes: str, far: float) -> dict[str, object]:

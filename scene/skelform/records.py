@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from bpy.types import PoseBone
 
@@ -39,6 +40,8 @@ _IK_DESCRIPTIONS = {
     document.IK_CONSTRAINT: "The way that the chain bends",
     document.MIMIC: "Turn as the target does",
 }
+_OPPOSITE_BENDS = {1: 2, 2: 1}
+"""Clockwise and counter-clockwise, by their places among the choices."""
 
 COPIES = "copies"
 PIVOTS = "pivots"
@@ -46,6 +49,8 @@ PATH = "path"
 """Roles of draw bones that take a bind's frame, whatever their own rest pose is."""
 SOLVER = "solver"
 """The role of the helper bone whose properties hold what the solver has found."""
+SOLVER_BONE = "MCH Solver"
+"""The name of a new one. The keying set Whole Character passes over a bone whose name starts so."""
 
 _PROPERTIES = {
     document.TEXTURE: (TEXTURE, 0),
@@ -171,3 +176,8 @@ def ik_property(element: str, value: object) -> Property:
 
 def add_ik_setting(bone: PoseBone, element: str, value: object) -> None:
     set_properties(bone, [ik_property(element, value)])
+
+
+def mirrored_setting(name: str, value: Any) -> Any:
+    """What a keyable property holds in a mirror image. There, a chain bends the other way."""
+    return _OPPOSITE_BENDS.get(value, value) if name == IK_CONSTRAINT else value

@@ -13,37 +13,34 @@ from ...core.geometry.numbers import Floats, Ints
 from ...core.json.node import Json
 from ..blender import compat, curves
 from ..blender.armatures import pose_bone, pose_bones
-from ..blender.curves import SOLVED_GROUP, Curves, CurveTarget, Keys, bone_curves, driver_curves
+from ..blender.curves import Curves, CurveTarget, Keys, bone_curves, driver_curves
 from ..blender.state import current_scene
-from ..blender.stored import has, read_record, update_digest
+from ..blender.stored import digest_of, has, read_record, update_digest
 from ..flat.skeleton import Skeleton
 from ..rig.clips import FrameSpan
 from ..rig.constraints import OWN_CONSTRAINT
+from ..rig.layers import Layers
 from ..rig.objects import RigRecord
-from ..rig.sampling import ClipSampler, outside_curves
+from ..rig.sampling import ClipSampler, as_it_plays, outside_curves
 from ..rig.setup import posed_value, set_value, setup_value
-from .pins import PinnedChannels, Pins, add_pin, pin_values, pins_of, remove_pins
-from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, CharacterRecord, ClipRecord
+from .lanes import choose_lane, in_lane, lane_in, lane_of
+from .pins import VALUES_PREFIX, PinnedChannels, Pins, add_pin, pin_values, pins_of, remove_pins
+from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, CharacterRecord
+from .solved_curves import frames_to_solve, lane_of_curve, linear_keys, replace_solved_keys
 from .solver import Solver
 
 _SOLVED_FROM = "rigport_solved_from"
 """On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
 _PINNED_FOR = "rigport_pinned_for"
 """On the armature object: a digest of all that went into its pins."""
-_JUST_BEFORE = 0.02
-"""In frames. A pose is solved so long before each jump, so that it stays a jump between frames too."""
-_ON_STEP = 0.01
-"""In a clip's steps. A key this little beyond one needs no further step."""
-_FRAME_DECIMALS = 4
-"""Frames that agree to so many decimals are solved once."""
 _PIN_NOISE = 2e-6
 """As a share of a pin's value, and at least in its own unit: what solving a pose again may change it by."""
 _AS_PLAYED = 1e-6
 """In a pin's own unit. A value this near to its solved curve is left as it is."""
 _AS_KEYED = 1e-5
 """In a channel's own unit. A channel this near to its curve has not been posed since that played."""
-_STILL = 1e-7
-"""In a pin's own unit. A value that changes no more than this over a clip gets a single key."""
+_MOST_MIXED_FRAMES = 10_000
+"""Of layers that last longer, only so many frames are solved together."""
 _TRANSFORMS = ("location", "rotation_euler", "scale")
 _SETTINGS = (IK_MODE, IK_CONSTRAINT, MIMIC_TARGET)
 
@@ -70,8 +67,6 @@ class SolvedKeyCache:
         self._places = _places_among_transforms(rig, channels)
         self._is_loose = np.array([target not in keyed for target in self._inputs], bool)
         """For each input, whether no clip keys it."""
-        self._own_path = CurveTarget(self.bone, "[").path
-        """Starts the data path of each solved curve."""
         self._last_solved: object = None
         self._needs_sampling = solver.needs_sampling
 
@@ -106,10 +101,18 @@ class SolvedKeyCache:
 
     def refresh_pins(self, rig: Object, curves: Curves) -> bool:
         """Lay the pins anew if need be, and say whether it was. Spare ones stay while the bones do."""
+        has_changed = self._lay_pins(rig, curves)
+        if choose_lane(rig, digest_of(self._own_state(rig))):
+            has_changed |= self._lay_pins(rig, curves)
+        return has_changed
+
+    def _lay_pins(self, rig: Object, curves: Curves) -> bool:
         skeleton = self.skeleton
+        lane = lane_of(rig)
         is_mapped = [number in skeleton.mappings for number in range(len(skeleton.names))]
         state = (self.structure, is_mapped, bool(rig.get(BAKE_PHYSICS)))
         has_changed = update_digest(rig, _PINNED_FOR, state)
+        has_changed |= any(lane_in(name) != lane for name, _ in self.pins.values())
         wanted = self.solver.needed_pins(rig, curves, self.physics(rig))
         present = {bone: extent for bone, (_, extent) in self.pins.items()}
         are_enough = all(extent <= present.get(bone, PinnedChannels.NONE) for bone, extent in wanted.items())
@@ -118,7 +121,7 @@ class SolvedKeyCache:
         remove_pins(rig, self.bone)
         for number, (bone, extent) in enumerate(wanted.items()):
             facing = skeleton.facing(skeleton.index[bone]) if bone in skeleton.index else 1
-            add_pin(rig, self.bone, bone, number, extent, facing)
+            add_pin(rig, self.bone, bone, in_lane(f"{VALUES_PREFIX}{number}", lane), extent, facing)
         self.pins = pins_of(rig, self.bone)
         rig.update_tag()
         return True
@@ -131,6 +134,8 @@ class SolvedKeyCache:
             return False
         posed = self._posed(rig)
         action = rig.animation_data.action if rig.animation_data else None
+        if self.physics(rig) and Layers.of(rig):
+            return False  # The mix has played already, and no one clip tells whether the rig was posed since.
         if action and self.physics(rig) and self._is_as_keyed(rig, action, posed):
             # Physics lags behind the frames before, which only keys know.
             return self._play_solved(rig, action)
@@ -172,7 +177,7 @@ class SolvedKeyCache:
         return has_changed
 
     def is_stale(self, rig: Object, action: Action) -> bool:
-        solved_from = action.get(_SOLVED_FROM)
+        solved_from = action.get(in_lane(_SOLVED_FROM, lane_of(rig)))
         if not solved_from:
             return bool(self.pins)
         return str(solved_from) != self._digest(rig, action)
@@ -181,8 +186,33 @@ class SolvedKeyCache:
         """Write an action's solved keys. False if it has no keys yet, and so no place for ours."""
         if not compat.takes_curves(action):
             return False
-        _replace_solved_keys(rig, action, self._solved_keys(rig, action) if self.pins else {})
-        action[_SOLVED_FROM] = self._digest(rig, action)
+        keys = self._as_keys(*self._solve_clip(rig, action)) if self.pins else {}
+        replace_solved_keys(rig, action, keys)
+        action[in_lane(_SOLVED_FROM, lane_of(rig))] = self._digest(rig, action)
+        return True
+
+    def unbake(self, rig: Object, action: Action) -> bool:
+        """Take the solved keys of every lane out of an action. False if it has none."""
+        solved = [curve for curve in compat.curves_of(action, rig.animation_data) if curves.is_solved(curve)]
+        compat.remove_curves(action, solved, rig.animation_data)
+        return bool(solved)
+
+    def bake_mix(self, rig: Object, layers: Layers, mix: Action) -> bool:
+        """Solve what the layers of the NLA play together, unless the mix has that already."""
+        sources = [self._digest(rig, action) for action in layers.actions()]
+        if not update_digest(mix, _SOLVED_FROM, (sources, layers.arrangement(), lane_of(rig))):
+            return False
+        first, last = layers.frame_range()
+        frames = np.arange(first, min(last, first + _MOST_MIXED_FRAMES) + 1.0)
+        rows = []
+        moves = []
+        for shown in as_it_plays(rig, frames):
+            rows.append(self._input_values(shown))
+            if self._needs_sampling:
+                moves.append(self._moves_of(shown))
+        values = dict(zip(self._inputs, np.transpose(rows), strict=True))
+        solved = self._solve(values, len(frames), np.concatenate(moves) if moves else None, self.physics(rig))
+        replace_solved_keys(rig, mix, self._as_keys(frames, solved))
         return True
 
     @contextmanager
@@ -198,10 +228,9 @@ class SolvedKeyCache:
         finally:
             bpy.data.actions.remove(copy)
 
-    def _solved_keys(self, rig: Object, action: Action) -> dict[CurveTarget, Keys]:
-        frames, solved = self._solve_clip(rig, action)
+    def _as_keys(self, frames: Floats, solved: Floats) -> dict[CurveTarget, Keys]:
         return {
-            CurveTarget.custom(self.bone, name, component): _linear_keys(frames, columns[:, component])
+            CurveTarget.custom(self.bone, name, component): linear_keys(frames, columns[:, component])
             for (name, extent), columns in zip(self.pins.values(), solved.swapaxes(0, 1), strict=True)
             for component in range(extent)
         }
@@ -212,7 +241,7 @@ class SolvedKeyCache:
         playing = bone_curves(action, rig)
         keyed = {target: playing[target] for target in self._inputs if target in playing}
         keys = [curves.read_keys(curve) for curve in keyed.values()]
-        frames = _frames_to_solve(action, keys, has_physics=bool(physics))
+        frames = frames_to_solve(action, keys, has_physics=bool(physics))
         values: dict[CurveTarget, Floats | float] = {**self._unkeyed(rig)}
         values |= {target: curves.evaluate(curve, frames) for target, curve in keyed.items()}
         moves = None
@@ -268,13 +297,18 @@ class SolvedKeyCache:
             if target in posed
         )
 
+    def _own_state(self, rig: Object) -> object:
+        """All that the solved keys of every clip depend on."""
+        extents = [(bone, int(extent)) for bone, (_, extent) in self.pins.items()]
+        return self.structure, extents, self._input_values(rig)[self._is_loose].tobytes(), self.physics(rig)
+
     def _digest(self, rig: Object, action: Action) -> str:
         """A digest of all that an action's solved keys depend on. It is empty if there are no pins."""
         if not self.pins:
             return ""
-        playing = compat.curves_of(action, rig.animation_data)
-        sources = [curve for curve in playing if not curve.data_path.startswith(self._own_path)]
-        has_solved_keys = len(playing) > len(sources)
+        lanes = {curve: lane_of_curve(curve) for curve in compat.curves_of(action, rig.animation_data)}
+        sources = [curve for curve, lane in lanes.items() if lane is None]
+        has_solved_keys = lane_of(rig) in lanes.values()
         state = (self.structure, has_solved_keys, FrameSpan.exactly(action), self.physics(rig))
         digest = hashlib.sha1(usedforsecurity=False)
         digest.update(self._input_values(rig)[self._is_loose].tobytes())
@@ -306,25 +340,6 @@ def _differ(new: list[float], old: list[float]) -> bool:
     return any(abs(now - was) > _PIN_NOISE * (1 + abs(was)) for now, was in zip(new, old, strict=True))
 
 
-def _frames_to_solve(action: Action, keys: list[Keys], has_physics: bool) -> Floats:
-    """Each of a clip's steps, as far as its range or these keys go, and a moment before each jump.
-
-    Physics is stepped as in the game: from the clip's start, and on its steps alone.
-    """
-    span = FrameSpan.exactly(action)
-    record = read_record(action, ClipRecord)
-    step = record.step if record else 1.0
-    first = span.start if has_physics else min([span.start, *(each.frames[0] for each in keys)])
-    last = max([span.start + span.length, *(each.frames[-1] for each in keys)])
-    first_step = np.floor((first - span.start) / step + _ON_STEP)
-    last_step = np.ceil((last - span.start) / step - _ON_STEP)
-    frames: Floats = span.start + np.arange(first_step, last_step + 1) * step
-    if has_physics:
-        return frames
-    jumps = [each.frames[1:][each.interpolations[:-1] == curves.CONSTANT] - _JUST_BEFORE for each in keys]
-    return np.unique(np.concatenate([frames, *jumps]).round(_FRAME_DECIMALS))
-
-
 def _constraint_settings(rig: Object) -> bytes:
     """The plain settings of the artist's constraints, and the expressions of all drivers."""
     values = []
@@ -336,32 +351,3 @@ def _constraint_settings(rig: Object) -> bytes:
     plain = [value for value in values if isinstance(value, int | float | str)]
     expressions = [curve.driver.expression for curve in driver_curves(rig) if curve.driver]
     return repr(plain + expressions).encode()
-
-
-def _linear_keys(frames: Floats, values: Floats) -> Keys:
-    count = len(frames) if np.ptp(values) > _STILL else 1
-    return Keys.alike(frames[:count], values[:count], curves.LINEAR)
-
-
-def _replace_solved_keys(rig: Object, action: Action, wanted: dict[CurveTarget, Keys]) -> None:
-    """Let an action have just these solved curves.
-
-    A curve that is still needed is refilled, as a script may be holding it while our handlers run.
-    """
-    animation = rig.animation_data
-    present = {curve: CurveTarget.of(curve) for curve in compat.curves_of(action, animation)}
-    kept = {target: curve for curve, target in present.items() if target in wanted}
-    unwanted = [curve for curve, target in present.items() if curves.is_solved(curve) and target not in kept]
-    compat.remove_curves(action, unwanted, animation)
-    for target, keys in wanted.items():
-        curve = kept.get(target)
-        if curve is None:
-            curve = compat.new_curve(action, target.path, target.component, SOLVED_GROUP, animation)
-        curves.replace_keys(curve, keys)
-        curves.put_out_of_the_way(curve)
-    if wanted:
-        group = compat.group_named(action, SOLVED_GROUP, animation)
-        group.lock = True
-        group.select = False
-        group.show_expanded = False
-    action.update_tag()

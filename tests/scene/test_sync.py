@@ -32,7 +32,7 @@ def test_dragging_a_target_moves_the_limb_and_its_mesh(rig, tmp_path):
 def test_a_drag_plays_true_after_the_solvers_values_were_deleted(rig, tmp_path):
     rig.pose.bones["target"].location.x = 0.1
     bpy.context.view_layer.update()
-    solver = rig.pose.bones["Solver"]
+    solver = rig.pose.bones["MCH Solver"]
     del solver[next(name for name in solver.keys() if name.startswith("pin "))]  # noqa: SIM118
     rig.pose.bones["target"].location = (-0.5, 0, -0.9)
     assert blender.apart(blender.drawn_pixels(), puppet_reaching(tmp_path, 60, -20).pose(None, 0)[1]) < 0.02
