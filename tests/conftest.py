@@ -32,6 +32,12 @@ def pytest_unconfigure():
             vars(module)["_module"] = module
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_clipboard(tmp_path_factory):
+    """Blender keeps a copied pose in its temporary folder, which another run of the tests would share."""
+    bpy.context.preferences.filepaths.temporary_directory = str(tmp_path_factory.mktemp("blender"))
+
+
 @pytest.fixture(autouse=True)
 def own_ledger(tmp_path_factory, monkeypatch):
     """So that no test knows what another wrote, and none writes into the user's home."""

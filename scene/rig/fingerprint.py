@@ -29,6 +29,8 @@ from ..blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
 from ..blender.state import frames_per_second
 from ..blender.stored import description_of, has, plain_properties
 from .clips import clips_of
+from .conventions import SOLVED_FOR
+from .notes import KEYED_TEXTURES, POSE_NOTES, RIG_NOTES
 from .objects import HIDDEN_FOR_EDITING, LastExportRecord, SourcesRecord, parts_of
 from .setup import REST_POSE, keyable_properties
 from .undo import PLAYED_FRAME, PLAYED_KEYS
@@ -41,6 +43,10 @@ _BOOKKEEPING = (
     PLAYED_KEYS,
     LastExportRecord.KEY,
     HIDDEN_FOR_EDITING,
+    SOLVED_FOR,
+    KEYED_TEXTURES,
+    *RIG_NOTES,
+    *POSE_NOTES,
 )
 """Custom properties of ours that change while the rig does not."""
 _OBJECT_SETTINGS = (
@@ -103,16 +109,20 @@ def _states(rig: Object) -> Iterator[object]:
     yield sorted(map(_image_state, materials))
 
 
+def _properties(owner: bpy_struct) -> dict[str, object]:
+    return {name: value for name, value in plain_properties(owner).items() if name not in _BOOKKEEPING}
+
+
 def _clip_states(clip: Action, curves: list[FCurve]) -> Iterator[object]:
     yield clip.name, clip.use_frame_range, clip.frame_start, clip.frame_end, clip.use_cyclic
-    yield plain_properties(clip)
+    yield _properties(clip)
     yield from map(fingerprint, curves)
 
 
 def _object_states(part: Object, is_rig: bool) -> Iterator[object]:
     yield _values(part, _OBJECT_SETTINGS), len(part.particle_systems)
     yield np.array([part.matrix_basis, part.matrix_parent_inverse]).tobytes()
-    yield {name: value for name, value in plain_properties(part).items() if name not in _BOOKKEEPING}
+    yield _properties(part)
     drivers = driver_curves(part)
     driven = {curve.data_path for curve in drivers}
     stack: list[Constraint | Modifier] = [*part.constraints, *part.modifiers]
@@ -164,7 +174,7 @@ def _pose_state(bone: PoseBone, animated: list[CurveTarget]) -> object:
 def _still_values(bone: PoseBone, animated: list[CurveTarget]) -> dict[str, object]:
     """A bone's transform and custom properties, with None for each number that is animated."""
     values: dict[str, object] = {attribute: list(getattr(bone, attribute)[:]) for attribute in REST_POSE}
-    values |= {f'["{name}"]': value for name, value in plain_properties(bone).items()}
+    values |= {f'["{name}"]': value for name, value in _properties(bone).items()}
     for target in animated:
         held = values.get(target.attribute)
         if isinstance(held, list):
