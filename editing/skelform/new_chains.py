@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+import bpy
 from bpy.types import Object, PoseBone
 
 from ...core.geometry.planar import Pose
@@ -26,10 +27,15 @@ from ...scene.skelform.records import (
     COLOURS,
     FORMAT,
     IK_CHAINS,
+    IK_CONSTRAINT,
+    IK_MODE,
     IK_TARGETS,
+    MIMIC_TARGET,
     SOLVER,
+    SOLVER_BONE,
     CharacterRecord,
     add_ik_setting,
+    mirrored_setting,
 )
 from ..changes import changing
 from ..joints import reshaping_bones
@@ -68,6 +74,60 @@ def add_chain(rig: Object, selected: list[str]) -> str:
         write_record(rig, record)
         ring_targets(rig)
     return target
+
+
+def copy_chains(rig: Object, sources: dict[str, str]) -> None:
+    """Give bones that were copied with their target the chain that their originals are.
+
+    `sources` has the original of each copy. A mirrored chain bends the other way.
+    """
+    record = read_record(rig, CharacterRecord)
+    if not (record and sources):
+        return
+    names = {slot: name for slot, (name, _) in slots_of(rig).items()}
+    for chain in list(record.chains):
+        originals = [names.get(slot, "") for slot in chain.bones]
+        targets = [name for name, source in sources.items() if source == names.get(chain.target)]
+        firsts = [name for name, source in sources.items() if originals and source == originals[0]]
+        for first, target in zip(sorted(firsts), sorted(targets), strict=False):
+            if copies := _copies_below(rig, first, originals, sources):
+                _copy_chain(rig, record, chain, dict(zip(copies, originals, strict=True)), target)
+    write_record(rig, record)
+
+
+def _copies_below(rig: Object, first: str, originals: list[str], sources: dict[str, str]) -> list[str]:
+    """The copy of each of a chain's bones, from that of its first on. There are none unless all are there."""
+    copies = [first]
+    for original in originals[1:]:
+        below = [
+            each.name for each in pose_bone(rig, copies[-1]).children if sources.get(each.name) == original
+        ]
+        if not below:
+            return []
+        copies.append(below[0])
+    return copies
+
+
+def _copy_chain(
+    rig: Object, record: CharacterRecord, chain: Chain, originals: dict[str, str], target: str
+) -> None:
+    """`originals` has the bones of the new chain, each with the one that it is a copy of."""
+    names = list(originals)
+    first = pose_bone(rig, originals[names[0]])
+    bend = first.get(IK_CONSTRAINT, 0)
+    is_mirrored = bpy.utils.flip_name(first.name) == names[0]
+    slots = dict(slots_of(rig).values())
+    copy = replace(
+        chain,
+        bones=[ensure_slot(rig, name, slots).id for name in names],
+        target=ensure_slot(rig, target, slots).id,
+        mode=document.MODES[first.get(IK_MODE, 0)],
+        constraint=CONSTRAINTS[mirrored_setting(IK_CONSTRAINT, bend) if is_mirrored else bend],
+        mimics=bool(pose_bone(rig, originals[names[-1]]).get(MIMIC_TARGET)),
+    )
+    if not any(set(copy.bones) & set(each.bones) for each in record.chains):
+        record.chains.append(copy)
+    _describe(rig, names, target, copy)
 
 
 def _require_chain(rig: Object, bones: list[PoseBone], record: CharacterRecord) -> None:
@@ -121,17 +181,17 @@ def _add_bones(rig: Object, names: list[str], unit: float) -> tuple[list[str], s
     plans = []
     if len(names) < _FEWEST:
         end = Pose(end.carry(last.bone.length / unit), end.rot)
-        tip = unique.claim(last.name, " tip")
+        tip = unique.claim_beside(last.name, " tip")
         plans.append(flat_bone(tip, end, length / 2, unit, IK_CHAINS, last.name, **INHERITANCE))
         names = [*names, tip]
-    target = unique.claim(names[0], " target")
+    target = unique.claim_beside(names[0], " target")
     # Along an axis of the picture, it has a curve for x and one for y, as the game does.
     upright = Pose(end.pos, round(end.rot / (math.pi / 2)) * math.pi / 2)
     plans.append(replace(flat_bone(target, upright, length, unit, IK_TARGETS, None), deforms=False))
     solvers = []
     if not any(mark.role == SOLVER for mark in draw_bones(rig).values()):
         solvers.append(
-            RestBone(unique.claim("Solver"), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)
+            RestBone(unique.claim(SOLVER_BONE), (0, 0, 0), (0, 0, length * unit), HELPERS, deforms=False)
         )
     build_bones(rig, plans + solvers)
     for plan in plans:

@@ -11,7 +11,7 @@ import bpy
 from bpy.types import DriverTarget, FCurve, Object
 
 from .armatures import armature_of
-from .curves import CurveTarget
+from .curves import CurveTarget, driver_curves
 from .stored import is_local
 
 LARGEST = "max"
@@ -81,6 +81,14 @@ def remove_drivers(owner: Object, is_unwanted: Callable[[FCurve], object]) -> No
     if animation := owner.animation_data:
         for driver in list(filter(is_unwanted, animation.drivers)):
             animation.drivers.remove(driver)
+
+
+def revive_drivers(owner: Object) -> None:
+    """Let drivers work again. Blender switches one off for good once its bone or constraint was missing."""
+    for curve in driver_curves(owner):
+        if curve.driver and not (curve.is_valid and curve.driver.is_valid):
+            curve.is_valid = True
+            curve.driver.is_valid = True
 
 
 def _aim(target: DriverTarget, rig: Object, source: Source) -> None:
