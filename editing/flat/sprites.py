@@ -74,21 +74,27 @@ def _widened(region: Region, needed: Region) -> Region:
     return Region(region.x - x, region.y - y, region.width + 2 * x, region.height + 2 * y)
 
 
+def offer_texture(rig: Object, name: str, texture: str) -> int:
+    """Let a bone have one of the rig's textures among its own. The number that it has there is returned."""
+    model = shown_card(rig, name)
+    with changing(rig):
+        slot = ensure_slot(rig, name, dict(slots_of(rig).values()))
+        if offer_textures(pose_bone(rig, name), slot, [texture]):
+            sheets = read_record(rig, SheetsRecord) or SheetsRecord()
+            styles = sheets.variants()[texture]
+            make_cards(rig, name, [CardRecord(slot.id, texture, style) for style in styles], model)
+    return slot.textures.index(texture)
+
+
 def show_texture(rig: Object, name: str, texture: str) -> None:
     """Show one of the rig's textures on a bone. Its first is also its setup texture, and comes in front."""
     order = front_order(rig)
     if top_order := conventions_of(rig).top_draw_order:
         order = min(order, top_order)
-    model = shown_card(rig, name)
-    with changing(rig):
-        slot = ensure_slot(rig, name, dict(slots_of(rig).values()))
-        is_first = not any(slot.textures)
-        if offer_textures(pose_bone(rig, name), slot, [texture]):
-            sheets = read_record(rig, SheetsRecord) or SheetsRecord()
-            styles = sheets.variants()[texture]
-            make_cards(rig, name, [CardRecord(slot.id, texture, style) for style in styles], model)
+    was = dict(slots_of(rig).values()).get(name)
+    is_first = not (was and any(was.textures))
+    number = offer_texture(rig, name, texture)
     bone = pose_bone(rig, name)
-    number = slot.textures.index(texture)
     bone[TEXTURE] = number
     if is_first:
         describe(bone, TEXTURE, default=number)

@@ -14,6 +14,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Action, Depsgraph, Object, Scene
 
 from ...core.reporting.report import RigportError, blamed_on
+from ...editing import following
 from ...editing.clip_chains import move_keys_into_chain
 from ...scene import migration, sync
 from ...scene.blender import compat
@@ -185,8 +186,11 @@ def _after_edit(scene: Scene, graph: Depsgraph) -> None:
         with _working():
             _refresh_when_idle(rig)
             edit_mode.follow_mode(rig)
+            is_dragging = _is_dragging()
             if has_current_pose(rig):
-                _follow_edit(rig, scene, graph, evaluated.has_actions)
+                _follow_edit(rig, scene, graph, evaluated.has_actions, is_dragging)
+            if not is_dragging:
+                following.take_notes(rig)
 
 
 def _shown_by(graph: Depsgraph, objects: Iterable[Object]) -> list[Object]:
@@ -200,11 +204,15 @@ def _refresh_when_idle(rig: Object) -> None:
         bpy.app.timers.register(_when_idle, first_interval=_IDLE_SECONDS)
 
 
-def _follow_edit(rig: Object, scene: Scene, graph: Depsgraph, has_new_keys: bool) -> None:
+def _follow_edit(rig: Object, scene: Scene, graph: Depsgraph, has_new_keys: bool, is_dragging: bool) -> None:
+    if not is_dragging and following.has_to_follow(rig):
+        _allow_nested_evaluation(scene, graph)
+        following.follow_tools(rig)
     is_light = not has_new_keys and sync.is_only_posed(rig)
-    if not (is_light or _is_dragging()):
+    if not (is_light or is_dragging):
         _allow_nested_evaluation(scene, graph)
         move_keys_into_chain(rig)
+        following.follow_clips(rig)
         _catch_up(rig, playing_actions(rig))
     if sync.solve_pose(rig, rig.evaluated_get(graph)):
         _allow_nested_evaluation(scene, graph)
@@ -268,6 +276,7 @@ def _after_frame(scene: Scene, graph: Depsgraph) -> None:
         for rig in shown:
             if has(rig, undo.PLAYED_KEYS) and rig.is_editable:
                 undo.note_played(rig, scene, has_new_keys=False)
+            following.note_frame(rig)
         return
     _watch.has_missed_edits = False
     _follow_weights(_take_evaluated().objects())
@@ -283,8 +292,10 @@ def _follow_script(rig: Object, scene: Scene, graph: Depsgraph) -> None:
     is_behind = has_moved_keys or any(mended) or sync.needs_refresh(rig, playing_actions(rig))
     if is_behind:
         _allow_nested_evaluation(scene, graph)
+        following.follow_clips(rig)
         sync.refresh(rig, playing_actions(rig))
         sync.solve_pose(rig, rig.evaluated_get(graph))
+    following.take_notes(rig)
     _note_played(rig, scene, has_new_keys=is_behind)
 
 
@@ -343,6 +354,9 @@ def _after_load(*_: object) -> None:
     migration.migrate_file()
     migration.note_missing_rates()
     _refresh_all_clips(each for each in armature_objects() if each.override_library)
+    for rig in _own_rigs(armature_objects()):
+        with _working():
+            following.take_first_notes(rig)
 
 
 def _after_append(*_: object) -> None:
@@ -355,6 +369,8 @@ def _after_undo(*_: object) -> None:
         with _working():
             if current_scene() in rig.users_scene:
                 undo.keep_restored_pose(rig, current_scene())
+            if following.has_to_follow(rig):  # The step was taken before we had seen to its tool.
+                rig.update_tag(refresh={"DATA"})
 
 
 def start() -> None:
