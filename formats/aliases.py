@@ -39,7 +39,7 @@ ALIASES = {
     "formats.model": "core.geometry.model",
     "formats.node": "core.json.node",
     "formats.numbers": "core.geometry.numbers",
-    "formats.openraster": "core.images.openraster",
+    "formats.openraster": "core.images.layered.openraster",
     "formats.options": "core.files.options",
     "formats.outline": "core.images.outline",
     "formats.pictures": "core.images.pictures",

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from ...reporting.report import Report
 from .layers import LayeredImage
-from .openraster import read_openraster
+from .openraster import SUFFIX, read_openraster
 from .photoshop import read_photoshop
 
-_READERS = {".ora": read_openraster, ".psd": read_photoshop, ".psb": read_photoshop}
+_READERS = {SUFFIX: read_openraster, ".psd": read_photoshop, ".psb": read_photoshop}
 
 
 def may_have_layers(path: Path) -> bool:

@@ -12,15 +12,22 @@ class Layer:
     """A layer with its picture, or a group with its members from the front to the back."""
 
     name: str
-    picture: bytes | Pixels | None = None
-    """A PNG file, or its pixels. A group has none."""
+    data: bytes | None = None
+    """Its PNG file, if it has one."""
     corner: complex = 0j
     """Of its top left on the canvas, y down."""
     opacity: float = 1.0
     """With that of the groups that it is in."""
     members: list["Layer"] = field(default_factory=list)
+    pixels: Pixels | None = None
+    """Its picture, if it has no such file."""
     may_be_cut: bool = False
     """Whether it comes from a program that is known to save such a layer shifted and cut off."""
+
+    @property
+    def picture(self) -> bytes | Pixels | None:
+        """None for a group."""
+        return self.pixels if self.data is None else self.data
 
 
 @dataclass

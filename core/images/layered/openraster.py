@@ -12,6 +12,7 @@ from ...reporting.report import Place, Report, RigportError
 from .. import png
 from .layers import Layer, LayeredImage, layer_place, warn_of_blend_mode, warn_of_hidden
 
+SUFFIX = ".ora"
 _PLAIN_BLENDING = (None, "svg:src-over", "mypaint:spectral-wgm")
 """The last is MyPaint's usual mode. It mixes colours as pigments do, but only where they are see-through."""
 

@@ -136,7 +136,9 @@ class _Painter:
         if record.is_group:
             layer = Layer(record.name, members=self.layers(node.members))
         else:
-            layer = Layer(record.name, self._pixels(record), complex(record.region.x, record.region.y))
+            layer = Layer(
+                record.name, corner=complex(record.region.x, record.region.y), pixels=self._pixels(record)
+            )
         for each in pictures_in(layer):
             each.opacity *= record.opacity
         self._apply_masks(record, layer)

@@ -62,8 +62,8 @@ def paint_over(base: Layer, clipped: Layer, blend: Blend) -> None:
 
 
 def _pixels_of(layer: Layer) -> NDArray[np.uint8]:
-    assert isinstance(layer.picture, np.ndarray)
-    return layer.picture
+    assert layer.pixels is not None
+    return layer.pixels
 
 
 def _laid_over(layer: Layer, values: NDArray[np.uint8], corner: complex, beyond: int) -> NDArray[np.uint8]:
