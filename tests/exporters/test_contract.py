@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
+from rigport.scene.rig.notes import SHOWN_POSE
 from support import blender, compare, files, rigs
 
 KINDS = pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
@@ -14,6 +15,7 @@ def snapshot():
         return {
             name: str(getattr(value, "to_list", getattr(value, "to_dict", lambda v=value: v))())
             for name, value in owner.items()
+            if name != SHOWN_POSE  # The handlers note it anew on any evaluation.
         }
 
     scene = bpy.context.scene

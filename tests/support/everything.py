@@ -4,6 +4,8 @@ import warnings
 
 import bpy
 
+from rigport.scene.rig.notes import RIG_NOTES
+
 KINDS = "objects collections armatures meshes materials images actions node_groups cameras lights shape_keys"
 VOLATILE = {
     *("rna_type", "original", "preview", "is_updated", "is_valid", "is_simple_expression", "execution_time"),
@@ -11,7 +13,7 @@ VOLATILE = {
     *("attributes", "loop_triangles", "loop_triangle_polygons", "vertex_normals", "polygon_normals"),
     *("corner_normals", "loops", "edges", "polygons", "uv_layers", "uv_layer_clone", "uv_layer_stencil"),
     *("active", "is_active", "rigport_clip_index", "error_location", "error_rotation"),
-    *("nodes", "links", "interface"),
+    *("nodes", "links", "interface", "tag"),
 }
 """Caches, things that only refer back, and bulk that no operator changes in place."""
 LINKS = (bpy.types.ID, bpy.types.Bone, bpy.types.PoseBone, bpy.types.BoneCollection, bpy.types.ActionGroup)
@@ -64,6 +66,8 @@ def _add(found, path, owner):
             found[here] = _plain(value)
     if isinstance(owner, LINKS[:3]):
         for name, value in owner.items():
+            if name in RIG_NOTES:  # They have a rest pose's last digits, which Edit Mode rounds anew.
+                continue
             described = {} if hasattr(value, "keys") else owner.id_properties_ui(name).as_dict()
             found[f"{path}[{name!r}]"] = type(value).__name__, _plain(value), described
             found[f"{path}[{name!r}] overridable"] = owner.is_property_overridable_library(f'["{name}"]')
