@@ -46,6 +46,10 @@ class RigportError(Exception):
         self.cause = cause
 
 
+class UnexpectedError(RigportError):
+    """A fault of Rigport's own, and not of its input."""
+
+
 class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
@@ -179,7 +183,7 @@ def blamed_on(file: object = "") -> Iterator[None]:
     except RigportError as error:
         if error.place.file:
             raise
-        raise RigportError(replace(error.place, file=str(file)), error.cause) from error
+        raise type(error)(replace(error.place, file=str(file)), error.cause) from error
     except OSError as error:
         raise RigportError(Place(str(error.filename or file)), error.strerror or str(error)) from error
     except MemoryError:
@@ -192,4 +196,4 @@ def blamed_on(file: object = "") -> Iterator[None]:
             type(error).__name__,
             first_line,
         )
-        raise RigportError(Place(str(file)), cause) from error
+        raise UnexpectedError(Place(str(file)), cause) from error

@@ -5,7 +5,7 @@ ends every reference that a script holds. So what may change is saved as plain d
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -91,6 +91,18 @@ def _clear_away(change: _Change) -> None:
             heir.name = name
 
 
+class _Done(BaseException):
+    """Ends work that was only needed for a moment."""
+
+
+@contextmanager
+def only_for_now() -> Iterator[None]:
+    """Take back all that the work has made, also if it succeeds."""
+    with suppress(_Done), all_or_nothing():
+        yield
+        raise _Done
+
+
 def save(blocks: Iterable[ID]) -> None:
     """Have these put back as they are now, if the work that is under way fails."""
     saved = _changes[-1].saved
@@ -141,12 +153,14 @@ def _roll_back(change: _Change, surroundings: "_Surroundings") -> None:
     with handlers_paused():
         for step in reversed(change.swaps):
             step()
+        new = set(surroundings.new_blocks())  # A later step may have saved what an earlier one made.
+        older = [saved for block, saved in change.saved.items() if block not in new]
         surroundings.remove_new_blocks()
         change.undo.close()
         surroundings.restore_settings()
         # An action that is put back plays anew, over any pose that is not keyed. The second round mends that.
         for _ in range(2):
-            for saved in change.saved.values():
+            for saved in older:
                 saved.restore()
             current_layer().update()
         surroundings.restore_selection()
@@ -163,10 +177,13 @@ class _Surroundings:
         self._active = objects.active
         self._mode = objects.active.mode if objects.active else "OBJECT"
 
+    def new_blocks(self) -> list[ID]:
+        return [block for block in _data_blocks() if block.session_uid not in self._session_uids]
+
     def remove_new_blocks(self) -> None:
         if not self._has_its_mode():
             enter_object_mode()
-        if new := [block for block in _data_blocks() if block.session_uid not in self._session_uids]:
+        if new := self.new_blocks():
             bpy.data.batch_remove(new)
 
     def restore_settings(self) -> None:
