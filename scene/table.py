@@ -15,10 +15,14 @@ CONVENTIONS = {"forge": forge.CONVENTIONS, "rigsheet": rigsheet.CONVENTIONS, "sk
 _PLAIN = Conventions()
 
 
+def conventions_for(format_name: str) -> Conventions:
+    return CONVENTIONS.get(format_name, _PLAIN)
+
+
 def conventions_of(rig: Object) -> Conventions:
     record = read_record(rig, RigRecord)
     if record is None:
         return _PLAIN
-    conventions = CONVENTIONS.get(record.format, _PLAIN)
+    conventions = conventions_for(record.format)
     # The artist's drawings are upright, whichever way their bones point.
     return conventions if record.made_by == IMPORT else replace(conventions, sprite_angle=None)

@@ -1,15 +1,15 @@
 """Adding, renaming and removing a character's styles."""
 
-from bpy.types import Bone, Object
+from bpy.types import Object
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
 from ...scene.blender import compat
-from ...scene.blender.armatures import armature_of
 from ...scene.blender.curves import driver_curves
 from ...scene.blender.stored import has, property_path, read_record, write_record
 from ...scene.flat.cards import remove_cards
-from ...scene.flat.records import CardRecord, DrawRecord, SheetsRecord, StyleNote, cards_of, draw_bones
+from ...scene.flat.numbering import renumber_styles
+from ...scene.flat.records import SheetsRecord, StyleNote, cards_of, draw_bones
 from ...scene.flat.sheets import DEFAULT_STYLE, add_style_switch
 from ...scene.rig.clips import clips_of
 from ..changes import changing
@@ -29,7 +29,7 @@ def add_style(rig: Object, name: str) -> None:
     _require_free(sheets, name)
     with changing(rig):
         sheets.styles.insert(0, StyleNote(name, switch=add_style_switch(rig, name, True)))
-        _renumber(rig, 0, 1)
+        renumber_styles(rig, lambda old: old + 1)
         write_record(rig, sheets)
 
 
@@ -62,7 +62,7 @@ def remove_style(rig: Object, name: str) -> None:
         style = sheets.styles.pop(number)
         if style.switch:
             rig.pop(style.switch, None)
-        _renumber(rig, number, -1)
+        renumber_styles(rig, lambda old: old - (old > number))
         write_record(rig, sheets)
 
 
@@ -71,17 +71,6 @@ def _require_free(sheets: SheetsRecord, name: str) -> None:
         raise RigportError(Place(), tr("Give the style a name"))
     if any(style.name == name for style in sheets.styles):
         raise RigportError(Place(), tr("There is a style {!r} already", name))
-
-
-def _renumber(rig: Object, first: int, step: int) -> None:
-    """Shift the style numbers from `first` on. Cards and draw bones know their style by its place."""
-    bones = armature_of(rig).bones
-    marks: list[tuple[Object | Bone, CardRecord | DrawRecord]] = [*cards_of(rig).items()]
-    marks += [(bones[name], mark) for name, mark in draw_bones(rig).items()]
-    for owner, mark in marks:
-        if mark.slot >= 0 and mark.style >= first:
-            mark.style += step
-            write_record(owner, mark)
 
 
 def _follow_renaming(rig: Object, old: str, new: str) -> None:

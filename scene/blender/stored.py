@@ -10,9 +10,10 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
+from dataclasses import fields as fields_of
 from functools import cache
 from types import UnionType
-from typing import Any, ClassVar, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, Protocol, Self, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import bpy
 from bpy.types import ID, Bone, EditBone, PoseBone, bpy_struct
@@ -40,6 +41,18 @@ class Record:
 
     KEY: ClassVar[str]
     """The custom property's name. It is in users' files, so it never changes."""
+    IS_BASIC: ClassVar[bool] = False
+    """Whether a bone has it just if it was imported, and so is built as the file's is."""
+    LISTED: ClassVar[Mapping[str, str]] = {}
+    """What to call those of its fields whose changes an update lists."""
+
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        """The same record with other ids for the slots that it names."""
+        return self
+
+    def joined(self, name: str, mine: Self) -> object:
+        """What a field is to hold if the file has changed it to this, and the artist to what `mine` has."""
+        return getattr(self, name)
 
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
@@ -187,7 +200,8 @@ def _rebuilder(kind: type) -> Callable[[Any], Any]:
         key_kind, item_kind = inner
         return lambda value: {key_kind(key): _rebuilder(item_kind)(item) for key, item in value.items()}
     if isinstance(kind, type) and is_dataclass(kind):
-        parts = {name: _rebuilder(part) for name, part in get_type_hints(kind).items() if name != "KEY"}
+        hints = get_type_hints(kind)
+        parts = {each.name: _rebuilder(hints[each.name]) for each in fields_of(kind)}
         return lambda value: kind(
             **{name: parts[name](item) for name, item in value.items() if name in parts}
         )

@@ -4,8 +4,9 @@ The artist's bones are *slots*. A slot has a *card*, a mesh, for each texture th
 style. Hidden *draw bones* carry a card, and scale it to nothing while it is not shown.
 """
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from bpy.types import Bone, Material, Object
 
@@ -43,6 +44,9 @@ class SlotRecord(Record):
     textures: list[str] = field(default_factory=lambda: [""])
     """What each value of its `texture` property stands for."""
 
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, id=new_id(self.id), parent=None if self.parent is None else new_id(self.parent))
+
 
 @dataclass
 class DrawRecord(Record):
@@ -65,6 +69,9 @@ class DrawRecord(Record):
     def card(self) -> "CardRecord":
         return CardRecord(self.slot, self.texture, self.style)
 
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, slot=new_id(self.slot))
+
 
 @dataclass
 class CardRecord(Record):
@@ -74,6 +81,9 @@ class CardRecord(Record):
     slot: int
     texture: str
     style: int
+
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, slot=new_id(self.slot))
 
 
 @dataclass

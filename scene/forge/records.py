@@ -70,6 +70,7 @@ class GroupRecord(Record):
     """Marks a bone that was made for one of a model's groups. It becomes a joint only if it moves."""
 
     KEY = "rigport_forge_group"
+    IS_BASIC = True
 
 
 @dataclass
@@ -77,6 +78,7 @@ class JointRecord(Record):
     """Which joint a bone stands for. The two bones that let its origin move have one too."""
 
     KEY = "rigport_forge_joint"
+    IS_BASIC = True
     joint: str
     role: str = "joint"
     """`joint`; `origin` for its parent; or `deform` for the child that then carries its elements."""

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from bpy.types import Action, Bone, Object
 
 from ..blender.curves import Curves
-from ..blender.stored import Snapshot
+from ..blender.stored import Record, Snapshot
 from .layers import Layers
 from .nodes import Node
 
@@ -83,6 +83,8 @@ class Conventions:
     """Whether a library override may change a custom property of a pose bone, besides the keyable ones."""
     mirrored_value: Callable[[str, Any], Any] = lambda name, value: value
     """What a keyable property holds in the mirror image of a pose."""
+    records_with_slots: tuple[type[Record], ...] = ()
+    """Those of the format's records that name slots by their ids."""
     byte_properties: tuple[str, ...] = ()
     """The custom properties, of the armature object and of actions, that hold bytes."""
     stretch_record: Callable[[Action, float], None] = lambda action, factor: None

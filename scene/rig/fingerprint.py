@@ -30,7 +30,7 @@ from ..blender.state import frames_per_second
 from ..blender.stored import description_of, has, plain_properties
 from .clips import clips_of
 from .conventions import SOLVED_FOR
-from .notes import KEYED_TEXTURES, POSE_NOTES, RIG_NOTES
+from .notes import KEYED_TEXTURES, POSE_NOTES, RIG_NOTES, VERSIONS
 from .objects import HIDDEN_FOR_EDITING, LastExportRecord, SourcesRecord, parts_of
 from .setup import REST_POSE, keyable_properties
 from .undo import PLAYED_FRAME, PLAYED_KEYS
@@ -45,6 +45,7 @@ _BOOKKEEPING = (
     HIDDEN_FOR_EDITING,
     SOLVED_FOR,
     KEYED_TEXTURES,
+    VERSIONS,
     *RIG_NOTES,
     *POSE_NOTES,
 )

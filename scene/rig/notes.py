@@ -14,3 +14,5 @@ POSE_NOTES = (POSE_OF, *OWN_OF_SIDES)
 
 KEYED_TEXTURES = "rigport_keyed_textures"
 """On an action: what the numbers of its texture keys stand for."""
+VERSIONS = "rigport_versions"
+"""On the armature object: what its file held when it was last imported or updated."""

@@ -121,15 +121,20 @@ def _is_filler(rig: Object, target: CurveTarget, curve: FCurve) -> bool:
     return CurveData.of(curve).holds_only(setup_value(rig, target) or 0)
 
 
-def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
-    """Make a bone's scale and properties its setup values. The keys that held the old ones are removed."""
+def remove_setup_keys(rig: Object, bone: str, actions: list[Action]) -> None:
+    """Remove the curves that only hold a bone's setup values, before those change."""
     for action in actions:
         fillers = [
             curve
             for target, curve in curves.bone_curves(action, rig).items()
-            if target.bone == bone.name and _is_filler(rig, target, curve)
+            if target.bone == bone and _is_filler(rig, target, curve)
         ]
         compat.remove_curves(action, fillers, rig.animation_data)
+
+
+def adopt_as_setup(rig: Object, bone: PoseBone, actions: list[Action]) -> None:
+    """Make a bone's scale and properties its setup values."""
+    remove_setup_keys(rig, bone.name, actions)
     bone[SETUP_SCALE] = bone.scale[:]
     for name in keyable_properties(bone):
         describe(bone, name, default=bone[name])

@@ -4,5 +4,11 @@ import math
 
 from ...formats.rigsheet.document import TOP_LAYER
 from ..rig.conventions import Conventions
+from .records import ClipRecord
 
-CONVENTIONS = Conventions(sprite_angle=math.pi / 2, scale_only_lengthens=True, top_draw_order=TOP_LAYER)
+CONVENTIONS = Conventions(
+    sprite_angle=math.pi / 2,
+    scale_only_lengthens=True,
+    top_draw_order=TOP_LAYER,
+    records_with_slots=(ClipRecord,),
+)

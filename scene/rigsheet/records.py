@@ -1,7 +1,9 @@
 """How a rig sheet lies in the scene: what its importer and its exporter have to agree on."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from ...core.json.node import Json
 from ...formats.rigsheet.document import DOCUMENTED, ROOT
@@ -64,6 +66,7 @@ class BoneRecord(Record):
     """A bone's numbers as the rig file had them. It is stored on the bone."""
 
     KEY = "rigport_rigsheet_bone"
+    IS_BASIC = True
     angle: float = 0.0
     """Exact, and with its whole turns. It counts while the rest pose agrees."""
     length: float = 0.0
@@ -89,6 +92,9 @@ class ClipRecord(Record):
     KEY = "rigport_rigsheet_clip"
     motions: dict[int, MotionNote] = field(default_factory=dict)
     extra: Json = field(default_factory=dict)
+
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, motions={new_id(slot): note for slot, note in self.motions.items()})
 
 
 def rest_angle(skeleton: Skeleton, number: int, record: BoneRecord | None) -> float:

@@ -14,6 +14,7 @@ from .records import (
     BoneRecord,
     CharacterRecord,
     ClipRecord,
+    VisualRecord,
     mirrored_setting,
 )
 from .solved_keys import SolvedKeyCache
@@ -38,6 +39,7 @@ CONVENTIONS = Conventions(
     is_simulated_in_game=_has_unbaked_physics,
     is_overridable=lambda name: name in PHYSICS_SETTINGS or name.startswith(VALUES_PREFIX),
     mirrored_value=mirrored_setting,
+    records_with_slots=(CharacterRecord, VisualRecord, ClipRecord),
     byte_properties=(THUMBNAIL, KEY_TABLE),
     stretch_record=_stretch_step,
 )

@@ -1,13 +1,14 @@
 """How a SkelForm character lies in the scene: what its importer, solver and exporter have to agree on."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 from bpy.types import PoseBone
 
 from ...core.geometry.planar import UNSCALED
 from ...core.json.node import Json
+from ...core.reporting.language import translatable
 from ...formats.skelform import document
 from ...formats.skelform.document import Bind, Chain
 from ...formats.skelform.rules import RULES, USUAL, Rules
@@ -73,6 +74,7 @@ class CharacterRecord(Record):
     """A character's IK chains and other fields, on the armature object. Records name bones by slot id."""
 
     KEY = "rigport_skelform_character"
+    LISTED: ClassVar = {"chains": translatable("IK chains")}
     chains: list[Chain] = field(default_factory=list)
     baked_ik: bool = False
     extra: Json = field(default_factory=dict)
@@ -87,12 +89,27 @@ class CharacterRecord(Record):
     def rules(self) -> Rules:
         return RULES.get(self.layout, USUAL)
 
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        chains = [
+            replace(each, bones=list(map(new_id, each.bones)), target=new_id(each.target))
+            for each in self.chains
+        ]
+        return replace(self, chains=chains)
+
+    def joined(self, name: str, mine: Self) -> object:
+        """The artist's chains stay, unless the file now has their bones in one."""
+        if name != "chains":
+            return getattr(self, name)
+        taken = {bone for chain in self.chains for bone in chain.bones}
+        return self.chains + [chain for chain in mine.chains if taken.isdisjoint(chain.bones)]
+
 
 @dataclass
 class BoneRecord(Record):
     """A bone's numbers and fields as the file had them. It is stored on the bone."""
 
     KEY = "rigport_skelform_bone"
+    IS_BASIC = True
     pos: complex = 0j
     rot: float = 0.0
     """With `pos`: exact, and with its whole turns. They count while the rest pose agrees."""
@@ -119,6 +136,9 @@ class VisualRecord(Record):
     undrawn: Json | None = None
     """A mesh that has no card, as no style has its texture: its points, UVs and triangles."""
 
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, binds=[replace(each, bone=new_id(each.bone)) for each in self.binds])
+
 
 @dataclass
 class TrackNote:
@@ -139,6 +159,9 @@ class ClipRecord(Record):
     """The scene's frames in one of the clip's."""
     tracks: list[TrackNote] = field(default_factory=list)
     extra: Json = field(default_factory=dict)
+
+    def renumbered(self, new_id: Callable[[int], int]) -> Self:
+        return replace(self, tracks=[replace(each, slot=new_id(each.slot)) for each in self.tracks])
 
 
 KEY_TABLE = "rigport_skelform_keys"
