@@ -37,11 +37,11 @@ def keys_in_clips(values: Floats, clips: list[ModelClip], slack: float) -> Itera
         return
     for clip in clips:
         own_values = values[clip.moments]
-        kept = _needed(clip.seconds, own_values, slack)
+        kept = needed_keys(clip.seconds, own_values, slack)
         yield LinearKeys(clip.seconds[kept], own_values[kept])
 
 
-def _needed(times: Floats, values: Floats, slack: float) -> Ints:
+def needed_keys(times: Floats, values: Floats, slack: float) -> Ints:
     """The numbers of the moments that need a key.
 
     Each round keeps the worst moment of every segment that is still too far off.

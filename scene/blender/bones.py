@@ -1,13 +1,15 @@
 """Bones, settled as plain data before any is made."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
 import bpy
 from bpy.types import Armature, Bone, BoneCollection, EditBone, Object, PoseBone
+from mathutils import Vector
 
+from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError
 from .armatures import armature_of
@@ -20,6 +22,10 @@ Point = tuple[float, float, float]
 Locks = tuple[bool, bool, bool]
 UNLOCKED: Locks = (False, False, False)
 LOCKED: Locks = (True, True, True)
+
+
+def as_point(numbers: Vector | Floats) -> Point:
+    return float(numbers[0]), float(numbers[1]), float(numbers[2])
 
 
 @dataclass(frozen=True)
@@ -55,32 +61,40 @@ class PoseSettings:
         bone.lock_scale = self.lock_scale
 
 
-def build_bones(rig: Object, plans: list[RestBone]) -> None:
-    """Add bones to the active armature. Parents come before their children."""
+def build_bones(rig: Object, plans: list[RestBone], moved: Sequence[RestBone] = ()) -> None:
+    """Add bones to the active armature, and give the `moved` ones new places and parents."""
     with editing_bones(rig) as armature:
         made = {bone.name: bone for bone in armature.edit_bones}
+        for plan in moved:  # They may be about to swap their parents.
+            made[plan.name].use_connect = False
+            made[plan.name].parent = None
         for plan in plans:
-            parent = None if plan.parent is None else made[plan.parent]
-            made[plan.name] = _new_bone(armature, plan, parent)
+            made[plan.name] = armature.edit_bones.new(plan.name)
+            _collection_named(armature, plan.collection).assign(made[plan.name])
+        # A connected bone goes to its parent's tip, so all have their places before any is joined.
+        for plan in (*moved, *plans):
+            _place(made[plan.name], plan)
+        for plan in (*moved, *plans):
+            _join(made[plan.name], plan, None if plan.parent is None else made[plan.parent])
     if lost := {plan.name for plan in plans} - set(armature.bones.keys()):
         raise RigportError(
             Place(within=tr("bone {}", min(lost))), tr("it is too far out for Blender to give it a length")
         )
 
 
-def _new_bone(armature: Armature, plan: RestBone, parent: EditBone | None) -> EditBone:
-    bone = armature.edit_bones.new(plan.name)
+def _place(bone: EditBone, plan: RestBone) -> None:
     bone.head = plan.head
     bone.tail = plan.tail
     bone.use_deform = plan.deforms
-    if parent is not None:
-        bone.parent = parent
     if plan.facing:
         bone.align_roll(plan.facing)
+
+
+def _join(bone: EditBone, plan: RestBone, parent: EditBone | None) -> None:
+    if parent is not None:
+        bone.parent = parent
     for attribute, value in plan.settings.items():
         setattr(bone, attribute, value)
-    _collection_named(armature, plan.collection).assign(bone)
-    return bone
 
 
 def _collection_named(armature: Armature, name: str) -> BoneCollection:

@@ -102,8 +102,10 @@ class Keys:
         return cls(frames, values, np.full(len(frames), interpolation))
 
 
-def write_curve(action: Action, target: CurveTarget, keys: Keys, group: str) -> FCurve:
-    curve = compat.new_curve(action, target.path, target.component, group)
+def write_curve(
+    action: Action, target: CurveTarget, keys: Keys, group: str, animation: AnimData | None = None
+) -> FCurve:
+    curve = compat.new_curve(action, target.path, target.component, group, animation)
     _add_keys(curve, keys)
     return curve
 

@@ -11,7 +11,9 @@ from ..blender.curves import CurveTarget
 from ..blender.drivers import drive_bone
 from ..blender.stored import UniqueNames
 from ..plan.bones import BonePlan, ConstraintPlan
-from ..rig.setup import SETUP_SCALE
+from ..rig.clips import clips_of
+from ..rig.properties import set_properties
+from ..rig.setup import SETUP_SCALE, remove_setup_keys
 from .matching import match
 from .names import BoneNames
 from .storing import label, label_new, store
@@ -23,8 +25,9 @@ def add_bones(rig: Object, plans: Sequence[BonePlan]) -> BoneNames:
     names = _names_in(rig, plans, found)
     new = [_rest_of(plan, names) for plan in plans if plan not in found]
     # All in one go, as each visit to Edit Mode takes its time. The first gives the rig its pose.
-    if new or not rig.pose:
-        build_bones(rig, new)
+    moved = [_rest_of(plan, names) for plan in plans if plan in found and plan.replaces and plan.rest]
+    if new or moved or not rig.pose:
+        build_bones(rig, new, moved)
     _free_driven_bones(rig, plans, names)
     assert rig.pose
     pose_bones = dict(rig.pose.bones.items())
@@ -32,6 +35,7 @@ def add_bones(rig: Object, plans: Sequence[BonePlan]) -> BoneNames:
         bone = pose_bones[names[plan.name]]
         if plan in found:
             label(bone.bone, plan)
+            _override_setup(rig, bone, plan)
         else:
             _set_up(bone, plan)
         store(bone, plan.properties)
@@ -74,6 +78,18 @@ def _set_up(bone: PoseBone, plan: BonePlan) -> None:
     if plan.setup_scale:
         bone[SETUP_SCALE] = plan.setup_scale
         bone.scale = plan.setup_scale
+
+
+def _override_setup(rig: Object, bone: PoseBone, plan: BonePlan) -> None:
+    """Give a bone that is there the setup values that a plan insists on."""
+    scale = plan.setup_scale if plan.existing else None
+    if not (scale or plan.overrides):
+        return
+    remove_setup_keys(rig, bone.name, clips_of(rig))
+    set_properties(bone, plan.overrides)
+    if scale:
+        bone[SETUP_SCALE] = scale
+        bone.scale = scale
 
 
 def _add_constraint(rig: Object, bone: PoseBone, plan: ConstraintPlan, names: BoneNames) -> None:

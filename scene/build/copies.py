@@ -1,10 +1,12 @@
-"""Copies that keep the artist's version of something which an update replaces. No export takes them."""
+"""Copies that keep the artist's version of something which an update replaces."""
 
 import bpy
 from bpy.types import Action, Image, Object
 
 from ...core.reporting.report import Cause, Harm
 from ..blender import compat, rollback
+from ..blender.armatures import armature_of
+from ..blender.bones import RestBone, as_point, build_bones
 from ..blender.stored import UniqueNames
 from ..flat.records import CardRecord
 from ..plan.ids import SourceId
@@ -14,6 +16,8 @@ from ..rig.objects import REFERENCE, add_child
 BOTH_CHANGED = Cause(
     "it was changed both here and in the file", "delete the copy once you are done with it", Harm.LOOKS
 )
+_KEPT_BONES = "Mine"
+"""A bone collection."""
 MINE = " (mine)"
 """Ends the name of each copy."""
 
@@ -34,6 +38,23 @@ def keep_clip(rig: Object, action: Action) -> str:
     copy.pop(SourceId.KEY, None)
     copy[EXPORT] = False
     stash(rig, copy, slot=compat.only_slot(copy))
+    return copy.name
+
+
+def keep_bone(rig: Object, name: str) -> str:
+    """Give the active rig a bone that rests where another does, and carries nothing. Its name is returned."""
+    bones = armature_of(rig).bones
+    bone = bones[name]
+    copy = RestBone(
+        UniqueNames(bones.keys()).claim(name, MINE),
+        as_point(bone.head_local),
+        as_point(bone.tail_local),
+        _KEPT_BONES,
+        bone.parent.name if bone.parent else None,
+        deforms=False,
+        facing=as_point(bone.matrix_local.col[2]),
+    )
+    build_bones(rig, [copy])
     return copy.name
 
 

@@ -20,6 +20,7 @@ def match(plans: Sequence[Plan], existing: Iterable[Existing]) -> dict[Plan, Exi
     the plan's name is taken, or else the one with the shortest. The name alone decides only where there is
     no id to compare.
     """
+    plans = [plan for plan in plans if not plan.is_new]
     by_name = {each.name: each for each in existing}
     ids = {name: source_id(each) for name, each in by_name.items()}
     names_by_id: dict[str, list[str]] = defaultdict(list)

@@ -43,12 +43,14 @@ class BonePlan(Planned):
     """A bone with its pose bone. What it has `stored` is on the bone."""
 
     rest: RestBone | None
-    """None in a plan that adds to a bone which the rig has."""
+    """None in a plan that adds to a bone which the rig has. Such a bone only moves if the plan `replaces`."""
     pose_settings: PoseSettings | None = None
     setup_scale: tuple[float, float, float] | None = None
     colour: str | None = None
     """The name of one of Blender's palettes."""
     properties: tuple[Property, ...] = ()
     """On the pose bone, where they can be keyed."""
+    overrides: tuple[Property, ...] = ()
+    """Properties that get these setup values, also on a bone that has them already."""
     constraints: tuple[ConstraintPlan, ...] = ()
     drivers: tuple[DriverPlan, ...] = ()

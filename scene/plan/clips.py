@@ -50,5 +50,7 @@ class ClipPlan(Planned):
     curves: tuple[CurvePlan, ...] = ()
     rest_values: tuple[tuple[CurveTarget, float], ...] = ()
     """What it holds in channels that only other clips move, where the setup value will not do."""
+    cleared_bones: frozenset[str] = frozenset()
+    """In a clip that it replaces, these bones lose their keys. They have the names of the rig."""
     events: Events | None = None
     """None for a format that has no events."""

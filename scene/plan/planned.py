@@ -41,5 +41,7 @@ class Planned:
     stored: tuple[Stored, ...] = ()
     existing: str = ""
     """The name of what stands for it in the rig already. If empty, that is looked for by id and by name."""
+    is_new: bool = False
+    """Whether nothing in the rig stands for it, whatever its id and its name."""
     replaces: bool = False
     """Whether what the rig has for it is made anew. That is done in place, so what was added to it stays."""
