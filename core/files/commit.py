@@ -17,7 +17,7 @@ from .locking import folder_locked
 
 _NEWER_FILE = Cause(
     "it has changed outside this rig only, so it is left as it is, and the game differs from Blender",
-    "import it again to get that change, or delete it to export this rig's version",
+    "update the rig from it to get that change, or delete it to export this rig's version",
     Harm.LOOKS,
 )
 

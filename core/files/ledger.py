@@ -61,10 +61,10 @@ def write_state(kind: str, path: Path, value: object) -> None:
 
 def state_file(kind: str, path: Path) -> Path:
     """Where one kind of knowledge about a file is kept. Each file has its own, so that no writers clash."""
-    return _state_folder() / kind / disk.digest(os.fsencode(os.path.normcase(disk.real_path(path))))
+    return state_folder() / kind / disk.digest(os.fsencode(os.path.normcase(disk.real_path(path))))
 
 
-def _state_folder() -> Path:
+def state_folder() -> Path:
     """One folder for every Blender and for the command line, as they write to the same places."""
     if chosen := os.environ.get("XDG_STATE_HOME"):
         return Path(chosen, "rigport")

@@ -1,7 +1,7 @@
 """Options are dataclass fields. Operator properties and command-line flags are both made from them."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeVar
 
 Value = TypeVar("Value", bool, float, str)
 
@@ -58,6 +58,10 @@ class ReadSettings:
         "", Option("Encoding", "Code page of files that are not Unicode, such as cp1251 or gbk. Empty: guess")
     )
 
+    def at_unit(self, unit: float) -> Self:
+        """The same, with so many Blender units to one of the game's."""
+        return self
+
 
 @dataclass(frozen=True)
 class WriteSettings:
@@ -79,6 +83,10 @@ class WriteSettings:
         kw_only=True,
     )
 
+    def stated_unit(self) -> float:
+        """The Blender units in one of the game's, or 0 if that is left to the rig."""
+        return 0.0
+
 
 @dataclass(frozen=True)
 class FlatReadSettings(ReadSettings):
@@ -87,6 +95,9 @@ class FlatReadSettings(ReadSettings):
     pixels_per_unit: float = option(
         100.0, Option("Pixels per Unit", "Pixels in one Blender unit", minimum=LEAST_LENGTH)
     )
+
+    def at_unit(self, unit: float) -> Self:
+        return replace(self, pixels_per_unit=1 / unit)
 
 
 @dataclass(frozen=True)
@@ -108,6 +119,9 @@ class FlatWriteSettings(WriteSettings):
             choices=("auto", "front", "top", "side"),
         ),
     )
+
+    def stated_unit(self) -> float:
+        return 1 / self.pixels_per_unit if self.pixels_per_unit else 0.0
 
 
 @dataclass(frozen=True)

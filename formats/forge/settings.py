@@ -1,7 +1,8 @@
 """The options of the Forge importer and exporter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 from ...core.files.options import Option, ReadSettings, WriteSettings, option, split_list
 
@@ -34,6 +35,9 @@ class ImportSettings(ReadSettings):
             is_on_in_dialog=True,
         ),
     )
+
+    def at_unit(self, unit: float) -> Self:
+        return replace(self, block_size=unit)
 
     def places_after(self, own_tree: Path | None) -> list[Path]:
         """Where assets are looked for: in a file's own tree if it has one, and then as the option says."""
@@ -72,3 +76,6 @@ class ExportSettings(WriteSettings):
     skip_non_boxes: bool = option(
         False, Option("Leave Out Non-Boxes", "Export the rest of a model that has parts which are no boxes")
     )
+
+    def stated_unit(self) -> float:
+        return self.block_size
