@@ -3,6 +3,8 @@
 1. The format's `read`: the file as its typed document.
 2. The importer's `plan`: that document as a frozen `RigPlan`. It does not look at the scene.
 3. `apply`: the plan built, as a new rig or onto one that is there, wholly or not at all.
+
+An update takes the same steps. Between the last two, `updating` cuts the plan down to what has changed.
 """
 
 from collections.abc import Callable
@@ -17,12 +19,16 @@ from ..core.json.jsonfile import gc_paused
 from ..core.reporting.report import Report, blamed_on
 from ..formats.catalog import Document, FileFormat, Reading, Writing
 from ..scene.blender.rollback import all_or_nothing
-from ..scene.blender.state import enter_object_mode, handlers_paused
+from ..scene.blender.state import enter_object_mode, frames_per_second, handlers_paused
+from ..scene.blender.stored import write_record
 from ..scene.build import apply
 from ..scene.build.destination import destination_for
 from ..scene.plan.rig import Destination, RigPlan
 from ..scene.rig.fingerprint import note_as_imported
 from ..scene.rig.objects import note_sources
+from .updating import update_rig
+from .updating.contents import Contents
+from .updating.versions import Versions, VersionsRecord, versions_of
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,50 @@ class Importer(Generic[Document, Reading, Writing]):
             with blamed_on(path), handlers_paused(), all_or_nothing():
                 enter_object_mode()  # Until then, the bones of a rig in Edit Mode are out of date.
                 onto = self.rig_to_add_to(document)
-                rig = apply(self.plan(document, settings, destination_for(onto), report), onto)
+                plan = self.plan(document, settings, destination_for(onto), report)
+                rig = apply(plan, onto)
                 if onto is None:  # A rig that was there may have been edited.
                     note_as_imported(rig)
+                    self._note_versions(rig, path, versions_of(Contents(plan, frames_per_second())))
                 note_sources(rig, report.sources, meanings)
                 report.wait()
         return rig
+
+    def update_from(
+        self,
+        path: Path,
+        settings: Reading,
+        rig: Object,
+        export: Callable[[], Contents | None],
+        sent: list[Contents],
+        report: Report,
+    ) -> None:
+        """Bring what has changed in a file into a rig, in `all_or_nothing` and after `save_rig`.
+
+        `export` and `sent` are as for `update_rig`.
+        """
+        with gc_paused():
+            document = self.file_format.read(path, settings, report)
+            if self.rig_to_add_to(document):  # It is no whole rig, and has nothing to compare.
+                self.import_file(path, settings, report)
+                return
+            meanings = list(map(disk.digest, self.file_format.documents_as_written(document)))
+            with blamed_on(path), handlers_paused():
+                versions = update_rig(rig, self._contents(document, settings, report), export, sent, report)
+                self._note_versions(rig, path, versions)
+                note_sources(rig, report.sources, meanings)
+                report.wait()
+
+    def contents_of(self, path: Path, settings: Reading) -> Contents:
+        """What a file holds, to compare others with. Whatever it would warn of is dropped."""
+        unheard = Report()
+        contents = self._contents(self.file_format.read(path, settings, unheard), settings, unheard)
+        unheard.wait()
+        return contents
+
+    def _contents(self, document: Document, settings: Reading, report: Report) -> Contents:
+        destination = Destination(frames_per_second(), may_set_rate=False)
+        return Contents(self.plan(document, settings, destination, report), destination.frames_per_second)
+
+    def _note_versions(self, rig: Object, path: Path, versions: Versions) -> None:
+        write_record(rig, VersionsRecord(str(path), self.file_format.name, versions))
