@@ -9,6 +9,8 @@ from bpy.types import Context, Event, Operator
 from ...core.files.commit import PendingExport
 from ...core.reporting.language import tr
 from ...core.reporting.report import Finding, Report, blamed_on
+from ...scene.blender.state import current_scene
+from ..importing.updating import keep_export
 from ..shared.messages import reporting
 from ..shared.typed import Status, invoke_operator, layout_of, window_manager_of
 from . import last_result
@@ -36,6 +38,8 @@ def commit_and_tell(
     operator: Operator, request: ExportRequest, export: PendingExport, report: Report
 ) -> None:
     export.commit(report)
+    if rig := current_scene().objects.get(request.rig):
+        keep_export(rig, request.kind, export, request.settings)
     if operator.options.is_invoke:  # A script's export leaves the scene as it was.
         note_export(request)
     last_result.remember(tr("Exported {}", export.main_file.name), request.rig, report, request)

@@ -1,6 +1,7 @@
 """The import operators: one for each format that is read, and one that tells the format by itself."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -19,6 +20,14 @@ from .archives import ChooseFromArchive, offer_choice
 from .running import ImportRequest, import_each
 
 
+def _update_property() -> object:
+    return props.BoolProperty(
+        name="Update Active Rig",
+        description="Bring what has changed in the file into the active rig. What was added in Blender stays",
+        options={"SKIP_SAVE", "SKIP_PRESET"},
+    )
+
+
 class Import(FileOperator):
     """The base of each format's import operator."""
 
@@ -29,13 +38,16 @@ class Import(FileOperator):
         directory: str
         files: Iterable[OperatorFileListElement]
         set_up_view: bool
+        update_active: bool
 
     def settings(self) -> ReadSettings:
         return self.settings_class(**self.option_values())
 
     def draw(self, context: Context) -> None:
         super().draw(context)
-        layout_of(self).prop(self, "set_up_view")
+        layout_of(self).prop(self, "update_active")
+        if not self.update_active:
+            layout_of(self).prop(self, "set_up_view")
 
     def invoke(self, context: Context, event: Event) -> Status:
         """Open the file browser or, for files that were dropped, only a dialog with the options."""
@@ -43,14 +55,17 @@ class Import(FileOperator):
         if not self.properties.is_property_set("set_up_view", ghost=False):
             self.set_up_view = True
         if self.properties.is_property_set("filepath"):
-            return window_manager_of(context).invoke_props_dialog(self, confirm_text="Import")
+            verb = "Update" if self.update_active else "Import"
+            return window_manager_of(context).invoke_props_dialog(self, confirm_text=verb)
         window_manager_of(context).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def execute(self, context: Context) -> Status:
         with reporting(self):
             settings = self.settings()
-            requests = [ImportRequest(self.kind, path, settings) for path in chosen_paths(self)]
+            requests = [
+                ImportRequest(self.kind, path, settings, self.update_active) for path in chosen_paths(self)
+            ]
             if self.options.is_invoke and len(requests) == 1 and offer_choice(requests[0]):
                 return {"CANCELLED"}
             return import_each(self, requests, self.set_up_view)
@@ -63,11 +78,12 @@ class ImportAny(Operator):
     bl_idname = "import_scene.rigport"
     bl_label = "Import Game Rig"
     bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
-    __annotations__ = picked_files()
+    __annotations__ = picked_files() | {"update_active": _update_property()}
     if TYPE_CHECKING:
         filepath: str
         directory: str
         files: Iterable[OperatorFileListElement]
+        update_active: bool
 
     def invoke(self, context: Context, event: Event) -> Status:
         """Hand files of one format on to its operator, which asks for its options."""
@@ -81,6 +97,7 @@ class ImportAny(Operator):
             filepath=str(paths[0]),
             directory=str(paths[0].parent),
             files=[{"name": path.name} for path in paths],
+            update_active=self.update_active,
         )
         return {"CANCELLED"}
 
@@ -88,7 +105,7 @@ class ImportAny(Operator):
         requests = []
         for path in chosen_paths(self):
             with reporting(self), blamed_on(path):
-                requests.append(_request_with_defaults(path))
+                requests.append(replace(_request_with_defaults(path), updates_active=self.update_active))
         return import_each(self, requests, self.options.is_invoke)
 
 
@@ -111,6 +128,7 @@ def _request_with_defaults(path: Path) -> ImportRequest:
 
 def _operator_for(kind: AnyFormat) -> type:
     properties = picked_files()
+    properties["update_active"] = _update_property()
     properties["set_up_view"] = props.BoolProperty(
         name="Set Up View",
         description="Stand the rig clear of others, draw its bones slim, and turn the viewport to it",

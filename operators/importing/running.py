@@ -6,18 +6,23 @@ from pathlib import Path
 from bpy.types import Object, Operator
 
 from ...core.files.options import ReadSettings
+from ...core.reporting.language import tr
+from ...core.reporting.report import Place, RigportError
 from ...editing.view import present
 from ...formats.catalog import head_of
 from ...scene.blender.armatures import armature_objects
 from ...scene.blender.rollback import all_or_nothing
-from ...scene.blender.state import select_only, show_textures
+from ...scene.blender.state import enter_object_mode, mode_kept, select_only, show_textures
 from ...scene.blender.stored import has
+from ...scene.checkpoint import save_rig
 from ...scene.flat.records import SheetsRecord
+from ..exporting import last_result
 from ..preferences import saved_assets
 from ..shared.assets import with_saved_assets
 from ..shared.messages import reporting
 from ..shared.typed import Status
 from ..table import AnyFormat
+from .updating import rig_to_update, update_from
 
 
 @dataclass(frozen=True)
@@ -27,11 +32,14 @@ class ImportRequest:
     kind: AnyFormat
     path: Path
     settings: ReadSettings
+    updates_active: bool = False
 
 
 def import_each(operator: Operator, requests: list[ImportRequest], sets_up_view: bool) -> Status:
     """Import some files, and select their rigs. One that fails is left out, and the others are imported."""
     with reporting(operator), all_or_nothing():
+        if any(request.updates_active for request in requests):
+            return _update_active(operator, requests)
         older = {rig.session_uid for rig in armature_objects()}
         rigs = _import_rigs(operator, requests)
         if not rigs:
@@ -41,6 +49,23 @@ def import_each(operator: Operator, requests: list[ImportRequest], sets_up_view:
         new = [rig for rig in rigs if rig.session_uid not in older]
         if sets_up_view and new:
             present(new)
+        return {"FINISHED"}
+    return {"CANCELLED"}
+
+
+def _update_active(operator: Operator, requests: list[ImportRequest]) -> Status:
+    """Update the active rig from one file. It stays in its mode."""
+    first, *others = _one_for_each_rig(requests)
+    if others:
+        raise RigportError(Place(), tr("Pick one rig's file to update from"))
+    with reporting(operator) as report, all_or_nothing():
+        rig = rig_to_update(first.kind)
+        settings = with_saved_assets(first.kind.files, first.settings, saved_assets())
+        save_rig(rig)
+        with mode_kept():
+            enter_object_mode()
+            update_from(rig, first.kind, first.path, settings, report)
+        last_result.remember_update(operator, tr("Updated from {}", first.path.name), rig.name, report)
         return {"FINISHED"}
     return {"CANCELLED"}
 

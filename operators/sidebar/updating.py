@@ -1,20 +1,25 @@
 """The panel that brings changes from outside into the active rig: redrawn art, or a colleague's file."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, Event, Object, OperatorFileListElement, OperatorProperties
+from bpy.types import Context, Event, Object, OperatorFileListElement, OperatorProperties, UILayout
 
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
 from ...editing.art import update_art
 from ...editing.flat.sources import known_paths
+from ...importers.updating.versions import VersionsRecord
 from ...scene.blender.state import mode_kept
 from ...scene.blender.stored import has, read_record
 from ...scene.flat.records import SheetsRecord
+from ...scene.rig.objects import LastExportRecord
 from ..exporting import last_result
+from ..exporting.last_export import last_export_of
 from ..shared.properties import UNSAVED, chosen_paths, picked_files, props, translations
 from ..shared.typed import Status, window_manager_of
+from ..table import imported_formats
 from ..viewport.creating import DRAWINGS_PATTERN, drawings_folder
 from .base import BuildOperator, RigPanel, the_rig
 
@@ -82,7 +87,9 @@ class UpdatePanel(RigPanel):
 
     @classmethod
     def applies(cls, context: Context, rig: Object) -> bool:
-        return bool(rig.pose)
+        return bool(rig.pose) and any(
+            has(rig, kind.KEY) for kind in (SheetsRecord, VersionsRecord, LastExportRecord)
+        )
 
     def draw_content(self, context: Context) -> None:
         layout = self.form()
@@ -90,6 +97,26 @@ class UpdatePanel(RigPanel):
             row = layout.row(align=True)
             row.operator(UpdateArt.bl_idname, icon="FILE_REFRESH")
             row.operator(UpdateArt.bl_idname, text="", icon="FILEBROWSER").browse = True
+        _draw_file_buttons(layout, the_rig(context))
+
+
+def _draw_file_buttons(layout: UILayout, rig: Object) -> None:
+    """The buttons that update a rig from the file that it was last exported to, or else came from."""
+    exported = last_export_of(rig)
+    imported = read_record(rig, VersionsRecord)
+    if exported and exported.kind.importer:
+        kind, path = exported.kind, exported.path
+    elif imported and imported.format in imported_formats():
+        kind, path = imported_formats()[imported.format], Path(imported.path)
+    else:
+        return
+    importer = f"import_scene.{kind.operator}"
+    row = layout.row(align=True)
+    text = translations.pgettext_iface("Update from {}").format(path.name)
+    button = row.operator(importer, text=text, icon="IMPORT", translate=False)
+    button.filepath = str(path)
+    button.update_active = True
+    row.operator(importer, text="", icon="FILEBROWSER").update_active = True
 
 
 CLASSES = (UpdateArt, UpdatePanel)

@@ -17,7 +17,7 @@ from support import blender, drawings, files, rigs
 from support.everything import differences, everything
 
 MOST_STEPS = None if os.environ.get("RIGPORT_THOROUGH") else 5
-"""Of one operator's steps, so many are made to fail. Adding clips to a rig always gets more."""
+"""Of one operator's steps, so many are made to fail. Changing a rig from a file always gets more."""
 WORKING_FOLDERS = tuple(str(blender.ROOT / name) for name in ("editing", "importers", "scene"))
 NO_STEPS = ("rollback", "checkpoint.py", "progress.py", "state.py")
 CASES = {}
@@ -76,6 +76,22 @@ def redrawn_character(folder):
     drawings.layer(folder, "leg", (files.BLUE, drawings.PARTS["leg"][1]))
     drawings.layer(folder, "hat", (files.RED, (70, 20, 60, 20)))
     return {}
+
+
+@case("import_scene.rigport")
+def changed_file(folder):
+    """The artist and a colleague have both changed a clip, and the colleague a bone and the art too."""
+    puppet(folder)
+    blender.curve("hop", "body", "location", 2).keyframe_points[1].co.y = 0.2
+    document = files.puppet()
+    document["bones"][4]["pos"] = document["bones"][4]["init_pos"] = files.xy(45, 5)
+    document["visuals"][0] |= {"tex": "c", "init_tex": "c"}
+    document["animations"][1]["keyframes"][0]["value"] = 5.0
+    atlas = files.image((128, 64), [(files.BLUE, (0, 0, 128, 64))])
+    return {
+        "filepath": str(files.write_skf(folder, document, **{"atlas0.png": atlas})),
+        "update_active": True,
+    }
 
 
 @case("rigport.new_block")
@@ -220,7 +236,11 @@ def test_an_operator_that_fails_at_any_step_changes_nothing(name, tmp_path):
     operator = prepared(name, tmp_path)
     before, held = everything(), [*bpy.data.objects, *bpy.data.actions]
     steps = list(dict.fromkeys(reversed(calls)))  # The first call of each function, from the last step back.
-    most = 25 if MOST_STEPS and name == "import_scene.rigsheet" else MOST_STEPS or len(steps)
+    most = (
+        25
+        if MOST_STEPS and name in ("import_scene.rigsheet", "import_scene.rigport")
+        else MOST_STEPS or len(steps)
+    )
     for step in steps[:: max(len(steps) // most, 1)]:
         for count in {1, calls.count(step)}:
             before_this = f"{step.co_name}, call {count}"

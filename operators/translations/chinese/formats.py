@@ -300,7 +300,6 @@ TEXTS = {
     "this is not text in {}": "这不是 {} 编码的文本",
     "there is no text encoding called {!r}": "没有名为 {!r} 的文本编码",
     "it has changed outside this rig only, so it is left as it is, and the game differs from Blender": "它在此绑定之外被更改，而绑定中未更改，因此保持原样，游戏与 Blender 会有差异",
-    "import it again to get that change, or delete it to export this rig's version": "重新导入以获得该更改，或删除它以导出此绑定的版本",
     "another export is still writing here": "另一个导出仍在向此处写入",
     "this is not a {} file": "这不是 {} 文件",
     "this anim sheet was read without a rig; name one in the option rig_file": "此动画表是在没有绑定的情况下读取的；请在选项 rig_file 中指定一个",

@@ -281,4 +281,9 @@ TEXTS = {
         "重新读取角色的绘图。其关节、IK、样式和片段保持不变"
     ),
     "Update the character's art from other files": "从其他文件更新角色的美术",
+    "Update Active Rig": "更新活动绑定",
+    "Update from {}": "从 {} 更新",
+    "Bring what has changed in the file into the active rig. What was added in Blender stays": (
+        "将文件中的改动带入活动绑定。在 Blender 中添加的内容保持不变"
+    ),
 }

@@ -314,4 +314,40 @@ TEXTS = {
     "extend the mesh in Edit Mode": "请在编辑模式下扩展网格",
     "nothing in it has the name or the canvas of a part of {}": "其中没有任何内容与 {} 的部件同名或同画布",
     "its drawings are not to be found; pick their files": "找不到其绘图；请选择相应文件",
+    "update the rig from it to get that change, or delete it to export this rig's version": (
+        "从它更新绑定以获得该改动，或删除它以导出此绑定的版本"
+    ),
+    "Updated from {}": "已从 {} 更新",
+    "Pick one rig's file to update from": "请只选择一个绑定的文件来更新",
+    "Select the rig that is to be updated": "请选择要更新的绑定",
+    "{} cannot be updated from a {} file": "{} 无法从 {} 文件更新",
+    "{} has none of this file's bones": "{} 没有此文件中的任何骨骼",
+    "IK chains": "IK 链",
+    "New bones": "新骨骼",
+    "Changed bones": "已更改的骨骼",
+    "Removed bones": "已移除的骨骼",
+    "Changed settings": "已更改的设置",
+    "New styles": "新样式",
+    "New textures": "新纹理",
+    "Changed textures": "已更改的纹理",
+    "Changed parts": "已更改的部件",
+    "Removed parts": "已移除的部件",
+    "New clips": "新片段",
+    "Changed clips": "已更改的片段",
+    "its {} was {}": "其 {} 原为 {}",
+    "it was set both here and in the file, whose value counts now": (
+        "它在此处和文件中都被设置过，现以文件的值为准"
+    ),
+    "set it again if yours is right": "如果您的值才正确，请重新设置",
+    "the file has changed it, but here it is part of a mesh that was made in Blender": (
+        "文件更改了它，但在此处它属于在 Blender 中制作的网格"
+    ),
+    "import the file as a new rig to see the change": "将文件导入为新绑定即可查看该改动",
+    "the file has it no more, so it is not exported": "文件中已没有它，因此不会导出",
+    "tick it under Clips to have it back": "在片段列表中勾选即可恢复",
+    "the file has it no more": "文件中已没有它",
+    "the file has it no more, but it is kept for what you have added": (
+        "文件中已没有它，但为了您添加的内容而予以保留"
+    ),
+    "delete it in Edit Mode": "请在编辑模式下删除它",
 }

@@ -300,7 +300,6 @@ TEXTS = {
     "this is not text in {}": "это не текст в кодировке {}",
     "there is no text encoding called {!r}": "нет кодировки с именем {!r}",
     "it has changed outside this rig only, so it is left as it is, and the game differs from Blender": "файл изменён вне этого рига, а в риге — нет, поэтому он оставлен как есть, и игра отличается от Blender",
-    "import it again to get that change, or delete it to export this rig's version": "импортируйте заново, чтобы получить это изменение, или удалите файл, чтобы экспортировать версию этого рига",
     "another export is still writing here": "сюда всё ещё пишет другой экспорт",
     "this is not a {} file": "это не файл {}",
     "this anim sheet was read without a rig; name one in the option rig_file": "этот лист анимаций прочитан без рига; укажите риг в параметре rig_file",

@@ -281,4 +281,9 @@ TEXTS = {
         "Перечитать рисунки персонажа. Его суставы, ИК, стили и клипы остаются"
     ),
     "Update the character's art from other files": "Обновить рисунки персонажа из других файлов",
+    "Update Active Rig": "Обновить активный риг",
+    "Update from {}": "Обновить из {}",
+    "Bring what has changed in the file into the active rig. What was added in Blender stays": (
+        "Перенести изменения из файла в активный риг. Добавленное в Blender остаётся"
+    ),
 }

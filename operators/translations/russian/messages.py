@@ -328,4 +328,42 @@ TEXTS = {
         "ничто в нём не совпадает по имени или холсту с частью {}"
     ),
     "its drawings are not to be found; pick their files": "его рисунки не найдены; выберите их файлы",
+    "update the rig from it to get that change, or delete it to export this rig's version": (
+        "обновите риг из него, чтобы получить это изменение, или удалите его, чтобы экспортировать версию этого рига"
+    ),
+    "Updated from {}": "Обновлено из {}",
+    "Pick one rig's file to update from": "Выберите файл одного рига для обновления",
+    "Select the rig that is to be updated": "Выберите риг, который нужно обновить",
+    "{} cannot be updated from a {} file": "{} нельзя обновить из файла {}",
+    "{} has none of this file's bones": "у {} нет ни одной кости из этого файла",
+    "IK chains": "цепочки ИК",
+    "New bones": "Новые кости",
+    "Changed bones": "Изменённые кости",
+    "Removed bones": "Удалённые кости",
+    "Changed settings": "Изменённые настройки",
+    "New styles": "Новые стили",
+    "New textures": "Новые текстуры",
+    "Changed textures": "Изменённые текстуры",
+    "Changed parts": "Изменённые части",
+    "Removed parts": "Удалённые части",
+    "New clips": "Новые клипы",
+    "Changed clips": "Изменённые клипы",
+    "its {} was {}": "его {} было {}",
+    "it was set both here and in the file, whose value counts now": (
+        "это задано и здесь, и в файле; теперь действует значение из файла"
+    ),
+    "set it again if yours is right": "задайте его снова, если верно ваше",
+    "the file has changed it, but here it is part of a mesh that was made in Blender": (
+        "в файле это изменено, но здесь это часть меша, сделанного в Blender"
+    ),
+    "import the file as a new rig to see the change": (
+        "чтобы увидеть изменение, импортируйте файл как новый риг"
+    ),
+    "the file has it no more, so it is not exported": "в файле его больше нет, поэтому он не экспортируется",
+    "tick it under Clips to have it back": "чтобы вернуть его, отметьте его в списке клипов",
+    "the file has it no more": "в файле этого больше нет",
+    "the file has it no more, but it is kept for what you have added": (
+        "в файле её больше нет, но она оставлена ради добавленного вами"
+    ),
+    "delete it in Edit Mode": "удалите её в режиме редактирования",
 }

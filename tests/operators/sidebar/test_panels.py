@@ -12,7 +12,7 @@ from support import blender, drawings, files
 from support.everything import differences, everything
 from support.sidebar import draw_sidebar
 
-SHARED = {"Clips", "Bone", "Export"}
+SHARED = {"Clips", "Bone", "Update", "Export"}
 
 
 def test_without_a_rig_there_is_only_the_way_in():
