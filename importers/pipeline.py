@@ -71,6 +71,8 @@ class Importer(Generic[Document, Reading, Writing]):
         `export` and `sent` are as for `update_rig`.
         """
         with gc_paused():
+            if path.is_file():  # Its changes are in the rig from now on, so an export may replace it.
+                report.sources[path] = disk.digest_of_file(path) or ""
             document = self.file_format.read(path, settings, report)
             if self.rig_to_add_to(document):  # It is no whole rig, and has nothing to compare.
                 self.import_file(path, settings, report)

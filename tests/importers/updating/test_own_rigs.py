@@ -76,6 +76,21 @@ def test_a_colleagues_clip_plays_on_a_drawn_character(bone, element, step, tmp_p
     assert update("skelform", theirs) == ({}, [])
 
 
+def test_the_next_export_replaces_the_file_that_the_rig_was_updated_from(tmp_path):
+    drawn_character(tmp_path)
+    sent = blender.save("skelform", tmp_path)
+    edited_skf(
+        sent,
+        lambda document: add_clip(document, "nod", keys_from_setup(document, "head", "Rotation", 1)),
+        name=sent.name,
+    )
+    update("skelform", sent)
+    with blender.warnings() as found:
+        blender.save("skelform", tmp_path)
+    assert found == [] and list(tmp_path.glob("*.bak")) == []
+    assert [clip["name"] for clip in files.member(sent)["animations"]] == ["reach", "nod"]
+
+
 def test_a_colleagues_squash_reaches_each_sprite_along_the_same_axis_as_in_the_game(tmp_path):
     rig = drawings.character(tmp_path)
     theirs = edited_skf(
