@@ -189,7 +189,7 @@ BROKEN_RULES = {
     "glb: cut short": altered(exporter, "glb_bytes", lambda data: data[:-4]),
     "glb: form a tree": in_json(lambda document: document["nodes"][1].update(children=[0])),
     "glb: too many or too few": in_json(lambda document: document["accessors"][1].update(count=1)),
-    "glb: order of their times": altered(linear_keys, "_needed", lambda kept: kept[::-1]),
+    "glb: order of their times": altered(linear_keys, "needed_keys", lambda kept: kept[::-1]),
     "fbx: InheritType": property_set("InheritType", 0),
     "fbx: same bind pose": in_elements("Transform", lambda matrix: (matrix.T,)),
     "fbx: add up to 1": in_elements("Weights", lambda weights: (weights / 2,)),
