@@ -36,6 +36,7 @@ class Export(FileOperator):
     def invoke(self, context: Context, event: Event) -> Status:
         with reporting(self):
             self.kind.require_support()
+            self.tick_dialog_defaults()
             rig = choose_rig(follows_sidebar=True).rig
             for name, value in self.kind.suggested_options(rig).items():
                 if not self.properties.is_property_set(name):

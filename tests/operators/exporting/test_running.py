@@ -36,3 +36,15 @@ def test_a_block_for_no_known_mod_waits_for_its_id(tmp_path, monkeypatch):
     bpy.ops.rigport.ask_mod_id(namespace="levers")
     assert any("levers/armatures/" in name for name in files.below(tmp_path))
     assert not bpy.ops.rigport.ask_mod_id.poll()
+
+
+def test_the_dialog_starts_with_its_own_defaults():
+    """Without a window, Blender invokes no operator."""
+    rigs.stick("skelform")
+    operator = bpy.types.EXPORT_SCENE_OT_skelform
+    dialog = SimpleNamespace(kind=operator.kind, settings_class=operator.settings_class, filepath="out.skf")
+    dialog.properties = SimpleNamespace(is_property_set=lambda name, ghost=True: False)
+    dialog.tick_dialog_defaults = lambda: operator.tick_dialog_defaults(dialog)
+    context = SimpleNamespace(window_manager=SimpleNamespace(fileselect_add=lambda operator: None))
+    assert operator.invoke(dialog, context, None) == {"RUNNING_MODAL"}
+    assert dialog.skip_idle_bones
