@@ -19,6 +19,7 @@ from support.everything import differences, everything
 MOST_STEPS = None if os.environ.get("RIGPORT_THOROUGH") else 5
 """Of one operator's steps, so many are made to fail. Changing a rig from a file always gets more."""
 WORKING_FOLDERS = tuple(str(blender.ROOT / name) for name in ("editing", "importers", "scene"))
+HANDLERS = str(blender.ROOT / "operators/live")
 NO_STEPS = ("rollback", "checkpoint.py", "progress.py", "state.py")
 CASES = {}
 
@@ -198,7 +199,7 @@ def is_step(frame):
         names.add(frame.f_code.co_name)
         paths += frame.f_code.co_filename
         frame = frame.f_back
-    is_excluded = any(each in paths for each in ("handlers.py", "rollback")) or "save_rig" in names
+    is_excluded = any(each in paths for each in (HANDLERS, "rollback")) or "save_rig" in names
     return "execute" in names and not is_excluded and not code.co_filename.endswith(NO_STEPS)
 
 

@@ -419,7 +419,7 @@ def use_sidebar(folder):
 @step(3, OWN_STEPS)
 def be_idle(folder):
     """Without a window, Blender runs no timers."""
-    sys.modules["rigport.operators.live.handlers"]._when_idle()
+    sys.modules["rigport.operators.live.catching_up"].when_idle()
 
 
 def properties_of(owner):
