@@ -43,6 +43,24 @@ def _keys(*elements: str, where: Callable[[Track], bool] = lambda track: True) -
     return find
 
 
+def _changes(*elements: str) -> Finder:
+    """As `_keys`, without the tracks that only repeat the setup value. Keying a whole pose makes those."""
+
+    def find(character: Character) -> Iterator[Place]:
+        for clip in character.clips:
+            for (bone, element), track in clip.tracks.items():
+                if element in elements and _leaves(track, character.setup_value(bone, element)):
+                    yield Place.of_bone(character.bones[bone].name, clip.name)
+
+    return find
+
+
+def _leaves(track: Track, setup: float | str) -> bool:
+    if isinstance(setup, str):
+        return any(text != setup for text in track.texts)
+    return bool((np.abs(track.values - setup) > _SAME_VALUE).any())
+
+
 def _visuals(where: Callable[[Visual], object]) -> Finder:
     return lambda character: (
         Place.of_bone(each.name) for each in character.bones if each.visual and where(each.visual)
@@ -65,7 +83,7 @@ def _mimics(character: Character) -> Iterator[Place]:
 
 
 def _ik_keys(character: Character) -> Iterable[Place]:
-    return () if character.baked_ik else _keys(*document.IK_CHOICES)(character)
+    return () if character.baked_ik else _changes(*document.IK_CHOICES)(character)
 
 
 def _first_bone_targets(character: Character) -> Iterator[Place]:
@@ -106,7 +124,7 @@ def _hidden_bones(character: Character) -> Iterator[Place]:
 def _reordered(character: Character) -> Iterator[Place]:
     drawn = [(bone.name, bone.visual.zindex) for bone in character.bones if bone.visual]
     yield from (Place.of_bone(name) for (_, before), (name, zindex) in pairwise(drawn) if zindex < before)
-    yield from _keys(ZINDEX)(character)
+    yield from _changes(ZINDEX)(character)
 
 
 def _newer_layout(character: Character) -> list[Place]:
@@ -151,7 +169,7 @@ _GAPS = (
     _Gap(RUNTIMES, _disabled_chains, "solves a chain that is disabled in the editor", _BAKE),
     _Gap(
         RUNTIMES,
-        _keys(document.TEXTURE),
+        _changes(document.TEXTURE),
         "ignores texture keys",
         "put each image on a bone, and hide those",
         Harm.LOOKS,
@@ -159,7 +177,7 @@ _GAPS = (
     _Gap(_PYTHON, _ik_keys, "ignores keys of a chain's mode and constraint", _BAKE),
     _Gap(_PYTHON, _baked_chains, "solves a chain although it is baked", _BAKE),
     _Gap(_PYTHON, _first_bone_targets, "skips a chain whose target is the first bone", _BAKE),
-    _Gap(_PYTHON, _keys(*TINTS), "ignores tint keys", "tint it in the game's code", Harm.LOOKS),
+    _Gap(_PYTHON, _changes(*TINTS), "ignores tint keys", "tint it in the game's code", Harm.LOOKS),
     _Gap(
         _PYTHON,
         _visuals(lambda each: each.tint != WHITE),
@@ -167,7 +185,7 @@ _GAPS = (
         "paint it into the image",
         Harm.LOOKS,
     ),
-    _Gap(_PYTHON, _keys(ZINDEX), "ignores zindex keys", "keep one draw order", Harm.LOOKS),
+    _Gap(_PYTHON, _changes(ZINDEX), "ignores zindex keys", "keep one draw order", Harm.LOOKS),
     _Gap(
         ("web",),
         _reordered,

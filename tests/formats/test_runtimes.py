@@ -20,3 +20,11 @@ def test_a_chain_is_said_to_be_skipped_just_if_the_runtime_skips_it(tmp_path, ta
     ]
     assert is_skipped == (target == 0)
     assert said == (["bone arm"] if is_skipped else [])
+
+
+@pytest.mark.parametrize(("texture", "is_named"), [("a", False), ("b", True)])
+def test_keys_that_only_repeat_the_setup_are_no_gap(tmp_path, texture, is_named):
+    keys = [files.key(0, 0, "Texture", texture), files.key(0, 0, "TintG", 1.0), files.key(9, 0, "Zindex", 0)]
+    document = files.character([files.bone("body", visual=files.visual("a"))], {"walk": keys})
+    findings = api.check(files.write_skf(tmp_path, document), runtime="python")
+    assert ["texture keys" in each.message for each in findings] == [True] * is_named
