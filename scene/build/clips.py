@@ -13,7 +13,7 @@ from ..rig.clips import clips_of, new_clip, note_rate, own_version
 from ..rig.events import write_events
 from ..rig.notes import KEYED_TEXTURES
 from ..rig.properties import Property, set_properties
-from ..rig.setup import setup_value
+from ..rig.setup import set_value, setup_value
 from .matching import match
 from .names import BoneNames
 from .storing import label, label_new
@@ -56,9 +56,11 @@ def _replace_keys(rig: Object, action: Action, plan: ClipPlan, names: BoneNames)
             target.bone in plan.cleared_bones and setup_value(rig, target) is not None
         )
 
-    compat.remove_curves(
-        action, [curve for curve, target in targets.items() if target and is_replaced(target)], animation
-    )
+    replaced = {curve: target for curve, target in targets.items() if target and is_replaced(target)}
+    compat.remove_curves(action, list(replaced), animation)
+    for target in replaced.values():  # A channel that no clip keys any more would stay as it was last played.
+        if (setup := setup_value(rig, target)) is not None:
+            set_value(rig, target, setup)
     action.use_frame_range = True
     action.frame_start = 0
     action.frame_end = plan.last_frame

@@ -79,16 +79,22 @@ def all_or_nothing() -> Iterator[None]:
 
 def _clear_away(change: _Change) -> None:
     """Remove what a piece of work has left over, now that it has succeeded."""
-    successors = {old: new for old, new in change.superseded if old not in change.removed}
-    if change.removed:
-        bpy.data.batch_remove(change.removed)
+    successors = _remove(change.removed, dict(change.superseded))
     # Each round may leave more unused: a mesh its material, and that its image.
     while unused := [block for block in successors if not block.users]:
-        names = {successors.pop(block): block.name for block in unused}
-        heirs = [(heir, name) for heir, name in names.items() if heir and heir not in unused]
-        bpy.data.batch_remove(unused)
+        heirs = [(heir, old.name) for old in unused if (heir := successors[old]) and heir not in unused]
+        successors = _remove(unused, successors)
         for heir, name in heirs:
             heir.name = name
+
+
+def _remove(blocks: list[ID], successors: dict[ID, ID | None]) -> dict[ID, ID | None]:
+    """Remove data-blocks, and return the successors without any mention of them."""
+    going = set(blocks)
+    left = {old: None if new in going else new for old, new in successors.items() if old not in going}
+    if blocks:
+        bpy.data.batch_remove(blocks)
+    return left
 
 
 class _Done(BaseException):

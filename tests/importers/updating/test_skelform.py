@@ -138,6 +138,31 @@ def test_a_repainted_and_repacked_atlas_shows(tmp_path):
     assert (picture[5:27, 5:27] == (255, 0, 255, 255)).all() and not picture[:3, :, 3].any()
 
 
+def test_a_channel_that_no_clip_keys_any_more_goes_back_to_its_setup(rig, path):
+    def drop_hem(document):
+        higher_hop(document)
+        wave = document["animations"].pop(0)
+        add_clip(document, "wave", [key for key in wave["keyframes"] if key["bone_id"] != 7])
+
+    blender.seek(rig, "wave", 1)
+    theirs = edited_skf(path, drop_hem)
+    update("skelform", theirs)
+    assert_plays("skelform", rig, theirs, "wave", "hop")
+
+
+def test_a_part_goes_while_its_texture_moves_in_the_atlas(path):
+    rig = blender.load("skelform", edited_skf(path, add_hat))
+    atlas = files.image((128, 64), [(files.GREEN, (0, 0, 128, 64))])
+
+    def repack(document):
+        document["styles"][1]["textures"][1]["offset"] = files.xy(100, 36)
+
+    theirs = edited_skf(path, repack, **{"atlas0.png": atlas})
+    assert update("skelform", theirs)[0]["Removed bones"] == ["hat"]
+    assert_plays("skelform", rig, theirs, "wave")
+    assert all(mesh.users for mesh in bpy.data.meshes)
+
+
 def test_a_new_style_gets_its_switch(rig, path):
     def add_style(document):
         texture = {"name": "b", "offset": files.xy(0, 32), "size": files.xy(60, 16), "atlas_idx": 0}

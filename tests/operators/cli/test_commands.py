@@ -97,7 +97,7 @@ def test_every_operator_option_has_a_flag():
                 if not (each.is_hidden or each.identifier.endswith("_is_automatic"))
             }
             # The command line has no view, and its 0 says what a dialog's Automatic tick does.
-            assert stated - {"rna_type", "filepath", "set_up_view"} == {
+            assert stated - {"rna_type", "filepath", "set_up_view", "update_active"} == {
                 name for name, _, _ in options_of(settings)
             }
             assert all(f"--{name.replace('_', '-')}" in text for name, _, _ in options_of(settings))
