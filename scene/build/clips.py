@@ -11,6 +11,7 @@ from ..blender.state import frames_per_second
 from ..plan.clips import ClipPlan
 from ..rig.clips import clips_of, new_clip, note_rate, own_version
 from ..rig.events import write_events
+from ..rig.keying import forget_keys
 from ..rig.notes import KEYED_TEXTURES
 from ..rig.properties import Property, set_properties
 from ..rig.setup import set_value, setup_value
@@ -69,6 +70,7 @@ def _replace_keys(rig: Object, action: Action, plan: ClipPlan, names: BoneNames)
     label(action, plan)
     set_properties(action, [each for each in plan.stored if isinstance(each, Property)])
     _add_keys(rig, action, plan, names)
+    forget_keys(action)
     action.update_tag()
 
 

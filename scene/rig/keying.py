@@ -27,6 +27,11 @@ def forget() -> None:
     _remembered.clear()
 
 
+def forget_keys(action: Action) -> None:
+    """Say that a clip was keyed anew as a whole, which is no posing."""
+    _remembered.pop(action.session_uid, None)
+
+
 def mend_new_keys(rig: Object, action: Action) -> bool:
     """Mend what the keys that came since the last call would do to the rest of a clip. True if any did."""
     playing = bone_curves(action, rig)

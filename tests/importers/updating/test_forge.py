@@ -25,6 +25,13 @@ def wider_opening(armature, model):
     armature["clips"]["open"]["joint_clips"]["lid"][-1]["samples"] = [0, -20, -130]
 
 
+def slanted_opening(armature, model):
+    """A new angle and a new axis on one frame must not be taken for posing."""
+    lid = armature["clips"]["open"]["joint_clips"]["lid"]
+    lid[0]["samples"] = [-1]
+    lid[-1]["samples"] = [30, 70, 40]
+
+
 def add_handle(armature, model):
     model["elements"].append(files.element([6, 14, 6], [10, 16, 10], name="handle"))
     armature["joints"]["handle"] = {"3": [1.0]}
@@ -43,6 +50,7 @@ def drop_lock(armature, model):
 
 CHANGES = {
     "another key": (wider_opening, "Changed clips"),
+    "another turn": (slanted_opening, "Changed clips"),
     "a new joint with a box": (add_handle, "New bones"),
     "a box before the others": (box_before_the_others, "New parts"),
     "a box less": (drop_lock, "Removed parts"),
