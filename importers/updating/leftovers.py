@@ -7,7 +7,7 @@ from ...core.reporting.report import Cause, Place
 from ...scene.blender import compat
 from ...scene.blender.armatures import armature_of, pose_bones
 from ...scene.blender.bones import HELPERS
-from ...scene.blender.curves import bone_curves, curves_by_target
+from ...scene.blender.curves import CurveTarget, bone_curves, curves_by_target
 from ...scene.blender.stored import read_record
 from ...scene.build.copies import keep_part
 from ...scene.flat.cards import remove_cards
@@ -16,6 +16,7 @@ from ...scene.plan.ids import source_id
 from ...scene.rig.clips import EXPORT, clips_of, is_exported
 from ...scene.rig.constraints import OWN_CONSTRAINT, OWN_MODIFIER
 from ...scene.rig.objects import IMPORT, RigRecord
+from ...scene.rig.setup import setup_value
 from .contents import texture_key
 from .merge import Merge
 from .versions import setting_key
@@ -55,9 +56,30 @@ def bones_that_are_gone(merge: Merge) -> list[str]:
 
 
 def _gone_cards(merge: Merge, gone_bones: list[str]) -> dict[Object, str]:
-    """The cards of bones that have gone or draw no more, and of textures that have gone.
+    """The cards that the file has no more, each with its key. One that the artist's clips show stays."""
+    keys = _gone_card_keys(merge)
+    slots = slots_of(merge.rig)
+    styles = (read_record(merge.rig, SheetsRecord) or SheetsRecord()).styles
+    curves = curves_by_target(merge.rig, clips_of(merge.rig)) if keys else {}
+    gone = {}
+    for card, record in cards_of(merge.rig).items():
+        if record.slot not in slots or card.name in merge.taken_parts:
+            continue
+        bone, slot = slots[record.slot]
+        key, is_forced = keys.get((bone, record.texture, styles[record.style].name), ("", False))
+        target = CurveTarget.custom(bone, TEXTURE)
+        keyed = [point.co[1] for curve in curves.get(target, ()) for point in curve.keyframe_points]
+        number = slot.textures.index(record.texture) if record.texture in slot.textures else None
+        is_shown = number in (setup_value(merge.rig, target), *keyed)
+        if key and (is_forced or bone in gone_bones or not is_shown):
+            gone[card] = key
+    return gone
 
-    A card that only the file's clips have stopped showing stays, as the artist's may show it.
+
+def _gone_card_keys(merge: Merge) -> dict[tuple[str, str, str], tuple[str, bool]]:
+    """For each card that is gone, by its bone in the rig, its texture and its style: its key.
+
+    With that comes whether its texture is gone too, or its bone draws nothing any more.
     """
     ours = merge.ours
     if ours is None:
@@ -65,24 +87,12 @@ def _gone_cards(merge: Merge, gone_bones: list[str]) -> dict[Object, str]:
     names = merge.our_ties.bones
     keys = {}
     for key, card in ours.cards.items():
-        owner = next(
-            (names[each] for each in (card.bone, *ours.ancestors_of(card.bone)) if each in names), ""
-        )
-        has_stopped = merge.judge.is_gone(setting_key(ours.key_of(card.bone), TEXTURE))
-        lacks_texture = merge.judge.is_gone(texture_key(card.style, card.texture.name))
-        if merge.judge.is_gone(key) and (owner in gone_bones or has_stopped or lacks_texture):
-            keys[owner, card.texture.name, card.style] = key
-    slots = slots_of(merge.rig)
-    styles = (read_record(merge.rig, SheetsRecord) or SheetsRecord()).styles
-    known = {card: record for card, record in cards_of(merge.rig).items() if record.slot in slots}
-    places = {
-        card: (slots[each.slot][0], each.texture, styles[each.style].name) for card, each in known.items()
-    }
-    return {
-        card: keys[place]
-        for card, place in places.items()
-        if place in keys and card.name not in merge.taken_parts
-    }
+        if merge.judge.is_gone(key):
+            line = (card.bone, *ours.ancestors_of(card.bone))
+            owner = next((names[each] for each in line if each in names), "")
+            art = (setting_key(ours.key_of(card.bone), TEXTURE), texture_key(card.style, card.texture.name))
+            keys[owner, card.texture.name, card.style] = (key, any(map(merge.judge.is_gone, art)))
+    return keys
 
 
 def _tell_of_part(merge: Merge, part: Object, key: str) -> None:

@@ -60,7 +60,7 @@ def digest(*states: object) -> str:
 
 def rounded(numbers: ArrayLike, decimals: int = _ALIKE) -> bytes:
     # Files are full of halves and quarters, so the edge between two roundings is put where few numbers lie.
-    return bytes(np.floor(np.asarray(numbers, float) * 10**decimals + 0.437).astype(np.int64).tobytes())
+    return bytes(np.floor(np.asarray(numbers, float) * 10**decimals + 0.437).tobytes())
 
 
 def setting_key(bone_key: str, name: str) -> str:

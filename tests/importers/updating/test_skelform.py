@@ -236,6 +236,16 @@ def test_what_the_file_has_no_more_leaves_the_game(path):
     assert [clip["name"] for clip in exported["animations"]] == ["wave", "hop"]
 
 
+@pytest.mark.parametrize("is_keyed", [False, True])
+def test_a_card_that_the_file_shows_no_more_stays_only_for_the_artists_clip(is_keyed, rig, path):
+    if is_keyed:
+        bpy.ops.rigport.add_clip(clip="mine")
+        drawings.key(rig.pose.bones["body"], "texture", {0: 0, 4: 1})
+    update("skelform", edited_skf(path, CHANGES["another texture"][0]))
+    assert ("body: a (Default)" in bpy.data.objects) == is_keyed
+    assert_exports_again("skelform", rig, path.parent, "wave", *["mine"] * is_keyed)
+
+
 def test_a_bone_that_is_gone_stays_for_the_artists_clip(path):
     rig = blender.load("skelform", edited_skf(path, add_hat))
     bpy.ops.rigport.add_clip()
