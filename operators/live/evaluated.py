@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import bpy
 from bpy.types import Action, Depsgraph, Object
 
+from ...scene.blender import compat
 from ...scene.rig.clips import playing_actions
 
 Handler = Callable[..., None]
@@ -22,6 +23,8 @@ class Evaluated:
 
     session_uids: set[int] = field(default_factory=set)
     has_actions: bool = False
+    has_clips: bool = False
+    """Whether one of the actions moves bones."""
     is_anything: bool = False
     """Whether the graph could not be asked, so that everything has to count as evaluated."""
 
@@ -36,7 +39,9 @@ class Evaluated:
             block = update.id.original if update.id else None
             if block:
                 self.session_uids.add(block.session_uid)
-                self.has_actions |= isinstance(block, Action)
+            if isinstance(block, Action):
+                self.has_actions = True
+                self.has_clips = self.has_clips or _moves_bones(block)
 
     def objects(self) -> list[Object]:
         """The evaluated objects that still exist. A rig counts if only its bones or its keys were."""
@@ -45,15 +50,19 @@ class Evaluated:
         uids = self.session_uids
         if not uids:
             return []
-        if self.has_actions or any(armature.session_uid in uids for armature in bpy.data.armatures):
+        if self.has_clips or any(armature.session_uid in uids for armature in bpy.data.armatures):
             return [each for each in bpy.data.objects if each.session_uid in uids or self._has_data_of(each)]
         return [each for each in bpy.data.objects if each.session_uid in uids]
 
     def _has_data_of(self, rig: Object) -> bool:
         if rig.type != "ARMATURE" or rig.data is None:
             return False
-        blocks = [rig.data, *playing_actions(rig)] if self.has_actions else [rig.data]
+        blocks = [rig.data, *playing_actions(rig)] if self.has_clips else [rig.data]
         return any(block.session_uid in self.session_uids for block in blocks)
+
+
+def _moves_bones(action: Action) -> bool:
+    return any(curve.data_path.startswith("pose.") for curve in compat.all_curves(action))
 
 
 def _move_to_front(caller: Handler, handlers: list[Handler]) -> None:
