@@ -81,11 +81,17 @@ def _clear_away(change: _Change) -> None:
     """Remove what a piece of work has left over, now that it has succeeded."""
     successors = _remove(change.removed, dict(change.superseded))
     # Each round may leave more unused: a mesh its material, and that its image.
-    while unused := [block for block in successors if not block.users]:
+    while unused := _unused(list(successors)):
         heirs = [(heir, old.name) for old in unused if (heir := successors[old]) and heir not in unused]
         successors = _remove(unused, successors)
         for heir, name in heirs:
             heir.name = name
+
+
+def _unused(blocks: list[ID]) -> list[ID]:
+    """`ID.users` will not do: Blender 4.2 counts the images of a copied material twice."""
+    users = bpy.data.user_map(subset=blocks) if blocks else {}
+    return [block for block in blocks if not (users[block] or block.use_fake_user)]
 
 
 def _remove(blocks: list[ID], successors: dict[ID, ID | None]) -> dict[ID, ID | None]:
