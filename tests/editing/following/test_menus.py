@@ -17,8 +17,12 @@ GIVEN = {
     "armature.extrude_move": {"TRANSFORM_OT_translate": {"value": (0.1, 0, -0.2)}},
     "anim.keyframe_insert_menu": {"type": "WholeCharacter"},
     "armature.move_to_collection": {"new_collection_name": "Legs"},
+    # The other selected bones are children, and would make a cycle as targets.
+    "pose.constraint_add_with_targets": {"type": "LIMIT_ROTATION"},
+    "pose.ik_add": {"with_targets": False},
 }
 """What the mouse or a dialog would add."""
+TRANSFORMS = ("transform.", "_move", "extrude_forked")
 OPENS_A_MENU = ("wm.call_menu", "wm.call_panel")
 TREATS_ART_OTHERWISE = ("armature_apply", "delete'", "dissolve", "separate", "use_deform", "use_envelope")
 """Our art stays as it was posed, goes with a bone that goes, and follows a bone whatever its Deform says."""
@@ -153,6 +157,8 @@ def test_every_entry_does_what_it_does_on_a_plain_rig(mode, menu, twins):
     begin(twins[0], mode, LEG)
     with menus.in_viewport():
         entries = [entry for entry in menus.entries_of(menu) if entry[0] not in OPENS_A_MENU]
+    if bpy.app.version < (4, 3):  # It crashes on these without a window, on any armature.
+        entries = [entry for entry in entries if not any(word in entry[0] for word in TRANSFORMS)]
     assert len(entries) > 40
     faults = []
     for entry in entries:
