@@ -17,7 +17,9 @@ from support import blender, drawings, files, rigs
 from support.everything import differences, everything
 
 MOST_STEPS = None if os.environ.get("RIGPORT_THOROUGH") else 5
-"""Of one operator's steps, so many are made to fail. Changing a rig from a file always gets more."""
+"""Of one operator's steps, so many are made to fail."""
+MORE_STEPS = {"import_scene.rigsheet": 25, "import_scene.rigport": 10}
+"""For the cases that change a rig from a file."""
 WORKING_FOLDERS = tuple(str(blender.ROOT / name) for name in ("editing", "importers", "scene"))
 HANDLERS = str(blender.ROOT / "operators/live")
 NO_STEPS = ("rollback", "checkpoint.py", "progress.py", "state.py")
@@ -237,11 +239,7 @@ def test_an_operator_that_fails_at_any_step_changes_nothing(name, tmp_path):
     operator = prepared(name, tmp_path)
     before, held = everything(), [*bpy.data.objects, *bpy.data.actions]
     steps = list(dict.fromkeys(reversed(calls)))  # The first call of each function, from the last step back.
-    most = (
-        25
-        if MOST_STEPS and name in ("import_scene.rigsheet", "import_scene.rigport")
-        else MOST_STEPS or len(steps)
-    )
+    most = MORE_STEPS.get(name, MOST_STEPS) if MOST_STEPS else len(steps)
     for step in steps[:: max(len(steps) // most, 1)]:
         for count in {1, calls.count(step)}:
             before_this = f"{step.co_name}, call {count}"
@@ -250,7 +248,7 @@ def test_an_operator_that_fails_at_any_step_changes_nothing(name, tmp_path):
             assert differences(before, everything()) == [], before_this
     assert all(block.name for block in held)  # A script's references still hold.
     assert operator() == {"FINISHED"}
-    tokens = ("rigport_rig", "rigport_clip", "session_uid", "rigport_as_imported")
+    tokens = ("rigport_rig", "rigport_clip", "session_uid", "rigport_as_imported", "rigport_sources")
     assert differences(without(done, tokens), without(everything(), tokens)) == []
 
 

@@ -16,6 +16,8 @@ VOLATILE = {
     *("nodes", "links", "interface", "tag"),
 }
 """Caches, things that only refer back, and bulk that no operator changes in place."""
+if bpy.app.version < (4, 3):  # It counts the images and node groups of a copied material twice.
+    VOLATILE.add("users")
 LINKS = (bpy.types.ID, bpy.types.Bone, bpy.types.PoseBone, bpy.types.BoneCollection, bpy.types.ActionGroup)
 """Only their names count, except in the lists that own them."""
 OWNED = {("Armature", "bones"), ("Pose", "bones"), ("Armature", "collections_all")}
