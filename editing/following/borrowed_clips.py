@@ -5,7 +5,7 @@ from bpy.types import Action, Object
 from ...scene.blender.rollback import all_or_nothing
 from ...scene.blender.stored import has
 from ...scene.checkpoint import save_rig
-from ...scene.flat.records import SheetsRecord, slots_of
+from ...scene.flat.records import SheetsRecord, textures_by_bone
 from ...scene.flat.texture_keys import KeyedTexturesRecord, misnumbered, renumber_keys, texture_curves
 from ...scene.rig.clips import own_version, playing_actions
 from ..flat.sprites import offer_texture
@@ -20,7 +20,7 @@ def adopt_clips(rig: Object, may_add_cards: bool) -> None:
 
 
 def _adopt(rig: Object, action: Action, meant: dict[str, dict[int, str]], may_add_cards: bool) -> None:
-    offered = _offered(rig)
+    offered = textures_by_bone(rig)
     lacking = [
         (bone, name) for bone, names in meant.items() for name in names.values() if name not in offered[bone]
     ]
@@ -31,7 +31,7 @@ def _adopt(rig: Object, action: Action, meant: dict[str, dict[int, str]], may_ad
             save_rig(rig)
             for bone, name in lacking:
                 offer_texture(rig, bone, name)
-        offered = _offered(rig)
+        offered = textures_by_bone(rig)
     if not misnumbered(rig, action):  # The new textures have got the numbers that the keys have.
         return
     own = own_version(rig, action)
@@ -40,7 +40,3 @@ def _adopt(rig: Object, action: Action, meant: dict[str, dict[int, str]], may_ad
         renumber_keys(curves[bone], {number: offered[bone].index(name) for number, name in names.items()})
     own.pop(KeyedTexturesRecord.KEY)
     own.update_tag()
-
-
-def _offered(rig: Object) -> dict[str, list[str]]:
-    return {bone: slot.textures for bone, slot in slots_of(rig).values()}

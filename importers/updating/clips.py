@@ -12,7 +12,7 @@ from ...scene.blender.armatures import pose_bone
 from ...scene.blender.curves import CONSTANT, SAME_FRAME, CurveTarget, Keys
 from ...scene.blender.stored import has
 from ...scene.build.copies import keep_clip
-from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, slots_of
+from ...scene.flat.records import DRAW_ORDER, HIDDEN, TEXTURE, TINT, textures_by_bone
 from ...scene.plan.bones import BonePlan
 from ...scene.plan.clips import ClipPlan, CurvePlan
 from ...scene.rig.clips import FrameSpan
@@ -69,7 +69,7 @@ def _as_long_as(clip: ClipPlan, action: str) -> ClipPlan:
 def look_curves(merge: Merge, clip: ClipPlan) -> list[CurvePlan]:
     """A clip's keys of custom properties, for the rig as it is now. Bones have the names of the file."""
     by_target = {curve.target: curve for curve in clip.curves if curve.target.custom_name}
-    textures = {name: slot.textures for name, slot in slots_of(merge.rig).values()}
+    textures = textures_by_bone(merge.rig)
     curves: dict[CurveTarget, CurvePlan] = {}
     for target, curve in by_target.items():
         source = merge.theirs.all_bones[target.bone]

@@ -178,6 +178,11 @@ def slots_of(rig: Object) -> dict[int, tuple[str, SlotRecord]]:
     return slots_among(list(armature_of(rig).bones))
 
 
+def textures_by_bone(rig: Object) -> dict[str, list[str]]:
+    """For each slot's bone: the texture that each number of its keys stands for."""
+    return {bone: slot.textures for bone, slot in slots_of(rig).values()}
+
+
 def slots_among(bones: Collection[Bone | Node]) -> dict[int, tuple[str, SlotRecord]]:
     """Each slot among some bones, with its name and record, by its id.
 

@@ -9,7 +9,7 @@ from ..blender.bulk import set_all
 from ..blender.curves import bone_curves, key_pairs
 from ..blender.stored import Record, read_record, write_record
 from ..rig.notes import KEYED_TEXTURES
-from .records import TEXTURE, SheetsRecord, slots_of
+from .records import TEXTURE, SheetsRecord, textures_by_bone
 
 
 @dataclass
@@ -34,7 +34,7 @@ def misnumbered(rig: Object, action: Action) -> dict[str, dict[int, str]]:
     if not (record and record.names):
         return {}
     known = (read_record(rig, SheetsRecord) or SheetsRecord()).variants()
-    offered = {bone: slot.textures for bone, slot in slots_of(rig).values()}
+    offered = textures_by_bone(rig)
     found: dict[str, dict[int, str]] = {}
     for bone, curve in texture_curves(rig, action).items():
         meant = dict(enumerate(record.names.get(bone, ())))
@@ -51,7 +51,7 @@ def note_textures(rig: Object, action: Action) -> None:
     if not keyed or misnumbered(rig, action):
         return
     record = read_record(action, KeyedTexturesRecord) or KeyedTexturesRecord({})
-    names = {bone: slot.textures for bone, slot in slots_of(rig).values() if bone in keyed}
+    names = {bone: own for bone, own in textures_by_bone(rig).items() if bone in keyed}
     # Another rig that shares the clip may have more textures.
     longer = {bone: own + record.names.get(bone, [])[len(own) :] for bone, own in names.items()}
     if record.names | longer != record.names:
