@@ -29,7 +29,8 @@ def follow_edited_bones(rig: Object, note: BonesNote, can_edit: bool) -> None:
             _restore(rig, name, lineage.was[name])
         else:
             _make_plain(rig, name)
-    sources = {name: lineage.names()[old.name] for name, old in copies.items() if not old.is_helper}
+    names = lineage.names()
+    sources = {name: names[old.name] for name, old in copies.items() if not old.is_helper}
     copy_chains(rig, sources)
     _keep_ways_of_moving(rig, note, lineage)
     strays = _stray_helpers(rig, lineage) if can_edit else {}

@@ -81,9 +81,8 @@ def _compare(
     our_versions = with_pixels(ours, decoded) if ours else {}
     if ours:
         _add_versions(our_versions, versions_of(at_own_lengths(ours, our_ties)))
-    if record and is_as_imported(
-        rig
-    ):  # An export rounds, and so may differ from the file that the rig came from.
+    # An export rounds, and so may differ from the file that the rig came from.
+    if record and is_as_imported(rig):
         _add_versions(our_versions, record.versions)
     judge = Judge.among(with_pixels(theirs, decoded), our_versions, known)
     return Merge(rig, theirs, ours, ties, our_ties, judge, report, decoded)

@@ -7,7 +7,7 @@ from ...core.reporting.report import Cause, Place
 from ...scene.blender import compat
 from ...scene.blender.armatures import armature_of, pose_bones
 from ...scene.blender.bones import HELPERS
-from ...scene.blender.curves import CurveTarget, bone_curves, curves_by_target
+from ...scene.blender.curves import Curves, CurveTarget, bone_curves, curves_by_target
 from ...scene.blender.stored import read_record
 from ...scene.build.copies import keep_part
 from ...scene.flat.cards import remove_cards
@@ -67,13 +67,17 @@ def _gone_cards(merge: Merge, gone_bones: list[str]) -> dict[Object, str]:
             continue
         bone, slot = slots[record.slot]
         key, is_forced = keys.get((bone, record.texture, styles[record.style].name), ("", False))
-        target = CurveTarget.custom(bone, TEXTURE)
-        keyed = [point.co[1] for curve in curves.get(target, ()) for point in curve.keyframe_points]
         number = slot.textures.index(record.texture) if record.texture in slot.textures else None
-        is_shown = number in (setup_value(merge.rig, target), *keyed)
-        if key and (is_forced or bone in gone_bones or not is_shown):
+        if key and (is_forced or bone in gone_bones or number not in _shown_numbers(merge.rig, bone, curves)):
             gone[card] = key
     return gone
+
+
+def _shown_numbers(rig: Object, bone: str, curves: Curves) -> list[float | None]:
+    """The textures that a bone shows, in its setup and in any clip."""
+    target = CurveTarget.custom(bone, TEXTURE)
+    keyed = [point.co[1] for curve in curves.get(target, ()) for point in curve.keyframe_points]
+    return [setup_value(rig, target), *keyed]
 
 
 def _gone_card_keys(merge: Merge) -> dict[tuple[str, str, str], tuple[str, bool]]:
