@@ -335,7 +335,10 @@ def change_frame(folder):
 @step(3)
 def change_scene(folder):
     object_mode()
-    window, change = bpy.context.window, random.choice(("new", "switch", "switch", "remove", "layer"))
+    # In Blender 4.2 and 4.3, `context.window` belongs to the scene whose `context.layer_collection` was last
+    # read, as Rigify does. Once that scene is freed, Blender by itself crashes on a change to that window.
+    window = bpy.context.window_manager.windows[0]
+    change = random.choice(("new", "switch", "switch", "remove", "layer"))
     if change == "new" and len(bpy.data.scenes) < 3:
         bpy.ops.scene.new(type=random.choice(("EMPTY", "LINK_COPY", "FULL_COPY")))
     elif change == "remove":
