@@ -20,6 +20,7 @@ from ..scene.blender.curve_data import CurveData
 from ..scene.blender.curves import CurveTarget
 from ..scene.blender.materials import plain_colour
 from ..scene.blender.stored import Snapshot, read_record
+from ..scene.boxes.face_settings import FaceSettings
 from ..scene.rig.analysis import ChannelAnalysis
 from ..scene.rig.clips import FrameSpan
 from ..scene.rig.conventions import Conventions
@@ -91,6 +92,7 @@ class Polygon:
     vertices: list[int]
     uvs: Floats | None
     material: MeasuredMaterial | None
+    settings: FaceSettings = field(default_factory=FaceSettings)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,10 @@ def migrate_file() -> None:
         if has_current_pose(rig):
             with suppress(RigportError):  # An export says which record is damaged.
                 migrate_rig(rig)
+    for part in bpy.data.objects:
+        for conventions in CONVENTIONS.values():
+            with suppress(RigportError):
+                conventions.migrate_part(part)
 
 
 def migrate_rig(rig: Object) -> None:

@@ -49,6 +49,10 @@ class BoxFace:
     """Left, top, right and bottom, as shares of the texture's width and height, with v down."""
     rotation: int = 0
     """One of `FACE_ROTATIONS`."""
+    tint_index: int | None = None
+    """Which of the colours that the game's code supplies it is multiplied by."""
+    cull_side: str | None = None
+    """The side of the block on which a solid neighbour hides it."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ class Box:
     faces: Mapping[str, BoxFace] = field(default_factory=dict)
     """By side. A side without a face is open."""
     rotation: BoxRotation | None = None
+    is_shaded: bool = True
+    """Whether the game darkens its faces by the way that they look."""
 
     def corners(self) -> Floats:
         """The eight corners before the rotation."""

@@ -1,18 +1,19 @@
-"""A box's faces: their materials and UVs.
+"""A box's faces: their materials, UVs and settings.
 
 UVs are in a format's own *texture units*, with v down. It says how many of those span each texture.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.box import FACE_CORNERS, SIDES, Numbers
+from ...core.geometry.box import FACE_CORNERS, IS_AT_END, OPPOSITE_SIDES, SIDE_AXES, SIDES, Numbers
 from ...core.geometry.box_fitting import SLACK, uv_rectangle
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Report, RigportError
+from ...scene.boxes.face_settings import CulledFrom
 from ..measured import MeasuredMaterial
 from .found import FoundBox
 from .materials import FoundMaterial, FoundTexture, MaterialTable
@@ -22,6 +23,9 @@ _UV_SLACK = 0.01
 
 _FLAT_SHARE = 1e-5
 """A side's points spread less than this share of its length off its plane, which maps to no UV."""
+
+_EVEN_UVS = 1e-3
+"""Of a texture: how far the UVs of a side's polygons may be from one flat mapping."""
 
 _SKEWED_UVS = Cause("", "unwrap each side to a rectangle", Harm.LOOKS)
 _UVS_OVER_EDGE = Cause(
@@ -37,6 +41,8 @@ class FoundFace:
     uv: Numbers
     """Left, top, right and bottom, in texture units."""
     rotation: int
+    tint_index: int | None
+    cull_side: str | None
 
 
 def in_texels(texture: FoundTexture) -> Numbers:
@@ -55,8 +61,46 @@ def faces_of(
     for side, members in (box.shape.sides | _back_sides(box)).items():
         material = materials.material_for(_only_material(box, side, members))
         uv, rotation = _rectangle_of(box, side, members, np.array(uv_size_of(material.texture)), report)
-        faces[side] = FoundFace(material, uv, rotation)
+        tint_index = box.polygons[members[0]].settings.tint_index
+        faces[side] = FoundFace(material, uv, rotation, tint_index, _cull_side(box, side))
     return faces
+
+
+def is_shaded(box: FoundBox) -> bool:
+    return all(polygon.settings.is_shaded for polygon in box.polygons)
+
+
+def has_plain_sides(box: FoundBox) -> bool:
+    """Whether one face can stand for all the polygons of each side, with their UVs and their settings."""
+    for side, members in box.shape.sides.items():
+        polygons = [box.polygons[index] for index in members]
+        if len(polygons) == 1:
+            continue
+        looks = {(each.material, replace(each.settings, culled_edge=frozenset())) for each in polygons}
+        if len(looks) > 1:
+            return False
+        if polygons[0].uvs is not None and _corner_shares(box, side, members)[1] > _EVEN_UVS:
+            return False
+    return True
+
+
+def _cull_side(box: FoundBox, side: str) -> str | None:
+    """The side on which a neighbour hides a face, as the box lies now. The back of a plane has none."""
+    polygons = [box.polygons[index] for index in box.shape.sides.get(side, ())]
+    culled_from = polygons[0].settings.culled_from if polygons else CulledFrom.NOWHERE
+    if culled_from == CulledFrom.FRONT:
+        return side
+    if culled_from == CulledFrom.BEHIND:
+        return OPPOSITE_SIDES[side]
+    edge = [vertex for polygon in polygons for vertex in polygon.settings.culled_edge]
+    if culled_from != CulledFrom.BESIDE or not edge:
+        return None
+    # From the middle of the box, in shares of its size. An axis without a length points nowhere.
+    offset = box.corner_shares()[np.isin(box.vertices, edge)].mean(axis=0) @ IS_AT_END - 0.5
+    offset[box.shape.start == box.shape.end] = 0
+    offset[SIDE_AXES[side]] = 0
+    axis = int(np.abs(offset).argmax())
+    return SIDES[axis][int(offset[axis] > 0)]
 
 
 def _back_sides(box: FoundBox) -> dict[str, list[int]]:

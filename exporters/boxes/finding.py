@@ -15,7 +15,9 @@ from ...scene.blender.stored import read_record
 from ...scene.boxes.records import FLAT_THICKNESS, TO_BLENDER, BoxRecord
 from ..islands import islands_of
 from ..measured import MeasuredMesh, Polygon
+from .faces import has_plain_sides
 from .found import FoundBox, Misfit
+from .touching import split_into_boxes
 
 ListRotations = Callable[[MeasuredMesh, BoxRotation], Iterable[BoxRotation | None]]
 """Given a mesh and its object's own rotation, the rotations that a format would have, the best first.
@@ -59,14 +61,15 @@ def find_boxes(
     """The one box that a mesh is, or the several that are joined in it, to within `tolerance` blocks."""
     finder = _BoxFinder(mesh, to_model, tolerance * UNITS_PER_BLOCK, list_rotations)
     whole = finder.numbered_box() or finder.box(mesh.polygons)
-    if whole:
+    if whole and has_plain_sides(whole):
         return list(_by_facing(whole))
     found: list[FoundBox | Misfit] = []
     # Formats such as glTF part a box's faces, so those are welded.
     for welded in islands_of(mesh.polygons, finder.weld_key):
-        boxes = [facing for box in finder.boxes_of_island(welded) for facing in _by_facing(box)]
-        found += boxes or [finder.misfit(welded)]
-    return found
+        found += finder.boxes_of_island(welded) or [finder.misfit(welded)]
+    if whole and any(isinstance(each, Misfit) for each in found):
+        found = [whole]
+    return [part for each in found for part in (_by_facing(each) if isinstance(each, FoundBox) else [each])]
 
 
 def _by_facing(box: FoundBox) -> Iterator[FoundBox]:
@@ -148,10 +151,31 @@ class _BoxFinder:
     def boxes_of_island(self, welded: list[Polygon]) -> list[FoundBox]:
         """The box that welded polygons make, or the several that only touch. Empty if any part is no box."""
         together = self.box(welded)
-        if together:
+        if together and has_plain_sides(together):
             return [together]
+        return (
+            self._separate_boxes(welded) or self._touching_boxes(welded) or ([together] if together else [])
+        )
+
+    def _separate_boxes(self, polygons: list[Polygon]) -> list[FoundBox]:
+        """Boxes that each have vertices of their own. Where each face has, those are the sides of boxes."""
+        parts = islands_of(polygons, lambda vertex: vertex)
+        boxes = self._boxes_of(parts) if len(parts) > 1 else []
+        has_loose_faces = all(len(box.shape.sides) == 1 for box in boxes)
+        if not all(map(has_plain_sides, boxes)):
+            return []
+        return (self._touching_boxes(polygons) if boxes and has_loose_faces else []) or boxes
+
+    def _touching_boxes(self, polygons: list[Polygon]) -> list[FoundBox]:
+        drawn = [polygon for polygon in polygons if self._has_area(polygon)]
+        # A mirrored object's polygons face inwards here, and mirroring its points once more undoes that.
+        points = self._points * (-1 if self._is_mirrored else 1)
+        return self._boxes_of(split_into_boxes(drawn, points, self.weld_key, self._slack))
+
+    def _boxes_of(self, parts: list[list[Polygon]]) -> list[FoundBox]:
+        """The box that each part makes. Empty if any is none."""
         boxes = []
-        for part in islands_of(welded, lambda vertex: vertex):
+        for part in parts:
             box = self.box(part)
             if box is None:
                 return []

@@ -14,7 +14,7 @@ from ...formats.forge.model import HIGHEST, LOWEST, Element, Face
 from ...scene.blender.stored import name_before_copying, read_record
 from ...scene.boxes.records import FaceNote
 from ...scene.forge.records import REST_SWITCH, ElementRecord
-from ..boxes.faces import faces_of
+from ..boxes.faces import faces_of, is_shaded
 from ..boxes.found import FoundBox
 from ..measured import MeasuredMesh
 from .rotations import element_in_place
@@ -140,6 +140,7 @@ def _exported(box: FoundBox, textures: TextureTable, clips: AllClips, report: Re
     _add_faces(element, box, textures, report)
     element.name = name_before_copying(box.mesh) or None
     element.extra = record.extra
+    element.set_shaded(is_shaded(box) and (record.has_settings_in_mesh or element.is_shaded))
     return ExportedElement(element, box, weights, placement, is_reshaped)
 
 
@@ -166,6 +167,8 @@ def _add_faces(element: Element, box: FoundBox, textures: TextureTable, report: 
             face.uv = found.uv
         if found.rotation or note.rotation is not None:
             face.rotation = found.rotation
+        if box.record.has_settings_in_mesh or found.tint_index is not None or found.cull_side:
+            face.set_settings(found.tint_index, found.cull_side)
         element.faces[side] = face
 
 

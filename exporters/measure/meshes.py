@@ -15,6 +15,7 @@ from ...scene.blender.curves import driver_curves
 from ...scene.blender.meshes import corner_uvs_of, has_moving_shape, mesh_of, points_of, weights_of
 from ...scene.blender.state import set_temporarily
 from ...scene.blender.stored import plain_properties
+from ...scene.boxes.face_settings import face_settings_of
 from ...scene.flat.card_drivers import follows_slot_tint
 from ...scene.rig.constraints import OWN_MODIFIER
 from ...scene.rig.objects import deforming_armatures, rest_matrix
@@ -83,12 +84,12 @@ class MeshReader:
         layers = [corner_uvs_of(mesh, name) for name in names]
         measured = [self._materials.material(each) if each else None for each in materials]
         polygons = []
-        for face in mesh.polygons:
+        for face, settings in zip(mesh.polygons, face_settings_of(mesh), strict=True):
             slot = min(face.material_index, len(materials) - 1)
             corners = slice(face.loop_start, face.loop_start + face.loop_total)
             layer = layers[slot]
             uvs = None if layer is None else layer[corners]
-            polygons.append(Polygon(list(face.vertices), uvs, measured[slot]))
+            polygons.append(Polygon(list(face.vertices), uvs, measured[slot], settings))
         return polygons
 
 

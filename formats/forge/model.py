@@ -27,6 +27,7 @@ HIGHEST = 32
 ROTATION_ANGLES = (0.0, 22.5, -22.5, 45.0, -45.0)
 UV_SIZE = 16
 """A face's `uv` runs from 0 to this, whatever the size of its texture."""
+_MOST_TINTS = 2**30
 
 
 @dataclass
@@ -42,6 +43,30 @@ class Face:
     def variable(self) -> str:
         """The texture variable that it shows. The game takes that with or without its `#`."""
         return self.texture.removeprefix("#")
+
+    @property
+    def tint_index(self) -> int | None:
+        index = self.extra.get("tintindex")
+        return index if type(index) is int and 0 <= index < _MOST_TINTS else None
+
+    @property
+    def cull_side(self) -> str | None:
+        side = self.extra.get("cullface")
+        return side if isinstance(side, str) and side in FACE_CORNERS else None
+
+    def set_settings(self, tint_index: int | None, cull_side: str | None) -> None:
+        """Give it other settings. Those that it has already stay as the file spelt them."""
+        if tint_index != self.tint_index:
+            self.extra = _with_field(self.extra, "tintindex", tint_index)
+        if cull_side != self.cull_side:
+            self.extra = _with_field(self.extra, "cullface", cull_side)
+
+
+def _with_field(fields: Json, name: str, value: object) -> Json:
+    """A copy with one field changed or, for None, left out."""
+    if value is None:
+        return {key: each for key, each in fields.items() if key != name}
+    return fields | {name: value}
 
 
 @dataclass
@@ -83,6 +108,14 @@ class Element:
     name: str | None = None
     extra: Json = field(default_factory=dict)
 
+    @property
+    def is_shaded(self) -> bool:
+        return self.extra.get("shade") is not False
+
+    def set_shaded(self, is_shaded: bool) -> None:
+        if is_shaded != self.is_shaded:
+            self.extra = _with_field(self.extra, "shade", None if is_shaded else False)
+
     def corners(self) -> Floats:
         """The eight corners before the element's rotation, numbered as in `FACE_CORNERS`."""
         return corners_between(self.start, self.end)
@@ -101,9 +134,9 @@ class Element:
         faces = {}
         for side, face in self.faces.items():
             uv = tuple(value / UV_SIZE for value in face.uv or self.default_uv(side))
-            faces[side] = BoxFace(face.variable, uv, face.rotation or 0)
+            faces[side] = BoxFace(face.variable, uv, face.rotation or 0, face.tint_index, face.cull_side)
         rotation = self.rotation.as_box_rotation() if self.rotation else None
-        return Box(self.start, self.end, faces, rotation)
+        return Box(self.start, self.end, faces, rotation, self.is_shaded)
 
     @property
     def is_within_bounds(self) -> bool:

@@ -118,6 +118,7 @@ def _element_record(index: int, element: Element, pulls: list[_Pull]) -> Element
             for side, face in element.faces.items()
         },
         extra=element.extra,
+        has_settings_in_mesh=True,
         weights={pull.deform_bone: pull.weight for pull in pulls},
         weight_scale=_weight_scale(pulls),
     )

@@ -178,8 +178,8 @@ class _Digester:
             rounded(part.mesh.corner_uvs),
             [materials[number] for number in part.mesh.face_materials or [0] * len(materials)],
             skin,
-            record.extra,
-            {side: face.extra for side, face in record.faces.items()},
+            sorted(record.extra.items()),
+            {side: sorted(face.extra.items()) for side, face in record.faces.items()},
         )
 
     def _clip(self, clip: ClipPlan) -> str:

@@ -1,9 +1,25 @@
 """Mesh data as arrays."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ...core.geometry.numbers import Floats
+from ...core.geometry.numbers import Floats, Ints
+
+Domain = Literal["FACE", "CORNER"]
+
+
+@dataclass(frozen=True)
+class IntAttribute:
+    """A whole number for each face of a mesh, or for each corner of each face."""
+
+    name: str
+    domain: Domain
+    values: Sequence[int]
 
 
 def mesh_of(part: Object) -> Mesh:
@@ -26,6 +42,21 @@ def corner_uvs_of(mesh: Mesh, name: str = "") -> Floats | None:
     uvs = np.empty(2 * len(mesh.loops), np.float32)
     layer.uv.foreach_get("vector", uvs)
     return uvs.reshape(-1, 2).astype(np.float64)
+
+
+def add_attribute(mesh: Mesh, wanted: IntAttribute) -> None:
+    attribute = mesh.attributes.new(wanted.name, "INT", wanted.domain)
+    assert isinstance(attribute, bpy.types.IntAttribute)
+    attribute.data.foreach_set("value", wanted.values)
+
+
+def attribute_values(mesh: Mesh, name: str, domain: Domain) -> Ints:
+    """The whole numbers in an attribute. All are 0 if the mesh has none of that name and kind."""
+    values = np.zeros(len(mesh.polygons if domain == "FACE" else mesh.loops), np.int32)
+    attribute = mesh.attributes.get(name)
+    if isinstance(attribute, bpy.types.IntAttribute) and attribute.domain == domain:
+        attribute.data.foreach_get("value", values)
+    return values.astype(np.int64)
 
 
 def weights_of(part: Object, mesh: Mesh) -> dict[str, Floats]:

@@ -9,6 +9,7 @@ from ...core.geometry.box import FACE_CORNERS, IS_AT_END, SIDES, UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import transformed
 from ..plan.parts import MeshPlan, Placement, Triple
+from .face_settings import attributes_for
 from .records import FLAT_THICKNESS, TO_BLENDER
 
 _AXES = TO_BLENDER[:3, :3]
@@ -53,7 +54,8 @@ def _mesh(boxes: Sequence[Box], points: Floats) -> MeshPlan:
             faces.append([_CORNERS_OF_A_BOX * number + corner for corner in FACE_CORNERS[side]])
             face_materials.append(slots[face.texture])
     uvs = np.concatenate([box.face_uvs() for box in boxes])
-    return MeshPlan(points, faces, uvs * (1, -1) + (0, 1), face_materials)  # Blender's v runs up.
+    corner_uvs = uvs * (1, -1) + (0, 1)  # Blender's v runs up.
+    return MeshPlan(points, faces, corner_uvs, face_materials, attributes=attributes_for(boxes))
 
 
 def _thickened_corners(box: Box) -> Floats:

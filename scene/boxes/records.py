@@ -48,6 +48,8 @@ class BoxRecord(Record):
     """The axes along which its start is beyond its end."""
     faces: dict[str, FaceNote] = field(default_factory=dict)
     extra: Json = field(default_factory=dict)
+    has_settings_in_mesh: bool = False
+    """Whether its mesh says which faces are tinted, culled or unshaded. Before 0.3, only this record did."""
 
 
 @dataclass

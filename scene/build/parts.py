@@ -9,7 +9,7 @@ from bpy.types import Mesh, Object, VertexWeightEditModifier
 from ..blender import rollback
 from ..blender.bulk import set_all
 from ..blender.drivers import drive, remove_drivers
-from ..blender.meshes import mesh_of
+from ..blender.meshes import add_attribute, mesh_of
 from ..blender.progress import with_progress
 from ..blender.stored import shortened
 from ..plan.parts import PartPlan, Placement, Retexturing, Skin, Weights, WeightSwitch
@@ -83,6 +83,8 @@ def _new_mesh(plan: PartPlan, materials: Materials) -> Mesh:
         mesh.materials.append(materials.material(material_id))
     if shape.face_materials:
         mesh.polygons.foreach_set("material_index", shape.face_materials)
+    for attribute in shape.attributes:
+        add_attribute(mesh, attribute)
     return mesh
 
 

@@ -4,6 +4,7 @@ from bpy.types import Bone
 
 from ..blender.stored import read_record
 from ..rig.conventions import Conventions
+from .migration import move_settings_to_mesh
 from .records import JointRecord
 
 
@@ -16,4 +17,4 @@ def _deform_bone_of(bone: Bone) -> Bone:
     return bone
 
 
-CONVENTIONS = Conventions(carrier_of=_deform_bone_of)
+CONVENTIONS = Conventions(carrier_of=_deform_bone_of, migrate_part=move_settings_to_mesh)

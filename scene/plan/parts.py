@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...core.geometry.numbers import Floats
+from ..blender.meshes import IntAttribute
 from .bones import Expression
 from .planned import Planned, Stored
 
@@ -53,6 +54,7 @@ class MeshPlan:
     face_materials: Sequence[int] = ()
     """For each face, a place in the part's `material_ids`. Empty gives all the first."""
     loose_edges: Sequence[Sequence[int]] = ()
+    attributes: Sequence[IntAttribute] = ()
 
 
 @dataclass(frozen=True)

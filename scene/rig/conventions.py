@@ -87,5 +87,7 @@ class Conventions:
     """Those of the format's records that name slots by their ids."""
     byte_properties: tuple[str, ...] = ()
     """The custom properties, of the armature object and of actions, that hold bytes."""
+    migrate_part: Callable[[Object], None] = lambda part: None
+    """Brings what an earlier release stored on a mesh object up to date."""
     stretch_record: Callable[[Action, float], None] = lambda action, factor: None
     """Follows a stretching of an action's keys in what the format has stored on it."""

@@ -91,5 +91,5 @@ class Repainter:
             uvs = polygon.uvs
             if subject.part and material.image:
                 uvs = chart.places[ends[number] - len(polygon.vertices) : ends[number]] / chart.size
-            painted[number] = Polygon(polygon.vertices, uvs, material)
+            painted[number] = replace(polygon, uvs=uvs, material=material)
         return painted

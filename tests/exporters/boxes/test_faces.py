@@ -77,14 +77,17 @@ def test_skewed_uvs_are_named_with_their_share_of_the_texture():
     assert "south side are no upright rectangle, and move by up to 0.047" in warning  # 3 texels of 64.
 
 
+def slant_the_cut(part):
+    """So that neither half of a card in two columns is a rectangle."""
+    part.data.vertices[2].co.x += 0.1
+
+
 def test_a_side_that_is_cut_in_two_and_mapped_unevenly_is_named():
     part = rigs.card("sign", (0, 0), (100, 50), columns=2, texture=(64, 64))
     part.data.materials[0].use_backface_culling = True
     assert faces()[1] == []
-    for corner in part.data.uv_layers[0].data:
-        corner.uv.x = {0: 0.25, 0.5: 0.51, 1: 0.75}[corner.uv.x]
-    (warning,) = faces()[1]
-    assert "move by up to 0.005" in warning
+    slant_the_cut(part)
+    assert "move by up to 0.05" in faces()[1][-1]
 
 
 @pytest.mark.parametrize("width", [0.2, -0.2])
@@ -105,10 +108,12 @@ def test_each_corner_of_a_freely_turned_box_keeps_its_texel_also_when_mirrored(w
     assert blender.apart(np.column_stack([points, drawn.face_uvs()]), shown) < 1e-3
 
 
-def test_a_side_with_two_materials_is_refused():
+def test_a_side_with_two_materials_is_refused_unless_each_has_a_rectangle():
     part = rigs.card("sign", (0, 0), (100, 50), columns=2)
     part.data.materials.append(rigs.material("other"))
     part.data.polygons[1].material_index = 1
+    assert len(boxes.found()) == 2
+    slant_the_cut(part)
     with pytest.raises(RigportError, match="south side has several materials"):
         faces()
 
