@@ -134,5 +134,7 @@ class FittedExport(Generic[Document, Reading]):
     """Meshes that the user asked to leave out, and was told of."""
     meanings: Mapping[Path, str] = field(default_factory=dict)
     """For a file that may be passed on as it lies, a digest of the bytes that we would have written."""
+    borrowed: Collection[Path] = ()
+    """Files of the game's project that the rig only shows. One that is there is not replaced."""
     holds_together: Callable[[Document], bool] = lambda document: True
     """Whether our files still suit those that someone else has changed, beyond what reading them tells."""

@@ -7,6 +7,7 @@ while the export lasts, and gives plain data too.
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -50,6 +51,12 @@ class MeasuredImage(Snapshot):
     png: Callable[[], bytes]
     pixels: Callable[[], Pixels]
     size: Callable[[], tuple[int, int]]
+    file: Callable[[], Path | None] = lambda: None
+    """Where it was read from, if that is on this computer."""
+    mcmeta: Callable[[], bytes | None] = lambda: None
+    """The file that may make it a strip of frames."""
+    is_painted: bool = True
+    """Whether it has pixels that were made in Blender."""
 
 
 @dataclass(frozen=True, eq=False)

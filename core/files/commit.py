@@ -20,6 +20,11 @@ _NEWER_FILE = Cause(
     "update the rig from it to get that change, or delete it to export this rig's version",
     Harm.LOOKS,
 )
+_REPAINTED = Cause(
+    "it has been repainted, so it is left as it is, and the game differs from Blender",
+    "use Image > Reload to see it",
+    Harm.LOOKS,
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,8 @@ class PendingExport:
     """A digest of what a file says, for those whose bytes can change while that stays the same."""
     misfits: Collection[Path] = ()
     """Files that are not to be left, as the game could not use them together with the rest."""
+    borrowed: Collection[Path] = ()
+    """Files that the rig only shows, and has not changed. Whatever lies there is newer."""
 
     @property
     def main_file(self) -> Path:
@@ -85,7 +92,7 @@ class PendingExport:
             for path in self.files:
                 self._note_visit(path, path in written, takes_over)
         for path in newer:
-            report.warn_of(_NEWER_FILE, Place(str(path)))
+            report.warn_of(_REPAINTED if path in self.borrowed else _NEWER_FILE, Place(str(path)))
         for path, backup in backups.items():
             message = tr("it is replaced, and as it had changes of its own, it is kept as {}", backup.name)
             report.warn(Place(str(path)), message)
@@ -113,6 +120,8 @@ class PendingExport:
     def _verdict(self, path: Path) -> _Verdict:
         if not path.is_file() or disk.holds(path, self.files[path]):
             return _Verdict.WRITE
+        if path in self.borrowed:
+            return _Verdict.LEAVE
         there = disk.digest_of_file(path)
         if there in self.source_digests:
             return _Verdict.WRITE

@@ -60,7 +60,8 @@ def faces_of(
     faces = {}
     for side, members in (box.shape.sides | _back_sides(box)).items():
         material = materials.material_for(_only_material(box, side, members))
-        uv, rotation = _rectangle_of(box, side, members, np.array(uv_size_of(material.texture)), report)
+        size = np.array(uv_size_of(material.texture))
+        uv, rotation = _rectangle_of(box, side, members, size, material.frames_in_uvs, report)
         tint_index = box.polygons[members[0]].settings.tint_index
         faces[side] = FoundFace(material, uv, rotation, tint_index, _cull_side(box, side))
     return faces
@@ -126,13 +127,16 @@ def _only_material(box: FoundBox, side: str, members: list[int]) -> MeasuredMate
 
 
 def _rectangle_of(
-    box: FoundBox, side: str, members: list[int], size: Floats, report: Report
+    box: FoundBox, side: str, members: list[int], size: Floats, frame_count: int, report: Report
 ) -> tuple[Numbers, int]:
     """The rectangle and the rotation that are nearest to a side's UVs. Without any, the whole texture."""
     if box.polygons[members[0]].uvs is None:
         return (0, 0, *size.tolist()), 0
     span = float(size.max())
     shares, bend = _corner_shares(box, side, members)
+    if frame_count > 1:
+        shares = shares * (1, frame_count)
+        shares[:, 1] -= np.floor(shares[:, 1].mean())
     note = box.record.faces.get(side)
     if note is None:  # An imported face keeps UVs that reach outside, as its file had them so.
         shares = _within_texture(shares, _UV_SLACK / span, box, report)

@@ -9,15 +9,19 @@ from ..fitted import Paint
 from .found import FoundBox
 
 
-def paint_of(
-    box: FoundBox, side: str, face: BoxFace, image: bytes, frame_count: int = 1, shown_frame: int = 0
-) -> Paint:
-    """A face on the polygons of its side. On a plane, those may be the other side's, seen from behind."""
+def paint_of(box: FoundBox, side: str, face: BoxFace, image: bytes, frame_count: int = 1) -> Paint:
+    """A face on the polygons of its side. On a plane, those may be the other side's, seen from behind.
+
+    Of a strip, it has the frame that Blender shows, as the game goes through them all.
+    """
+    members = box.shape.sides.get(side) or box.shape.sides.get(OPPOSITE_SIDES[side], [])
+    material = box.polygons[members[0]].material if members else None
+    top = material.mapped(np.array([0.0, 1.0]))[1] if material else 1.0
+    shown_frame = round((1 - top) * frame_count) % frame_count
     width, height = png.stated_size(image)
     u, v = (_face_shares(box, side) @ corner_uvs(face.uv, face.rotation)).T
     texels = u * width + 1j * (v + shown_frame) * height / frame_count
     starts = np.cumsum([0, *(len(polygon.vertices) for polygon in box.polygons)])
-    members = box.shape.sides.get(side) or box.shape.sides.get(OPPOSITE_SIDES[side], [])
     fans = [
         (starts[number], corner, corner + 1)
         for number in members

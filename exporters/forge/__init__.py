@@ -57,7 +57,7 @@ def fit(
     probed = [fitter.probed for fitter in fitters.values()]
     all_clips = AllClips(probed, settings.tolerance, fitter_of(rig.setup).is_keyed_as_in_game)
 
-    textures = TextureTable(record, assets, location)
+    textures = TextureTable(rig, record, assets, location)
     boxes = gather_boxes(
         rig,
         to_game,
@@ -89,11 +89,12 @@ def fit(
         folder=assets,
         read_settings=_read_settings(assets),
         space=GameSpace(to_game, translatable("block"), settings.tolerance),
-        play=Playback(rig, parts, joints, fitters).play,
+        play=Playback(rig, parts, joints, fitters, textures.materials).play,
         is_round_trip=_is_round_trip(rig, parts, settings),
         harmless=(MISSING_TEXTURES,),  # They are the game's own, or were missed on import.
         left_out=set(rig.meshes).difference(box.mesh for box in boxes),
         meanings={path: disk.digest(data) for path, data in documents.items()},
+        borrowed=textures.borrowed,
         holds_together=partial(keeps_its_numbers, block),
     )
 

@@ -14,6 +14,7 @@ from ...formats.forge.armature import Clip
 from ...formats.forge.block import Block
 from ...formats.forge.model import Element
 from ..boxes.found import FoundBox
+from ..boxes.materials import MaterialTable
 from ..boxes.playback import paint_of
 from ..fitted import ClipPlayback, Paint, PlayedPart
 from ..measured import MeasuredRig
@@ -48,7 +49,9 @@ class Playback:
         parts: list[ExportedElement],
         joints: list[Joint],
         fitters: dict[str, ClipFitter],
+        materials: MaterialTable,
     ) -> None:
+        self._materials = materials
         self._rig = rig
         self._parts = parts
         self._fitters = fitters
@@ -81,7 +84,7 @@ class Playback:
             heaviest = max(part.weights, key=lambda bone: part.weights[bone], default="")
             bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
             limit = self._limit(part, joints, fitter)
-            paints = partial(_paints, block, element, box)
+            paints = partial(self._paints, block, element, box)
             takes_tint = any(each.material and each.material.takes_tint for each in box.polygons)
             yield PlayedPart(
                 box.mesh, box.vertices, points, True, bone or "", limit, paints=paints, takes_tint=takes_tint
@@ -100,11 +103,12 @@ class Playback:
             return _CARRIED_JOINTS
         return _RESTING_JOINTS if len(joints) > 1 else TOO_FAST
 
-
-def _paints(block: Block, element: Element, box: FoundBox) -> Iterator[Paint]:
-    """What each face shows. Those with a texture of the game's own cannot be compared."""
-    for side, face in element.as_box().faces.items():
-        location = block.texture_of(face.texture)
-        texture = block.textures.get(location) if location else None
-        if texture:
-            yield paint_of(box, side, face, texture.png, texture.frame_count, texture.first_frame)
+    def _paints(self, block: Block, element: Element, box: FoundBox) -> Iterator[Paint]:
+        """What each face shows. The game's own textures cannot be compared, nor a strip that shows whole."""
+        if any(self._materials.material_for(each.material).shows_whole_strip for each in box.polygons):
+            return
+        for side, face in element.as_box().faces.items():
+            location = block.texture_of(face.texture)
+            texture = block.textures.get(location) if location else None
+            if texture:
+                yield paint_of(box, side, face, texture.png, texture.frame_count)

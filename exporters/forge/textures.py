@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.files import ledger
+from ...core.files import disk, ledger
 from ...core.geometry.box import Numbers
 from ...core.images import png
 from ...formats.forge.block import armature_file
 from ...formats.forge.model import UV_SIZE, resolve_texture
-from ...formats.forge.mods.assets import GAME, Location, safe_name
+from ...formats.forge.mods.assets import GAME, Location, locate, safe_name
 from ...formats.forge.textures import Texture
 from ...scene.forge.records import BlockRecord
 from ..boxes.materials import FoundMaterial, FoundTexture, MaterialTable
@@ -20,16 +20,20 @@ from ..naming import distinct
 class TextureTable:
     """Gathers a model's `textures`, and the files behind them, as faces ask for variables."""
 
-    def __init__(self, record: BlockRecord, assets: Path, model: Location) -> None:
-        self.materials = MaterialTable()
+    def __init__(self, rig: MeasuredRig, record: BlockRecord, assets: Path, model: Location) -> None:
+        self.materials = MaterialTable(rig.meshes)
         self.bindings = dict(record.textures)
         self.files: dict[Location, Texture] = {}
+        self.borrowed: set[Path] = set()
+        """The mod's own files that Blender only shows. An export names them, and leaves them as they are."""
         self._rebound = record.rebound
         self._model = model
         self._assets = assets
         self._variables: dict[FoundMaterial, str] = {}
         self._locations: dict[FoundTexture, Location | None] = {}
         self._imported = {str(Location.parse(name)).lower() for name in self.bindings.values()}
+        materials = {polygon.material for mesh in rig.meshes for polygon in mesh.polygons}
+        self._shown_files = {each.image.file() for each in materials if each and each.image}
         # The blockstate is not exported, so the model takes over whatever only that binds.
         for variable, name in record.rebound.items():
             if resolve_texture(variable, self.bindings) is None:
@@ -71,13 +75,17 @@ class TextureTable:
         is_padded = _needs_padding(texture)
         file = Texture(png.encode(_square(texture.pixels())) if is_padded else texture.png(), texture.mcmeta)
         record = texture.record
+        in_mod = self._name_in_mod(texture)
+        if in_mod and not is_padded and self._can_keep(in_mod, file):
+            return self._keep_in_mod(texture, in_mod, file)
         if record is None:
             return self._add_file(texture.name, file)
         location = Location.parse(record.location) if record.location else None
         is_games = location is not None and location.namespace == GAME
         is_ours = location is not None and (record.is_loose or not is_games)
         needs_no_file = record.is_placeholder or not is_ours
-        if needs_no_file and not is_padded and texture.is_as_imported:
+        is_reloaded = not texture.is_painted and not record.is_placeholder and _lies_at(texture, location)
+        if needs_no_file and not is_padded and (texture.is_as_imported or is_reloaded):
             return location
         # Other models may have UVs for the texture as it is, so a padded one is a new file.
         if location and not (is_games or is_padded) and self._can_keep(location, file):
@@ -87,6 +95,23 @@ class TextureTable:
         if location and is_ours and location not in self.files:
             self._follow(location, moved)
         return moved
+
+    def _name_in_mod(self, texture: FoundTexture) -> Location | None:
+        """The name of a texture whose file lies in the mod, or in a copy of it, where the game finds it."""
+        tree = locate(texture.file, "textures") if texture.file and texture.file.suffix == ".png" else None
+        if tree is None:
+            return None
+        assets, location = tree
+        is_in_mod = assets == disk.real_path(self._assets) or location.namespace == self._model.namespace
+        is_loadable = str(location) == str(location).lower()
+        return location if is_in_mod and is_loadable and location.namespace != GAME else None
+
+    def _keep_in_mod(self, texture: FoundTexture, location: Location, file: Texture) -> Location:
+        self.files[location] = file
+        path = self._assets.joinpath(*location.parts("textures", ".png"))
+        if disk.real_path(path) == texture.file and not texture.is_painted:
+            self.borrowed.add(path)
+        return location
 
     def _follow(self, old: Location, new: Location) -> None:
         """Bind the variables that named a texture to its new name."""
@@ -101,8 +126,7 @@ class TextureTable:
 
     def _add_file(self, name: str, file: Texture) -> Location:
         """Add a texture under the model's name, where it cannot replace another block's."""
-        model_name = self._model.path.rpartition("/")[2]
-        stem = f"blocks/{safe_name(model_name)}/{safe_name(name)}"
+        stem = f"{own_texture_folder(self._model)}/{safe_name(name)}"
         location = Location(self._model.namespace, stem)
         number = 1
         while not self._is_free(location):
@@ -112,10 +136,24 @@ class TextureTable:
         return location
 
     def _is_free(self, location: Location) -> bool:
+        file = self._assets.joinpath(*location.parts("textures", ".png"))
         if location in self.files or str(location).lower() in self._imported:
             return False
-        file = self._assets.joinpath(*location.parts("textures", ".png"))
+        if disk.real_path(file) in self._shown_files:
+            return False
         return not ledger.is_from_another_export(file, armature_file(self._assets, self._model))
+
+
+def own_texture_folder(model: Location) -> str:
+    """Where the textures go that are made for a model, below the mod's `textures`."""
+    kind = "items" if model.path.startswith("item/") else "blocks"
+    return f"{kind}/{safe_name(model.path.rpartition('/')[2])}"
+
+
+def _lies_at(texture: FoundTexture, location: Location | None) -> bool:
+    """Whether a texture's file is the one of this name, in any tree."""
+    tree = locate(texture.file, "textures") if texture.file else None
+    return tree is not None and location is not None and tree[1].means(str(location))
 
 
 def uv_size_of(texture: FoundTexture) -> Numbers:
@@ -128,8 +166,7 @@ def uv_size_of(texture: FoundTexture) -> Numbers:
 def _needs_padding(texture: FoundTexture) -> bool:
     """Whether the game would refuse a texture: it loads none that is not square, but for strips of frames."""
     width, height = texture.size
-    is_strip = b"animation" in (texture.mcmeta or b"")
-    return width != height and not is_strip
+    return width != height and not texture.is_animated
 
 
 def _square(pixels: png.Pixels) -> png.Pixels:

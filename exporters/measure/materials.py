@@ -11,7 +11,15 @@ from ...core.images import png
 from ...core.images.pictures import chequer
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report
-from ...scene.blender.images import pixels_of, png_of, require_within_limits, saved_bytes, size_of
+from ...scene.blender.images import (
+    is_painted,
+    own_file,
+    pixels_of,
+    png_of,
+    require_within_limits,
+    saved_bytes,
+    size_of,
+)
 from ...scene.blender.looks.inputs import inputs_of, is_read_at_uvs
 from ...scene.blender.looks.plain import PlainLook, numbers_in, plain_look
 from ...scene.blender.looks.wiring import (
@@ -31,6 +39,7 @@ from ...scene.blender.materials import (
 )
 from ...scene.blender.shading import OWN_MATERIAL
 from ...scene.blender.stored import has, plain_properties
+from ...scene.boxes.strips import frame_count_of, mcmeta_of
 from ...scene.flat.materials import is_unedited
 from ..measured import MeasuredImage, MeasuredMaterial
 
@@ -121,12 +130,12 @@ def _plain_look_of(material: Material) -> tuple[PlainLook | None, tuple[Floats, 
     look = plain_look(material)
     if look is None or look.node is None or is_read_at_uvs(look.node):
         return look, unmapped
-    crop = _frame_of_strip(look) if is_ours else None
+    crop = _frame_of_strip(look) if is_ours or (look.image and frame_count_of(look.image) > 1) else None
     return (look, crop) if crop else (None, unmapped)
 
 
 def _frame_of_strip(look: PlainLook) -> tuple[Floats, Floats] | None:
-    """The scale and the shift by which one of our boxes shows one square of a strip, if it does."""
+    """The scale and the shift by which a material shows one square of a strip, if it does."""
     assert look.node and look.image
     source = source_of(input_of(look.node, "Vector"))
     node = node_of(source) if source else None
@@ -136,7 +145,10 @@ def _frame_of_strip(look: PlainLook) -> tuple[Floats, Floats] | None:
         np.array(numbers_in(node.inputs[name])) for name in ("Location", "Rotation", "Scale")
     )
     width, height = size_of(look.image)
-    is_square = abs(scale[0] - 1) + abs(scale[1] * max(height // max(width, 1), 1) - 1) < _SAME_SHARE
+    squares = max(height // max(width, 1), 1)
+    if frame_count_of(look.image) > 1 and scale[1] > 0:  # The strip may have grown since it was cropped.
+        squares = round(1 / scale[1])
+    is_square = abs(scale[0] - 1) + abs(scale[1] * squares - 1) < _SAME_SHARE
     return (scale[:2], shift[:2]) if is_square and not shift[0] and not turn.any() else None
 
 
@@ -170,6 +182,9 @@ def _found_image(image: Image) -> MeasuredImage:
         png=cache(partial(png_of, image)),
         pixels=pixels,
         size=cache(size),
+        file=cache(partial(own_file, image)),
+        mcmeta=cache(partial(mcmeta_of, image)),
+        is_painted=is_painted(image),
     )
 
 

@@ -1,6 +1,7 @@
 """A material for each texture of a model, and one image for each file that any of them shows."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...core.files.disk import digest
 from ...core.images import png
@@ -18,10 +19,14 @@ class BoxTexture:
     shading: BoxShading
 
 
-def found_texture(record: TextureRecord, data: bytes, shading: BoxShading) -> BoxTexture:
-    """The texture for a file that is there."""
+def found_texture(
+    record: TextureRecord, data: bytes, shading: BoxShading, file: Path | None = None
+) -> BoxTexture:
+    """The texture for a file that is there. One that lies on disk, as `file`, can be reloaded in Blender."""
     location = record.location or ""
-    image = ImagePlan(id=f"image {location}", name=_last_part(location), stored=(record,), data=data)
+    image = ImagePlan(
+        id=f"image {location}", name=_last_part(location), stored=(record,), data=data, file=file
+    )
     return BoxTexture(image, shading)
 
 

@@ -37,4 +37,6 @@ def _texture_at(location: Location, block: Block) -> BoxTexture:
         return missing_texture(str(location), str(location))
     mcmeta = None if texture.mcmeta is None else texture.mcmeta.decode("latin-1")
     record = TextureRecord(str(location), digest(texture.png), mcmeta=mcmeta, is_loose=texture.is_loose)
-    return found_texture(record, texture.png, BoxShading(texture.frame_count, texture.first_frame))
+    return found_texture(
+        record, texture.png, BoxShading(texture.frame_count, texture.first_frame), texture.path
+    )

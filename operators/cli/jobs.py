@@ -82,11 +82,12 @@ class Outcome:
     failed: bool = False
     staged: dict[str, str] = field(default_factory=dict)
     """For each file to write, the temporary file that has its bytes. Only the command itself writes."""
-    # The next four are the fields of the `PendingExport`, as JSON can hold them.
+    # The next five are the fields of the `PendingExport`, as JSON can hold them.
     source_digests: list[str] = field(default_factory=list)
     origin: Json | None = None
     meanings: dict[str, str] = field(default_factory=dict)
     misfits: list[str] = field(default_factory=list)
+    borrowed: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     """The files that were read."""
     console: str = ""
@@ -104,6 +105,7 @@ class Outcome:
         self.origin = asdict(export.origin) if export.origin else None
         self.meanings = {str(path): meaning for path, meaning in export.meanings.items()}
         self.misfits = list(map(str, export.misfits))
+        self.borrowed = list(map(str, export.borrowed))
 
     def take_staged(self, given: Path) -> PendingExport:
         """The export that `stage` was given. Its temporary files are removed."""
@@ -113,7 +115,8 @@ class Outcome:
         origin = Origin(**self.origin) if self.origin else None
         meanings = {Path(path): meaning for path, meaning in self.meanings.items()}
         misfits = [Path(path) for path in self.misfits]
-        return PendingExport(files, given, self.source_digests, origin, meanings, misfits)
+        borrowed = [Path(path) for path in self.borrowed]
+        return PendingExport(files, given, self.source_digests, origin, meanings, misfits, borrowed)
 
     @classmethod
     def failure(cls, file: str, cause: str) -> "Outcome":

@@ -12,6 +12,8 @@ from ...scene import sync
 from ...scene.blender.armatures import armature_objects, has_current_pose
 from ...scene.blender.state import current_layer
 from ...scene.blender.stored import has, is_local
+from ...scene.boxes.records import MaterialRecord
+from ...scene.boxes.strips import follow_strip
 from ...scene.flat import edit_mode
 from ...scene.flat.records import SheetsRecord
 from ...scene.flat.weights import tidy_weights
@@ -69,6 +71,8 @@ def after_edit(scene: Scene, graph: Depsgraph) -> None:
     evaluated = _take_evaluated()
     objects = evaluated.objects()
     _follow_weights(objects)
+    if graph.id_type_updated("MATERIAL") or graph.id_type_updated("IMAGE"):
+        _follow_strips()
     for rig in own_rigs(_shown_by(graph, objects)):
         with working():
             refresh_when_idle(rig)
@@ -123,6 +127,13 @@ def _follow_weights(objects: list[Object]) -> None:
             with working():
                 tidy_weights(rig, part)
             watch.group_counts[part.session_uid] = len(part.vertex_groups)
+
+
+def _follow_strips() -> None:
+    for material in bpy.data.materials:
+        if has(material, MaterialRecord.KEY) and is_local(material):
+            with working():
+                follow_strip(material)
 
 
 def before_frame(scene: Scene, *_: object) -> None:

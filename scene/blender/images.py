@@ -1,5 +1,6 @@
 """Images, packed into the .blend on the way in and encoded again only if they were changed."""
 
+import os
 import re
 from itertools import count
 from pathlib import Path
@@ -43,8 +44,17 @@ def _name_file(image: Image, suffix: str) -> None:
         path = f"//textures/{disk.portable_name(stem + suffix)}"
         if path.lower() not in taken:
             break
+    _set_path(image, path)
+
+
+def _set_path(image: Image, path: str) -> None:
     image.filepath_raw = path
     image.packed_files[0].filepath = image.filepath_raw
+
+
+def link_to_file(image: Image, path: Path) -> None:
+    """Let Reload fetch a packed image from a file. Without that file, the packed copy goes on showing."""
+    _set_path(image, str(path.absolute()))
 
 
 def load_image(path: Path) -> Image:
@@ -173,6 +183,27 @@ def saved_bytes(image: Image) -> bytes | None:
 
 def file_of(image: Image) -> Path:
     return Path(bpy.path.abspath(image.filepath, library=image.library))
+
+
+def own_file(image: Image) -> Path | None:
+    """The file on disk that an image was read from, even if either has been painted on since."""
+    path = file_of(image)
+    if image.source != "FILE" or not os.path.isfile(path):  # noqa: PTH113 (It takes any text for a path.)
+        return None
+    packed_from = image.packed_files[0].filepath if image.packed_files else ""
+    source = Path(bpy.path.abspath(packed_from, library=image.library))
+    if (
+        packed_from
+        and disk.real_path(source) != disk.real_path(path)
+        and saved_bytes(image) != path.read_bytes()
+    ):
+        return None
+    return disk.real_path(path)
+
+
+def is_painted(image: Image) -> bool:
+    """Whether an image has pixels that came from no file. When Blender packs those, it notes no path."""
+    return image.is_dirty or any(not each.filepath for each in image.packed_files)
 
 
 def png_of(image: Image) -> bytes:

@@ -59,6 +59,8 @@ class MaterialRecord(Record):
     KEY = "rigport_forge_material"
     variable: str
     """The name by which faces ask for it: a `BoxFace.texture`."""
+    frame_count: int | None = None
+    """Of its image, when its nodes were last fitted to that. None for a material from before 0.3."""
 
 
 @dataclass

@@ -6,12 +6,11 @@ import bpy
 from bpy.types import Image, Material, Mesh, Object, ShaderNodeTexImage
 
 from ..blender import rollback
-from ..blender.images import pack_image
+from ..blender.images import link_to_file, pack_image
 from ..blender.materials import image_of
 from ..blender.meshes import mesh_of
-from ..blender.stored import read_record
 from ..boxes.materials import box_material
-from ..boxes.records import TextureRecord
+from ..boxes.strips import mcmeta_of
 from ..flat.materials import sheet_material
 from ..flat.records import SHEET_MATERIALS
 from ..flat.sheets import sheet_material_id
@@ -52,6 +51,8 @@ class Materials:
             plan = self._image_plans[image_id]
             self._images[image_id] = pack_image(plan.name, plan.data)
             label_new(self._images[image_id], plan)
+            if plan.file:
+                link_to_file(self._images[image_id], plan.file)
         return self._images[image_id]
 
     def replace_planned(self) -> None:
@@ -92,9 +93,8 @@ class Materials:
 
 def _is_strip(plan: MaterialPlan, old_image: Image) -> bool:
     """Whether either image is a strip of frames. The nodes that pick one depend on how many there are."""
-    record = read_record(old_image, TextureRecord)
     is_strip_now = isinstance(plan.shading, BoxShading) and plan.shading.frame_count > 1
-    return is_strip_now or bool(record and record.mcmeta)
+    return is_strip_now or mcmeta_of(old_image) is not None
 
 
 def _hand_over(rig: Object, old: Material, new: Material) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ...core.geometry.numbers import Floats
 from ..blender.meshes import IntAttribute
@@ -19,6 +20,8 @@ class ImagePlan(Planned):
 
     data: bytes = field(repr=False)
     """A PNG or JPEG file."""
+    file: Path | None = None
+    """Where that lies on disk, if the image is to be reloaded from there."""
 
 
 @dataclass(frozen=True)

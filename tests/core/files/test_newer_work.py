@@ -111,10 +111,10 @@ def test_paint_that_was_exported_and_then_saved_counts_as_unchanged(kind, name, 
 def test_a_rig_may_take_its_own_paint_back(tmp_path):
     blender.load("forge", files.write_sample("forge", tmp_path))
     original = Image.open(tmp_path / WOOD).convert("RGBA").tobytes()
+    unpainted = bpy.data.images["wood"].pixels[:]
     paint()
     export("forge", tmp_path)
-    for image in bpy.data.images:
-        image.reload()
+    bpy.data.images["wood"].pixels = unpainted
     assert export("forge", tmp_path) == []
     assert Image.open(tmp_path / WOOD).convert("RGBA").tobytes() == original
 
