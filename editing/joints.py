@@ -1,31 +1,15 @@
-"""Changing bones at rest, without moving what they carry."""
+"""Moving the point that a bone turns about, without moving what it carries."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from bpy.types import ArmatureEditBones, Object
+from bpy.types import Object
 from mathutils import Vector
 
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, RigportError
 from ..scene.blender.armatures import pose_bone
-from ..scene.blender.bones import editing_bones
 from ..scene.blender.stored import has, read_record
 from ..scene.flat.records import RIDES, DrawRecord, SheetsRecord
-from ..scene.rig.objects import rest_matrix
+from ..scene.rig.reshaping import shift_bone
 from .changes import changing
-
-
-@contextmanager
-def reshaping_bones(rig: Object) -> Iterator[ArmatureEditBones]:
-    """The edit bones of the active armature. Objects that are parented to them stay where they are."""
-    places = {part: rest_matrix(part) for part in rig.children if part.parent_type == "BONE"}
-    with editing_bones(rig) as armature:
-        yield armature.edit_bones
-    for part, place in places.items():
-        own = part.matrix_parent_inverse @ part.matrix_basis
-        correction = rest_matrix(part).inverted_safe() @ place
-        part.matrix_parent_inverse = own @ correction @ part.matrix_basis.inverted_safe()
 
 
 def move_joint(rig: Object, name: str, location: Vector) -> None:
@@ -40,7 +24,5 @@ def move_joint(rig: Object, name: str, location: Vector) -> None:
     shift = to_rest @ location - bone.bone.head_local
     if has(rig, SheetsRecord.KEY):
         shift.y = 0  # A 2D rig's joints stay in its plane.
-    with changing(rig), reshaping_bones(rig) as bones:
-        for each in (bones[name], *bones[name].children):
-            each.use_connect = False
-        bones[name].translate(shift)  # As a whole, so that its keys keep their axes.
+    with changing(rig):
+        shift_bone(rig, name, shift)

@@ -9,6 +9,7 @@ An update takes the same steps. Between the last two, `updating` cuts the plan d
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Generic
 
@@ -39,6 +40,10 @@ class Importer(Generic[Document, Reading, Writing]):
     plan: Callable[[Document, Reading, Destination, Report], RigPlan]
     rig_to_add_to: Callable[[Document], Object | None] = lambda document: None
     """The rig in the scene that a document goes onto. None makes a new one."""
+    settings_for_rig: Callable[[Reading, Object], Reading] = lambda settings, rig: settings
+    """The options that an update reads files with, for them to be planned as the rig is built."""
+    begin_update: Callable[[Path, Reading, Object, list[RigPlan], Report], Document] | None = None
+    """Reads the file of an update, for a format that has to see it beside the rig and the rig's exports."""
 
     def import_file(self, path: Path, settings: Reading, report: Report) -> Object:
         """The armature object that a file was imported to."""
@@ -73,13 +78,19 @@ class Importer(Generic[Document, Reading, Writing]):
         with gc_paused():
             if path.is_file():  # Its changes are in the rig from now on, so an export may replace it.
                 report.sources[path] = disk.digest_of_file(path) or ""
-            document = self.file_format.read(path, settings, report)
+            export_before = cache(export)
+            if self.begin_update:
+                earlier = [each.plan for each in (*sent, export_before()) if each]
+                document = self.begin_update(path, settings, rig, earlier, report)
+            else:
+                document = self.file_format.read(path, settings, report)
             if self.rig_to_add_to(document):  # It is no whole rig, and has nothing to compare.
                 self.import_file(path, settings, report)
                 return
             meanings = list(map(disk.digest, self.file_format.documents_as_written(document)))
             with blamed_on(path), handlers_paused():
-                versions = update_rig(rig, self._contents(document, settings, report), export, sent, report)
+                theirs = self._contents(document, settings, report)
+                versions = update_rig(rig, theirs, export_before(), export, sent, report)
                 self._note_versions(rig, path, versions)
                 note_sources(rig, report.sources, meanings)
                 report.wait()

@@ -76,6 +76,8 @@ class Cause:
     harm: Harm = Harm.DETAIL
     remedy: str = ""
     """The export option that mends it when ticked, if there is one. The sidebar offers it as a button."""
+    tool: str = ""
+    """The operator that mends it in the scene, if there is one. That is offered in the same way."""
 
 
 @dataclass(frozen=True)

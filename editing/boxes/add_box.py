@@ -40,7 +40,6 @@ def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
     plan = PartPlan(
         id="",
         name=f"{bone} box",
-        source_name="",
         stored=(BoxRecord(faces={side: FaceNote(states_uv=False) for side in FACE_CORNERS}),),
         mesh=mesh,
         material_ids=(_MATERIAL_ID,),

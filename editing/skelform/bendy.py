@@ -31,11 +31,11 @@ from ...scene.flat.records import (
 from ...scene.flat.sheets import put_texture, texture_pixels
 from ...scene.flat.slots import INHERITANCE, PLAIN_BONES, flat_bone, keep_in_plane
 from ...scene.flat.sprites import rest_frame
+from ...scene.rig.reshaping import reshaping_bones
 from ...scene.skelform.records import COPIES, PATH, VisualRecord
 from ..changes import changing
 from ..flat.meshing import mesh_around
 from ..flat.shaped_cards import ShownCard, replace_cards, shown_card, texture_uvs
-from ..joints import reshaping_bones
 
 _LEAST_WEIGHT = 0.05
 """As a share of a vertex's greatest weight. A bone that pulls less does not pull at all."""

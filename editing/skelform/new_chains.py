@@ -22,6 +22,7 @@ from ...scene.flat.sprites import rest_frame
 from ...scene.rig.clips import clips_of
 from ...scene.rig.constraints import unconstrained
 from ...scene.rig.objects import assign_format
+from ...scene.rig.reshaping import reshaping_bones
 from ...scene.skelform.records import (
     BAKE_PHYSICS,
     COLOURS,
@@ -38,7 +39,6 @@ from ...scene.skelform.records import (
     mirrored_setting,
 )
 from ..changes import changing
-from ..joints import reshaping_bones
 from ..view import ring_targets
 
 _FEWEST = 3

@@ -12,7 +12,6 @@ from ...core.reporting.report import Report, RigportError
 from ...formats import catalog
 from ...formats.forge.armature import Armature
 from ...formats.forge.block import MISSING_TEXTURES, Block, block_files, free_destination
-from ...formats.forge.groups import renumbered_groups
 from ...formats.forge.model import Model
 from ...formats.forge.mods.assets import safe_name
 from ...formats.forge.mods.halves import moving_joints
@@ -28,6 +27,7 @@ from ..measured import LookOptions, MeasuredClip, MeasuredRig
 from ..naming import clip_names
 from ..pipeline import Exporter
 from .elements import ExportedElement, gather_elements
+from .groups import model_groups
 from .joints import Joint, plan_joints
 from .mod_files import keeps_its_numbers, mod_files
 from .motion import ClipFitter
@@ -44,8 +44,8 @@ def fit(
     rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
 ) -> FittedExport[Block, ImportSettings]:
     """The files of a block, and the way to play them."""
-    imported = read_record(rig, BlockRecord)
-    record = imported or BlockRecord()
+    record = read_record(rig, BlockRecord) or BlockRecord()
+    is_imported = BlockRecord.KEY in rig and rig.imported_format == FORMAT
     block_size = _block_size(rig, settings)
     to_game = to_game_space(rig, block_size)
     assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
@@ -71,13 +71,13 @@ def fit(
     if not fitters and any(part.placement is not None for part in parts):
         fitters[_REST_CLIP] = fitter_of(rig.setup)
 
-    joints = plan_joints(rig, parts, keeps_idle_bones=imported is not None)
-    if not (parts or (joints and (fitters or imported))):
+    joints = plan_joints(rig, parts, keeps_idle_bones=is_imported)
+    if not (parts or (joints and (fitters or is_imported))):
         raise RigportError(rig.place, tr("there is nothing to export: no boxes, and no clips"))
     block = Block(
         location,
         _armature(joints, fitters, record, len(parts)),
-        _model(record, parts, textures),
+        _model(record, parts, textures, model_groups(rig, record, parts, to_game)),
         textures=textures.files,
         clip_seconds={name: fitter.span.length / rig.frames_per_second for name, fitter in fitters.items()},
     )
@@ -149,19 +149,17 @@ def _drop_still_groups(armature: Armature, joints: list[Joint]) -> None:
                 clip.joints.pop(joint.name, None)
 
 
-def _model(record: BlockRecord, parts: list[ExportedElement], textures: TextureTable) -> Model | None:
+def _model(
+    record: BlockRecord, parts: list[ExportedElement], textures: TextureTable, groups: object
+) -> Model | None:
     if not (parts or record.has_model):
         return None
     elements = [part.element for part in parts]
     model = Model(record.parent, textures.bindings, elements, dict(record.model_extra))
-    if "groups" in model.extra:
-        places: dict[int, int] = {}
-        for place, part in enumerate(parts):
-            if part.imported_index is not None:
-                places.setdefault(part.imported_index, place)  # A copy comes after its original.
-        model.extra["groups"] = renumbered_groups(model.extra["groups"], places, record.element_count)
+    if groups is not None:
+        model.extra["groups"] = groups
     if not record.has_model:
-        model.parent = "block/block"  # It supplies the usual `display`.
+        model.parent = model.parent or "block/block"  # It supplies the usual `display`.
         model.textures.setdefault("particle", next(iter(model.textures.values())))
     return model
 

@@ -138,7 +138,8 @@ def _exported(box: FoundBox, textures: TextureTable, clips: AllClips, report: Re
         element = pose.element
         placement = pose.placement
     _add_faces(element, box, textures, report)
-    element.name = name_before_copying(box.mesh) or None
+    is_new = record.index is None
+    element.name = name_before_copying(box.mesh) or (box.mesh.name if is_new else None)
     element.extra = record.extra
     element.set_shaded(is_shaded(box) and (record.has_settings_in_mesh or element.is_shaded))
     return ExportedElement(element, box, weights, placement, is_reshaped)

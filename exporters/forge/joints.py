@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
+from ...formats.forge.grouping import OWN_JOINT_SEPARATOR
 from ...scene.blender.stored import name_of, read_record
 from ...scene.forge.records import GroupRecord, JointRecord
 from ...scene.rig.nodes import Node
@@ -37,7 +38,7 @@ class Joint:
 def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones: bool) -> list[Joint]:
     """The joints of the bones that are needed, and then those that carry one element each."""
     names: set[str] = set()
-    by_bone = {joint.deform_bone: joint for joint in _bone_joints(rig, names)}
+    by_bone = {joint.deform_bone: joint for joint in bone_joints(rig, names)}
     by_bone[None] = Joint(distinct(rig.name, names), None, None)
     own_joints: list[Joint] = []
     for index, part in enumerate(parts):
@@ -46,7 +47,7 @@ def plan_joints(rig: MeasuredRig, parts: list[ExportedElement], keeps_idle_bones
                 by_bone[bone] = Joint(distinct(bone, names), bone, bone)
             joint = by_bone[bone]
             if part.needs_own_joint:
-                name = distinct(f"{joint.name}/{part.mesh.name}", names)
+                name = distinct(f"{joint.name}{OWN_JOINT_SEPARATOR}{part.mesh.name}", names)
                 joint = replace(joint, name=name, record=None, part=part, weights={}, corners=[])
                 own_joints.append(joint)
             joint.weights[index] = weight
@@ -76,7 +77,7 @@ def _carrying_bones(rig: MeasuredRig, part: ExportedElement) -> dict[str | None,
     return weights
 
 
-def _bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
+def bone_joints(rig: MeasuredRig, names: set[str]) -> list[Joint]:
     """A joint for each bone but the helpers of a moving origin, imported ones first and in their order."""
     records = {bone: read_record(bone, JointRecord) for bone in rig.nodes.values()}
     origin_bones: set[Node] = set()

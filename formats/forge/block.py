@@ -1,5 +1,6 @@
 """An animated block: an armature with its model and textures, gathered from an `assets/` tree."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -22,7 +23,9 @@ from ...core.reporting.report import (
 )
 from .armature import Armature, read_armature, write_armature
 from .checks.armature import check_armature
-from .groups import Group, read_groups
+from .checks.grouping import check_grouping
+from .grouping import Grouping, Weights
+from .groups import Group, groups_of, read_groups
 from .model import Model, resolve_texture, with_slashes, write_model
 from .mods import blockstates, state_machine, variants
 from .mods.assets import GAME, Location, locate, safe_name
@@ -52,12 +55,23 @@ class Block:
     textures: dict[Location, Texture] = field(default_factory=dict)
     clip_seconds: dict[str, float] = field(default_factory=dict)
     groups: list[Group] = field(default_factory=list)
-    """The model's, if it was the file that was named."""
+    """The model's, if they are to have bones."""
     has_armature: bool = True
     assets_folder: Path | None = field(default=None, compare=False)
     """The tree that it lies in, unless that is in a jar."""
     references: list[tuple["Block", Floats]] = field(default_factory=list)
     """The other models that the blockstate draws with it, each with its matrix in blocks."""
+    stated_joints: Weights | None = field(default=None, compare=False)
+    """The armature's joints as its file has them, if they have been put on other boxes since."""
+
+    @property
+    def model_groups(self) -> list[Group]:
+        return groups_of(self.model.extra, len(self.model.elements)) if self.model else []
+
+    @property
+    def grouping(self) -> Grouping:
+        model = self.model or Model()
+        return Grouping.of(self.armature.joints, model.extra, [each.name or "" for each in model.elements])
 
     def seconds_of(self, clip: str, wanted: float = 0.0) -> float:
         """How long a clip lasts: as long as `wanted` if that is not 0, else as its state machine plays it."""
@@ -70,7 +84,13 @@ class Block:
         return Location.parse(name) if name else None
 
 
-def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
+Renumber = Callable[[Block], Weights]
+"""Gives a block's joints on the boxes that they were meant for."""
+
+
+def load_block(
+    path: Path, settings: ImportSettings, report: Report, renumber: Renumber | None = None
+) -> Block:
     """The block of an armature, of a model, or of a jar with one armature. `path` may lead through a jar."""
     option = Place(within=tr("the option Clip Length"))
     limits.require_at_most(limits.CLIP_SECONDS, settings.clip_length, "seconds", option)
@@ -89,14 +109,31 @@ def load_block(path: Path, settings: ImportSettings, report: Report) -> Block:
         if assets and not disk.archive_around(path):
             block.assets_folder = assets
         with open_mod(settings.places_after(assets), report, settings.encoding) as mod:
-            if not is_model:
-                _load_from_armature(block, mod.read(file), mod, settings)
-            elif assets:
-                _load_from_model(block, file, mod, settings)
+            root: Node | None
+            if is_model:
+                loose_folder = None if assets else path.parent
+                root = _load_from_model(block, file, replace(mod, loose_folder=loose_folder), settings)
             else:
-                _load_from_model(block, file, replace(mod, loose_folder=path.parent), settings)
+                root = mod.read(file)
+                _load_from_armature(block, root, mod, settings)
+    if root:
+        _settle_joints(block, settings, renumber)
+        element_count = len(block.model.elements) if block.model and block.model.elements else None
+        check_armature(block.armature, element_count, root, report)
+        check_grouping(block.grouping, root["joints"].place, report)
     report.raise_refusal()
     return block
+
+
+def _settle_joints(block: Block, settings: ImportSettings, renumber: Renumber | None) -> None:
+    """Put the joints on other boxes than their file says, where that is asked for."""
+    stated = block.armature.joints
+    if renumber:
+        block.armature.joints = renumber(block)
+    if settings.follow_groups:
+        block.armature.joints = block.grouping.mended()
+    if block.armature.joints != stated:
+        block.stated_joints = stated
 
 
 def _only_armature(jar: Path) -> Path | None:
@@ -130,11 +167,14 @@ def _load_from_armature(block: Block, root: Node, mod: ModReader, settings: Impo
                     root.place, tr("its model, {}, was not found: there are joints and clips only", wanted)
                 )
             _load_surroundings(block, root.place, mod, settings)
-    element_count = len(block.model.elements) if block.model and block.model.elements else None
-    check_armature(block.armature, element_count, root, mod.report)
+    if settings.group_bones:
+        block.groups = block.model_groups
 
 
-def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: ImportSettings) -> None:
+def _load_from_model(
+    block: Block, file: Traversable, mod: ModReader, settings: ImportSettings
+) -> Node | None:
+    """The JSON of the model's armature is returned, if it has one."""
     place = Place(str(file))
     if file.name.lower().endswith(".bbmodel"):
         raise RigportError(
@@ -153,11 +193,11 @@ def _load_from_model(block: Block, file: Traversable, mod: ModReader, settings: 
         mod.report.warn(error.place, tr("the groups get no bones: {}", error.cause))
     armature = mod.assets.find(block.location, "armatures", ".json")
     block.has_armature = armature is not None
-    if armature:
-        root = mod.read(armature)
+    root = mod.read(armature) if armature else None
+    if root:
         block.armature = _read_armature(root, mod)
-        check_armature(block.armature, len(model.elements), root, mod.report)
     _load_surroundings(block, place, mod, settings)
+    return root
 
 
 def _read_armature(root: Node, mod: ModReader) -> Armature:
@@ -290,7 +330,8 @@ def armature_file(assets: Path, location: Location) -> Path:
 
 def documents_as_written(block: Block) -> list[bytes]:
     models = [write_json(write_model(block.model))] if block.model else []
-    return [write_json(write_armature(block.armature)), *models]
+    armature = replace(block.armature, joints=block.stated_joints or block.armature.joints)
+    return [write_json(write_armature(armature)), *models]
 
 
 def block_files(block: Block, assets: Path) -> disk.Files:

@@ -35,6 +35,17 @@ class ImportSettings(ReadSettings):
             is_on_in_dialog=True,
         ),
     )
+    follow_groups: bool = option(
+        False,
+        Option(
+            "Follow Groups",
+            "Where the armature and the model's groups disagree, give each box to the joint of its group",
+        ),
+    )
+    group_bones: bool = option(
+        False,
+        Option("Bones for Groups", "Give groups without a joint a bone too, as importing the model does"),
+    )
 
     def at_unit(self, unit: float) -> Self:
         return replace(self, block_size=unit)

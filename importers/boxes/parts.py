@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from ...core.geometry.box import Box
 from ...core.geometry.numbers import Floats
 from ...scene.boxes.meshes import box_mesh, joined_mesh, textures_of
-from ...scene.boxes.records import BoxRecord
+from ...scene.boxes.records import NO_BONE_GROUP, BoxRecord
 from ...scene.plan.parts import PartPlan, Skin
 
-NO_BONE = Skin({"(no joint)": 1.0})
-"""For a box that stays still. Blender's glTF exporter misplaces a skinned mesh that is in no group."""
+NO_BONE = Skin({NO_BONE_GROUP: 1.0})
 
 
 def box_part(

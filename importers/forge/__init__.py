@@ -16,6 +16,8 @@ from .groups import plan_groups
 from .joints import joint_bones, plan_joints
 from .materials import spare_textures
 from .motion import plan_clips
+from .renumbering import numbering_of
+from .updating import begin_update, settings_for_rig
 
 
 def plan_block(block: Block, settings: ImportSettings, destination: Destination, report: Report) -> RigPlan:
@@ -31,7 +33,7 @@ def plan_block(block: Block, settings: ImportSettings, destination: Destination,
         *element_parts(block, boxes, joints, groups.carriers, library, unit, report),
         *reference_parts(block, library, ids, unit),
     ]
-    stored = (_block_record(block), spare_textures(block, library))
+    stored = (_block_record(block), numbering_of(block), spare_textures(block, library))
     frames = {
         name: block.seconds_of(name, settings.clip_length) * destination.frames_per_second
         for name in block.armature.clips
@@ -63,7 +65,8 @@ def _block_record(block: Block) -> BlockRecord:
         model_extra=model.extra,
         has_armature=block.has_armature,
         assets_folder=str(block.assets_folder or ""),
+        has_strays=bool(block.grouping.strays),
     )
 
 
-IMPORTER = Importer(catalog.FORGE, plan_block)
+IMPORTER = Importer(catalog.FORGE, plan_block, settings_for_rig=settings_for_rig, begin_update=begin_update)

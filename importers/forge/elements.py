@@ -10,6 +10,7 @@ from ...core.geometry.box import Box
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report
 from ...formats.forge.block import Block
+from ...formats.forge.groups import group_names
 from ...formats.forge.model import Element
 from ...formats.forge.pose import LEAST_WEIGHT
 from ...scene.blender.drivers import LocalTransform
@@ -63,9 +64,11 @@ def element_parts(
     """A part for each element. `group_bones` has the bone of each that only a group holds."""
     materials = plan_materials(block, library)
     pulls = _pulls_by_element(block, joints, group_bones)
+    groups = group_names(block.model_groups)
     names = UniqueNames()
     for index, (element, box) in enumerate(zip(_elements_of(block), boxes, strict=True)):
         record = _element_record(index, element, pulls[index])
+        record.group = groups.get(index, "")
         if any(pull.weight < 0 for pull in pulls[index]):
             report.warn(
                 Place(within=tr("element {}", index)),

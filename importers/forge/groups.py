@@ -27,8 +27,10 @@ class GroupBones:
 def plan_groups(
     block: Block, boxes: list[Box], names: UniqueNames, ids: SourceIds, unit: float
 ) -> GroupBones:
+    # The bones are those that the block will need once any boxes on the wrong joints have been put right.
+    meant = {index for weights in block.grouping.mended().values() for index in weights}
     carried = {index for weights in block.armature.joints.values() for index in weights}
-    own = {group: [index for index in group.elements if index not in carried] for group in block.groups}
+    own = {group: [index for index in group.elements if index not in meant] for group in block.groups}
     below = _with_those_of_subgroups(own)
     wanted = [group for group in block.groups if below[group] or not block.has_armature]
     bone_names = {group: names.claim(group.name) for group in wanted}
@@ -42,12 +44,14 @@ def plan_groups(
                 id=ids.claim("bone", group.name),
                 name=name,
                 source_name=group.name,
-                stored=(GroupRecord(),),
+                stored=(GroupRecord(group.pivot),),
                 rest=upright_bone(name, pivot, extent.bone_length, unit, GROUP_BONES, parent),
                 pose_settings=PoseSettings("XYZ"),
             )
         )
-    carriers = {index: name for group, name in bone_names.items() for index in own[group]}
+    carriers = {
+        index: name for group, name in bone_names.items() for index in own[group] if index not in carried
+    }
     return GroupBones(bones, carriers)
 
 

@@ -47,16 +47,18 @@ from .versions import Versions, VersionsRecord, versions_of, with_pixels
 def update_rig(
     rig: Object,
     theirs: Contents,
+    ours: Contents | None,
     export: Callable[[], Contents | None],
     sent: list[Contents],
     report: Report,
 ) -> Versions:
     """Update a rig from a file, after `save_rig`. The versions that they now share are returned.
 
-    `export` gives the file that the rig would export, if it can. `sent` has its earlier exports.
+    `export` gives the file that the rig would export, if it can, and `ours` is what it gave before.
+    `sent` has its earlier exports.
     """
     select_only([rig], rig)
-    merge = _compare(rig, theirs, export(), sent, report)
+    merge = _compare(rig, theirs, ours, sent, report)
     clips = taken_clips(merge)
     gone_boxes = _update_structure(merge, clips)
     _update_clips(merge, clips)

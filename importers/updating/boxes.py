@@ -1,30 +1,37 @@
 """The boxes of an update, with their textures."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-import numpy as np
+import bpy
 from bpy.types import Material, Object
-from mathutils import Euler, Matrix
 
-from ...core.geometry.numbers import Floats
-from ...core.geometry.spatial import transformed
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place
+from ...scene.blender import rollback
+from ...scene.blender.images import is_painted, link_to_file, set_packed_path
 from ...scene.blender.materials import image_of
-from ...scene.blender.meshes import mesh_of, points_of
-from ...scene.blender.stored import name_of, read_record, write_record
+from ...scene.blender.meshes import mesh_of
+from ...scene.blender.stored import (
+    OriginalName,
+    UniqueNames,
+    change_record,
+    has,
+    keep_name,
+    name_before_copying,
+    read_record,
+    write_record,
+)
 from ...scene.boxes.records import BoxRecord, MaterialRecord, TextureRecord
 from ...scene.build.copies import keep_image, keep_part
 from ...scene.plan.ids import SourceId
-from ...scene.plan.parts import MaterialPlan, PartPlan, Skin
+from ...scene.plan.parts import ImagePlan, MaterialPlan, PartPlan, Skin
 from ...scene.rig.objects import REFERENCE, deforming_armatures
+from .box_ties import exported_boxes, tie_boxes
 from .contents import stored_of
 from .merge import Merge
 from .verdicts import Verdict
-from .versions import box_keys
-
-_SAME_PLACE = 1e-4
-"""In blocks."""
+from .versions import box_keys, box_name_key
 
 
 @dataclass
@@ -42,8 +49,10 @@ def merge_boxes(merge: Merge) -> MergedBoxes:
     if not theirs:
         return MergedBoxes()
     objects = [each for each in merge.rig.children if each.type == "MESH" and not each.get(REFERENCE)]
-    our_keys = _our_keys(merge, objects)
-    ties = _tie_boxes(merge, theirs, objects, our_keys)
+    exported = exported_boxes(merge, objects)
+    ours = box_keys(merge.ours) if merge.ours else {}
+    our_keys = {each: ours[part] for each, part in exported.items()}
+    ties = tie_boxes(merge, objects, exported)
     merged = MergedBoxes(materials=_materials(merge, objects))
     for part, key in theirs.items():
         if part in ties:
@@ -51,82 +60,21 @@ def merge_boxes(merge: Merge) -> MergedBoxes:
         elif merge.judge.is_new(key):
             _add_box(merge, merged, part, set(our_keys.values()))
     untied = set(objects).difference(ties.values())
+    for each in untied:
+        _forget_number(each)
     merged.gone = {each: key for each, key in our_keys.items() if each in untied and merge.judge.is_gone(key)}
     return merged
-
-
-def _bounds_of_plan(part: PartPlan) -> Floats:
-    assert part.placement
-    place = part.placement
-    matrix = Matrix.LocRotScale(place.location, Euler(place.rotation_euler), place.scale)
-    return _bounds(transformed(np.array(matrix), part.mesh.points))
-
-
-def _bounds_of_object(part: Object) -> Floats:
-    matrix = np.array(part.matrix_parent_inverse @ part.matrix_basis)
-    return _bounds(transformed(matrix, points_of(mesh_of(part))))
-
-
-def _bounds(points: Floats) -> Floats:
-    return np.append(points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf))
-
-
-def _by_shape(merge: Merge, parts: list[PartPlan], objects: list[Object]) -> dict[PartPlan, Object]:
-    """Pair planned boxes with the objects that fill the same space. Of several, a namesake comes first."""
-    bounds = np.array([_bounds_of_object(each) for each in objects]).reshape(-1, 6)
-    ties: dict[PartPlan, Object] = {}
-    is_free = np.full(len(objects), True)
-    for part in parts:
-        misses = np.abs(bounds - _bounds_of_plan(part)).max(axis=1)
-        alike = np.flatnonzero(is_free & (misses < _SAME_PLACE * merge.theirs.plan.unit)).tolist()
-        if alike:
-            best = min(
-                alike, key=lambda each: (name_of(objects[each]) != part.source_name, _index_of(objects[each]))
-            )
-            ties[part] = objects[best]
-            is_free[best] = False
-    return ties
-
-
-def _index_of(part: Object) -> float:
-    record = read_record(part, BoxRecord)
-    return np.inf if record is None or record.index is None else record.index
-
-
-def _our_keys(merge: Merge, objects: list[Object]) -> dict[Object, str]:
-    """The key under which an export has each object that is one box."""
-    if merge.ours is None:
-        return {}
-    keys = box_keys(merge.ours)
-    return {each: keys[part] for part, each in _by_shape(merge, list(keys), objects).items()}
-
-
-def _tie_boxes(
-    merge: Merge, theirs: dict[PartPlan, str], objects: list[Object], our_keys: dict[Object, str]
-) -> dict[PartPlan, Object]:
-    """The object for each of the file's boxes: by its shape, else by its name, else by its number."""
-    ties = _by_shape(merge, list(theirs), objects)
-    for is_by_name in (True, False):
-        single = sorted(set(objects).difference(ties.values()), key=lambda each: (_index_of(each), each.name))
-        for part in theirs:
-            record = stored_of(part.stored, BoxRecord) or BoxRecord()
-            if is_by_name:
-                alike = [each for each in single if part.source_name and name_of(each) == part.source_name]
-            else:
-                alike = [each for each in single if _index_of(each) == record.index]
-            if alike and part not in ties:
-                ties[part] = alike[0]
-                single.remove(alike[0])
-    return ties
 
 
 def _update_box(
     merge: Merge, merged: MergedBoxes, part: PartPlan, key: str, own: Object, our_key: str | None
 ) -> None:
     verdict = merge.judge.verdict(key, our_key)
+    _follow_name(merge, part, own)
+    _follow_numbering(part, own)
     if verdict is Verdict.LEAVE:
-        _follow_numbering(part, own)
-    elif (
+        return
+    if (
         (our_key is None and len(mesh_of(own).vertices) > len(part.mesh.points) * 2)
         or own.parent_type != "OBJECT"
         or merge.rig not in deforming_armatures(own)
@@ -140,12 +88,28 @@ def _update_box(
 
 
 def _follow_numbering(part: PartPlan, own: Object) -> None:
-    """Give a box that stays as it is its new place in the file."""
+    """Give a box its new place in the file."""
     theirs = stored_of(part.stored, BoxRecord)
-    record = read_record(own, type(theirs)) if theirs else None
-    if theirs and record and record.index is not None:
-        write_record(own, replace(record, index=theirs.index))
+    if theirs:
+        record = read_record(own, type(theirs)) or type(theirs)()
+        write_record(own, replace(record, index=theirs.index, group=theirs.group))
         write_record(own, SourceId(part.id))
+
+
+def _forget_number(own: Object) -> None:
+    """Take a box's number away, as the file now has it for another."""
+    if has(own, BoxRecord.KEY):
+        change_record(own, BoxRecord, index=None)
+
+
+def _follow_name(merge: Merge, part: PartPlan, own: Object) -> None:
+    """Give a box the name that the file has for it now, unless the artist has given it another."""
+    kept = read_record(own, OriginalName)
+    is_due = kept.shown == own.name if kept else merge.judge.is_new(box_name_key(part))
+    if is_due and part.source_name and part.source_name != name_before_copying(own):
+        rollback.set_undoably(own, "name", UniqueNames(bpy.data.objects.keys()).claim(part.source_name))
+        keep_name(own, part.source_name)
+        merge.report.note_change(tr("Renamed parts"), own.name)
 
 
 def _add_box(merge: Merge, merged: MergedBoxes, part: PartPlan, of_objects: set[str]) -> None:
@@ -193,6 +157,7 @@ def _takes(merge: Merge, key: str, plan: MaterialPlan, own: Material | None) -> 
     verdict = Verdict.LEAVE if record and record.is_placeholder else merge.judge.verdict(key)
     place = Place(within=tr("image {}", image.name))
     if verdict is Verdict.LEAVE:
+        _follow_file(image, own)
         return False
     if own is None:
         if key in merge.judge.ours:
@@ -205,3 +170,14 @@ def _takes(merge: Merge, key: str, plan: MaterialPlan, own: Material | None) -> 
         keep_image(old)
     merge.tell(verdict, tr("Changed textures"), image.name, place, old.name if old else "")
     return True
+
+
+def _follow_file(plan: ImagePlan, own: Material | None) -> None:
+    """Let an image be reloaded from where its file lies now, as after the mod was moved."""
+    image = image_of(own) if own else None
+    theirs = stored_of(plan.stored, TextureRecord)
+    record = read_record(image, TextureRecord) if image else None
+    is_same_texture = theirs and record and theirs.location == record.location
+    if plan.file and image and is_same_texture and image.packed_files and not is_painted(image):
+        rollback.on_failure(partial(set_packed_path, image, image.filepath_raw))
+        link_to_file(image, plan.file)

@@ -13,19 +13,26 @@ from .versions import setting_key
 
 
 def merge_records(merge: Merge, takes_format: bool) -> list[Stored]:
-    """What the rig is to store of the file's. It gets a record that it lacks only if it `takes_format`."""
+    """What the rig is to store of the file's. It gets all of a record that it lacks if it `takes_format`."""
     stored: list[Stored] = []
     switches = {style.switch for style in merge.theirs.sheets.styles}
     for each in merge.theirs.plan.stored:
         if isinstance(each, Record) and not isinstance(each, SheetsRecord):
             own = read_record(merge.rig, type(each))
             if own or takes_format:
-                stored.append(_merged(merge, each, own or type(each)()))
+                stored.append(_with_file_fields(_merged(merge, each, own or type(each)()), each))
+            elif each.ALWAYS_TAKEN:
+                stored.append(_with_file_fields(type(each)(), each))
         elif (isinstance(each, OwnValue) and has(merge.rig, each.name)) or (
             isinstance(each, Property) and takes_format and each.name not in switches
         ):
             stored.append(each)
     return stored
+
+
+def _with_file_fields(own: Record, theirs: Record) -> Record:
+    fields = {name: getattr(theirs, name) for name in theirs.ALWAYS_TAKEN}
+    return replace(own, **fields)  # type: ignore[type-var]  # Every record is a dataclass.
 
 
 def _merged(merge: Merge, theirs: Record, own: Record) -> Record:

@@ -78,6 +78,10 @@ def box_keys(contents: Contents) -> dict[PartPlan, str]:
     return {part: f"box {digester.box(part)}" for part in contents.boxes}
 
 
+def box_name_key(part: PartPlan) -> str:
+    return f"box called {part.source_name}"
+
+
 def with_pixels(contents: Contents, decoded: dict[bytes, Pixels]) -> Versions:
     """The `versions_of`, with a digest of each texture's pixels, which outlasts a new packing."""
     versions = versions_of(contents)
@@ -117,13 +121,15 @@ class _Digester:
         for part in contents.boxes:
             version = self.box(part)
             yield f"box {version}", version
+            yield box_name_key(part), ""
         for clip in contents.plan.clips:
             yield contents.key_of(clip), self._clip(clip)
         yield from self._images()
         for record in contents.plan.stored:
             if isinstance(record, Record) and not isinstance(record, SheetsRecord):
                 for name, value in vars(self._renumbered(record)).items():
-                    yield setting_key(record.KEY, name), digest(value)
+                    if name not in record.ALWAYS_TAKEN:
+                        yield setting_key(record.KEY, name), digest(value)
 
     def _renumbered(self, record: Record) -> Record:
         """A record that names bones by their keys, and not by their places in this one file."""

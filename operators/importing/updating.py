@@ -60,6 +60,7 @@ def update_from(rig: Object, kind: AnyFormat, path: Path, settings: ReadSettings
     record = read_record(rig, SheetsRecord) or read_record(rig, RigRecord)
     if unit := export_settings.stated_unit() or (record and record.unit):
         settings = settings.at_unit(unit)
+    settings = kind.importer.settings_for_rig(settings, rig)
 
     def export() -> Contents | None:
         with _unless_refused(), scratch_folder() as folder:

@@ -87,6 +87,8 @@ class ResultPanel(SidebarPanel):
         self.notice(context, text, "CANCEL" if worst.severity is Severity.ERROR else "ERROR", box)
         if worst.cause and result.request:
             _draw_remedy(box, worst.cause.remedy, result.request)
+        if worst.cause and worst.cause.tool:
+            box.operator(worst.cause.tool)
 
 
 def _draw_select_buttons(row: UILayout, place: Place, rig_name: str) -> None:

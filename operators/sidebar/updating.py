@@ -9,7 +9,9 @@ from bpy.types import Context, Event, Object, OperatorFileListElement, OperatorP
 from ...core.reporting.language import tr
 from ...core.reporting.report import Place, Report, RigportError
 from ...editing.art import update_art
+from ...editing.changes import changing
 from ...editing.flat.sources import known_paths
+from ...editing.forge.follow_groups import follow_groups, has_strays
 from ...importers.updating.versions import VersionsRecord
 from ...scene.blender.state import mode_kept
 from ...scene.blender.stored import has, read_record
@@ -78,6 +80,26 @@ class UpdateArt(BuildOperator):
         last_result.remember_update(self, tr("Updated the art"), rig.name, report)
 
 
+class FollowGroups(BuildOperator):
+    """Give each box to the joint of its group, where the armature and the model disagree"""
+
+    bl_idname = "rigport.follow_groups"
+    bl_label = "Follow Groups"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        if not has_strays(rig):
+            return tr("The joints carry what their groups hold")
+        return super().obstacle(context, rig)
+
+    def change(self, context: Context, report: Report) -> None:
+        rig = the_rig(context)
+        with changing(rig):
+            follow_groups(rig, report)
+        last_result.remember_update(self, tr("Followed the groups"), rig.name, report)
+
+
 class UpdatePanel(RigPanel):
     """The buttons that update a rig."""
 
@@ -98,6 +120,9 @@ class UpdatePanel(RigPanel):
             row.operator(UpdateArt.bl_idname, icon="FILE_REFRESH")
             row.operator(UpdateArt.bl_idname, text="", icon="FILEBROWSER").browse = True
         _draw_file_buttons(layout, the_rig(context))
+        if has_strays(the_rig(context)):
+            self.notice(context, tr("The armature and the model's groups disagree"), "ERROR")
+            layout.operator(FollowGroups.bl_idname, icon="GROUP_BONE")
 
 
 def _draw_file_buttons(layout: UILayout, rig: Object) -> None:
@@ -119,4 +144,4 @@ def _draw_file_buttons(layout: UILayout, rig: Object) -> None:
     row.operator(importer, text="", icon="FILEBROWSER").update_active = True
 
 
-CLASSES = (UpdateArt, UpdatePanel)
+CLASSES = (UpdateArt, FollowGroups, UpdatePanel)

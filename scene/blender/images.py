@@ -44,17 +44,17 @@ def _name_file(image: Image, suffix: str) -> None:
         path = f"//textures/{disk.portable_name(stem + suffix)}"
         if path.lower() not in taken:
             break
-    _set_path(image, path)
+    set_packed_path(image, path)
 
 
-def _set_path(image: Image, path: str) -> None:
+def set_packed_path(image: Image, path: str) -> None:
     image.filepath_raw = path
     image.packed_files[0].filepath = image.filepath_raw
 
 
 def link_to_file(image: Image, path: Path) -> None:
     """Let Reload fetch a packed image from a file. Without that file, the packed copy goes on showing."""
-    _set_path(image, str(path.absolute()))
+    set_packed_path(image, str(path.absolute()))
 
 
 def load_image(path: Path) -> Image:

@@ -45,6 +45,8 @@ class Record:
     """Whether a bone has it just if it was imported, and so is built as the file's is."""
     LISTED: ClassVar[Mapping[str, str]] = {}
     """What to call those of its fields whose changes an update lists."""
+    ALWAYS_TAKEN: ClassVar[tuple[str, ...]] = ()
+    """The fields that only describe the file, so that an update takes them even onto a rig made here."""
 
     def renumbered(self, new_id: Callable[[int], int]) -> Self:
         """The same record with other ids for the slots that it names."""
@@ -150,6 +152,12 @@ def _description_manager(owner: bpy_struct, name: str) -> _DescriptionManager:
 
 def write_record(owner: bpy_struct, record: Record) -> None:
     owner[record.KEY] = json.dumps({"schema": SCHEMA} | vars(record), default=_as_json)
+
+
+def change_record(owner: Named, kind: type[Record], **changes: object) -> None:
+    """Change some fields of a record that is there, and keep those that only a subclass has."""
+    read_record(owner, kind)  # It says if the record is damaged.
+    owner[kind.KEY] = json.dumps(json.loads(owner[kind.KEY]) | changes, default=_as_json)
 
 
 def store_bytes(owner: bpy_struct, name: str, data: bytes) -> None:

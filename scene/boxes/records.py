@@ -17,11 +17,31 @@ TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 
 FLAT_THICKNESS = 5e-6
 """In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
 
+_BOUNDS_DECIMALS = 4
+
 PLACEHOLDER_PREFIX = "missing "
 """Starts the name of the image that stands in for a texture which was not found."""
 
+NO_BONE_GROUP = "(no joint)"
+"""The vertex group of a still box. Blender's glTF exporter misplaces a skinned mesh that has none."""
+
 SPARE_TEXTURES = "rigport_spare_textures"
 """On the armature object: images that the model names but no face shows, such as its particle."""
+
+
+@dataclass
+class BoxSigns:
+    """What tells a box from the others of its model, whatever its number."""
+
+    group: str
+    name: str
+    bounds: tuple[float, ...]
+    """Its lowest and its highest corner, in sixteenths of a block."""
+
+    @classmethod
+    def of(cls, group: str, name: str, corners: Floats) -> "BoxSigns":
+        bounds = np.append(corners.min(axis=0), corners.max(axis=0)) if len(corners) else np.zeros(6)
+        return cls(group, name, tuple(bounds.round(_BOUNDS_DECIMALS).tolist()))
 
 
 @dataclass
@@ -50,6 +70,8 @@ class BoxRecord(Record):
     extra: Json = field(default_factory=dict)
     has_settings_in_mesh: bool = False
     """Whether its mesh says which faces are tinted, culled or unshaded. Before 0.3, only this record did."""
+    group: str = ""
+    """The name of the file's group that holds it."""
 
 
 @dataclass

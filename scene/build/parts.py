@@ -57,6 +57,16 @@ def _replace_part(rig: Object, part: Object, plan: PartPlan, materials: Material
         _add_weights(rig, part, plan.skin, names)
 
 
+def reskin(rig: Object, part: Object, skin: Skin) -> None:
+    """Give a part other weights, in place of all that it has."""
+    old_mesh = mesh_of(part)
+    rollback.set_undoably(part, "data", old_mesh.copy())
+    rollback.supersede(old_mesh, mesh_of(part))
+    part.vertex_groups.clear()
+    _remove_switches(part)
+    _add_weights(rig, part, skin, BoneNames())
+
+
 def retexture(rig: Object, plan: Retexturing, materials: Materials) -> None:
     part = next(each for each in rig.children if each.name == plan.part)
     old_mesh = mesh_of(part)

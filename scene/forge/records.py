@@ -9,7 +9,7 @@ from ...core.json.node import Json
 from ...formats.forge.armature import ANGLE, AXES, OFFSETS, ORIGINS, SCALES
 from ..blender.curves import CurveTarget
 from ..blender.stored import Record
-from ..boxes.records import BoxRecord
+from ..boxes.records import BoxRecord, BoxSigns
 from ..rig.constraints import OWN_MODIFIER
 
 FORMAT = "forge"
@@ -50,6 +50,7 @@ class BlockRecord(Record):
     """Where a block came from, and its model's fields besides the elements. It is on the armature object."""
 
     KEY = "rigport_forge_block"
+    ALWAYS_TAKEN = ("element_count", "parent", "model_extra", "has_strays")
     namespace: str = ""
     path: str = ""
     extra: Json = field(default_factory=dict)
@@ -63,6 +64,25 @@ class BlockRecord(Record):
     """False for a plain model."""
     assets_folder: str = ""
     """Where the export dialog opens, if it is still there."""
+    has_strays: bool = False
+    """Whether its armature and its model's groups disagree."""
+    is_item: bool = False
+    """Whether it was started as an item, and so goes to an item's folders."""
+
+
+@dataclass
+class NumberingRecord(Record):
+    """Which boxes the numbers in a block's armature stand for. It is on the armature object."""
+
+    KEY = "rigport_forge_numbering"
+    ALWAYS_TAKEN = ("boxes", "stated", "meant", "pivots")
+    boxes: list[BoxSigns] = field(default_factory=list)
+    stated: dict[str, dict[int, float]] = field(default_factory=dict)
+    """Each joint's weights, as its file has them."""
+    meant: dict[str, dict[int, float]] = field(default_factory=dict)
+    """The same on `boxes`. They differ while the file has the numbers of an older model."""
+    pivots: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    """Of the groups that have a joint."""
 
 
 @dataclass
@@ -71,6 +91,8 @@ class GroupRecord(Record):
 
     KEY = "rigport_forge_group"
     IS_BASIC = True
+    pivot: tuple[float, ...] | None = None
+    """The group's, if its file states one."""
 
 
 @dataclass

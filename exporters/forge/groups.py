@@ -1,0 +1,122 @@
+"""A model's groups, as the rig's bones have them. With those, Blockbench keeps track of what moves."""
+
+from collections import Counter
+from copy import deepcopy
+
+import numpy as np
+
+from ...core.geometry.box import UNITS_PER_BLOCK, Numbers
+from ...core.geometry.box_fitting import ROUNDING_NOISE, SLACK
+from ...core.geometry.numbers import Floats, tidy
+from ...core.geometry.spatial import transformed
+from ...formats.forge.groups import GroupEditor, renumbered_groups
+from ...scene.blender.stored import OriginalName, read_record
+from ...scene.forge.records import BlockRecord, ElementRecord, GroupRecord, JointRecord
+from ...scene.rig.nodes import Node
+from ..measured import MeasuredRig
+from .elements import ExportedElement
+from .joints import Joint, bone_joints
+
+
+def model_groups(
+    rig: MeasuredRig, record: BlockRecord, parts: list[ExportedElement], to_game: Floats
+) -> object:
+    """The `groups` to write, or None. A model that was imported without any gets none."""
+    stated = record.model_extra.get("groups")
+    if stated is None and record.has_model:
+        return None
+    places: dict[int, int] = {}
+    for place, part in enumerate(parts):
+        if part.imported_index is not None:
+            places.setdefault(part.imported_index, place)  # A copy comes after its original.
+    listed = renumbered_groups([] if stated is None else deepcopy(stated), places, record.element_count)
+    if not isinstance(listed, list):
+        return listed
+    editor = GroupEditor(listed)
+    _BoneGroups(rig, editor, to_game).sort(parts, places)
+    return editor.listed if editor.groups or stated is not None else None
+
+
+class _BoneGroups:
+    """Finds or makes the group of each bone."""
+
+    def __init__(self, rig: MeasuredRig, editor: GroupEditor, to_game: Floats) -> None:
+        self._rig = rig
+        self._editor = editor
+        self._to_game = to_game
+        self._joints: dict[str | None, Joint] = {each.deform_bone: each for each in bone_joints(rig, set())}
+        self._groups: dict[Node, int] = {}
+        for joint in self._joints.values():
+            self._find_group(joint)
+
+    def _bone_of(self, joint: Joint) -> Node:
+        assert joint.bone
+        return self._rig.nodes[joint.bone]
+
+    def _find_group(self, joint: Joint) -> None:
+        """Tie a bone to the group that it is named after, and let that follow a new name or a new pivot."""
+        bone = self._bone_of(joint)
+        original = read_record(bone, OriginalName)
+        is_renamed = original is not None and original.shown not in self._rig.nodes
+        names = [joint.name]
+        if original and (is_renamed or original.shown == bone.name):
+            names.insert(0, original.original)
+        namesakes = [group for name in names for group in self._editor.named(name)]
+        free = [group for group in namesakes if group not in self._groups.values()]
+        if not free:
+            return
+        record = read_record(bone, GroupRecord)
+        pivot = record.pivot if record else None
+        group = next((each for each in free if self._editor.pivot_of(each) == pivot), free[0])
+        self._groups[bone] = group
+        if is_renamed:
+            self._editor.rename(group, joint.name)
+        if pivot and not np.allclose(pivot, self._pivot_of(bone), atol=SLACK):
+            self._editor.set_pivot(group, self._pivot_of(bone))
+
+    def _pivot_of(self, bone: Node) -> Numbers:
+        head = transformed(self._to_game, bone.head[None])[0] * UNITS_PER_BLOCK
+        return tuple(tidy(head, ROUNDING_NOISE).tolist())
+
+    def sort(self, parts: list[ExportedElement], places: dict[int, int]) -> None:
+        """Put each box that is new, or was given to another bone, into the group of its bone."""
+        for place, part in enumerate(parts):
+            original = places.get(part.imported_index) if part.imported_index is not None else None
+            bone = self._carrying_bone(part)
+            if original is not None and (self._is_as_imported(part) or self._is_below(original, bone)):
+                if original != place:
+                    self._editor.put(place, self._editor.holder_of(original))
+            else:
+                self._editor.put(place, self._group_for(bone) if bone else None)
+
+    def _carrying_bone(self, part: ExportedElement) -> Node | None:
+        heaviest = Counter(part.weights).most_common(1)
+        joint = self._joints.get(heaviest[0][0]) if heaviest and heaviest[0][1] > 0 else None
+        return self._bone_of(joint) if joint else None
+
+    def _is_as_imported(self, part: ExportedElement) -> bool:
+        record = read_record(part.mesh, ElementRecord) or ElementRecord()
+        return {self._name_at_import(bone) for bone in part.weights} == set(record.weights)
+
+    def _name_at_import(self, bone: str) -> str:
+        original = read_record(self._rig.nodes[bone], OriginalName)
+        return original.shown if original and original.shown not in self._rig.nodes else bone
+
+    def _is_below(self, element: int, bone: Node | None) -> bool:
+        """Whether of all the bones' groups, the nearest above an element is this bone's."""
+        tied = set(self._groups.values())
+        nearest = next((each for each in self._editor.holders_of(element) if each in tied), None)
+        return nearest == self._groups.get(bone, -1) if bone else nearest is None
+
+    def _group_for(self, bone: Node) -> int:
+        if bone not in self._groups:
+            joint = next(each for each in self._joints.values() if each.bone == bone.name)
+            above = next(filter(self._needs_group, list(bone.with_ancestors())[1:]), None)
+            parent = self._group_for(above) if above else None
+            self._groups[bone] = self._editor.add(joint.name, self._pivot_of(bone), parent)
+        return self._groups[bone]
+
+    def _needs_group(self, bone: Node) -> bool:
+        """Whether a bone above a box is more than a control or a helper."""
+        record = read_record(bone, JointRecord)
+        return bone in self._groups or (bone.deforms and (record is None or record.role == "joint"))
