@@ -148,6 +148,7 @@ class BonePanel(RigPanel):
             column.operator(building.AddChain.bl_idname, icon="CON_KINEMATIC")
         if not all(each.is_flat for each in formats):
             column.operator(building.AddBox.bl_idname, icon="MESH_CUBE")
+            column.operator(building.MirrorBone.bl_idname, icon="MOD_MIRROR")
 
     def _draw_looks(self, layout: UILayout, rig: Object, bone: PoseBone, has_tint: bool) -> None:
         for name, label in (

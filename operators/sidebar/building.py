@@ -9,6 +9,7 @@ from mathutils import Vector
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
 from ...editing.boxes.add_box import add_box, box_at_joint
+from ...editing.boxes.mirroring import mirror_bone
 from ...editing.joints import move_joint
 from ...editing.selection import select_bone, select_bones, selected_bones
 from ...editing.skelform.bendy import make_bendy
@@ -149,4 +150,29 @@ class AddBox(BoneOperator):
         show_textures(is_unlit=False)
 
 
-CLASSES = (MoveJoint, MakeBendy, AddChain, AddBox)
+class MirrorBone(BoneOperator):
+    """Copy the active bone with its children, boxes and keys, mirrored about the middle of the block"""
+
+    bl_idname = "rigport.mirror_bone"
+    bl_label = "Mirror Bone"
+    __annotations__ = {
+        "axis": props.EnumProperty(
+            name="Axis",
+            items=[("X", "West to East", ""), ("Y", "Down to Up", ""), ("Z", "North to South", "")],
+        )
+    }
+    if TYPE_CHECKING:
+        axis: str
+
+    @classmethod
+    def obstacle(cls, context: Context, rig: Object) -> str:
+        if all(each.is_flat for each in formats_for(rig)):
+            return tr("This rig's format has no place for that")
+        return super().obstacle(context, rig)
+
+    def change(self, context: Context, report: Report) -> None:
+        rig = the_rig(context)
+        select_bone(rig, mirror_bone(rig, the_bone(context).name, "XYZ".index(self.axis), report))
+
+
+CLASSES = (MoveJoint, MakeBendy, AddChain, AddBox, MirrorBone)

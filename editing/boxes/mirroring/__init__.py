@@ -1,0 +1,39 @@
+"""A mirror image of a bone, with all that hangs from it, about the middle of the block.
+
+Blender's Symmetrize mirrors about the rig's origin, a block's corner, and takes no mesh or key along.
+"""
+
+from bpy.types import Object
+from mathutils import Matrix
+
+from ....core.reporting.report import Report
+from ....scene.blender.stored import read_record
+from ....scene.boxes.records import TO_BLENDER
+from ....scene.rig.objects import RigRecord, has_own_origin
+from ...changes import changing
+from .bones import family_of, mirror_bones
+from .keys import mirror_keys, mirror_pose
+from .parts import mirror_parts
+
+_MIDDLE = 0.5
+"""In blocks, along each of the game's axes."""
+
+
+def mirror_bone(rig: Object, name: str, axis: int, report: Report) -> str:
+    """Mirror along one of the game's axes. The name of the new bone is returned."""
+    mirror = _mirror_matrix(rig, axis)
+    with changing(rig):
+        twins = mirror_bones(rig, family_of(rig, name), mirror, report)
+        mirror_parts(rig, twins, mirror)
+        mirror_keys(rig, twins, report)
+    mirror_pose(rig, twins)
+    return twins[name].name
+
+
+def _mirror_matrix(rig: Object, axis: int) -> Matrix:
+    """In the rig's space."""
+    record = read_record(rig, RigRecord)
+    normal = TO_BLENDER[:3, axis]
+    middle = normal * _MIDDLE * (record.unit if record else 1.0)
+    mirror = Matrix.Translation((2 * middle).tolist()) @ Matrix.Scale(-1, 4, normal.tolist())
+    return mirror if has_own_origin(rig) else rig.matrix_world.inverted_safe() @ mirror @ rig.matrix_world
