@@ -1,4 +1,6 @@
-"""A new Forge block."""
+"""A new Forge block or item."""
+
+from dataclasses import replace
 
 import numpy as np
 from bpy.types import Object
@@ -8,7 +10,7 @@ from ...scene.blender.bones import PoseSettings
 from ...scene.boxes.bones import GROUP_BONES, LONGEST_BONE, upright_bone
 from ...scene.boxes.records import TO_BLENDER
 from ...scene.build import apply
-from ...scene.forge.records import FORMAT, GroupRecord
+from ...scene.forge.records import FORMAT, BlockRecord, GroupRecord
 from ...scene.plan.bones import BonePlan
 from ...scene.plan.parts import MeshPlan, PartPlan
 from ...scene.plan.rig import RigPlan
@@ -21,6 +23,11 @@ _UNIT = 1.0
 
 def new_block(name: str) -> Object:
     return apply(plan_block(name))
+
+
+def new_item(name: str) -> Object:
+    """An item is modelled in the space of a block, and only goes to other folders."""
+    return apply(replace(plan_block(name), stored=(BlockRecord(is_item=True),)))
 
 
 def plan_block(name: str) -> RigPlan:

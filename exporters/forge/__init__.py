@@ -18,6 +18,7 @@ from ...formats.forge.mods.halves import moving_joints
 from ...formats.forge.settings import ExportSettings, ImportSettings
 from ...scene.blender.stored import read_record
 from ...scene.forge.records import FORMAT, BlockRecord
+from ...scene.forge.transitions import former_names
 from ...scene.rig.clips import LOOP
 from ...scene.rig.events import EVENTS
 from ...scene.rig.objects import RigRecord
@@ -48,7 +49,8 @@ def fit(
     is_imported = BlockRecord.KEY in rig and rig.imported_format == FORMAT
     block_size = _block_size(rig, settings)
     to_game = to_game_space(rig, block_size)
-    assets, location = free_destination(path, safe_name(settings.namespace or record.namespace or path.stem))
+    namespace = safe_name(settings.namespace or record.namespace or path.stem)
+    assets, location = free_destination(path, namespace, "item" if record.is_item else "block")
 
     def fitter_of(clip: MeasuredClip) -> ClipFitter:
         return ClipFitter(ProbedClip(rig, clip, to_game), settings.tolerance, report)
@@ -82,7 +84,8 @@ def fit(
         clip_seconds={name: fitter.span.length / rig.frames_per_second for name, fitter in fitters.items()},
     )
 
-    files = mod_files(block, assets, settings, report)
+    names = {name: former_names(fitter.clip) for name, fitter in fitters.items()}
+    files = mod_files(block, names, assets, settings, report)
     documents = block_files(replace(block, textures={}), assets)
     return FittedExport(
         files=files,

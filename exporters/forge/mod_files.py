@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,21 +15,30 @@ from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
 from ...formats.forge import pose
-from ...formats.forge.armature import Armature, Clip
+from ...formats.forge.armature import TRANSITION_EVENT, Armature, Clip
 from ...formats.forge.block import Block, block_files
 from ...formats.forge.checks.machine import names_in
-from ...formats.forge.checks.mod import blockstates_drawing, clip_names_of, machines_playing
+from ...formats.forge.checks.mod import blockstates_drawing, clip_names_of, machines_playing, models_of
 from ...formats.forge.model import write_model
 from ...formats.forge.mods import halves, state_machine
 from ...formats.forge.mods.assets import Location
 from ...formats.forge.mods.reader import ModReader, open_mod
-from ...formats.forge.mods.variants import named_models
+from ...formats.forge.mods.versions import is_for_1_13
 from ...formats.forge.settings import ExportSettings
+from .stale_files import warn_of_stale_files
+from .transitions import aim_transitions
 
 _STALE_STARTER = Cause(
     "", "export with Update State Machine to write it anew", Harm.MOTION, remedy="update_state_machine"
 )
 _STALE_MACHINE = Cause("", "it is your own work, so change it by hand", Harm.MOTION)
+_IDLE_STARTER = Cause("", "there are no clips for it to play, so delete it or add one", Harm.MOTION)
+_NO_FACING = Cause(
+    "it is kept, and has no `facing` variants", "delete it and export with Blockstate, or add them by hand"
+)
+_HIDES_DISPLAY = Cause(
+    "its `transform` takes the place of the model's own `display`", "delete that line", Harm.LOOKS
+)
 _NOT_A_BLOCK = Cause(
     "no blockstate is written, as one can only draw a model in models/block", "export to armatures/block"
 )
@@ -45,12 +55,19 @@ _POSE_DECIMALS = 3
 _OPENING_NAME = re.compile(r"(?i)(?<![a-z])open")
 
 
-def mod_files(block: Block, assets: Path, settings: ExportSettings, report: Report) -> disk.Files:
-    """All that an export of a block writes into a tree, the armature first."""
+def mod_files(
+    block: Block, former_names: dict[str, list[str]], assets: Path, settings: ExportSettings, report: Report
+) -> disk.Files:
+    """All that an export of a block writes into a tree, the armature first.
+
+    `former_names` has those of each clip. The block's events are changed to follow them.
+    """
     # What is wrong with the files that are there is for `check` to say.
     with open_mod([assets] if assets.is_dir() else [], Report()) as mod:
         tree = _ModTree(block, assets, mod, report)
-        files = block_files(block, assets) | tree.unchanged_model() | tree.split_files(settings.blockstate)
+        aim_transitions(block.armature, former_names, tree.own_states())
+        files = block_files(block, assets) | tree.unchanged_model() | tree.split_files(settings)
+        warn_of_stale_files(block, assets, files, mod, report)
         is_split = tree.path_of(halves.moving_half(block.location), "models") in files
         played = halves.moving_half(block.location) if is_split else block.location
         return files | tree.machine_files(played, settings)
@@ -96,46 +113,73 @@ class _ModTree:
                 return {path: path.read_bytes()}
         return {}
 
-    def split_files(self, wants_blockstate: bool) -> disk.Files:
+    def split_files(self, settings: ExportSettings) -> disk.Files:
         """The halves, whenever a blockstate draws them, and a new blockstate if one is wanted."""
         location = self.block.location
         if self.block.model is None:
             return {}
         existing = blockstates_drawing(location, self.mod)
         moving = halves.moving_half(location)
-        is_split = any(moving.means(str(named)) for each in existing for _, named in named_models(each))
-        files = self._new_blockstate(existing) if wants_blockstate and not is_split else {}
+        drawn = [named for each in existing for named in models_of(each, location.namespace, self.mod)]
+        is_split = any(moving.means(str(named)) for named in drawn)
+        files = (
+            self._new_blockstate(existing, settings.facing) if settings.blockstate and not is_split else {}
+        )
+        for blockstate in existing:
+            self._warn_of_old_blockstate(blockstate, settings)
         if files or is_split:
             still, moved, armature = halves.split_block(location, self.block.model, self.block.armature)
             files[self.path_of(halves.still_half(location), "models")] = write_json(write_model(still))
             files |= block_files(Block(moving, armature, moved), self.assets)
         return files
 
-    def _new_blockstate(self, existing: list[Node]) -> disk.Files:
+    def _warn_of_old_blockstate(self, blockstate: Node, settings: ExportSettings) -> None:
+        if settings.facing != "none" and "facing" not in str(blockstate.value):
+            self.report.warn_of(_NO_FACING, blockstate.place)
+        model = self.block.model
+        as_first_written = halves.starter_blockstate(self.block.location)["variants"]
+        variants = blockstate["variants"].value
+        is_ours = isinstance(variants, dict) and as_first_written.items() <= variants.items()
+        if is_ours and model and halves.has_own_display(model):
+            self.report.warn_of(_HIDES_DISPLAY, blockstate["variants"]["inventory"].place)
+
+    def _new_blockstate(self, existing: list[Node], facing: str) -> disk.Files:
         location = self.block.location
         path = self.path_of(Location(location.namespace, location.path.rpartition("/")[2]), "blockstates")
         if not location.path.startswith("block/"):
             self.report.warn_of(_NOT_A_BLOCK, Place(within=str(location)))
         elif not (existing or path.exists()):
-            return {path: write_json(halves.starter_blockstate(location))}
+            if is_for_1_13(location.namespace, self.mod):
+                return {path: write_json(halves.newer_starter_blockstate(location, facing))}
+            return {path: write_json(halves.starter_blockstate(location, self.block.model, facing))}
         elif not any(re.search(r"\bstatic\b", str(each.value)) for each in existing):
             self.report.warn_of(_OTHER_BLOCKSTATE, existing[0].place if existing else Place(str(path)))
         return {}
+
+    @cached_property
+    def _machines(self) -> list[Node]:
+        return machines_playing(self.block.location, self.mod)
+
+    def _is_starter(self, machine: Node) -> bool:
+        return any(state_machine.is_starter(machine.fields(), model) for model in self._played_models)
+
+    def own_states(self) -> list[str]:
+        """The states of the machines that the modder has written or edited."""
+        return [state for each in self._machines if not self._is_starter(each) for state in _states_of(each)]
 
     def machine_files(self, played: Location, settings: ExportSettings) -> disk.Files:
         """A starter machine where one is wanted or is to be updated. Others are held to the clips."""
         location = self.block.location
         clips = self.block.armature.clips
-        machines = machines_playing(location, self.mod)
+        machines = self._machines
         files = {}
         for machine in machines:
-            is_starter = any(
-                state_machine.is_starter(machine.fields(), model) for model in self._played_models
-            )
+            is_starter = self._is_starter(machine)
             if is_starter and settings.update_state_machine and clips:
                 files[Path(machine.place.file)] = self._starter(played)
             elif misfits := "; ".join(self._misfits(machine, is_starter)):
-                cause = _STALE_STARTER if is_starter and clips else _STALE_MACHINE
+                for_starter = _STALE_STARTER if clips else _IDLE_STARTER
+                cause = for_starter if is_starter else _STALE_MACHINE
                 self.report.warn_of(cause, machine.place, tr("it no longer fits: {}", misfits))
         path = self.path_of(location, "asms")
         if settings.state_machine and clips and not (machines or path.exists()):
@@ -169,6 +213,12 @@ class _ModTree:
             for name, lengths in state_machine.lengths_in_states(machine.fields(), model).items():
                 if name in clips and _changes(clips[name]):
                     misfits += self._timing_misfits(name, lengths, machine, is_starter)
+        events = (text for name in played if name in clips for text in clips[name].events.values())
+        targets = [
+            text.removeprefix(TRANSITION_EVENT) for text in events if text.startswith(TRANSITION_EVENT)
+        ]
+        lacking = [state for state in dict.fromkeys(targets) if state not in _states_of(machine)]
+        misfits += [tr("an event switches to the state {!r}, which it lacks", state) for state in lacking]
         if is_starter and "click_time" in machine["parameters"].fields():
             misfits.append(tr("its own click_time hides the mod's"))
         return misfits
@@ -181,6 +231,11 @@ class _ModTree:
         if is_starter and loops != state_machine.starter_loops(machine.fields(), name):
             return [tr("it does not loop {!r}", name) if loops else tr("it loops {!r}", name)]
         return []
+
+
+def _states_of(machine: Node) -> list[str]:
+    states = machine["states"].value
+    return [state for state in states if isinstance(state, str)] if isinstance(states, list) else []
 
 
 def _changes(clip: Clip) -> bool:

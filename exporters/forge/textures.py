@@ -11,9 +11,11 @@ from ...formats.forge.block import armature_file
 from ...formats.forge.model import UV_SIZE, resolve_texture
 from ...formats.forge.mods.assets import GAME, Location, locate, safe_name
 from ...formats.forge.textures import Texture
-from ...scene.forge.records import BlockRecord
+from ...scene.blender.stored import read_record
+from ...scene.boxes.records import TextureRecord
+from ...scene.forge.records import FORMAT, BlockRecord
 from ..boxes.materials import FoundMaterial, FoundTexture, MaterialTable
-from ..measured import MeasuredRig
+from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
 from ..naming import distinct
 
 
@@ -31,9 +33,9 @@ class TextureTable:
         self._assets = assets
         self._variables: dict[FoundMaterial, str] = {}
         self._locations: dict[FoundTexture, Location | None] = {}
-        self._imported = {str(Location.parse(name)).lower() for name in self.bindings.values()}
-        materials = {polygon.material for mesh in rig.meshes for polygon in mesh.polygons}
-        self._shown_files = {each.image.file() for each in materials if each and each.image}
+        images = [each.image for each in _materials_of(rig) if each.image]
+        self._shown_files = {image.file() for image in images}
+        self._imported = _imported_names(rig, record, images)
         # The blockstate is not exported, so the model takes over whatever only that binds.
         for variable, name in record.rebound.items():
             if resolve_texture(variable, self.bindings) is None:
@@ -54,7 +56,8 @@ class TextureTable:
         name = material.name if material.is_imported else safe_name(material.name)
         location = self._location_of(material.texture)
         bound = resolve_texture(name, self.bindings | self._rebound)
-        if material.is_imported and (location is None or (bound and location.means(bound))):
+        is_bound = bool(location and bound and location.means(bound))
+        if is_bound or (material.is_imported and location is None):
             return name
         taken = set(self._variables.values())
         # Other variables may refer to this one, and must not change with it.
@@ -142,6 +145,19 @@ class TextureTable:
         if disk.real_path(file) in self._shown_files:
             return False
         return not ledger.is_from_another_export(file, armature_file(self._assets, self._model))
+
+
+def _materials_of(rig: MeasuredRig) -> set[MeasuredMaterial]:
+    return {polygon.material for mesh in rig.meshes for polygon in mesh.polygons if polygon.material}
+
+
+def _imported_names(rig: MeasuredRig, record: BlockRecord, images: list[MeasuredImage]) -> set[str]:
+    """The textures that came from the mod. A rig that was made here may also name its own exports."""
+    names = list(record.textures.values())
+    if rig.imported_format != FORMAT:
+        records = (read_record(image, TextureRecord) for image in images)
+        names = [each.location for each in records if each and each.location]
+    return {str(Location.parse(name)).lower() for name in names}
 
 
 def own_texture_folder(model: Location) -> str:

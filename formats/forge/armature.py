@@ -17,6 +17,8 @@ AXES = ("axis_x", "axis_y", "axis_z")
 ORIGINS = ("origin_x", "origin_y", "origin_z")
 ANGLE = "angle"
 UNIFORM_SCALE = "scale"
+TRANSITION_EVENT = "!transition:"
+"""Starts an event that switches the state machine. The name of the state follows."""
 _MOST_INDEX_CHARACTERS = 9
 """A longer number may not fit the game's 32 bits."""
 

@@ -31,6 +31,7 @@ from .mods import blockstates, state_machine, variants
 from .mods.assets import GAME, Location, locate, safe_name
 from .mods.halves import moving_half
 from .mods.reader import WHERE_TO_LOOK, ModReader, open_mod
+from .mods.versions import has_whole_names
 from .recognition import DERIVED_KEY, archive_members, is_armature, role_of
 from .settings import ImportSettings
 from .textures import Texture
@@ -255,7 +256,8 @@ def _load_references(block: Block, states: list[Node], mod: ModReader) -> None:
     """Add the other models of the first blockstate that draws any with this one."""
     for blockstate in states:
         with mod.report.reading_on():
-            drawn = variants.drawn_with(blockstate, block.location)
+            is_whole = has_whole_names(blockstate, block.location.namespace, mod)
+            drawn = variants.drawn_with(blockstate, block.location, is_whole)
             limits.require_at_most(limits.REFERENCES, len(drawn), "models in one state", blockstate.place)
             for each in drawn:
                 _add_reference(block, each, blockstate.place, mod)
@@ -281,11 +283,14 @@ def _as_warning(finding: Finding) -> Finding:
     return replace(finding, severity=Severity.WARNING)
 
 
-def destination(path: Path, namespace: str) -> tuple[Path, Location]:
-    """The `assets` folder and the name for an export to `path`. Outside a tree, one is made beside it."""
-    tree = export_tree(path)
+def destination(path: Path, namespace: str, kind: str = "block") -> tuple[Path, Location]:
+    """The `assets` folder and the name for an export to `path`. Outside a tree, one is made beside it.
+
+    `kind` is `block` or `item`, and counts where the path does not tell.
+    """
+    tree = export_tree(path, kind)
     if tree is None:
-        return path.parent / "assets", Location(namespace, f"block/{safe_name(path.stem)}")
+        return path.parent / "assets", Location(namespace, f"{kind}/{safe_name(path.stem)}")
     folder, location = tree
     if folder.name.lower() == "assets":
         return folder, location
@@ -293,17 +298,17 @@ def destination(path: Path, namespace: str) -> tuple[Path, Location]:
     return folder / location.namespace / "assets", Location(namespace, location.path)
 
 
-def export_tree(path: Path) -> tuple[Path, Location] | None:
+def export_tree(path: Path, kind: str = "block") -> tuple[Path, Location] | None:
     """The tree that an export's path is in. It may be the armature's, the model's, or in the mod's folder."""
     mod = path.parent
     if mod.parent.name.lower() == "assets" and (mod / "models").is_dir():
-        return mod.parent, Location(mod.name, f"block/{safe_name(path.stem)}")
+        return mod.parent, Location(mod.name, f"{kind}/{safe_name(path.stem)}")
     return locate(path) or locate(path, "models")
 
 
-def free_destination(path: Path, namespace: str) -> tuple[Path, Location]:
+def free_destination(path: Path, namespace: str, kind: str = "block") -> tuple[Path, Location]:
     """As `destination`, with a number if an export of another name, such as Door for door, lies there."""
-    assets, location = destination(path, namespace)
+    assets, location = destination(path, namespace, kind)
     if export_tree(path):
         return assets, location
     stem = location.path

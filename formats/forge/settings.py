@@ -87,6 +87,14 @@ class ExportSettings(WriteSettings):
     skip_non_boxes: bool = option(
         False, Option("Leave Out Non-Boxes", "Export the rest of a model that has parts which are no boxes")
     )
+    facing: str = option(
+        "none",
+        Option(
+            "Facing",
+            "The ways that a new blockstate can turn the block. Its front has to be to the north",
+            choices=("none", "horizontal", "all"),
+        ),
+    )
 
     def stated_unit(self) -> float:
         return self.block_size

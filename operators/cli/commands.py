@@ -10,13 +10,14 @@ from contextlib import closing
 from pathlib import Path
 from typing import TextIO
 
+from ...core.files.roles import FileRole
 from ...core.reporting.failures import print_failure
 from ...core.reporting.language import in_english
 from ...core.reporting.report import Finding, Severity
 from ...core.reporting.summary import grouped
 from .arguments import build_parser, given_flags
 from .ending import Ended, interruptible, signals_caught
-from .inputs import expand_wildcards
+from .inputs import expand_wildcards, left_out_of
 from .jobs import Job, Outcome
 from .options import given_options
 from .plan import UsageError, check_jobs, convert_jobs, preview_jobs, require_fitting_options
@@ -28,6 +29,11 @@ Results = Iterable[tuple[Job, Outcome]]
 _CLOSED_PIPE = 141
 """The status of a command that SIGPIPE has ended."""
 _DONE = {"check": "passed", "convert": "converted", "preview": "rendered"}
+_LEFT_OUT = {
+    FileRole.SUPPORT: "blockstates and state machines, which are not converted",
+    FileRole.MODEL: "models without an armature, which --models takes",
+}
+_MOST_LISTED = 5
 
 
 def main() -> None:
@@ -80,6 +86,8 @@ def _run_batch(arguments: argparse.Namespace) -> int:
     """Do the jobs and print their outcomes. The result is the number of files that failed."""
     with interruptible():
         jobs = _plan(arguments)
+        if arguments.command == "convert":
+            _print_left_out(jobs[0], arguments)
     writer = BatchWriter(_files_read(jobs, arguments))
     with closing(run_jobs(jobs, arguments.jobs, arguments.timeout)) as outcomes:
         results = ((job, writer.commit(job, outcome)) for job, outcome in zip(jobs, outcomes, strict=True))
@@ -106,6 +114,15 @@ def _plan(arguments: argparse.Namespace) -> list[Job]:
         jobs = preview_jobs(template, inputs, arguments.output)
     require_fitting_options(jobs)
     return jobs
+
+
+def _print_left_out(job: Job, arguments: argparse.Namespace) -> None:
+    """Say what a whole mod has besides its rigs, so that nobody takes the output for a copy of it."""
+    inputs = expand_wildcards(arguments.inputs)
+    for role, paths in left_out_of(job, inputs, Path(arguments.output)).items():
+        listed = ", ".join(path.as_posix() for path in paths[:_MOST_LISTED])
+        more = f" and {len(paths) - _MOST_LISTED} more" if len(paths) > _MOST_LISTED else ""
+        _say(f"left out: {_LEFT_OUT[role]}: {listed}{more}", sys.stderr)
 
 
 def _files_read(jobs: list[Job], arguments: argparse.Namespace) -> list[tuple[str, str]]:

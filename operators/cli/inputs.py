@@ -48,6 +48,19 @@ def find_sources(template: Job, inputs: list[Path], out: Path | None) -> Iterato
             yield replace(template, source=str(given), refusal=_lacks_rigs(given, roles)), Path("none")
 
 
+def left_out_of(template: Job, inputs: list[Path], out: Path) -> dict[FileRole, list[Path]]:
+    """The files in folders and archives that are of use to a game, and that a conversion does not write."""
+    left_out: dict[FileRole, list[Path]] = {}
+    with_models = replace(template, flags=template.flags | {"models": True})
+    for given in dict.fromkeys(inputs):
+        roles = _roles_below(given, out, template) if given.is_dir() else archive_members(given)
+        skipped = set(_taken(with_models, roles)).difference(_taken(template, roles))
+        for path, role in roles.items():
+            if role is FileRole.SUPPORT or path in skipped:
+                left_out.setdefault(role, []).append(path.relative_to(given))
+    return left_out
+
+
 def _lacks_rigs(given: Path, roles: dict[Path, FileRole]) -> str:
     """The refusal of a folder or an archive in which nothing was found."""
     container = "folder" if given.is_dir() else "archive"

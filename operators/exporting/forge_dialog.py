@@ -16,11 +16,12 @@ def suggested_options(rig: Object) -> dict[str, bool | str]:
 
     A block that has never been animated needs all its files. An imported one goes back to its mod.
     """
-    record = read_record(rig, BlockRecord) or BlockRecord(has_armature=False)
-    is_block = not record.namespace or record.path.startswith("block/")
+    record = read_record(rig, BlockRecord) or BlockRecord()
+    is_new = not (record.path and record.has_armature)
+    is_block = record.path.startswith("block/") if record.namespace else not record.is_item
     options: dict[str, bool | str] = {
-        "state_machine": not record.has_armature,
-        "blockstate": is_block and not record.has_armature,
+        "state_machine": is_new,
+        "blockstate": is_block and is_new,
         "update_state_machine": False,
     }
     if record.namespace:

@@ -12,8 +12,6 @@ from ...scene import sync
 from ...scene.blender.armatures import armature_objects, has_current_pose
 from ...scene.blender.state import current_layer
 from ...scene.blender.stored import has, is_local
-from ...scene.boxes.records import MaterialRecord
-from ...scene.boxes.strips import follow_strip
 from ...scene.flat import edit_mode
 from ...scene.flat.records import SheetsRecord
 from ...scene.flat.weights import tidy_weights
@@ -22,6 +20,7 @@ from ...scene.rig.clips import playing_actions
 from ...scene.rig.keying import mend_new_keys
 from ...scene.rig.objects import deforming_armatures
 from ...scene.table import conventions_of
+from .blocks import follow_strips, follow_transitions
 from .catching_up import catch_up, refresh_when_idle
 from .evaluated import Evaluated
 from .guards import handler_lists, is_dragging, live_rigs, may_change_data, own_rigs, watch, working
@@ -72,7 +71,9 @@ def after_edit(scene: Scene, graph: Depsgraph) -> None:
     objects = evaluated.objects()
     _follow_weights(objects)
     if graph.id_type_updated("MATERIAL") or graph.id_type_updated("IMAGE"):
-        _follow_strips()
+        follow_strips()
+    if graph.id_type_updated("ACTION") or any(each.type == "ARMATURE" for each in objects):
+        follow_transitions()
     for rig in own_rigs(_shown_by(graph, objects)):
         with working():
             refresh_when_idle(rig)
@@ -127,13 +128,6 @@ def _follow_weights(objects: list[Object]) -> None:
             with working():
                 tidy_weights(rig, part)
             watch.group_counts[part.session_uid] = len(part.vertex_groups)
-
-
-def _follow_strips() -> None:
-    for material in bpy.data.materials:
-        if has(material, MaterialRecord.KEY) and is_local(material):
-            with working():
-                follow_strip(material)
 
 
 def before_frame(scene: Scene, *_: object) -> None:

@@ -13,7 +13,7 @@ from ...core.reporting.language import tr
 from ...core.reporting.report import Place, RigportError, blamed_on
 from ...editing.flat.characters import new_character
 from ...editing.flat.drawings import SUFFIXES
-from ...editing.forge.new_block import new_block
+from ...editing.forge.new_block import new_block, new_item
 from ...editing.selection import select_bone
 from ...editing.view import present
 from ...scene.blender.armatures import pose_bones
@@ -111,11 +111,32 @@ class NewBlock(Operator):
         return {"CANCELLED"}
 
 
+class NewItem(Operator):
+    """Make an armature for a Minecraft item, which is modelled in the outline of a block"""
+
+    bl_idname = "rigport.new_item"
+    bl_label = "New Item"
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+    __annotations__ = {"item": props.StringProperty(name="Name", default="item")}
+    if TYPE_CHECKING:
+        item: str
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        return self.execute(context)
+
+    def execute(self, context: Context) -> Status:
+        with reporting(self), all_or_nothing():
+            _start_posing(self, new_item(self.item or "item"), is_flat=False)
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
 def add_entries(menu: Menu | Panel, context: Context) -> None:
     column = layout_of(menu).column(align=True)
     column.operator_context = "INVOKE_DEFAULT"
     column.operator(NewCharacter.bl_idname, icon="OUTLINER_OB_ARMATURE")
     column.operator(NewBlock.bl_idname, icon="MESH_CUBE")
+    column.operator(NewItem.bl_idname, icon="TOOL_SETTINGS")
 
 
-CLASSES = (NewCharacter, NewBlock)
+CLASSES = (NewCharacter, NewBlock, NewItem)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from rigport import api
 from rigport.core.reporting.report import Report
 from rigport.formats.forge.checks.mod import check_support
 from rigport.formats.forge.settings import ImportSettings
@@ -76,6 +77,60 @@ def test_a_blockstate_names_only_models_that_are_there_or_are_not_the_mods(tmp_p
         "error variants.static.false.model: there is no model mod/models/block/block/chest.json; "
         "leave out `block/` here"
     ]
+
+
+@pytest.mark.parametrize(
+    ("pack_format", "marker", "name", "said"),
+    [
+        (None, {}, "mod:block/chest", ""),
+        (None, {"forge_marker": 1}, "mod:block/chest", "leave out `block/` here"),
+        (3, {}, "mod:block/chest", "leave out `block/` here"),
+        (3, {}, "mod:chest", ""),
+        (4, {"forge_marker": 1}, "mod:block/chest", ""),
+        (4, {}, "mod:chest", "write `block/` here"),
+        (4, {}, "mod:block/crate", "there is no model mod/models/block/crate.json"),
+    ],
+)
+def test_models_are_named_as_the_mods_minecraft_does(pack_format, marker, name, said, tmp_path):
+    if pack_format:
+        files.put(tmp_path / "pack.mcmeta", {"pack": {"pack_format": pack_format}})
+    found = findings(
+        tmp_path, "blockstates/chest.json", marker | {"variants": {"static=false": {"model": name}}}
+    )
+    assert [said in each for each in found] == ([True] if said else [])
+
+
+def test_the_models_of_a_blockstate_are_loaded_with_their_textures(tmp_path):
+    beam = files.element([0, 0, 0], [40, 1, 1])
+    files.write_model(
+        tmp_path, [beam], name="base", textures={"wood": "mod:blocks/oak", "particle": "blocks/x"}
+    )
+    variants = {"variants": {"normal": {"model": "mod:base"}}}
+    refused, missing = findings(tmp_path, "blockstates/chest.json", variants)
+    assert refused.startswith("error elements[0]") and missing.endswith(
+        "the mod has no texture mod:blocks/oak"
+    )
+    rebound = {"forge_marker": 1, "defaults": {"textures": {"wood": "mod:blocks/wood"}}} | variants
+    assert findings(tmp_path, "blockstates/chest.json", rebound) == [refused]
+
+
+@pytest.mark.parametrize(
+    ("state", "said"),
+    [
+        ("shut", ""),
+        ("shot", "no state 'shot', so this event throws; did you"),
+        ("open", "from 'open' to 'open'"),
+    ],
+)
+def test_an_event_switches_to_a_state_that_the_machine_has_and_allows(state, said, tmp_path):
+    armature, model = files.chest()
+    armature["clips"]["open"]["events"] = {"0.9": f"!transition:{state}"}
+    path = files.write_block(tmp_path, armature, model)
+    files.put(tmp_path / "assets/mod/asms/block/chest.json", MACHINE)
+    found = api.check(path)
+    assert [said in each.message and each.place.file == str(path) for each in found] == (
+        [True] if said else []
+    )
 
 
 def test_a_folder_lists_a_fault_once_and_an_armature_brings_its_machine(tmp_path):

@@ -97,8 +97,18 @@ def changed_file(folder):
     }
 
 
-@case("rigport.new_block")
+@case("rigport.new_block", "rigport.new_item")
 def nothing(folder):
+    return {}
+
+
+@case("rigport.mirror_bone", "rigport.follow_groups")
+def renumbered_chest(folder):
+    armature, model = files.chest()
+    groups = [1, {"name": "lid", "children": [0]}, {"name": "latch", "children": [2]}]
+    drawings.select(
+        blender.load("forge", files.write_block(folder, armature, model | {"groups": groups})), "latch"
+    )
     return {}
 
 

@@ -1,18 +1,19 @@
 """Faults in a state machine, by the rules that Forge loads and runs one by."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
 from ....core.json.node import Node, to_number
 from ....core.reporting.language import tr
-from ....core.reporting.report import Report
+from ....core.reporting.report import Report, RigportError
+from ..armature import TRANSITION_EVENT
 from ..mods.assets import Location
 
 _KEYS = ("parameters", "clips", "states", "transitions", "start_state")
 _OPERATORS = "+-*/mMrRfF"
-_SWITCH = "!transition:"
 _USUAL_PARAMETER = "click_time"
 _LIKE_AN_UNUSED_NAME = 0.6
 _LIKE_ANY_NAME = 0.85
@@ -64,8 +65,8 @@ class MachineNames:
             case ["apply", _, _] | ["trigger_positive", _, _, str()]:
                 self.add_clip(items[1])
                 self.add_parameter(items[2])
-                if len(items) > 3 and items[3].value.startswith(_SWITCH):
-                    self.states.append((items[3], items[3].value.removeprefix(_SWITCH)))
+                if len(items) > 3 and items[3].value.startswith(TRANSITION_EVENT):
+                    self.states.append((items[3], items[3].value.removeprefix(TRANSITION_EVENT)))
             case ["slerp", _, _, _, _]:
                 self.add_clip(items[1])
                 self.add_clip(items[2])
@@ -112,6 +113,57 @@ def check_machine(machine: Node, report: Report) -> MachineNames:
     _check_states(machine, names, report)
     _check_parameters(machine["parameters"], names, report)
     return names
+
+
+def check_switches(machine: Node, events_of: Callable[[Location, str], list[Node]], report: Report) -> None:
+    """Report the events that switch to a state which the machine lacks, or may not switch to just then.
+
+    `events_of` gives those of one of a model's clips.
+    """
+    states = [node.text() for node in machine["states"].items()]
+    for state in states:
+        names = _names_in_state(machine, state)
+        events = [event for _, model, clip in names.armature_clips for event in events_of(model, clip)]
+        switches = [
+            (event, event.value.removeprefix(TRANSITION_EVENT))
+            for event in events
+            if isinstance(event.value, str) and event.value.startswith(TRANSITION_EVENT)
+        ]
+        for event, target in switches:
+            if target not in states:
+                message = tr("the state machine has no state {!r}, so this event throws", target)
+                report.breaks_game(event.place, message + suggestion(target, states))
+            elif not _may_switch(machine, state, target):
+                message = tr(
+                    "`transitions` lacks the switch from {!r} to {!r}, so this throws", state, target
+                )
+                report.warn(event.place, message)
+
+
+def _may_switch(machine: Node, state: str, target: str) -> bool:
+    allowed = machine["transitions"][state].value
+    is_listed = target in (allowed if isinstance(allowed, list) else [allowed])
+    return is_listed or not machine["transitions"].exists  # That is a fault of its own.
+
+
+def _names_in_state(machine: Node, state: str) -> MachineNames:
+    """What a state's clip names, also through other clips, as far as time runs in it. Else no event fires."""
+    names = MachineNames()
+    waiting = [state]
+    for name in waiting:
+        expression = machine["clips"][name]
+        if expression.exists and not _holds_a_pose(expression):
+            with suppress(RigportError):  # `check_machine` has said so.
+                names.add_clip(expression)
+        waiting += [other for _, other in names.clips if other not in waiting]
+    return names
+
+
+def _holds_a_pose(clip: Node) -> bool:
+    match clip.value:
+        case ["apply", _, time]:
+            return to_number(time) is not None
+    return False
 
 
 def suggestion(name: str, known: list[str]) -> str:

@@ -100,6 +100,13 @@ class Assets:
     def has_folder(self, *parts: str) -> bool:
         return any(disk.find(root, parts) for root in self.roots)
 
+    def lacks(self, location: Location, kind: str, suffix: str) -> bool:
+        """Whether a file should be at hand and is not. The game and other mods have their own."""
+        top = location.path.split("/")[:-1][:1]  # Such as `block`: people also check a part of a mod.
+        kinds = (kind,) if kind == "textures" else ("models", kind)
+        has_mod = any(self.has_folder(location.namespace, each, *top) for each in kinds)
+        return has_mod and location.namespace != GAME and not self.find(location, kind, suffix)
+
     def json_files(self, namespace: str, kind: str) -> Iterator[Traversable]:
         for root in self.roots:
             if folder := disk.find(root, (namespace, kind)):

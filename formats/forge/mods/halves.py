@@ -7,7 +7,16 @@ from ..armature import ORIGINS, Armature, spread_scale
 from ..fitting.joints import without_defaults
 from ..model import Element, Model
 from ..recognition import DERIVED_KEY
-from .assets import Location
+from .assets import GAME, Location
+
+USUAL_DISPLAY = "forge:default-block"
+_SIDEWAYS: dict[str, Json] = {"north": {}, "east": {"y": 90}, "south": {"y": 180}, "west": {"y": 270}}
+FACINGS: dict[str, dict[str, Json]] = {
+    "none": {},
+    "horizontal": _SIDEWAYS,
+    "all": _SIDEWAYS | {"up": {"x": 270}, "down": {"x": 90}},
+}
+"""For each choice of the option, how each value of `facing` turns a model whose front is to the north."""
 
 
 def still_half(whole: Location) -> Location:
@@ -56,16 +65,32 @@ def split_block(whole: Location, model: Model, armature: Armature) -> tuple[Mode
     return half(still_elements), half(moving_elements), moving_armature
 
 
-def starter_blockstate(whole: Location) -> Json:
+def starter_blockstate(whole: Location, model: Model | None = None, facing: str = "none") -> Json:
     """A blockstate that draws the halves in the world, and the whole in the inventory, which is still."""
 
-    def variant(model: Location) -> Json:
-        return {"model": f"{model.namespace}:{model.path.removeprefix('block/')}"}
+    def variant(location: Location) -> Json:
+        return {"model": f"{location.namespace}:{location.path.removeprefix('block/')}"}
 
-    return {
-        "forge_marker": 1,
-        "variants": {
-            "static": {"true": variant(still_half(whole)), "false": variant(moving_half(whole))},
-            "inventory": [variant(whole) | {"transform": "forge:default-block"}],
-        },
+    variants: Json = {"facing": FACINGS[facing]} if FACINGS[facing] else {}
+    variants["static"] = {"true": variant(still_half(whole)), "false": variant(moving_half(whole))}
+    is_placed = model is not None and has_own_display(model)
+    variants["inventory"] = [variant(whole) | ({} if is_placed else {"transform": USUAL_DISPLAY})]
+    return {"forge_marker": 1, "variants": variants}
+
+
+def newer_starter_blockstate(whole: Location, facing: str) -> Json:
+    """The same for Minecraft 1.13 and later, where the inventory draws a model in `models/item`."""
+    turns = {f"facing={side},": turn for side, turn in FACINGS[facing].items()} or {"": {}}
+    models = {"true": still_half(whole), "false": moving_half(whole)}
+    variants = {
+        f"{state}static={flag}": {"model": str(model)} | turn
+        for state, turn in turns.items()
+        for flag, model in models.items()
     }
+    return {"variants": variants}
+
+
+def has_own_display(model: Model) -> bool:
+    """Whether a model says how it is held and shown. A variant's `transform` would take the place of that."""
+    is_usual_parent = model.parent is None or Location(GAME, "block/block").means(model.parent)
+    return "display" in model.extra or not is_usual_parent

@@ -32,16 +32,25 @@ class DrawnModel:
     textures: dict[str, str]
 
 
-def model_location(name: str) -> Location:
-    """The model that a variant means: its names leave out `block/`."""
-    short = Location.parse(name.lower())
-    return Location(short.namespace, f"block/{short.path}")
+@dataclass(frozen=True)
+class _Source:
+    """A blockstate, with the way that it names models."""
+
+    blockstate: Node
+    has_whole_names: bool
 
 
-def drawn_with(blockstate: Node, model: Location) -> list[DrawnModel]:
+def model_location(name: str, is_whole: bool = False) -> Location:
+    """The model that a variant means. Before Minecraft 1.13, its names leave out `block/`."""
+    named = Location.parse(name.lower())
+    return named if is_whole else Location(named.namespace, f"block/{named.path}")
+
+
+def drawn_with(blockstate: Node, model: Location, has_whole_names: bool = False) -> list[DrawnModel]:
     """The other models of the first state that draws this one with any, placed relative to it."""
+    source = _Source(blockstate, has_whole_names)
     for variants in _states(blockstate):
-        drawn = [each for variant in variants for each in _models(variant, blockstate, np.eye(4), 0)]
+        drawn = [each for variant in variants for each in _models(variant, source, np.eye(4), 0)]
         own = next((each for each in drawn if model.means(str(each.location))), None)
         others = [each for each in drawn if not model.means(str(each.location))]
         if own and others:
@@ -51,14 +60,14 @@ def drawn_with(blockstate: Node, model: Location) -> list[DrawnModel]:
     return []
 
 
-def named_models(blockstate: Node) -> Iterator[tuple[Node, Location]]:
+def named_models(blockstate: Node, has_whole_names: bool = False) -> Iterator[tuple[Node, Location]]:
     """Every place that names a model, with that model."""
     waiting = [blockstate]
     for node in waiting:
         for key, member in _members(node):
             base = _base_of(member) if key == "custom" else None
             if isinstance(member.value, str) and key in ("model", "submodel"):
-                yield member, model_location(member.value)
+                yield member, model_location(member.value, has_whole_names)
             elif base and "#" not in base:
                 yield member["base"], Location.parse(base.lower())
             elif key not in ("custom", "textures", "when"):
@@ -146,7 +155,7 @@ def _holds(when: Node, state: dict[str, str]) -> bool:
     return any(all(state.get(name) in values for name, values in each.items()) for each in _conditions(when))
 
 
-def _models(variant: _Variant, blockstate: Node, above: Floats, depth: int) -> Iterator[DrawnModel]:
+def _models(variant: _Variant, source: _Source, above: Floats, depth: int) -> Iterator[DrawnModel]:
     """A variant's model and its submodels. `above` is the matrix of the variant that holds this one."""
     variant = [each for each in variant if isinstance(each.value, dict)]
 
@@ -159,17 +168,17 @@ def _models(variant: _Variant, blockstate: Node, above: Floats, depth: int) -> I
     textures = _bound_textures(variant)
     base = _base_of(setting("custom"))
     if base and "#" in base:
-        other = _first(blockstate["variants"][base.partition("#")[2]])
-        yield from _models([other], blockstate, above, depth + 1)
+        other = _first(source.blockstate["variants"][base.partition("#")[2]])
+        yield from _models([other], source, above, depth + 1)
     elif base:
         yield DrawnModel(Location.parse(base.lower()), matrix, textures)
     elif setting("model").exists:
-        yield DrawnModel(model_location(setting("model").text()), matrix, textures)
+        yield DrawnModel(model_location(setting("model").text(), source.has_whole_names), matrix, textures)
     for submodel in [each["submodel"] for each in variant]:
         if isinstance(submodel.value, str):
-            yield DrawnModel(model_location(submodel.value), matrix, textures)
+            yield DrawnModel(model_location(submodel.value, source.has_whole_names), matrix, textures)
         for _, part in _members(submodel)[:_MOST_PARTS]:
-            for each in _models([_first(part)], blockstate, matrix, depth + 1):
+            for each in _models([_first(part)], source, matrix, depth + 1):
                 yield DrawnModel(each.location, each.matrix, textures | each.textures)
 
 

@@ -1,6 +1,8 @@
 import bpy
 import pytest
 
+from rigport import api
+from rigport.operators.exporting.forge_dialog import suggested_options
 from support import blender, compare, files, games, rigs
 
 
@@ -44,3 +46,22 @@ def test_a_box_on_a_joint_whose_origin_moves_goes_with_the_joints_other_boxes(tm
     rig.data.bones.active = rig.data.bones["lid"]
     bpy.ops.rigport.add_box(start=(1, 10, 1), end=(15, 14, 15))  # Just where the lid is.
     assert compare.with_forge(rig, path, "spin") < 1e-5
+
+
+@pytest.mark.parametrize("path", ["wand.json", "assets/mod/armatures/item/wand.json"])
+def test_a_new_item_goes_to_an_items_folders(path, tmp_path):
+    bpy.ops.rigport.new_item(item="wand")
+    rig = bpy.context.object
+    bpy.ops.rigport.add_box(start=(7, 0, 7), end=(9, 16, 9))
+    rigs.clip(rig, "spin", {("base", "rotation_euler"): {0: (0, 0, 0), 12: (0, 1, 0)}})
+    with blender.warnings() as found:
+        bpy.ops.export_scene.forge_armature(
+            filepath=str(tmp_path / path), namespace="mod", **suggested_options(rig)
+        )
+    assert found == [] and list(files.below(tmp_path / "assets/mod")) == [
+        "armatures/item/wand.json",
+        "asms/item/wand.json",
+        "models/item/wand.json",
+        "textures/items/wand/wand.png",
+    ]
+    assert not api.check(tmp_path / "assets/mod/armatures/item/wand.json")

@@ -273,6 +273,11 @@ def test_a_block_that_is_made_here_has_groups_and_names_and_takes_edits(tmp_path
     assert export(tmp_path) == [] and moving_in_game(tmp_path) == starts(TOP, HANDLE)
     assert (tmp_path / MODEL).read_bytes() == edited
 
+    kept["textures"] |= {"wood": "mod:blocks/wood"}
+    edited = save_in_blockbench(tmp_path, FOOT, outliner, **kept).read_bytes()
+    assert update("forge", tmp_path / ARMATURE)[1] == [] and export(tmp_path) == []
+    assert moving_in_game(tmp_path) == starts(TOP, HANDLE) and (tmp_path / MODEL).read_bytes() == edited
+
 
 def test_the_groups_follow_what_is_done_in_blender(tmp_path):
     rig = animated_chest(tmp_path)
