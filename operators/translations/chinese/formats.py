@@ -314,4 +314,25 @@ TEXTS = {
     "its two matrices do not state the same bind pose": "其两个矩阵给出的绑定姿态不同",
     "its keys are not in the order of their times": "其关键帧未按时间排序",
     "a rotation's quaternion does not have a length of 1": "某个旋转的四元数长度不为 1",
+    "it has been repainted, so it is left as it is, and the game differs from Blender": (
+        "它已被重绘，因此保持原样，游戏与 Blender 会不同"
+    ),
+    "use Image > Reload to see it": "请用 图像 > 重新加载 来查看",
+    "the armature and the model's groups disagree, as they do after boxes were renumbered": (
+        "骨架与模型的分组不一致，长方体被重新编号后就会这样"
+    ),
+    "use Follow Groups, in the sidebar or as an import option": "请使用侧栏或导入选项中的“跟随分组”",
+    "{} should move with {}": "{} 应随 {} 移动",
+    "{} should not move with {}": "{} 不应随 {} 移动",
+    "{} more": "另有 {} 个",
+    "the state machine has no state {!r}, so this event throws": "状态机没有状态 {!r}，因此该事件会抛出异常",
+    "`transitions` lacks the switch from {!r} to {!r}, so this throws": (
+        "`transitions` 中没有从 {!r} 到 {!r} 的切换，因此这里会抛出异常"
+    ),
+    "; write `block/` here, as from Minecraft 1.13 on": "；从 Minecraft 1.13 起，这里要写上 `block/`",
+    "the world draws this half, and the inventory the whole": "世界中绘制的是这一半，而物品栏绘制的是整体",
+    "export the block again": "请重新导出该方块",
+    "the mod has no texture {}": "模组中没有纹理 {}",
+    "it no longer agrees with the model {}": "它与模型 {} 已不一致",
+    "its clips are no longer those of the armature {}": "它的片段与骨架 {} 的已不一致",
 }

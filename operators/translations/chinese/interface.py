@@ -286,4 +286,33 @@ TEXTS = {
     "Bring what has changed in the file into the active rig. What was added in Blender stays": (
         "将文件中的改动带入活动绑定。在 Blender 中添加的内容保持不变"
     ),
+    "Follow Groups": "跟随分组",
+    "Where the armature and the model's groups disagree, give each box to the joint of its group": (
+        "骨架与模型的分组不一致时，把每个长方体交给其分组的关节"
+    ),
+    "Bones for Groups": "为分组建骨骼",
+    "Give groups without a joint a bone too, as importing the model does": (
+        "也为没有关节的分组创建骨骼，与导入模型时相同"
+    ),
+    "Facing": "朝向",
+    "The ways that a new blockstate can turn the block. Its front has to be to the north": (
+        "新的方块状态可以把方块转向哪些方向。其正面必须朝北"
+    ),
+    "All": "全部",
+    "Horizontal": "水平",
+    "New Item": "新建物品",
+    "Make an armature for a Minecraft item, which is modelled in the outline of a block": (
+        "为 Minecraft 物品创建骨架，物品在方块的轮廓内建模"
+    ),
+    "Mirror Bone": "镜像骨骼",
+    "Copy the active bone with its children, boxes and keys, mirrored about the middle of the block": (
+        "复制活动骨骼及其子级、长方体和关键帧，并以方块中心为准镜像"
+    ),
+    "Axis": "轴",
+    "West to East": "从西到东",
+    "Down to Up": "从下到上",
+    "North to South": "从北到南",
+    "Give each box to the joint of its group, where the armature and the model disagree": (
+        "在骨架与模型不一致之处，把每个长方体交给其分组的关节"
+    ),
 }

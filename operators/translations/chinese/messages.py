@@ -350,4 +350,29 @@ TEXTS = {
         "文件中已没有它，但为了您添加的内容而予以保留"
     ),
     "delete it in Edit Mode": "请在编辑模式下删除它",
+    "Joints to export again": "需要重新导出的关节",
+    "Renamed parts": "已重命名的部件",
+    "there are no clips for it to play, so delete it or add one": "没有可供它播放的片段，请删除它或添加片段",
+    "it is kept, and has no `facing` variants": "它被保留，且没有 `facing` 变体",
+    "delete it and export with Blockstate, or add them by hand": "请删除它并勾选“方块状态”导出，或手动添加",
+    "its `transform` takes the place of the model's own `display`": (
+        "它的 `transform` 取代了模型自己的 `display`"
+    ),
+    "delete that line": "请删除该行",
+    "an event switches to the state {!r}, which it lacks": "有事件切换到状态 {!r}，而它没有该状态",
+    "no blockstate draws this half, so it is no longer kept up to date": (
+        "没有方块状态绘制这一半，因此它不再更新"
+    ),
+    "delete it, or export with Blockstate": "请删除它，或勾选“方块状态”导出",
+    "an earlier export made this texture, and the model no longer uses it": (
+        "此纹理由先前的导出生成，模型已不再使用它"
+    ),
+    "delete it, unless another model does": "若没有其他模型使用，请删除它",
+    "its constraints and drivers are not mirrored": "它的约束和驱动器不会被镜像",
+    "add them to the new bone": "请把它们添加到新骨骼上",
+    "of its curves' modifiers, only Cycles is mirrored": "其曲线的修改器中，只有“循环”会被镜像",
+    "add the others to the new bone": "请把其余的添加到新骨骼上",
+    "The joints carry what their groups hold": "各关节带动的正是其分组中的内容",
+    "Followed the groups": "已跟随分组",
+    "The armature and the model's groups disagree": "骨架与模型的分组不一致",
 }

@@ -314,4 +314,33 @@ TEXTS = {
     "its two matrices do not state the same bind pose": "две его матрицы задают разные позы привязки",
     "its keys are not in the order of their times": "его ключи не упорядочены по времени",
     "a rotation's quaternion does not have a length of 1": "длина кватерниона вращения не равна 1",
+    "it has been repainted, so it is left as it is, and the game differs from Blender": (
+        "он перерисован, поэтому оставлен как есть, и игра отличается от Blender"
+    ),
+    "use Image > Reload to see it": "чтобы увидеть его, выберите Изображение > Перезагрузить",
+    "the armature and the model's groups disagree, as they do after boxes were renumbered": (
+        "арматура расходится с группами модели, как бывает после перенумерации кубоидов"
+    ),
+    "use Follow Groups, in the sidebar or as an import option": (
+        "используйте «Следовать группам» на боковой панели или в параметрах импорта"
+    ),
+    "{} should move with {}": "{} должен двигаться с {}",
+    "{} should not move with {}": "{} не должен двигаться с {}",
+    "{} more": "ещё {}",
+    "the state machine has no state {!r}, so this event throws": (
+        "в машине состояний нет состояния {!r}, поэтому это событие вызывает исключение"
+    ),
+    "`transitions` lacks the switch from {!r} to {!r}, so this throws": (
+        "в `transitions` нет перехода из {!r} в {!r}, поэтому здесь возникает исключение"
+    ),
+    "; write `block/` here, as from Minecraft 1.13 on": (
+        "; напишите здесь `block/`, как принято с Minecraft 1.13"
+    ),
+    "the world draws this half, and the inventory the whole": (
+        "в мире рисуется эта половина, а в инвентаре целая модель"
+    ),
+    "export the block again": "экспортируйте блок снова",
+    "the mod has no texture {}": "в моде нет текстуры {}",
+    "it no longer agrees with the model {}": "она больше не совпадает с моделью {}",
+    "its clips are no longer those of the armature {}": "её клипы больше не совпадают с клипами арматуры {}",
 }

@@ -286,4 +286,33 @@ TEXTS = {
     "Bring what has changed in the file into the active rig. What was added in Blender stays": (
         "Перенести изменения из файла в активный риг. Добавленное в Blender остаётся"
     ),
+    "Follow Groups": "Следовать группам",
+    "Where the armature and the model's groups disagree, give each box to the joint of its group": (
+        "Если арматура расходится с группами модели, отдать каждый кубоид суставу его группы"
+    ),
+    "Bones for Groups": "Кости для групп",
+    "Give groups without a joint a bone too, as importing the model does": (
+        "Дать кость и группам без сустава, как при импорте модели"
+    ),
+    "Facing": "Направление",
+    "The ways that a new blockstate can turn the block. Its front has to be to the north": (
+        "В какие стороны новое состояние блока может его повернуть. Лицевая сторона должна смотреть на север"
+    ),
+    "All": "Все",
+    "Horizontal": "По горизонтали",
+    "New Item": "Новый предмет",
+    "Make an armature for a Minecraft item, which is modelled in the outline of a block": (
+        "Создать арматуру для предмета Minecraft, который строится в контуре блока"
+    ),
+    "Mirror Bone": "Отразить кость",
+    "Copy the active bone with its children, boxes and keys, mirrored about the middle of the block": (
+        "Скопировать активную кость с её потомками, кубоидами и ключами, отразив относительно середины блока"
+    ),
+    "Axis": "Ось",
+    "West to East": "С запада на восток",
+    "Down to Up": "Снизу вверх",
+    "North to South": "С севера на юг",
+    "Give each box to the joint of its group, where the armature and the model disagree": (
+        "Отдать каждый кубоид суставу его группы там, где арматура расходится с моделью"
+    ),
 }

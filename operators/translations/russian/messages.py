@@ -366,4 +366,37 @@ TEXTS = {
         "в файле её больше нет, но она оставлена ради добавленного вами"
     ),
     "delete it in Edit Mode": "удалите её в режиме редактирования",
+    "Joints to export again": "Суставы для повторного экспорта",
+    "Renamed parts": "Переименованные части",
+    "there are no clips for it to play, so delete it or add one": (
+        "ей нечего воспроизводить: удалите её или добавьте клип"
+    ),
+    "it is kept, and has no `facing` variants": "оно сохранено, и в нём нет вариантов `facing`",
+    "delete it and export with Blockstate, or add them by hand": (
+        "удалите его и экспортируйте с «Состоянием блока» или добавьте их вручную"
+    ),
+    "its `transform` takes the place of the model's own `display`": (
+        "его `transform` заменяет собственный `display` модели"
+    ),
+    "delete that line": "удалите эту строку",
+    "an event switches to the state {!r}, which it lacks": (
+        "событие переключает на состояние {!r}, которого в ней нет"
+    ),
+    "no blockstate draws this half, so it is no longer kept up to date": (
+        "ни одно состояние блока не рисует эту половину, поэтому она больше не обновляется"
+    ),
+    "delete it, or export with Blockstate": "удалите её или экспортируйте с «Состоянием блока»",
+    "an earlier export made this texture, and the model no longer uses it": (
+        "эту текстуру создал прежний экспорт, и модель её больше не использует"
+    ),
+    "delete it, unless another model does": "удалите её, если она не нужна другой модели",
+    "its constraints and drivers are not mirrored": "её ограничители и драйверы не отражаются",
+    "add them to the new bone": "добавьте их новой кости",
+    "of its curves' modifiers, only Cycles is mirrored": (
+        "из модификаторов её кривых отражаются только «Циклы»"
+    ),
+    "add the others to the new bone": "добавьте остальные новой кости",
+    "The joints carry what their groups hold": "Суставы несут то, что лежит в их группах",
+    "Followed the groups": "Кубоиды распределены по группам",
+    "The armature and the model's groups disagree": "Арматура расходится с группами модели",
 }
