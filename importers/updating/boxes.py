@@ -71,7 +71,7 @@ def _update_box(
 ) -> None:
     verdict = merge.judge.verdict(key, our_key)
     _follow_name(merge, part, own)
-    _follow_numbering(part, own)
+    _follow_record(part, own, is_same_box=key == our_key)
     if verdict is Verdict.LEAVE:
         return
     if (
@@ -87,11 +87,13 @@ def _update_box(
         merged.parts.append(replace(part, existing=own.name, replaces=True, skin=_skin(merge, part)))
 
 
-def _follow_numbering(part: PartPlan, own: Object) -> None:
-    """Give a box its new place in the file."""
+def _follow_record(part: PartPlan, own: Object, is_same_box: bool) -> None:
+    """Give a box its new place in the file and, unless either side has changed it, the file's spelling."""
     theirs = stored_of(part.stored, BoxRecord)
     if theirs:
         record = read_record(own, type(theirs)) or type(theirs)()
+        if is_same_box:
+            record = record.spelt_as(theirs)
         write_record(own, replace(record, index=theirs.index, group=theirs.group))
         write_record(own, SourceId(part.id))
 

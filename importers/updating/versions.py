@@ -177,15 +177,17 @@ class _Digester:
         # A model's groups give boxes bones of their own, which the game knows nothing of.
         skin = sorted((self._keys.get(bone, ""), _weights(own)) for bone, own in part.skin.weights.items())
         record = stored_of(part.stored, BoxRecord) or BoxRecord()
+        uvs = part.mesh.corner_uvs.reshape(len(part.mesh.faces), 4, 2)
+        faces = zip(part.mesh.faces, uvs, part.mesh.face_materials, strict=True)
         return digest(
             self._places(part.mesh.points),
             self._places(part.placement.location),
             rounded([*part.placement.rotation_euler, *part.placement.scale]),
-            rounded(part.mesh.corner_uvs),
-            [materials[number] for number in part.mesh.face_materials or [0] * len(materials)],
+            # Editors write the sides in their own order.
+            sorted((list(corners), rounded(own), materials[slot]) for corners, own, slot in faces),
             skin,
             sorted(record.extra.items()),
-            {side: sorted(face.extra.items()) for side, face in record.faces.items()},
+            sorted((side, sorted(face.extra.items())) for side, face in record.faces.items()),
         )
 
     def _clip(self, clip: ClipPlan) -> str:

@@ -3,7 +3,8 @@
 The records' keys have `forge` in them because they are in users' files. They serve every box format.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -72,6 +73,10 @@ class BoxRecord(Record):
     """Whether its mesh says which faces are tinted, culled or unshaded. Before 0.3, only this record did."""
     group: str = ""
     """The name of the file's group that holds it."""
+
+    def spelt_as(self, other: Self) -> Self:
+        """The record of the same box, as another version of its file writes it."""
+        return replace(self, faces=other.faces, extra=other.extra)
 
 
 @dataclass

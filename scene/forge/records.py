@@ -1,6 +1,7 @@
 """How a Forge block lies in the scene: what its importer and its exporter have to agree on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -142,3 +143,6 @@ class ElementRecord(BoxRecord):
     """Exact, by vertex group. Each counts while its group has the same weight."""
     weight_scale: float = 1.0
     """What a vertex group's full weight stands for, as those stop at 1."""
+
+    def spelt_as(self, other: Self) -> Self:
+        return replace(super().spelt_as(other), axis=other.axis, angle=other.angle, rescale=other.rescale)

@@ -1,6 +1,7 @@
 """A model is edited in Blockbench, which renumbers its boxes, and its joints stay on the right ones."""
 
 import copy
+import shutil
 
 import bpy
 import numpy as np
@@ -277,6 +278,47 @@ def test_a_block_that_is_made_here_has_groups_and_names_and_takes_edits(tmp_path
     edited = save_in_blockbench(tmp_path, FOOT, outliner, **kept).read_bytes()
     assert update("forge", tmp_path / ARMATURE)[1] == [] and export(tmp_path) == []
     assert moving_in_game(tmp_path) == starts(TOP, HANDLE) and (tmp_path / MODEL).read_bytes() == edited
+
+
+def as_blockbench_spells(element):
+    """It states every `uv`, and has its own order of the sides."""
+    (x0, y0, z0), (x1, y1, z1) = element["from"], element["to"]
+    uvs = {
+        "north": [16 - x1, 16 - y1, 16 - x0, 16 - y0],
+        "east": [16 - z1, 16 - y1, 16 - z0, 16 - y0],
+        "south": [x0, 16 - y1, x1, 16 - y0],
+        "west": [z0, 16 - y1, z1, 16 - y0],
+        "up": [x0, z0, x1, z1],
+        "down": [x0, 16 - z1, x1, 16 - z0],
+    }
+    return element | {"faces": {side: {"uv": uv} | element["faces"][side] for side, uv in uvs.items()}}
+
+
+def test_the_guide(tmp_path):
+    shutil.copytree(blender.EXAMPLES / "forge", tmp_path, dirs_exist_ok=True)
+    model_file = tmp_path / "assets/rigport/models/block/chest.json"
+    armature = tmp_path / "assets/rigport/armatures/block/chest.json"
+    rig = blender.load("forge", model_file)
+    rigs.clip(rig, "open", {("lid", "rotation_euler"): {0: (0, 0, 0), 12: (-1.4, 0, 0)}})
+    bpy.ops.export_scene.forge_armature(filepath=str(armature), state_machine=True, blockstate=True)
+    model = files.get(model_file)
+    box, cover, clasp = model["elements"]
+    pivot = {"angle": 0, "axis": "y", "origin": [8, 14.5, 8]}
+    handle = clasp | {"name": "handle", "from": [5, 14, 7], "to": [11, 15, 9], "rotation": pivot}
+    model["elements"] = list(map(as_blockbench_spells, (box, cover, handle, clasp)))
+    model["groups"][1]["children"] = [1, 2, model["groups"][1]["children"][1] | {"children": [3]}]
+    edited = files.put(model_file, model | {"credit": "Made with Blockbench"}).read_bytes()
+
+    assert update("forge", armature) == (
+        {"Joints to export again": ["lid", "latch"], "New parts": ["handle"]},
+        [],
+    )
+    assert moving_in_blender(rig) == starts(cover, handle, clasp)
+    with blender.warnings() as found:
+        bpy.ops.export_scene.forge_armature(filepath=str(armature))
+    assert found == [] and model_file.read_bytes() == edited and not list(tmp_path.rglob("*.bak"))
+    assert files.get(armature)["joints"] == {"lid": {"1": [1], "2": [1]}, "latch": {"3": [1]}}
+    assert blender.rigport("check", tmp_path).stdout.endswith("0 failed, 0 warnings\n")
 
 
 def test_the_groups_follow_what_is_done_in_blender(tmp_path):
