@@ -56,7 +56,11 @@ class _Matcher:
             del self._single_new[new], self._single_old[old]
 
     def by_shape(self, key_of: Callable[[BoxSigns], Hashable]) -> None:
-        """Boxes with one key that fill the same space."""
+        """Boxes with one key that fill the same space, first those that are alike in detail too."""
+        self._by_bounds(lambda box: (key_of(box), box.details))
+        self._by_bounds(key_of)
+
+    def _by_bounds(self, key_of: Callable[[BoxSigns], Hashable]) -> None:
         for place, box in list(self._single_new.items()):
             alike = np.flatnonzero(np.abs(self._old_bounds - box.bounds).max(axis=1) < _SAME_PLACE)
             for other in alike.tolist():

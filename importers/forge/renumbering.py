@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from ...formats.forge.block import Block
 from ...formats.forge.grouping import OWN_JOINT_SEPARATOR, Grouping, Weights
 from ...formats.forge.groups import Group, group_names
+from ...formats.forge.model import Element
 from ...scene.boxes.records import BoxSigns
 from ...scene.forge.records import NumberingRecord
 from ..boxes.matching import match_boxes
@@ -17,13 +18,15 @@ _Pulls = dict[str, float]
 def numbering_of(block: Block) -> NumberingRecord:
     elements = block.model.elements if block.model else []
     groups = group_names(block.model_groups)
-    boxes = [
-        BoxSigns.of(groups.get(index, ""), element.name or "", element.placed_corners())
-        for index, element in enumerate(elements)
-    ]
+    boxes = [_signs_of(element, groups.get(index, "")) for index, element in enumerate(elements)]
     meant = block.armature.joints
     pivots = {joint: group.pivot for group, joint in block.grouping.joints_of_groups.items() if group.pivot}
     return NumberingRecord(boxes, block.stated_joints or meant, meant, pivots)
+
+
+def _signs_of(element: Element, group: str) -> BoxSigns:
+    textures = (face.variable for face in element.faces.values())
+    return BoxSigns.of(group, element.name or "", element.placed_corners(), textures)
 
 
 def nearest_numbering(now: NumberingRecord, known: Iterable[NumberingRecord]) -> NumberingRecord | None:

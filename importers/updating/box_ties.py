@@ -63,7 +63,8 @@ def _signs_of_plan(merge: Merge, part: PartPlan) -> BoxSigns:
     place = part.placement
     matrix = Matrix.LocRotScale(place.location, Euler(place.rotation_euler), place.scale)
     corners = transformed(np.array(matrix), part.mesh.points) / merge.theirs.plan.unit * UNITS_PER_BLOCK
-    return BoxSigns.of(_group_of(part), part.source_name or "", corners)
+    record = _record_of(part)
+    return BoxSigns.of(record.group, part.source_name or "", corners, _textures_in(record))
 
 
 def _signs_of_object(merge: Merge, part: Object, exported: PartPlan | None = None) -> BoxSigns:
@@ -71,9 +72,13 @@ def _signs_of_object(merge: Merge, part: Object, exported: PartPlan | None = Non
     matrix = np.array(rest_matrix(merge.rig).inverted_safe() @ rest_matrix(part))
     corners = transformed(matrix, points_of(mesh_of(part))) / merge.theirs.plan.unit * UNITS_PER_BLOCK
     record = read_record(part, BoxRecord) or BoxRecord()
-    group = record.group or (_group_of(exported) if exported else "")
-    return BoxSigns.of(group, name_before_copying(part), corners)
+    group = record.group or (_record_of(exported).group if exported else "")
+    return BoxSigns.of(group, name_before_copying(part), corners, _textures_in(record))
 
 
-def _group_of(part: PartPlan) -> str:
-    return (stored_of(part.stored, BoxRecord) or BoxRecord()).group
+def _record_of(part: PartPlan) -> BoxRecord:
+    return stored_of(part.stored, BoxRecord) or BoxRecord()
+
+
+def _textures_in(record: BoxRecord) -> list[str]:
+    return [face.texture for face in record.faces.values()]

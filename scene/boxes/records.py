@@ -3,6 +3,8 @@
 The records' keys have `forge` in them because they are in users' files. They serve every box format.
 """
 
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -19,6 +21,8 @@ FLAT_THICKNESS = 5e-6
 """In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
 
 _BOUNDS_DECIMALS = 4
+_OFF_GRID = 0.437
+"""Models are full of halves and quarters. This puts the edge between two roundings where few numbers lie."""
 
 PLACEHOLDER_PREFIX = "missing "
 """Starts the name of the image that stands in for a texture which was not found."""
@@ -38,11 +42,15 @@ class BoxSigns:
     name: str
     bounds: tuple[float, ...]
     """Its lowest and its highest corner, in sixteenths of a block."""
+    details: int = 0
+    """A checksum of its corners and textures, for boxes with the same bounds, such as two crossed planes."""
 
     @classmethod
-    def of(cls, group: str, name: str, corners: Floats) -> "BoxSigns":
+    def of(cls, group: str, name: str, corners: Floats, textures: Iterable[str]) -> "BoxSigns":
         bounds = np.append(corners.min(axis=0), corners.max(axis=0)) if len(corners) else np.zeros(6)
-        return cls(group, name, tuple(bounds.round(_BOUNDS_DECIMALS).tolist()))
+        points = np.unique(np.floor(corners + _OFF_GRID).astype(int), axis=0).tolist()
+        details = zlib.crc32(ascii((points, sorted(set(textures)))).encode())
+        return cls(group, name, tuple(bounds.round(_BOUNDS_DECIMALS).tolist()), details)
 
 
 @dataclass

@@ -137,6 +137,22 @@ def test_a_model_without_groups_goes_by_names_and_shapes(has_names, tmp_path):
     assert moving_in_blender(rig) == starts(TALL, SHIFTED)
 
 
+def test_nameless_boxes_with_the_same_bounds_are_told_apart(tmp_path):
+    turn = {"origin": [8, 8, 8], "axis": "y", "angle": 45}
+    along_x = files.element([1, 0, 8], [15, 16, 8], rotation=turn)
+    along_z = files.element([8, 0, 1], [8, 16, 15], rotation=turn)
+    glowing = along_z | {"faces": {"west": {"texture": "#glow"}}}
+    armature, model = files.chest()
+    armature["joints"] = {"lid": {"0": [1.0]}, "latch": {"2": [1.0]}}
+    model["textures"]["glow"] = "#wood"
+    blender.load(
+        "forge", files.write_block(tmp_path, armature, model | {"elements": [along_x, along_z, glowing]})
+    )
+    path = files.write_block(tmp_path, armature, model | {"elements": [glowing, along_z, along_x]})
+    assert update("forge", path) == ({"Joints to export again": ["lid", "latch"]}, [])
+    assert export(tmp_path) == [] and files.get(path)["joints"] == {"lid": {"2": [1]}, "latch": {"0": [1]}}
+
+
 def test_two_rounds_of_edits_without_an_export_between(tmp_path):
     rig = animated_chest(tmp_path)
     for name in ("a box before all", "a box before all", "a box in the lid", "new shapes too"):
