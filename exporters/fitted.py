@@ -1,6 +1,6 @@
 """What a format's exporter hands back: its files, and a way to play them beside Blender."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic
@@ -136,5 +136,7 @@ class FittedExport(Generic[Document, Reading]):
     """For a file that may be passed on as it lies, a digest of the bytes that we would have written."""
     borrowed: Collection[Path] = ()
     """Files of the game's project that the rig only shows. One that is there is not replaced."""
+    box_objects: Sequence[str] = ()
+    """For a model of boxes: the name of the object that each was found in."""
     holds_together: Callable[[Document], bool] = lambda document: True
     """Whether our files still suit those that someone else has changed, beyond what reading them tells."""

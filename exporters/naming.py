@@ -1,6 +1,6 @@
 """Names for what goes into a file."""
 
-from ..scene.blender.stored import name_before_copying, name_of
+from ..scene.blender.stored import distinct, name_before_copying, name_of
 from .measured import MeasuredClip
 
 
@@ -17,14 +17,3 @@ def clip_names(clips: list[MeasuredClip], may_repeat: bool = False) -> list[str]
         return names
     unique: set[str] = set()
     return [distinct(name, unique) for name in names]
-
-
-def distinct(name: str, taken: set[str]) -> str:
-    """A name that a file does not have yet, which is added to `taken`. It may be of any length."""
-    found = name
-    number = 1
-    while found in taken:
-        number += 1
-        found = f"{name}_{number}"
-    taken.add(found)
-    return found

@@ -71,7 +71,15 @@ class Exporter(Generic[Document, Reading, Writing]):
         origin: Origin | None,
     ) -> PendingExport:
         meanings = {**meanings_of_images(fitted.files, rig, sources), **fitted.meanings}
-        export = PendingExport(fitted.files, path, sources, origin, meanings, borrowed=fitted.borrowed)
+        export = PendingExport(
+            fitted.files,
+            path,
+            sources,
+            origin,
+            meanings,
+            borrowed=fitted.borrowed,
+            box_objects=fitted.box_objects,
+        )
         return replace(export, misfits=misfits_among(export.newer_files(), self.file_format, fitted))
 
     def _warn_of_lost_settings(self, rig: MeasuredRig, report: Report) -> None:

@@ -29,6 +29,7 @@ from ..scene.rig.fingerprint import note_as_imported
 from ..scene.rig.objects import note_sources
 from .updating import update_rig
 from .updating.contents import Contents
+from .updating.merge import NO_COUNTERPART
 from .updating.versions import Versions, VersionsRecord, versions_of
 
 
@@ -92,7 +93,9 @@ class Importer(Generic[Document, Reading, Writing]):
                 theirs = self._contents(document, settings, report)
                 versions = update_rig(rig, theirs, export_before(), export, sent, report)
                 self._note_versions(rig, path, versions)
-                note_sources(rig, report.sources, meanings)
+                # A file with a change that the rig could not take is not replaced without a backup.
+                is_whole = all(finding.cause != NO_COUNTERPART for finding in report.findings)
+                note_sources(rig, report.sources if is_whole else {}, meanings)
                 report.wait()
 
     def contents_of(self, path: Path, settings: Reading) -> Contents:

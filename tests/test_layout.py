@@ -21,7 +21,7 @@ MAY_IMPORT = {
 }
 FORMATS = {"forge", "skelform", "rigsheet"}
 TABLES = {"formats/catalog.py", "scene/table.py"}
-BLENDERS = {"bpy", "bpy_extras", "mathutils", "io_scene_fbx"}
+BLENDERS = {"bpy", "bmesh", "bpy_extras", "mathutils", "io_scene_fbx"}
 
 
 def imports_of(path):

@@ -4,7 +4,7 @@ A file that only someone else has changed is left as it is. One that both sides 
 knows nothing of, is replaced and kept as a backup.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
@@ -65,6 +65,8 @@ class PendingExport:
     """Files that are not to be left, as the game could not use them together with the rest."""
     borrowed: Collection[Path] = ()
     """Files that the rig only shows, and has not changed. Whatever lies there is newer."""
+    box_objects: Sequence[str] = ()
+    """For a model of boxes: the name of the object that each was found in, which an update asks for."""
 
     @property
     def main_file(self) -> Path:

@@ -12,11 +12,11 @@ from ...core.geometry.planar import pairs
 from ...core.images import pictures
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
+from ...scene.blender.stored import distinct
 from ..flat.images import region_of, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
 from ..measured import MeasuredMaterial, pixels_shown_by
-from ..naming import distinct
 from .surfaces import Surface
 
 _BLOCK_CUTOFF = 0.1

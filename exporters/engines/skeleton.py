@@ -12,11 +12,10 @@ import numpy as np
 from ...core.geometry.model import Joint
 from ...core.geometry.numbers import Floats
 from ...core.geometry.spatial import split_scale
-from ...scene.blender.stored import name_of
+from ...scene.blender.stored import distinct, name_of
 from ...scene.flat.records import is_helper
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
-from ..naming import distinct
 from .moments import Moments
 
 _ALIKE = 2e-5

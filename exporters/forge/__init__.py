@@ -98,6 +98,7 @@ def fit(
         left_out=set(rig.meshes).difference(box.mesh for box in boxes),
         meanings={path: disk.digest(data) for path, data in documents.items()},
         borrowed=textures.borrowed,
+        box_objects=[box.mesh.name for box in boxes],
         holds_together=partial(keeps_its_numbers, block),
     )
 

@@ -1,6 +1,6 @@
 """A model's groups, as the rig's bones have them. With those, Blockbench keeps track of what moves."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from copy import deepcopy
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...core.geometry.numbers import Floats, tidy
 from ...core.geometry.spatial import transformed
 from ...formats.forge.groups import GroupEditor, renumbered_groups
 from ...scene.blender.stored import OriginalName, read_record
-from ...scene.forge.records import BlockRecord, ElementRecord, GroupRecord, JointRecord
+from ...scene.forge.records import BlockRecord, ElementRecord, GroupRecord, JointRecord, NumberingRecord
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
 from .elements import ExportedElement
@@ -33,7 +33,9 @@ def model_groups(
     if not isinstance(listed, list):
         return listed
     editor = GroupEditor(listed)
-    _BoneGroups(rig, editor, to_game).sort(parts, places)
+    groups = _BoneGroups(rig, editor, to_game)
+    groups.find_groups(parts, places)
+    groups.sort(parts, places)
     return editor.listed if editor.groups or stated is not None else None
 
 
@@ -46,32 +48,55 @@ class _BoneGroups:
         self._to_game = to_game
         self._joints: dict[str | None, Joint] = {each.deform_bone: each for each in bone_joints(rig, set())}
         self._groups: dict[Node, int] = {}
-        for joint in self._joints.values():
-            self._find_group(joint)
 
     def _bone_of(self, joint: Joint) -> Node:
         assert joint.bone
         return self._rig.nodes[joint.bone]
 
-    def _find_group(self, joint: Joint) -> None:
-        """Tie a bone to the group that it is named after, and let that follow a new name or a new pivot."""
+    def find_groups(self, parts: list[ExportedElement], places: dict[int, int]) -> None:
+        """Tie bones to the file's groups: by their names, then by their boxes, then by their old names."""
+        holders: dict[Node | None, Counter[int | None]] = defaultdict(Counter)
+        for place in places.values():
+            holders[self._carrying_bone(parts[place])][self._editor.holder_of(place)] += 1
+        for joint in self._joints.values():
+            self._tie(joint, self._only_group(joint.name))
+        for joint in self._joints.values():
+            for group, _ in holders[self._bone_of(joint)].most_common(1):
+                if group is not None and self._was_made_for(group, joint):
+                    self._tie(joint, group)
+        for joint in self._joints.values():
+            original = read_record(self._bone_of(joint), OriginalName)
+            if original and original.shown not in self._rig.nodes:
+                self._tie(joint, self._only_group(original.original))
+
+    def _only_group(self, name: str) -> int | None:
+        namesakes = self._editor.named(name)
+        return namesakes[0] if len(namesakes) == 1 else None
+
+    def _was_made_for(self, group: int, joint: Joint) -> bool:
+        """Whether the group that holds a bone's boxes stands for that bone, under whatever name."""
+        numbering = read_record(self._rig, NumberingRecord) or NumberingRecord()
+        name = self._editor.name_of(group)
+        is_a_lost_joints = name in numbering.stated and all(
+            each.name != name for each in self._joints.values()
+        )
+        return joint.is_group or is_a_lost_joints or self._is_numbered_after(joint, group)
+
+    def _is_numbered_after(self, joint: Joint, group: int) -> bool:
+        """Whether a joint has a group's name, but for the number that tells it from its namesakes."""
+        name = self._editor.name_of(group)
+        return len(self._editor.named(name)) > 1 and name in (joint.name, joint.name.rpartition("_")[0])
+
+    def _tie(self, joint: Joint, group: int | None) -> None:
+        """Let a group that is still free follow a bone's name and its pivot."""
         bone = self._bone_of(joint)
-        original = read_record(bone, OriginalName)
-        is_renamed = original is not None and original.shown not in self._rig.nodes
-        names = [joint.name]
-        if original and (is_renamed or original.shown == bone.name):
-            names.insert(0, original.original)
-        namesakes = [group for name in names for group in self._editor.named(name)]
-        free = [group for group in namesakes if group not in self._groups.values()]
-        if not free:
+        if group is None or bone in self._groups or group in self._groups.values():
             return
-        record = read_record(bone, GroupRecord)
-        pivot = record.pivot if record else None
-        group = next((each for each in free if self._editor.pivot_of(each) == pivot), free[0])
         self._groups[bone] = group
-        if is_renamed:
+        if not self._is_numbered_after(joint, group):
             self._editor.rename(group, joint.name)
-        if pivot and not np.allclose(pivot, self._pivot_of(bone), atol=SLACK):
+        record = read_record(bone, GroupRecord)
+        if record and record.pivot and not np.allclose(record.pivot, self._pivot_of(bone), atol=SLACK):
             self._editor.set_pivot(group, self._pivot_of(bone))
 
     def _pivot_of(self, bone: Node) -> Numbers:

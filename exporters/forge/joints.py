@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.geometry.numbers import Floats
 from ...formats.forge.grouping import OWN_JOINT_SEPARATOR
-from ...scene.blender.stored import name_of, read_record
+from ...scene.blender.stored import distinct, name_of, read_record
 from ...scene.forge.records import GroupRecord, JointRecord
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
-from ..naming import distinct
 from .elements import ExportedElement
 
 

@@ -149,7 +149,7 @@ class _ModTree:
         if not location.path.startswith("block/"):
             self.report.warn_of(_NOT_A_BLOCK, Place(within=str(location)))
         elif not (existing or path.exists()):
-            if is_for_1_13(location.namespace, self.mod):
+            if is_for_1_13(self.assets.parent, self.mod):
                 return {path: write_json(halves.newer_starter_blockstate(location, facing))}
             return {path: write_json(halves.starter_blockstate(location, self.block.model, facing))}
         elif not any(re.search(r"\bstatic\b", str(each.value)) for each in existing):

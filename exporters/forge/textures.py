@@ -11,12 +11,11 @@ from ...formats.forge.block import armature_file
 from ...formats.forge.model import UV_SIZE, resolve_texture
 from ...formats.forge.mods.assets import GAME, Location, locate, safe_name
 from ...formats.forge.textures import Texture
-from ...scene.blender.stored import read_record
+from ...scene.blender.stored import distinct, read_record
 from ...scene.boxes.records import TextureRecord
 from ...scene.forge.records import FORMAT, BlockRecord
 from ..boxes.materials import FoundMaterial, FoundTexture, MaterialTable
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredRig
-from ..naming import distinct
 
 
 class TextureTable:

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...core.geometry.numbers import Floats
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.curves import CurveTarget
-from ...scene.blender.stored import OWN_PREFIX, has
+from ...scene.blender.stored import OWN_PREFIX, distinct, has
 from ...scene.flat.records import CardRecord
 from ...scene.rig.movers import Mover
 from ...scene.rig.nodes import Node, measured_node, read_nodes
@@ -17,7 +17,6 @@ from ...scene.rig.objects import deforming_armatures, parenting_constraint, with
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
 from ..measured import MeasuredMesh
-from ..naming import distinct
 from ..select import Selection
 
 _ALONG_X: Floats = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])

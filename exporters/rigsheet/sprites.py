@@ -11,13 +11,13 @@ from ...core.images import jpeg, pictures, png
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
 from ...formats.rigsheet.document import Sprite, SpriteSheet
+from ...scene.blender.stored import distinct
 from ...scene.flat.records import TextureNote
 from ...scene.rigsheet.records import FORMAT, RigFilesRecord
 from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece, covered_area
 from ..flat.rig import FlatRig
 from ..flat.tolerances import SAME_PLACE
-from ..naming import distinct
 
 _DRAWN_ANCHOR_NOISE = 1e-3
 """In pixels: the rounding in a vertex, from which the anchor of a sprite that is drawn anew is taken."""

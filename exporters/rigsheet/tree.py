@@ -14,9 +14,9 @@ from ...core.geometry.planar import Points
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import ENGINE, ROOT, Bone, Curve, Motion
 from ...formats.rigsheet.pose import heading
+from ...scene.blender.stored import distinct
 from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import STILL_SHARE
-from ..naming import distinct
 from .tracks import fitted_curve
 
 _TOP_DEGREES_PER_PIXEL = 1 / 1000

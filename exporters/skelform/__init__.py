@@ -20,7 +20,7 @@ from ...formats.skelform.settings import NO_RUNTIME, ExportSettings, ImportSetti
 from ...formats.skelform.thumbnail import draw_thumbnail, signature
 from ...formats.skelform.writer import write_armature, write_editor
 from ...scene.blender.progress import with_progress
-from ...scene.blender.stored import read_record, read_stored_bytes
+from ...scene.blender.stored import distinct, read_record, read_stored_bytes
 from ...scene.skelform.records import FORMAT, THUMBNAIL, CharacterRecord
 from ..fitted import FittedExport
 from ..flat.pieces import Piece, gather_pieces
@@ -29,7 +29,7 @@ from ..flat.rig import FlatRig, texels_per_unit
 from ..flat.sampled_clip import SampledClip
 from ..flat.tolerances import slack_and_reach
 from ..measured import LookOptions, MeasuredRig
-from ..naming import clip_names, distinct
+from ..naming import clip_names
 from ..pipeline import Exporter
 from . import portable
 from .bones import BoneList

@@ -10,13 +10,13 @@ from ...core.images import pictures, png
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
 from ...formats.skelform.document import Atlas, Character, Style, Texture
+from ...scene.blender.stored import distinct
 from ...scene.flat.records import StyleNote, TextureNote, is_active
 from ...scene.skelform.records import ORIGINAL_ATLASES
 from ..flat.images import region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
 from ..measured import MeasuredImage
-from ..naming import distinct
 
 _LONGEST_SIDE = 4096
 """In pixels, of a new atlas: a size of texture that graphics cards commonly take."""

@@ -64,6 +64,8 @@ class Block:
     """The other models that the blockstate draws with it, each with its matrix in blocks."""
     stated_joints: Weights | None = field(default=None, compare=False)
     """The armature's joints as its file has them, if they have been put on other boxes since."""
+    subgroups: set[str] = field(default_factory=set, compare=False)
+    """The names of groups that are to have bones although the joint of a group above carries their boxes."""
 
     @property
     def model_groups(self) -> list[Group]:

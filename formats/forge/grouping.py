@@ -59,7 +59,11 @@ class Grouping:
         """The element that each joint is named after, for those that an export made for a single box."""
         counts = Counter(self.names)
         places = {name: index for index, name in enumerate(self.names) if name and counts[name] == 1}
-        boxes = {joint: joint.partition(OWN_JOINT_SEPARATOR)[2] for joint in self.weights}
+        groups = {group.name for group in self.groups}
+        parts = {
+            joint: joint.rpartition(OWN_JOINT_SEPARATOR) for joint in self.weights if joint not in groups
+        }
+        boxes = {joint: box for joint, (bone, _, box) in parts.items() if bone in groups}
         return {
             joint: places[box]
             for joint, box in boxes.items()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ...core.files import limits
 from ...core.geometry.box import Numbers
 from ...core.json.jsonfile import plain
-from ...core.json.node import Json, Node, to_number
+from ...core.json.node import Json, Node
 from ...core.reporting.report import RigportError
 
 
@@ -101,9 +101,8 @@ class GroupEditor:
     def named(self, name: str) -> list[int]:
         return [number for number, group in enumerate(self.groups) if group.get("name") == name]
 
-    def pivot_of(self, group: int) -> tuple[float | None, ...] | None:
-        origin = self.groups[group].get("origin")
-        return tuple(map(to_number, origin)) if isinstance(origin, list) else None
+    def name_of(self, group: int) -> str:
+        return str(self.groups[group].get("name"))
 
     def holder_of(self, element: int) -> int | None:
         return self._holders.get(element)

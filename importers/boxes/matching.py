@@ -31,12 +31,8 @@ def match_boxes(new: Sequence[BoxSigns], old: Sequence[BoxSigns]) -> dict[int, i
     return dict(sorted(matcher.matches.items()))
 
 
-def match_shapes(new: Sequence[BoxSigns], old: Sequence[BoxSigns]) -> dict[int, int]:
-    """As `match_boxes`, but only those that fill the same space."""
-    matcher = _Matcher(new, old)
-    matcher.by_shape(lambda box: box.name)
-    matcher.by_shape(lambda box: None)
-    return matcher.matches
+def has_same_bounds(first: BoxSigns, second: BoxSigns) -> bool:
+    return bool(np.abs(np.subtract(first.bounds, second.bounds)).max() < _SAME_PLACE)
 
 
 class _Matcher:

@@ -16,7 +16,7 @@ from .groups import plan_groups
 from .joints import joint_bones, plan_joints
 from .materials import spare_textures
 from .motion import plan_clips
-from .renumbering import numbering_of
+from .revision import numbering_of
 from .updating import begin_update, settings_for_rig
 
 
@@ -28,7 +28,7 @@ def plan_block(block: Block, settings: ImportSettings, destination: Destination,
     library = TextureLibrary()
     joints = plan_joints(block.armature, boxes, bone_names)
     bones = joint_bones(block.armature, joints, len(boxes), ids, unit)
-    groups = plan_groups(block, boxes, bone_names, ids, unit)
+    groups = plan_groups(block, boxes, joints, bone_names, ids, unit)
     parts = [
         *element_parts(block, boxes, joints, groups.carriers, library, unit, report),
         *reference_parts(block, library, ids, unit),

@@ -5,43 +5,11 @@ from collections.abc import Iterable
 
 from ...formats.forge.block import Block
 from ...formats.forge.grouping import OWN_JOINT_SEPARATOR, Grouping, Weights
-from ...formats.forge.groups import Group, group_names
-from ...formats.forge.model import Element
-from ...scene.boxes.records import BoxSigns
 from ...scene.forge.records import NumberingRecord
-from ..boxes.matching import match_boxes
+from .revision import Revision, holders_in
 
 _Pulls = dict[str, float]
 """Each joint's weight on one box."""
-
-
-def numbering_of(block: Block) -> NumberingRecord:
-    elements = block.model.elements if block.model else []
-    groups = group_names(block.model_groups)
-    boxes = [_signs_of(element, groups.get(index, "")) for index, element in enumerate(elements)]
-    meant = block.armature.joints
-    pivots = {joint: group.pivot for group, joint in block.grouping.joints_of_groups.items() if group.pivot}
-    return NumberingRecord(boxes, block.stated_joints or meant, meant, pivots)
-
-
-def _signs_of(element: Element, group: str) -> BoxSigns:
-    textures = (face.variable for face in element.faces.values())
-    return BoxSigns.of(group, element.name or "", element.placed_corners(), textures)
-
-
-def nearest_numbering(now: NumberingRecord, known: Iterable[NumberingRecord]) -> NumberingRecord | None:
-    """The earlier version of a block that its files most likely come from."""
-
-    def nearness(earlier: NumberingRecord) -> tuple[int, ...]:
-        is_mended = earlier.meant != earlier.stated
-        has_same_pivots = earlier.pivots == now.pivots
-        return len(_unchanged_joints(now, earlier)), earlier.boxes == now.boxes, is_mended, has_same_pivots
-
-    return max(known, key=nearness, default=None)
-
-
-def _unchanged_joints(now: NumberingRecord, earlier: NumberingRecord) -> list[str]:
-    return [joint for joint, weights in now.stated.items() if earlier.stated.get(joint) == weights]
 
 
 def renumbered_joints(block: Block, known: Iterable[NumberingRecord]) -> Weights:
@@ -50,18 +18,18 @@ def renumbered_joints(block: Block, known: Iterable[NumberingRecord]) -> Weights
     A joint is out of date if it still has the numbers that it had in one of those. Any other was written for
     the model as it is, and so was one that carries just what its group holds.
     """
-    now = numbering_of(block)
-    earlier = nearest_numbering(now, known)
-    if earlier is None or not now.boxes:
-        return now.stated
-    unchanged = _unchanged_joints(now, earlier)
-    if earlier.boxes == now.boxes:
-        return now.stated | {joint: earlier.meant.get(joint, {}) for joint in unchanged}
+    stated = block.armature.joints
+    revision = Revision.among(block, known)
+    if revision is None or not revision.now.boxes:
+        return stated
+    earlier = revision.earlier
+    if (earlier.boxes, earlier.groups) == (revision.now.boxes, revision.now.groups):
+        return stated | {joint: earlier.meant.get(joint, {}) for joint in revision.unchanged_joints}
     grouping = block.grouping
-    pulls = _Follower(grouping, now.boxes, earlier).pulls()
-    return now.stated | {
+    pulls = _Follower(revision, grouping).pulls()
+    return stated | {
         joint: {index: own[joint] for index, own in enumerate(pulls) if joint in own}
-        for joint in unchanged
+        for joint in revision.unchanged_joints
         if not _is_as_its_group(joint, grouping)
     }
 
@@ -75,48 +43,58 @@ def _is_as_its_group(joint: str, grouping: Grouping) -> bool:
 class _Follower:
     """Gives each of a model's boxes the weights that it had, or else those of its group."""
 
-    def __init__(self, grouping: Grouping, boxes: list[BoxSigns], earlier: NumberingRecord) -> None:
-        self._boxes = boxes
-        self._joints = grouping.joints_of_groups
-        self._groups = {index: group for group in grouping.groups for index in group.elements}
-        self._old_groups = {box.group for box in earlier.boxes}
-        matches = match_boxes(boxes, earlier.boxes)
+    def __init__(self, revision: Revision, grouping: Grouping) -> None:
+        self._revision = revision
+        self._groups = revision.now.groups
+        self._joints = [revision.joint_of(group) for group in range(len(self._groups))]
         old_pulls: dict[int, _Pulls] = defaultdict(dict)
-        for joint, weights in earlier.meant.items():
+        for joint, weights in revision.earlier.meant.items():
             for index, weight in weights.items():
                 old_pulls[index][joint] = weight
-        self._kept = {new: old_pulls[old] for new, old in matches.items()}
-        self._moved = {
-            new
-            for new, old in matches.items()
-            if new in grouping.listed and self._has_changed_group(boxes[new].group, earlier.boxes[old].group)
+        old_holders = holders_in(revision.earlier)
+        self._kept = {
+            box: old_pulls[old]
+            for box, old in revision.old_boxes.items()
+            if box not in grouping.listed or not self._has_moved(box, old_holders.get(old))
         }
 
-    def _has_changed_group(self, new: str, old: str) -> bool:
-        """Whether a box was put elsewhere. That is not so if its group has only been renamed."""
-        if new == old:
+    def _has_moved(self, box: int, old_holder: int | None) -> bool:
+        """Whether a box was put into another group, by itself or with a group that has no joint."""
+        revision = self._revision
+        group = revision.holders.get(box)
+        if not revision.earlier.groups:
             return False
-        return new in self._old_groups or new in self._joints.values() or not new
+        if (None if group is None else revision.old_groups.get(group, -1)) != old_holder:
+            return True
+        while group is not None and self._joints[group] is None:
+            if revision.has_new_parent(group):
+                return True
+            group = self._groups[group].parent
+        return False
 
     def pulls(self) -> list[_Pulls]:
-        return [self._pulls_of(index) for index in range(len(self._boxes))]
+        return [self._pulls_of(box) for box in range(len(self._revision.now.boxes))]
 
-    def _pulls_of(self, index: int) -> _Pulls:
-        if index in self._kept and index not in self._moved:
-            return self._kept[index]
-        group = self._groups.get(index)
-        while group:
+    def _pulls_of(self, box: int) -> _Pulls:
+        if box in self._kept:
+            return self._kept[box]
+        group = self._revision.holders.get(box)
+        while group is not None:
             pulls = self._pulls_of_group(group)
             if pulls is not None:
                 return pulls
-            group = group.parent
+            group = self._groups[group].parent
         return {}
 
-    def _pulls_of_group(self, group: Group) -> _Pulls | None:
+    def _pulls_of_group(self, group: int) -> _Pulls | None:
         """What all of its older boxes share, or else its own joint. None if neither tells."""
-        staying = [self._kept[each] for each in group.elements if each in self._kept.keys() - self._moved]
-        # A joint for a single box also carries that into place, so it suits no other.
-        shared = [each for each in staying if not any(OWN_JOINT_SEPARATOR in joint for joint in each)]
-        if shared and all(each == shared[0] for each in shared) and (shared[0] or group not in self._joints):
+        joint = self._joints[group]
+        older = [self._kept[box] for box in self._groups[group].elements if box in self._kept]
+        shared = [pulls for pulls in older if not any(map(self._is_for_one_box, pulls))]
+        if shared and all(pulls == shared[0] for pulls in shared) and (shared[0] or joint is None):
             return shared[0]
-        return {self._joints[group]: 1.0} if group in self._joints else None
+        return None if joint is None else {joint: 1.0}
+
+    def _is_for_one_box(self, joint: str) -> bool:
+        """Such a joint also carries its box into place, and so suits no other."""
+        return OWN_JOINT_SEPARATOR in joint and joint not in self._joints

@@ -7,11 +7,10 @@ import bpy
 from bpy.types import Material, Object
 
 from ...core.reporting.language import tr
-from ...core.reporting.report import Place
+from ...core.reporting.report import Cause, Harm, Place
 from ...scene.blender import rollback
 from ...scene.blender.images import is_painted, link_to_file, set_packed_path
 from ...scene.blender.materials import image_of
-from ...scene.blender.meshes import mesh_of
 from ...scene.blender.stored import (
     OriginalName,
     UniqueNames,
@@ -26,12 +25,18 @@ from ...scene.boxes.records import BoxRecord, MaterialRecord, TextureRecord
 from ...scene.build.copies import keep_image, keep_part
 from ...scene.plan.ids import SourceId
 from ...scene.plan.parts import ImagePlan, MaterialPlan, PartPlan, Skin
-from ...scene.rig.objects import REFERENCE, deforming_armatures
-from .box_ties import exported_boxes, tie_boxes
+from ...scene.rig.objects import REFERENCE
+from .box_ties import OwnBox, own_boxes, tie_boxes
 from .contents import stored_of
 from .merge import Merge
 from .verdicts import Verdict
 from .versions import box_keys, box_name_key
+
+_TAKEN_APART = Cause(
+    "the file has changed a box of it, so each of its boxes is now an object as the file has it",
+    "delete the copy once you are done with it",
+    Harm.LOOKS,
+)
 
 
 @dataclass
@@ -49,42 +54,60 @@ def merge_boxes(merge: Merge) -> MergedBoxes:
     if not theirs:
         return MergedBoxes()
     objects = [each for each in merge.rig.children if each.type == "MESH" and not each.get(REFERENCE)]
-    exported = exported_boxes(merge, objects)
-    ours = box_keys(merge.ours) if merge.ours else {}
-    our_keys = {each: ours[part] for each, part in exported.items()}
-    ties = tie_boxes(merge, objects, exported)
+    own = own_boxes(merge, objects)
+    ties = tie_boxes(merge, own)
     merged = MergedBoxes(materials=_materials(merge, objects))
+    by_object: dict[Object, dict[OwnBox, PartPlan | None]] = {each: {} for each in objects}
+    counterparts = {box: part for part, box in ties.items()}
+    for box in own:
+        by_object[box.part][box] = counterparts.get(box)
+    for each, boxes in by_object.items():
+        _update_object(merge, merged, each, boxes, theirs)
     for part, key in theirs.items():
-        if part in ties:
-            _update_box(merge, merged, part, key, ties[part], our_keys.get(ties[part]))
-        elif merge.judge.is_new(key):
-            _add_box(merge, merged, part, set(our_keys.values()))
-    untied = set(objects).difference(ties.values())
-    for each in untied:
-        _forget_number(each)
-    merged.gone = {each: key for each, key in our_keys.items() if each in untied and merge.judge.is_gone(key)}
+        if part not in ties and merge.judge.is_new(key):
+            merge.report.note_change(tr("New parts"), part.name)
+            merged.parts.append(replace(part, is_new=True, skin=_skin(merge, part)))
     return merged
 
 
-def _update_box(
-    merge: Merge, merged: MergedBoxes, part: PartPlan, key: str, own: Object, our_key: str | None
+def _update_object(
+    merge: Merge,
+    merged: MergedBoxes,
+    own: Object,
+    boxes: dict[OwnBox, PartPlan | None],
+    keys: dict[PartPlan, str],
 ) -> None:
-    verdict = merge.judge.verdict(key, our_key)
-    _follow_name(merge, part, own)
-    _follow_record(part, own, is_same_box=key == our_key)
-    if verdict is Verdict.LEAVE:
+    """`boxes` has the file's box for each that the object makes, if there is one."""
+    parts = {box: part for box, part in boxes.items() if part}
+    gone = [box.key for box in boxes if box not in parts and box.key and merge.judge.is_gone(box.key)]
+    if not parts:
+        _forget_number(own)
+        if len(gone) == len(boxes):
+            merged.gone[own] = gone[0]
         return
-    if (
-        (our_key is None and len(mesh_of(own).vertices) > len(part.mesh.points) * 2)
-        or own.parent_type != "OBJECT"
-        or merge.rig not in deforming_armatures(own)
-    ):
-        merge.warn_of_left_out(Place.of_object(own.name))
-    else:
-        verdict = verdict if our_key else Verdict.TAKE_AND_KEEP_MINE
+    verdicts = [merge.judge.verdict(keys[part], box.key) for box, part in parts.items()]
+    box, part = next(iter(parts.items()))
+    if not gone and set(verdicts) == {Verdict.LEAVE}:
+        if len(boxes) == 1:
+            _follow_name(merge, part, own)
+        _follow_record(part, own, is_same_box=len(boxes) == 1 and keys[part] == box.key)
+    elif box.is_replaceable:
+        _follow_name(merge, part, own)
+        verdict = verdicts[0] if box.key else Verdict.TAKE_AND_KEEP_MINE
         copy = keep_part(merge.rig, own) if verdict is Verdict.TAKE_AND_KEEP_MINE else ""
         merge.tell(verdict, tr("Changed parts"), own.name, Place.of_object(own.name), copy)
         merged.parts.append(replace(part, existing=own.name, replaces=True, skin=_skin(merge, part)))
+    else:
+        _take_apart(merge, own)
+        merged.parts += [replace(each, is_new=True, skin=_skin(merge, each)) for each in parts.values()]
+
+
+def _take_apart(merge: Merge, own: Object) -> None:
+    """Put away an object that cannot take a change to one of its boxes. The file's boxes take its place."""
+    copy = keep_part(merge.rig, own)
+    merge.report.note_change(tr("Changed parts"), own.name)
+    merge.report.warn_of(_TAKEN_APART, Place.of_object(copy), tr("yours is kept as {!r}", copy))
+    rollback.remove_later([own])
 
 
 def _follow_record(part: PartPlan, own: Object, is_same_box: bool) -> None:
@@ -112,17 +135,6 @@ def _follow_name(merge: Merge, part: PartPlan, own: Object) -> None:
         rollback.set_undoably(own, "name", UniqueNames(bpy.data.objects.keys()).claim(part.source_name))
         keep_name(own, part.source_name)
         merge.report.note_change(tr("Renamed parts"), own.name)
-
-
-def _add_box(merge: Merge, merged: MergedBoxes, part: PartPlan, of_objects: set[str]) -> None:
-    """`of_objects` has the keys of the boxes that are objects of their own."""
-    ours = box_keys(merge.ours) if merge.ours else {}
-    before = next((key for each, key in ours.items() if each.id == part.id), None)
-    if before and before not in of_objects and merge.judge.is_gone(before):
-        merge.warn_of_left_out(Place(within=part.name))
-        return
-    merge.report.note_change(tr("New parts"), part.name)
-    merged.parts.append(replace(part, is_new=True, skin=_skin(merge, part)))
 
 
 def _skin(merge: Merge, part: PartPlan) -> Skin | None:

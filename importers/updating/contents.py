@@ -1,6 +1,6 @@
 """What a plan holds, under keys that stay the same from one version of a file to the next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -61,6 +61,8 @@ class Contents:
     frames_per_second: float
     aliases: Mapping[str, str] = field(default_factory=dict)
     """The key of each bone or clip that has another id in the plan that this is compared with."""
+    objects: Sequence[str] = ()
+    """For a rig's own export: the name of the object that each of the `boxes` was found in."""
 
     def key_of(self, planned: Planned) -> str:
         return self.aliases.get(planned.id, planned.id)

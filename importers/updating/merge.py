@@ -17,7 +17,7 @@ from .ties import Ties
 from .verdicts import Judge, Verdict
 from .versions import setting_key
 
-_NO_COUNTERPART = Cause(
+NO_COUNTERPART = Cause(
     "the file has changed it, but here it is part of a mesh that was made in Blender",
     "import the file as a new rig to see the change",
     Harm.LOOKS,
@@ -100,4 +100,4 @@ class Merge:
             self.report.warn_of(BOTH_CHANGED, place, tr("yours is kept as {!r}", copy))
 
     def warn_of_left_out(self, place: Place) -> None:
-        self.report.warn_of(_NO_COUNTERPART, place)
+        self.report.warn_of(NO_COUNTERPART, place)

@@ -66,7 +66,8 @@ def update_from(rig: Object, kind: AnyFormat, path: Path, settings: ReadSettings
         with _unless_refused(), scratch_folder() as folder:
             target = folder / f"rig{kind.files.suffix}"
             pending = kind.prepare_export(RigChoice(rig), target, export_settings, Report())
-            return _contents_of(SentExport.of(pending.files, {}), kind, settings)
+            contents = _contents_of(SentExport.of(pending.files, {}), kind, settings)
+            return replace(contents, objects=pending.box_objects) if contents else None
         return None
 
     known = [contents for each in earlier if (contents := _contents_of(each, kind, settings))]

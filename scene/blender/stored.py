@@ -254,6 +254,17 @@ def shortened(name: str, limit: int = NAME_BYTES) -> str:
     return name.replace("\0", "").encode()[:limit].decode(errors="ignore")
 
 
+def distinct(name: str, taken: set[str]) -> str:
+    """A name that a file does not have yet, which is added to `taken`. It may be of any length."""
+    found = name
+    number = 1
+    while found in taken:
+        number += 1
+        found = f"{name}_{number}"
+    taken.add(found)
+    return found
+
+
 class UniqueNames:
     """Hands out names that Blender will take as they are."""
 

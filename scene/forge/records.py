@@ -72,18 +72,28 @@ class BlockRecord(Record):
 
 
 @dataclass
+class GroupNote:
+    """One of a model's groups. Its parent is known by its place among them."""
+
+    name: str
+    parent: int | None
+    pivot: tuple[float, ...] | None
+    elements: list[int]
+
+
+@dataclass
 class NumberingRecord(Record):
     """Which boxes the numbers in a block's armature stand for. It is on the armature object."""
 
     KEY = "rigport_forge_numbering"
-    ALWAYS_TAKEN = ("boxes", "stated", "meant", "pivots")
+    ALWAYS_TAKEN = ("boxes", "stated", "meant", "groups")
     boxes: list[BoxSigns] = field(default_factory=list)
     stated: dict[str, dict[int, float]] = field(default_factory=dict)
     """Each joint's weights, as its file has them."""
     meant: dict[str, dict[int, float]] = field(default_factory=dict)
     """The same on `boxes`. They differ while the file has the numbers of an older model."""
-    pivots: dict[str, tuple[float, ...]] = field(default_factory=dict)
-    """Of the groups that have a joint."""
+    groups: list[GroupNote] = field(default_factory=list)
+    """Parents first."""
 
 
 @dataclass

@@ -8,8 +8,8 @@ import numpy as np
 from ....core.files.disk import digest
 from ....core.images.looks import difference
 from ....core.images.png import Pixels
+from ....scene.blender.stored import distinct
 from ...measured import MeasuredImage, MeasuredMaterial
-from ...naming import distinct
 from ..materials import MaterialReader, image_of_pixels
 from .subjects import Subject
 

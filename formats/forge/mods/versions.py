@@ -13,24 +13,22 @@ _FIRST_WITH_WHOLE_NAMES = 4
 """The `pack_format` of Minecraft 1.13."""
 
 
-def is_for_1_13(namespace: str, mod: ModReader) -> bool | None:
-    """Whether a mod's `pack.mcmeta` is that of Minecraft 1.13 or later. None if it has none."""
-    quiet = mod.reporting_to(Report())
-    for root in mod.assets.roots:
-        top: Traversable = getattr(root, "parent")  # noqa: B009 (Folders on disk and in jars both have one.)
-        file = disk.find_file(top, ["pack.mcmeta"]) if disk.find(root, [namespace]) else None
-        if file:
-            with suppress(RigportError, OSError):
-                pack = quiet.json.read(disk.read_bytes(file), str(file), GAME_ACCEPTS)["pack"]
-                return pack["pack_format"].integer() >= _FIRST_WITH_WHOLE_NAMES
+def is_for_1_13(top: Traversable, mod: ModReader) -> bool | None:
+    """Whether the `pack.mcmeta` in a mod's top folder is that of 1.13 or later. None if there is none."""
+    with suppress(RigportError, OSError):
+        if file := disk.find_file(top, ["pack.mcmeta"]):
+            root = mod.reporting_to(Report()).json.read(disk.read_bytes(file), str(file), GAME_ACCEPTS)
+            return root["pack"]["pack_format"].integer() >= _FIRST_WITH_WHOLE_NAMES
     return None
 
 
 def has_whole_names(blockstate: Node, namespace: str, mod: ModReader) -> bool:
     """Whether a blockstate is of 1.13 or later: as its mod says, or else as it looks."""
-    stated = is_for_1_13(namespace, mod)
-    if stated is not None:
-        return stated
+    for root in mod.assets.roots:
+        top: Traversable = getattr(root, "parent")  # noqa: B009 (Folders on disk and in jars both have one.)
+        stated = is_for_1_13(top, mod) if disk.find(root, [namespace]) else None
+        if stated is not None:
+            return stated
     variants = blockstate["variants"].value
     names = set(variants) if isinstance(variants, dict) else set()
     if "" in names or "normal" in names:  # Each is what one version calls a block's only state.

@@ -375,4 +375,7 @@ TEXTS = {
     "The joints carry what their groups hold": "各关节带动的正是其分组中的内容",
     "Followed the groups": "已跟随分组",
     "The armature and the model's groups disagree": "骨架与模型的分组不一致",
+    "the file has changed a box of it, so each of its boxes is now an object as the file has it": (
+        "文件更改了其中一个长方体，因此它的每个长方体现在都按文件成为单独的物体"
+    ),
 }

@@ -399,4 +399,7 @@ TEXTS = {
     "The joints carry what their groups hold": "Суставы несут то, что лежит в их группах",
     "Followed the groups": "Кубоиды распределены по группам",
     "The armature and the model's groups disagree": "Арматура расходится с группами модели",
+    "the file has changed a box of it, so each of its boxes is now an object as the file has it": (
+        "в файле изменён один из его кубоидов, поэтому каждый его кубоид теперь отдельный объект, как в файле"
+    ),
 }

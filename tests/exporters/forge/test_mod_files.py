@@ -249,7 +249,6 @@ def test_a_blockstate_without_facing_is_kept_and_named(tmp_path):
 def test_a_mod_for_1_14_gets_its_own_kind_of_blockstate(tmp_path):
     door("open")
     files.put(tmp_path / "pack.mcmeta", {"pack": {"pack_format": 4}})
-    (tmp_path / "assets/out").mkdir(parents=True)
     for _ in range(2):
         assert said_by_export(tmp_path, blockstate=True, facing="horizontal") == [] == checked(tmp_path)
     variants = files.get(tmp_path / BLOCKSTATE)["variants"]

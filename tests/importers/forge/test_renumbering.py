@@ -9,7 +9,8 @@ import pytest
 
 from rigport import api
 from support import blender, compare, files, games, rigs
-from support.updating import update
+from support.everything import differences
+from support.updating import artists_data, update
 
 ARMATURE = "assets/mod/armatures/block/chest.json"
 MODEL = "assets/mod/models/block/chest.json"
@@ -364,3 +365,108 @@ def test_a_box_with_a_joint_of_its_own_is_found_by_its_name(tmp_path):
     bpy.ops.rigport.follow_groups()
     blender.seek(rig, "open", 0.5)
     assert blender.apart(blender.drawn_blocks(rig), wanted) < 0.002
+
+
+BASE = group("base", BODY, origin=(8, 0, 8))
+NESTED = (BASE, group("lid", TOP, group("latch", LOCK)))
+APART = (BASE, group("lid", TOP), group("latch", LOCK))
+
+
+def keyed_model(folder, outliner, *bones):
+    rig = blender.load("forge", save_in_blockbench(folder, *outliner))
+    rigs.clip(rig, "open", {(bone, "rotation_euler"): {0: (0, 0, 0), 12: (1, 0, 0)} for bone in bones})
+    assert export(folder) == []
+    return rig
+
+
+def assert_takes(rig, folder, outliner, *moving):
+    """An edit arrives without a word, also twice, and then the game agrees."""
+    model = save_in_blockbench(folder, *outliner).read_bytes()
+    assert update("forge", folder / ARMATURE)[1] == []
+    assert update("forge", folder / ARMATURE)[0].keys() <= {"Joints to export again"}
+    assert moving_in_blender(rig) == starts(*moving)
+    assert export(folder) == [] and (folder / MODEL).read_bytes() == model
+    assert moving_in_game(folder) == starts(*moving) and not api.check(folder / ARMATURE)
+
+
+@pytest.mark.parametrize(
+    ("before", "keyed", "after", "parent", "moving"),
+    [
+        (NESTED, ["lid"], APART, None, [TOP]),
+        (APART, ["lid"], NESTED, "lid", [TOP, LOCK]),
+        (APART, ["lid", "latch"], NESTED, "lid", [TOP, LOCK]),
+        ((BASE, group("lid", TOP, LOCK)), ["lid"], NESTED, "lid", [TOP, LOCK]),
+        ((BASE, group("lid", TOP, LOCK)), ["lid"], APART, None, [TOP]),
+    ],
+)
+def test_the_bones_hang_as_the_groups_do(before, keyed, after, parent, moving, tmp_path):
+    rig = keyed_model(tmp_path, before, *keyed)
+    assert_takes(rig, tmp_path, after, *moving)
+    assert getattr(rig.data.bones["latch"].parent, "name", None) == parent
+    assert bpy.data.objects["lock"].vertex_groups.keys() == ["latch"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_groups_with_one_name(order, tmp_path):
+    still = group("group", BODY, origin=(8, 0, 8))
+    rig = keyed_model(tmp_path, (still, group("group", TOP, LOCK)), "group.001")
+    assert_takes(rig, tmp_path, (still, group("group", HANDLE, TOP, LOCK))[::order], HANDLE, TOP, LOCK)
+
+
+def test_a_slash_in_a_groups_name_means_nothing(tmp_path):
+    rig = keyed_model(tmp_path, (group("lid", BODY), group("lid/body", TOP)), "lid/body")
+    assert_takes(rig, tmp_path, (FOOT, group("lid", BODY), group("lid/body", TOP, LOCK)), TOP, LOCK)
+
+
+def test_a_bone_and_its_group_keep_one_name(tmp_path):
+    rig = animated_chest(tmp_path)
+    assert_takes(rig, tmp_path, (BASE, group("cover", TOP, LOCK)), TOP, LOCK)
+    assert list(files.get(tmp_path / ARMATURE)["joints"]) == ["cover"]
+    for name in ("hatch", "flap"):
+        rig.data.bones[1].name = name
+        assert export(tmp_path) == []
+        assert [each["name"] for each in files.get(tmp_path / MODEL)["groups"]] == ["base", name]
+        assert_takes(rig, tmp_path, (BASE, group(name, LOCK, TOP)), TOP, LOCK)
+
+
+def join_lid(rig):
+    with bpy.context.temp_override(
+        active_object=bpy.data.objects["top"],
+        selected_editable_objects=[bpy.data.objects["top"], bpy.data.objects["lock"]],
+    ):
+        bpy.ops.object.join()
+
+
+def hang_lock(rig):
+    lock = bpy.data.objects["lock"]
+    lock.modifiers.clear()
+    rigs.hang(lock, rig, "lid")
+
+
+@pytest.mark.parametrize(("rework", "name"), [(join_lid, "top"), (hang_lock, "lock")])
+@pytest.mark.parametrize("is_exported", [False, True])
+def test_an_object_that_cannot_take_a_change_gives_way_to_the_files_boxes(
+    rework, name, is_exported, tmp_path
+):
+    rig = animated_chest(tmp_path)
+    rework(rig)
+    if is_exported:
+        export(tmp_path)
+    model = files.get(tmp_path / MODEL)
+    assert update("forge", tmp_path / ARMATURE) == ({}, [])
+    model["elements"][2] |= {"from": SHIFTED["from"], "to": SHIFTED["to"]}
+    edited = files.put(tmp_path / MODEL, model).read_bytes()
+    (warning,) = update("forge", tmp_path / ARMATURE)[1]
+    assert f"{name} (mine)" in warning and moving_in_blender(rig) == starts(TOP, SHIFTED)
+    assert export(tmp_path) == [] and (tmp_path / MODEL).read_bytes() == edited
+
+
+def test_an_update_that_fails_leaves_the_bones_and_the_boxes_as_they_were(tmp_path, monkeypatch):
+    rig = keyed_model(tmp_path, (BASE, group("lid", TOP, LOCK), group("latch", HANDLE)), "lid", "latch")
+    join_lid(rig)
+    save_in_blockbench(tmp_path, BASE, group("cover", TALL, LOCK, group("latch", HANDLE), origin=(1, 2, 3)))
+    before = artists_data()
+    monkeypatch.setattr("rigport.importers.updating.clear_leftovers", None)
+    with pytest.raises(RuntimeError, match="unexpectedly"):
+        update("forge", tmp_path / ARMATURE)
+    assert differences(before, artists_data()) == []
