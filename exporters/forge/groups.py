@@ -11,11 +11,14 @@ from ...core.geometry.numbers import Floats, tidy
 from ...core.geometry.spatial import transformed
 from ...formats.forge.groups import GroupEditor, renumbered_groups
 from ...scene.blender.stored import OriginalName, read_record
-from ...scene.forge.records import BlockRecord, ElementRecord, GroupRecord, JointRecord, NumberingRecord
+from ...scene.forge.records import BlockRecord, ElementRecord, GroupRecord, NumberingRecord
 from ...scene.rig.nodes import Node
 from ..measured import MeasuredRig
 from .elements import ExportedElement
 from .joints import Joint, bone_joints
+
+_DEEPEST = 16
+"""The most groups above any that is made here."""
 
 
 def model_groups(
@@ -47,6 +50,10 @@ class _BoneGroups:
         self._editor = editor
         self._to_game = to_game
         self._joints: dict[str | None, Joint] = {each.deform_bone: each for each in bone_joints(rig, set())}
+        self._names = {self._bone_of(joint): joint.name for joint in self._joints.values()}
+        numbering = read_record(rig, NumberingRecord) or NumberingRecord()
+        self._lost_joints = set(numbering.stated).difference(self._names.values())
+        """The file's joints that no bone is named like any more."""
         self._groups: dict[Node, int] = {}
 
     def _bone_of(self, joint: Joint) -> Node:
@@ -75,12 +82,8 @@ class _BoneGroups:
 
     def _was_made_for(self, group: int, joint: Joint) -> bool:
         """Whether the group that holds a bone's boxes stands for that bone, under whatever name."""
-        numbering = read_record(self._rig, NumberingRecord) or NumberingRecord()
-        name = self._editor.name_of(group)
-        is_a_lost_joints = name in numbering.stated and all(
-            each.name != name for each in self._joints.values()
-        )
-        return joint.is_group or is_a_lost_joints or self._is_numbered_after(joint, group)
+        has_lost_its_joint = self._editor.name_of(group) in self._lost_joints
+        return joint.is_group or has_lost_its_joint or self._is_numbered_after(joint, group)
 
     def _is_numbered_after(self, joint: Joint, group: int) -> bool:
         """Whether a joint has a group's name, but for the number that tells it from its namesakes."""
@@ -134,14 +137,13 @@ class _BoneGroups:
         return nearest == self._groups.get(bone, -1) if bone else nearest is None
 
     def _group_for(self, bone: Node) -> int:
+        """A bone's group, which is made if need be, with those above it. A long chain stops nesting."""
         if bone not in self._groups:
-            joint = next(each for each in self._joints.values() if each.bone == bone.name)
-            above = next(filter(self._needs_group, list(bone.with_ancestors())[1:]), None)
-            parent = self._group_for(above) if above else None
-            self._groups[bone] = self._editor.add(joint.name, self._pivot_of(bone), parent)
+            above = list(filter(self._needs_group, bone.parent.with_ancestors())) if bone.parent else []
+            parent = self._group_for(above[-_DEEPEST:][0]) if above else None
+            self._groups[bone] = self._editor.add(self._names[bone], self._pivot_of(bone), parent)
         return self._groups[bone]
 
     def _needs_group(self, bone: Node) -> bool:
         """Whether a bone above a box is more than a control or a helper."""
-        record = read_record(bone, JointRecord)
-        return bone in self._groups or (bone.deforms and (record is None or record.role == "joint"))
+        return bone in self._groups or (bone.deforms and bone in self._names)

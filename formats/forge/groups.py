@@ -1,5 +1,6 @@
 """The `groups` that Blockbench keeps in a model. The game ignores them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,6 +10,8 @@ from ...core.geometry.box import Numbers
 from ...core.json.jsonfile import plain
 from ...core.json.node import Json, Node
 from ...core.reporting.report import RigportError
+
+_UNNAMED = "group"
 
 
 @dataclass(eq=False)
@@ -30,7 +33,7 @@ def read_groups(listed: Node, element_count: int) -> list[Group]:
     for node, parent in waiting:
         if isinstance(node.value, dict):
             pivot = node["origin"].numbers(3) if node["origin"].exists else None
-            groups.append(Group(node["name"].text("group"), pivot, parent))
+            groups.append(Group(node["name"].text(_UNNAMED), pivot, parent))
             limits.require_at_most(limits.BONES, len(groups), "groups", listed.place)
             waiting += [(child, groups[-1]) for child in node["children"].items()]
         elif parent and type(node.value) is int and node.value in free:
@@ -93,16 +96,20 @@ class GroupEditor:
                     waiting += [(child, len(self.groups) - 1) for child in children]
             elif type(item) is int and self._holders.get(item) is None:
                 self._holders[item] = parent
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        for group in range(len(self.groups)):
+            self._by_name[self.name_of(group)].append(group)
 
     @property
     def elements(self) -> set[int]:
         return set(self._holders)
 
     def named(self, name: str) -> list[int]:
-        return [number for number, group in enumerate(self.groups) if group.get("name") == name]
+        """The groups that had a name before any was added or renamed."""
+        return self._by_name[name]
 
     def name_of(self, group: int) -> str:
-        return str(self.groups[group].get("name"))
+        return str(self.groups[group].get("name", _UNNAMED))
 
     def holder_of(self, element: int) -> int | None:
         return self._holders.get(element)
@@ -115,7 +122,8 @@ class GroupEditor:
             group = self._parents[group]
 
     def rename(self, group: int, name: str) -> None:
-        self.groups[group]["name"] = name
+        if name != self.name_of(group):
+            self.groups[group]["name"] = name
 
     def set_pivot(self, group: int, pivot: Numbers) -> None:
         self.groups[group]["origin"] = [plain(number) for number in pivot]
@@ -131,7 +139,8 @@ class GroupEditor:
         """Let a group hold an element, and no other."""
         if self._holders.get(element, -1) == group:
             return
-        for holder in (None, *range(len(self.groups))):
+        holders = (None, *range(len(self.groups))) if element in self._holders else ()
+        for holder in holders:
             children = self._children_of(holder)
             children[:] = [item for item in children if type(item) is not int or item != element]
         self._children_of(group).append(element)

@@ -36,14 +36,8 @@ def plan_groups(
     unit: float,
 ) -> GroupBones:
     grouping = block.grouping
-    # The bones are those that the block will need once any boxes on the wrong joints have been put right.
-    meant = {index for weights in grouping.mended().values() for index in weights}
-    carried = {index for weights in block.armature.joints.values() for index in weights}
     riding = _riding_elements(block, grouping)
-    own = {
-        group: [index for index in group.elements if index not in meant or index in riding]
-        for group in block.groups
-    }
+    own = _elements_for_bones(block, grouping, riding)
     own_joints = {each: joints[each.name] for each in block.groups if _has_joint(each, grouping)}
     below = _with_those_of_subgroups(own, riding, own_joints)
     wanted = [group for group in block.groups if below[group] or not block.has_armature]
@@ -65,9 +59,17 @@ def plan_groups(
                 pose_settings=PoseSettings("XYZ"),
             )
         )
-    is_free = {index: index in riding or index not in carried for index in range(len(boxes))}
-    carriers = {index: name for group, name in bone_names.items() for index in own[group] if is_free[index]}
+    carried = {index for weights in block.armature.joints.values() for index in weights} - riding
+    carriers = {
+        index: name for group, name in bone_names.items() for index in own[group] if index not in carried
+    }
     return GroupBones(bones, carriers)
+
+
+def _elements_for_bones(block: Block, grouping: Grouping, riding: set[int]) -> dict[Group, list[int]]:
+    """Those of each group that no joint is meant to carry. A stray may be on one until it is put right."""
+    meant = {index for weights in grouping.mended().values() for index in weights} - riding
+    return {group: [index for index in group.elements if index not in meant] for group in block.groups}
 
 
 def _has_joint(group: Group, grouping: Grouping) -> bool:

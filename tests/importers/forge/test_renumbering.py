@@ -470,3 +470,17 @@ def test_an_update_that_fails_leaves_the_bones_and_the_boxes_as_they_were(tmp_pa
     with pytest.raises(RuntimeError, match="unexpectedly"):
         update("forge", tmp_path / ARMATURE)
     assert differences(before, artists_data()) == []
+
+
+def test_a_long_chain_of_bones_does_not_nest_its_groups_without_end(tmp_path):
+    heads = [(number / 100, 0, 0) for number in range(70)]
+    parents = [(), *((f"link {number}",) for number in range(69))]
+    rig = rigs.armature(*((f"link {n}", heads[n], (heads[n][0], 0, 0.1), *parents[n]) for n in range(70)))
+    rigs.skin(rigs.box("tip", (0.5, -0.5, 0.5), (0.25, 0.25, 0.25)), rig, **{"link 69": 1})
+    rigs.clip(rig, "open", {("link 0", "location"): {0: (0, 0, 0), 12: (0, 0.2, 0)}})
+    assert export(tmp_path) == []
+    names, children = [], files.get(tmp_path / MODEL)["groups"]
+    while children != [0]:
+        names.append(children[0]["name"])
+        children = children[0]["children"]
+    assert names == [f"link {number}" for number in (*range(16), 69)]
