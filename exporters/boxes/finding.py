@@ -153,18 +153,19 @@ class _BoxFinder:
         together = self.box(welded)
         if together and has_plain_sides(together):
             return [together]
-        return (
-            self._separate_boxes(welded) or self._touching_boxes(welded) or ([together] if together else [])
-        )
+        if several := self._separate_boxes(welded) or self._touching_boxes(welded):
+            return several
+        return [together] if together else []
 
     def _separate_boxes(self, polygons: list[Polygon]) -> list[FoundBox]:
         """Boxes that each have vertices of their own. Where each face has, those are the sides of boxes."""
         parts = islands_of(polygons, lambda vertex: vertex)
         boxes = self._boxes_of(parts) if len(parts) > 1 else []
-        has_loose_faces = all(len(box.shape.sides) == 1 for box in boxes)
-        if not all(map(has_plain_sides, boxes)):
+        if not boxes or not all(map(has_plain_sides, boxes)):
             return []
-        return (self._touching_boxes(polygons) if boxes and has_loose_faces else []) or boxes
+        if all(len(box.shape.sides) == 1 for box in boxes):
+            return self._touching_boxes(polygons) or boxes
+        return boxes
 
     def _touching_boxes(self, polygons: list[Polygon]) -> list[FoundBox]:
         drawn = [polygon for polygon in polygons if self._has_area(polygon)]

@@ -72,9 +72,8 @@ class Revision:
     @cached_property
     def old_groups(self) -> dict[int, int]:
         """A group is known by its name if no other has that, and else by the boxes that it holds."""
-        new_names = _unique_names(self.now.groups)
-        old_names = _unique_names(self.earlier.groups)
-        matches = {place: old_names[name] for name, place in new_names.items() if name in old_names}
+        old_names = self._old_names
+        matches = {place: old_names[name] for name, place in self._new_names.items() if name in old_names}
         old_holders = holders_in(self.earlier)
         shared = Counter(
             (place, old_holders.get(self.old_boxes.get(box, -1))) for box, place in self.holders.items()
@@ -97,6 +96,14 @@ class Revision:
     def holders(self) -> dict[int, int]:
         return holders_in(self.now)
 
+    @cached_property
+    def _new_names(self) -> dict[str, int]:
+        return _unique_names(self.now.groups)
+
+    @cached_property
+    def _old_names(self) -> dict[str, int]:
+        return _unique_names(self.earlier.groups)
+
     def has_new_parent(self, group: int) -> bool:
         """Whether a group is new, or lies in another than it did."""
         if group not in self.old_groups:
@@ -108,10 +115,10 @@ class Revision:
     def joint_of(self, group: int) -> str | None:
         """The joint that is named like a group, or like it was."""
         old = self.old_groups.get(group)
-        names = {self.now.groups[group].name: self.now.groups}
+        names = {self.now.groups[group].name: self._new_names}
         if old is not None:
-            names.setdefault(self.earlier.groups[old].name, self.earlier.groups)
-        fitting = (name for name, groups in names.items() if name in _unique_names(groups))
+            names.setdefault(self.earlier.groups[old].name, self._old_names)
+        fitting = (name for name, unique in names.items() if name in unique)
         return next((name for name in fitting if name in self.now.stated), None)
 
 

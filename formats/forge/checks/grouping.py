@@ -4,7 +4,7 @@ from ....core.reporting.language import tr
 from ....core.reporting.report import Cause, Harm, Place, Report
 from ..grouping import Grouping
 
-MISGROUPED = Cause(
+_MISGROUPED = Cause(
     "the armature and the model's groups disagree, as they do after boxes were renumbered",
     "use Follow Groups, in the sidebar or as an import option",
     Harm.MOTION,
@@ -20,7 +20,7 @@ def check_grouping(grouping: Grouping, place: Place, report: Report) -> None:
     details = [_detail(grouping, index) for index in strays[:_MOST_LISTED]]
     if len(strays) > _MOST_LISTED:
         details.append(tr("{} more", len(strays) - _MOST_LISTED))
-    report.warn_of(MISGROUPED, place, "; ".join(details))
+    report.warn_of(_MISGROUPED, place, "; ".join(details))
 
 
 def _detail(grouping: Grouping, index: int) -> str:
