@@ -31,6 +31,7 @@ FACE_CORNERS: dict[str, tuple[int, ...]] = {
     "east": (0b111, 0b101, 0b100, 0b110),
 }
 """Each side's corners, counter-clockwise from outside. A corner's bits pick start or end for x, y and z."""
+SIDE_WITH_CORNERS = {corners: side for side, corners in FACE_CORNERS.items()}
 
 FACE_ROTATIONS = (0, 90, 180, 270)
 """The degrees by which a texture can be turned on its face."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .box import (
-    FACE_CORNERS,
     FACE_ROTATIONS,
+    SIDE_WITH_CORNERS,
     SIDES,
     UNITS_PER_BLOCK,
     BoxRotation,
@@ -31,8 +31,6 @@ _NO_DIRECTION = 1e-9
 
 _UV_DECIMALS = 3
 """UV rectangles whose errors agree to this many decimals fit equally well."""
-
-_SIDE_WITH_CORNERS = {corners: side for side, corners in FACE_CORNERS.items()}
 
 
 @dataclass(frozen=True)
@@ -127,9 +125,9 @@ def settled(shape: Shape, rings: list[Floats], slack: float) -> tuple[Shape, lis
 
 def numbered_shape(frame: Floats, corners: Floats, polygons: list[list[int]]) -> Shape | None:
     """The box whose vertices are still numbered as in `FACE_CORNERS`. It may be inside out, or a line."""
-    if len(corners) != 8 or any(tuple(polygon) not in _SIDE_WITH_CORNERS for polygon in polygons):
+    if len(corners) != 8 or any(tuple(polygon) not in SIDE_WITH_CORNERS for polygon in polygons):
         return None
-    sides = {_SIDE_WITH_CORNERS[tuple(polygon)]: [index] for index, polygon in enumerate(polygons)}
+    sides = {SIDE_WITH_CORNERS[tuple(polygon)]: [index] for index, polygon in enumerate(polygons)}
     shape = Shape(frame, corners[0] @ frame, corners[7] @ frame, sides)
     return shape if np.abs(shape.corners() - corners).max() < SLACK else None
 

@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 FLOAT32_NOISE = 1.2e-7
 """The step from one 32-bit float to the next, as a share of its size."""
 _POWERS = 10.0 ** np.arange(10)
+_OFF_GRID = 0.437
+"""Files are full of halves and quarters. This puts the edge between two roundings where few numbers lie."""
 
 
 def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
@@ -23,3 +25,8 @@ def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
     first_fit = (np.abs(choices - column) <= allowed.reshape(-1, 1)).argmax(axis=1)
     shortest = choices[np.arange(len(choices)), first_fit] + 0.0  # Adding zero turns -0.0 into 0.0.
     return np.asarray(shortest.reshape(exact.shape))
+
+
+def steady_round(values: Floats) -> Floats:
+    """Whole numbers that noise seldom changes. Users' files hold digests of them, so keep this rule."""
+    return np.asarray(np.floor(values + _OFF_GRID))

@@ -8,7 +8,7 @@ from ...core.geometry.numbers import Floats
 from ...core.images import png
 from ...core.images.pictures import chequer
 from ...scene.blender.armatures import pose_bone
-from ...scene.blender.stored import has, read_record
+from ...scene.blender.stored import has
 from ...scene.boxes.materials import texture_material
 from ...scene.boxes.meshes import box_mesh
 from ...scene.boxes.records import TO_BLENDER, BoxRecord, FaceNote
@@ -16,7 +16,7 @@ from ...scene.build.materials import Materials
 from ...scene.build.names import BoneNames
 from ...scene.build.parts import new_part
 from ...scene.plan.parts import BoxShading, ImagePlan, PartPlan, Skin
-from ...scene.rig.objects import REFERENCE, RigRecord, meshes_of
+from ...scene.rig.objects import REFERENCE, meshes_of, unit_of
 from ...scene.table import conventions_of
 
 _USUAL_SIZE = 8
@@ -28,7 +28,7 @@ _MATERIAL_ID = f"material {_TEXTURE}"
 def box_at_joint(rig: Object, bone: str) -> tuple[Floats, Floats]:
     """The corners of a box of half a block that stands on a bone's head."""
     head = np.array(pose_bone(rig, bone).bone.head_local) @ TO_BLENDER[:3, :3]
-    joint = (head / _unit(rig) * UNITS_PER_BLOCK).round()
+    joint = (head / unit_of(rig) * UNITS_PER_BLOCK).round()
     start = joint - (_USUAL_SIZE / 2, 0, _USUAL_SIZE / 2)
     return start, start + _USUAL_SIZE
 
@@ -36,7 +36,7 @@ def box_at_joint(rig: Object, bone: str) -> tuple[Floats, Floats]:
 def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
     """A box that moves with a bone. Its faces show the part of the texture that the game gives them."""
     carrier = conventions_of(rig).carrier_of(pose_bone(rig, bone).bone)
-    mesh, placement = box_mesh(_projected_box(start, end), _unit(rig))
+    mesh, placement = box_mesh(_projected_box(start, end), unit_of(rig))
     plan = PartPlan(
         id="",
         name=f"{bone} box",
@@ -57,11 +57,6 @@ def _projected_box(start: Numbers, end: Numbers) -> Box:
         uv = tuple(value / UNITS_PER_BLOCK for value in projected_uv(low, high, side))
         faces[side] = BoxFace(_TEXTURE, uv)
     return Box(low, high, faces)
-
-
-def _unit(rig: Object) -> float:
-    record = read_record(rig, RigRecord)
-    return record.unit if record else 1.0
 
 
 def _materials(rig: Object) -> Materials:

@@ -15,7 +15,7 @@ from ...core.json.node import Node
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
 from ...formats.forge import pose
-from ...formats.forge.armature import TRANSITION_EVENT, Armature, Clip
+from ...formats.forge.armature import Armature, Clip, switched_state
 from ...formats.forge.block import Block, block_files
 from ...formats.forge.checks.machine import names_in
 from ...formats.forge.checks.mod import blockstates_drawing, clip_names_of, machines_playing, models_of
@@ -214,9 +214,7 @@ class _ModTree:
                 if name in clips and _changes(clips[name]):
                     misfits += self._timing_misfits(name, lengths, machine, is_starter)
         events = (text for name in played if name in clips for text in clips[name].events.values())
-        targets = [
-            text.removeprefix(TRANSITION_EVENT) for text in events if text.startswith(TRANSITION_EVENT)
-        ]
+        targets = [state for state in map(switched_state, events) if state is not None]
         lacking = [state for state in dict.fromkeys(targets) if state not in _states_of(machine)]
         misfits += [tr("an event switches to the state {!r}, which it lacks", state) for state in lacking]
         if is_starter and "click_time" in machine["parameters"].fields():

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from ...formats.forge.armature import TRANSITION_EVENT, Armature
+from ...formats.forge.armature import TRANSITION_EVENT, Armature, switched_state
 
 
 def aim_transitions(
@@ -14,9 +14,8 @@ def aim_transitions(
     """
     for clip in armature.clips.values():
         for time, text in clip.events.items():
-            if text.startswith(TRANSITION_EVENT):
-                state = _state_for(text.removeprefix(TRANSITION_EVENT), former_names, own_states)
-                clip.events[time] = TRANSITION_EVENT + state
+            if (named := switched_state(text)) is not None:
+                clip.events[time] = TRANSITION_EVENT + _state_for(named, former_names, own_states)
 
 
 def _state_for(named: str, former_names: Mapping[str, Sequence[str]], own_states: Collection[str]) -> str:

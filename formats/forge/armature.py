@@ -32,6 +32,13 @@ DEFAULTS = {
 """What each variable is in a clip that has no channel for it, in the order that they are written."""
 
 
+def switched_state(event: object) -> str | None:
+    """The state that an event switches the machine to, or None for any other event."""
+    if isinstance(event, str) and event.startswith(TRANSITION_EVENT):
+        return event.removeprefix(TRANSITION_EVENT)
+    return None
+
+
 class Interpolation(StrEnum):
     LINEAR = "linear"
     NEAREST = "nearest"

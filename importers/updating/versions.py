@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.geometry.numbers import steady_round
 from ...core.geometry.planar import pairs
 from ...core.images.pictures import digest_of_pixels
 from ...core.images.png import Pixels
@@ -59,8 +60,7 @@ def digest(*states: object) -> str:
 
 
 def rounded(numbers: ArrayLike, decimals: int = _ALIKE) -> bytes:
-    # Files are full of halves and quarters, so the edge between two roundings is put where few numbers lie.
-    return bytes(np.floor(np.asarray(numbers, float) * 10**decimals + 0.437).tobytes())
+    return bytes(steady_round(np.asarray(numbers, float) * 10**decimals).tobytes())
 
 
 def setting_key(bone_key: str, name: str) -> str:

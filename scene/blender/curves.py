@@ -23,7 +23,9 @@ SOLVED_GROUP = "Solved by Rigport"
 SAME_FRAME = 1e-3
 """In frames. Two times this close are one: a key's frame is a 32-bit float, often made from seconds."""
 
-_KEY_POINTS = ("co", "handle_left", "handle_right")
+KEY_POINTS = ("co", "handle_left", "handle_right")
+"""The attributes of a key that hold a frame and a value."""
+
 _KEY_CHOICES = ("interpolation", "easing")
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
 
@@ -200,8 +202,8 @@ def fingerprint(curve: FCurve) -> bytes:
     settings = f"{curve.data_path}{shape}".encode()
     if len(points) < 2:
         return settings + (struct.pack("f", points[0].co[1]) if points else b"")
-    numbers = np.empty((len(_KEY_POINTS), 2 * len(points)), np.float32)
-    for row, attribute in enumerate(_KEY_POINTS):
+    numbers = np.empty((len(KEY_POINTS), 2 * len(points)), np.float32)
+    for row, attribute in enumerate(KEY_POINTS):
         points.foreach_get(attribute, numbers[row])
     choices = np.empty((len(_KEY_CHOICES), len(points)), np.int32)
     for row, attribute in enumerate(_KEY_CHOICES):
@@ -211,7 +213,7 @@ def fingerprint(curve: FCurve) -> bytes:
 
 def stretch_keys(curve: FCurve, factor: float) -> None:
     """Multiply the frame of each of a curve's keys and handles."""
-    for attribute in _KEY_POINTS:
+    for attribute in KEY_POINTS:
         set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (factor, 1))
 
 

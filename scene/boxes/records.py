@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats
+from ...core.geometry.numbers import Floats, steady_round
 from ...core.json.node import Json
 from ..blender.stored import Record
 
@@ -21,8 +21,6 @@ FLAT_THICKNESS = 5e-6
 """In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
 
 _BOUNDS_DECIMALS = 4
-_OFF_GRID = 0.437
-"""Models are full of halves and quarters. This puts the edge between two roundings where few numbers lie."""
 
 PLACEHOLDER_PREFIX = "missing "
 """Starts the name of the image that stands in for a texture which was not found."""
@@ -48,7 +46,7 @@ class BoxSigns:
     @classmethod
     def of(cls, group: str, name: str, corners: Floats, textures: Iterable[str]) -> "BoxSigns":
         bounds = np.append(corners.min(axis=0), corners.max(axis=0)) if len(corners) else np.zeros(6)
-        points = np.unique(np.floor(corners + _OFF_GRID).astype(int), axis=0).tolist()
+        points = np.unique(steady_round(corners).astype(int), axis=0).tolist()
         details = zlib.crc32(ascii((points, sorted(set(textures)))).encode())
         return cls(group, name, tuple(bounds.round(_BOUNDS_DECIMALS).tolist()), details)
 

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Action, FCurve, Object
 
 from ..blender.bulk import set_all
-from ..blender.curves import bone_curves, key_pairs
+from ..blender.curves import KEY_POINTS, bone_curves, key_pairs
 from ..blender.stored import Record, read_record, write_record
 from ..rig.notes import KEYED_TEXTURES
 from .records import TEXTURE, SheetsRecord, textures_by_bone
@@ -62,5 +62,5 @@ def renumber_keys(curve: FCurve, numbers: dict[int, int]) -> None:
     """Give each key that has one of some values another."""
     old = key_pairs(curve, "co")[:, 1].astype(int).tolist()
     change = np.array([(0, numbers.get(value, value) - value) for value in old])
-    for attribute in ("co", "handle_left", "handle_right"):
+    for attribute in KEY_POINTS:
         set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) + change)

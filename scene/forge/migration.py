@@ -4,14 +4,12 @@ from dataclasses import replace
 
 from bpy.types import Mesh, Object
 
-from ...core.geometry.box import FACE_CORNERS
+from ...core.geometry.box import SIDE_WITH_CORNERS
 from ...formats.forge.model import Element, Face
 from ..blender.meshes import add_attribute
 from ..blender.stored import is_local, read_record, write_record
 from ..boxes.face_settings import attributes_for
 from .records import ElementRecord
-
-_SIDES_BY_CORNERS = {corners: side for side, corners in FACE_CORNERS.items()}
 
 
 def move_settings_to_mesh(part: Object) -> None:
@@ -20,7 +18,7 @@ def move_settings_to_mesh(part: Object) -> None:
     mesh = part.data
     if not record or record.has_settings_in_mesh or not isinstance(mesh, Mesh):
         return
-    sides = [_SIDES_BY_CORNERS.get(tuple(polygon.vertices)) for polygon in mesh.polygons]
+    sides = [SIDE_WITH_CORNERS.get(tuple(polygon.vertices)) for polygon in mesh.polygons]
     faces = {side: Face("", extra=record.faces[side].extra) for side in sides if side in record.faces}
     if len(faces) < len(sides) or mesh.is_editmode or not (is_local(part) and is_local(mesh)):
         return

@@ -7,7 +7,7 @@ from ...core.geometry.numbers import Floats
 from ..blender import compat, curves
 from ..blender.bulk import set_all
 from ..blender.curve_data import CurveData
-from ..blender.curves import CurveTarget, Keys, key_pairs
+from ..blender.curves import KEY_POINTS, CurveTarget, Keys, key_pairs
 
 _ALIGNED = 1e-4
 """A number of a turning matrix that is smaller than this is 0, but for the rounding of a rest pose."""
@@ -45,7 +45,7 @@ def turn_keys(rig: Object, action: Action, bone: str, attribute: str, matrix: Fl
 
 
 def _multiply(curve: FCurve, factor: float) -> None:
-    for attribute in ("co", "handle_left", "handle_right"):
+    for attribute in KEY_POINTS:
         set_all(curve.keyframe_points, attribute, key_pairs(curve, attribute) * (1, factor))
 
 

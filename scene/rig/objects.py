@@ -111,6 +111,12 @@ def assign_format(rig: Object, format_name: str, unit: float) -> None:
     write_record(rig, replace(record, format=format_name))
 
 
+def unit_of(rig: Object) -> float:
+    """The length in a rig's space of one of its format's units, such as a block."""
+    record = read_record(rig, RigRecord)
+    return record.unit if record else 1.0
+
+
 def has_own_origin(rig: Object) -> bool:
     """Whether a rig's origin is the game's, so that it can be moved aside. Else the world's is."""
     record = read_record(rig, RigRecord)

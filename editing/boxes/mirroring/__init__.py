@@ -7,9 +7,8 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ....core.reporting.report import Report
-from ....scene.blender.stored import read_record
 from ....scene.boxes.records import TO_BLENDER
-from ....scene.rig.objects import RigRecord, has_own_origin
+from ....scene.rig.objects import has_own_origin, unit_of
 from ...changes import changing
 from .bones import family_of, mirror_bones
 from .keys import mirror_keys, mirror_pose
@@ -32,8 +31,7 @@ def mirror_bone(rig: Object, name: str, axis: int, report: Report) -> str:
 
 def _mirror_matrix(rig: Object, axis: int) -> Matrix:
     """In the rig's space."""
-    record = read_record(rig, RigRecord)
     normal = TO_BLENDER[:3, axis]
-    middle = normal * _MIDDLE * (record.unit if record else 1.0)
+    middle = normal * _MIDDLE * unit_of(rig)
     mirror = Matrix.Translation((2 * middle).tolist()) @ Matrix.Scale(-1, 4, normal.tolist())
     return mirror if has_own_origin(rig) else rig.matrix_world.inverted_safe() @ mirror @ rig.matrix_world

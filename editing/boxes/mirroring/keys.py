@@ -6,7 +6,7 @@ from ....core.reporting.report import Cause, Harm, Place, Report
 from ....scene.blender import compat
 from ....scene.blender.armatures import pose_bone
 from ....scene.blender.bulk import set_all
-from ....scene.blender.curves import REST_GROUP, CurveTarget, bone_curves, key_choices, key_pairs
+from ....scene.blender.curves import KEY_POINTS, REST_GROUP, CurveTarget, bone_curves, key_choices, key_pairs
 from ....scene.blender.stored import is_local
 from ....scene.rig.clips import clips_of, own_version
 from ....scene.rig.setup import REST_POSE
@@ -16,7 +16,6 @@ _CURVE_MODIFIERS = Cause(
     "of its curves' modifiers, only Cycles is mirrored", "add the others to the new bone", Harm.MOTION
 )
 _KEY_CHOICES = ("type", "interpolation", "easing", "handle_left_type", "handle_right_type")
-_KEY_POINTS = ("co", "handle_left", "handle_right")
 _KEY_NUMBERS = ("back", "amplitude", "period")
 _CYCLE_SETTINGS = ("mode_before", "mode_after", "cycles_before", "cycles_after", "mute")
 
@@ -59,7 +58,7 @@ def _copy_keys(original: FCurve, copy: FCurve, sign: int) -> None:
     keys.add(len(original.keyframe_points))
     for attribute in _KEY_CHOICES:
         set_all(keys, attribute, key_choices(original, attribute))
-    for attribute in _KEY_POINTS:
+    for attribute in KEY_POINTS:
         set_all(keys, attribute, key_pairs(original, attribute) * (1, sign))
     for key, source in zip(keys, original.keyframe_points, strict=True):
         for attribute in _KEY_NUMBERS:

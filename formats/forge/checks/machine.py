@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from ....core.json.node import Node, to_number
 from ....core.reporting.language import tr
 from ....core.reporting.report import Report, RigportError
-from ..armature import TRANSITION_EVENT
+from ..armature import switched_state
 from ..mods.assets import Location
 
 _KEYS = ("parameters", "clips", "states", "transitions", "start_state")
@@ -65,8 +65,8 @@ class MachineNames:
             case ["apply", _, _] | ["trigger_positive", _, _, str()]:
                 self.add_clip(items[1])
                 self.add_parameter(items[2])
-                if len(items) > 3 and items[3].value.startswith(TRANSITION_EVENT):
-                    self.states.append((items[3], items[3].value.removeprefix(TRANSITION_EVENT)))
+                if len(items) > 3 and (target := switched_state(items[3].value)) is not None:
+                    self.states.append((items[3], target))
             case ["slerp", _, _, _, _]:
                 self.add_clip(items[1])
                 self.add_clip(items[2])
@@ -124,12 +124,10 @@ def check_switches(machine: Node, events_of: Callable[[Location, str], list[Node
     for state in states:
         names = _names_in_state(machine, state)
         events = [event for _, model, clip in names.armature_clips for event in events_of(model, clip)]
-        switches = [
-            (event, event.value.removeprefix(TRANSITION_EVENT))
-            for event in events
-            if isinstance(event.value, str) and event.value.startswith(TRANSITION_EVENT)
-        ]
-        for event, target in switches:
+        for event in events:
+            target = switched_state(event.value)
+            if target is None:
+                continue
             if target not in states:
                 message = tr("the state machine has no state {!r}, so this event throws", target)
                 report.breaks_game(event.place, message + suggestion(target, states))
