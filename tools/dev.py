@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Every development task. All but `browser` need only Python and pip, and set themselves up under .venv/.
+"""Every development task. Most need only Python and pip, and set themselves up under .venv/.
 
 This script runs on old Pythons too, so that it can say which one is needed.
 """
@@ -147,6 +147,11 @@ def browser(version: str | None, words: list[str]) -> None:
     run(npm, "install", *quiet, *words, folder=ROOT / "tests/support/web")
 
 
+def godot(version: str | None, words: list[str]) -> None:
+    """Unpack Debian's Godot 4, unless RIGPORT_GODOT names yours. Its tests are skipped until then."""
+    run(sys.executable, ROOT / "tools/godot.py", ROOT / ".venv/godot")
+
+
 def conformance(version: str | None, words: list[str]) -> None:
     """Run the outside conformance check, from RIGPORT_CONFORMANCE or ../shared/conformance."""
     script = Path(os.environ.get("RIGPORT_CONFORMANCE") or ROOT.parent / "shared/conformance").resolve()
@@ -181,7 +186,7 @@ def build(version: str | None, words: list[str]) -> None:
 
 
 def main() -> None:
-    every = (examples, test, browser, conformance, lint, build, benchmark, rigport)
+    every = (examples, test, browser, godot, conformance, lint, build, benchmark, rigport)
     tasks = {task.__name__: task for task in every}
     listing = "\n".join(f"  {name:12} {task.__doc__}" for name, task in tasks.items())
     parser = argparse.ArgumentParser(

@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    timeout-minutes: 40
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -20,6 +20,16 @@ jobs:
           python-version: |
             3.13
             3.11
+      - name: Get Godot's own build, as `tools/dev.py godot` needs Debian
+        env:
+          GH_TOKEN: ${{ github.token }}
+          RELEASE: 4.6.3-stable
+        working-directory: ${{ runner.temp }}
+        run: |
+          program=Godot_v${RELEASE}_linux.x86_64
+          gh release download "$RELEASE" --repo godotengine/godot --pattern "$program.zip"
+          unzip -q "$program.zip"
+          echo "RIGPORT_GODOT=$PWD/$program" >>"$GITHUB_ENV"
       - run: bash .ci/run
 
   other-systems:

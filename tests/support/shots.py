@@ -1,4 +1,4 @@
-"""Blender's pictures of a rig, to hold a browser's against."""
+"""Blender's pictures of a rig, to hold a browser's or Godot's against."""
 
 from typing import NamedTuple
 
@@ -16,10 +16,13 @@ _VISIBLE = 48
 
 
 class Shot(NamedTuple):
-    """A moment, seen from `turn` degrees to the right of the front and `tilt` degrees above it."""
+    """A moment, seen from `turn` degrees to the right of the front and `tilt` degrees above it.
 
-    clip: str
-    seconds: float
+    Without a clip, the scene is taken as it stands.
+    """
+
+    clip: str | None
+    seconds: float = 0
     turn: float = 0
     tilt: float = 0
 
@@ -33,7 +36,8 @@ class Frame(NamedTuple):
 
 
 def _go_to(rig, shot):
-    blender.go_to(blender.assign(rig, shot.clip).frame_range[0] + shot.seconds * blender.fps())
+    if shot.clip is not None:
+        blender.go_to(blender.assign(rig, shot.clip).frame_range[0] + shot.seconds * blender.fps())
 
 
 def frame_around(rig, shots, size=128):
