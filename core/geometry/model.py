@@ -39,6 +39,8 @@ class Joint:
     scales: Floats
     reach: float
     """About how far from it anything that it moves is."""
+    is_switched: bool = False
+    """Whether its scale swaps a part in and out. It then never blends from one moment to the next."""
 
 
 @dataclass(frozen=True)

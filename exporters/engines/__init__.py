@@ -8,6 +8,7 @@ from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats import catalog
 from ...formats.fbx import pose as fbx_pose
 from ...formats.fbx.document import Fbx
+from ...formats.fbx.timing import added_seconds, frame_rate
 from ...formats.fbx.writer import fbx_elements
 from ...formats.gltf import pose as gltf_pose
 from ...formats.gltf.document import Gltf
@@ -24,6 +25,7 @@ from .playback import Document, Playback, Player
 from .tolerances import TOLERANCE
 
 _NO_CUTOUT = Cause("the format has no place for that", "set it in the engine's material", Harm.LOOKS)
+_WHOLE_FRAMES = Cause("Unreal takes only whole frames", "end the clip on a whole frame")
 _SAME_DEPTH_SHARE = 0.1
 """Of the gap between two layers: parts that are nearer to each other are in no order."""
 
@@ -42,7 +44,12 @@ def fit_fbx(
     fitted = fit_model(rig, settings, report)
     if fitted.is_flat_art and settings.alpha == "cutout":
         report.warn_of(_NO_CUTOUT, Place(), tr("its alpha is not cut out"))
-    data = encoded(fbx_elements(fitted.model, rig.frames_per_second))
+    rate = frame_rate(fitted.model.clips, rig.frames_per_second)
+    for measured, clip in zip(rig.clips, fitted.model.clips, strict=True):
+        if extra := added_seconds(clip, rate):
+            detail = tr("it holds its last pose for {:.2g} s", extra)
+            report.warn_of(_WHOLE_FRAMES, Place(within=tr("clip {}", measured.name)), detail, extra)
+    data = encoded(fbx_elements(fitted.model, rate))
     return _export(rig, fitted, path, data, fbx_pose.vertices)
 
 

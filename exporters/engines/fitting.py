@@ -19,6 +19,7 @@ from .losses import warn_of_losses
 from .materials import by_image, on_one_atlas
 from .meshes import Skinned, joined
 from .moments import Moments, sample_moments
+from .names import top_name, warn_if_godot_loops
 from .skeleton import SkeletonBuilder
 from .surfaces import Surface, surface_of
 from .tolerances import CHANNEL_TOLERANCE, FLAT_DEPTH
@@ -52,19 +53,24 @@ def fit_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> Fit
         raise RigportError(rig.place, tr("there is nothing to export: no meshes, and no bones"))
     is_flat_art = _is_flat_art(rig, surfaces)
     warn_of_losses(flat, moments, surfaces, is_flat_art)
+    for clip, named in zip(rig.clips, moments.clips, strict=True):
+        warn_if_godot_loops(clip, named.name, report)
 
+    name = top_name(rig)
     layer_gap = LAYER_GAP * flat.sheets.unit
     if is_flat_art:
         batches = [on_one_atlas(in_draw_order(surfaces, layer_gap), flat, settings)]
-        builder = SkeletonBuilder(rig, moments, in_plane(moments.deformations))
+        builder = SkeletonBuilder(rig, moments, in_plane(moments.deformations), name)
     else:
         batches = by_image(surfaces, flat, settings)
-        builder = SkeletonBuilder(rig, moments, moments.deformations)
-    planned_parts = [[Skinned.of(surface, builder) for surface in batch.surfaces] for batch in batches]
+        builder = SkeletonBuilder(rig, moments, moments.deformations, name)
+    planned_parts = [
+        [Skinned.of(surface, builder, moments.clips) for surface in batch.surfaces] for batch in batches
+    ]
     skeleton = builder.finish()
     parts = [[part.renumbered(skeleton.numbers) for part in own] for own in planned_parts]
     meshes = [joined(own, batch.material) for own, batch in zip(parts, batches, strict=True)]
-    model = Model(rig.name, skeleton.joints, meshes, moments.clips, CHANNEL_TOLERANCE)
+    model = Model(name, skeleton.joints, meshes, moments.clips, CHANNEL_TOLERANCE)
     return FittedModel(
         model, moments, parts, skeleton.shears, flat, is_flat_art, settings.alpha == "cutout", layer_gap
     )

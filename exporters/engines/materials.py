@@ -12,11 +12,11 @@ from ...core.geometry.planar import pairs
 from ...core.images import pictures
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
-from ...scene.blender.stored import distinct
 from ..flat.images import region_of, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
 from ..measured import MeasuredMaterial, pixels_shown_by
+from .names import material_name
 from .surfaces import Surface
 
 _BLOCK_CUTOFF = 0.1
@@ -72,7 +72,8 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
         _, region = packed[number]
         placed.append(replace(surface, uvs=pairs(region.place(shares)) / (width, height)))
     cutoff = _FLAT_CUTOFF if settings.alpha == "cutout" else None
-    return Batch(Material(flat.rig.name, atlas, is_smooth, is_unlit=True, cutoff=cutoff), placed)
+    name = material_name(flat.rig.name, set())
+    return Batch(Material(name, atlas, is_smooth, is_unlit=True, cutoff=cutoff), placed)
 
 
 def _picture_of(material: MeasuredMaterial | None) -> object:
@@ -128,7 +129,7 @@ def by_image(surfaces: list[Surface], flat: FlatRig, settings: EngineSettings) -
         if key not in batches:
             pixels = _tinted(pixels_shown_by(own, is_alpha_as_stored=True), tint)
             material = Material(
-                name=distinct((own.image or own).name if own else "plain", names),
+                name=material_name((own.image or own).name if own else "plain", names),
                 pixels=pixels,
                 is_smooth=settings.filtering == "smooth",
                 is_unlit=False,

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.model import MOST_INFLUENCES, Material, ModelMesh, Morph
+from ...core.geometry.model import MOST_INFLUENCES, Material, ModelClip, ModelMesh, Morph
 from ...core.geometry.numbers import Floats, Ints
 from .skeleton import SkeletonBuilder
 from .surfaces import Surface, area_vectors
+from .swaps import held, shown_moments
 from .tolerances import SHAPE_TOLERANCE
 
 MOST_BENDS = 16
@@ -32,17 +33,19 @@ class Skinned:
     """Whether its shapes leave out some of its bending."""
 
     @classmethod
-    def of(cls, surface: Surface, skeleton: SkeletonBuilder) -> "Skinned":
+    def of(cls, surface: Surface, skeleton: SkeletonBuilder, clips: list[ModelClip]) -> "Skinned":
+        is_on = shown_moments(surface, clips)
         shares: dict[int, Floats] = {}
-        for name, own in surface.piece.shares.items():
-            joint = skeleton.joint_for(name, surface.deformations[name], surface.points[own > 0])
-            shares[joint] = shares.get(joint, 0) + own
+        for name, joint in skeleton.joints_for(surface, is_on).items():
+            shares[joint] = shares.get(joint, 0) + surface.piece.shares[name]
         # Joint 0 with no weight fills up what a point does not use.
         all_joints = np.pad(list(shares), (0, MOST_INFLUENCES))
         all_weights = np.pad(np.column_stack(list(shares.values())), ((0, 0), (0, MOST_INFLUENCES)))
         heaviest = np.argsort(-all_weights, axis=1, kind="stable")[:, :MOST_INFLUENCES]
         weights = np.take_along_axis(all_weights, heaviest, axis=1)
         morphs, unexplained = _morphs(surface)
+        if is_on is not None:
+            morphs = [replace(morph, weights=held(morph.weights, is_on, clips)) for morph in morphs]
         return cls(
             surface=surface,
             joints=all_joints[heaviest],

@@ -8,6 +8,7 @@ from ...core.motion.linear_keys import INSTANT, LinearKeys, keys_in_clips
 from .building import Builder, add_properties
 from .document import LINEAR_KEYS, PARTS, PERCENT, ROTATION, SCALING, TICKS_PER_SECOND, TRANSLATION
 from .elements import Element, Long
+from .timing import SAME_TIME, stop_of
 
 _GROUP_NAMES = {TRANSLATION: "T", ROTATION: "R", SCALING: "S", PERCENT: PERCENT}
 """What the object is called that holds the curves of a property."""
@@ -18,17 +19,20 @@ _LARGEST_TURN = 90
 class TakeWriter:
     """Adds a take for each clip, and then the curves that animate properties in them."""
 
-    def __init__(self, builder: Builder, takes: Element, clips: list[ModelClip]) -> None:
+    def __init__(self, builder: Builder, takes: Element, clips: list[ModelClip], rate: float) -> None:
         self._builder = builder
         self._clips = clips
-        self._layers = [self._add_take(takes, clip) for clip in clips]
+        self._stops = [Long(round(stop_of(clip, rate) * TICKS_PER_SECOND)) for clip in clips]
+        self._layers = [
+            self._add_take(takes, clip, stop) for clip, stop in zip(clips, self._stops, strict=True)
+        ]
 
-    def _add_take(self, takes: Element, clip: ModelClip) -> Long:
+    def _add_take(self, takes: Element, clip: ModelClip, stop: Long) -> Long:
         """The ID of its one layer is returned."""
-        stop = Long(round(float(clip.seconds[-1]) * TICKS_PER_SECOND))
         stack = self._builder.add("AnimationStack", clip.name, "", label="AnimStack")
-        rows = [(name, "KTime", "Time", "", stop) for name in ("LocalStop", "ReferenceStop")]
-        add_properties(stack.element, *rows)
+        # Godot 4 gives a take no length unless its start is stated too.
+        times = {"LocalStart": Long(0), "LocalStop": stop, "ReferenceStart": Long(0), "ReferenceStop": stop}
+        add_properties(stack.element, *((name, "KTime", "Time", "", time) for name, time in times.items()))
         take = takes.add("Take", clip.name, FileName=f"{clip.name}.tak")
         take.add("LocalTime", Long(0), stop)
         take.add("ReferenceTime", Long(0), stop)
@@ -36,15 +40,18 @@ class TakeWriter:
 
     def animate(self, owner: Long, name: str, values: Floats, slack: float) -> None:
         """Key an object's property in every take, if any moves it. `values` has a row for each moment."""
-        for layer, keys in zip(self._layers, keys_in_clips(values, self._clips, slack), strict=False):
-            self._add_curves(layer, owner, name, _in_small_turns(keys) if name == ROTATION else keys)
+        keys_of_clips = keys_in_clips(values, self._clips, slack)
+        for layer, stop, keys in zip(self._layers, self._stops, keys_of_clips, strict=False):
+            self._add_curves(layer, owner, name, _in_small_turns(keys) if name == ROTATION else keys, stop)
 
-    def _add_curves(self, layer: Long, owner: Long, name: str, keys: LinearKeys) -> None:
+    def _add_curves(self, layer: Long, owner: Long, name: str, keys: LinearKeys, stop: Long) -> None:
         group = self._builder.add("AnimationCurveNode", _GROUP_NAMES[name], "", layer, label="AnimCurveNode")
         self._builder.connect(group.id, owner, name)
         firsts = zip(PARTS[name], keys.values[0].tolist(), strict=True)
         add_properties(group.element, *((part, "Number", "", "A", first) for part, first in firsts))
         ticks = (keys.seconds * TICKS_PER_SECOND).round().astype(np.int64)
+        if 0 < ticks[-1] - stop <= SAME_TIME * TICKS_PER_SECOND:
+            ticks[-1] = stop  # That has been rounded down to a frame.
         for part, column in zip(PARTS[name], keys.values.T, strict=True):
             curve = self._builder.add("AnimationCurve", "", "", label="AnimCurve")
             curve.element.add_all(

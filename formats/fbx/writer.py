@@ -1,5 +1,7 @@
 """A model as the elements of an .fbx file."""
 
+from itertools import chain, count
+
 import numpy as np
 
 from ...core.files.disk import portable_name
@@ -12,11 +14,9 @@ from .building import Builder, Row, add_properties
 from .document import PERCENT, ROTATION, SCALING, TRANSLATION, WHOLE_MATRIX
 from .elements import VERSION, Element, Long, Value
 from .objects import SCENE
+from .timing import time_mode
 
-_CUSTOM_RATE = 14
-"""The `TimeMode` with which `CustomFrameRate` counts."""
-_NEXT_TO_NOTHING = 1e-6
-"""The scale that stands in for zero, from which importers cannot tell a rotation."""
+_PROGRAM = "Rigport"
 _MOST_ENLARGED = 8
 """How many times as wide an image of pixel art is made."""
 _LARGEST_ENLARGED = 2048
@@ -32,23 +32,37 @@ def fbx_elements(model: Model, frames_per_second: float) -> Element:
     documents = root.add("Documents", Count=1)
     documents.add("Document", Long(1), "Scene", "Scene", RootNode=Long(SCENE))
     root.add("References")
-    _Writer(root, model).write()
+    _Writer(root, model, frames_per_second).write()
     return root
 
 
 def _add_header(root: Element) -> None:
     """It states no real time, so that the same rig gives the same bytes."""
     header = root.add("FBXHeaderExtension")
-    header.add_all(FBXHeaderVersion=1003, FBXVersion=VERSION, EncryptionType=0, Creator="Rigport")
+    header.add_all(FBXHeaderVersion=1003, FBXVersion=VERSION, EncryptionType=0, Creator=_PROGRAM)
     stamp = header.add("CreationTimeStamp", Version=1000)
     stamp.add_all(Year=1970, Month=1, Day=1, Hour=10, Minute=0, Second=0, Millisecond=0)
-    root.add_all(FileId=b"Rigport", CreationTime="unset", Creator="Rigport")
+    _add_scene_info(header)
+    root.add_all(FileId=b"Rigport", CreationTime="unset", Creator=_PROGRAM)
+
+
+def _add_scene_info(header: Element) -> None:
+    """Which program wrote the file. Godot 3 crashes without that."""
+    info = header.add("SceneInfo", "GlobalInfo\0\1SceneInfo", "UserData", Type="UserData", Version=100)
+    about = info.add("MetaData", Version=100)
+    about.add_all(Title="", Subject="", Author="", Keywords="", Revision="", Comment="")
+    program = {"ApplicationVendor": _PROGRAM, "ApplicationName": _PROGRAM, "ApplicationVersion": ""}
+    rows: list[Row] = []
+    for group in ("Original", "LastSaved"):
+        rows.append((group, "Compound", "", ""))
+        rows += [(f"{group}|{name}", "KString", "", "", text) for name, text in program.items()]
+    add_properties(info, *rows)
 
 
 def _add_settings(root: Element, frames_per_second: float) -> None:
     add_properties(
         root.add("GlobalSettings", Version=1000),
-        ("TimeMode", "enum", "", "", _CUSTOM_RATE),
+        ("TimeMode", "enum", "", "", time_mode(frames_per_second)),
         UpAxis=1,
         UpAxisSign=1,
         FrontAxis=2,
@@ -64,11 +78,12 @@ def _add_settings(root: Element, frames_per_second: float) -> None:
 class _Writer:
     """Adds a model's objects, and the connections between them."""
 
-    def __init__(self, root: Element, model: Model) -> None:
+    def __init__(self, root: Element, model: Model, frames_per_second: float) -> None:
         self._model = model
         self._builder = Builder(root)
-        self._takes = TakeWriter(self._builder, root.add("Takes", Current=""), model.clips)
+        self._takes = TakeWriter(self._builder, root.add("Takes", Current=""), model.clips, frames_per_second)
         self._joint_ids: list[Long] = []
+        self._image_files: set[str] = set()
 
     def write(self) -> None:
         model = self._model
@@ -101,11 +116,10 @@ class _Writer:
 
     def _add_joint(self, joint: Joint, parent: Long) -> Long:
         tolerance = self._model.tolerance
-        scales = np.where(np.abs(joint.scales) < _NEXT_TO_NOTHING, _NEXT_TO_NOTHING, joint.scales)
         channels = [
             (TRANSLATION, joint.translations, tolerance),
             (ROTATION, np.degrees(euler_angles(joint.rotations)), np.degrees(tolerance / joint.reach)),
-            (SCALING, scales, tolerance / joint.reach),
+            (SCALING, joint.scales, tolerance / joint.reach),
         ]
         rows = [(name, name, "", "A", *values[0].tolist()) for name, values, _ in channels]
         node = self._add_node(joint.name, "LimbNode", parent, *rows)
@@ -179,13 +193,23 @@ class _Writer:
             self._add_texture(f"{material.name} alpha", pixels | _WHITE, added.id, "TransparencyFactor")
 
     def _add_texture(self, name: str, pixels: png.Pixels, material: Long, feeding: str) -> None:
-        file = portable_name(f"{name}.png")
+        file = self._new_image_file(name)
         texture = self._builder.add("Texture", name, "")
         texture.element.add_all(Type="TextureVideoClip", Version=202, FileName=file, RelativeFilename=file)
         self._builder.connect(texture.id, material, feeding)
         video = self._builder.add("Video", name, "Clip", texture.id)
-        video.element.add_all(Type="Clip", UseMipMap=0, Filename=file, RelativeFilename=file)
-        video.element.add_all(Content=png.encode(pixels))
+        video.element.add_all(Type="Clip")
+        # Autodesk's library unpacks the image to this path, and drops it if there is none.
+        add_properties(video.element, ("Path", "KString", "XRefUrl", "", file))
+        video.element.add_all(UseMipMap=0, Filename=file, RelativeFilename=file, Content=png.encode(pixels))
+
+    def _new_image_file(self, name: str) -> str:
+        """Readers tell images apart by their files, also where the disk ignores case."""
+        stems = chain([name], (f"{name}_{number}" for number in count(2)))
+        files = (portable_name(f"{stem}.png") for stem in stems)
+        file = next(each for each in files if each.casefold() not in self._image_files)
+        self._image_files.add(file.casefold())
+        return file
 
 
 def _add_layers(geometry: Element, mesh: ModelMesh) -> None:

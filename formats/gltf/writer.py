@@ -9,7 +9,7 @@ from ...core.geometry.numbers import Floats, Ints
 from ...core.geometry.spatial import quaternions
 from ...core.images import png
 from ...core.json.node import Json
-from ...core.motion.linear_keys import LinearKeys, keys_in_clips
+from ...core.motion.linear_keys import INSTANT, LinearKeys, keys_in_clips
 from . import container
 from .document import ROTATION, SCALE, TRANSLATION, UNMOVED, WEIGHTS
 
@@ -28,6 +28,8 @@ _UNLIT = "KHR_materials_unlit"
 
 _SAME_AS_UNMOVED = 1e-7
 """A node's value is left out if it differs by no more from the default: about a 32-bit float's rounding."""
+_STEADY_SHARE = 1 / 2
+"""Of a channel's slack. One that drifts no further between its jumps is written as steps."""
 _NORMAL_DECIMALS = 4
 """Corners whose normals agree this far can share a vertex."""
 
@@ -55,14 +57,14 @@ class _Writer:
             self._add_joint(number, joint)
         roots = [number for number, joint in enumerate(model.joints) if joint.parent < 0]
         top = self._add("nodes", {"name": model.name, "children": roots})
-        if model.meshes:
-            self._add_skin(top)
+        self._add_skin(top)  # Also without a mesh, as only a skin tells engines that nodes are bones.
         holders = [self._add_mesh(mesh) for mesh in model.meshes]
         self._add("scenes", {"name": model.name, "nodes": [top, *holders]})
         for clip, animation in zip(model.clips, self._animations, strict=True):
             if not animation["channels"]:  # An animation needs one, also to have a length.
                 ends = np.unique(clip.seconds[[0, -1]])
-                self._add_channel(animation, top, TRANSLATION, LinearKeys(ends, np.zeros((len(ends), 3))))
+                still = LinearKeys(ends, np.zeros((len(ends), 3)))
+                self._add_channel(animation, top, TRANSLATION, still, is_stepped=False)
             self._add("animations", animation)
         if self._buffer:
             self._add("buffers", {"byteLength": len(self._buffer)})
@@ -111,7 +113,7 @@ class _Writer:
         for path, values, slack in _channels(joint, self._model.tolerance):
             if np.abs(values[0] - UNMOVED[path]).max() > _SAME_AS_UNMOVED:
                 node[path] = values[0].tolist()
-            self._animate(number, path, values, slack)
+            self._animate(number, path, values, slack, is_switch=joint.is_switched and path == SCALE)
         self._add("nodes", node)
         if joint.parent >= 0:
             self._document["nodes"][joint.parent].setdefault("children", []).append(number)
@@ -124,17 +126,18 @@ class _Writer:
         skin = {"joints": list(range(len(joints))), "skeleton": top, "inverseBindMatrices": by_columns}
         self._add("skins", skin)
 
-    def _animate(self, node: int, path: str, values: Floats, slack: float) -> None:
+    def _animate(self, node: int, path: str, values: Floats, slack: float, is_switch: bool = False) -> None:
         """Key a node's path in every animation, if any moves it. `values` has a row for each moment."""
         keys_of_clips = keys_in_clips(values, self._model.clips, slack)
         for animation, keys in zip(self._animations, keys_of_clips, strict=False):
-            self._add_channel(animation, node, path, keys)
+            steadied = _steadied(keys, slack)
+            self._add_channel(animation, node, path, steadied, is_switch or steadied.only_steps)
 
-    def _add_channel(self, animation: Json, node: int, path: str, keys: LinearKeys) -> None:
+    def _add_channel(self, animation: Json, node: int, path: str, keys: LinearKeys, is_stepped: bool) -> None:
         sampler = {
             "input": self._accessor(keys.seconds, has_bounds=True),
             "output": self._accessor(keys.values.ravel() if path == WEIGHTS else keys.values),
-            "interpolation": "STEP" if keys.only_steps else "LINEAR",
+            "interpolation": "STEP" if is_stepped else "LINEAR",
         }
         channel = {"sampler": len(animation["samplers"]), "target": {"node": node, "path": path}}
         animation["channels"].append(channel)
@@ -201,6 +204,14 @@ class _Writer:
         sampler = self._add("samplers", sampling)
         image = self._add("images", {"name": material.name, "mimeType": "image/png", "bufferView": view})
         return self._add("textures", {"source": image, "sampler": sampler})
+
+
+def _steadied(keys: LinearKeys, slack: float) -> LinearKeys:
+    """The keys without the rounding errors between their jumps, if they have no other changes than those."""
+    is_first = np.append(True, np.diff(keys.seconds) <= INSTANT)
+    steady = keys.values[is_first][is_first.cumsum() - 1]
+    is_same = np.linalg.norm(steady - keys.values, axis=1).max() <= slack * _STEADY_SHARE
+    return LinearKeys(keys.seconds, steady) if is_same else keys
 
 
 def _channels(joint: Joint, tolerance: float) -> Iterator[tuple[str, Floats, float]]:

@@ -26,8 +26,8 @@ class Comparison:
         assert max(comparison.differences()["fox.tscn"]) < 0.01
         assert comparison.project.complaints == []
 
-    Everything is kept in `folder`. To look at after a failure, `differences` leaves a PNG for each file there, with
-    Blender's pictures above Godot's.
+    Everything is kept in `folder`. To look at after a failure, `differences` leaves a PNG for each file
+    there, with Blender's pictures above Godot's.
     """
 
     def __init__(self, folder, size=128):
@@ -39,10 +39,10 @@ class Comparison:
     def add(self, name, rig, paths, wanted, script="", scale=100, clips=None):
         """Render each `shots.Shot` of `wanted` now, and take the exported files at `paths` into the project.
 
-        Export first, as rendering changes the scene. Each file's whole folder is copied. Godot runs `script`, as in
-        `Shot`, before the first shot: it stands for whatever was changed in Blender since the export, such as a
-        style. `scale` is a .tscn's pixels for each of Blender's units. `clips` has Godot's name for each clip that
-        is not called as in Blender.
+        Export first, as rendering changes the scene. Each file's whole folder is copied. Godot runs `script`,
+        as in `Shot`, before the first shot: it stands for whatever was changed in Blender since the export,
+        such as a style. `scale` is a .tscn's pixels for each of Blender's units. `clips` has Godot's name for
+        each clip that is not called as in Blender.
 
         A first shot without a clip shows the file as it loads, and the rig as it stands now.
         """

@@ -23,9 +23,10 @@ _ANSWER = "The answer is "
 class Shot(NamedTuple):
     """A moment of a scene, and the square of it that is drawn.
 
-    Without a `clip`, the scene stays as the last shot left it, or as it was loaded. In a 2D scene, `centre` is
-    (x, y) and `width` is in the scene's pixels, with +Y down. In a 3D one they are (x, y, z) and metres, with +Y
-    up, and the camera has no perspective and stands `turn` degrees to the right and `tilt` degrees above.
+    Without a `clip`, the scene stays as the last shot left it, or as it was loaded. In a 2D scene, `centre`
+    is (x, y) and `width` is in the scene's pixels, with +Y down. In a 3D one they are (x, y, z) and metres,
+    with +Y up, and the camera has no perspective and stands `turn` degrees to the right and `tilt` degrees
+    above.
 
     `script` is GDScript that runs before the clip is played, with the scene's root in `scene` and its
     AnimationPlayer in `player`. What it changes holds for later shots too.
@@ -43,8 +44,8 @@ class Shot(NamedTuple):
 class Project:
     """A new project in `folder`. Without Godot, making one skips the test.
 
-    `complaints` has every ERROR and WARNING line that Godot has printed so far, and `printed` all of its output.
-    `settings` is text for the end of `project.godot`.
+    `complaints` has every ERROR and WARNING line that Godot has printed so far, and `printed` all of its
+    output. `settings` is text for the end of `project.godot`.
     """
 
     def __init__(self, folder, settings=""):
@@ -66,8 +67,8 @@ class Project:
     def add(self, path, into=None):
         """Copy the folder that holds the exported file `path`, and return the file's `res://` path.
 
-        It goes to a new subfolder, or to the subfolder `into`, over what is there. Export into a folder that holds
-        nothing else, as Godot imports all that it finds.
+        It goes to a new subfolder, or to the subfolder `into`, over what is there. Export into a folder that
+        holds nothing else, as Godot imports all that it finds.
         """
         assert not self.folder.is_relative_to(path.parent), "the project would be copied into itself"
         into = into or f"art/{len(list(self.folder.glob('art/*')))}"
@@ -83,9 +84,9 @@ class Project:
     def run(self, script, *arguments, files=None, window=False):
         """Call `func run(...)` of a GDScript with `arguments`, and return its result. Both travel as JSON.
 
-        The script is the body of a Node that is in the tree, so it has no `extends` line, and can `add_child` and
-        `await get_tree().process_frame`. Each frame counts as 1/60 s, however long it takes. It may be indented
-        as a whole. `files` go to `write` first. Only with a `window` does Godot draw.
+        The script is the body of a Node that is in the tree, so it has no `extends` line, and can `add_child`
+        and `await get_tree().process_frame`. Each frame counts as 1/60 s, however long it takes. It may be
+        indented as a whole. `files` go to `write` first. Only with a `window` does Godot draw.
 
         An error in the script fails the test. Godot's other errors and warnings go to `complaints`.
         """
@@ -104,8 +105,9 @@ class Project:
     def pictures(self, scene, shots, size=128):
         """An RGB picture of `size` by `size` pixels for each `Shot` of the .tscn, .glb or .fbx at `scene`.
 
-        The shots are played one after another on one instance, in its first AnimationPlayer, so a pose that lingers
-        shows. The backdrop is that of `shots.rendered`, and lit surfaces show in their own colour, as they do there.
+        The shots are played one after another on one instance, in its first AnimationPlayer, so a pose that
+        lingers shows. The backdrop is that of `shots.rendered`, and lit surfaces show in their own colour, as
+        they do there.
         """
         return self.pictures_of_several([(scene, shots, size)])[0]
 
