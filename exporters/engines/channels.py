@@ -4,13 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.geometry.model import Joint, ModelClip
-from ...core.geometry.numbers import Floats
+from ...core.geometry.model import Joint, ModelClip, ModelMesh
+from ...core.geometry.numbers import Floats, Ints
+from ...core.geometry.spatial import transformed
 from .tolerances import NEXT_TO_NOTHING, TURN_TOLERANCE
 
 _SHORTFALL = 1e-5
 """The share by which a spin falls short. It is well above the rounding of single precision."""
 _NEARLY_HALF_A_TURN = 0.9 * np.pi
+_NEVER_SIMPLIFIED = 8
+"""Godot makes no levels of detail for a mesh with no more triangles than this."""
+_HIDDEN_SHARE = 1 / 4
+"""Of a mesh's triangles. With fewer hidden at rest, Godot drops them only along with visible parts."""
 
 
 def for_engines(joint: Joint, clips: list[ModelClip]) -> Joint:
@@ -49,3 +54,39 @@ def _short_of_half_turns(rotations: Floats, reach: float) -> Floats:
         return rotations
     share = min(_SHORTFALL, TURN_TOLERANCE / (reach * sweep))
     return np.asarray(rotations @ (np.eye(3) - share * turned))
+
+
+def resting_as_lines(joints: list[Joint], meshes: list[ModelMesh]) -> list[Joint]:
+    """The joints, with those that hide much of a mesh at rest shrinking it to lines there, and not to points.
+
+    Godot makes levels of detail from the rest pose. To lose a point costs nothing, so it would draw a level
+    without those parts at any distance. A line has no area either, but is as long as its part.
+    """
+    joints = list(joints)
+    hiders = _hiders_at_rest(joints)
+    for mesh in meshes:
+        corners = mesh.corner_points[mesh.triangles.ravel()]
+        own = hiders[mesh.joints[corners, 0]]
+        if len(mesh.triangles) > _NEVER_SIMPLIFIED and (own >= 0).mean() >= _HIDDEN_SHARE:
+            for number in np.unique(own[own >= 0]):
+                joints[number] = _as_line(joints[number], mesh.points[corners[own == number]])
+    return joints
+
+
+def _hiders_at_rest(joints: list[Joint]) -> Ints:
+    """For each joint, the one that scales it to nothing at rest, or -1."""
+    hiders = np.full(len(joints), -1)
+    for number, joint in enumerate(joints):
+        if np.abs(joint.scales[0]).max() <= NEXT_TO_NOTHING:
+            hiders[number] = number
+        elif joint.parent >= 0:
+            hiders[number] = hiders[joint.parent]
+    return hiders
+
+
+def _as_line(joint: Joint, points: Floats) -> Joint:
+    """A joint that, at rest, keeps only the longest extent of some points."""
+    extents = np.ptp(transformed(np.linalg.inv(joint.bind), points), axis=0)
+    scales = joint.scales.copy()
+    scales[0] = np.where(np.arange(3) == extents.argmax(), 1, NEXT_TO_NOTHING)
+    return replace(joint, scales=scales)

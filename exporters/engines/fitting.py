@@ -14,6 +14,7 @@ from ...scene.flat.records import SheetsRecord
 from ..flat.pieces import pieces_of_rig
 from ..flat.rig import FlatRig
 from ..measured import MeasuredRig
+from .channels import resting_as_lines
 from .layers import in_draw_order, in_plane
 from .losses import warn_of_losses
 from .materials import by_image, on_one_atlas
@@ -70,7 +71,8 @@ def fit_model(rig: MeasuredRig, settings: EngineSettings, report: Report) -> Fit
     skeleton = builder.finish()
     parts = [[part.renumbered(skeleton.numbers) for part in own] for own in planned_parts]
     meshes = [joined(own, batch.material) for own, batch in zip(parts, batches, strict=True)]
-    model = Model(name, skeleton.joints, meshes, moments.clips, CHANNEL_TOLERANCE)
+    joints = resting_as_lines(skeleton.joints, meshes)
+    model = Model(name, joints, meshes, moments.clips, CHANNEL_TOLERANCE)
     return FittedModel(
         model, moments, parts, skeleton.shears, flat, is_flat_art, settings.alpha == "cutout", layer_gap
     )

@@ -22,7 +22,10 @@ from .fitting import FittedModel
 from .meshes import MOST_BENDS, Skinned
 from .skeleton import artists_node
 from .surfaces import area_vectors
-from .tolerances import NO_AREA, SHAPE_TOLERANCE
+from .tolerances import NO_AREA, SHAPE_TOLERANCE, TOLERANCE
+
+_NO_WIDTH = TOLERANCE / 20
+"""In units. A part that is no wider has been shrunk to a line."""
 
 _RESTING_JOINTS = Cause(
     "here its resting joints count in the mean, which in the game they do not",
@@ -198,4 +201,5 @@ class Playback(Generic[Document]):
         if not self._fitted.is_flat_art:
             return np.full(len(points), True)
         facing = area_vectors(points[:, copy.triangles])[..., 2]
-        return np.asarray(facing.clip(0).sum(axis=1) > NO_AREA)
+        lengths = np.ptp(points, axis=1).max(axis=1)
+        return np.asarray(facing.clip(0).sum(axis=1) > np.maximum(NO_AREA, _NO_WIDTH * lengths))

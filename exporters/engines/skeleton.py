@@ -228,13 +228,16 @@ class SkeletonBuilder:
             helper = self._planned[bone.helpers[0]]
             world = helper.deformations @ bone.bind
             keeps_head = np.abs(world[:, :3, 3] - bone.world[:, :3, 3]).max() < _SAME_HEAD
-            keeps_steps = helper.is_on is None or self._is_steady(world, bone.parent)
-            if keeps_head and keeps_steps and not _shears(world):
+            if keeps_head and not _shears(world) and self._may_hide(bone, world, helper.is_on):
                 bone.world = world
                 bone.is_on = helper.is_on
                 bone.reach = helper.reach
                 merged[bone.helpers[0]] = number
         return merged
+
+    def _may_hide(self, bone: _Planned, world: Floats, is_on: Flags | None) -> bool:
+        """Whether a bone that moves so can do its helper's hiding too. At rest, a bone has to have a size."""
+        return is_on is None or (bool(is_on[0]) and self._is_steady(world, bone.parent))
 
     def _pass_reach_up(self) -> None:
         """A joint also moves all that its children do."""

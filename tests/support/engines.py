@@ -126,3 +126,33 @@ def spinning(turns, frames):
     keys = {0: (0, 0, 0), frames: (0, 0, 2 * np.pi * turns)}
     rigs.clip(rig, "go", {("hand", "rotation_euler"): keys}, "LINEAR")
     return rig
+
+
+def flipbook(make_page):
+    """In the clip `go`, one of eight parts shows at a time, for five frames each.
+
+    `make_page` makes a part from its name and number.
+    """
+    rig = _on_a_post(("book", (0, 0, 0), (0, 0, 0.5), "post"))
+    rigs.clip(rig, "go", {("book", "rotation_euler"): {0: (0, 0, 0), 40: (0, 0, 1)}}, "LINEAR")
+    for number in range(8):
+        page = rigs.skin(make_page(f"page {number}", number), rig, book=1)
+        for frame in range(35, -1, -5):
+            page.hide_render = frame != 5 * number
+            page.keyframe_insert("hide_render", frame=frame)
+    return rig
+
+
+def card_flipbook():
+    return flipbook(lambda name, number: rigs.card(name, (0, 0.5), (20 + 10 * number, 50)))
+
+
+def box_flipbook():
+    wood = rigs.material("wood")
+
+    def page(name, number):
+        part = rigs.box(name, (0, 0, 0.5), (0.2 + 0.1 * number, 0.3, 0.5))
+        part.data.materials.append(wood)
+        return part
+
+    return flipbook(page)

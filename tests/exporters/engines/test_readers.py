@@ -18,6 +18,8 @@ SWAPS = {
     "growing": lambda folder: engines.pulsing((2, 2, 2)),
     "stretching": lambda folder: engines.pulsing(),
     "weighted": lambda folder: engines.waving_flag(),
+    "cards": lambda folder: engines.card_flipbook(),
+    "boxes": lambda folder: engines.box_flipbook(),
 }
 NOTHING = 1e-4
 
@@ -50,17 +52,17 @@ def test_a_swap_is_a_step_and_no_scale_is_zero(scene, tmp_path):
 
 
 @BOTH
-@pytest.mark.parametrize("scene", ["moving", "growing", "stretching", "weighted"])
+@pytest.mark.parametrize("scene", ["moving", "growing", "stretching", "weighted", "cards", "boxes"])
 def test_a_swap_plays_without_a_warning(scene, suffix, tmp_path):
     SWAPS[scene](tmp_path)
     assert warnings_of(tmp_path, suffix) == []
 
 
 @BOTH
-def test_a_huge_hidden_part_is_not_taken_for_a_shown_one(suffix, tmp_path):
-    engines.pulsing((1, 1, 1))
-    bpy.data.objects["second"].scale = (300, 300, 300)
-    assert not [each for each in warnings_of(tmp_path, suffix) if "shows it" in each]
+def test_a_copy_that_rests_as_a_line_is_not_taken_for_the_one_that_shows(suffix, tmp_path):
+    rig = engines.card_flipbook()
+    rigs.clip(rig, "sink", {("book", "location"): {0: (0, 0, 0), 2: (0, 0, -0.11)}}, "CONSTANT")
+    assert warnings_of(tmp_path, suffix) == []
 
 
 def test_a_swap_between_two_keys_is_a_step_too(tmp_path):
