@@ -58,8 +58,11 @@ class PoseSolver(Protocol):
     def bake_mix(self, rig: Object, layers: Layers, mix: Action) -> bool:
         """Key in `mix` what the layers of the NLA need together. False if it has that already."""
 
-    def up_to_date(self, rig: Object, action: Action) -> AbstractContextManager[Action]:
-        """The action or, if its solved keys are behind, a temporary copy in which they are not."""
+    def up_to_date(self, rig: Object, action: Action | None) -> AbstractContextManager[Action | None]:
+        """The action or, if its solved keys are behind, a temporary one in which they are not.
+
+        None stands for the setup pose.
+        """
 
 
 @dataclass(frozen=True)

@@ -216,12 +216,15 @@ class SolvedKeyCache:
         return True
 
     @contextmanager
-    def up_to_date(self, rig: Object, action: Action) -> Iterator[Action]:
-        """The action or, if its solved keys are behind, a copy in which they are not. For exports."""
-        if not self.is_stale(rig, action):
+    def up_to_date(self, rig: Object, action: Action | None) -> Iterator[Action | None]:
+        """The action or, if its solved keys are behind, a copy in which they are not. For exports.
+
+        None is the setup pose. That gets an action too, as the pins hold what was last played.
+        """
+        if not (self.is_stale(rig, action) if action else self.pins):
             yield action
             return
-        copy = action.copy()
+        copy = action.copy() if action else compat.new_action("Rigport setup")
         try:
             self.bake(rig, copy)
             yield copy
