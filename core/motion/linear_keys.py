@@ -44,12 +44,13 @@ def keys_in_clips(values: Floats, clips: list[ModelClip], slack: float) -> Itera
 def needed_keys(times: Floats, values: Floats, slack: float) -> Ints:
     """The numbers of the moments that need a key.
 
-    Each round keeps the worst moment of every segment that is still too far off.
+    Each moment has a row of values, or several such rows that are each held to the slack. Each round keeps
+    the worst moment of every segment that is still too far off.
     """
     kept = np.unique([0, len(times) - 1])
     while len(kept) > 1:
-        lines = np.column_stack([np.interp(times, times[kept], column[kept]) for column in values.T])
-        errors = np.linalg.norm(lines - values, axis=1)
+        lines = on_lines(times[kept], values[kept], times)
+        errors = np.linalg.norm(lines - values, axis=-1).reshape(len(times), -1).max(axis=1)
         worst = np.maximum.reduceat(errors, kept[:-1])
         segments = np.searchsorted(kept[1:-1], np.arange(len(times)), "right")
         candidates = np.flatnonzero((errors == worst[segments]) & (errors > slack))
@@ -58,3 +59,12 @@ def needed_keys(times: Floats, values: Floats, slack: float) -> Ints:
         _, first_of_each_segment = np.unique(segments[candidates], return_index=True)
         kept = np.union1d(kept, candidates[first_of_each_segment])
     return kept
+
+
+def on_lines(key_times: Floats, values: Floats, times: Floats) -> Floats:
+    """What keys that are joined by straight lines play at some times. A key's value may be an array."""
+    places = np.interp(times, key_times, np.arange(len(key_times)))
+    before = places.astype(int)
+    after = np.minimum(before + 1, len(values) - 1)
+    shares = (places - before).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(values[before] + shares * (values[after] - values[before]))
