@@ -53,6 +53,8 @@ class UnexpectedError(RigportError):
 class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
+    NOTE = "note"
+    """Worth knowing, although the game shows just what Blender does."""
 
 
 class Harm(IntEnum):
@@ -68,7 +70,7 @@ class Harm(IntEnum):
 class Cause:
     """A kind of loss. People get one line for all the findings of one cause.
 
-    Its texts are English, and `Report.warn_of` translates them.
+    Its texts are English, and `message` translates them.
     """
 
     reason: str
@@ -78,6 +80,11 @@ class Cause:
     """The export option that mends it when ticked, if there is one. The sidebar offers it as a button."""
     tool: str = ""
     """The operator that mends it in the scene, if there is one. That is offered in the same way."""
+
+    def message(self, detail: str = "") -> str:
+        """What people are told, in their language. `detail` says what happens at one place."""
+        what = ": ".join(filter(None, (detail, tr(self.reason))))
+        return f"{what}; {tr(self.advice)}"
 
 
 @dataclass(frozen=True)
@@ -115,8 +122,16 @@ class Report:
 
     def warn_of(self, cause: Cause, place: Place, detail: str = "", size: float = 0.0) -> None:
         """Note a loss of a known cause. `detail` says what happens at this place."""
-        message = ": ".join(filter(None, (detail, tr(cause.reason))))
-        self._add(Finding(Severity.WARNING, place, f"{message}; {tr(cause.advice)}", cause, size))
+        self._add(Finding(Severity.WARNING, place, cause.message(detail), cause, size))
+
+    def remark_on(self, cause: Cause, place: Place) -> None:
+        """Note something that is left out, but that Blender does not show either."""
+        self._add(Finding(Severity.NOTE, place, cause.message(), cause))
+
+    @property
+    def has_faults(self) -> bool:
+        """Whether there is any error or warning."""
+        return any(finding.severity is not Severity.NOTE for finding in self.findings)
 
     def note_change(self, heading: str, name: str) -> None:
         """Note one thing that an update has changed as it should."""

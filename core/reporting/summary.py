@@ -54,6 +54,6 @@ def grouped(findings: Iterable[Finding]) -> list[FindingGroup]:
     return sorted(groups, key=lambda group: _gravity(group.worst), reverse=True)
 
 
-def _gravity(finding: Finding) -> tuple[bool, Harm, float]:
+def _gravity(finding: Finding) -> tuple[bool, bool, Harm, float]:
     harm = finding.cause.harm if finding.cause else Harm.DETAIL
-    return finding.severity is Severity.ERROR, harm, finding.size
+    return finding.severity is Severity.ERROR, finding.severity is Severity.WARNING, harm, finding.size

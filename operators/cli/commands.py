@@ -159,6 +159,8 @@ def _print_text(results: Results, total: int, done: str) -> int:
             _say(f"  error: {error}", stream)
         for group in grouped(warnings):
             _say(f"  warning: {group}", stream)
+        for group in grouped(each for each in outcome.findings if each.severity is Severity.NOTE):
+            _say(f"  note: {group}", stream)
         warning_count += len(warnings)
         if outcome.failed:
             failures += 1
@@ -174,9 +176,9 @@ def _verdict(outcome: Outcome) -> str:
 
 
 def _errors_and_warnings(outcome: Outcome) -> tuple[list[Finding], list[Finding]]:
-    """A job's findings by what they are called. In a job that has not failed, all are warnings."""
+    """A job's faults by what they are called. In a job that has not failed, all are warnings."""
     if not outcome.failed:
-        return [], outcome.findings
+        return [], [each for each in outcome.findings if each.severity is not Severity.NOTE]
     errors = [each for each in outcome.findings if each.severity is Severity.ERROR]
     warnings = [each for each in outcome.findings if each.severity is Severity.WARNING]
     return errors, warnings

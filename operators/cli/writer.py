@@ -72,7 +72,7 @@ class BatchWriter:
 
 
 def _would_warn(outcome: Outcome, export: PendingExport) -> bool:
-    return bool(outcome.findings or export.foreign_files() or export.newer_files())
+    return bool(Report(outcome.findings).has_faults or export.foreign_files() or export.newer_files())
 
 
 def _refused_strictly(job: Job, outcome: Outcome, export: PendingExport) -> Outcome:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from bpy.types import Operator
 
-from ...core.reporting.report import Report, RigportError, blamed_on
+from ...core.reporting.report import Report, RigportError, Severity, blamed_on
 from ...core.reporting.summary import grouped
 from ...scene.blender.progress import progress_cursor
 
@@ -21,4 +21,4 @@ def reporting(operator: Operator) -> Iterator[Report]:
         operator.report({"ERROR"}, str(error))
     else:
         for group in grouped(report.findings):
-            operator.report({"WARNING"}, str(group))
+            operator.report({"INFO" if group.worst.severity is Severity.NOTE else "WARNING"}, str(group))

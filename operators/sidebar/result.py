@@ -17,6 +17,15 @@ from ..shared.properties import props
 from ..shared.typed import Status, layout_of
 from .base import SidebarPanel
 
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+
+_ICONS: "dict[Severity, IconItems]" = {
+    Severity.ERROR: "CANCEL",
+    Severity.WARNING: "ERROR",
+    Severity.NOTE: "INFO",
+}
+
 
 def _has_bone(rig: Object, name: str) -> bool:
     return rig.pose is not None and name in rig.pose.bones
@@ -84,7 +93,7 @@ class ResultPanel(SidebarPanel):
             _draw_select_buttons(box.row(align=True), worst.place, result.rig)
         where = worst.place.within or worst.place.file
         text = ": ".join(part for part in (where, worst.message) if part) + group.others
-        self.notice(context, text, "CANCEL" if worst.severity is Severity.ERROR else "ERROR", box)
+        self.notice(context, text, _ICONS[worst.severity], box)
         if worst.cause and result.request:
             _draw_remedy(box, worst.cause.remedy, result.request)
         if worst.cause and worst.cause.tool:
