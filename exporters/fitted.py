@@ -12,7 +12,7 @@ from ..core.geometry.numbers import Flags, Floats, Ints
 from ..core.geometry.planar import Points
 from ..core.reporting.report import Cause
 from ..formats.catalog import Document, Reading
-from .measured import MeasuredClip, MeasuredMesh
+from .measured import MeasuredClip, MeasuredMesh, Motion
 
 _SAME_DEPTH = 1e-3
 """In pixels: far less than the gap between two layers, and more than rounding."""
@@ -100,6 +100,8 @@ class ClipPlayback:
     draw: Callable[[Floats], Iterable[PlayedPart]]
     is_known_to_miss: bool = False
     """Whether the fit saw an error between whole frames. Then none of the frames is passed over."""
+    recall: Callable[[Floats], Motion] | None = None
+    """Gives what Blender draws on some of those frames, if the fit has measured all of that already."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ What would be costly to gather in advance, such as pixels and motion between key
 while the export lasts, and gives plain data too.
 """
 
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +23,7 @@ from ..scene.blender.curves import CurveTarget
 from ..scene.blender.materials import plain_colour
 from ..scene.blender.stored import Snapshot, read_record
 from ..scene.boxes.face_settings import FaceSettings
+from ..scene.flat.showing import CardSettings
 from ..scene.rig.analysis import ChannelAnalysis
 from ..scene.rig.clips import FrameSpan
 from ..scene.rig.conventions import Conventions
@@ -212,6 +214,14 @@ class MeasuredClip(Snapshot):
     """For the setup pose: the frame that the scene is on."""
 
 
+@dataclass(frozen=True)
+class UnhiddenMotion(Motion):
+    """What a clip would do if no card were hidden. It has only the meshes that need watching."""
+
+    settings: CardSettings
+    """Those that decide which cards do show."""
+
+
 @dataclass(frozen=True, eq=False)
 class MeasuredRig(Snapshot):
     """All that is exported. A custom property that points to a material or image holds it as measured."""
@@ -235,6 +245,10 @@ class MeasuredRig(Snapshot):
     """Whether it is proven that nothing has changed since the import."""
     decode_image: Callable[[bytes], Pixels]
     """Gives the pixels of a PNG or JPEG file."""
+    sample_unhidden: Callable[[Sequence[tuple[MeasuredClip, Floats]]], list[UnhiddenMotion]]
+    """Plays each of some clips on some frames, for a game that can show a card which Blender does not."""
+    sampling: Callable[[], AbstractContextManager[None]]
+    """Makes sampling several clips quicker. Within it, nothing else may be asked of the scene."""
 
     @property
     def nodes(self) -> Nodes:

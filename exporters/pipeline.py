@@ -70,7 +70,8 @@ class Exporter(Generic[Document, Reading, Writing]):
         sources: list[str],
         origin: Origin | None,
     ) -> PendingExport:
-        meanings = {**meanings_of_images(fitted.files, rig, sources), **fitted.meanings}
+        unexplained = {each: data for each, data in fitted.files.items() if each not in fitted.meanings}
+        meanings = {**meanings_of_images(unexplained, rig, sources), **fitted.meanings}
         export = PendingExport(
             fitted.files,
             path,

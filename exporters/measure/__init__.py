@@ -61,6 +61,7 @@ def measure(selection: Selection, report: Report, reads_events: bool, options: L
         if looks.has_subjects:
             clip_reader.shown = looks.read(sampler, setup, clips, to_world, options)
     keyed = clip_reader.keyed()
+    actions = {clip_reader.with_swaps(action, clip): action for action, clip in clips.items()}
     card_inputs = _card_inputs(sampler)
     # The proof of being unchanged does not cover nodes and objects' colours.
     is_recoloured = looks.has_subjects or any(mesh.has_own_tint for mesh in meshes.values())
@@ -70,7 +71,7 @@ def measure(selection: Selection, report: Report, reads_events: bool, options: L
         channels=ChannelAnalysis(tree.nodes, lambda target: keyed.get(target, ())),
         keyed=keyed,
         meshes=[each.mesh for own in clip_reader.shown.values() for each in own],
-        clips=[clip_reader.with_swaps(action, clip) for action, clip in clips.items()],
+        clips=list(actions),
         setup=setup,
         to_world=to_world,
         moves_as_a_whole=sampler.moves_as_a_whole,
@@ -82,6 +83,8 @@ def measure(selection: Selection, report: Report, reads_events: bool, options: L
         ),
         is_as_imported=lambda: not is_recoloured and is_as_imported(rig),
         decode_image=partial(decode_image, "Rigport check"),
+        sample_unhidden=partial(clip_reader.sample_unhidden, {setup: None, **actions}),
+        sampling=sampler.keeping_pose,
     )
 
 

@@ -1,6 +1,6 @@
 """Measuring clips: their keys as they are, and their motion by playing them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
@@ -14,12 +14,13 @@ from ...scene.blender.curve_data import CurveData
 from ...scene.blender.curves import CONSTANT, CurveTarget, is_solved, playing_curves
 from ...scene.blender.state import current_scene
 from ...scene.blender.stored import plain_properties
+from ...scene.flat.showing import SettingsRecorder, cards_unhidden
 from ...scene.rig.clips import FrameSpan, loops, transition_of
 from ...scene.rig.conventions import PoseSolver
 from ...scene.rig.events import read_events
 from ...scene.rig.sampling import ClipSampler, outside_curves
 from ...scene.rig.shared_clips import SharedClips
-from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion
+from ..measured import MeasuredClip, MeasuredMesh, MeshMotion, Motion, UnhiddenMotion
 from .looks.shown import ShownMesh
 from .objects import NodeTree
 
@@ -110,23 +111,40 @@ class ClipReader:
 
     @cached_property
     def _solver(self) -> PoseSolver | None:
-        return sync.solver_of(self._rig)
+        return sync.solver_of(self._rig) if self._rig.pose else None
 
     def _up_to_date(self, action: Action | None) -> AbstractContextManager[Action | None]:
         """Gives the action to play in a clip's place, if that one's solved keys are behind."""
         own = self._shared.own_action(action)
-        return self._solver.up_to_date(self._rig, own) if own and self._solver else nullcontext()
+        return self._solver.up_to_date(self._rig, own) if self._solver else nullcontext()
 
     def _sample_nodes(self, action: Action | None, frames: Floats) -> Floats:
         return self._sample(action, frames, ()).deformations
 
+    def sample_unhidden(
+        self, actions: dict[MeasuredClip, Action | None], wanted: Sequence[tuple[MeasuredClip, Floats]]
+    ) -> list[UnhiddenMotion]:
+        """Play some clips with all cards shown. `actions` has the action of each clip."""
+        watched = {each.mesh for own in self.shown.values() for each in own if each.mesh.needs_watching}
+        motions = []
+        with self._sampler.keeping_pose(), cards_unhidden(self._rig) as switches:
+            recorder = SettingsRecorder(self._rig, self._sampler.keyed, switches)
+            for clip, frames in wanted:
+                motion = self._sample(actions[clip], frames, watched, recorder.record)
+                motions.append(UnhiddenMotion(motion.deformations, motion.meshes, recorder.take()))
+        return motions
+
     def _sample(
-        self, action: Action | None, frames: Floats, only: Collection[MeasuredMesh] | None = None
+        self,
+        action: Action | None,
+        frames: Floats,
+        only: Collection[MeasuredMesh] | None = None,
+        watch: Callable[[Object], None] | None = None,
     ) -> Motion:
         wanted = {part: own for part, own in self.shown.items() if any(_is_among(each, only) for each in own)}
         counts = {part: len(own[0].mesh.points) for part, own in wanted.items()}
         with self._up_to_date(action) as stand_in:
-            deformations, drawn = self._sampler.play(action, frames, counts, stand_in)
+            deformations, drawn = self._sampler.play(action, frames, counts, stand_in, watch)
         deformations = deformations[:, self._tree.columns]
         meshes: dict[MeasuredMesh, MeshMotion] = {}
         for own, found in zip(wanted.values(), drawn, strict=True):

@@ -1,5 +1,7 @@
 """The fourth step of an export: playing its own bytes, and saying where that is not what Blender draws."""
 
+from collections.abc import Collection
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,7 +16,7 @@ from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats.catalog import Document, FileFormat, Reading, Writing
 from ...scene.blender.progress import with_progress
 from ..fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
-from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig
+from ..measured import MeasuredMesh, MeasuredRig
 from .colours import ColourComparison, tint_errors
 from .order import FlatPart, wrongly_covering
 from .read_back import read_back
@@ -70,15 +72,19 @@ def verify(
         return
     exported = [mesh for mesh in rig.meshes if mesh not in fitted.left_out]
     colours = ColourComparison(rig.decode_image)
-    for played in with_progress(list(fitted.play(document))):
-        frames = _frames_to_compare(played, len(rig.meshes))
-        comparison = _ClipComparison(rig, played.clip, frames, fitted.space, colours, report)
-        parts = list(played.draw(frames))
-        in_file = {part.mesh for part in parts}
-        parts += [_never_drawn(mesh, len(frames)) for mesh in exported if mesh not in in_file]
-        for part in parts:
-            comparison.compare(part)
-        comparison.compare_draw_order()
+    cards_behind = rig.cards_behind()
+    clips = list(fitted.play(document))
+    with nullcontext() if all(played.recall for played in clips) else rig.sampling():
+        for played in with_progress(clips):
+            frames = _frames_to_compare(played, len(rig.meshes))
+            comparison = _ClipComparison(rig, played, frames, fitted.space, colours, cards_behind, report)
+            parts = list(played.draw(frames))
+            in_file = {part.mesh for part in parts}
+            missing = [mesh for mesh in exported if mesh not in in_file and comparison.may_show(mesh)]
+            parts += [_never_drawn(mesh, len(frames)) for mesh in missing]
+            for part in parts:
+                comparison.compare(part)
+            comparison.compare_draw_order()
 
 
 def _frames_to_compare(played: ClipPlayback, mesh_count: int) -> Floats:
@@ -115,25 +121,29 @@ class _ClipComparison:
     def __init__(
         self,
         rig: MeasuredRig,
-        clip: MeasuredClip,
+        played: ClipPlayback,
         frames: Floats,
         space: GameSpace,
         colours: ColourComparison,
+        cards_behind: Collection[str],
         report: Report,
     ) -> None:
         self._nodes = rig.nodes
-        self._cards_behind = rig.cards_behind()
-        self._clip = clip
+        self._cards_behind = cards_behind
+        self._clip = played.clip
         self._frames = frames
         self._space = space
         self._report = report
         self._colours = colours
         self._flat_parts: list[FlatPart] = []
-        self._motion = clip.sample(frames)
+        self._motion = played.recall(frames) if played.recall else played.clip.sample(frames)
         self._skinned = lru_cache(maxsize=1)(self._skin)  # The parts of one mesh follow one another.
 
     def _skin(self, mesh: MeasuredMesh) -> Floats:
         return mesh.skinned(self._motion.deformations, self._nodes)
+
+    def may_show(self, mesh: MeasuredMesh) -> bool:
+        return bool(self._motion.meshes[mesh].is_visible.any())
 
     def compare(self, part: PlayedPart) -> None:
         """Warn where the game does not draw a part as Blender does."""

@@ -1,7 +1,7 @@
 """Playing a rig's clips to see what Blender evaluates, without changing the scene."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,6 +52,7 @@ class ClipSampler:
         self.bones = {bone.name: index for index, bone in enumerate(pose_bones(rig))}
         self.clips = clips_of(rig) if rig.pose else []
         self.to_rig: Floats = np.linalg.pinv(np.array(rest_matrix(rig))) if rig.pose else np.eye(4)
+        self._is_pose_kept = False
 
     @cached_property
     def keyed(self) -> dict[CurveTarget, list[FCurve]]:
@@ -80,11 +81,17 @@ class ClipSampler:
         return self.play(action, frames, {})[0]
 
     def play(
-        self, action: Action | None, frames: Floats, meshes: dict[Object, int], stand_in: Action | None = None
+        self,
+        action: Action | None,
+        frames: Floats,
+        meshes: dict[Object, int],
+        stand_in: Action | None = None,
+        watch: Callable[[Object], None] | None = None,
     ) -> tuple[Floats, list[DrawnMesh]]:
         """The `deformations`, and what is drawn of some meshes, each given with its number of vertices.
 
-        The armature plays `stand_in`, if there is one, in place of its own action.
+        The armature plays `stand_in`, if there is one, in place of its own action. `watch` is shown the
+        evaluated rig on each frame.
         """
         count = len(self.bones)
         posed = np.tile(np.eye(4, dtype=np.float32).ravel(), (len(frames), count + 1))
@@ -101,14 +108,20 @@ class ClipSampler:
             placed[row] = self.to_rig @ np.array(shown.matrix_world) if self.moves_as_a_whole else np.eye(4)
             for recorder in recorders:
                 recorder.record(row, graph)
+            if watch:
+                watch(shown)
         posed = posed.reshape(len(frames), -1, 4, 4).swapaxes(2, 3)  # Blender gives them column by column.
         drawn = [recorder.result(self.to_rig) for recorder in recorders]
         return self._from_rest(placed @ posed, moved), drawn
 
+    @cached_property
+    def _from_rig_to_bones(self) -> Floats:
+        rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
+        return np.asarray(np.linalg.inv(rest))
+
     def _from_rest(self, of_bones: Floats, of_movers: Floats) -> Floats:
         """The `deformations` that these matrices make. The last of a frame's bones is the armature object."""
-        rest = np.array([*(bone.bone.matrix_local for bone in pose_bones(self.rig)), np.eye(4)])
-        deformations: Floats = of_bones @ np.linalg.inv(rest)
+        deformations: Floats = of_bones @ self._from_rig_to_bones
         if not self.movers:
             return deformations
         moved = self.to_rig @ of_movers @ np.linalg.pinv(np.array(list(self.movers.values())))
@@ -132,13 +145,25 @@ class ClipSampler:
             yield scene
 
     @contextmanager
+    def keeping_pose(self) -> Iterator[None]:
+        """Put the pose back afterwards. That is slow, and is done only once for all that is played within."""
+        if self._is_pose_kept:
+            yield
+            return
+        with handlers_paused(), pose_kept(self.rig):
+            self._is_pose_kept = True
+            try:
+                yield
+            finally:
+                self._is_pose_kept = False
+
+    @contextmanager
     def assigned(self, action: Action | None, stand_in: Action | None = None) -> Iterator[None]:
         """Give the rig and its objects a clip for a while. None puts them in the setup pose."""
         rig = self.rig
         shared = self._shared
         with ExitStack() as undo:
-            undo.enter_context(handlers_paused())
-            undo.enter_context(pose_kept(rig))
+            undo.enter_context(self.keeping_pose())
             if shared:
                 undo.enter_context(shared.others_playing(action))
             if rig.pose:
