@@ -22,17 +22,17 @@ def turn_to_front(rig: MeasuredRig, plane: str) -> Floats:
 
 
 def _fullest_view(rig: MeasuredRig) -> str:
-    areas = dict(zip(_TO_FRONT, _areas_seen(rig).tolist(), strict=True))
+    areas = dict(zip(_TO_FRONT, areas_seen(rig, rig.to_world).tolist(), strict=True))
     fullest = max(areas, key=lambda view: areas[view])
     return fullest if areas[fullest] > _CLEARLY_LARGER * areas["front"] else "front"
 
 
-def _areas_seen(rig: MeasuredRig) -> Floats:
-    """About how much surface shows along each of the world's axes."""
+def areas_seen(rig: MeasuredRig, from_rig: Floats) -> Floats:
+    """About how much surface shows along each axis of a space."""
     areas = np.zeros(3)
     for mesh in rig.meshes:
         first_corners = [polygon.vertices[:3] for polygon in mesh.polygons]
-        corners = transformed(rig.to_world, mesh.points)[first_corners]
+        corners = transformed(from_rig, mesh.points)[first_corners]
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         areas += np.abs(normals).sum(axis=0)
     return areas

@@ -1,6 +1,6 @@
 """A clip of a 2D rig, with the times at which it is sampled for a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -30,6 +30,11 @@ _CUT_KEYS = Cause(
     "raise its Last Frame",
     Harm.MOTION,
 )
+
+
+def is_baked(key_frames: Floats) -> bool:
+    """Whether keys stand on every frame, so that no artist has chosen them."""
+    return len(key_frames) >= _FEWEST_BAKED_KEYS and bool(np.median(np.diff(key_frames)) <= _BAKED_SPACING)
 
 
 @dataclass
@@ -132,30 +137,35 @@ class SampledClip:
     def authored_times(self, bone: str | None) -> Floats:
         """When the artist keyed a bone's transform. A key on every frame was baked, and may be thinned."""
         times = np.unique(self.key_times(lambda target: target.bone == bone and not target.custom_name))
-        if len(times) >= _FEWEST_BAKED_KEYS and np.median(np.diff(times)) * self.tick <= _BAKED_SPACING:
-            return np.empty(0)
-        return times
+        return np.empty(0) if is_baked(times * self.tick) else times
 
     def moves_of(self, bone: str | None) -> Floats:
         """For each time, the deformation of a bone or, for None, of the whole rig, in pixels."""
         column = -1 if bone is None else self.flat.nodes[bone].number
-        return self._moves[:, column]
+        return self.moves[:, column]
 
     @cached_property
-    def _moves(self) -> Floats:
+    def moves(self) -> Floats:
+        """For each time, the deformation of each node and last of the whole rig, in pixels."""
         return self._moves_at(self.frames)
 
     def _moves_at(self, frames: Floats) -> Floats:
         to_game = self.flat.to_game
-        return np.asarray(to_game @ self.clip.sample_nodes(frames) @ np.linalg.inv(to_game))
+        return np.asarray(to_game @ self._deformations_at(frames) @ np.linalg.inv(to_game))
+
+    def _deformations_at(self, frames: Floats) -> Floats:
+        return self.clip.sample_nodes(frames)
+
+    def _watched_meshes(self) -> Mapping[MeasuredMesh, MeshMotion]:
+        watched = [mesh for mesh in self.flat.rig.meshes if mesh.needs_watching]
+        if not watched:
+            return {}
+        return self.clip.sample(past_jumps(self.frames, self.clip.jump_frames), watched).meshes
 
     @cached_property
     def drawn(self) -> dict[MeasuredMesh, MeshMotion]:
         """What the meshes that need watching do besides following their skin, in the game's pixels."""
-        watched = [mesh for mesh in self.flat.rig.meshes if mesh.needs_watching]
-        if not watched:
-            return {}
-        found = self.clip.sample(past_jumps(self.frames, self.clip.jump_frames), watched).meshes
+        found = self._watched_meshes()
         to_game = self.flat.to_game[:3, :3].T
         return {
             mesh: replace(each, offsets=np.nan_to_num(each.offsets) @ to_game) for mesh, each in found.items()

@@ -13,13 +13,10 @@ from ...formats.skelform.document import Atlas, Character, Style, Texture
 from ...scene.blender.stored import distinct
 from ...scene.flat.records import StyleNote, TextureNote, is_active
 from ...scene.skelform.records import ORIGINAL_ATLASES
-from ..flat.images import region_of, sheet_image, texels_of
+from ..flat.images import LONGEST_SIDE, region_of, sheet_image, texels_of
 from ..flat.pieces import Piece
 from ..flat.rig import FlatRig
 from ..measured import MeasuredImage
-
-_LONGEST_SIDE = 4096
-"""In pixels, of a new atlas: a size of texture that graphics cards commonly take."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +101,7 @@ class AtlasBuilder:
 
     def _new_atlases(self) -> list[Atlas]:
         """Pack the textures that are in no atlas yet. They get their places in those that are returned."""
-        self._packed, places = pictures.pack([pixels for _, pixels in self._unpacked], _LONGEST_SIDE)
+        self._packed, places = pictures.pack([pixels for _, pixels in self._unpacked], LONGEST_SIDE)
         for (texture, _), (sheet, region) in zip(self._unpacked, places, strict=True):
             texture.atlas = len(self._kept) + sheet
             texture.region = region
