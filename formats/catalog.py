@@ -23,6 +23,8 @@ from .forge import settings as forge_settings
 from .forge import standalone as forge_standalone
 from .forge.checks import mod as forge_checks
 from .gltf.reader import load_glb
+from .godot import settings as godot_settings
+from .godot.reader import load_scene
 from .rigsheet import files as rigsheet
 from .rigsheet import recognition as rigsheet_files
 from .rigsheet import settings as rigsheet_settings
@@ -193,10 +195,11 @@ RIGSHEET = FileFormat(
     role_of=_rigsheet_role,
     documents_as_written=rigsheet.documents_as_written,
 )
+GODOT = only_written("tscn", "Godot Scene", ".tscn", load_scene, godot_settings.ExportSettings)
 GLB = only_written("glb", "Game Rig as glTF", ".glb", load_glb, EngineSettings)
 FBX = only_written("fbx", "Game Rig as FBX", ".fbx", load_fbx, EngineSettings)
 
-_TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, GLB, FBX)
+_TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, GODOT, GLB, FBX)
 FILE_FORMATS = {each.name: each for each in _TABLE if each.is_imported}
 """The formats that a file can be read as, by name. The first that recognises a file gets it."""
 EXPORT_FORMATS = {each.name: each for each in _TABLE if each.is_exported}

@@ -19,7 +19,7 @@ MAY_IMPORT = {
     "editing": {"core", "formats", "scene"},
     "operators": {"core", "formats", "scene", "importers", "exporters", "batch", "editing"},
 }
-FORMATS = {"forge", "skelform", "rigsheet"}
+FORMATS = {"forge", "skelform", "rigsheet", "godot"}
 TABLES = {"formats/catalog.py", "scene/table.py"}
 BLENDERS = {"bpy", "bmesh", "bpy_extras", "mathutils", "io_scene_fbx"}
 

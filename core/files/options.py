@@ -124,6 +124,13 @@ class FlatWriteSettings(WriteSettings):
         return 1 / self.pixels_per_unit if self.pixels_per_unit else 0.0
 
 
+FILTERING = Option(
+    "Filtering",
+    "How images are enlarged. Auto tells pixel art by its few colours and hard edges",
+    choices=("auto", "smooth", "pixel"),
+)
+
+
 @dataclass(frozen=True)
 class EngineSettings(WriteSettings):
     """For .glb and .fbx."""
@@ -136,11 +143,4 @@ class EngineSettings(WriteSettings):
             choices=("blend", "cutout"),
         ),
     )
-    filtering: str = option(
-        "auto",
-        Option(
-            "Filtering",
-            "How images are enlarged. Auto tells pixel art by its few colours and hard edges",
-            choices=("auto", "smooth", "pixel"),
-        ),
-    )
+    filtering: str = option("auto", FILTERING)
