@@ -10,6 +10,7 @@ from bpy.types import Object
 from ..core.files.commit import Origin, PendingExport
 from ..core.reporting.report import Report
 from ..exporters import forge as forge_exporter
+from ..exporters import godot as godot_exporter
 from ..exporters import rigsheet as rigsheet_exporter
 from ..exporters import skelform as skelform_exporter
 from ..exporters.choice import RigChoice
@@ -101,6 +102,14 @@ FORMATS: tuple[AnyFormat, ...] = (
         is_flat=True,
     ),
     Format(
+        catalog.GODOT,
+        "rigport_tscn",
+        exporter=godot_exporter.EXPORTER,
+        is_flat=True,
+        has_styles=True,
+        has_tint=True,
+    ),
+    Format(
         catalog.GLB,
         "rigport_glb",
         exporter=GLB_EXPORTER,
@@ -148,5 +157,11 @@ def formats_for(rig: Object) -> list[AnyFormat]:
 
 
 def has_clip_setting(rig: Object, name: str) -> bool:
-    """Whether a format for the rig has a place for one of a clip's custom properties."""
-    return any(each.has_clip_setting(name) for each in formats_for(rig))
+    """Whether a format for the rig has a place for one of a clip's custom properties.
+
+    No rig comes from a format that is only written, so that counts for all that are flat as it is.
+    """
+    own = formats_for(rig)
+    engines = [each for each in FORMATS if each.importer is None and not each.takes_any_model]
+    kindred = [each for each in engines if any(each.is_flat == other.is_flat for other in own)]
+    return any(each.has_clip_setting(name) for each in own + kindred)

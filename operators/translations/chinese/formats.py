@@ -335,4 +335,6 @@ TEXTS = {
     "the mod has no texture {}": "模组中没有纹理 {}",
     "it no longer agrees with the model {}": "它与模型 {} 已不一致",
     "its clips are no longer those of the armature {}": "它的片段与骨架 {} 的已不一致",
+    "Godot does not take the name {!r} there": "Godot 不接受此处的名称 {!r}",
+    "this is not a scene as Rigport writes them": "这不是 Rigport 所写的那种场景",
 }

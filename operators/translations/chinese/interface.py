@@ -315,4 +315,9 @@ TEXTS = {
     "Give each box to the joint of its group, where the armature and the model disagree": (
         "在骨架与模型不一致之处，把每个长方体交给其分组的关节"
     ),
+    "Export Godot Scene": "导出 Godot 场景",
+    "Sort as One": "作为整体排序",
+    "List the parts in draw order, and not under their bones, so that the parts of two characters never mix": "按绘制顺序列出部件，而不是放在各自的骨骼下，使两个角色的部件不会互相穿插",
+    "Godot Scene (.tscn)": "Godot 场景 (.tscn)",
+    "Godot Scene": "Godot 场景",
 }

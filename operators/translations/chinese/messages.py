@@ -378,4 +378,10 @@ TEXTS = {
     "the file has changed a box of it, so each of its boxes is now an object as the file has it": (
         "文件更改了其中一个长方体，因此它的每个长方体现在都按文件成为单独的物体"
     ),
+    "Godot Scene": "Godot 场景",
+    "its physics plays neither in Blender nor in Godot": "它的物理效果在 Blender 和 Godot 中都不会播放",
+    "use Show in Clips to have it in both": "使用“在剪辑中显示”即可在两者中都播放",
+    "the small errors of its bones' keys add up": "其各骨骼关键帧的微小误差累加起来",
+    "lower the Tolerance": "降低“容差”",
+    "it is not flat, and a Godot scene is for 2D art; export it as .glb, which Godot opens in 3D": "它不是平面的，而 Godot 场景用于 2D 美术；请导出为 .glb，Godot 会以 3D 方式打开",
 }

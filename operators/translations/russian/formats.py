@@ -343,4 +343,6 @@ TEXTS = {
     "the mod has no texture {}": "в моде нет текстуры {}",
     "it no longer agrees with the model {}": "она больше не совпадает с моделью {}",
     "its clips are no longer those of the armature {}": "её клипы больше не совпадают с клипами арматуры {}",
+    "Godot does not take the name {!r} there": "Godot не примет здесь имя {!r}",
+    "this is not a scene as Rigport writes them": "это не сцена в том виде, в каком их записывает Rigport",
 }

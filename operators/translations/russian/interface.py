@@ -315,4 +315,9 @@ TEXTS = {
     "Give each box to the joint of its group, where the armature and the model disagree": (
         "Отдать каждый кубоид суставу его группы там, где арматура расходится с моделью"
     ),
+    "Export Godot Scene": "Экспорт сцены Godot",
+    "Sort as One": "Сортировать как целое",
+    "List the parts in draw order, and not under their bones, so that the parts of two characters never mix": "Перечислить части в порядке отрисовки, а не под их костями, чтобы части двух персонажей не перемешивались",
+    "Godot Scene (.tscn)": "Сцена Godot (.tscn)",
+    "Godot Scene": "Сцена Godot",
 }

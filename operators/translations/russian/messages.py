@@ -402,4 +402,10 @@ TEXTS = {
     "the file has changed a box of it, so each of its boxes is now an object as the file has it": (
         "в файле изменён один из его кубоидов, поэтому каждый его кубоид теперь отдельный объект, как в файле"
     ),
+    "Godot Scene": "Сцена Godot",
+    "its physics plays neither in Blender nor in Godot": "её физика не проигрывается ни в Blender, ни в Godot",
+    "use Show in Clips to have it in both": "включите «Показывать в клипах», чтобы она была и там, и там",
+    "the small errors of its bones' keys add up": "малые погрешности ключей его костей складываются",
+    "lower the Tolerance": "уменьшите «Допуск»",
+    "it is not flat, and a Godot scene is for 2D art; export it as .glb, which Godot opens in 3D": "он не плоский, а сцена Godot предназначена для 2D-графики; экспортируйте его в .glb, который Godot откроет в 3D",
 }

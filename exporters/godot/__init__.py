@@ -1,0 +1,92 @@
+"""A 2D rig as a scene of Godot's own nodes, which plays without a plug-in or a script."""
+
+from pathlib import Path
+
+from ...core.files.disk import Files, digest
+from ...core.files.options import ReadSettings
+from ...core.reporting.report import Cause, Place, Report
+from ...formats import catalog
+from ...formats.godot.document import GROUP, Node, Scene
+from ...formats.godot.names import node_name
+from ...formats.godot.reader import uid_of
+from ...formats.godot.settings import ExportSettings
+from ...formats.godot.writer import scene_bytes, with_uid
+from ...scene.rig.clips import LOOP, TRANSITION
+from ...scene.rig.events import EVENTS
+from ..fitted import FittedExport
+from ..flat.pieces import gather_pieces
+from ..flat.playback import game_space
+from ..flat.rig import FlatRig, texels_per_unit
+from ..measured import LookOptions, MeasuredRig
+from ..pipeline import Exporter
+from .atlases import Atlases
+from .channels import Channels
+from .draw_order import order_by_depth
+from .moments import Moments
+from .motion import add_player
+from .naming import ChildNames
+from .parts import PartBuilder
+from .placing import place
+from .playback import Playback
+from .refusal import require_flat
+from .skeleton import GodotSkeleton
+from .styles import Wardrobe
+
+_NO_PHYSICS = Cause(
+    "its physics plays neither in Blender nor in Godot", "use Show in Clips to have it in both"
+)
+_NEAREST = 1
+_LINEAR = 2
+"""With `_NEAREST`: a `texture_filter`. All nodes take that of the root."""
+
+
+def fit(
+    rig: MeasuredRig, path: Path, settings: ExportSettings, report: Report
+) -> FittedExport[Scene, ReadSettings]:
+    """A scene to be written at `path`, with its images beside it."""
+    flat = FlatRig(rig, settings, report)
+    require_flat(flat)
+    pieces = gather_pieces(flat)
+    _remark_on_physics(rig, report)
+    moments = Moments(flat)
+    scene = Scene(Node(node_name(path.stem), GROUP))
+    atlases = Atlases(scene, flat, pieces)
+    is_sharp = atlases.is_pixel_art() if settings.filtering == "auto" else settings.filtering == "pixel"
+    scene.root.properties["texture_filter"] = _NEAREST if is_sharp else _LINEAR
+
+    names = ChildNames()
+    channels = Channels()
+    skeleton = GodotSkeleton(scene.root, moments, pieces, names)
+    builder = PartBuilder(skeleton, moments, names, is_listed=settings.sort_as_one)
+    parts = builder.add(pieces, atlases, channels)
+    place(skeleton.movers + builder.movers, moments, channels)
+    wardrobe = Wardrobe(parts, moments)
+    wardrobe.dress(channels)
+    order_by_depth(skeleton.node, parts, moments, channels)
+    add_player(scene.root, moments, channels)
+    wardrobe.add_player(scene.root)
+
+    files: Files = {path: scene_bytes(scene)}
+    files |= {path.with_name(texture.filename): texture.data for texture in scene.textures.values()}
+    return FittedExport(
+        files=files | {path: with_uid(files[path], uid_of(path))},
+        folder=path.parent,
+        read_settings=ReadSettings(),
+        space=game_space(flat),
+        play=Playback(moments, {part: wardrobe.worn(part) for part in parts}).play,
+        is_round_trip=False,
+        meanings={each: digest(data) for each, data in files.items()},
+    )
+
+
+def _remark_on_physics(rig: MeasuredRig, report: Report) -> None:
+    for node in rig.nodes.values():
+        if rig.conventions.is_simulated_in_game(rig, node):
+            report.remark_on(_NO_PHYSICS, Place.of_bone(node.name))
+
+
+def _look_options(settings: ExportSettings) -> LookOptions:
+    return LookOptions(texels_per_unit(settings), keys_tints=True)
+
+
+EXPORTER = Exporter(catalog.GODOT, fit, clip_settings=(LOOP, TRANSITION, EVENTS), look_options=_look_options)
