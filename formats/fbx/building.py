@@ -11,6 +11,12 @@ Row = tuple[Value, ...]
 
 _FIRST_ID = 1000
 _PLAIN_TYPES = {int: ("int", "Integer", ""), float: ("double", "Number", "")}
+_NODE_DEFAULTS: list[Row] = [
+    ("ScalingOffset", "Vector3D", "Vector", "", 0.0, 0.0, 0.0),
+    ("ScalingPivot", "Vector3D", "Vector", "", 0.0, 0.0, 0.0),
+    ("GeometricScaling", "Vector3D", "Vector", "", 1.0, 1.0, 1.0),
+]
+"""They are the format's own, but Godot 3 has others unless a file states them."""
 
 
 class Added(NamedTuple):
@@ -47,10 +53,12 @@ class Builder:
             self._connections.add("C", "OO", source, destination)
 
     def finish(self) -> None:
-        """State how many objects there are of each kind."""
+        """State how many objects there are of each kind, and the defaults of nodes."""
         self._definitions.add("Count", sum(self._counts.values()))
         for kind, number in self._counts.items():
-            self._definitions.add("ObjectType", kind, Count=number)
+            definition = self._definitions.add("ObjectType", kind, Count=number)
+            if kind == "Model":
+                add_properties(definition.add("PropertyTemplate", "FbxNode"), *_NODE_DEFAULTS)
 
 
 def add_properties(owner: Element, *rows: Row, **numbers: float) -> None:

@@ -123,6 +123,14 @@ def test_an_fbx_says_which_program_wrote_it(tmp_path):
     assert properties(header.first("SceneInfo"))["Original|ApplicationName"] == "Rigport"
 
 
+def test_an_fbx_states_the_defaults_that_godot_3_gets_wrong(tmp_path):
+    rigs.stick("forge")
+    definitions = decoded(models.export(tmp_path, ".fbx").read_bytes()).first("Definitions").children
+    (of_nodes,) = [each for each in definitions if each.values == ("Model",)]
+    stated = properties(of_nodes.first("PropertyTemplate"))
+    assert stated == {"ScalingOffset": 0, "ScalingPivot": 0, "GeometricScaling": 1}
+
+
 @pytest.mark.parametrize(
     ("frames", "rate", "longer"),
     [
