@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from support import blender, files, models, rigs, shots
+from support import blender, engines, files, models, rigs, shots
 from support.shots import Shot
 
 MOST_THAT_DIFFERS = 0.01
@@ -24,6 +24,10 @@ SCENES = {name: lambda folder, name=name: models.example(name) for name in model
     "mirrored": models.mirrored,
     "puppet": lambda folder: blender.load("skelform", files.write_skf(folder, files.puppet())),
     "bulging": lambda folder: models.bulging("skelform"),
+    "stretching swap": lambda folder: engines.pulsing(),
+    "weighted swap": lambda folder: engines.waving_flag(),
+    "flipbook": lambda folder: engines.card_flipbook(),
+    "spin": lambda folder: engines.spinning(3, 36),
     "bare bones": bare_bones,
     "still clip": still_clip,
 }
@@ -40,6 +44,8 @@ SHOTS = {
     "mirrored": [Shot("flip", 0), Shot("flip", 0.4), Shot("flip", 0.5, 30)],
     "puppet": [Shot("wave", 0.3), Shot("hop", 0.35, 30)],
     "bulging": [Shot("bend", 0.125), Shot("bend", 0.3, 30)],
+    "stretching swap": [Shot("go", 0.3), Shot("go", 0.5)],
+    "weighted swap": [Shot("go", 0.3), Shot("go", 0.5), Shot("go", 0.7)],
 }
 
 
