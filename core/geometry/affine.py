@@ -56,6 +56,12 @@ def carried(matrices: Floats, points: Points) -> Points:
     return np.asarray(x_axes * points.real + y_axes * points.imag + origins)
 
 
+def weighted(matrices: Floats, weights: Floats, points: Points) -> Points:
+    """Where a skin takes points. `matrices` has a row for each moment, and `weights` one for each bone."""
+    x_axes, y_axes, origins = (column @ weights for column in columns_of(matrices))
+    return np.asarray(x_axes * points.real + y_axes * points.imag + origins)
+
+
 def narrowest_scale(matrices: Floats) -> Floats:
     """About the factor by which each matrix scales the direction that it shrinks most."""
     x_axes, y_axes, _ = columns_of(matrices)

@@ -12,8 +12,7 @@ from ...core.geometry.planar import pairs
 from ...core.images import pictures
 from ...core.images.pictures import Region
 from ...core.images.png import Pixels
-from ..flat.images import region_of, texels_of
-from ..flat.pieces import Piece
+from ..flat.images import art_of, picture_of, stays_sharp, texels_of
 from ..flat.rig import FlatRig
 from ..measured import MeasuredMaterial, pixels_shown_by
 from .names import material_name
@@ -23,10 +22,6 @@ _BLOCK_CUTOFF = 0.1
 """The alpha below which Minecraft draws nothing."""
 _FLAT_CUTOFF = 0.5
 """The alpha below which cut-out art draws nothing: the middle of a soft edge."""
-_SMALL_SPRITE = 128
-"""In pixels: the longest side of a usual sprite of pixel art."""
-_FEW_COLOURS = 256
-_FEW_ALPHAS = 4
 _BLEED = 2
 """In pixels: how far colours are spread into what is clear around them."""
 
@@ -59,12 +54,12 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
         pixels, texels = texels_of(piece)
         region = Region.around(texels)
         tint = piece.setup_tint(flat)
-        key = (_picture_of(piece.material), region, tuple(tint))
+        key = (picture_of(piece.material), region, tuple(tint))
         if key not in numbers:
             numbers[key] = len(sprites)
-            sprites.append(_tinted(_cut(piece, pixels, region, flat), tint))
+            sprites.append(_tinted(art_of(piece, pixels, region, flat), tint))
         places.append((numbers[key], region.shares(texels)))
-    is_smooth = not _is_pixel_art(sprites) if settings.filtering == "auto" else settings.filtering == "smooth"
+    is_smooth = not stays_sharp(settings.filtering, [max(each.shape) for each in sprites], sprites)
     (atlas,), packed = pictures.pack([_with_bleed(each) for each in sprites] if is_smooth else sprites)
     height, width, _ = atlas.shape
     placed = []
@@ -76,31 +71,8 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
     return Batch(Material(name, atlas, is_smooth, is_unlit=True, cutoff=cutoff), placed)
 
 
-def _picture_of(material: MeasuredMaterial | None) -> object:
-    """What is the same for materials that show the same pixels."""
-    return (material.image, material.cutoff) if material and material.image else material
-
-
 def _tinted(pixels: Pixels, tint: Floats) -> Pixels:
     return pixels if (tint == 1).all() else np.asarray((pixels * tint.clip(0, 1)).round().astype(np.uint8))
-
-
-def _cut(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixels:
-    """A region of a piece's image. Beyond a card's texture its edge goes on, as in Blender."""
-    if piece.texture is None:
-        return pictures.cut(pixels, region, tiles=True)
-    own = Region(*map(round, region_of(flat, piece.texture).upright))
-    return pictures.cut(pictures.cut(pixels, own), region._replace(x=region.x - own.x, y=region.y - own.y))
-
-
-def _is_pixel_art(sprites: list[Pixels]) -> bool:
-    """Whether sprites are small, with hard edges and few colours."""
-    if np.median([max(each.shape) for each in sprites]) > _SMALL_SPRITE:
-        return False
-    texels = np.concatenate([each.reshape(-1, 4) for each in sprites])
-    visible = np.ascontiguousarray(texels[texels[:, 3] > 0])
-    has_hard_edges = len(np.unique(visible[:, 3])) <= _FEW_ALPHAS
-    return has_hard_edges and len(np.unique(visible.view(np.uint32))) <= _FEW_COLOURS
 
 
 def _with_bleed(pixels: Pixels) -> Pixels:
@@ -125,7 +97,7 @@ def by_image(surfaces: list[Surface], flat: FlatRig, settings: EngineSettings) -
         own = surface.piece.material
         has_backs = not (own and own.hides_backs)
         tint = surface.piece.setup_tint(flat)
-        key = (_picture_of(own), has_backs, tuple(tint))
+        key = (picture_of(own), has_backs, tuple(tint))
         if key not in batches:
             pixels = _tinted(pixels_shown_by(own, is_alpha_as_stored=True), tint)
             material = Material(

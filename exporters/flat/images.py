@@ -64,7 +64,12 @@ def art_of(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixel
     return cut(cut(pixels, own), region._replace(x=region.x - own.x, y=region.y - own.y))
 
 
-def is_pixel_art(longest_sides: list[float], sprites: Iterable[Pixels]) -> bool:
+def stays_sharp(filtering: str, longest_sides: list[float], sprites: Iterable[Pixels]) -> bool:
+    """Whether sprites are to be enlarged without smoothing, by the option Filtering."""
+    return _is_pixel_art(longest_sides, sprites) if filtering == "auto" else filtering == "pixel"
+
+
+def _is_pixel_art(longest_sides: list[float], sprites: Iterable[Pixels]) -> bool:
     """Whether sprites are small, with hard edges and few colours. Large ones are not looked at."""
     if not longest_sides or np.median(longest_sides) > _SMALL_SPRITE:
         return False

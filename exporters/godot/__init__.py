@@ -19,18 +19,18 @@ from ..flat.playback import game_space
 from ..flat.rig import FlatRig, texels_per_unit
 from ..measured import LookOptions, MeasuredRig
 from ..pipeline import Exporter
-from .atlases import Atlases
 from .channels import Channels
-from .draw_order import order_by_depth
 from .moments import Moments
 from .motion import add_player
 from .naming import ChildNames
-from .parts import PartBuilder
+from .parts.atlases import Atlases
+from .parts.draw_order import order_by_depth
+from .parts.nodes import PartBuilder
+from .parts.styles import Wardrobe
 from .placing import place
 from .playback import Playback
 from .refusal import require_flat
 from .skeleton import GodotSkeleton
-from .styles import Wardrobe
 
 _NO_PHYSICS = Cause(
     "its physics plays neither in Blender nor in Godot", "use Show in Clips to have it in both"
@@ -51,8 +51,7 @@ def fit(
     moments = Moments(flat)
     scene = Scene(Node(node_name(path.stem), GROUP))
     atlases = Atlases(scene, flat, pieces)
-    is_sharp = atlases.is_pixel_art() if settings.filtering == "auto" else settings.filtering == "pixel"
-    scene.root.properties["texture_filter"] = _NEAREST if is_sharp else _LINEAR
+    scene.root.properties["texture_filter"] = _NEAREST if atlases.stay_sharp(settings.filtering) else _LINEAR
 
     names = ChildNames()
     channels = Channels()

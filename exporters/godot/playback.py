@@ -15,7 +15,7 @@ from ..fitted import ClipPlayback, Paint, PlayedPart, in_turn
 from ..flat.playback import played_part
 from ..measured import MeshMotion, Motion
 from .moments import ClipMoments, Moments
-from .parts import Part, Variant
+from .parts.nodes import Part, Variant
 
 _STRAYS = Cause(
     "the small errors of its bones' keys add up",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.geometry.affine import Placement, carried, columns_of, matrices_of
+from ...core.geometry.affine import Placement, carried, matrices_of, weighted
 from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.planar import Points
 from ...core.motion.linear_keys import on_lines
@@ -168,8 +168,7 @@ class PlayedScene:
         weights = strongest(np.array([each.numbers for each in fields["bones"][1::2]]))
         rests = np.array([self._rests[path] for path in paths])
         moves = self._in_scene[[self._numbers[path] for path in paths]] @ np.linalg.inv(rests)[:, None]
-        x_axes, y_axes, origins = (column.T @ weights for column in columns_of(moves))
-        return np.asarray(x_axes * points.real + y_axes * points.imag + origins)
+        return weighted(moves.swapaxes(0, 1), weights, points)
 
 
 def strongest(weights: Floats) -> Floats:

@@ -126,10 +126,13 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
 
     our_import = seconds(importing("skelform", character), empty_scene)
     our_export = seconds(_exporting("skelform", folder), imported)
+    scene_export = seconds(_exporting("tscn", folder), imported)
     their_export = seconds(lambda: bpy.ops.export_scene.gltf(filepath=glb), imported, rounds=2)
     their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
     yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
+    yield timed("Its export as a Godot scene : glTF's", scene_export, their_export, 0.15)
+    yield Row("Megabytes of that scene's text", (folder / "written/out.tscn").stat().st_size / 1e6, 1, "")
     baked_export = seconds(_exporting("skelform", folder), partial(baked_character, folder), rounds=3)
     yield timed("Export of 40 baked parts : glTF's of the character", baked_export, their_export, 1)
     imported()

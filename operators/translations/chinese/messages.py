@@ -384,4 +384,10 @@ TEXTS = {
     "the small errors of its bones' keys add up": "其各骨骼关键帧的微小误差累加起来",
     "lower the Tolerance": "降低“容差”",
     "it is not flat, and a Godot scene is for 2D art; export it as .glb, which Godot opens in 3D": "它不是平面的，而 Godot 场景用于 2D 美术；请导出为 .glb，Godot 会以 3D 方式打开",
+    "Godot loops a clip whose name begins or ends with loop or cycle": "Godot 会循环播放名称以 loop 或 cycle 开头或结尾的剪辑",
+    "rename it, or set its Loop Mode in Godot": "请重命名，或在 Godot 中设置它的 Loop Mode",
+    "it is to play once": "它应只播放一次",
+    "Unreal takes only whole frames": "Unreal 只接受整数帧",
+    "end the clip on a whole frame": "请让剪辑在整数帧结束",
+    "it holds its last pose for {:.2g} s": "它的最后姿态会多保持 {:.2g} 秒",
 }

@@ -408,4 +408,10 @@ TEXTS = {
     "the small errors of its bones' keys add up": "малые погрешности ключей его костей складываются",
     "lower the Tolerance": "уменьшите «Допуск»",
     "it is not flat, and a Godot scene is for 2D art; export it as .glb, which Godot opens in 3D": "он не плоский, а сцена Godot предназначена для 2D-графики; экспортируйте его в .glb, который Godot откроет в 3D",
+    "Godot loops a clip whose name begins or ends with loop or cycle": "Godot зацикливает клип, имя которого начинается или кончается на loop или cycle",
+    "rename it, or set its Loop Mode in Godot": "переименуйте его или задайте ему Loop Mode в Godot",
+    "it is to play once": "он должен проигрываться один раз",
+    "Unreal takes only whole frames": "Unreal принимает только целые кадры",
+    "end the clip on a whole frame": "закончите клип на целом кадре",
+    "it holds its last pose for {:.2g} s": "последняя поза держится ещё {:.2g} с",
 }

@@ -17,9 +17,9 @@ LOWER = "Skeleton2D/upper/lower"
 def farthest(rig, path, clip, shares=SHARES):
     seconds = [share * flat_rigs.seconds_of(clip) for share in shares]
     distances = []
-    blender.seek(rig, clip, 0)  # On a change of clip, IK is solved for that very time, and not played.
     for share, in_file in zip(shares, scenes.corners(path, clip, seconds), strict=True):
-        blender.seek(rig, clip, share)
+        with handlers_paused():  # After a change of clip, they solve IK between its keyed frames.
+            blender.seek(rig, clip, share)
         distances.append(blender.apart(blender.drawn_pixels(), in_file))
     return max(distances)
 

@@ -65,6 +65,18 @@ def test_one_line_switches_a_style_while_a_clip_plays(tmp_path):
     assert_alike(comparison)
 
 
+def test_a_game_can_move_and_mirror_the_whole_scene(tmp_path):
+    comparison = godot.Comparison(tmp_path)
+    for name, sort_as_one in (("usual", False), ("listed", True)):
+        blender.clear()
+        rig = flat_rigs.sleeved(tmp_path / "in")
+        path = scenes.export(tmp_path / "out" / name, sort_as_one=sort_as_one, filtering="pixel")
+        rig.location.x, rig.scale.x = 3, -2
+        script = "scene.position.x = 300\nscene.scale.x = -2"
+        comparison.add(name, rig, [path], moments_of(rig), script=script)
+    assert_alike(comparison)
+
+
 def test_the_comparison_sees_one_wrong_bone(tmp_path):
     comparison = godot.Comparison(tmp_path)
     rig = flat_rigs.swinging(tmp_path / "in")

@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ...core.geometry.numbers import Ints
-from ...formats.godot.document import PLAYER, SPRITE, Animation, Node, Track, ValueTrack
-from ...formats.godot.names import RESET, animation_name
-from ...formats.godot.values import Properties, Value, colour
-from ...scene.blender.stored import distinct
-from .channels import Channels
-from .moments import Moments
-from .naming import names_in_godot
-from .parts import Part
+from ....core.geometry.numbers import Ints
+from ....formats.godot.document import PLAYER, SPRITE, Animation, Node, Track, ValueTrack
+from ....formats.godot.names import RESET, animation_name
+from ....formats.godot.values import Properties, Value, colour
+from ....scene.blender.stored import distinct
+from ..channels import Channels
+from ..moments import Moments
+from ..naming import names_in_godot
+from .nodes import Part
 
 STYLES = "Styles"
 """The name of their player."""

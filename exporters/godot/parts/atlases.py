@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from ...core.files import limits
-from ...core.files.disk import portable_name
-from ...core.geometry.planar import Points, stretched
-from ...core.images import pictures, png
-from ...core.images.pictures import Region
-from ...core.images.png import Pixels
-from ...formats.godot.document import Scene, Texture
-from ...formats.godot.values import Reference
-from ..flat.images import LONGEST_SIDE, art_of, is_pixel_art, picture_of, region_of, sheet_image, texels_of
-from ..flat.pieces import Piece
-from ..flat.rig import FlatRig
+from ....core.files import limits
+from ....core.files.disk import portable_name
+from ....core.geometry.planar import Points, stretched
+from ....core.images import pictures, png
+from ....core.images.pictures import Region
+from ....core.images.png import Pixels
+from ....formats.godot.document import Scene, Texture
+from ....formats.godot.values import Reference
+from ...flat.images import LONGEST_SIDE, art_of, picture_of, region_of, sheet_image, stays_sharp, texels_of
+from ...flat.pieces import Piece
+from ...flat.rig import FlatRig
 
 _ON_EDGE = 0.05
 """In pixels. A vertex that is no further beyond its texture is on the edge, but for rounding."""
@@ -101,9 +101,9 @@ class Atlases:
             sheet, region = packed[number]
             self._cutouts[id(piece)] = Cutout(textures[sheet], region.place(shares), touches_others=False)
 
-    def is_pixel_art(self) -> bool:
+    def stay_sharp(self, filtering: str) -> bool:
         regions = [Region.around(self.cutout(piece).texels[piece.triangles]) for piece in self._pieces]
-        return is_pixel_art([max(each.width, each.height) for each in regions], map(self._art, self._pieces))
+        return stays_sharp(filtering, [max(each.width, each.height) for each in regions], map(self._art, self._pieces))
 
     def _art(self, piece: Piece) -> Pixels:
         pixels, texels = texels_of(piece)

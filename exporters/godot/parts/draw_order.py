@@ -5,12 +5,12 @@ A `z_index` counts against all else on the canvas, so the fewer of them a charac
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats, Ints
-from ...formats.godot.document import HIGHEST_Z, Node
-from ..flat.depths import depths_of
-from .channels import Channels
-from .moments import Moments
-from .parts import Part
+from ....core.geometry.numbers import Floats, Ints
+from ....formats.godot.document import HIGHEST_Z, Node
+from ...flat.depths import depths_of
+from ..channels import Channels
+from ..moments import Moments
+from .nodes import Part
 
 
 def order_by_depth(skeleton: Node, parts: list[Part], moments: Moments, channels: Channels) -> None:

@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.geometry.affine import columns_of
-from ...formats.godot.document import REMOTE, TINT, Node
-from ...formats.godot.values import colour, node_path
-from ...scene.blender.stored import name_of
-from ..flat.pieces import Piece
-from ..flat.tolerances import SAME_PLACE, TINT_TOLERANCE
+from ....core.geometry.affine import columns_of, inverses
+from ....formats.godot.document import REMOTE, TINT, Node
+from ....formats.godot.values import colour, node_path
+from ....scene.blender.stored import name_of
+from ...flat.pieces import Piece
+from ...flat.tolerances import SAME_PLACE, TINT_TOLERANCE
 from .atlases import Atlases
-from .channels import Channels, NumberChannel, ShapeChannel
+from ..channels import Channels, NumberChannel, ShapeChannel
 from .looks import Look, LookReader
-from .moments import Moments
-from .naming import ChildNames
-from .placing import Mover, transform_of
-from .shapes import BEND_SHARE, Shape, shape_of
-from .skeleton import GodotSkeleton
+from ..moments import Moments
+from ..naming import ChildNames
+from ..placing import Mover, transform_of
+from .binding import BEND_SHARE, BoundPiece
+from .shapes import Ride, Shape
+from ..skeleton import GodotSkeleton
 
 _TINT_DECIMALS = 4
 
@@ -36,15 +37,18 @@ class Variant:
 
     def can_share_with(self, other: "Variant") -> bool:
         """Whether one node can show either, with the same keys."""
-        own, others = self.shape, other.shape
-        if own.kind != others.kind or own.joint is not others.joint or not self.look.is_like(other.look):
+        own = self.shape
+        others = other.shape
+        if own.kind != others.kind or own.bends is not None or others.bends is not None:
             return False
-        if own.bends is not None or others.bends is not None:
-            return False
-        if own.in_scene is None or others.in_scene is None:
-            return True
-        x_axes, y_axes, origins = np.abs(columns_of(own.in_scene - others.in_scene))
-        return bool(((x_axes + y_axes) * own.reach + origins).max() < SAME_PLACE)
+        return self.look.is_like(other.look) and _move_alike(own.ride, others.ride)
+
+
+def _move_alike(first: Ride | None, second: Ride | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    x_axes, y_axes, origins = np.abs(columns_of(first.in_scene - second.in_scene))
+    return first.joint is second.joint and ((x_axes + y_axes) * first.reach + origins).max() < SAME_PLACE
 
 
 @dataclass(eq=False)
@@ -77,12 +81,10 @@ class PartBuilder:
         groups: dict[object, list[list[Variant]]] = {}
         for piece in sorted(pieces, key=_naming_order):
             look = looks.look_of(piece)
-            shape = shape_of(
-                piece, self._owner_name(piece), atlases.cutout(piece), self._skeleton, self._moments
-            )
+            bound = BoundPiece(piece, atlases.cutout(piece), self._skeleton, self._moments)
             key = (look.card.slot, look.card.texture) if look.card else id(piece)
-            _join(groups.setdefault(key, []), Variant(piece, shape, look))
-        parts = [self._part(variants) for own in groups.values() for variants in own]
+            _join(groups.setdefault(key, []), Variant(piece, bound.shape(self._owner_name(piece)), look))
+        parts = [Part(self._node(variants), variants) for own in groups.values() for variants in own]
         for part in parts:
             self._add_channels(part, channels)
         return parts
@@ -90,36 +92,31 @@ class PartBuilder:
     def _owner_name(self, piece: Piece) -> str:
         return piece.slot_bone(self._flat) or name_of(piece.mesh)
 
-    def _name(self, piece: Piece, is_on_bone: bool) -> str:
-        """A card is named after its texture, and also after its slot unless it is a child of that."""
-        if piece.card is None:
-            return name_of(piece.mesh)
-        slot = self._owner_name(piece)
-        return (
-            piece.card.texture if is_on_bone or slot == piece.card.texture else f"{slot} {piece.card.texture}"
-        )
+    def _listed_name(self, piece: Piece) -> str:
+        """Away from its bone, a card is named after that as well as after its texture."""
+        owner = self._owner_name(piece)
+        own = _own_name(piece)
+        return own if own == owner else f"{owner} {own}"
 
-    def _part(self, variants: list[Variant]) -> Part:
-        piece, shape = variants[0].piece, variants[0].shape
+    def _node(self, variants: list[Variant]) -> Node:
+        piece = variants[0].piece
+        shape = variants[0].shape
         skeleton = self._skeleton.node
-        is_on_bone = shape.joint is not None and not (self._is_listed and shape.joint.node is not skeleton)
-        parent = shape.joint.node if shape.joint and is_on_bone else skeleton
-        node = self._names.add(parent, self._name(piece, is_on_bone), shape.kind)
-        if shape.joint is None or shape.in_scene is None:
+        ride = shape.ride
+        if ride is None:
+            node = self._names.add(skeleton, self._listed_name(piece), shape.kind)
             node.properties["skeleton"] = node_path("..")
-            return Part(node, variants)
-        placed = node
-        if not is_on_bone:
-            placed = self._names.add(shape.joint.node, self._name(piece, is_on_bone=True), REMOTE)
-            placed.properties["remote_path"] = node_path(placed.path_to(node))
-            node.properties |= transform_of(
-                np.linalg.pinv(self._skeleton.joints[-1].mover.in_scene[0]) @ shape.in_scene[0]
-            )
-        x_axes, y_axes, _ = columns_of(shape.in_scene)
-        reach = max(each.shape.reach for each in variants) * np.abs([x_axes, y_axes]).max(initial=1)
-        setup_x_axis, _, _ = columns_of(np.linalg.pinv(shape.joint.mover.in_scene[0]) @ shape.in_scene[0])
-        self.movers.append(shape.joint.follower(placed, shape.in_scene, float(np.angle(setup_x_axis)), reach))
-        return Part(node, variants)
+            return node
+        is_remote = self._is_listed and ride.joint.node is not skeleton
+        on_bone = self._names.add(ride.joint.node, _own_name(piece), REMOTE if is_remote else shape.kind)
+        self.movers.append(ride.joint.follower(on_bone, ride.in_scene, _reach_in_scene(variants)))
+        if not is_remote:
+            return on_bone
+        node = self._names.add(skeleton, self._listed_name(piece), shape.kind)
+        on_bone.properties["remote_path"] = node_path(on_bone.path_to(node))
+        to_skeleton, _ = inverses(self._skeleton.carrier_of(None).mover.in_scene[0])
+        node.properties |= transform_of(to_skeleton @ ride.in_scene[0])
+        return node
 
     def _add_channels(self, part: Part, channels: Channels) -> None:
         node = part.node
@@ -139,6 +136,17 @@ class PartBuilder:
             channels.shapes.append(
                 ShapeChannel(f"{node.path}:polygon", bends, self._flat.tolerance * BEND_SHARE)
             )
+
+
+def _own_name(piece: Piece) -> str:
+    return piece.card.texture if piece.card else name_of(piece.mesh)
+
+
+def _reach_in_scene(variants: list[Variant]) -> float:
+    """The most pixels that any of a node's variants reaches from its origin, were it never made smaller."""
+    rides = [variant.shape.ride for variant in variants if variant.shape.ride]
+    x_axes, y_axes, _ = columns_of(rides[0].in_scene)
+    return float(max(ride.reach for ride in rides) * np.abs([x_axes, y_axes]).max(initial=1))
 
 
 def _naming_order(piece: Piece) -> tuple[bool, int, int, str]:

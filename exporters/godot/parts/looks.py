@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.geometry.numbers import Flags, Floats
-from ...scene.blender.curves import CurveTarget
-from ...scene.flat.records import HIDDEN, TEXTURE, TINT, CardRecord
-from ..flat.pieces import Piece
-from .moments import Moments
+from ....core.geometry.numbers import Flags, Floats
+from ....scene.blender.curves import CurveTarget
+from ....scene.flat.records import HIDDEN, TEXTURE, TINT, CardRecord
+from ...flat.pieces import Piece
+from ..moments import Moments
 
 
 @dataclass(frozen=True, eq=False)

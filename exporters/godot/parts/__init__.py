@@ -1,0 +1,1 @@
+"""The nodes that draw: their shapes, images, looks, styles and draw order."""
