@@ -10,6 +10,7 @@ from bpy.types import Object
 from ...core.geometry.numbers import Floats
 from ...core.reporting.language import tr
 from ...core.reporting.report import Cause, Harm, Place, Report, RigportError
+from ...scene.blender.curves import read_keys
 from ...scene.blender.images import decode_image
 from ...scene.blender.looks.baking import baker
 from ...scene.blender.progress import with_progress
@@ -34,6 +35,8 @@ from .objects import NodeTree
 _EMPTIED = Cause(
     "left out, as its modifiers leave it no faces", "apply them on a frame where it has some", Harm.MISSING
 )
+_SMALL_SCALE = 0.1
+"""An armature that grows from less is measured when it has grown, as rounding would be enlarged with it."""
 _NO_VOLUME = 1e-18
 """The determinant of an armature that is scaled to about a millionth, and cannot be scaled back."""
 
@@ -100,18 +103,28 @@ def _with_faces(meshes: dict[Object, MeasuredMesh], report: Report) -> dict[Obje
 def _at_rest(selection: Selection, sampler: ClipSampler) -> Iterator[None]:
     """Put objects and all that deforms a mesh at rest, so that the current frame does not count."""
     with ExitStack() as undo:
-        if any(map(has_own_shape, selection.meshes)):
+        if any(map(has_own_shape, selection.meshes)) or sampler.keyed_on_object:
             placed = (
                 {name: getattr(selection.rig, name)[:] for name in REST_PLACE} if selection.rig.pose else {}
             )
             undo.enter_context(sampler.assigned(None))
             for name, value in placed.items():
                 setattr(selection.rig, name, value)
+            _place_as_first_keyed(sampler)
             for armature in {each.data for each in selection.parts if each.pose}:
                 set_temporarily(undo, armature, "pose_position", "REST")
         else:
             undo.enter_context(selection.shared.others_playing(None))
         yield
+
+
+def _place_as_first_keyed(sampler: ClipSampler) -> None:
+    """Give the armature object the first value of each keyed channel, passing over a scale of nothing."""
+    for (attribute, component), curves in sampler.keyed_on_object.items():
+        values = np.concatenate([read_keys(curve).values for curve in curves])
+        usable = values[np.abs(values) > _SMALL_SCALE] if attribute == "scale" else values
+        if len(usable):
+            getattr(sampler.rig, attribute)[component] = usable[0]
 
 
 def _to_world(rig: Object, moves_as_a_whole: bool) -> Floats:

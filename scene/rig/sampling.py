@@ -59,9 +59,14 @@ class ClipSampler:
         return curves_by_target(self.rig, self.clips)
 
     @cached_property
-    def _keyed_on_object(self) -> set[tuple[str, int]]:
-        curves = (curve for clip in self.clips for curve in playing_curves(clip, self.rig))
-        return {(curve.data_path, curve.array_index) for curve in curves if curve.data_path in REST_PLACE}
+    def keyed_on_object(self) -> dict[tuple[str, int], list[FCurve]]:
+        """The curves, of all clips, for each number of the armature object's own transform."""
+        found: dict[tuple[str, int], list[FCurve]] = {}
+        for clip in self.clips:
+            for curve in playing_curves(clip, self.rig):
+                if curve.data_path in REST_PLACE:
+                    found.setdefault((curve.data_path, curve.array_index), []).append(curve)
+        return found
 
     @cached_property
     def moves_as_a_whole(self) -> bool:
@@ -71,7 +76,7 @@ class ClipSampler:
         has_moving_parent = any(
             above.animation_data or above.constraints for above in with_ancestors(rig.parent)
         )
-        return bool(rig.pose and (self._keyed_on_object or rig.constraints or is_driven or has_moving_parent))
+        return bool(rig.pose and (self.keyed_on_object or rig.constraints or is_driven or has_moving_parent))
 
     def deformations(self, action: Action | None, frames: Floats) -> Floats:
         """For each frame, the matrix that moves the vertices of each bone, of each mover, and last of none.
@@ -177,7 +182,7 @@ class ClipSampler:
         for target in self.keyed:
             if (value := setup_value(self.rig, target)) is not None:
                 set_value(self.rig, target, value)
-        for attribute, component in self._keyed_on_object:
+        for attribute, component in self.keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_PLACE[attribute][component]
 
 
