@@ -68,6 +68,8 @@ class ColourComparison:
 
     def _mismatch(self, mesh: MeasuredMesh, paint: Paint) -> Mismatch | None:
         """None if the file shows on some triangles what Blender does."""
+        if self._has_same_corners(mesh, paint):
+            return None
         errors: list[Floats] = [np.empty(0)]
         for material, samples in self._samples(mesh, paint).items():
             errors.append(self._errors(paint, material, samples))
@@ -76,6 +78,16 @@ class ColourComparison:
         return (
             Mismatch(wrong / len(found), float(found.max())) if wrong > _FORGIVEN_SHARE * len(found) else None
         )
+
+    def _has_same_corners(self, mesh: MeasuredMesh, paint: Paint) -> bool:
+        """Whether the corners of the triangles show that there is no need to look between them."""
+        step = len(paint.triangles) // _MOST_TRIANGLES + 1
+        triangles = paint.triangles[::step].tolist()
+        polygons = [polygon for corners in triangles if (polygon := self._polygon_with(mesh, corners))]
+        if len(polygons) < len(triangles) or len({polygon.material for polygon in polygons}) != 1:
+            return False
+        uvs = np.vstack([_uvs_at(*pair) for pair in zip(polygons, triangles, strict=True)])
+        return _is_same_image(paint, polygons[0].material, _Samples(paint.texels[::step].ravel(), uvs))
 
     def _samples(self, mesh: MeasuredMesh, paint: Paint) -> dict[MeasuredMaterial | None, _Samples]:
         step = len(paint.triangles) // _MOST_TRIANGLES + 1
