@@ -77,6 +77,8 @@ class MeasuredMaterial(Snapshot):
     """The alpha below which nothing is drawn, and from which all is solid. None blends."""
     repeats: bool
     """Whether the image starts over beyond its edge."""
+    is_unsmoothed: bool
+    """Whether the artist has set its images to Closest. Rigport's own materials all have that."""
 
     def mapped(self, uvs: Floats) -> Floats:
         """Where a mesh's UVs lie on its image."""

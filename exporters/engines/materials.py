@@ -59,7 +59,8 @@ def on_one_atlas(surfaces: list[Surface], flat: FlatRig, settings: EngineSetting
             numbers[key] = len(sprites)
             sprites.append(_tinted(art_of(piece, pixels, region, flat), tint))
         places.append((numbers[key], region.shares(texels)))
-    is_smooth = not stays_sharp(settings.filtering, [max(each.shape) for each in sprites], sprites)
+    pieces = [surface.piece for surface in surfaces]
+    is_smooth = not stays_sharp(settings.filtering, pieces, [max(each.shape) for each in sprites], sprites)
     (atlas,), packed = pictures.pack([_with_bleed(each) for each in sprites] if is_smooth else sprites)
     height, width, _ = atlas.shape
     placed = []

@@ -64,9 +64,15 @@ def art_of(piece: Piece, pixels: Pixels, region: Region, flat: FlatRig) -> Pixel
     return cut(cut(pixels, own), region._replace(x=region.x - own.x, y=region.y - own.y))
 
 
-def stays_sharp(filtering: str, longest_sides: list[float], sprites: Iterable[Pixels]) -> bool:
-    """Whether sprites are to be enlarged without smoothing, by the option Filtering."""
-    return _is_pixel_art(longest_sides, sprites) if filtering == "auto" else filtering == "pixel"
+def stays_sharp(
+    filtering: str, pieces: list[Piece], longest_sides: list[float], sprites: Iterable[Pixels]
+) -> bool:
+    """Whether the sprites of some pieces are to be enlarged without smoothing, by the option Filtering."""
+    if filtering != "auto":
+        return filtering == "pixel"
+    pictured = [piece.material for piece in pieces if piece.material and piece.material.image]
+    is_asked_for = bool(pictured) and all(material.is_unsmoothed for material in pictured)
+    return is_asked_for or _is_pixel_art(longest_sides, sprites)
 
 
 def _is_pixel_art(longest_sides: list[float], sprites: Iterable[Pixels]) -> bool:

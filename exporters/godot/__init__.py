@@ -50,7 +50,7 @@ def fit(
     _remark_on_physics(rig, report)
     moments = Moments(flat)
     scene = Scene(Node(node_name(path.stem), GROUP))
-    atlases = Atlases(scene, flat, pieces)
+    atlases = Atlases(scene, flat, pieces, path.stem)
     scene.root.properties["texture_filter"] = _NEAREST if atlases.stay_sharp(settings.filtering) else _LINEAR
 
     names = ChildNames()

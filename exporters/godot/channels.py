@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 
 from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.planar import Points
-from ...formats.godot.document import Node
+from ...formats.godot.document import Node, Update
 from ...formats.godot.values import Value
 from ...scene.blender.curves import CurveTarget
+
+_NUMBERS = (":visible", ":z_index")
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class NumberChannel:
     """Those whose keys say where the artist meant it to have keys, whatever else moves it."""
     is_known: Flags
     """False while its node's parent is scaled to nothing, so that any value would do."""
+    drops_turns: bool = False
+    """True for an angle that gets so far from its setup value that a transition would unwind it."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class StepChannel:
     choices: list[Value]
     chosen: Ints
     """For each moment, the number of its value among the choices."""
+
+    @property
+    def update(self) -> Update:
+        """Godot can hold a number or a flag through a transition, but would mix up a texture or a list."""
+        return Update.HELD if self.path.endswith(_NUMBERS) else Update.ON_KEYS
 
 
 @dataclass(frozen=True)

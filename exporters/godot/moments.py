@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry.numbers import Flags, Floats, Ints
-from ...core.motion.grid import past_jumps, sample_times
+from ...core.motion.grid import sample_times
 from ...core.motion.linear_keys import INSTANT
 from ...core.motion.thinning import Timeline
 from ...scene.blender.curves import CurveTarget
@@ -107,13 +107,19 @@ class Moments:
     def _moves(self) -> Floats:
         return self.over_all(lambda clip: clip.moves)
 
+    def _moves_of(self, nodes: Sequence[str | None]) -> Floats:
+        return self._moves[:, [-1 if name is None else self.flat.nodes[name].number for name in nodes]]
+
+    def mean_depth_rows(self, nodes: Sequence[str | None]) -> Floats:
+        """For each of some nodes, the row of its mean 4 by 4 matrix that gives the depth of a point."""
+        return np.asarray(self._moves_of(nodes)[:, :, 2].mean(axis=0))
+
     def moves(self, nodes: Sequence[str | None], depths: Floats | float) -> Floats:
         """For each moment and each of some nodes, the 3 by 3 matrix that moves what lies at its depth.
 
         None stands for the whole rig. The matrices are in Godot's pixels.
         """
-        columns = [-1 if name is None else self.flat.nodes[name].number for name in nodes]
-        in_space = self._moves[:, columns]
+        in_space = self._moves_of(nodes)
         in_plane = in_space.take(_WITHOUT_DEPTH, axis=-1).take(_WITHOUT_DEPTH, axis=-2)
         in_plane[..., :2, 2] += in_space[..., :2, 2] * np.reshape(depths, (-1, 1))
         return np.asarray(in_plane * _Y_DOWN)
@@ -150,4 +156,8 @@ def _seconds_to_measure(flat: FlatRig, clip: MeasuredClip) -> Floats:
 
 
 def _frames_to_measure(clip: MeasuredClip, seconds: Floats, rate: float) -> Floats:
-    return past_jumps(clip.span.start + seconds * rate, clip.jump_frames)
+    """The scene's frames. One that stands for a jump is just the key's, lest rounding put it before that."""
+    frames = clip.span.start + seconds * rate
+    jumps = np.append(-np.inf, clip.jump_frames)
+    last_jumps = jumps[np.searchsorted(jumps, frames + _CLOSEST * rate) - 1]
+    return np.asarray(np.maximum(frames, last_jumps))

@@ -14,6 +14,7 @@ from ...formats.godot.document import (
     MethodTrack,
     Node,
     Track,
+    Update,
     ValueTrack,
 )
 from ...formats.godot.names import RESET, animation_name
@@ -51,7 +52,10 @@ def add_player(root: Node, moments: Moments, channels: Channels) -> Node:
 def _tracks(channels: Channels, clip: ClipMoments) -> list[Track]:
     keys = keys_of(channels.numbers, clip)
     return [
-        *(BezierTrack(channel.path, own) for channel, own in zip(channels.numbers, keys, strict=True)),
+        *(
+            BezierTrack(each.path, own, each.drops_turns)
+            for each, own in zip(channels.numbers, keys, strict=True)
+        ),
         *(_stepped_track(channel, clip) for channel in channels.steps),
         *(_shape_track(channel, clip) for channel in channels.shapes),
     ]
@@ -60,9 +64,8 @@ def _tracks(channels: Channels, clip: ClipMoments) -> list[Track]:
 def _stepped_track(channel: StepChannel, clip: ClipMoments) -> ValueTrack:
     chosen = channel.chosen[clip.rows]
     changes = np.append(0, np.flatnonzero(np.diff(chosen)) + 1)
-    return ValueTrack(
-        channel.path, clip.seconds[changes], [channel.choices[each] for each in chosen[changes]]
-    )
+    values = [channel.choices[each] for each in chosen[changes]]
+    return ValueTrack(channel.path, clip.seconds[changes], values, channel.update)
 
 
 def _shape_track(channel: ShapeChannel, clip: ClipMoments) -> ValueTrack:
@@ -71,7 +74,7 @@ def _shape_track(channel: ShapeChannel, clip: ClipMoments) -> ValueTrack:
     if len(kept) == 2 and np.abs(points - points[0]).max() <= channel.slack:
         kept = kept[:1]
     shapes: list[Value] = [vectors(each) for each in points[kept].round(_SHAPE_DECIMALS)]
-    return ValueTrack(channel.path, clip.seconds[kept], shapes, blends=True)
+    return ValueTrack(channel.path, clip.seconds[kept], shapes, Update.BLENDED)
 
 
 def _event_tracks(clip: ClipMoments) -> list[Track]:

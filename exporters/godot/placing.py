@@ -58,8 +58,10 @@ def place(movers: list[Mover], moments: Moments, channels: Channels) -> None:
         path = f"{mover.node.path}:{PLACEMENT[row]}"
         values = numbers[row, :, column]
         sources = own + mover.inherited_scales
+        drops_turns = _KINDS[row] == "rotation" and np.abs(values - values[0]).max() > np.pi
+        known = is_known[:, column]
         channels.numbers.append(
-            NumberChannel(path, values, slacks[row, column], sources, own, is_known[:, column])
+            NumberChannel(path, values, slacks[row, column], sources, own, known, drops_turns)
         )
 
 

@@ -71,9 +71,10 @@ class Playback:
     def _draw(
         self, scene: Scene, animation: Animation | None, clip: ClipMoments, frames: Floats
     ) -> Iterator[PlayedPart]:
-        # Blender is looked at a little past each jump, both here and for the key that stands on the jump.
-        moments = clip.nearest(clip.times_of(frames))
-        played = PlayedScene(scene, animation, clip.seconds[moments])
+        seconds = clip.times_of(frames)
+        moments = clip.nearest(seconds)
+        # Verifying asks for a frame just past each jump, and what is recalled was measured on the jump.
+        played = PlayedScene(scene, animation, clip.seconds[moments] if self._is_hiding_known else seconds)
         rows = clip.rows.start + moments
         for part, worn in self.worn.items():
             copies: dict[Variant, list[PlayedPart]] = {}

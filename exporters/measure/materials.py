@@ -98,6 +98,7 @@ class MaterialReader:
             uv_mapping=mapping,
             cutoff=look.cutoff if look else None,
             repeats=not (look and look.node) or look.node.extension == "REPEAT",
+            is_unsmoothed=not has(material, OWN_MATERIAL) and _is_unsmoothed(material),
         )
 
     def _main_image(self, material: Material, look: PlainLook | None) -> Image | None:
@@ -117,6 +118,11 @@ class MaterialReader:
             return _found_image(image)
         self._report.warn_of(MISSING_IMAGE, Place(within=tr("image {}", image.name)), image.filepath)
         return image_of_pixels(image.name, chequer(image.name), plain_properties(image))
+
+
+def _is_unsmoothed(material: Material) -> bool:
+    nodes = [each for each in nodes_of(colouring_sources(material)) if isinstance(each, ShaderNodeTexImage)]
+    return bool(nodes) and all(each.interpolation == "Closest" for each in nodes)
 
 
 def _plain_look_of(material: Material) -> tuple[PlainLook | None, tuple[Floats, Floats]]:

@@ -5,6 +5,7 @@ Lengths are in pixels, with y down. A track's `path` is a node's path, a colon, 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from ...core.geometry.numbers import Floats
 from ...core.motion.bezier_keys import BezierKeys
@@ -31,12 +32,25 @@ SHORTEST_ANIMATION = 0.001
 """In seconds. Godot lengthens any other to this."""
 
 
+class Update(Enum):
+    """How a value track sets its property."""
+
+    ON_KEYS = auto()
+    """Once for each key. While one animation fades into another, the keys of both go on setting it."""
+    HELD = auto()
+    """All the time, to the value of the last key, so that the animation which fades in has the last word."""
+    BLENDED = auto()
+    """All the time, on straight lines between the keys."""
+
+
 @dataclass(frozen=True)
 class BezierTrack:
     """The keys of one number. Their times are in seconds."""
 
     path: str
     keys: BezierKeys
+    drops_turns: bool = False
+    """Whether it is an angle whose whole turns are taken off, before it is blended with another animation."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +60,7 @@ class ValueTrack:
     path: str
     seconds: Floats
     values: list[Value]
-    blends: bool = False
-    """Whether straight lines join its keys. If not, each holds until the next."""
+    update: Update = Update.ON_KEYS
 
 
 @dataclass(frozen=True)

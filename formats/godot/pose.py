@@ -24,6 +24,7 @@ from .document import (
     BezierTrack,
     Node,
     Scene,
+    Update,
     ValueTrack,
 )
 from .values import Numbers
@@ -42,7 +43,6 @@ _DEFAULTS = {
 """The properties that those numbers make up, in their order."""
 _SPRITE_CORNERS = np.array([0, 1, 1 + 1j, 1j])
 _SPRITE_TRIANGLES = np.array([[0, 1, 2], [0, 2, 3]])
-_NOT_A_LOOK = ("visible", "z_index")
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class PlayedScene:
     def _looks(self, node: Node) -> Iterator[tuple[_Fields, Flags]]:
         """Each set of properties that a node has at some times, with those times."""
         keyed = self._value_tracks.get(node.path, {})
-        tracks = {name: each for name, each in keyed.items() if name not in _NOT_A_LOOK and not each.blends}
+        tracks = {name: each for name, each in keyed.items() if each.update is Update.ON_KEYS}
         if not tracks:
             yield node.properties, np.full(len(self._seconds), True)
             return
@@ -151,7 +151,7 @@ class PlayedScene:
     def _polygon(self, node: Node, fields: _Fields) -> tuple[Points, Ints, Points]:
         points = fields["polygon"].points
         track = self._value_tracks.get(node.path, {}).get("polygon")
-        if track and track.blends:
+        if track and track.update is Update.BLENDED:
             shapes = np.array([each.numbers for each in track.values if isinstance(each, Numbers)])
             points = on_lines(track.seconds, shapes, self._seconds).view(complex)
         if fields.get("bones"):

@@ -13,13 +13,14 @@ from ...core.reporting.report import Place, Report, RigportError
 from .check import check_scene
 from .document import ROOT, Animation, BezierTrack, MethodTrack, Node, Scene, Texture, Track, ValueTrack
 from .sections import Section, sections_of
-from .writer import CONTINUOUS
+from .writer import LINEAR_ANGLE, UPDATES
 
 _Fields = dict[str, Any]
 """Properties whose types are yet to be found right or wrong, by using them."""
 
 _UID = re.compile(rb'\[gd_scene [^\]\n]*\buid="(uid://[a-z0-9]+)"')
 _HEAD_BYTES = 256
+_UPDATES = {numbers: update for update, numbers in UPDATES.items()}
 
 
 def load_scene(path: Path, settings: ReadSettings, report: Report) -> Scene:
@@ -81,18 +82,22 @@ def _node(
 def _animation(name: str, fields: _Fields) -> Animation:
     tracks: list[Track] = []
     while (prefix := f"tracks/{len(tracks)}/") + "type" in fields:
-        tracks.append(
-            _track(fields[prefix + "type"], fields[prefix + "path"].target, fields[prefix + "keys"])
-        )
+        tracks.append(_track(fields, prefix))
     return Animation(name, tracks, fields["length"], bool(fields.get("loop_mode")), fields.get("step", 0.0))
 
 
-def _track(kind: str, path: str, keys: _Fields) -> Track:
+def _track(fields: _Fields, prefix: str) -> Track:
+    """The track whose properties, among an animation's, begin with a prefix."""
+    kind = fields[prefix + "type"]
+    path = fields[prefix + "path"].target
+    keys = fields[prefix + "keys"]
+    interpolation = fields.get(prefix + "interp", 1)
     seconds = keys["times"].array
     if kind == "bezier":
         points = keys["points"].array.reshape(len(seconds), 5)
-        return BezierTrack(path, BezierKeys(seconds, points[:, 0], points[:, 1:3], points[:, 3:]))
+        bezier_keys = BezierKeys(seconds, points[:, 0], points[:, 1:3], points[:, 3:])
+        return BezierTrack(path, bezier_keys, drops_turns=interpolation == LINEAR_ANGLE)
     if kind == "method":
         calls = keys["values"]
         return MethodTrack(path, seconds, calls[0]["method"].text, [call["args"] for call in calls])
-    return ValueTrack(path, seconds, keys["values"], blends=keys["update"] == CONTINUOUS)
+    return ValueTrack(path, seconds, keys["values"], _UPDATES[keys["update"], interpolation])

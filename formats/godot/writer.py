@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .document import ROOT, Animation, BezierTrack, MethodTrack, Node, Scene, Track, ValueTrack
+from .document import ROOT, Animation, BezierTrack, MethodTrack, Node, Scene, Track, Update
 from .names import resource_id
 from .sections import Section
 from .values import Properties, Reference, StringName, floats, node_path
 
 _FORMAT = 3
 """That of Godot 4.0, which all later versions read."""
-CONTINUOUS = 0
-_DISCRETE = 1
-"""With `CONTINUOUS`: how a value track is updated."""
+LINEAR_ANGLE = 3
+"""The `interp` of an angle. On a Bézier track, it counts only between animations."""
+UPDATES = {Update.ON_KEYS: (1, 1), Update.HELD: (0, 0), Update.BLENDED: (0, 1)}
+"""The `update` and the `interp` of each kind of value track."""
 
 
 def scene_bytes(scene: Scene) -> bytes:
@@ -79,22 +80,20 @@ def _animation(animation: Animation) -> Properties:
 def _track(track: Track) -> Properties:
     path = node_path(track.path)
     if isinstance(track, BezierTrack):
-        return {"type": "bezier", "path": path, "keys": _bezier_keys(track)}
+        blending: Properties = {"interp": LINEAR_ANGLE} if track.drops_turns else {}
+        return {"type": "bezier", "path": path, **blending, "keys": _bezier_keys(track)}
     if isinstance(track, MethodTrack):
         return {"type": "method", "path": path, "keys": _method_keys(track)}
+    update, interpolation = UPDATES[track.update]
+    keys: Properties = {"times": floats(track.seconds), "update": update, "values": track.values}
     # With `loop_wrap`, a looping clip would blend from its last key round to its first.
-    return {"type": "value", "path": path, "loop_wrap": False, "keys": _value_keys(track)}
+    return {"type": "value", "path": path, "interp": interpolation, "loop_wrap": False, "keys": keys}
 
 
 def _bezier_keys(track: BezierTrack) -> Properties:
     keys = track.keys
     points = np.concatenate([keys.values[:, None], keys.arriving, keys.leaving], axis=1)
     return {"points": floats(points), "times": floats(keys.times)}
-
-
-def _value_keys(track: ValueTrack) -> Properties:
-    update = CONTINUOUS if track.blends else _DISCRETE
-    return {"times": floats(track.seconds), "update": update, "values": track.values}
 
 
 def _method_keys(track: MethodTrack) -> Properties:

@@ -61,7 +61,13 @@ def test_a_format_is_offered_only_in_the_ways_that_it_goes(more_formats, buttons
     menus.export_entries(menu, bpy.context)
     imports = ["forge_armature", "skelform", "rigsheet", "peg", "relic"]
     assert names(buttons, "import_scene") == imports
-    assert names(buttons, "export_scene")[3:] == ["rigport_glb", "rigport_fbx", "peg", "plaque"]
+    assert names(buttons, "export_scene")[3:] == [
+        "rigport_tscn",
+        "rigport_glb",
+        "rigport_fbx",
+        "peg",
+        "plaque",
+    ]
     buttons.clear()
     sidebar.draw_sidebar()
     assert names(buttons, "import_scene") == imports
@@ -83,13 +89,19 @@ def test_a_rig_from_a_format_that_is_only_read_is_offered_the_others(more_format
     offered = names(buttons, "export_scene")
     assert {"forge_armature", "peg", "plaque", "rigport_glb"} <= set(offered) and "relic" not in offered
     checked = [button.format for name, button in buttons if name == "rigport.check"]
-    assert checked == ["forge", "skelform", "rigsheet", "peg", "plaque"]
+    assert checked == ["forge", "skelform", "rigsheet", "tscn", "peg", "plaque"]
 
 
 def test_a_rig_is_offered_its_own_format_first_and_none_of_the_other_kind(buttons):
     blender.load("rigsheet", blender.EXAMPLES / "rigsheet/knight.rig.json")
     sidebar.draw_sidebar()
-    assert names(buttons, "export_scene") == ["rigsheet", "skelform", "rigport_glb", "rigport_fbx"]
+    assert names(buttons, "export_scene") == [
+        "rigsheet",
+        "skelform",
+        "rigport_tscn",
+        "rigport_glb",
+        "rigport_fbx",
+    ]
 
 
 def test_each_operator_has_its_own_option_of_a_name(more_formats, tmp_path):
@@ -167,4 +179,4 @@ def test_check_takes_every_format_that_is_written(tmp_path):
     """
     said = blender.python(script, made_up_formats.write(tmp_path / "old.relic", "relic"))
     assert "Checked for Plaque" in said and "it is worn" in said
-    assert "forge skelform rigsheet glb fbx peg plaque\n" in said
+    assert "forge skelform rigsheet tscn glb fbx peg plaque\n" in said

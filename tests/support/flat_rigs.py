@@ -145,6 +145,29 @@ def sleeved(folder):
     return rig
 
 
+def folded(folder):
+    """A strip whose far end, which has the earlier faces, is laid back over the rest and lies nearer."""
+    rig = rigs.armature(("fixed", (0.4, 0, 0), (0.8, 0, 0)), ("flap", (0.4, 0, 0), (0, 0, 0), "fixed"))
+    strip = _painted(folder, "strip", (0.4, 0), (80, 30), columns=4)
+    rigs.skin(strip, rig, flap=[1] * 4 + [0] * 6, fixed=[0] * 4 + [1] * 6)
+    with blender.editing(rig) as bones:
+        bones["flap"].align_roll((0, -1, 0))
+    keys = {
+        ("flap", "scale"): {0: (0.5, -0.9, 1), 24: (1, -0.7, 1)},
+        ("flap", "location"): {0: (0, 0, 0.002), 24: (0, 0, 0.002)},
+    }
+    rigs.clip(rig, "go", keys)
+    return rig
+
+
+def spawning(folder):
+    """The armature object grows from nothing."""
+    rig = swinging(folder)
+    looks.key(rig, "scale", {0: (0, 0, 0), 12: (1.2, 1.2, 1.2), 24: (1, 1, 1)})
+    blender.go_to(0)
+    return rig
+
+
 def pulled_six_ways(folder):
     names = [f"bone {number}" for number in range(6)]
     rig = rigs.armature(
@@ -244,7 +267,9 @@ ALL = (
     flipping_over,
     reaching,
     travelling,
+    spawning,
     sleeved,
+    folded,
     pulled_six_ways,
     morphing,
     passing,

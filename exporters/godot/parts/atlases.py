@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ....core.files import limits
 from ....core.files.disk import portable_name
-from ....core.geometry.planar import Points, stretched
+from ....core.geometry.planar import Points, pairs, stretched
 from ....core.images import pictures, png
 from ....core.images.pictures import Region
 from ....core.images.png import Pixels
@@ -32,7 +34,9 @@ class Cutout:
 class Atlases:
     """Gives a scene the images for some pieces."""
 
-    def __init__(self, scene: Scene, flat: FlatRig, pieces: list[Piece]) -> None:
+    def __init__(self, scene: Scene, flat: FlatRig, pieces: list[Piece], stem: str) -> None:
+        """The files are named after `stem`, which is that of the scene's own."""
+        self._stem = portable_name(stem)
         self._scene = scene
         self._flat = flat
         self._pieces = pieces
@@ -54,7 +58,7 @@ class Atlases:
         """The file's name has more than the scene's, which the artist's own image may well have too."""
         number = len(self._scene.textures) + 1
         ending = "_atlas.png" if number == 1 else f"_atlas_{number}.png"
-        return self._scene.add_texture(Texture(portable_name(self._scene.root.name) + ending, data))
+        return self._scene.add_texture(Texture(self._stem + ending, data))
 
     def _texels_on_sheet(self, piece: Piece) -> Points | None:
         """Where a card lies on an imported atlas, if that has all that it shows."""
@@ -65,18 +69,12 @@ class Atlases:
             return None
         width, height = sheet_image(self._flat, note.sheet).size()
         texels: Points = stretched(piece.uvs, complex(width, height))
-        used = texels[piece.triangles]
+        used = pairs(texels[piece.triangles])
         own = region_of(self._flat, note).upright
+        low = np.maximum((own.x, own.y), 0)
+        high = np.minimum((own.x + own.width, own.y + own.height), (width, height))
         # Beyond its texture, Blender shows more of the edge, where the atlas has the next texture.
-        is_within_x = (
-            max(own.x, 0) - _ON_EDGE < used.real.min()
-            and used.real.max() < min(own.x + own.width, width) + _ON_EDGE
-        )
-        is_within_y = (
-            max(own.y, 0) - _ON_EDGE < used.imag.min()
-            and used.imag.max() < min(own.y + own.height, height) + _ON_EDGE
-        )
-        return texels if is_within_x and is_within_y else None
+        return texels if ((used > low - _ON_EDGE) & (used < high + _ON_EDGE)).all() else None
 
     def _pack(self, pieces: list[Piece]) -> None:
         if not pieces:
@@ -103,7 +101,8 @@ class Atlases:
 
     def stay_sharp(self, filtering: str) -> bool:
         regions = [Region.around(self.cutout(piece).texels[piece.triangles]) for piece in self._pieces]
-        return stays_sharp(filtering, [max(each.width, each.height) for each in regions], map(self._art, self._pieces))
+        longest_sides = [max(each.width, each.height) for each in regions]
+        return stays_sharp(filtering, self._pieces, longest_sides, map(self._art, self._pieces))
 
     def _art(self, piece: Piece) -> Pixels:
         pixels, texels = texels_of(piece)

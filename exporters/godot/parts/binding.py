@@ -49,7 +49,7 @@ class BoundPiece:
             return sprite
         on_joint = carried(joint.from_rest, points)
         ride = Ride(joint, moves @ joint.rest, reach=np.abs(on_joint).max())
-        return polygon_of(self._piece, self._cutout, on_joint, ride)
+        return polygon_of(self._piece, self._cutout, on_joint, self._depths(), ride)
 
     def _skinned(self, name: str) -> Shape:
         kept = strongest(self._shares)
@@ -59,7 +59,13 @@ class BoundPiece:
             joint = self._skeleton.bone_for(self._nodes[number], self._moves[:, number], moved, name)
             path = self._skeleton.node.path_to(joint.node)
             weights[path] = weights.get(path, 0) + kept[number]
-        return polygon_of(self._piece, self._cutout, self._before_skin(kept), weights)
+        return polygon_of(self._piece, self._cutout, self._before_skin(kept), self._depths(), weights)
+
+    def _depths(self) -> Floats:
+        """How near each vertex is on average, which decides what covers what where the piece folds."""
+        piece = self._piece
+        places = np.array([piece.points.real, piece.points.imag, piece.depths, np.ones(len(piece.depths))])
+        return np.asarray((self._moments.mean_depth_rows(self._nodes) @ places * self._shares).sum(axis=0))
 
     def _before_skin(self, weights: Floats) -> Points:
         """Where the vertices have to be at each moment, for these weights to take them where Blender does.

@@ -143,6 +143,35 @@ def test_a_transition_blends_and_an_animation_tree_plays_the_clips(tmp_path):
     assert project.complaints == []
 
 
+def test_a_transition_leaves_nothing_of_the_last_clip_and_unwinds_no_turn(tmp_path):
+    project = godot.Project(tmp_path / "game")
+    rig = flat_rigs.changing_looks(tmp_path / "in")
+    blender.assign(rig, "hide")
+    drawings.key(rig.pose.bones["back"], "rotation_euler", {0: (0, 0, 0), 1: (0, 0, 2 * np.pi)})
+    bpy.data.actions["fade"]["transition"] = 0.2
+    script = """
+        func run(path):
+            var scene = load(path).instantiate()
+            add_child(scene)
+            var player = scene.get_node("AnimationPlayer")
+            var states = []
+            var widest = 0
+            for clip in ["fade", "swap", "hide", "sink"]:
+                player.play(clip, 0)
+                player.seek(0.1, true)
+                player.play("fade")
+                for _frame in 15:
+                    await get_tree().process_frame
+                    widest = max(widest, abs(scene.get_node("%back").transform.get_rotation()))
+                var sprites = scene.find_children("*", "Sprite2D")
+                states.append(sprites.map(func(sprite): return [sprite.visible, sprite.z_index]))
+            return [states, widest]
+    """
+    (alone, *after_others), widest = project.run(script, project.add(scenes.export(tmp_path / "out")))
+    assert after_others == [alone] * 3 and widest < 0.01
+    assert project.complaints == []
+
+
 def test_a_scene_that_inherits_from_ours_survives_the_next_export(tmp_path):
     project = godot.Project(tmp_path / "game")
     rig = flat_rigs.fox(tmp_path)

@@ -9,7 +9,7 @@ from PIL import Image
 
 from rigport.formats.godot.document import MethodTrack
 from rigport.operators.exporting import last_result
-from support import blender, drawings, files, flat_rigs, rigs, scenes
+from support import blender, drawings, files, flat_rigs, looks, rigs, scenes
 
 
 def kinds(path):
@@ -97,6 +97,20 @@ def test_pixel_art_is_not_filtered(build, filtering, expected, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("interpolation", "expected"), [("Closest", 1), ("Linear", 2)])
+def test_large_art_is_not_filtered_if_its_material_says_so(interpolation, expected, tmp_path):
+    _, wiring = looks.puppet()
+    wiring.shade(colour=wiring.image(looks.art(tmp_path, size=(256, 256)), interpolation=interpolation))
+    assert scenes.read(scenes.export(tmp_path)).root.properties["texture_filter"] == expected
+
+
+def test_scenes_whose_names_differ_only_for_godot_have_their_own_atlases(tmp_path):
+    flat_rigs.swinging(tmp_path / "in")
+    for name in ("hero.v1", "hero_v1"):
+        scenes.export(tmp_path, name)
+    assert sorted(each.name for each in tmp_path.glob("*.png")) == ["hero.v1_atlas.png", "hero_v1_atlas.png"]
+
+
 def test_an_imported_atlas_is_written_as_it_came(tmp_path):
     flat_rigs.changing_looks(tmp_path / "in")
     scenes.export(tmp_path / "out")
@@ -130,7 +144,9 @@ def test_loops_transitions_and_events_are_in_the_file(tmp_path):
     assert (events.seconds.tolist(), events.arguments[0][1]) == ([0.25], ["thud"])
 
 
-@pytest.mark.parametrize("build", [flat_rigs.puppet, flat_rigs.figure, flat_rigs.fox, flat_rigs.morphing])
+@pytest.mark.parametrize(
+    "build", [flat_rigs.puppet, flat_rigs.figure, flat_rigs.fox, flat_rigs.morphing, flat_rigs.travelling]
+)
 def test_an_unchanged_rig_gives_the_same_bytes_whatever_is_playing(build, tmp_path):
     rig = build(tmp_path / "in")
     scenes.export(tmp_path / "first")

@@ -12,7 +12,7 @@ from support import blender, drawings, files
 from support.everything import differences, everything
 from support.sidebar import draw_sidebar
 
-SHARED = {"Clips", "Bone", "Update", "Export"}
+SHARED = {"Clips", "Events", "Bone", "Update", "Export"}
 
 
 def test_without_a_rig_there_is_only_the_way_in():
@@ -21,7 +21,7 @@ def test_without_a_rig_there_is_only_the_way_in():
 
 @pytest.mark.parametrize(
     ("kind", "own"),
-    [("forge", {"Events"}), ("rigsheet", {"Draw Order"}), ("skelform", {"Draw Order", "Styles", "Physics"})],
+    [("forge", set()), ("rigsheet", {"Draw Order"}), ("skelform", {"Draw Order", "Styles", "Physics"})],
 )
 def test_the_panels_of_a_format(kind, own, tmp_path):
     rig = blender.load(kind, files.write_sample(kind, tmp_path))
