@@ -14,7 +14,7 @@ from ...formats.godot.writer import scene_bytes, with_uid
 from ...scene.rig.clips import LOOP, TRANSITION
 from ...scene.rig.events import EVENTS
 from ..fitted import FittedExport
-from ..flat.pieces import gather_pieces
+from ..flat.pieces import Piece, gather_pieces
 from ..flat.playback import game_space
 from ..flat.rig import FlatRig, texels_per_unit
 from ..measured import LookOptions, MeasuredRig
@@ -48,9 +48,26 @@ def fit(
     require_flat(flat)
     pieces = gather_pieces(flat)
     _remark_on_physics(rig, report)
-    moments = Moments(flat)
-    scene = Scene(Node(node_name(path.stem), GROUP))
-    atlases = Atlases(scene, flat, pieces, path.stem)
+    scene, playback = _scene_of(Moments(flat), pieces, path.stem, settings)
+    files: Files = {path: scene_bytes(scene)}
+    files |= {path.with_name(texture.filename): texture.data for texture in scene.textures.values()}
+    return FittedExport(
+        files=files | {path: with_uid(files[path], uid_of(path))},
+        folder=path.parent,
+        read_settings=ReadSettings(),
+        space=game_space(flat),
+        play=playback.play,
+        is_round_trip=False,
+        meanings={each: digest(data) for each, data in files.items()},
+    )
+
+
+def _scene_of(
+    moments: Moments, pieces: list[Piece], name: str, settings: ExportSettings
+) -> tuple[Scene, Playback]:
+    """The scene, and what knows which of its nodes draws which piece."""
+    scene = Scene(Node(node_name(name), GROUP))
+    atlases = Atlases(scene, moments.flat, pieces, name)
     scene.root.properties["texture_filter"] = _NEAREST if atlases.stay_sharp(settings.filtering) else _LINEAR
 
     names = ChildNames()
@@ -64,18 +81,7 @@ def fit(
     order_by_depth(skeleton.node, parts, moments, channels)
     add_player(scene.root, moments, channels)
     wardrobe.add_player(scene.root)
-
-    files: Files = {path: scene_bytes(scene)}
-    files |= {path.with_name(texture.filename): texture.data for texture in scene.textures.values()}
-    return FittedExport(
-        files=files | {path: with_uid(files[path], uid_of(path))},
-        folder=path.parent,
-        read_settings=ReadSettings(),
-        space=game_space(flat),
-        play=Playback(moments, {part: wardrobe.worn(part) for part in parts}).play,
-        is_round_trip=False,
-        meanings={each: digest(data) for each, data in files.items()},
-    )
+    return scene, Playback(moments, {part: wardrobe.worn(part) for part in parts})
 
 
 def _remark_on_physics(rig: MeasuredRig, report: Report) -> None:

@@ -34,7 +34,7 @@ _EVENT_GAP = 3e-5
 """As a share of a clip's length, or in seconds if that is more. Of two nearer calls, Godot keeps one."""
 
 
-def add_player(root: Node, moments: Moments, channels: Channels) -> Node:
+def add_player(root: Node, moments: Moments, channels: Channels) -> None:
     """Add the player. Its first animation is `RESET`, and the clips follow in their order."""
     player = root.add(PLAYER, PLAYER)
     player.animations.append(Animation(RESET, _tracks(channels, moments.setup)))
@@ -46,7 +46,6 @@ def add_player(root: Node, moments: Moments, channels: Channels) -> Node:
         player.animations.append(Animation(name, tracks, length, clip.clip.loops, step=1 / clip.tick))
     if blend_times := _blend_times(names, [clip.clip.transition for clip in moments.clips]):
         player.properties["blend_times"] = blend_times
-    return player
 
 
 def _tracks(channels: Channels, clip: ClipMoments) -> list[Track]:

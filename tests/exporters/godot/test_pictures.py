@@ -3,7 +3,7 @@
 import bpy
 import pytest
 
-from support import blender, flat_rigs, godot, scenes, shots
+from support import blender, files, flat_rigs, godot, scenes, shots
 
 ALIKE = 0.02
 """Of the figure. One wrong bone makes over ten times as much."""
@@ -62,6 +62,26 @@ def test_one_line_switches_a_style_while_a_clip_plays(tmp_path):
         rig.update_tag()
         script = f'scene.get_node("Styles").play("{name}")'
         comparison.add(name, rig, [path], [shots.Shot("hop", 0.25)], script=script)
+    assert_alike(comparison)
+
+
+def test_a_style_changes_bendy_parts_and_shows_those_that_only_it_has(tmp_path):
+    comparison = godot.Comparison(tmp_path)
+    for name, default_has_it in (("changed", True), ("added", False)):
+        blender.clear()
+        document = files.puppet()
+        party, default = (style["textures"] for style in document["styles"])
+        party.append(party[0] | {"name": "c"})
+        default[:] = [each for each in default if default_has_it or each["name"] != "c"]
+        rig = blender.load("skelform", files.write_skf(tmp_path / "in", document))
+        for is_on, clip in ((False, "Party"), (True, "Party off")):
+            rig["style Party"] = is_on
+            path = scenes.export(tmp_path / "out" / name / clip)
+            rig["style Party"] = not is_on
+            rig.update_tag()
+            script = f'scene.get_node("Styles").play("{clip}")'
+            comparison.add(f"{name} {clip}", rig, [path], [shots.Shot("wave", 0.2)], script=script)
+            bpy.data.objects.remove(bpy.context.scene.camera)
     assert_alike(comparison)
 
 
