@@ -10,15 +10,15 @@ from ....formats.godot.values import colour, node_path
 from ....scene.blender.stored import name_of
 from ...flat.pieces import Piece
 from ...flat.tolerances import SAME_PLACE, TINT_TOLERANCE
-from .atlases import Atlases
 from ..channels import Channels, NumberChannel, ShapeChannel
-from .looks import Look, LookReader
 from ..moments import Moments
 from ..naming import ChildNames
 from ..placing import Mover, transform_of
-from .binding import BEND_SHARE, BoundPiece
-from .shapes import Ride, Shape
 from ..skeleton import GodotSkeleton
+from .atlases import Atlases
+from .binding import BEND_SHARE, BoundPiece
+from .looks import Look, LookReader
+from .shapes import Ride, Shape
 
 _TINT_DECIMALS = 4
 
