@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .numbers import Flags, Floats, Ints
+from .numbers import Flags, Floats, Ints, last_flagged
 from .planar import Points, pairs
 
 _NO_DIRECTION = 1e-4
@@ -116,12 +116,6 @@ def _angles_of_lines(directions: Points, starts: Ints) -> Floats:
             np.take_along_axis(doubled[run], last_flagged(has_direction[run]), 0), axis=0
         )
     return np.asarray(doubled / 2)
-
-
-def last_flagged(flags: Flags) -> Ints:
-    """For each row and column, the last row so far that has its flag there, or else the first to come."""
-    rows = np.arange(len(flags))[:, None]
-    return np.asarray(np.maximum.accumulate(np.where(flags, rows, flags.argmax(axis=0))))
 
 
 def _in_most_of_its_run(flags: Flags, starts: Ints) -> Flags:

@@ -30,3 +30,9 @@ def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
 def steady_round(values: Floats) -> Floats:
     """Whole numbers that noise seldom changes. Users' files hold digests of them, so keep this rule."""
     return np.asarray(np.floor(values + _OFF_GRID))
+
+
+def last_flagged(flags: Flags) -> Ints:
+    """For each row, the last one so far that has its flag, or else the first to come. Columns count apart."""
+    rows = np.arange(len(flags)).reshape(-1, *[1] * (flags.ndim - 1))
+    return np.asarray(np.maximum.accumulate(np.where(flags, rows, flags.argmax(axis=0))))

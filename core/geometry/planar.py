@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .numbers import Flags, Floats, Ints, tidy
+from .numbers import Flags, Floats, Ints, last_flagged, tidy
 
 Points = NDArray[np.complexfloating[Any, Any]]
 
@@ -157,7 +157,7 @@ def frame_of(origins: Points, x_axes: Points, y_axes: Points, usual_angle: float
     """The frame closest to one that may shear, moment by moment, with an angle that does not jump."""
     doubled = x_axes**2 - y_axes**2  # Twice the angle, which no mirroring of an axis changes.
     has_size = np.abs(doubled) > NO_SIZE**2
-    last_with_size = np.maximum.accumulate(np.where(has_size, np.arange(len(doubled)), has_size.argmax()))
+    last_with_size = last_flagged(has_size)
     twice = np.angle(doubled[last_with_size]) if has_size.any() else np.full(len(doubled), 2 * usual_angle)
     rot = np.unwrap(np.append(2 * usual_angle, twice))[1:] / 2
     scale = turned(x_axes, -rot).real + 1j * turned(y_axes, -rot).imag

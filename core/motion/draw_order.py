@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.numbers import Flags, Floats, Ints
+from ..geometry.numbers import Flags, Floats, Ints, last_flagged
 
 
 class Layer(NamedTuple):
@@ -23,8 +23,7 @@ class Layer(NamedTuple):
 def layers_of(depths: Floats, is_drawn: Flags) -> list[Layer]:
     """Few layers that hold every order that occurs, from the back. Of equal depths, the later is in front."""
     # What is hidden stays where it was last seen, or will first be.
-    seen = np.where(is_drawn, np.arange(len(is_drawn))[:, None], is_drawn.argmax(axis=0))
-    held = np.take_along_axis(depths, np.maximum.accumulate(seen), axis=0)
+    held = np.take_along_axis(depths, last_flagged(is_drawn), axis=0)
     orders, numbers = np.unique(held.argsort(axis=1, kind="stable"), axis=0, return_inverse=True)
     layers: list[Layer] = []
     for number in dict.fromkeys(numbers.ravel().tolist()):

@@ -7,7 +7,7 @@ the scale that hides a part must do nothing else, and no other channel may jump 
 import numpy as np
 
 from ...core.geometry.model import ModelClip
-from ...core.geometry.numbers import Flags, Floats, Ints
+from ...core.geometry.numbers import Flags, Floats, Ints, last_flagged
 from ...core.motion.linear_keys import INSTANT
 from .surfaces import Surface
 from .tolerances import ALIKE, HIDING_SCALE
@@ -51,8 +51,7 @@ def held(values: Floats, is_shown: Flags, clips: list[ModelClip]) -> Floats:
     for clip in clips:
         own = is_shown[clip.moments]
         if own.any():
-            last_shown = np.maximum.accumulate(np.where(own, np.arange(len(own)), own.argmax()))
-            sources[clip.moments] = clip.moments.start + last_shown
+            sources[clip.moments] = clip.moments.start + last_flagged(own)
     return values[sources]
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.geometry.affine import Placement, inverses, last_flagged, placements_of
-from ...core.geometry.numbers import Flags, Floats
+from ...core.geometry.affine import Placement, inverses, placements_of
+from ...core.geometry.numbers import Flags, Floats, last_flagged
 from ...formats.godot.document import PLACEMENT, Node
 from ...formats.godot.values import Properties, vector
 from ...scene.blender.curves import CurveTarget

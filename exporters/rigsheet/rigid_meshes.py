@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.geometry.numbers import Flags
+from ...core.geometry.numbers import Flags, last_flagged
 from ...core.geometry.planar import UNSCALED, Points, Pose, wrapped
 from ...formats.rigsheet.dialects import Slack
 from ...formats.rigsheet.document import Bone
@@ -63,8 +63,7 @@ class _PieceMotion:
         if not self.shown.any():
             return Trajectory(bone.tip, bone.angle, bone.tip)
         frames = self.best_fit(points)
-        moments = np.arange(len(self.shown))
-        last_shown = np.maximum.accumulate(np.where(self.shown, moments, self.shown.argmax()))
+        last_shown = last_flagged(self.shown)
         offset = ((frames.pos - bone.tip) / heading(bone.angle))[last_shown]
         angle = (-np.degrees(frames.rot) - bone.angle)[last_shown]
         start = bone.tip + offset * heading(bone.angle)

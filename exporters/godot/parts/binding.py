@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....core.geometry.affine import carried, columns_of, inverses, last_flagged, weighted
-from ....core.geometry.numbers import Floats
+from ....core.geometry.affine import carried, columns_of, inverses, weighted
+from ....core.geometry.numbers import Floats, last_flagged
 from ....core.geometry.planar import Points
 from ....formats.godot.pose import strongest
 from ...flat.pieces import Piece
