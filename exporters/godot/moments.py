@@ -67,7 +67,7 @@ class ClipMoments(SampledClip):
 
     def nearest(self, seconds: Floats) -> Ints:
         """For each of some times, the number of the clip's moment that is nearest."""
-        return np.asarray(np.interp(seconds, self.seconds, np.arange(len(self.seconds))).round().astype(int))
+        return np.array(self.timeline.nearest_keys(seconds), int)
 
     @cached_property
     def after_jumps(self) -> Ints:

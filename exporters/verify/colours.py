@@ -81,20 +81,20 @@ class ColourComparison:
 
     def _has_same_corners(self, mesh: MeasuredMesh, paint: Paint) -> bool:
         """Whether the corners of the triangles show that there is no need to look between them."""
-        step = len(paint.triangles) // _MOST_TRIANGLES + 1
-        triangles = paint.triangles[::step].tolist()
+        looked_at = _some_triangles(paint)
+        triangles = paint.triangles[looked_at].tolist()
         polygons = [polygon for corners in triangles if (polygon := self._polygon_with(mesh, corners))]
         if len(polygons) < len(triangles) or len({polygon.material for polygon in polygons}) != 1:
             return False
         uvs = np.vstack([_uvs_at(*pair) for pair in zip(polygons, triangles, strict=True)])
-        return _is_same_image(paint, polygons[0].material, _Samples(paint.texels[::step].ravel(), uvs))
+        return _is_same_image(paint, polygons[0].material, _Samples(paint.texels[looked_at].ravel(), uvs))
 
     def _samples(self, mesh: MeasuredMesh, paint: Paint) -> dict[MeasuredMaterial | None, _Samples]:
-        step = len(paint.triangles) // _MOST_TRIANGLES + 1
-        triangles = paint.triangles[::step]
+        looked_at = _some_triangles(paint)
+        triangles = paint.triangles[looked_at]
         has_area = _has_area(mesh.points, triangles)
         found: dict[MeasuredMaterial | None, list[tuple[Points, Floats]]] = {}
-        for triangle, corners in zip(triangles[has_area], paint.texels[::step][has_area], strict=True):
+        for triangle, corners in zip(triangles[has_area], paint.texels[looked_at][has_area], strict=True):
             polygon = self._polygon_with(mesh, triangle.tolist())
             if polygon:
                 weights = _weights_on_texels(corners, _SAMPLES // len(triangles))
@@ -128,6 +128,11 @@ class ColourComparison:
             in_blender = _colours_at(pixels, texels + nudge * _TEXEL_ROUNDING) * paint.tint.clip(0, 1)
             errors.append(np.abs(over_black(in_game) - over_black(in_blender)).max(axis=1))
         return np.asarray(np.min(errors, axis=0))
+
+
+def _some_triangles(paint: Paint) -> slice:
+    """Those of a paint's triangles that are compared, spread evenly over all."""
+    return slice(None, None, len(paint.triangles) // _MOST_TRIANGLES + 1)
 
 
 def _polygons_by_vertex(mesh: MeasuredMesh) -> dict[int, list[Polygon]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.geometry.affine import Placement, carried, matrices_of, weighted
 from ...core.geometry.numbers import Flags, Floats, Ints
-from ...core.geometry.planar import Points
+from ...core.geometry.planar import Points, stretched
 from ...core.motion.linear_keys import on_lines
 from .curves import bezier_values, keys_reached
 from .document import (
@@ -144,7 +144,7 @@ class PlayedScene:
 
     def _sprite(self, number: int, fields: _Fields) -> tuple[Points, Ints, Points]:
         corner, size = fields["region_rect"].points
-        corners = _SPRITE_CORNERS.real * size.real + 1j * _SPRITE_CORNERS.imag * size.imag
+        corners = stretched(_SPRITE_CORNERS, size)
         start = fields["offset"].points - (size / 2 if fields.get("centered", True) else 0)
         return carried(self._in_scene[number], start + corners), _SPRITE_TRIANGLES, corner + corners
 
