@@ -3,7 +3,7 @@
 import bpy
 import pytest
 
-from support import blender, files, flat_rigs, godot, scenes, shots
+from support import blender, drawings, files, flat_rigs, godot, scenes, shots
 
 ALIKE = 0.02
 """Of the figure. One wrong bone makes over ten times as much."""
@@ -83,6 +83,22 @@ def test_a_style_changes_bendy_parts_and_shows_those_that_only_it_has(tmp_path):
             comparison.add(f"{name} {clip}", rig, [path], [shots.Shot("wave", 0.2)], script=script)
             bpy.data.objects.remove(bpy.context.scene.camera)
     assert_alike(comparison)
+
+
+def test_two_styles_are_put_on_at_once(tmp_path):
+    comparison = godot.Comparison(tmp_path)
+    rig = flat_rigs.puppet(tmp_path / "in")
+    bpy.ops.rigport.add_style(style="Glove")
+    drawings.select(rig, "hand")
+    bpy.ops.rigport.add_sprite(filepath=str(files.put(tmp_path / "glove.png", files.image())), style="Glove")
+    rig["style Party"] = rig["style Glove"] = False
+    path = scenes.export(tmp_path / "out")
+    rig["style Party"] = rig["style Glove"] = True
+    rig.update_tag()
+    script = 'scene.get_node("Styles").play("Party")\nscene.get_node("Styles").queue("Glove")'
+    comparison.add("both", rig, [path], [shots.Shot("wave", 0.2)] * 2, script=script)
+    # The second style comes a frame or two after the first, so the later picture counts.
+    assert comparison.differences()["both.tscn"][-1] < ALIKE
 
 
 def test_a_game_can_move_and_mirror_the_whole_scene(tmp_path):
