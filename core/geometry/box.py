@@ -6,11 +6,13 @@ what a format allows is for that format to say.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .numbers import Floats
+from .spatial import euler_turns
 
 Numbers = tuple[float, ...]
 
@@ -66,15 +68,10 @@ class BoxRotation:
     stretch: Numbers = (1.0, 1.0, 1.0)
     """A scale about the origin, which comes before the turn."""
 
-    @property
+    @cached_property
     def turn(self) -> Floats:
         """The 3 by 3 matrix of the angles."""
-        cos_x, cos_y, cos_z = np.cos(np.radians(self.angles))
-        sin_x, sin_y, sin_z = np.sin(np.radians(self.angles))
-        about_x = np.array([[1, 0, 0], [0, cos_x, -sin_x], [0, sin_x, cos_x]])
-        about_y = np.array([[cos_y, 0, sin_y], [0, 1, 0], [-sin_y, 0, cos_y]])
-        about_z = np.array([[cos_z, -sin_z, 0], [sin_z, cos_z, 0], [0, 0, 1]])
-        return np.asarray(about_z @ about_y @ about_x)
+        return euler_turns(np.radians(self.angles))
 
     def apply(self, points: Floats) -> Floats:
         """Where the stretch and the turn take some points."""
@@ -111,6 +108,12 @@ class Box:
 def corners_between(start: ArrayLike, end: ArrayLike) -> Floats:
     """The eight corners of an upright box, numbered as in `FACE_CORNERS`."""
     return np.where(IS_AT_END, end, start)
+
+
+def bounds_along(bounds: Floats, turn: Floats) -> Floats:
+    """A box's start and end along other axes: the columns of a rotation by quarter turns."""
+    turned = bounds @ turn
+    return np.where(turn.sum(axis=0) < 0, turned[::-1], turned)
 
 
 def corner_uvs(uv: Numbers, rotation: int) -> Floats:

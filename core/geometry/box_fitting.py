@@ -15,6 +15,7 @@ from .box import (
     UNITS_PER_BLOCK,
     BoxRotation,
     Numbers,
+    bounds_along,
     corner_uvs,
     corners_between,
 )
@@ -46,6 +47,11 @@ class Shape:
     def corners(self) -> Floats:
         """The eight corners, in the space of the polygons."""
         return np.asarray(corners_between(self.start, self.end) @ self.frame.T)
+
+    def turned(self, turn: Floats) -> "Shape":
+        """The same box along other axes, given as for `bounds_along`. Its sides are yet to be named."""
+        start, end = bounds_along(np.array([self.start, self.end]), turn)
+        return Shape(self.frame @ turn, start, end, {})
 
 
 def frames_along(ring: Floats) -> Iterator[Floats]:

@@ -1,13 +1,25 @@
 """Geometry in three dimensions."""
 
 import itertools
+import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .numbers import Floats
 from .planar import wrapped
 
 _SIGNS = np.array(list(itertools.product((1.0, -1.0), repeat=3)))
+QUARTER_TURNS: Floats = np.array(
+    [
+        axes
+        for order in itertools.permutations(range(3))
+        for axes in np.eye(3)[:, order] * _SIGNS[:, None, :] + 0.0
+        if np.linalg.det(axes) > 0
+    ]
+)
+"""The 24 rotations that take each axis to an axis. The first turns nothing."""
+
 _NO_LENGTH = 1e-6
 """An axis that is scaled by less has no direction that 32-bit floats could tell."""
 _CLEAR_LENGTH = 1e-2
@@ -75,15 +87,44 @@ def quaternions(turns: Floats) -> Floats:
     return np.asarray(rows * np.cumprod([1, *agrees])[:, None])
 
 
-def euler_angles(turns: Floats) -> Floats:
-    """Radians about x, then y, then z, without jumps."""
+def euler_turns(angles: ArrayLike, order: str = "XYZ") -> Floats:
+    """The 3 by 3 matrix of three angles in radians, or of each row of three. `order` is that of the turns."""
+    cosines = np.cos(angles)
+    sines = np.sin(angles)
+    turns = np.eye(3)
+    for axis in map("XYZ".index, order):
+        first = (axis + 1) % 3
+        second = (axis + 2) % 3
+        about_axis = np.zeros((*cosines.shape[:-1], 3, 3))
+        about_axis[..., axis, axis] = 1
+        about_axis[..., first, first] = cosines[..., axis]
+        about_axis[..., second, second] = cosines[..., axis]
+        about_axis[..., first, second] = -sines[..., axis]
+        about_axis[..., second, first] = sines[..., axis]
+        turns = about_axis @ turns
+    return turns
+
+
+def turns_about(axes: Floats, angles: Floats) -> Floats:
+    """The 3 by 3 matrix for each axis and its angle in radians. An axis without a length turns nothing."""
+    lengths = np.linalg.norm(axes, axis=1, keepdims=True)
+    directions = np.where(lengths > _NO_LENGTH, axes / np.maximum(lengths, _NO_LENGTH), 0)
+    crossing = np.cross(np.eye(3), directions[:, None])
+    sines = np.sin(angles)[:, None, None]
+    cosines = np.cos(angles)[:, None, None]
+    return np.asarray(np.eye(3) + sines * crossing + (1 - cosines) * crossing @ crossing)
+
+
+def euler_angles(turns: Floats, near: ArrayLike | None = None) -> Floats:
+    """Radians about x, then y, then z, without jumps. Of all that would do, they start nearest to `near`."""
     level = np.hypot(turns[:, 0, 0], turns[:, 1, 0])
     x = np.arctan2(turns[:, 2, 1], turns[:, 2, 2])
     y = np.arctan2(-turns[:, 2, 0], level)
     z = np.arctan2(turns[:, 1, 0], turns[:, 0, 0])
     angles = np.column_stack([x, y, z])
+    start = np.zeros(3) if near is None else np.asarray(near, float)
     if level.min() < _NEAR_POLE:
-        before = np.zeros(3)
+        before = start
         for row, turn in enumerate(turns):
             if level[row] < _AT_POLE:  # x stays, and z does the rest.
                 z_alone = np.arctan2(-turn[0, 1], turn[1, 1])
@@ -91,11 +132,21 @@ def euler_angles(turns: Floats) -> Floats:
                 angles[row, 2] = z_alone + before[0] * np.sign(angles[row, 1])
             angles[row] = _nearer_angles(angles[row], before)
             before = angles[row]
-    return np.unwrap(angles, axis=0)
+    elif near is not None and (_nearer_angles(angles[0], start) != angles[0]).any():
+        angles = _other_angles(angles)
+    unbroken = np.unwrap(angles, axis=0)
+    if near is None:
+        return unbroken
+    return np.asarray(unbroken + math.tau * np.round((start - unbroken[0]) / math.tau))
+
+
+def _other_angles(angles: Floats) -> Floats:
+    """The second set of Euler angles for the same turn."""
+    return np.asarray(angles * (1, -1, 1) + np.pi)
 
 
 def _nearer_angles(angles: Floats, before: Floats) -> Floats:
     """Of the two sets of Euler angles for one turn, the one that is nearer to another set."""
-    both = np.array([angles, angles * (1, -1, 1) + np.pi])
+    both = np.array([angles, _other_angles(angles)])
     distances = np.abs(wrapped(both - before)).sum(axis=1)
     return np.asarray(both[distances.argmin()])

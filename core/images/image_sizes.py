@@ -5,7 +5,7 @@ import struct
 from collections.abc import Callable, Iterator
 
 from ..files import limits
-from ..reporting.report import Place
+from ..reporting.report import Place, Report
 from . import jpeg, png
 
 Size = tuple[int, int]
@@ -33,6 +33,11 @@ def require_within_limits(data: bytes, place: Place) -> Size | None:
     if size:
         limits.require_image_size(*size, place)
     return size
+
+
+def size_of_whole(data: bytes, place: Place, report: Report | None = None) -> Size:
+    """Width and height of a PNG or JPEG file. Any other is refused, and so is a damaged one."""
+    return jpeg.size_of(data, place) if data.startswith(jpeg.SIGNATURE) else png.size_of(data, place, report)
 
 
 def _at(layout: str, offset: int) -> Callable[[bytes], Size]:

@@ -4,7 +4,9 @@ import json
 import math
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, TypeVar
 
 from ..files import limits
@@ -90,6 +92,8 @@ class Node:
     def kept(self) -> object:
         """The value as it is, once all of it is known to be fit to store and to write again."""
         _, keys = self._ancestry()
+        if _is_surely_fit(self.value, limits.NESTING - len(keys)):
+            return self.value
         waiting = [(self, len(keys))]
         while waiting:
             node, depth = waiting.pop()
@@ -220,6 +224,20 @@ def to_number(value: object) -> float | None:
     else:
         return None
     return number if math.fabs(number) <= LARGEST_NUMBER else None
+
+
+def _is_surely_fit(value: object, most_levels: int) -> bool:
+    """Whether strict JSON can hold a value. This is quick, as it need not tell where a fault is."""
+    level = [value]
+    for _ in range(most_levels):
+        lists = [each for each in level if type(each) is list]
+        objects = [each.values() for each in level if type(each) is dict]
+        level = [*chain.from_iterable(lists), *chain.from_iterable(objects)]
+        if not level:
+            with suppress(ValueError, RecursionError):
+                return bool(json.dumps(value, ensure_ascii=False, allow_nan=False).encode())
+            break
+    return False
 
 
 def _step(key: str | int) -> str:

@@ -59,7 +59,7 @@ def fewer_frames(frames: Floats, keys: Floats, *, most_main: int, most_between: 
 
     A frame within `near` of a whole frame or a key counts as one.
     """
-    is_main = _distances(frames, np.concatenate([frames.round(), keys])) < near
+    is_main = distances_to(frames, np.concatenate([frames.round(), keys])) < near
     return np.union1d(at_most(frames[is_main], most_main), at_most(frames[~is_main], most_between))
 
 
@@ -75,7 +75,7 @@ def _next_jumps(times: Floats, jumps: Floats) -> Floats:
     return np.take(rising, np.searchsorted(rising, times))
 
 
-def _distances(times: Floats, others: Floats) -> Floats:
+def distances_to(times: Floats, others: Floats) -> Floats:
     """From each time to the nearest of the others."""
     bounds = np.concatenate([[-np.inf], np.sort(others), [np.inf]])
     after = np.searchsorted(bounds, times)
