@@ -1,0 +1,1 @@
+"""The `.bbmodel`: Blockbench's own project."""
