@@ -1,0 +1,1 @@
+"""The `.geo.json`, the `.animation.json` and the texture that GeckoLib and Bedrock play."""
