@@ -20,6 +20,7 @@ HELPERS = "Helpers"
 
 Point = tuple[float, float, float]
 Locks = tuple[bool, bool, bool]
+EulerMode = Literal["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"]
 UNLOCKED: Locks = (False, False, False)
 LOCKED: Locks = (True, True, True)
 
@@ -49,7 +50,7 @@ class RestBone:
 class PoseSettings:
     """A pose bone's rotation mode and locks."""
 
-    rotation_mode: Literal["QUATERNION", "XYZ", "AXIS_ANGLE"] = "QUATERNION"
+    rotation_mode: EulerMode | Literal["QUATERNION", "AXIS_ANGLE"] = "QUATERNION"
     lock_location: Locks = UNLOCKED
     lock_rotation: Locks = UNLOCKED
     lock_scale: Locks = UNLOCKED

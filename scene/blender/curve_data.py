@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import FCurve
 
 from ...core.geometry.numbers import Flags, Floats, Ints
-from .curves import BEZIER, enum_number, evaluate, key_choices, key_pairs
+from .curves import BEZIER, Keys, enum_number, evaluate, key_choices, key_overshoots, key_pairs
 
 _GENERATED = enum_number("type", "GENERATED")
 _KEY_ROUNDING = 1e-6
@@ -35,6 +35,8 @@ class CurveData:
     is_extrapolated: bool
     evaluate: Callable[[Floats], Floats]
     """The values at some frames, as Blender plays them."""
+    overshoots: Floats | None = None
+    """For the interpolation Back. None if the curve has one key."""
 
     @classmethod
     def of(cls, curve: FCurve) -> "CurveData":
@@ -51,12 +53,26 @@ class CurveData:
             has_modifiers=bool(curve.modifiers),
             is_extrapolated=curve.extrapolation != "CONSTANT",
             evaluate=partial(evaluate, curve),
+            overshoots=None if is_single else key_overshoots(curve),
         )
+
+    @property
+    def keys(self) -> Keys:
+        handles = self.left_handles, self.right_handles
+        return Keys(self.frames, self.values, self.interpolations, handles, self.easings, self.overshoots)
 
     @property
     def is_only_keys(self) -> bool:
         """Whether its keys alone say what it plays."""
         return not (self.has_modifiers or self.is_extrapolated)
+
+    @property
+    def is_still(self) -> bool:
+        """Whether it has one value at all times."""
+        if len(self.frames) == 1 or not self.is_only_keys:
+            return len(self.frames) == 1 and not self.has_modifiers
+        least, greatest = self.bounds
+        return least == greatest
 
     def whole_values(self, frames: Floats) -> Floats:
         """What an integer or boolean property gets from it: Blender cuts fractions off."""

@@ -42,6 +42,7 @@ LINEAR = enum_number("interpolation", "LINEAR")
 BEZIER = enum_number("interpolation", "BEZIER")
 SINE = enum_number("interpolation", "SINE")
 CUBIC = enum_number("interpolation", "CUBIC")
+BACK = enum_number("interpolation", "BACK")
 _FREE = enum_number("handle_left_type", "FREE")
 
 
@@ -97,6 +98,8 @@ class Keys:
     handles: tuple[Floats, Floats] | None = None
     """Left and right, as rows of frame and value. None leaves them to Blender."""
     easings: Ints | None = None
+    overshoots: Floats | None = None
+    """For the interpolation Back."""
 
     @classmethod
     def alike(cls, frames: Floats, values: Floats, interpolation: int) -> "Keys":
@@ -133,6 +136,8 @@ def _add_keys(curve: FCurve, keys: Keys) -> None:
     set_all(points, "interpolation", keys.interpolations)
     if keys.easings is not None:
         set_all(points, "easing", keys.easings)
+    if keys.overshoots is not None:
+        set_all(points, "back", keys.overshoots)
     if keys.handles is None:
         points.handles_recalc()  # `FCurve.update` would also merge keys that lie close together.
         return
@@ -186,6 +191,12 @@ def key_pairs(curve: FCurve, attribute: str) -> Floats:
     pairs = np.empty(2 * len(curve.keyframe_points), np.float32)
     curve.keyframe_points.foreach_get(attribute, pairs)
     return pairs.reshape(-1, 2).astype(np.float64)
+
+
+def key_overshoots(curve: FCurve) -> Floats:
+    overshoots = np.empty(len(curve.keyframe_points), np.float32)
+    curve.keyframe_points.foreach_get("back", overshoots)
+    return overshoots.astype(np.float64)
 
 
 def key_choices(curve: FCurve, attribute: str) -> Ints:

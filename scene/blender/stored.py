@@ -48,6 +48,9 @@ class Record:
     ALWAYS_TAKEN: ClassVar[tuple[str, ...]] = ()
     """The fields that only describe the file, so that an update takes them even onto a rig made here."""
 
+    COMPARED: ClassVar[tuple[str, ...]] = ()
+    """On a clip: the fields that an update counts as a part of it, beside its curves."""
+
     def renumbered(self, new_id: Callable[[int], int]) -> Self:
         """The same record with other ids for the slots that it names."""
         return self

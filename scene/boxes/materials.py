@@ -35,7 +35,7 @@ def box_material(name: str, image: Image, shading: BoxShading) -> Material:
     is_solid = shader.math("SUBTRACT", 1, is_clear)
     matte = {"Base Color": texel.outputs["Color"], "Alpha": is_solid, "Roughness": 1, "Specular IOR Level": 0}
     shader.finish(shader.add("BsdfPrincipled", matte).outputs[0])
-    material.use_backface_culling = True
+    material.use_backface_culling = not shading.shows_backs
     return material
 
 

@@ -1,6 +1,7 @@
 """Boxes as meshes. `unit` is the number of Blender units in a block."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from mathutils import Matrix
@@ -27,12 +28,16 @@ def box_mesh(box: Box, unit: float) -> tuple[MeshPlan, Placement]:
     origin = np.array(box.rotation.origin) if box.rotation else corners.mean(axis=0)
     to_blender = _AXES.T * unit / UNITS_PER_BLOCK
     mesh = _mesh([box], (corners - origin) @ to_blender)
-    location = _triple(origin @ to_blender)
     if box.rotation is None:
-        return mesh, Placement(location)
-    angles = Matrix((_AXES @ box.rotation.turn @ _AXES.T).tolist()).to_euler()
+        return mesh, Placement(_triple(origin @ to_blender))
     scale = np.abs(_AXES @ box.rotation.stretch)
-    return mesh, Placement(location, (angles.x, angles.y, angles.z), _triple(scale))
+    return mesh, replace(turned_placement(origin, box.rotation.turn, unit), scale=_triple(scale))
+
+
+def turned_placement(origin: Floats, turn: Floats, unit: float) -> Placement:
+    """An object's place, given in sixteenths of a block, and its turn, both along the game's axes."""
+    angles = Matrix((_AXES @ turn @ _AXES.T).tolist()).to_euler()
+    return Placement(_triple(origin @ (_AXES.T * unit / UNITS_PER_BLOCK)), (angles.x, angles.y, angles.z))
 
 
 def joined_mesh(boxes: Sequence[Box], matrix: Floats, unit: float) -> MeshPlan:

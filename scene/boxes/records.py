@@ -17,6 +17,10 @@ from ..blender.stored import Record
 TO_BLENDER: Floats = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 """The game's (x, y, z) is (x, -z, y). An upright bone has these axes, so curves hold the game's values."""
 
+FROM_CORNER = (0.5, 0.0, 0.5)
+FROM_MIDDLE = (0.0, 0.0, 0.0)
+"""The middle of a block's floor, in blocks: in a Java block's model, and in GeckoLib and Bedrock."""
+
 FLAT_THICKNESS = 5e-6
 """In blocks. Cycles renders two faces in one plane black, so a flat box is this thick."""
 

@@ -27,7 +27,12 @@ def mcmeta_of(image: Image) -> bytes | None:
 
 def frame_count_of(image: Image) -> int:
     width, height = size_of(image)
-    is_strip = 0 < width < height and b"animation" in (mcmeta_of(image) or b"")
+    return frames_of_strip((width, height), mcmeta_of(image)) if width < height else 1
+
+
+def frames_of_strip(size: tuple[int, int], mcmeta: bytes | None) -> int:
+    width, height = size
+    is_strip = 0 < width < height and b"animation" in (mcmeta or b"")
     return height // width if is_strip else 1
 
 

@@ -11,10 +11,10 @@ from ..rig.nodes import read_nodes
 
 def destination_for(onto: Object | None) -> Destination:
     """The current scene, with the rig that the plan will go onto if there is one."""
-    return Destination(frames_per_second(), scene_is_still(), _existing(onto) if onto else None)
+    return Destination(frames_per_second(), scene_is_still(), existing_rig(onto) if onto else None)
 
 
-def _existing(rig: Object) -> ExistingRig:
+def existing_rig(rig: Object) -> ExistingRig:
     return ExistingRig(
         name=rig.name,
         properties=plain_properties(rig),

@@ -3,6 +3,7 @@
 from bpy.types import Bone
 
 from ..blender.stored import read_record
+from ..boxes.records import FROM_CORNER
 from ..rig.conventions import Conventions
 from .migration import move_settings_to_mesh
 from .records import JointRecord
@@ -17,4 +18,9 @@ def _deform_bone_of(bone: Bone) -> Bone:
     return bone
 
 
-CONVENTIONS = Conventions(carrier_of=_deform_bone_of, migrate_part=move_settings_to_mesh)
+CONVENTIONS = Conventions(
+    carrier_of=_deform_bone_of,
+    floor_middle_of=lambda rig: FROM_CORNER,
+    clips_hold=True,
+    migrate_part=move_settings_to_mesh,
+)

@@ -31,11 +31,13 @@ class SpriteShading:
 
 @dataclass(frozen=True)
 class BoxShading:
-    """Matte, with hard edges and no backs, as Minecraft draws."""
+    """Matte and with hard edges, as Minecraft draws."""
 
     frame_count: int = 1
     """More than one for an image that is a strip of frames, from the top down."""
     shown_frame: int = 0
+    shows_backs: bool = field(default=False, repr=False)
+    """A mob's faces are seen from both sides, and a block's only from the front."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,6 +100,8 @@ class PartPlan(Planned):
     placement: Placement | None = None
     skin: Skin | None
     """None for a part that only gives the rig its setting. It cannot be selected, and no export takes it."""
+    is_hidden: bool = False
+    """Whether it starts out of the way in the viewport. It is rendered and exported all the same."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,3 +54,5 @@ class Destination:
     """Whether the scene has no animation yet, so that its frame rate is the plan's to choose."""
     rig: ExistingRig | None = None
     """The rig that the plan will go onto, if any."""
+    counterpart: ExistingRig | None = None
+    """In an update: the rig that the plan is compared with. Where a file leaves a choice, it decides."""

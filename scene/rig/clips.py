@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from bpy.types import ActionSlot
 
 LOOP = "loop"
+HOLD = "hold"
 EXPORT = "export"
 TRANSITION = "transition"
 """The custom properties of an action that the artist sets."""

@@ -80,6 +80,10 @@ class Conventions:
     top_draw_order: int | None = None
     carrier_of: Callable[[Bone], Bone] = lambda bone: bone
     """The bone to weight a new part to, for it to move with one of the artist's."""
+    floor_middle_of: Callable[[Object | Snapshot], tuple[float, ...] | None] = lambda rig: None
+    """Where a rig of boxes has the middle of its block's floor. None leaves that to each game."""
+    clips_hold: bool = False
+    """Whether a clip that does not loop stays on its last frame, where it has no setting for that."""
     is_simulated_in_game: Callable[[Snapshot, Node], bool] = lambda rig, node: False
     """Whether the game gives a node physics that Blender does not show."""
     is_overridable: Callable[[str], bool] = lambda name: False

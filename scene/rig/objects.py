@@ -72,6 +72,10 @@ def source_digests(rig: Object) -> list[str]:
     return _sources_of(rig).digests
 
 
+def source_paths(rig: Object) -> list[Path]:
+    return list(map(Path, _sources_of(rig).paths))
+
+
 def note_sources(rig: Object, digests: Mapping[Path, str], meanings: Iterable[str]) -> None:
     """Add to what a rig was imported from."""
     known = _sources_of(rig)

@@ -6,7 +6,10 @@ from contextlib import contextmanager
 from bpy.types import ArmatureEditBones, Object
 from mathutils import Vector
 
+from ..blender import rollback
+from ..blender.armatures import armature_of
 from ..blender.bones import editing_bones
+from ..blender.stored import UniqueNames, keep_name
 from .objects import rest_matrix
 
 
@@ -28,3 +31,18 @@ def shift_bone(rig: Object, name: str, shift: Vector) -> None:
         for each in (bones[name], *bones[name].children):
             each.use_connect = False
         bones[name].translate(shift)
+
+
+def rename_bone(rig: Object, name: str, in_file: str) -> str:
+    """Give a bone the name that its file has for it now. What Blender makes of that is returned."""
+    bones = armature_of(rig).bones
+    new_name = UniqueNames(bones.keys()).claim(in_file)
+
+    def undo() -> None:
+        now = armature_of(rig).bones
+        (now.get(new_name) or now[name]).name = name
+
+    rollback.on_failure(undo)
+    bones[name].name = new_name
+    keep_name(bones[new_name], in_file)
+    return new_name
