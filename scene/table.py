@@ -5,13 +5,20 @@ from dataclasses import replace
 from bpy.types import Object
 
 from .blender.stored import read_record
+from .blockbench import conventions as blockbench
 from .forge import conventions as forge
 from .rig.conventions import Conventions
 from .rig.objects import IMPORT, RigRecord
 from .rigsheet import conventions as rigsheet
 from .skelform import conventions as skelform
 
-CONVENTIONS = {"forge": forge.CONVENTIONS, "rigsheet": rigsheet.CONVENTIONS, "skelform": skelform.CONVENTIONS}
+CONVENTIONS = {
+    "forge": forge.CONVENTIONS,
+    "rigsheet": rigsheet.CONVENTIONS,
+    "skelform": skelform.CONVENTIONS,
+    "bbmodel": blockbench.CONVENTIONS,
+    "geo": blockbench.CONVENTIONS,
+}
 _PLAIN = Conventions()
 
 
