@@ -23,8 +23,8 @@ from ..scene.blender.rollback import all_or_nothing
 from ..scene.blender.state import enter_object_mode, frames_per_second, handlers_paused
 from ..scene.blender.stored import write_record
 from ..scene.build import apply
-from ..scene.build.destination import destination_for
-from ..scene.plan.rig import Destination, RigPlan
+from ..scene.build.destination import destination_for, existing_rig
+from ..scene.plan.rig import Destination, ExistingRig, RigPlan
 from ..scene.rig.fingerprint import note_as_imported
 from ..scene.rig.objects import note_sources
 from .updating import update_rig
@@ -90,7 +90,7 @@ class Importer(Generic[Document, Reading, Writing]):
                 return
             meanings = list(map(disk.digest, self.file_format.documents_as_written(document)))
             with blamed_on(path), handlers_paused():
-                theirs = self._contents(document, settings, report)
+                theirs = self._contents(document, settings, existing_rig(rig), report)
                 versions = update_rig(rig, theirs, export_before(), export, sent, report)
                 self._note_versions(rig, path, versions)
                 # A file with a change that the rig could not take is not replaced without a backup.
@@ -98,15 +98,16 @@ class Importer(Generic[Document, Reading, Writing]):
                 note_sources(rig, report.sources if is_whole else {}, meanings)
                 report.wait()
 
-    def contents_of(self, path: Path, settings: Reading) -> Contents:
-        """What a file holds, to compare others with. Whatever it would warn of is dropped."""
+    def contents_of(self, path: Path, settings: Reading, rig: Object) -> Contents:
+        """What a file holds, to compare a rig with. Whatever it would warn of is dropped."""
         unheard = Report()
-        contents = self._contents(self.file_format.read(path, settings, unheard), settings, unheard)
+        document = self.file_format.read(path, settings, unheard)
+        contents = self._contents(document, settings, existing_rig(rig), unheard)
         unheard.wait()
         return contents
 
-    def _contents(self, document: Document, settings: Reading, report: Report) -> Contents:
-        destination = Destination(frames_per_second(), may_set_rate=False)
+    def _contents(self, document: Document, settings: Reading, rig: ExistingRig, report: Report) -> Contents:
+        destination = Destination(frames_per_second(), may_set_rate=False, counterpart=rig)
         return Contents(self.plan(document, settings, destination, report), destination.frames_per_second)
 
     def _note_versions(self, rig: Object, path: Path, versions: Versions) -> None:

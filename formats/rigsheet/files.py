@@ -10,7 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import NoReturn
 
 from ...core.files import disk
-from ...core.images import jpeg, png
+from ...core.images import jpeg
+from ...core.images.image_sizes import size_of_whole
 from ...core.json.glimpse import fields_of, objects_by_name
 from ...core.json.jsonfile import JsonReader, write_json
 from ...core.json.lenient import Slip
@@ -127,8 +128,7 @@ def _load_sheet(file: Path, reader: JsonReader) -> SpriteSheet:
     if sheet.sprites or sheet.image_path:
         image = _find_image(root["texture"], file, reader.report)
         sheet.image = disk.read_source(image, reader.report)
-        size_of = jpeg.size_of if sheet.image.startswith(jpeg.SIGNATURE) else png.size_of
-        sheet.size = size_of(sheet.image, Place(str(image)))
+        sheet.size = size_of_whole(sheet.image, Place(str(image)))
     return sheet
 
 

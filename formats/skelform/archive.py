@@ -9,7 +9,8 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from ...core.files import disk, limits, text
-from ...core.images import jpeg, png
+from ...core.images import jpeg
+from ...core.images.image_sizes import size_of_whole
 from ...core.json.glimpse import HEAD_BYTES
 from ...core.json.jsonfile import JsonReader
 from ...core.json.node import Node
@@ -150,7 +151,7 @@ def _read_atlas(folder: Traversable, node: Node, report: Report) -> Atlas:
         report.breaks_game(node["filename"].place, tr("runtimes will not find {} by this spelling", spelling))
     data = disk.read_source(file, report)
     place = Place(str(file))
-    size = jpeg.size_of(data, place) if data.startswith(jpeg.SIGNATURE) else png.size_of(data, place, report)
+    size = size_of_whole(data, place, report)
     return Atlas(file.name, size, data, node.fields_except(("filename", "size")))
 
 

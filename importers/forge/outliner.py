@@ -12,14 +12,13 @@ from mathutils import Vector
 from ...core.geometry.box import UNITS_PER_BLOCK
 from ...core.reporting.language import tr
 from ...core.reporting.report import Report
-from ...scene.blender import rollback
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.state import select_only
-from ...scene.blender.stored import UniqueNames, keep_name, name_of, write_record
+from ...scene.blender.stored import name_of, write_record
 from ...scene.boxes.records import TO_BLENDER
 from ...scene.forge.records import GroupNote
 from ...scene.plan.ids import SourceId, source_id
-from ...scene.rig.reshaping import reshaping_bones, shift_bone
+from ...scene.rig.reshaping import rename_bone, reshaping_bones, shift_bone
 from .revision import Revision
 
 
@@ -83,13 +82,7 @@ def _rename(rig: Object, name: str, group: str) -> str:
     bone = _bone(rig, name)
     if not source_id(bone):
         write_record(bone, SourceId(f"bone {name_of(bone)}"))
-    new_name = UniqueNames(armature_of(rig).bones.keys()).claim(group)
-    rollback.on_failure(
-        lambda: setattr(armature_of(rig).bones.get(new_name) or _bone(rig, name), "name", name)
-    )
-    bone.name = new_name
-    keep_name(bone, group)
-    return new_name
+    return rename_bone(rig, name, group)
 
 
 def _bone(rig: Object, name: str) -> Bone:

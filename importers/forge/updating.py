@@ -12,8 +12,10 @@ from ...formats.forge.block import Block, load_block
 from ...formats.forge.settings import ImportSettings
 from ...scene.blender.armatures import armature_of
 from ...scene.blender.stored import has, name_of, read_record
+from ...scene.boxes.records import FROM_CORNER
 from ...scene.forge.records import GroupRecord, NumberingRecord
 from ...scene.plan.rig import RigPlan
+from ..boxes.origins import require_same_origin
 from .outliner import follow_outliner
 from .renumbering import renumbered_joints
 from .revision import Revision
@@ -36,6 +38,7 @@ def begin_update(
     if own := read_record(rig, NumberingRecord):
         known.append(own)
     with blamed_on(path):
+        require_same_origin(rig, FROM_CORNER)
         block = load_block(path, settings, report, partial(renumbered_joints, known=known))
         block.subgroups = _group_bones(rig)
         if revision := Revision.among(block, known):

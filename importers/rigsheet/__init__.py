@@ -15,10 +15,11 @@ from ...scene.blender.stored import has
 from ...scene.plan.rig import Destination, RigPlan
 from ...scene.rig.objects import rig_of
 from ...scene.rigsheet.records import RigFilesRecord
+from ..frame_rates import fitting_rate
 from ..pipeline import Importer
 from .bare_rigs import existing_rig, new_rig
 from .controls import with_controls
-from .motion import fitting_rate, plan_clips
+from .motion import key_times, plan_clips
 from .sprites import offering_textures, plan_sprites
 
 
@@ -33,7 +34,7 @@ def plan_sheet(
     else:
         bare = new_rig(sheet, 1 / settings.pixels_per_unit)
     may_fit_rate = destination.may_set_rate and settings.fit_frame_rate
-    scene_rate = fitting_rate(sheet, destination.frames_per_second) if may_fit_rate else None
+    scene_rate = fitting_rate(key_times(sheet), destination.frames_per_second) if may_fit_rate else None
     bones = offering_textures(bare.bones, sheet)
     sprites = plan_sprites(bones, bare.sheets, destination.rig)
     clips = plan_clips(sheet, bones, scene_rate or destination.frames_per_second, destination.rig)

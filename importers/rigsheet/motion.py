@@ -21,24 +21,11 @@ from .bare_rigs import SheetBone
 
 _LEAST_SCALE = 1e-3
 """A bone that is scaled to less than this would flatten or mirror its children."""
-_ON_A_FRAME = 0.01
-"""In frames: as near as the rounded seconds of a file come."""
-_RATES = (24, 25, 30, 50, 60, *range(20, 241))
-"""The usual ones first."""
 
 
-def fitting_rate(sheet: RigSheet, frames_per_second: float) -> int | None:
-    """A frame rate at which every key is on a frame. None if the given one is such, or there is none."""
+def key_times(sheet: RigSheet) -> list[float]:
     motions = [motion for clip in sheet.clips.values() for motion in clip.motions.values()]
-    times = np.unique([time for motion in motions for time in motion.times])
-
-    def fits(rate: float) -> bool:
-        frames = times * rate
-        return bool(np.abs(frames - np.round(frames)).max(initial=0) < _ON_A_FRAME)
-
-    if fits(frames_per_second):
-        return None
-    return next(filter(fits, _RATES), None)
+    return [time for motion in motions for time in motion.times]
 
 
 def plan_clips(

@@ -4,6 +4,7 @@ import hashlib
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -144,7 +145,9 @@ class _Digester:
         assert rest
         along = np.subtract(rest.tail, rest.head)
         tail = self._places(rest.tail) if self._has_true_lengths else rounded(along / np.linalg.norm(along))
-        yield key, digest(self._keys.get(rest.parent or ""), self._places(rest.head), tail)
+        # A flat bone faces the viewer whatever its file says.
+        roll = rounded(rest.facing) if rest.facing and not self._contents.slots else b""
+        yield key, digest(self._keys.get(rest.parent or ""), self._places(rest.head), tail, roll)
         if bone.setup_scale:
             yield setting_key(key, SETUP_SCALE), digest(rounded(bone.setup_scale))
         for each in bone.properties:
@@ -177,7 +180,8 @@ class _Digester:
         # A model's groups give boxes bones of their own, which the game knows nothing of.
         skin = sorted((self._keys.get(bone, ""), _weights(own)) for bone, own in part.skin.weights.items())
         record = stored_of(part.stored, BoxRecord) or BoxRecord()
-        uvs = part.mesh.corner_uvs.reshape(len(part.mesh.faces), 4, 2)
+        ends = list(accumulate(map(len, part.mesh.faces)))
+        uvs = [part.mesh.corner_uvs[start:end] for start, end in pairwise([0, *ends])]
         faces = zip(part.mesh.faces, uvs, part.mesh.face_materials, strict=True)
         return digest(
             self._places(part.mesh.points),
@@ -192,6 +196,8 @@ class _Digester:
 
     def _clip(self, clip: ClipPlan) -> str:
         settings = [(each.name, each.value) for each in clip.stored if isinstance(each, Property)]
+        records = [each for each in clip.stored if isinstance(each, Record)]
+        settings += [(name, getattr(record, name)) for record in records for name in record.COMPARED]
         curves = sorted(self._curve(each) for each in clip.curves if not _stays_in_place(each))
         return digest(self._seconds(clip.last_frame), settings, sorted((clip.events or {}).items()), *curves)
 

@@ -66,11 +66,11 @@ def update_from(rig: Object, kind: AnyFormat, path: Path, settings: ReadSettings
         with _unless_refused(), scratch_folder() as folder:
             target = folder / f"rig{kind.files.suffix}"
             pending = kind.prepare_export(RigChoice(rig), target, export_settings, Report())
-            contents = _contents_of(SentExport.of(pending.files, {}), kind, settings)
+            contents = _contents_of(SentExport.of(pending.files, {}), kind, settings, rig)
             return replace(contents, objects=pending.box_objects) if contents else None
         return None
 
-    known = [contents for each in earlier if (contents := _contents_of(each, kind, settings))]
+    known = [contents for each in earlier if (contents := _contents_of(each, kind, settings, rig))]
     kind.importer.update_from(path, settings, rig, export, known, report)
 
 
@@ -82,7 +82,7 @@ def _export_settings(kind: AnyFormat, last: Json) -> WriteSettings:
     return settings
 
 
-def _contents_of(export: SentExport, kind: AnyFormat, settings: ReadSettings) -> Contents | None:
+def _contents_of(export: SentExport, kind: AnyFormat, settings: ReadSettings, rig: Object) -> Contents | None:
     """None for files that cannot be read."""
     assert kind.importer
     of_other_files = {
@@ -91,7 +91,7 @@ def _contents_of(export: SentExport, kind: AnyFormat, settings: ReadSettings) ->
         if about.is_path and not about.is_list
     }
     with _unless_refused(), export.on_disk() as path:
-        return kind.importer.contents_of(path, replace(settings, **of_other_files))
+        return kind.importer.contents_of(path, replace(settings, **of_other_files), rig)
     return None
 
 
