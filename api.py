@@ -34,6 +34,9 @@ _OPTIONS = (
     "sprites_file",
     "anims_file",
     "times_are_intervals",
+    "texture_file",
+    "geometry",
+    "target",
 )
 """The import options that matter without a scene."""
 _COMPARED_SHARES = (0.0, 0.23, 0.51, 0.79, 1.0)

@@ -16,6 +16,13 @@ from ..core.geometry.posed import Player
 from ..core.json.jsonfile import gc_paused
 from ..core.reporting.language import tr
 from ..core.reporting.report import Place, Report, RigportError, blamed_on
+from .blockbench import settings as blockbench_settings
+from .blockbench import standalone as blockbench_standalone
+from .blockbench.game import checks as geo_checks
+from .blockbench.game import files as geo
+from .blockbench.game import recognition as geo_files
+from .blockbench.project import recognition as bbmodel_files
+from .blockbench.project.reader import load_project
 from .fbx.reader import load_fbx
 from .forge import block as forge
 from .forge import recognition as forge_files
@@ -68,6 +75,8 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """The files in an archive of many rigs, by paths that lead through it. Empty for any other file."""
     check_support: Callable[[Path, Reading, Report], None] = lambda path, settings, report: None
     """Checks a file whose role is SUPPORT or, given a rig's file, those that are about that rig."""
+    check_document: Callable[[Document, Reading, Report], None] = lambda document, settings, report: None
+    """Says what only a check does, as it makes no difference to what Blender shows."""
     claims_path: Callable[[Path], bool] = lambda path: False
     """Whether a path's folders tell that it is for this format, where its ending does not."""
     folded_path: Callable[[Path], Path] = lambda path: path
@@ -102,7 +111,7 @@ class FileFormat(Generic[Document, Reading, Writing]):
         """Report what is wrong with a file and, `with_support`, with the files that tell how it is used."""
         is_support = self.role_of(path, head_of(path)) is FileRole.SUPPORT
         if not is_support:
-            self.read(path, settings, report)
+            self.check_document(self.read(path, settings, report), settings, report)
         if is_support or with_support:
             self.check_support(path, settings, report)
         report.wait()
@@ -195,11 +204,40 @@ RIGSHEET = FileFormat(
     role_of=_rigsheet_role,
     documents_as_written=rigsheet.documents_as_written,
 )
+BBMODEL = FileFormat(
+    name="bbmodel",
+    label="Blockbench Project",
+    extensions=(bbmodel_files.SUFFIX,),
+    suffix=bbmodel_files.SUFFIX,
+    recognises=bbmodel_files.is_project,
+    load=load_project,
+    player=blockbench_standalone.ModelPlayer,
+    rewritten=blockbench_standalone.rewritten_project,
+    import_settings=blockbench_settings.ImportSettings,
+    export_settings=blockbench_settings.ProjectExportSettings,
+)
+GEO = FileFormat(
+    name="geo",
+    label="GeckoLib or Bedrock",
+    extensions=(".json",),
+    suffix=".geo.json",
+    recognises=geo_files.is_game_file,
+    load=geo.load_game_files,
+    player=blockbench_standalone.ModelPlayer,
+    rewritten=blockbench_standalone.rewritten_game_files,
+    import_settings=blockbench_settings.GameImportSettings,
+    export_settings=blockbench_settings.GameExportSettings,
+    role_of=geo_files.role_of,
+    archive_extensions=geo_files.ARCHIVE_EXTENSIONS,
+    archive_members=geo_files.archive_members,
+    check_document=geo_checks.check_for_games,
+    documents_as_written=geo.documents_as_written,
+)
 GODOT = only_written("tscn", "Godot Scene", ".tscn", load_scene, godot_settings.ExportSettings)
 GLB = only_written("glb", "Game Rig as glTF", ".glb", load_glb, EngineSettings)
 FBX = only_written("fbx", "Game Rig as FBX", ".fbx", load_fbx, EngineSettings)
 
-_TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, GODOT, GLB, FBX)
+_TABLE: tuple[AnyFileFormat, ...] = (FORGE, SKELFORM, RIGSHEET, BBMODEL, GEO, GODOT, GLB, FBX)
 FILE_FORMATS = {each.name: each for each in _TABLE if each.is_imported}
 """The formats that a file can be read as, by name. The first that recognises a file gets it."""
 EXPORT_FORMATS = {each.name: each for each in _TABLE if each.is_exported}
@@ -218,10 +256,11 @@ def head_of(path: Path) -> bytes:
 def format_of(path: Path) -> AnyFileFormat | None:
     """The format that a file's content shows, if any. It is never one that is only written."""
     head = head_of(path)
-    for file_format in FILE_FORMATS.values():
-        if file_format.recognises(path, head):
-            return file_format
-    return None
+    found = (each for each in FILE_FORMATS.values() if each.recognises(path, head))
+    if not head.startswith(b"PK"):
+        return next(found, None)
+    # The jar of a GeckoLib mod also has still models, which are Forge's.
+    return max(found, key=lambda each: FileRole.RIG in each.archive_members(path).values(), default=None)
 
 
 def archive_members(path: Path) -> dict[Path, FileRole]:

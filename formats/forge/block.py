@@ -180,9 +180,7 @@ def _load_from_model(
     """The JSON of the model's armature is returned, if it has one."""
     place = Place(str(file))
     if file.name.lower().endswith(".bbmodel"):
-        raise RigportError(
-            place, tr("this is Blockbench's own project; use its File > Export > Block/Item Model")
-        )
+        raise RigportError(place, tr("this is Blockbench's own project; import it as a Blockbench Project"))
     model = mod.model_in(file)
     block.model = model
     if not model.elements:
