@@ -132,6 +132,8 @@ class MeasuredMesh(Snapshot):
     """Whether anything but a slot's Tint may change its tint."""
     look_of: Hashable | None = None
     """The same for the meshes that are the looks of one part. They differ only in their material."""
+    is_out_of_the_way: bool = False
+    """Whether its eye is closed in the Outliner, which hides it only while one works."""
 
     @property
     def needs_watching(self) -> bool:

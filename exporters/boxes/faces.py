@@ -55,10 +55,12 @@ def faces_of(
     materials: MaterialTable,
     report: Report,
     uv_size_of: Callable[[FoundTexture], Numbers] = in_texels,
+    game_draws_backs: bool = False,
 ) -> dict[str, FoundFace]:
     """A face for each side that Blender draws. `uv_size_of` gives a texture's size in texture units."""
     faces = {}
-    for side, members in (box.shape.sides | _back_sides(box)).items():
+    sides = box.shape.sides if game_draws_backs else box.shape.sides | _back_sides(box)
+    for side, members in sides.items():
         material = materials.material_for(_only_material(box, side, members))
         size = np.array(uv_size_of(material.texture))
         uv, rotation = _rectangle_of(box, side, members, size, material.frames_in_uvs, report)

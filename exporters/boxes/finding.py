@@ -84,9 +84,9 @@ def _by_facing(box: FoundBox) -> Iterator[FoundBox]:
         yield box
         return
     if outward:
-        yield _with_sides(box, shape, {side: side for side in outward})
+        yield with_sides(box, shape, {side: side for side in outward})
     reversed_shape = replace(shape, start=shape.end, end=shape.start)
-    yield _with_sides(box, reversed_shape, {side: OPPOSITE_SIDES[side] for side in inward})
+    yield with_sides(box, reversed_shape, {side: OPPOSITE_SIDES[side] for side in inward})
 
 
 def _faces_inwards(box: FoundBox, side: str, number: int) -> bool:
@@ -100,7 +100,7 @@ def _faces_inwards(box: FoundBox, side: str, number: int) -> bool:
     return bool(facing != 0 and (facing > 0) == (side == SIDES[axis][0]))
 
 
-def _with_sides(box: FoundBox, shape: Shape, names: dict[str, str]) -> FoundBox:
+def with_sides(box: FoundBox, shape: Shape, names: dict[str, str]) -> FoundBox:
     """A box of another shape with only some of the sides, each under a new name."""
     numbers = [number for side in names for number in box.shape.sides[side]]
     sides = {name: list(map(numbers.index, box.shape.sides[side])) for side, name in names.items()}

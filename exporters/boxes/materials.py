@@ -37,6 +37,7 @@ class FoundTexture:
     """Whether it has anything that did not come from a file."""
     mcmeta: bytes | None = None
     """The file beside it, which may make it a strip of frames."""
+    image: MeasuredImage | None = None
 
     @property
     def is_as_imported(self) -> bool:
@@ -120,6 +121,7 @@ class MaterialTable:
                 file=image.file(),
                 is_painted=image.is_painted or image.saved_bytes() != image.png(),
                 mcmeta=image.mcmeta(),
+                image=image,
             )
         return self._textures[image]
 

@@ -5,8 +5,11 @@ import numpy as np
 from ...core.geometry.box import FACE_CORNERS, IS_AT_END, OPPOSITE_SIDES, SIDE_AXES, BoxFace, corner_uvs
 from ...core.geometry.numbers import Floats
 from ...core.images import png
+from ...core.reporting.report import Cause, Harm
 from ..fitted import Paint
 from .found import FoundBox
+
+NOT_IN_A_CLIP = Cause("without a clip, the game shows the rest pose", "key this pose in a clip", Harm.MOTION)
 
 
 def paint_of(box: FoundBox, side: str, face: BoxFace, image: bytes, frame_count: int = 1) -> Paint:

@@ -1,10 +1,9 @@
 """A rig's meshes as flat, textured pieces."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from mathutils.geometry import tessellate_polygon
 
 from ...core.geometry.numbers import Flags, Floats, Ints
 from ...core.geometry.planar import Points
@@ -17,6 +16,7 @@ from ...scene.flat.records import SHEET_MATERIALS, TINT, CardRecord, TextureNote
 from ...scene.flat.skeleton import moved
 from ..islands import islands_of
 from ..measured import MeasuredMaterial, MeasuredMesh, Polygon
+from ..triangles import triangles_of
 from .rig import FlatRig
 from .sampled_clip import SampledClip
 
@@ -206,7 +206,7 @@ def _piece(mesh: MeasuredMesh, places: Floats, polygons: list[Polygon], keeps_nu
     for polygon in polygons:
         corner_uvs = _uvs_on_image(polygon).tolist()
         ring = [vertices.number(vertex, *uv) for vertex, uv in zip(polygon.vertices, corner_uvs, strict=True)]
-        for corners in _triangles(places[polygon.vertices]):
+        for corners in triangles_of(places[polygon.vertices]):
             triangles.append([ring[corner] for corner in corners])
     sources = np.array(vertices.sources)
     x, y, depths = places[sources].T
@@ -251,14 +251,3 @@ class _Vertices:
             self._numbers[key] = self._unclaimed.pop(vertex)
             self.uvs[self._numbers[key]] = complex(u, 1 - v)
         return self._numbers[key]
-
-
-def _triangles(ring: Floats) -> Sequence[Sequence[int]]:
-    """The triangles that fill a polygon, as numbers of its corners."""
-    if len(ring) == 3:
-        return [(0, 1, 2)]
-    if len(ring) == 4:  # As in Blender. The other diagonal would bend the image otherwise.
-        to_second, diagonal, to_fourth = ring[1:] - ring[0]
-        is_diagonal_outside = np.cross(to_second, diagonal) @ np.cross(to_fourth, diagonal) > 0
-        return [(0, 1, 3), (1, 2, 3)] if is_diagonal_outside else [(0, 1, 2), (0, 2, 3)]
-    return sorted(sorted(corners) for corners in tessellate_polygon([ring.tolist()]))

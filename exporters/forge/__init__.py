@@ -17,12 +17,12 @@ from ...formats.forge.mods.assets import safe_name
 from ...formats.forge.mods.halves import moving_joints
 from ...formats.forge.settings import ExportSettings, ImportSettings
 from ...scene.blender.stored import read_record
+from ...scene.boxes.records import FROM_CORNER
 from ...scene.forge.records import FORMAT, BlockRecord
 from ...scene.forge.transitions import former_names
 from ...scene.rig.clips import LOOP
 from ...scene.rig.events import EVENTS
-from ...scene.rig.objects import RigRecord
-from ..boxes.gather import gather_boxes, to_game_space
+from ..boxes.gather import block_size_of, gather_boxes, to_game_space
 from ..fitted import FittedExport, GameSpace
 from ..measured import LookOptions, MeasuredClip, MeasuredRig
 from ..naming import clip_names
@@ -47,8 +47,8 @@ def fit(
     """The files of a block, and the way to play them."""
     record = read_record(rig, BlockRecord) or BlockRecord()
     is_imported = BlockRecord.KEY in rig and rig.imported_format == FORMAT
-    block_size = _block_size(rig, settings)
-    to_game = to_game_space(rig, block_size)
+    block_size = block_size_of(rig, settings.block_size)
+    to_game = to_game_space(rig, block_size, FROM_CORNER)
     namespace = safe_name(settings.namespace or record.namespace or path.stem)
     assets, location = free_destination(path, namespace, "item" if record.is_item else "block")
 
@@ -101,14 +101,6 @@ def fit(
         box_objects=[box.mesh.name for box in boxes],
         holds_together=partial(keeps_its_numbers, block),
     )
-
-
-def _block_size(rig: MeasuredRig, settings: ExportSettings) -> float:
-    """Blender units in one block: as the option says, else as the block was made or imported."""
-    if settings.block_size:
-        return settings.block_size
-    record = read_record(rig, RigRecord)
-    return record.unit if record and record.format == FORMAT else 1.0
 
 
 def _read_settings(assets: Path) -> ImportSettings:

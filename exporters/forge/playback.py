@@ -15,14 +15,13 @@ from ...formats.forge.block import Block
 from ...formats.forge.model import Element
 from ..boxes.found import FoundBox
 from ..boxes.materials import MaterialTable
-from ..boxes.playback import paint_of
+from ..boxes.playback import NOT_IN_A_CLIP, paint_of
 from ..fitted import ClipPlayback, Paint, PlayedPart
 from ..measured import MeasuredRig
 from .elements import ExportedElement
 from .joints import Joint
 from .motion import TOO_FAST, ClipFitter
 
-_NO_CLIP = Cause("without a clip, the game shows the rest pose", "key this pose in a clip", Harm.MOTION)
 _UNEVEN_WEIGHTS = Cause(
     "an element moves whole, so its corners' weights are averaged",
     "give each box one set of weights",
@@ -93,7 +92,7 @@ class Playback:
     def _limit(self, part: ExportedElement, joints: list[Joint], fitter: ClipFitter | None) -> Cause:
         """The likeliest reason, should an element turn out to be off."""
         if fitter is None:
-            return _NO_CLIP
+            return NOT_IN_A_CLIP
         if part.has_uneven_weights:
             return _UNEVEN_WEIGHTS
         for joint in joints:

@@ -62,6 +62,7 @@ class MeshReader:
                 has_own_tint=may_change_tint
                 or (part.color[:] != (1, 1, 1, 1) and not follows_slot_tint(part)),
                 may_change_tint=may_change_tint,
+                is_out_of_the_way=part.hide_get(),
             )
 
     def _node_weights(

@@ -20,7 +20,7 @@ def measured():
 
 def found(report=None, block_size=1.0, tolerance=0.002, skips_non_boxes=False, **options):
     rig = measured()
-    to_game = to_game_space(rig, block_size)
+    to_game = to_game_space(rig, block_size, (0, 0, 0))
     return gather_boxes(
         rig, to_game, report or Report(), tolerance=tolerance, skips_non_boxes=skips_non_boxes, **options
     )
