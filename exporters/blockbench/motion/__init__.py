@@ -1,0 +1,1 @@
+"""A rig's clips as animations."""
