@@ -9,6 +9,7 @@ from bpy.types import Object
 
 from ..core.files.commit import Origin, PendingExport
 from ..core.reporting.report import Report
+from ..exporters import blockbench as blockbench_exporter
 from ..exporters import forge as forge_exporter
 from ..exporters import godot as godot_exporter
 from ..exporters import rigsheet as rigsheet_exporter
@@ -19,6 +20,7 @@ from ..exporters.engines.fbx_add_on import fbx_encoder
 from ..exporters.pipeline import Exporter
 from ..formats import catalog
 from ..formats.catalog import Document, FileFormat, Reading, Writing
+from ..importers import blockbench as blockbench_importer
 from ..importers import forge as forge_importer
 from ..importers import rigsheet as rigsheet_importer
 from ..importers import skelform as skelform_importer
@@ -26,7 +28,7 @@ from ..importers.pipeline import Importer
 from ..scene.blender.stored import has, read_record
 from ..scene.flat.records import SheetsRecord
 from ..scene.rig.objects import RigRecord
-from .exporting import forge_dialog
+from .exporting import blockbench_dialog, forge_dialog
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Format(Generic[Document, Reading, Writing]):
     has_styles: bool = False
     has_tint: bool = False
     has_ik: bool = False
+    events_need_loop: bool = False
+    """Whether its game fires only one event of a clip that does not loop."""
     takes_any_model: bool = False
     """Whether it holds flat and solid models alike, and a whole scene as one. No rig is made for it."""
 
@@ -81,6 +85,7 @@ FORMATS: tuple[AnyFormat, ...] = (
         "forge_armature",
         forge_importer.IMPORTER,
         forge_exporter.EXPORTER,
+        events_need_loop=True,
         suggested_options=forge_dialog.suggested_options,
         lacks_mod_id=forge_dialog.lacks_mod_id,
     ),
@@ -100,6 +105,20 @@ FORMATS: tuple[AnyFormat, ...] = (
         rigsheet_importer.IMPORTER,
         rigsheet_exporter.EXPORTER,
         is_flat=True,
+    ),
+    Format(
+        catalog.BBMODEL,
+        "rigport_bbmodel",
+        blockbench_importer.PROJECT_IMPORTER,
+        blockbench_exporter.PROJECT_EXPORTER,
+        suggested_options=blockbench_dialog.suggested_for_project,
+    ),
+    Format(
+        catalog.GEO,
+        "rigport_geo",
+        blockbench_importer.GAME_IMPORTER,
+        blockbench_exporter.GAME_EXPORTER,
+        suggested_options=blockbench_dialog.suggested_for_game,
     ),
     Format(
         catalog.GODOT,

@@ -19,7 +19,7 @@ MAY_IMPORT = {
     "editing": {"core", "formats", "scene"},
     "operators": {"core", "formats", "scene", "importers", "exporters", "batch", "editing"},
 }
-FORMATS = {"forge", "skelform", "rigsheet", "godot"}
+FORMATS = {"forge", "skelform", "rigsheet", "godot", "blockbench"}
 TABLES = {"formats/catalog.py", "scene/table.py"}
 BLENDERS = {"bpy", "bmesh", "bpy_extras", "mathutils", "io_scene_fbx"}
 
@@ -62,6 +62,7 @@ def modules_in(*folders):
         ("flat", {"blender", "rig", "plan"}),
         ("boxes", {"blender", "rig", "plan"}),
         ("forge", {"blender", "rig", "plan", "boxes"}),
+        ("blockbench", {"blender", "rig", "plan", "boxes"}),
         ("skelform", {"blender", "rig", "plan", "flat"}),
         ("rigsheet", {"blender", "rig", "plan", "flat"}),
     ],

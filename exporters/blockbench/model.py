@@ -1,0 +1,100 @@
+"""A rig as a model with its animations: all that a project and a game's files have in common."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from ...core.geometry.box import UNITS_PER_BLOCK, Numbers
+from ...core.geometry.numbers import Floats
+from ...core.reporting.language import tr, translatable
+from ...core.reporting.report import Report, RigportError
+from ...formats.blockbench.fitting.slack import Leverage
+from ...formats.blockbench.model import Model
+from ...formats.blockbench.settings import ExportSettings
+from ..boxes.gather import block_size_of, in_sixteenths, to_game_space
+from ..boxes.materials import MaterialTable
+from ..fitted import GameSpace
+from ..measured import MeasuredMesh, MeasuredRig
+from .elements import ElementMaker, Piece
+from .groups import Groups
+from .motion.clips import ClipFitter
+from .motion.notes import ClipNotes
+from .motion.samples import SampledClip
+from .output import Output
+from .parts import gather_parts
+from .playback import Playback
+from .textures import TextureTable
+
+
+class FoundRig:
+    """What there is to export, before it is settled what the file can hold."""
+
+    def __init__(
+        self,
+        rig: MeasuredRig,
+        settings: ExportSettings,
+        floor_middle: Numbers,
+        has_meshes: bool,
+        report: Report,
+    ) -> None:
+        self.rig = rig
+        self.tolerance = settings.tolerance
+        self.to_game: Floats = to_game_space(rig, block_size_of(rig, settings.block_size), floor_middle)
+        self.to_model = in_sixteenths(self.to_game)
+        self.parts = gather_parts(rig, self.to_game, settings, has_meshes, report)
+        if not (self.parts or rig.nodes):
+            raise RigportError(rig.place, tr("there is nothing to export: no boxes, and no clips"))
+        self.materials = MaterialTable(rig.meshes)
+        watched = [mesh for mesh in rig.meshes if mesh.needs_watching or mesh.own_modifiers]
+        self.clips = [SampledClip(rig, clip, self.to_model, watched) for clip in rig.clips]
+        self.notes = [ClipNotes(clip, rig.frames_per_second) for clip in self.clips]
+
+    @property
+    def left_out(self) -> set[MeasuredMesh]:
+        return set(self.rig.meshes).difference(part.mesh for part in self.parts)
+
+    @property
+    def space(self) -> GameSpace:
+        return GameSpace(self.to_game, translatable("block"), self.tolerance)
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """A model, with what it was made from."""
+
+    model: Model
+    pieces: list[Piece]
+    """One for each of its elements."""
+    textures: TextureTable
+    playback: Playback
+
+    @property
+    def box_objects(self) -> list[str]:
+        return [piece.part.mesh.name for piece in self.pieces]
+
+
+def fit_model(
+    found: FoundRig, model: Model, clip_names: list[str], output: Output, report: Report
+) -> FittedModel:
+    """Give a bare model its contents. Its size of UVs, if it has one, is that of the project that it was."""
+    rig = found.rig
+    textures = TextureTable(rig, found.parts, found.materials, output, model.uv_size or None, report)
+    model.textures = textures.textures
+    model.uv_size = textures.uv_size
+    with rig.sampling():
+        groups = Groups(rig, found.parts, found.clips, found.to_model, output)
+        holders = [groups.holder_of(part, found.tolerance * UNITS_PER_BLOCK) for part in found.parts]
+        mounts = groups.settled()
+        maker = ElementMaker(found.to_model, textures, output, report)
+        pieces = [each for pair in zip(found.parts, holders, strict=True) for each in maker.pieces_of(*pair)]
+        if not output.is_project:  # There each bone lists its own cubes.
+            places = {mount: place for place, mount in enumerate(mounts)}
+            pieces.sort(key=lambda piece: places[piece.mount] if piece.mount else 0)
+        model.groups = [mount.group for mount in mounts]
+        model.elements = [piece.element for piece in pieces]
+        fitters = [
+            ClipFitter(rig, *pair, output, report) for pair in zip(found.clips, found.notes, strict=True)
+        ]
+        leverage = cache(lambda: Leverage(model))
+        for fitter, name in zip(fitters, clip_names, strict=True):
+            model.animations.append(fitter.fit(name, mounts, leverage, found.tolerance))
+    return FittedModel(model, pieces, textures, Playback(rig, pieces, fitters, found.materials))
