@@ -11,7 +11,7 @@ from ...scene.blender.armatures import pose_bone
 from ...scene.blender.stored import has
 from ...scene.boxes.materials import texture_material
 from ...scene.boxes.meshes import box_mesh
-from ...scene.boxes.records import TO_BLENDER, BoxRecord, FaceNote
+from ...scene.boxes.records import FROM_MIDDLE, TO_BLENDER, BoxRecord, FaceNote
 from ...scene.build.materials import Materials
 from ...scene.build.names import BoneNames
 from ...scene.build.parts import new_part
@@ -36,7 +36,8 @@ def box_at_joint(rig: Object, bone: str) -> tuple[Floats, Floats]:
 def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
     """A box that moves with a bone. Its faces show the part of the texture that the game gives them."""
     carrier = conventions_of(rig).carrier_of(pose_bone(rig, bone).bone)
-    mesh, placement = box_mesh(_projected_box(start, end), unit_of(rig))
+    is_mob = conventions_of(rig).floor_middle_of(rig) == FROM_MIDDLE
+    mesh, placement = box_mesh(_projected_box(start, end, from_own_corner=is_mob), unit_of(rig))
     plan = PartPlan(
         id="",
         name=f"{bone} box",
@@ -49,12 +50,15 @@ def add_box(rig: Object, bone: str, start: Numbers, end: Numbers) -> Object:
     return new_part(rig, plan, _materials(rig), BoneNames())
 
 
-def _projected_box(start: Numbers, end: Numbers) -> Box:
+def _projected_box(start: Numbers, end: Numbers, from_own_corner: bool) -> Box:
+    """A mob's boxes lie all around its origin, from where their UVs would run off the texture."""
     low = tuple(np.minimum(start, end).tolist())
     high = tuple(np.maximum(start, end).tolist())
+    size = tuple(np.subtract(high, low).clip(max=UNITS_PER_BLOCK).tolist())
+    projected = ((0.0, 0.0, 0.0), size) if from_own_corner else (low, high)
     faces = {}
     for side in FACE_CORNERS:
-        uv = tuple(value / UNITS_PER_BLOCK for value in projected_uv(low, high, side))
+        uv = tuple(value / UNITS_PER_BLOCK for value in projected_uv(*projected, side))
         faces[side] = BoxFace(_TEXTURE, uv)
     return Box(low, high, faces)
 

@@ -4,8 +4,9 @@ import bpy
 from bpy.types import Action, Object, WindowManager
 
 from ...scene.rig import clips
-from ...scene.rig.clips import EXPORT, LOOP, TRANSITION
+from ...scene.rig.clips import EXPORT, HOLD, LOOP, TRANSITION
 from ...scene.rig.shared_clips import SharedClips
+from ...scene.table import conventions_of
 from ..shared.properties import props
 from .base import active_clip, active_rig, the_rig
 
@@ -52,6 +53,15 @@ def _follow_range(action: Action) -> None:
         clips.fit_playback_range(action.frame_range[:], clips.loops(action))
 
 
+def _holds(action: Action) -> bool:
+    rig = active_rig(bpy.context)
+    return bool(action.get(HOLD, rig is not None and conventions_of(rig).clips_hold))
+
+
+def _set_hold(action: Action, holds: bool) -> None:
+    action[HOLD] = holds
+
+
 def _set_export(action: Action, is_exported: bool) -> None:
     action[EXPORT] = is_exported
 
@@ -96,6 +106,17 @@ PROPERTIES = (
             description="The game starts the clip over at its end",
             get=clips.loops,
             set=_set_loop,
+            options=set(),
+        ),
+    ),
+    (
+        Action,
+        "rigport_hold",
+        props.BoolProperty(
+            name="Hold Last Frame",
+            description="The game stays on the last frame, and does not go back to the rest pose",
+            get=_holds,
+            set=_set_hold,
             options=set(),
         ),
     ),

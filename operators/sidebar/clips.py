@@ -14,7 +14,7 @@ from ...editing.retiming import retime
 from ...scene.blender.state import frames_per_second
 from ...scene.blender.stored import UniqueNames, is_local
 from ...scene.rig import clips
-from ...scene.rig.clips import LOOP, TRANSITION, clips_of
+from ...scene.rig.clips import HOLD, LOOP, TRANSITION, clips_of
 from ...scene.rig.shared_clips import SharedClips
 from ..shared.properties import OWN_CONTEXT, props, translations
 from ..shared.typed import Filtered, Status, filtered, layout_of, window_manager_of
@@ -287,6 +287,8 @@ class ClipsPanel(RigPanel):
             column.prop(action, "use_frame_range", text="Set Length")
         if has_clip_setting(rig, LOOP):
             layout.prop(action, "rigport_loop")
+        if has_clip_setting(rig, HOLD) and not clips.loops(action):
+            layout.prop(action, "rigport_hold")
         if has_clip_setting(rig, TRANSITION):
             layout.prop(action, "rigport_transition_seconds")
 

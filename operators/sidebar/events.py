@@ -10,8 +10,8 @@ from ...scene.rig.clips import loops
 from ...scene.rig.events import EVENTS, read_events, write_events
 from ..shared.properties import props
 from ..shared.typed import Status
-from ..table import has_clip_setting
-from .base import ClipOperator, RigPanel, active_clip, the_clip
+from ..table import formats_for, has_clip_setting
+from .base import ClipOperator, RigPanel, active_clip, the_clip, the_rig
 from .clips import ClipsPanel
 
 
@@ -73,7 +73,8 @@ class EventsPanel(RigPanel):
             fields.prop(marker, "frame", text="")
             row.operator(RemoveEvent.bl_idname, text="", icon="X").index = index
         layout.operator(AddEvent.bl_idname, icon="MARKER_HLT")
-        if len(action.pose_markers) > 1 and not loops(action):
+        needs_loop = any(each.events_need_loop for each in formats_for(the_rig(context)))
+        if needs_loop and len(action.pose_markers) > 1 and not loops(action):
             layout.label(text="Two events need a loop", icon="ERROR")
 
 
