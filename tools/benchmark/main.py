@@ -12,10 +12,11 @@ from ... import register
 from . import measures, samples
 from .at_limits import at_limits
 from .crowds import crowds
+from .mobs import mobs
 
 
 def run(words: list[str]) -> int:
-    parts = ("gltf", "engines", "interaction", "crowds", "keys", "growth", "bones", "batch")
+    parts = ("gltf", "mobs", "engines", "interaction", "crowds", "keys", "growth", "bones", "batch")
     parser = argparse.ArgumentParser("benchmark", description=__doc__)
     parser.add_argument("--only", action="append", choices=(*parts, "limits"), help="default: all but limits")
     parser.add_argument("--character", type=Path, help="a .skf with IK, in place of the generated one")
@@ -31,6 +32,7 @@ def run(words: list[str]) -> int:
         character = arguments.character or samples.usual_character(folder)
         rows = {
             "gltf": measures.beside_gltf(character, folder),
+            "mobs": mobs(folder),
             "interaction": measures.interaction(character),
             "engines": measures.for_engines(character, folder),
             "crowds": crowds(character),

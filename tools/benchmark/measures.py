@@ -106,7 +106,7 @@ def importing(kind: str, path: Path) -> Work:
     return partial(operator, filepath=str(path))
 
 
-def _exporting(kind: str, folder: Path) -> Work:
+def exporting(kind: str, folder: Path) -> Work:
     operator = getattr(bpy.ops.export_scene, exported_formats()[kind].operator)
     return partial(operator, filepath=str(folder / "written" / "out"))
 
@@ -125,15 +125,15 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
         importing("skelform", character)()
 
     our_import = seconds(importing("skelform", character), empty_scene)
-    our_export = seconds(_exporting("skelform", folder), imported)
-    scene_export = seconds(_exporting("tscn", folder), imported)
+    our_export = seconds(exporting("skelform", folder), imported)
+    scene_export = seconds(exporting("tscn", folder), imported)
     their_export = seconds(lambda: bpy.ops.export_scene.gltf(filepath=glb), imported, rounds=2)
     their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
     yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
     yield timed("Its export as a Godot scene : glTF's", scene_export, their_export, 0.15)
     yield Row("Megabytes of that scene's text", (folder / "written/out.tscn").stat().st_size / 1e6, 1, "")
-    baked_export = seconds(_exporting("skelform", folder), partial(baked_character, folder), rounds=3)
+    baked_export = seconds(exporting("skelform", folder), partial(baked_character, folder), rounds=3)
     yield timed("Export of 40 baked parts : glTF's of the character", baked_export, their_export, 1)
     imported()
     yield _machinery(active_rig())
@@ -258,7 +258,7 @@ def _times(kind: str, bones: int, folder: Path) -> dict[str, float]:
     reading = importing(kind, samples.WRITERS[kind](folder, size))
     return {
         "import": seconds(reading, empty_scene, rounds),
-        "export": seconds(_exporting(kind, folder), rounds=rounds),
+        "export": seconds(exporting(kind, folder), rounds=rounds),
     }
 
 
@@ -272,7 +272,7 @@ class _Cost:
 
 def _costs(kind: str, size: Size, folder: Path) -> dict[str, _Cost]:
     reading = importing(kind, samples.WRITERS[kind](folder, size))
-    writing = _exporting(kind, folder)
+    writing = exporting(kind, folder)
     return {
         "import": _Cost(seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
         "export": _Cost(seconds(writing, rounds=3), peak_bytes(writing)),
