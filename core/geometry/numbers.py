@@ -19,6 +19,9 @@ _OFF_GRID = 0.437
 def tidy(values: ArrayLike, noise: ArrayLike = FLOAT32_NOISE) -> Floats:
     """The shortest decimals within `noise`, or within a 32-bit float's rounding where that is more."""
     exact = np.asarray(values, dtype=np.float64)
+    whole = np.rint(exact)
+    if (whole == exact).all():  # As most numbers in a model of boxes are.
+        return np.asarray(whole + 0.0)
     allowed = np.maximum(noise, np.abs(exact) * FLOAT32_NOISE)
     column = exact.reshape(-1, 1)
     choices = np.hstack([np.rint(column * _POWERS) / _POWERS, column])

@@ -111,6 +111,9 @@ def _parse(source: str, file: str, strict: Callable[[str], object]) -> tuple[obj
         return lenient.parse(source, file, strict)
 
 
+_on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
 def write_json(document: object) -> bytes:
     """Strict JSON for people to read and to diff: whatever fits on one line stays on one."""
     return (_laid_out(document, "") + "\n").encode()
@@ -122,7 +125,7 @@ def plain(number: float) -> float:
 
 
 def _laid_out(value: object, indent: str) -> str:
-    line = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    line = _on_one_line(value)
     if not value or len(indent + line) <= _LINE_WIDTH:
         return line
     inner = indent + "  "
@@ -130,7 +133,7 @@ def _laid_out(value: object, indent: str) -> str:
     # A comprehension would double the stack that each level takes, and overflow it within our limit.
     if isinstance(value, dict):
         for key, item in value.items():
-            rows.append(f"{inner}{json.dumps(key, ensure_ascii=False)}: {_laid_out(item, inner)}")
+            rows.append(f"{inner}{_on_one_line(key)}: {_laid_out(item, inner)}")
     elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
         for item in value:
             rows.append(inner + _laid_out(item, inner))

@@ -49,6 +49,8 @@ def is_before_jump(times: Floats, jumps: Floats, *, lead: float, near: float) ->
 
 def past_jumps(frames: Floats, jumps: Floats, near: float = PAST_JUMP) -> Floats:
     """The frames, with those within `near` of a jump moved just past it, lest rounding pick the side."""
+    if not len(jumps):
+        return frames
     next_jumps = _next_jumps(frames - near, jumps)
     is_on_jump = next_jumps < frames + near
     return np.where(is_on_jump, np.maximum(frames, next_jumps) + PAST_JUMP, frames)

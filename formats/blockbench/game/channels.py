@@ -1,5 +1,7 @@
 """One channel of an `.animation.json`, read and written. It is a single value, or values by time."""
 
+import re
+
 from ....core.files import limits
 from ....core.json.lenient import Slip
 from ....core.json.node import Json, Node, to_number
@@ -23,6 +25,7 @@ GECKOLIB_STAIRS = 2
 _IN_QUINT_AS_PLAYED = Easing("Quart", IN)
 
 _OF_ONE_KEY = ("vector", "pre", "post")
+_PLAIN_TIME = re.compile(r"[0-9]+(\.[0-9]+)?")
 _DECIMALS = 5
 
 
@@ -50,11 +53,27 @@ def by_time(node: Node) -> list[tuple[float, Node]]:
 
 def read_channel(node: Node, name: str) -> Channel | None:
     """None for one without keys. Only GeckoLib plays an easing, so that is read as GeckoLib means it."""
+    if plain := _plain_keys(node.value, name):
+        return Channel(in_order(plain), SpeltChannel(Dialect.GAME, node.value))
     keys = [_read_key(time, member, name) for time, member in spelt_keys(node)] if node.exists else []
     if not keys:
         return None
     is_fit_to_keep = not _has_decimal_comma(node.value)
     return Channel(in_order(keys), SpeltChannel(Dialect.GAME, node.value) if is_fit_to_keep else None)
+
+
+def _plain_keys(spelt: object, channel: str) -> list[Key] | None:
+    """A quick way for the usual channel, which has three numbers at each time. None for any other."""
+    if not isinstance(spelt, dict) or len(spelt) > limits.CLIP_FRAMES:
+        return None
+    keys = []
+    for time, values in spelt.items():
+        vector = quick_vector(values) if isinstance(values, list) and _PLAIN_TIME.fullmatch(time) else None
+        if vector is None or float(time) > limits.CLIP_SECONDS:
+            return None
+        signed = with_game_signs(vector, channel)
+        keys.append(Key(float(time), signed, signed))
+    return keys
 
 
 def _has_decimal_comma(value: object) -> bool:

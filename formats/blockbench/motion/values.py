@@ -28,9 +28,13 @@ def read_value(node: Node, default: float) -> Value:
 
 def quick_vector(values: Iterable[object]) -> Vector | None:
     """Three plain numbers, as nearly all keys have. None for anything that needs a closer look."""
-    numbers = [_quick_number(value) for value in values]
-    found = tuple([each for each in numbers if each is not None])
-    return found if len(found) == len(numbers) == 3 else None
+    found = []
+    for value in values:
+        plain = value if type(value) is float or type(value) is int else _quick_number(value)
+        if plain is None or not abs(plain) <= limits.MAGNITUDE:
+            return None
+        found.append(float(plain))
+    return tuple(found) if len(found) == 3 else None
 
 
 def _quick_number(value: object) -> float | None:
