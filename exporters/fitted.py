@@ -102,6 +102,8 @@ class ClipPlayback:
     """Whether the fit saw an error between whole frames. Then none of the frames is passed over."""
     recall: Callable[[Floats], Motion] | None = None
     """Gives what Blender draws on some of those frames, if the fit has measured all of that already."""
+    doubtful: Callable[[Floats], Collection[MeasuredMesh]] | None = None
+    """Gives the meshes that need a closer look on some frames, if bones alone can vouch for the others."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.numbers import Floats
+from ...core.geometry.numbers import Floats, Ints
 from ...core.geometry.spatial import euler_turns, transformed
 from ...core.reporting.report import Cause, Harm, Report
 from ...formats.blockbench.box_uv import box_uv_of
@@ -43,6 +43,15 @@ class Piece:
     mount: Mount | None
     box: FoundBox | None = None
     """For a cube: the part's box, with its axes and its sides as the cube has them."""
+
+    @property
+    def vertices(self) -> Ints:
+        """Those of Blender's mesh."""
+        return self.box.vertices if self.box else self.part.vertices
+
+    def points_in(self, element: Cube | Mesh) -> Floats:
+        """Where its element, as that was read back, has each of the `vertices` in its group."""
+        return self.box.corner_shares() @ element.points() if self.box else element.points()
 
 
 @dataclass(frozen=True)

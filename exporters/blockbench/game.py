@@ -19,7 +19,8 @@ from ...scene.boxes.records import FROM_MIDDLE
 from ..fitted import FittedExport
 from ..measured import MeasuredRig
 from ..naming import clip_names
-from .model import FittedModel, FoundRig, fit_model
+from .found import FoundRig
+from .model import FittedModel, fit_model
 from .output import Output
 
 

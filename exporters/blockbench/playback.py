@@ -15,13 +15,14 @@ from ...formats.blockbench.fitting.plain_keys import INSTANT
 from ...formats.blockbench.model import Cube, Mesh, Model
 from ...formats.blockbench.motion.animation import Animation
 from ...formats.blockbench.motion.pose import posed_matrices
-from ..boxes.materials import MaterialTable
 from ..boxes.playback import NOT_IN_A_CLIP, paint_of
 from ..fitted import ClipPlayback, Paint, PlayedPart
-from ..measured import MeasuredRig
+from ..measured import MeasuredMesh
 from .elements import Piece
+from .found import FoundRig
 from .groups import Mount
 from .motion.clips import ClipFitter
+from .rigid_parts import RigidParts
 
 _SHEARS = Cause("it shears, which a group cannot", "scale evenly above bones that turn", Harm.MOTION)
 _BENDS = Cause("a part moves whole, with one group", "give each box one set of weights", Harm.MOTION)
@@ -29,6 +30,7 @@ _TOO_FAST = Cause(
     "it changes too fast for keys to follow", "slow it down, or raise the tolerance", Harm.MOTION
 )
 
+_FRAMES_OF_ALL_MESHES = 3
 _PAST_KEY = 2e-3
 """In frames. Each comparison is this late, so that both sides are past a jump whose time was rounded."""
 
@@ -36,22 +38,40 @@ _PAST_KEY = 2e-3
 class Playback:
     """Knows which element is which part, and what would keep it from following Blender."""
 
-    def __init__(
-        self, rig: MeasuredRig, pieces: list[Piece], fitters: list[ClipFitter], materials: MaterialTable
-    ) -> None:
+    def __init__(self, found: FoundRig, pieces: list[Piece], fitters: list[ClipFitter]) -> None:
         """`pieces` are in the order that their elements are read back in."""
-        self._rig = rig
+        self._found = found
+        self._rig = found.rig
         self._pieces = pieces
         self._fitters = fitters
-        self._materials = materials
+        self._materials = found.materials
 
     def play(self, model: Model) -> Iterator[ClipPlayback]:
-        """Each clip of a model or, if it has none, its rest pose."""
-        for fitter, animation in zip(self._fitters, model.animations, strict=True):
-            frames = self._frames_to_compare(fitter)
-            yield ClipPlayback(fitter.clip.clip, frames, partial(self._draw, model, animation, fitter))
+        """Each clip of a model or, if it has none, its rest pose.
+
+        A few frames of the first clip show every mesh with its colours. After that, bones vouch for most.
+        """
         if not self._fitters:
             yield ClipPlayback(self._rig.setup, np.zeros(1), partial(self._draw, model, Animation(""), None))
+            return
+        rigid = RigidParts(self._pieces, model.elements, self._found.to_model)
+        for fitter, animation in zip(self._fitters, model.animations, strict=True):
+            frames = self._frames_to_compare(fitter)
+            draw = partial(self._draw, model, animation, fitter)
+            if fitter is self._fitters[0]:
+                yield ClipPlayback(fitter.clip.clip, at_most(frames, _FRAMES_OF_ALL_MESHES), draw)
+            doubtful = partial(self._doubtful, rigid, model, animation, fitter)
+            yield ClipPlayback(fitter.clip.clip, frames, draw, doubtful=doubtful)
+
+    def _doubtful(
+        self, rigid: RigidParts, model: Model, animation: Animation, fitter: ClipFitter, frames: Floats
+    ) -> set[MeasuredMesh]:
+        if fitter.has_only_its_files_keys:
+            return rigid.others
+        times = fitter.clip.times_of(frames)
+        matrices = posed_matrices(model, animation, times)
+        tolerance = self._found.tolerance * UNITS_PER_BLOCK
+        return rigid.others | rigid.straying(matrices, fitter.clip, times, tolerance)
 
     def _frames_to_compare(self, fitter: ClipFitter) -> Floats:
         """None is just before a key, where Blender and the file may each take a jump in their own instant."""
@@ -72,11 +92,10 @@ class Playback:
         matrices = posed_matrices(model, animation, times)
         for piece, element in zip(self._pieces, model.elements, strict=True):
             part = piece.part
-            points = piece.box.corner_shares() @ element.points() if piece.box else element.points()
             yield PlayedPart(
                 part.mesh,
-                piece.box.vertices if piece.box else part.vertices,
-                transformed(matrices[element.group], points) / UNITS_PER_BLOCK,
+                piece.vertices,
+                transformed(matrices[element.group], piece.points_in(element)) / UNITS_PER_BLOCK,
                 is_drawn=True,
                 bone=part.carrier or "",
                 limit=_limit_of(piece, fitter),

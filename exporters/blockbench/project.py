@@ -17,7 +17,8 @@ from ...scene.blockbench.records import PROJECT_FORMAT, GameFilesRecord, Project
 from ..fitted import FittedExport
 from ..measured import MeasuredRig
 from ..naming import clip_names
-from .model import FoundRig, fit_model
+from .found import FoundRig
+from .model import fit_model
 from .output import Output
 from .textures import shown_textures
 

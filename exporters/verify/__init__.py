@@ -16,7 +16,7 @@ from ...core.reporting.report import Cause, Harm, Place, Report
 from ...formats.catalog import Document, FileFormat, Reading, Writing
 from ...scene.blender.progress import with_progress
 from ..fitted import ClipPlayback, FittedExport, GameSpace, PlayedPart
-from ..measured import MeasuredMesh, MeasuredRig
+from ..measured import MeasuredClip, MeasuredMesh, MeasuredRig, Motion
 from .colours import ColourComparison, tint_errors
 from .order import FlatPart, wrongly_covering
 from .read_back import read_back
@@ -77,10 +77,17 @@ def verify(
     with nullcontext() if all(played.recall for played in clips) else rig.sampling():
         for played in with_progress(clips):
             frames = _frames_to_compare(played, len(rig.meshes))
-            comparison = _ClipComparison(rig, played, frames, fitted.space, colours, cards_behind, report)
-            parts = list(played.draw(frames))
+            only = played.doubtful(frames) if played.doubtful else None
+            if only is not None and not only:
+                continue
+            motion = played.recall(frames) if played.recall else played.clip.sample(frames, only)
+            comparison = _ClipComparison(
+                rig, played.clip, frames, motion, fitted.space, colours, cards_behind, report
+            )
+            parts = [part for part in played.draw(frames) if only is None or part.mesh in only]
             in_file = {part.mesh for part in parts}
-            missing = [mesh for mesh in exported if mesh not in in_file and comparison.may_show(mesh)]
+            looked_for = exported if only is None else ()
+            missing = [mesh for mesh in looked_for if mesh not in in_file and comparison.may_show(mesh)]
             parts += [_never_drawn(mesh, len(frames)) for mesh in missing]
             for part in parts:
                 comparison.compare(part)
@@ -121,8 +128,9 @@ class _ClipComparison:
     def __init__(
         self,
         rig: MeasuredRig,
-        played: ClipPlayback,
+        clip: MeasuredClip,
         frames: Floats,
+        motion: Motion,
         space: GameSpace,
         colours: ColourComparison,
         cards_behind: Collection[str],
@@ -130,13 +138,13 @@ class _ClipComparison:
     ) -> None:
         self._nodes = rig.nodes
         self._cards_behind = cards_behind
-        self._clip = played.clip
+        self._clip = clip
         self._frames = frames
         self._space = space
         self._report = report
         self._colours = colours
         self._flat_parts: list[FlatPart] = []
-        self._motion = played.recall(frames) if played.recall else played.clip.sample(frames)
+        self._motion = motion
         self._skinned = lru_cache(maxsize=1)(self._skin)  # The parts of one mesh follow one another.
 
     def _skin(self, mesh: MeasuredMesh) -> Floats:

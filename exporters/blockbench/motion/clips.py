@@ -79,6 +79,8 @@ class ClipFitter:
     notes: ClipNotes
     output: Output
     report: Report
+    has_only_its_files_keys: bool = True
+    """Whether each channel either rests or has the very keys that Blender's curves were made of."""
     _evaluated: dict[Mount, EvaluatedMotion] = field(default_factory=dict)
     _inexact: dict[Track, _Inexact] = field(default_factory=dict)
 
@@ -126,12 +128,15 @@ class ClipFitter:
     def _channel(self, mount: Mount, name: str, note: ChannelNote | None) -> Channel | None:
         """None for one that rests, and for one that is yet to be thinned."""
         keyed = self._keyed(mount, name)
+        if keyed and not note and keyed.rests:
+            return None
         formulas: dict[int, Molang] = {}
         if note and keyed:
             noted = self.notes.compared(note, keyed)
             if noted.is_unedited and (channel := self._restated(noted.channel)):
                 return channel
             formulas = noted.formulas_to_keep(keyed)
+        self.has_only_its_files_keys = False
         if note:
             self._warn_of_lost_state(mount, self.notes.channel_of(note), formulas)
         track = mount.group.key, name

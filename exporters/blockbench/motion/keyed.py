@@ -20,6 +20,11 @@ from .samples import SampledClip
 _OTHER_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
+def _attribute_of(channel: str, node: Node) -> str:
+    usual = ATTRIBUTES[channel]
+    return _OTHER_ROTATIONS.get(node.rotation_mode, usual) if channel == ROTATION else usual
+
+
 @dataclass(frozen=True)
 class KeyedChannel:
     """The location, the rotation or the scale of a bone in one clip."""
@@ -33,8 +38,7 @@ class KeyedChannel:
 
     @classmethod
     def of(cls, name: str, node: Node, axes: BoneAxes, clip: SampledClip, rig: MeasuredRig) -> "KeyedChannel":
-        attribute = _OTHER_ROTATIONS.get(node.rotation_mode) if name == ROTATION else None
-        attribute = attribute or ATTRIBUTES[name]
+        attribute = _attribute_of(name, node)
         targets = [
             CurveTarget(node.name, attribute, component) for component in range(len(REST_POSE[attribute]))
         ]
@@ -46,6 +50,14 @@ class KeyedChannel:
         return replace(
             self,
             curves=tuple(0.0 if number in components else each for number, each in enumerate(self.curves)),
+        )
+
+    @property
+    def rests(self) -> bool:
+        """Whether it plainly stays as the bone is at rest, as most channels of most clips do."""
+        return all(
+            each.is_still and each.values[0] == rest if isinstance(each, CurveData) else each == rest
+            for each, rest in zip(self.curves, REST_POSE[_attribute_of(self.name, self.node)], strict=True)
         )
 
     @cached_property

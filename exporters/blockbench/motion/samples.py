@@ -37,6 +37,7 @@ class SampledClip:
         self._watched = watched
         self._times: Floats = np.empty(0)
         self._motion: Motion | None = None
+        self._last_asked: tuple[Floats, Ints] = np.empty(0), np.empty(0, int)
 
     def times_of(self, frames: Floats) -> Floats:
         return (frames - self.clip.span.start) / self._rig.frames_per_second
@@ -92,13 +93,16 @@ class SampledClip:
 
     def _played(self, times: Floats) -> tuple[Motion, Ints]:
         """All that has been played so far, and the row of each of these times in it."""
+        if self._motion and times is self._last_asked[0]:  # Each node asks for the same.
+            return self._motion, self._last_asked[1]
         missing = np.setdiff1d(times, self._times)
         if len(missing) or self._motion is None:
             new = self.clip.sample(self.frames_of(missing), self._watched)
             self._motion = _joined(self._motion, new) if self._motion else new
             self._times = np.concatenate([self._times, missing])
         order = np.argsort(self._times)
-        return self._motion, order[np.searchsorted(self._times, times, sorter=order)]
+        self._last_asked = times, order[np.searchsorted(self._times, times, sorter=order)]
+        return self._motion, self._last_asked[1]
 
 
 def _joined(first: Motion, second: Motion) -> Motion:
