@@ -13,6 +13,7 @@ from ...scene.blender.stored import OWN_PREFIX, distinct, has
 from ...scene.flat.records import CardRecord
 from ...scene.rig.movers import Mover
 from ...scene.rig.nodes import Node, measured_node, read_nodes
+from ...scene.rig.notes import POSE_NOTES
 from ...scene.rig.objects import deforming_armatures, parenting_constraint, with_ancestors
 from ...scene.rig.sampling import ClipSampler
 from ...scene.rig.setup import REST_PLACE
@@ -55,7 +56,7 @@ class NodeTree:
             if part.type == "EMPTY" and (carrier := self._by_mover.get(Mover(part)) or self._holder(part)):
                 carrying.add(carrier.name)
         for node in self.nodes.values():
-            if any(name.startswith(OWN_PREFIX) for name in node.properties):
+            if any(name.startswith(OWN_PREFIX) and name not in POSE_NOTES for name in node.properties):
                 carrying.add(node.name)
         kept: dict[str, Node] = {}
         for name in carrying:
