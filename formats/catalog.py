@@ -21,6 +21,7 @@ from .blockbench import standalone as blockbench_standalone
 from .blockbench.game import checks as geo_checks
 from .blockbench.game import files as geo
 from .blockbench.game import recognition as geo_files
+from .blockbench.game.layout import in_geo_folder
 from .blockbench.project import recognition as bbmodel_files
 from .blockbench.project.reader import load_project
 from .fbx.reader import load_fbx
@@ -79,6 +80,8 @@ class FileFormat(Generic[Document, Reading, Writing]):
     """Says what only a check does, as it makes no difference to what Blender shows."""
     claims_path: Callable[[Path], bool] = lambda path: False
     """Whether a path's folders tell that it is for this format, where its ending does not."""
+    path_in_batch: Callable[[Path], Path] = lambda path: path
+    """Where a file belongs that mirrors the place of its source, which may be of another format."""
     folded_path: Callable[[Path], Path] = lambda path: path
     """One path for all those that an export would write to the same place."""
     documents_as_written: Callable[[Document], list[bytes]] = lambda document: []
@@ -230,6 +233,7 @@ GEO = FileFormat(
     role_of=geo_files.role_of,
     archive_extensions=geo_files.ARCHIVE_EXTENSIONS,
     archive_members=geo_files.archive_members,
+    path_in_batch=in_geo_folder,
     check_document=geo_checks.check_for_games,
     documents_as_written=geo.documents_as_written,
 )

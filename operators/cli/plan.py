@@ -108,6 +108,8 @@ def _with_outputs(template: Job, inputs: list[Path], target: Path, suffix: str |
     first_sources: dict[Path, str] = {}
     for job, relative in sources:
         output = target if suffix is None else target / renamed(relative, suffix)
+        if suffix is not None and template.to in EXPORT_FORMATS:
+            output = EXPORT_FORMATS[template.to].path_in_batch(output)
         job.output = str(output)
         if job.refusal:
             continue

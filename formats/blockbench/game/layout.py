@@ -130,3 +130,11 @@ def geometry_file_for(animations_file: Path) -> Path | None:
     usual = animations_file.relative_to(folder).with_name(name).as_posix().lower()
     found.sort(key=lambda place: place.lower().partition("/")[2] != usual)
     return folder.parent / found[0] if found else None
+
+
+def in_geo_folder(path: Path) -> Path:
+    """Where GeckoLib looks for a model that would land among a mod's Forge armatures or still models."""
+    for folder in path.parents:
+        if folder.name.lower() in ("armatures", "models") and _is_mod(folder.parent):
+            return folder.with_name("geo") / path.relative_to(folder)
+    return path
