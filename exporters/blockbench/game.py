@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ...core.files import disk
-from ...core.reporting.report import Report
+from ...core.reporting.report import Cause, Place, Report
 from ...formats.blockbench.game.checks import CLIP_PREFIX
 from ...formats.blockbench.game.files import documents_of, game_files, meaning_of
 from ...formats.blockbench.game.geometry_writer import PLAIN_VERSION
@@ -23,6 +23,10 @@ from .found import FoundRig
 from .model import FittedModel, fit_model
 from .output import Output
 
+_OTHER_CLIPS = Cause(
+    "this rig has no clips, so the file is left as it is", "delete it if it is another model's"
+)
+
 
 def fit_game_files(
     rig: MeasuredRig, path: Path, settings: GameExportSettings, report: Report
@@ -39,6 +43,9 @@ def fit_game_files(
         _state_all_for_geckolib(model)
     documents = documents_of(model)
     files = game_files(model, path, documents)
+    beside = layout.top / layout.places.animations
+    if len(documents) == 1 and beside.is_file():
+        report.warn_of(_OTHER_CLIPS, Place(str(beside)))
     return FittedExport(
         files=files,
         folder=layout.whole_folder,

@@ -2,17 +2,21 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from ...core.geometry.box import BoxRotation
 from ...core.geometry.numbers import Floats, Ints
+from ...core.geometry.spatial import euler_angles, euler_turns
 from ...core.reporting.report import Report
 from ...formats.blockbench.settings import ExportSettings
 from ...scene.blender.stored import name_before_copying, read_record
-from ...scene.blockbench.records import ElementRecord
-from ..boxes.finding import find_boxes
+from ...scene.blockbench.records import ElementRecord, GroupRecord
+from ...scene.rig.nodes import Nodes
+from ..boxes.finding import ListRotations, as_its_object, find_boxes
 from ..boxes.found import FoundBox
 from ..boxes.gather import gather_boxes, in_sixteenths
 from ..measured import MeasuredMesh, MeasuredRig, Polygon
@@ -61,13 +65,21 @@ def gather_parts(
     rig: MeasuredRig, to_game: Floats, settings: ExportSettings, has_meshes: bool, report: Report
 ) -> list[Part]:
     """Those that were imported come first, in their old order."""
+    rotations = partial(_likely_rotations, rig.nodes)
     if not has_meshes:
         boxes = gather_boxes(
-            rig, to_game, report, tolerance=settings.tolerance, skips_non_boxes=settings.skip_non_boxes
+            rig,
+            to_game,
+            report,
+            tolerance=settings.tolerance,
+            skips_non_boxes=settings.skip_non_boxes,
+            list_rotations=rotations,
         )
         return [Part(box.mesh, box.polygons, box) for box in boxes]
     parts = [
-        part for mesh in rig.meshes for part in _parts_of(mesh, in_sixteenths(to_game), settings.tolerance)
+        part
+        for mesh in rig.meshes
+        for part in _parts_of(mesh, in_sixteenths(to_game), settings.tolerance, rotations)
     ]
     return sorted(parts, key=lambda part: math.inf if part.record.index is None else part.record.index)
 
@@ -76,10 +88,21 @@ def _record_of(mesh: MeasuredMesh) -> ElementRecord:
     return read_record(mesh, ElementRecord) or ElementRecord()
 
 
-def _parts_of(mesh: MeasuredMesh, to_model: Floats, tolerance: float) -> list[Part]:
+def _likely_rotations(nodes: Nodes, mesh: MeasuredMesh, own: BoxRotation) -> Iterator[BoxRotation | None]:
+    """After Apply Transforms, an object no longer has its cube's axes, but the records still tell them."""
+    yield from as_its_object(mesh, own)
+    carrier = _heaviest_node(mesh, np.arange(len(mesh.points)))
+    turn = euler_turns(np.radians(_record_of(mesh).rotation))
+    for node in nodes[carrier].with_ancestors() if carrier else ():
+        if record := read_record(node, GroupRecord):
+            turn = euler_turns(np.radians(record.rotation)) @ turn
+    yield BoxRotation(own.origin, tuple(np.degrees(euler_angles(turn[None])[0]).tolist()))
+
+
+def _parts_of(mesh: MeasuredMesh, to_model: Floats, tolerance: float, rotations: ListRotations) -> list[Part]:
     """Boxes, if a mesh has nothing else. Otherwise it stays a mesh, with a part for each carrying node."""
     if not _record_of(mesh).is_mesh:
-        found = find_boxes(mesh, to_model, tolerance)
+        found = find_boxes(mesh, to_model, tolerance, rotations)
         boxes = [Part(mesh, each.polygons, each) for each in found if isinstance(each, FoundBox)]
         if len(boxes) == len(found):
             return boxes

@@ -23,7 +23,7 @@ _NOT_FOR_EXPORT = Cause(
 )
 _OTHER_MODELS = Cause("only one model of the file is imported", "name another under Geometry")
 
-_NO_CUBES = ("poly_mesh", "texture_meshes")
+_UNSHOWN_OF_GROUPS = {"poly_mesh": _NOT_SHOWN, "texture_meshes": _NOT_SHOWN, "ik_target": _NOT_PLAYED}
 _MOST_NAMED = 12
 
 
@@ -31,10 +31,8 @@ def warn_of_unshown(model: Model, report: Report) -> None:
     _warn_of_elements(model, report)
     for group in model.groups:
         fields = group.source.fields
-        for name in filter(fields.get, _NO_CUBES):
-            report.warn_of(_NOT_SHOWN, Place(within=f"{tr('bone {}', group.name)}, {name}"))
-        if fields.get("ik_target"):
-            report.warn_of(_NOT_PLAYED, Place(within=f"{tr('bone {}', group.name)}, ik_target"))
+        for name in filter(fields.get, _UNSHOWN_OF_GROUPS):
+            report.warn_of(_UNSHOWN_OF_GROUPS[name], Place(within=f"{tr('bone {}', group.name)}, {name}"))
     for animation in model.animations:
         for place, setting in _unplayed_settings(animation):
             report.warn_of(_NOT_PLAYED, Place(within=f"{place}, {setting}"))
@@ -63,6 +61,8 @@ def _unplayed_settings(animation: Animation) -> list[tuple[str, str]]:
         found.append((tr("clip {}", animation.name), "blend_weight"))
     for animator in animation.animators.values():
         place = tr("bone {}, clip {}", animator.name, animation.name)
+        other_keys = objects_in(animator.source.for_project().get("keyframes"))
+        found += [(place, name) for name in dict.fromkeys(str(key.get("channel")) for key in other_keys)]
         if animator.turns_globally:
             found.append((place, "relative_to"))
         if animator.source.fields.get("quaternion_interpolation") and "rotation" in animator.channels:

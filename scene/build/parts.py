@@ -1,6 +1,7 @@
 """Making the parts of a plan."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import bpy
@@ -11,7 +12,6 @@ from ..blender.bulk import set_all
 from ..blender.drivers import drive, remove_drivers
 from ..blender.meshes import add_attribute, mesh_of
 from ..blender.progress import with_progress
-from ..blender.state import current_layer
 from ..blender.stored import shortened
 from ..plan.parts import PartPlan, Placement, Retexturing, Skin, Weights, WeightSwitch
 from ..rig.constraints import OWN_MODIFIER
@@ -43,8 +43,9 @@ def new_part(rig: Object, plan: PartPlan, materials: Materials, names: BoneNames
         part[REFERENCE] = True
         part.hide_select = True
         add_child(rig, part)
-    if plan.is_hidden and part.name in current_layer().objects:
-        part.hide_set(True)
+    if plan.is_hidden:
+        with suppress(RuntimeError):  # A part in a collection that is excluded is out of the way as it is.
+            part.hide_set(True)
     return part
 
 

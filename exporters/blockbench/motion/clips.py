@@ -34,7 +34,7 @@ from ....scene.rig.clips import HOLD
 from ...measured import MeasuredRig
 from ..groups import Mount
 from ..output import Output
-from .effects import effects_of
+from .effects import at_todays_locators, effects_of, warn_of_idle_effects
 from .evaluated import EvaluatedMotion
 from .keyed import KeyedChannel
 from .notes import ClipNotes, with_formulas
@@ -91,7 +91,8 @@ class ClipFitter:
         holds = self.clip.clip.get(HOLD, self.rig.conventions.clips_hold)
         loop = Loop.LOOP if self.clip.clip.loops else Loop.HOLD if holds else Loop.ONCE
         animation = Animation(name, loop=loop, source=record.source, effects_source=record.effects_source)
-        animation.effects = effects_of(self.clip, self.notes, self.output)
+        animation.effects = at_todays_locators(effects_of(self.clip, self.notes, self.output), mounts)
+        warn_of_idle_effects(animation.effects, self.clip, self.notes, mounts, self.report)
         noted = self.notes.animators_of(mounts)
         for mount in dict.fromkeys([*noted, *mounts]):
             animation.animators[mount.group.key] = self._animator(mount, noted.get(mount))

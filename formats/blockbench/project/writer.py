@@ -64,7 +64,7 @@ class _Writer:
             "resolution": respelt(
                 fields_of(self._old.get("resolution")), {"width": number(width), "height": number(height)}
             ),
-            "elements": _in_old_order(self._old.get("elements"), self._elements),
+            "elements": self._listed_elements(),
             "groups": _in_old_order(self._old.get("groups"), self._groups)
             if model.dialect is Dialect.PROJECT_5
             else None,
@@ -78,6 +78,14 @@ class _Writer:
             "animations": animations,
         }
         return respelt(self._old, stated, {"animations": [], "model_identifier": ""})
+
+    def _listed_elements(self) -> list[object]:
+        """Cubes and meshes keep the model's order, by which an export finds them when it reads them back."""
+        drawn = list(self._elements.values())[: len(self._model.elements)]
+        identities = set(map(id, drawn))
+        waiting = iter(drawn)
+        entries = _in_old_order(self._old.get("elements"), self._elements)
+        return [next(waiting) if id(entry) in identities else entry for entry in entries]
 
     def _meta(self) -> Json:
         new = {"format_version": USUAL_VERSION, "model_format": "", "box_uv": False}
