@@ -48,6 +48,9 @@ OWN_CONTEXT = "Rigport"
 UNSAVED = {"HIDDEN", "SKIP_SAVE", "SKIP_PRESET"}
 """The options of a property that is not drawn, not remembered for the next time, and in no preset."""
 
+_PROPER_NAMES = {"geckolib": "GeckoLib"}
+"""The labels of the choices that are spelt with more than a first capital."""
+
 
 def option_property(default: bool | float | str, about: Option) -> object:
     """The property for one option of a settings class."""
@@ -60,7 +63,10 @@ def option_property(default: bool | float | str, about: Option) -> object:
     if about.choices:
         # A collection's exporter stores a choice by its number, which is its place in `choices`.
         listed = sorted(about.choices, key=lambda choice: (choice != default, choice))
-        items = [(choice, choice.capitalize(), "", about.choices.index(choice)) for choice in listed]
+        items = [
+            (choice, _PROPER_NAMES.get(choice, choice.capitalize()), "", about.choices.index(choice))
+            for choice in listed
+        ]
         return props.EnumProperty(items=items, **common)
     if isinstance(default, bool):
         return props.BoolProperty(**common)

@@ -59,9 +59,9 @@ def test_a_format_is_offered_only_in_the_ways_that_it_goes(more_formats, buttons
     menu = SimpleNamespace(layout=sidebar.Layout([]))
     menus.import_entries(menu, bpy.context)
     menus.export_entries(menu, bpy.context)
-    imports = ["forge_armature", "skelform", "rigsheet", "peg", "relic"]
+    imports = ["forge_armature", "skelform", "rigsheet", "rigport_bbmodel", "rigport_geo", "peg", "relic"]
     assert names(buttons, "import_scene") == imports
-    assert names(buttons, "export_scene")[3:] == [
+    assert names(buttons, "export_scene")[5:] == [
         "rigport_tscn",
         "rigport_glb",
         "rigport_fbx",
@@ -79,7 +79,10 @@ def test_a_format_is_offered_only_in_the_ways_that_it_goes(more_formats, buttons
 def test_a_file_that_is_only_written_is_never_imported(more_formats, tmp_path):
     bpy.ops.import_scene.rigport(filepath=str(made_up_formats.write(tmp_path / "old.dat", "relic")))
     bpy.ops.export_scene.plaque(filepath=str(tmp_path / "new"))
-    with pytest.raises(RuntimeError, match="none of: Forge Armature, SkelForm, Rig Sheet, Peg, Relic\n"):
+    with pytest.raises(
+        RuntimeError,
+        match=r"none of: Forge Armature, SkelForm, .*Bedrock, Peg, Relic\n",
+    ):
         bpy.ops.import_scene.rigport(filepath=str(tmp_path / "new.plaque"))
 
 
@@ -89,7 +92,7 @@ def test_a_rig_from_a_format_that_is_only_read_is_offered_the_others(more_format
     offered = names(buttons, "export_scene")
     assert {"forge_armature", "peg", "plaque", "rigport_glb"} <= set(offered) and "relic" not in offered
     checked = [button.format for name, button in buttons if name == "rigport.check"]
-    assert checked == ["forge", "skelform", "rigsheet", "tscn", "peg", "plaque"]
+    assert checked == ["forge", "skelform", "rigsheet", "bbmodel", "geo", "tscn", "peg", "plaque"]
 
 
 def test_a_rig_is_offered_its_own_format_first_and_none_of_the_other_kind(buttons):
@@ -179,4 +182,4 @@ def test_check_takes_every_format_that_is_written(tmp_path):
     """
     said = blender.python(script, made_up_formats.write(tmp_path / "old.relic", "relic"))
     assert "Checked for Plaque" in said and "it is worn" in said
-    assert "forge skelform rigsheet tscn glb fbx peg plaque\n" in said
+    assert "forge skelform rigsheet bbmodel geo tscn glb fbx peg plaque\n" in said

@@ -16,10 +16,11 @@ from rigport.operators import registration, translations
 from rigport.operators.sidebar.base import wrapped_lines
 from support import blender, texts
 
-JSON_PATHS = {"sprites.{}", "version"}
+JSON_PATHS = {"sprites.{}", "version", "format_version"}
 NOT_MESSAGES = {
     "Expecting property name",  # From Python's JSON parser.
     "Rigport's report of an unexpected failure",  # For whoever gets the report.
+    "The game to check the files for",  # Only the command line has it.
     "no Blender",
     "texture == {} and not unseen",  # Drivers.
     "{} and not outranked",
@@ -29,6 +30,7 @@ EXAMPLES = {
     "skelform": SPROUT,
     "forge": blender.EXAMPLES / "forge/assets/rigport/armatures/block/windmill.json",
     "rigsheet": blender.EXAMPLES / "rigsheet/knight.rig.json",
+    "bbmodel": blender.EXAMPLES / "blockbench/heron.bbmodel",
 }
 
 
