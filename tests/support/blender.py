@@ -13,7 +13,9 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 OPERATORS = {"forge": "forge_armature", "skelform": "skelform", "rigsheet": "rigsheet"}
+OPERATORS |= {"bbmodel": "rigport_bbmodel", "geo": "rigport_geo"}
 OUTPUTS = {"forge": "assets/out/armatures/block/out.json", "skelform": "out.skf", "rigsheet": "out.rig.json"}
+OUTPUTS |= {"bbmodel": "out.bbmodel", "geo": "assets/out/geo/entity/out.geo.json"}
 
 
 def clear():

@@ -338,6 +338,10 @@ def write_sample(kind, folder):
     """One good file of a format."""
     if kind == "forge":
         return write_block(folder, *chest())
+    if kind in ("geo", "bbmodel"):
+        from . import mobs
+
+        return mobs.write_mod(folder) if kind == "geo" else mobs.write_project(folder)
     return write_skf(folder, puppet()) if kind == "skelform" else write_figure(folder, *figure())
 
 

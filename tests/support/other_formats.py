@@ -1,4 +1,4 @@
-"""Small files in formats that are not ours, each with the words that could be taken for ours."""
+"""Small files with words that could be taken for those of Forge, SkelForm or a rig sheet."""
 
 _BEDROCK_CLIP = {
     "loop": True,
