@@ -24,7 +24,19 @@ def name_of_format(path):
     return found and found.name
 
 
-@pytest.mark.parametrize("name", DOCUMENTS)
+BLOCKBENCHS = [name for name in DOCUMENTS if name.endswith((".geo.json", ".animation.json", ".bbmodel"))]
+FOREIGN = [name for name in DOCUMENTS if name not in BLOCKBENCHS]
+
+
+@pytest.mark.parametrize("name", BLOCKBENCHS)
+def test_blockbenchs_files_are_not_taken_for_older_formats(tmp_path, name):
+    for place in (name, "rig.json", f"assets/mod/armatures/{name}", f"assets/mod/models/entity/{name}"):
+        found = name_of_format(files.put(tmp_path / place, json.dumps(DOCUMENTS[name]).encode()))
+        is_bare = name.startswith(("empty", "long")) and place == "rig.json"
+        assert found == (None if is_bare else "bbmodel" if name.endswith(".bbmodel") else "geo"), place
+
+
+@pytest.mark.parametrize("name", FOREIGN)
 def test_another_format_is_not_ours_wherever_it_lies(tmp_path, name):
     places = [name, "rig.json", "sprites.json", f"armatures/{name}", f"assets/mod/armatures/{name}"]
     places += [f"assets/mod/{folder}/{name}" for folder in ("models/entity", "blockstates")]
@@ -36,7 +48,7 @@ def test_another_format_is_not_ours_wherever_it_lies(tmp_path, name):
         )
 
 
-@pytest.mark.parametrize("name", DOCUMENTS)
+@pytest.mark.parametrize("name", FOREIGN)
 def test_another_format_is_not_ours_with_comments_or_cut_short(tmp_path, name):
     text = json.dumps(DOCUMENTS[name], indent=1)
     for saved in (f"// made by hand\n{text}", text[:-1], text[: len(text) * 3 // 4]):
@@ -87,7 +99,6 @@ def test_another_programs_editor_file_is_not_a_characters(tmp_path):
         {"notes.txt": b"see armature.json"},
         {"hero_armature.json": DOCUMENTS["spine.json"]},
         {"hero/Armature.json": DOCUMENTS["dragon_ske.json"]},
-        {"assets/mod/models/entity/cow.geo.json": DOCUMENTS["cow.geo.json"]},
         {"assets/mod/models/pig.json": DOCUMENTS["pig.bbmodel"]},
     ],
     ids=lambda content: next(iter(content)),
