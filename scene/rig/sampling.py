@@ -226,7 +226,7 @@ class _MeshRecorder:
 
     def record(self, row: int, graph: Depsgraph) -> None:
         shown = self._part.evaluated_get(graph)
-        self._matrices[row] = [each[:] for each in shown.matrix_world]  # NumPy reads a Matrix slowly.
+        self._matrices[row] = [each[:] for each in shown.matrix_world[:]]  # NumPy reads a Matrix slowly.
         self._is_visible[row] = not shown.hide_render
         self._colours[row] = shown.color[:]
         positions = mesh_of(shown).attributes.get("position")
