@@ -68,7 +68,7 @@ def test_a_turned_row_of_merged_boxes():
     modifier.use_merge_vertices = True
     found = boxes.found()
     assert len(found) == 2
-    corners = np.concatenate([box.shape.corners() for box in found])
+    corners = np.concatenate([box.shape.corners for box in found])
     assert blender.apart(corners, blender.drawn_blocks() * 16) < 1e-3
 
 

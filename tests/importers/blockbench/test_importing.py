@@ -5,7 +5,7 @@ import shutil
 import bpy
 import pytest
 
-from support import blender, files, mob_player, mobs, updating
+from support import blender, files, heron, mob_player, mobs, updating
 
 CLOSE = 0.002
 
@@ -153,3 +153,16 @@ def test_what_blender_does_not_play_is_named_and_goes_back(tmp_path):
         blender.load("bbmodel", mobs.write_project(tmp_path, project))
     assert len(found) == 2 and "blend_weight" in found[0] and "bone body, clip wag, glow" in found[1]
     assert files.get(blender.save("bbmodel", tmp_path))["animations"] == project["animations"]
+
+
+def test_the_tutorials_walk_keeps_its_ik_when_the_project_comes_back(tmp_path):
+    rig = heron.walking()
+    path = blender.save("bbmodel", tmp_path, skip_idle_bones=True)
+    keys = updating.keys_of("walk")
+    project = files.get(path)
+    project["elements"].append(mobs.cube("pack", [-2, 20, 0], [2, 22, 3], box_uv=False))
+    project["outliner"][0]["children"].append("cube pack")
+    changes, warnings = updating.update("bbmodel", files.put(path, project))
+    assert warnings == [] and [len(names) for names in changes.values()] == [1]
+    assert updating.keys_of("walk") == keys and len(rig.pose.bones["shin_left"].constraints) == 1
+    assert mob_player.error(rig, path, "walk") < CLOSE
