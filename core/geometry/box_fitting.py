@@ -5,6 +5,7 @@ A *ring* is the corners of one polygon, in order. A *frame* is three axes, as th
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Shape:
     sides: dict[str, list[int]]
     """The polygons that make up each side."""
 
+    @cached_property
     def corners(self) -> Floats:
         """The eight corners, in the space of the polygons."""
         return np.asarray(corners_between(self.start, self.end) @ self.frame.T)
@@ -135,7 +137,7 @@ def numbered_shape(frame: Floats, corners: Floats, polygons: list[list[int]]) ->
         return None
     sides = {SIDE_WITH_CORNERS[tuple(polygon)]: [index] for index, polygon in enumerate(polygons)}
     shape = Shape(frame, corners[0] @ frame, corners[7] @ frame, sides)
-    return shape if np.abs(shape.corners() - corners).max() < SLACK else None
+    return shape if np.abs(shape.corners - corners).max() < SLACK else None
 
 
 def unturned_bounds(shape: Shape, rotation: BoxRotation | None) -> tuple[Numbers, Numbers]:
@@ -167,9 +169,16 @@ def uv_rectangle(
 
 def _mean_rectangle(uvs: Floats, rotation: int, noise: float) -> Numbers:
     """Left, top, right and bottom, each halfway between the two corners that should be on it."""
-    top_left, bottom_left, bottom_right, top_right = (uvs[corner - rotation // 90] for corner in range(4))
+    rows = uvs.tolist()
+    top_left, bottom_left, bottom_right, top_right = (rows[corner - rotation // 90] for corner in range(4))
     left = (top_left[0] + bottom_left[0]) / 2
     top = (top_left[1] + top_right[1]) / 2
     right = (bottom_right[0] + top_right[0]) / 2
     bottom = (bottom_left[1] + bottom_right[1]) / 2
-    return tuple(tidy([left, top, right, bottom], noise).tolist())
+    return _tidy_rectangle((left, top, right, bottom), noise)
+
+
+def _tidy_rectangle(edges: Numbers, noise: float) -> Numbers:
+    if all(edge.is_integer() for edge in edges):  # As most are, and NumPy is slow with so few numbers.
+        return tuple(edge + 0.0 for edge in edges)
+    return tuple(tidy(edges, noise).tolist())

@@ -125,6 +125,8 @@ def plain(number: float) -> float:
 
 
 def _laid_out(value: object, indent: str) -> str:
+    if type(value) is int:
+        return str(value)
     line = _on_one_line(value)
     if not value or len(indent + line) <= _LINE_WIDTH:
         return line

@@ -51,7 +51,7 @@ class Piece:
 
     def points_in(self, element: Cube | Mesh) -> Floats:
         """Where its element, as that was read back, has each of the `vertices` in its group."""
-        return self.box.corner_shares() @ element.points() if self.box else element.points()
+        return self.box.corner_shares @ element.points() if self.box else element.points()
 
 
 @dataclass(frozen=True)

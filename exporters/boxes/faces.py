@@ -99,7 +99,7 @@ def _cull_side(box: FoundBox, side: str) -> str | None:
     if culled_from != CulledFrom.BESIDE or not edge:
         return None
     # From the middle of the box, in shares of its size. An axis without a length points nowhere.
-    offset = box.corner_shares()[np.isin(box.vertices, edge)].mean(axis=0) @ IS_AT_END - 0.5
+    offset = box.corner_shares[np.isin(box.vertices, edge)].mean(axis=0) @ IS_AT_END - 0.5
     offset[box.shape.start == box.shape.end] = 0
     offset[SIDE_AXES[side]] = 0
     axis = int(np.abs(offset).argmax())
@@ -158,7 +158,7 @@ def _corner_shares(box: FoundBox, side: str, members: list[int]) -> tuple[Floats
     polygons = [box.polygons[index] for index in members]
     uvs = np.concatenate([polygon.uvs for polygon in polygons if polygon.uvs is not None])
     uvs = (uvs - (0, 1)) * (1, -1)
-    corners = box.shape.corners()[list(FACE_CORNERS[side])]
+    corners = box.shape.corners[list(FACE_CORNERS[side])]
     points = np.concatenate([box.rings[index] for index in members])
     if points.shape == corners.shape and np.abs(points - corners).max() < 2 * SLACK:
         return uvs, 0.0  # Also where the face has no area to map from.

@@ -1,6 +1,7 @@
 """What is found in a mesh: boxes, and parts that are none. Lengths are in sixteenths of a block."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class FoundBox:
     is_listed: bool
     """Whether the format listed that rotation. One that can state any rotation need not ask."""
 
-    @property
+    @cached_property
     def vertices(self) -> Ints:
         """The mesh's vertex at each corner of each of its polygons."""
         return np.concatenate([polygon.vertices for polygon in self.polygons])
@@ -41,6 +42,7 @@ class FoundBox:
         """Its start and its end before its rotation, as a file states them."""
         return unturned_bounds(self.shape, self.rotation)
 
+    @cached_property
     def corner_shares(self) -> Floats:
         """For each of its `vertices`, the weights that mix it from the box's eight corners."""
         size = self.shape.end - self.shape.start

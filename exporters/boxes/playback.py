@@ -39,4 +39,4 @@ def _face_shares(box: FoundBox, side: str) -> Floats:
     """For each of a box's `vertices`, the weights that mix it from a face's corners, seen head on."""
     in_plane = np.delete(IS_AT_END, SIDE_AXES[side], axis=1)
     lies_behind = (in_plane[:, None] == in_plane[list(FACE_CORNERS[side])]).all(axis=2)
-    return np.asarray(box.corner_shares() @ lies_behind)
+    return np.asarray(box.corner_shares @ lies_behind)

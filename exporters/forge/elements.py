@@ -101,7 +101,7 @@ def gather_elements(
     boxes: list[FoundBox], textures: TextureTable, clips: AllClips, block_size: float, report: Report
 ) -> list[ExportedElement]:
     """An element for each box, in its place or as near to it as a model allows."""
-    corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners() for box in boxes)])
+    corners = np.concatenate([np.zeros((1, 3)), *(box.shape.corners for box in boxes)])
     excess = max(corners.max() / HIGHEST, corners.min() / LOWEST)
     if excess > _FAR_BEYOND:
         fitting_size = block_size * 2 ** math.ceil(math.log2(excess * 2))

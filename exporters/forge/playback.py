@@ -79,7 +79,7 @@ class Playback:
         matrices = pose.element_matrices(block.armature, clip, len(elements), times)
         for part, element, moves, joints in zip(self._parts, elements, matrices, self._joints, strict=True):
             box = part.box
-            points = transformed(moves, box.corner_shares() @ element.placed_corners() / UNITS_PER_BLOCK)
+            points = transformed(moves, box.corner_shares @ element.placed_corners() / UNITS_PER_BLOCK)
             heaviest = max(part.weights, key=lambda bone: part.weights[bone], default="")
             bone = next((joint.bone for joint in joints if joint.deform_bone == heaviest), None)
             limit = self._limit(part, joints, fitter)

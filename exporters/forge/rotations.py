@@ -28,7 +28,7 @@ def element_in_place(box: FoundBox, record: ElementRecord) -> Element | None:
     element = element_of(box.shape, rotation)
     if rotation and not element.is_within_bounds:
         # The bounds hold before the rotation, so turning about its own middle may bring it inside.
-        middle = tidy(box.shape.corners().mean(axis=0), MIDDLE_NOISE)
+        middle = tidy(box.shape.corners.mean(axis=0), MIDDLE_NOISE)
         element = element_of(box.shape, replace(rotation, origin=tuple(middle.tolist())))
     return element if element.is_within_bounds else None
 

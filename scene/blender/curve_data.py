@@ -40,20 +40,39 @@ class CurveData:
 
     @classmethod
     def of(cls, curve: FCurve) -> "CurveData":
+        if len(curve.keyframe_points) == 1:
+            return cls._of_one_key(curve)
         places = key_pairs(curve, "co")
-        is_single = len(places) == 1  # Most curves are, and have no use for handles.
         return cls(
             frames=places[:, 0],
             values=places[:, 1],
             interpolations=key_choices(curve, "interpolation"),
             easings=key_choices(curve, "easing"),
-            left_handles=places if is_single else key_pairs(curve, "handle_left"),
-            right_handles=places if is_single else key_pairs(curve, "handle_right"),
+            left_handles=key_pairs(curve, "handle_left"),
+            right_handles=key_pairs(curve, "handle_right"),
             is_derived=key_choices(curve, "type") == _GENERATED,
             has_modifiers=bool(curve.modifiers),
             is_extrapolated=curve.extrapolation != "CONSTANT",
             evaluate=partial(evaluate, curve),
-            overshoots=None if is_single else key_overshoots(curve),
+            overshoots=key_overshoots(curve),
+        )
+
+    @classmethod
+    def _of_one_key(cls, curve: FCurve) -> "CurveData":
+        """Most curves are such. They have no use for handles, and bulk access would only be slower."""
+        key = curve.keyframe_points[0]
+        places = np.array([key.co[:]])
+        return cls(
+            frames=places[:, 0],
+            values=places[:, 1],
+            interpolations=np.array([enum_number("interpolation", key.interpolation)]),
+            easings=np.array([enum_number("easing", key.easing)]),
+            left_handles=places,
+            right_handles=places,
+            is_derived=np.array([key.type == "GENERATED"]),
+            has_modifiers=bool(curve.modifiers),
+            is_extrapolated=curve.extrapolation != "CONSTANT",
+            evaluate=partial(evaluate, curve),
         )
 
     @property

@@ -3,7 +3,7 @@
 import re
 import struct
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import bpy
@@ -30,6 +30,7 @@ _KEY_CHOICES = ("interpolation", "easing")
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]\.?(.+)', re.DOTALL)
 
 
+@cache
 def enum_number(attribute: str, identifier: str) -> int:
     """The number that bulk access uses for one choice of a keyframe's setting."""
     setting = bpy.types.Keyframe.bl_rna.properties[attribute]

@@ -53,7 +53,7 @@ def digest_of_keys(keys: Keys, signature: bytes, start: float, frames_per_second
     frames = [keys.frames]
     values = [keys.values]
     kinds = [keys.interpolations[:-1]]
-    if len(keys.frames) > 1 and kinds[0].max() > LINEAR:
+    if max(kinds[0].tolist(), default=LINEAR) > LINEAR:
         is_bezier = kinds[0] == BEZIER
         if keys.handles is not None:
             left, right = keys.handles

@@ -40,6 +40,8 @@ def read_channel(keyframes: list[Node], name: str, dialect: Dialect) -> Channel:
 
 
 def _read_key(node: Node, channel: str, dialect: Dialect) -> Key:
+    if plain := _plain_key(node.fields(), channel, dialect):
+        return plain
     points = node["data_points"].items() or [node]
     vectors = [_signed(_read_vector(point, channel), channel, dialect) for point in points[:2]]
     interpolation = _INTERPOLATIONS.get(node["interpolation"].text("").lower(), Interpolation.LINEAR)
@@ -50,6 +52,17 @@ def _read_key(node: Node, channel: str, dialect: Dialect) -> Key:
         left, right = (_read_handle(node, side, channel, dialect) for side in _HANDLE_SIDES)
         key.handles = left, right
     return key
+
+
+def _plain_key(fields: Json, channel: str, dialect: Dialect) -> Key | None:
+    """A quick way for the usual key, which is linear and has three numbers. None for any other."""
+    match fields:
+        case {"interpolation": "linear", "time": int() | float() as time, "data_points": [dict() as point]}:
+            vector = None if "easing" in fields else quick_vector(map(point.get, "xyz"))
+            if vector and not isinstance(time, bool) and abs(time) <= limits.CLIP_SECONDS:
+                signed = _signed(vector, channel, dialect)
+                return Key(float(time), signed, signed)
+    return None
 
 
 def _read_vector(point: Node, channel: str) -> Vector:

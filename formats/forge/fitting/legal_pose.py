@@ -49,7 +49,7 @@ class LegalPose:
     @property
     def distance(self) -> float:
         """In blocks, how far its worst corner is from the box's."""
-        apart = self.element.placed_corners() - self.shape.corners()
+        apart = self.element.placed_corners() - self.shape.corners
         return float(np.linalg.norm(apart, axis=1).max() / UNITS_PER_BLOCK)
 
 
@@ -58,7 +58,7 @@ def nearest_legal_pose(shape: Shape, spin_axis: Floats | None, is_upright: bool)
 
     With `is_upright`, the element gets no rotation of its own.
     """
-    middle = shape.corners().mean(axis=0)
+    middle = shape.corners.mean(axis=0)
     rotations: list[Rotation | None] = [None]
     if not is_upright:
         rotations += legal_rotations((0.0, 0.0, 0.0))
