@@ -8,6 +8,7 @@ from rigport.scene.rig.notes import SHOWN_POSE
 from support import blender, compare, files, rigs
 
 KINDS = pytest.mark.parametrize("kind", ["forge", "skelform", "rigsheet"])
+ALL_KINDS = pytest.mark.parametrize("kind", blender.OPERATORS)
 
 
 def snapshot():
@@ -44,7 +45,7 @@ def snapshot():
     return state
 
 
-@KINDS
+@ALL_KINDS
 @pytest.mark.parametrize("is_imported", [False, True])
 @pytest.mark.parametrize("fails", [False, True])
 def test_the_scene_is_left_as_it_was(kind, tmp_path, is_imported, fails):
@@ -65,7 +66,7 @@ def test_the_scene_is_left_as_it_was(kind, tmp_path, is_imported, fails):
     assert snapshot() == before
 
 
-@KINDS
+@ALL_KINDS
 def test_no_clip_depends_on_another_or_on_what_was_playing(kind, tmp_path):
     rig = rigs.stick(kind)
     blender.seek(rig, "bend", 1)
@@ -105,7 +106,7 @@ def test_nothing_to_export_is_an_error(kind, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@KINDS
+@ALL_KINDS
 def test_a_collection_exports_its_own_rig(kind, tmp_path):
     rig = blender.load(kind, files.write_sample(kind, tmp_path / "in"))
     clip = rig.animation_data.action.name
@@ -128,7 +129,7 @@ def moving_empty():
     return empty
 
 
-@KINDS
+@ALL_KINDS
 def test_an_animated_parent_and_a_child_of_constraint_are_followed(kind, tmp_path):
     rig = rigs.stick(kind)
     rig.parent, top = moving_empty(), bpy.data.objects["top"]

@@ -1,10 +1,12 @@
 """How far a game is from Blender, at worst."""
 
+from functools import partial
+
 import bpy
 import numpy as np
 from PIL import Image
 
-from . import blender, games
+from . import blender, games, mob_player
 
 
 def with_forge(rig, path, clip, name=None):
@@ -52,7 +54,8 @@ def with_engine(rig, path, clip, rate=60):
 
 
 WITH = {"forge": with_forge, "skelform": with_skelform, "rigsheet": with_rigsheet}
-TOLERANCE = {"forge": 0.002, "skelform": 0.25, "rigsheet": 0.25}
+WITH |= dict.fromkeys(("bbmodel", "geo"), partial(mob_player.error, has_same_uvs=False))
+TOLERANCE = {"forge": 0.002, "skelform": 0.25, "rigsheet": 0.25, "bbmodel": 0.002, "geo": 0.002}
 
 
 def render(folder, middle=(0, 0), size=64, samples=16):

@@ -248,12 +248,12 @@ class Player:
         return np.concatenate(found)
 
 
-def shown():
-    """The same rows for what Blender renders."""
+def shown(rig):
+    """The same rows for what Blender renders of a rig."""
     graph, rows = bpy.context.evaluated_depsgraph_get(), []
     for part in bpy.context.scene.objects:
         evaluated = part.evaluated_get(graph)
-        if part.type == "MESH" and not evaluated.hide_render:
+        if part.type == "MESH" and part.parent in (rig, None) and not evaluated.hide_render:
             mesh = evaluated.data
             for loop, corner in zip(mesh.loops, mesh.uv_layers.active.data, strict=True):
                 x, y, z = evaluated.matrix_world @ mesh.vertices[loop.vertex_index].co
@@ -268,5 +268,5 @@ def error(rig, path, clip, name=None, has_same_uvs=True):
     for frame in np.linspace(start, end, 30)[:-1] + 0.013:
         blender.go_to(frame)
         played = player.drawn(name or clip, (frame - start) / blender.fps())
-        errors.append(blender.apart(shown()[:, :columns], played[:, :columns]))
+        errors.append(blender.apart(shown(rig)[:, :columns], played[:, :columns]))
     return max(errors)

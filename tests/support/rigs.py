@@ -105,7 +105,8 @@ def reach(rig, bone, target, length):
 def stick(kind):
     """Two bones with one mesh, `top`, that suits the format, and the clips `bend` and `shift`."""
     rig = armature(("low", (0, 0, 0), (0, 0, 0.5)), ("high", (0, 0, 0.5), (0.1, 0, 1), "low"))
-    part = box("top", (0, 0, 0.75), (0.2, 0.2, 0.5)) if kind == "forge" else card("top", (0, 0.75), (20, 50))
+    is_solid = kind in ("forge", "bbmodel", "geo")
+    part = box("top", (0, 0, 0.75), (0.2, 0.2, 0.5)) if is_solid else card("top", (0, 0.75), (20, 50))
     skin(part, rig, high=1)
     clip(rig, "bend", {("low", "rotation_quaternion"): {0: (1, 0, 0, 0), 10: (0.9, 0, 0, 0.3)}})
     clip(rig, "shift", {("low", "location"): {0: (0, 0, 0), 10: (0.2, 0, 0)}})
