@@ -21,7 +21,7 @@ from support.blender import EXAMPLES, ROOT
 BLENDER = os.environ.get("RIGPORT_BLENDER")
 PIP = (sys.executable, "-m", "pip", "--quiet")
 BUILDER = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py"))
-EXAMPLE_NAMES = {"windmill", "knight", "sprout", "face"}
+EXAMPLE_NAMES = {"windmill", "knight", "sprout", "face", "heron"}
 
 TRACES = """
 def traces():

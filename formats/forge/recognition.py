@@ -34,7 +34,7 @@ def is_forge_file(path: Path, head: bytes) -> bool:
 def role_of(path: Path, head: bytes) -> FileRole | None:
     """The part that a file plays: by its content or, if that shows too little, by the folder that it is in.
 
-    A Blockbench project counts as a model here, so that whoever imports it as one learns how to export it.
+    A Blockbench project counts as a model here, so that a script which loads it as one learns what it is.
     """
     if head.startswith(b"PK"):
         return FileRole.RIG if any(_roles_in_archive(path)) else None

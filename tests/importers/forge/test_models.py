@@ -65,7 +65,7 @@ def test_a_loose_model_finds_its_textures_and_takes_them_into_the_mod(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "said"),
     [
-        ("a.bbmodel", {"meta": {}, "elements": [{"name": "cube"}]}, "Blockbench's own project"),
+        ("a.bbmodel", {"meta": {}, "elements": [{"name": "cube"}]}, "this is a Blockbench Project file"),
         ("assets/mod/models/item/a.json", {"parent": "item/generated"}, "has no boxes"),
         ("assets/mod/blockstates/a.json", {"variants": {}}, "names one; import that"),
     ],

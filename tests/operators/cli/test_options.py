@@ -63,9 +63,7 @@ def test_a_format_that_is_only_written_is_told_by_its_name_and_is_no_input(tmp_p
     assert (written["written_with"]["tolerance"], written["written_with"]["blockstate"]) == (True, "hello")
     assert written["read_with"]["tolerance"] == "some"
     assert run("convert b.plaque -o b.blend") == 1
-    assert (
-        "this is none of: Forge Armature, SkelForm, Rig Sheet, Peg, Relic, .blend" in capsys.readouterr().err
-    )
+    assert "Rig Sheet, Blockbench Project, GeckoLib or Bedrock, Peg, Relic, .blend" in capsys.readouterr().err
 
 
 def test_a_real_format_gets_the_choice_that_is_for_it_alone(tmp_path):
