@@ -7,11 +7,9 @@ of the timeline.
 import re
 
 from ...formats.blockbench.motion.animation import Effect, EffectKind
+from ..rig.events import free_share
 
 _NAMED = re.compile(r"(?is)\s*(sound|particle)\s*:\s*(.*?)(?:\s+at\s+(\S+))?\s*")
-
-_NUDGE = 1e-4
-"""As a share of a clip: how much later an event is put when its time is taken."""
 
 
 def text_of(effect: Effect) -> str:
@@ -29,10 +27,7 @@ def effect_of(text: str, time: float) -> Effect:
 
 def by_event_time(effects: list[Effect], seconds: float) -> dict[str, Effect]:
     """Each effect under the time of its event, in a clip of so many seconds."""
-    timed: dict[str, Effect] = {}
+    timed: dict[float, Effect] = {}
     for effect in effects:
-        share = round(effect.time / seconds, 6)
-        while repr(share) in timed:
-            share = round(share + _NUDGE, 6)
-        timed[repr(share)] = effect
-    return timed
+        timed[free_share(effect.time / seconds, timed)] = effect
+    return {repr(share): effect for share, effect in timed.items()}

@@ -3,7 +3,7 @@
 Both can be edited, so reading compares each with the events as they were when last marked.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from bpy.types import Action, TimelineMarker
@@ -104,10 +104,13 @@ def _frame(action: Action, time: str) -> int:
 
 
 def _free_time(action: Action, frame: int, events: Events) -> str:
-    """A frame's time, a little later if it is taken: of two events at one time, only one would fire."""
     span = FrameSpan.of(action)
-    taken = {float(time) for time in events}
-    time = round((frame - span.start) / span.length, 6)
+    return repr(free_share((frame - span.start) / span.length, {float(time) for time in events}))
+
+
+def free_share(share: float, taken: Container[float]) -> float:
+    """A share of a clip, a little later if it is taken: of two events at one time, only one would fire."""
+    time = round(share, 6)
     while time in taken:
         time = round(time + _NUDGE, 6)
-    return repr(time)
+    return time
