@@ -175,10 +175,4 @@ def _mean_rectangle(uvs: Floats, rotation: int, noise: float) -> Numbers:
     top = (top_left[1] + top_right[1]) / 2
     right = (bottom_right[0] + top_right[0]) / 2
     bottom = (bottom_left[1] + bottom_right[1]) / 2
-    return _tidy_rectangle((left, top, right, bottom), noise)
-
-
-def _tidy_rectangle(edges: Numbers, noise: float) -> Numbers:
-    if all(edge.is_integer() for edge in edges):  # As most are, and NumPy is slow with so few numbers.
-        return tuple(edge + 0.0 for edge in edges)
-    return tuple(tidy(edges, noise).tolist())
+    return tuple(tidy([left, top, right, bottom], noise).tolist())

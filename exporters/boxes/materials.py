@@ -12,6 +12,7 @@ from ...core.images.png import Pixels
 from ...scene.blender.materials import plain_colour
 from ...scene.blender.stored import read_record
 from ...scene.boxes.records import PLACEHOLDER_PREFIX, SPARE_TEXTURES, MaterialRecord, TextureRecord
+from ...scene.boxes.strips import frames_of_strip
 from ..measured import MeasuredImage, MeasuredMaterial, MeasuredMesh, MeasuredRig
 
 _NO_MATERIAL = "plain"
@@ -49,8 +50,7 @@ class FoundTexture:
 
     @property
     def frame_count(self) -> int:
-        width, height = self.size
-        return max(height // width, 1) if self.is_animated else 1
+        return frames_of_strip(self.size, self.mcmeta)
 
 
 @dataclass(frozen=True, eq=False)
