@@ -76,11 +76,8 @@ def gather_parts(
             list_rotations=rotations,
         )
         return [Part(box.mesh, box.polygons, box) for box in boxes]
-    parts = [
-        part
-        for mesh in rig.meshes
-        for part in _parts_of(mesh, in_sixteenths(to_game), settings.tolerance, rotations)
-    ]
+    to_model = in_sixteenths(to_game)
+    parts = [part for mesh in rig.meshes for part in _parts_of(mesh, to_model, settings.tolerance, rotations)]
     return sorted(parts, key=lambda part: math.inf if part.record.index is None else part.record.index)
 
 

@@ -37,7 +37,7 @@ from ..output import Output
 from .effects import at_todays_locators, effects_of, warn_of_idle_effects
 from .evaluated import EvaluatedMotion
 from .keyed import KeyedChannel
-from .notes import ClipNotes, with_formulas
+from .notes import SAME_LENGTH, ClipNotes, with_formulas
 from .own_keys import own_keys
 from .samples import SampledClip
 from .thinned import Source, rounded_vectors, thinned_keys
@@ -53,9 +53,6 @@ _STILL = {POSITION: 2e-3, ROTATION: 2e-3, SCALE: 1e-4}
 
 _SAME_TURN = 1e-4
 """As a part of an axis."""
-
-_SAME_LENGTH = 1e-4
-"""In seconds."""
 
 
 @dataclass
@@ -243,5 +240,5 @@ class ClipFitter:
         seconds = seconds_of(animation)
         has_keys = any(len(channel.keys) > 1 for _, channel in animation.channels())
         needs_length = has_keys and self.output.is_project and record.source.dialect != self.output.dialect
-        is_same = abs((seconds or 1 / self.rig.frames_per_second) - self.clip.seconds) < _SAME_LENGTH
+        is_same = abs((seconds or 1 / self.rig.frames_per_second) - self.clip.seconds) < SAME_LENGTH
         return None if is_same and not needs_length else self.clip.seconds

@@ -19,7 +19,7 @@ from ..groups import Mount
 from .keyed import KeyedChannel
 from .samples import SampledClip
 
-_SAME_LENGTH = 1e-4
+SAME_LENGTH = 1e-4
 """In seconds."""
 
 
@@ -82,7 +82,7 @@ class ClipNotes:
 
     @property
     def has_old_length(self) -> bool:
-        return abs(self._clip.seconds - self.record.seconds) < _SAME_LENGTH
+        return abs(self._clip.seconds - self.record.seconds) < SAME_LENGTH
 
     @cached_property
     def _channels(self) -> dict[int, Channel]:
@@ -131,7 +131,7 @@ class ClipNotes:
         if keyed.name == ROTATION and keyed.node.rotation_mode != keyed.axes.rotation_mode:
             return False
         # Blender has a formula only as far as the clip went, and a spline as it began and ended then.
-        if channel.follows_time and self._clip.seconds > self.record.seconds + _SAME_LENGTH:
+        if channel.follows_time and self._clip.seconds > self.record.seconds + SAME_LENGTH:
             return False
         return (
             Interpolation.CATMULL_ROM not in channel.interpolations
