@@ -47,7 +47,7 @@ class Format(Generic[Document, Reading, Writing]):
     has_tint: bool = False
     has_ik: bool = False
     events_need_loop: bool = False
-    """Whether its game fires only one event of a clip that does not loop."""
+    """Whether its game hangs on a second event in a clip that does not loop."""
     takes_any_model: bool = False
     """Whether it holds flat and solid models alike, and a whole scene as one. No rig is made for it."""
 

@@ -88,8 +88,10 @@ class CurveData:
     @property
     def is_still(self) -> bool:
         """Whether it has one value at all times."""
-        if len(self.frames) == 1 or not self.is_only_keys:
-            return len(self.frames) == 1 and not self.has_modifiers
+        if len(self.frames) == 1:
+            return not self.has_modifiers
+        if not self.is_only_keys:
+            return False
         least, greatest = self.bounds
         return least == greatest
 
