@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from pathlib import Path
+from types import ModuleType
 
 import bpy
 import pytest
@@ -24,11 +25,12 @@ settings.load_profile("quick")
 def pytest_unconfigure():
     """Let the bpy module exit, which hangs or crashes if anything still refers to it then.
 
-    A cache of `typing` keeps the globals of a module in Blender's own glTF exporter, and they name `bpy`.
-    Python empties those on exit only if their module is still alive, so each is made to refer to itself.
+    The caches of `typing` and Hypothesis keep the globals of modules that name `bpy`: some of our test
+    support, and one in Blender's glTF exporter. Python empties those globals on exit only if their module
+    is still alive, so each such module is made to refer to itself.
     """
-    for name, module in list(sys.modules.items()):
-        if name.startswith("io_scene_gltf2."):
+    for module in list(sys.modules.values()):
+        if isinstance(module, ModuleType) and vars(module).get("bpy") is bpy:
             vars(module)["_module"] = module
 
 
