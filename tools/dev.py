@@ -57,7 +57,8 @@ def output_of(*command: str | Path) -> str:
 
 def run(*command: str | Path, folder: str | Path = ROOT) -> None:
     if status := subprocess.call(list(map(str, command)), cwd=folder):
-        sys.exit(status)
+        # A crash on the way out prints nothing, and may follow a report that all has passed.
+        sys.exit(status if status > 0 else f"The process was ended by signal {-status}.")
 
 
 def find_python(version: str) -> str | None:
