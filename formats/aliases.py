@@ -103,7 +103,7 @@ def _module_at(path: str) -> ModuleType:
 
 
 class _OldPathFinder(MetaPathFinder, Loader):
-    """Python asks this last, for a module that has no file."""
+    """Python asks this last, for a module that has no file. It answers only within the add-on's package."""
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
@@ -113,9 +113,15 @@ class _OldPathFinder(MetaPathFinder, Loader):
             return ModuleSpec(fullname, self)
         return None
 
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        module = _module_at(spec.name.removeprefix(f"{_PACKAGE}."))
+        spec.loader_state = module.__spec__
+        return module
+
     def exec_module(self, module: ModuleType) -> None:
-        # An import returns whatever its loader has left under the module's name.
-        sys.modules[module.__name__] = _module_at(module.__name__.removeprefix(f"{_PACKAGE}."))
+        """The module has run already. It only takes back its own spec, which Python has replaced."""
+        assert module.__spec__
+        module.__spec__ = module.__spec__.loader_state
 
 
 def install() -> None:
