@@ -9,7 +9,8 @@ from bpy.types import AddonPreferences, Context, Operator, PropertyGroup, UILayo
 from .shared.properties import props
 from .shared.typed import Status
 
-_ADD_ON = str(__package__).rpartition(".")[0]
+ADD_ON = str(__package__).rpartition(".")[0]
+"""The name of the add-on's package, by which Blender knows it."""
 
 
 class AssetFolder(PropertyGroup):
@@ -29,7 +30,7 @@ class AssetFolder(PropertyGroup):
 class Preferences(AddonPreferences):
     """What every Forge import looks through, after its own mod and its Assets option."""
 
-    bl_idname = _ADD_ON
+    bl_idname = ADD_ON
     __annotations__ = {
         "game_jar": props.StringProperty(
             name="Minecraft Jar",
@@ -115,7 +116,7 @@ def saved_assets() -> list[str]:
 
 def _saved() -> Preferences | None:
     """The preferences. There are none if a script has registered Rigport, and not enabled it as an add-on."""
-    add_on = bpy.context.preferences.addons.get(_ADD_ON) if bpy.context.preferences else None
+    add_on = bpy.context.preferences.addons.get(ADD_ON) if bpy.context.preferences else None
     return cast(Preferences, add_on.preferences) if add_on else None
 
 

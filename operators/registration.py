@@ -4,10 +4,12 @@ import atexit
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Protocol
 
 import bpy
 
+from ..core.files.state_folder import use_extension_folder
 from . import menus, preferences, sidebar, translations
 from .cli.commands import run
 from .exporting.operators import export_classes
@@ -50,10 +52,16 @@ def _let_bpy_exit() -> None:
     The caches of `typing` keep our classes, and so our modules' globals, which name `bpy`. Python empties
     those globals on exit only if their module is still alive, so each is given a reference to its module.
     """
-    package = __name__.rsplit(".", 2)[0]
     for name, module in list(sys.modules.items()):
-        if name.startswith(f"{package}."):
+        if name.startswith(f"{preferences.ADD_ON}."):
             vars(module)["_module"] = module
+
+
+def _keep_state_with_extension(undo: ExitStack) -> None:
+    with suppress(ValueError):  # Rigport is no extension: pip has installed it, or a script has loaded it.
+        if folder := bpy.utils.extension_path_user(preferences.ADD_ON, path="state"):
+            use_extension_folder(Path(folder))
+            undo.callback(use_extension_folder, None)
 
 
 def _add_classes(undo: ExitStack) -> None:
@@ -105,6 +113,7 @@ def register() -> None:
     """Add everything or, if a step fails, nothing."""
     with ExitStack() as undo:
         undo.callback(_let_bpy_exit)
+        _keep_state_with_extension(undo)
         undo.enter_context(translations.registered())
         _add_classes(undo)
         _add_menu_entries(undo)

@@ -1,18 +1,18 @@
 """The ledger: which files Rigport has written on this computer, so that it knows its own work again.
 
-It is kept in the user's state folder. A mark in a file would change an image's bytes, a file beside the
+It is kept in a folder of the user's. A mark in a file would change an image's bytes, a file beside the
 export would be packed with the game, and an export may not change the scene.
 """
 
 import json
 import os
-import sys
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from . import disk
+from .state_folder import state_folder
 
 FAULTS = (OSError, RuntimeError, ValueError, TypeError)
 """A ledger that is damaged or out of reach only means that a file is backed up once too often."""
@@ -62,11 +62,3 @@ def write_state(kind: str, path: Path, value: object) -> None:
 def state_file(kind: str, path: Path) -> Path:
     """Where one kind of knowledge about a file is kept. Each file has its own, so that no writers clash."""
     return state_folder() / kind / disk.digest(os.fsencode(os.path.normcase(disk.real_path(path))))
-
-
-def state_folder() -> Path:
-    """One folder for every Blender and for the command line, as they write to the same places."""
-    if chosen := os.environ.get("XDG_STATE_HOME"):
-        return Path(chosen, "rigport")
-    usual = {"win32": "AppData/Local", "darwin": "Library/Application Support"}
-    return Path.home() / usual.get(sys.platform, ".local/state") / "rigport"

@@ -17,6 +17,7 @@ from ..json.node import Json
 from ..reporting.report import RigportError
 from . import disk, ledger
 from .scratch import scratch_folder
+from .state_folder import state_folder
 
 _FOR_EACH_RIG = 3
 _MOST_FILES = 200
@@ -75,7 +76,7 @@ def exports_of(owner: str) -> list[SentExport]:
 
 
 def _folder() -> Path:
-    return ledger.state_folder() / "exports"
+    return state_folder() / "exports"
 
 
 def _prefix(owner: str) -> str:

@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+from ...core.files.state_folder import extension_folder
 from ...core.reporting.failures import HEADING, versions
 from .ending import interruptible
 from .jobs import Job, Outcome
@@ -20,6 +21,8 @@ ANSWER = "@rigport "
 """Marks a worker's answers among whatever else Blender prints."""
 POOLED = "RIGPORT_POOLED"
 """Is in the environment of a worker that a command has started, and that is to end with it."""
+EXTENSION_FOLDER = "RIGPORT_EXTENSION_FOLDER"
+"""Tells a worker where the extension that started it keeps its state. The worker itself is no extension."""
 _LAST_BYTES = 8000
 """How much of a crashed worker's standard error is shown."""
 
@@ -32,6 +35,7 @@ class Worker:
         self._command = command
         self._errors = tempfile.TemporaryFile("a+b", buffering=0, dir=scratch)  # noqa: SIM115
         self._environment = os.environ | {"TMPDIR": scratch, "TEMP": scratch, "TMP": scratch, POOLED: "1"}
+        self._environment[EXTENSION_FOLDER] = str(extension_folder() or "")
         self._process: subprocess.Popen[str] | None = None
         self._is_retired = False
 

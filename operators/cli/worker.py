@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...batch.scene_formats import SCENE_FORMATS
 from ...core.files.commit import PendingExport
+from ...core.files.state_folder import use_extension_folder
 from ...core.reporting.failures import HEADING
 from ...core.reporting.language import in_english
 from ...core.reporting.report import Finding, Place, Report, RigportError, Severity, blamed_on
@@ -17,7 +18,7 @@ from ...formats.catalog import FILE_FORMATS, AnyFileFormat
 from .ending import lines_from_command
 from .inputs import kind_of
 from .jobs import Job, Outcome
-from .pool import ANSWER, POOLED
+from .pool import ANSWER, EXTENSION_FOLDER, POOLED
 
 _DEBIAN_PACKAGES = (
     "libgl1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxt6 libxkbcommon0"
@@ -26,6 +27,8 @@ _DEBIAN_PACKAGES = (
 
 def serve() -> None:
     faulthandler.enable()  # The command shows what that prints if Blender crashes.
+    if folder := os.environ.get(EXTENSION_FOLDER):
+        use_extension_folder(Path(folder))
     lines = lines_from_command() if POOLED in os.environ else sys.stdin
     for line in lines:
         with redirect_stderr(io.StringIO()) as console:

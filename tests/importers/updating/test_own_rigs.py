@@ -3,7 +3,6 @@
 import bpy
 import pytest
 
-from rigport.core.files import ledger
 from support import blender, drawings, files, rigs
 from support.everything import differences
 from support.updating import (
@@ -211,7 +210,7 @@ def test_without_the_copy_of_the_export_nothing_of_the_artists_is_lost(tmp_path,
     sent = blender.save("skelform", tmp_path)
     drawings.key(rig.pose.bones["head"], "rotation_euler", {12: (0, 0, 0.9)})
     mine = keys_of("reach")[('pose.bones["head"].rotation_euler', 2)]
-    monkeypatch.setattr(ledger, "state_folder", lambda: tmp_path / "another computer")
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "another computer"))
     (warning,) = update("skelform", sent)[1]
     assert "reach (mine)" in warning
     assert keys_of("reach (mine)")[('pose.bones["head"].rotation_euler', 2)] == mine
