@@ -139,6 +139,11 @@ def _is_too_large(visual: Visual) -> bool:
     return visual.mesh is not None and len(visual.mesh.points) > MOST_WEB_VERTICES
 
 
+def _is_resized_by_pivot(visual: Visual) -> bool:
+    """Whether its pivot's scale does more than mirror it."""
+    return complex(abs(visual.pivot_scale.real), abs(visual.pivot_scale.imag)) != UNSCALED
+
+
 _PYTHON = ("python", "pygame")
 _BAKE = "export with Bake IK"
 _GAPS = (
@@ -201,8 +206,14 @@ _GAPS = (
     ),
     _Gap(
         ("pygame",),
-        _visuals(lambda each: each.pivot_scale != UNSCALED),
+        _visuals(_is_resized_by_pivot),
         "draws a sprite off its middle if its pivot has a scale",
+        "scale a child bone",
+    ),
+    _Gap(
+        ("rust",),
+        _visuals(lambda each: each.pivot_scale != UNSCALED),
+        "misplaces art whose pivot has a scale",
         "scale a child bone",
     ),
     _Gap(("pygame",), _hidden_bones, "draws hidden bones", "scale them to 0 too", Harm.LOOKS),

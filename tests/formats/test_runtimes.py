@@ -28,3 +28,15 @@ def test_keys_that_only_repeat_the_setup_are_no_gap(tmp_path, texture, is_named)
     document = files.character([files.bone("body", visual=files.visual("a"))], {"walk": keys})
     findings = api.check(files.write_skf(tmp_path, document), runtime="python")
     assert ["texture keys" in each.message for each in findings] == [True] * is_named
+
+
+@pytest.mark.parametrize(
+    ("scale", "named_for"), [((1, 1), set()), ((2, 1), {"rust", "pygame"}), ((-1, 1), {"rust"})]
+)
+def test_a_scaled_pivot_is_named_for_the_runtimes_that_misplace_it(tmp_path, scale, named_for):
+    """A sprite that is only mirrored stays on its middle in pygame."""
+    visual = files.visual("a") | {"pivot_scale": files.xy(*scale)}
+    path = files.write_skf(tmp_path, files.character([files.bone("body", visual=visual)]))
+    for runtime in ("python", "pygame", "rust", "web"):
+        said = [each.place.within for each in api.check(path, runtime=runtime) if "pivot" in each.message]
+        assert said == (["bone body"] if runtime in named_for else []), runtime
