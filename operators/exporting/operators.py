@@ -59,6 +59,8 @@ class Export(FileOperator):
             if not bpy.path.basename(self.filepath):
                 raise RigportError(Place(), tr("give the export a file name"))
             collection = bpy.data.collections.get(self.collection)
+            if self.collection and collection is None:
+                raise RigportError(Place(), tr("there is no collection called {}", self.collection))
             choice = choose_rig(collection, follows_sidebar=self.options.is_invoke)
             request = ExportRequest(
                 self.kind,

@@ -122,6 +122,13 @@ def test_the_preferences_reach_only_the_option_that_a_row_names(more_formats, tm
     assert '"assets": 3.0' in bpy.context.object["read_with"]
 
 
+def test_a_collection_that_is_not_there_is_an_error_and_no_other_rig_is_exported(tmp_path):
+    blender.load("skelform", files.write_sample("skelform", tmp_path))
+    with pytest.raises(RuntimeError, match="there is no collection called Heros"):
+        bpy.ops.export_scene.skelform(filepath=str(tmp_path / "out.skf"), collection="Heros")
+    assert not (tmp_path / "out.skf").exists()
+
+
 def test_collection_exporters_keep_their_own_values(more_formats, tmp_path):
     (collection,) = import_relic(tmp_path).users_collection
     with bpy.context.temp_override(collection=collection):

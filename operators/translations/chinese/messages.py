@@ -38,6 +38,7 @@ TEXTS = {
     "weights outside 0..1 are kept, but Blender cannot show them": "0..1 之外的权重已保留，但 Blender 无法显示",
     "there are several armatures ({}); make the one to export active": "有多个骨架（{}）；请将要导出的设为活动项",
     "there is no armature or mesh in the collection to export": "集合中没有可导出的骨架或网格",
+    "there is no collection called {}": "没有名为 {} 的集合",
     "there is no armature or mesh in the scene to export": "场景中没有可导出的骨架或网格",
     "here its resting joints count in the mean, which in the game they do not": "此处静止的关节会计入平均值，而游戏中不会",
     "weight it to one bone": "请只给它一根骨骼的权重",

@@ -38,6 +38,7 @@ TEXTS = {
     "weights outside 0..1 are kept, but Blender cannot show them": "веса вне 0..1 сохранены, но Blender не может их показать",
     "there are several armatures ({}); make the one to export active": "арматур несколько ({}); сделайте активной ту, которую нужно экспортировать",
     "there is no armature or mesh in the collection to export": "в коллекции нет арматуры или меша для экспорта",
+    "there is no collection called {}": "коллекции с именем {} нет",
     "there is no armature or mesh in the scene to export": "в сцене нет арматуры или меша для экспорта",
     "here its resting joints count in the mean, which in the game they do not": "здесь покоящиеся суставы учитываются в среднем, а в игре нет",
     "weight it to one bone": "назначьте вес одной кости",
