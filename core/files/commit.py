@@ -96,7 +96,9 @@ class PendingExport:
         for path in newer:
             report.warn_of(_REPAINTED if path in self.borrowed else _NEWER_FILE, Place(str(path)))
         for path, backup in backups.items():
-            message = tr("it is replaced, and as it had changes of its own, it is kept as {}", backup.name)
+            message = tr(
+                "it is replaced, and as it may hold work that the rig lacks, it is kept as {}", backup.name
+            )
             report.warn(Place(str(path)), message)
 
     def _write(self, files: disk.Files, overwrite: bool) -> dict[Path, Path]:

@@ -162,7 +162,7 @@ def complaint_about(options: list[FormatOption], given: GivenOptions) -> str:
         for option in receivers:
             objection = option.objection(typed)
             if objection and (isinstance(objection, _TooSmallError) or not is_taken):
-                flag = _flag(key) if key == option.name else f"--option {key}"
+                flag = flag_of(key) if key == option.name else f"--option {key}"
                 return f"{flag} for the {option.owner}: {objection}"
     return ""
 
@@ -189,14 +189,14 @@ def add_option_flags(parser: argparse.ArgumentParser, options: list[FormatOption
         try:
             if is_switch:
                 group.add_argument(
-                    _flag(name),
+                    flag_of(name),
                     action=argparse.BooleanOptionalAction,
                     dest=_DESTINATION + name,
                     help=_help(reached),
                 )
             else:
                 group.add_argument(
-                    _flag(name),
+                    flag_of(name),
                     action="append",
                     type=partial(_text_for_any, reached),
                     metavar=_metavar(reached),
@@ -227,7 +227,7 @@ def is_option(destination: str) -> bool:
     return destination.startswith(_DESTINATION)
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 

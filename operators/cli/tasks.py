@@ -14,11 +14,12 @@ from ...core.files.disk import archive_around, refuse_existing
 from ...core.files.options import split_list
 from ...core.reporting.report import Place, Report, RigportError
 from ...exporters.choice import RigChoice, choose_rig, whole_model
-from ...formats.catalog import EXPORT_FORMATS
+from ...formats.catalog import EXPORT_FORMATS, AnyFileFormat
 from ...scene import sync
 from ...scene.rig.objects import origin_of
 from ..table import exported_formats, imported_formats
 from .jobs import Job
+from .options import flag_of, options_for, values_for
 from .plan import renamed
 
 
@@ -66,11 +67,26 @@ def _preview(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
 
 def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
     target = exported_formats().get(job.to)
-    if target is None or (job.to in SCENE_FORMATS and not is_game_art()):
+    if target is None:
+        return PendingExport({path: scene_file(job.to, report)}, path)
+    if job.to in SCENE_FORMATS and not is_game_art():
+        _warn_of_unused_flags(job, target.files, report)
         return PendingExport({path: scene_file(job.to, report)}, path)
     choice = _chosen_rig(job, _is_one_model(kind) or target.takes_any_model)
     settings = job.export_settings(target.files)
     return target.prepare_export(choice, path, settings, report, _origin(job, kind, choice))
+
+
+def _warn_of_unused_flags(job: Job, target: AnyFileFormat, report: Report) -> None:
+    """Name what was asked of Rigport's exporter, for a scene that goes to Blender's."""
+    names = list(values_for(options_for(target, "export"), job.options))
+    if "armature" in job.flags:
+        names.insert(0, "armature")
+    if names:
+        flags = ", ".join(map(flag_of, names))
+        report.warn(
+            Place(), f"Blender's own exporter writes an ordinary 3D scene, whole, and without {flags}"
+        )
 
 
 def _is_one_model(kind: str) -> bool:

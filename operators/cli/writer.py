@@ -78,7 +78,7 @@ def _would_warn(outcome: Outcome, export: PendingExport) -> bool:
 def _refused_strictly(job: Job, outcome: Outcome, export: PendingExport) -> Outcome:
     report = Report(outcome.findings)
     for path in export.foreign_files():
-        report.warn(Place(str(path)), "it would be replaced, and has changes of its own")
+        report.warn(Place(str(path)), "it would be replaced, and may hold work that the rig lacks")
     for path in export.newer_files():
         report.warn(Place(str(path)), "it has changed outside this rig, and would be left as it is")
     refusal = Finding(Severity.ERROR, Place(job.source), "nothing is written, as --strict allows no warning")
