@@ -4,9 +4,10 @@ Each fixture is the three samples of `support.files`, imported and saved, and is
 
 - `schema1.blend`: by release 0.1.0 on Blender 4.2.
 - `schema1_blender43.blend`: by 0.1.0 on Blender 4.3, which gave its keys of setup values the wrong type.
-- `schema2.blend`: on Blender 4.2.
+- `schema2.blend`: on Blender 4.2, when schema 2 was new.
+- `release-0.2.0.blend`: by release 0.2.0 on Blender 4.2.
 
-In the last two, the SkelForm file had `THUMBNAIL`.
+In the second and the third, the SkelForm file had `THUMBNAIL`.
 """
 
 import json
@@ -14,6 +15,7 @@ import json
 import bpy
 import pytest
 
+from rigport.scene.rig.fingerprint import is_as_imported
 from support import blender, compare, files
 
 FIXTURES = blender.ROOT / "tests/fixtures"
@@ -33,7 +35,7 @@ def contents(kind, folder):
     return files.below(folder)
 
 
-@pytest.mark.parametrize("fixture", ["schema1", "schema1_blender43", "schema2"])
+@pytest.mark.parametrize("fixture", ["schema1", "schema1_blender43", "schema2", "release-0.2.0"])
 @pytest.mark.parametrize("kind", files.SAMPLES)
 def test_a_saved_scene_plays_and_exports_as_a_fresh_import(kind, fixture, tmp_path):
     source, (name, clip) = files.write_sample(kind, tmp_path / "in"), files.SAMPLES[kind]
@@ -43,6 +45,14 @@ def test_a_saved_scene_plays_and_exports_as_a_fresh_import(kind, fixture, tmp_pa
     with blender.warnings() as found:
         assert contents(kind, tmp_path / "saved") == fresh and found == []
     assert compare.WITH[kind](rig, source, clip) < compare.TOLERANCE[kind] / 10
+
+
+@pytest.mark.parametrize("name", ["chest", "puppet", "figure"])
+def test_a_rig_from_0_2_0_is_still_known_as_imported_until_it_is_edited(name):
+    rig = opened(name, "release-0.2.0")
+    assert is_as_imported(rig)
+    rig.pose.bones[0].rotation_mode = "ZYX"
+    assert not is_as_imported(rig)
 
 
 @pytest.mark.parametrize("how", ["open", "append", "override"])
