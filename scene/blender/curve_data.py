@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import FCurve
 
 from ...core.geometry.numbers import Flags, Floats, Ints
-from .curves import BEZIER, Keys, enum_number, evaluate, key_choices, key_overshoots, key_pairs
+from .curves import BEZIER, LINEAR, Keys, enum_number, evaluate, key_choices, key_overshoots, key_pairs
 
 _GENERATED = enum_number("type", "GENERATED")
 _KEY_ROUNDING = 1e-6
@@ -114,3 +114,12 @@ class CurveData:
             between = self.evaluate(np.linspace(self.frames[0], self.frames[-1] + 1, _SAMPLES_FOR_BOUNDS))
         values = np.append(self.values, between)
         return float(values.min()), float(values.max())
+
+
+def bounds_of(curve: FCurve) -> tuple[float, float]:
+    """A curve's `CurveData.bounds`. If it runs straight from key to key, only their values are read."""
+    is_straight = len(curve.keyframe_points) > 1 and key_choices(curve, "interpolation").max() <= LINEAR
+    if not is_straight or curve.modifiers or curve.extrapolation != "CONSTANT":
+        return CurveData.of(curve).bounds
+    values = key_pairs(curve, "co")[:, 1]
+    return float(values.min()), float(values.max())

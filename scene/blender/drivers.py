@@ -3,12 +3,12 @@
 Names from files reach a driver only as a variable's target, never as part of its expression.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import bpy
-from bpy.types import DriverTarget, FCurve, Object
+from bpy.types import Driver, DriverTarget, FCurve, Object
 
 from .armatures import armature_of
 from .curves import CurveTarget, driver_curves
@@ -34,22 +34,42 @@ def drive(
     owner: Object, path: str, index: int, rig: Object, expression: str, inputs: Mapping[str, Source]
 ) -> FCurve:
     """Add a driver. Tag its owner for an update after the last one, as that visits each of its bones."""
+    (curve,) = _drive_alike(owner, path, [index], rig, expression, inputs)
+    return curve
+
+
+def _drive_alike(
+    owner: Object,
+    path: str,
+    indices: Sequence[int],
+    rig: Object,
+    expression: str,
+    inputs: Mapping[str, Source],
+) -> list[FCurve]:
     animation = owner.animation_data or owner.animation_data_create()
     assert animation
-    with _draft(rig, path, index) as draft:
+    curves = []
+    with _draft(rig, path, indices[0]) as draft:
         assert draft.driver
-        for name, source in inputs.items():
-            variable = draft.driver.variables.new()
-            variable.name = name
-            if isinstance(source, LocalTransform):
-                variable.type = "TRANSFORMS"
-            _aim(variable.targets[0], rig, source)
-        if expression == LARGEST:
-            draft.driver.type = "MAX"
-        else:
-            draft.driver.type = "SCRIPTED"
-            draft.driver.expression = expression
-        return animation.drivers.from_existing(src_driver=draft)
+        _set_up(draft.driver, rig, expression, inputs)
+        for index in indices:
+            draft.array_index = index
+            curves.append(animation.drivers.from_existing(src_driver=draft))
+    return curves
+
+
+def _set_up(driver: Driver, rig: Object, expression: str, inputs: Mapping[str, Source]) -> None:
+    for name, source in inputs.items():
+        variable = driver.variables.new()
+        variable.name = name
+        if isinstance(source, LocalTransform):
+            variable.type = "TRANSFORMS"
+        _aim(variable.targets[0], rig, source)
+    if expression == LARGEST:
+        driver.type = "MAX"
+    else:
+        driver.type = "SCRIPTED"
+        driver.expression = expression
 
 
 @contextmanager
@@ -75,6 +95,13 @@ def _draft(rig: Object, path: str, index: int) -> Iterator[FCurve]:
 
 def drive_bone(rig: Object, target: CurveTarget, expression: str, inputs: Mapping[str, Source]) -> FCurve:
     return drive(rig, target.path, target.component, rig, expression, inputs)
+
+
+def drive_bone_scale(
+    rig: Object, bone: str, axes: Sequence[int], expression: str, inputs: Mapping[str, Source]
+) -> None:
+    """Give some axes of a bone's scale the same driver. It is set up once, and copied to each."""
+    _drive_alike(rig, CurveTarget(bone, "scale").path, axes, rig, expression, inputs)
 
 
 def remove_drivers(owner: Object, is_unwanted: Callable[[FCurve], object]) -> None:

@@ -8,7 +8,7 @@ from bpy.types import CopyTransformsConstraint, FCurve, Object, PoseBone, Transf
 
 from ..blender.armatures import pose_bone, pose_bones
 from ..blender.curves import CurveTarget, key_pairs
-from ..blender.drivers import LARGEST, Source, drive, drive_bone, remove_drivers
+from ..blender.drivers import LARGEST, Source, drive, drive_bone, drive_bone_scale, remove_drivers
 from ..blender.stored import has, is_local, read_record
 from ..rig.clips import ensure_animation_data
 from ..rig.constraints import TO_PARENT
@@ -230,8 +230,7 @@ def _drive_switch(
         inputs[f"h{number}"] = flag
         conditions.append(f"not h{number}")
     axes_in_plane = (0, 2) if record.role == SWITCH else (0, 1)
-    for axis in axes_in_plane:
-        drive_bone(rig, CurveTarget(name, "scale", axis), " and ".join(conditions), inputs)
+    drive_bone_scale(rig, name, axes_in_plane, " and ".join(conditions), inputs)
 
 
 def _drive_depth(rig: Object, name: str, record: DrawRecord, bone: str, nearness: dict[int, float]) -> None:

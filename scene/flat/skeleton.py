@@ -81,6 +81,7 @@ class Skeleton:
         self.matrices = to_game @ np.array([bone.rest for bone in self.bones]).reshape(-1, 4, 4)
         self.rest = rest_frames(self.matrices)
         self.lengths = np.array([bone.length for bone in self.bones]) * np.hypot(*self.matrices[:, :2, 1].T)
+        self._facings = _facings_of(self.matrices)
         self.is_unscaled: list[bool] = []
         self.mappings: dict[int, Mappings] = {}
         self._find_mappings(channels, is_solved, always_sampled)
@@ -125,11 +126,7 @@ class Skeleton:
 
     def facing(self, number: int) -> int:
         """1 if a bone's Z points at the viewer, -1 if away, and 0 if the bone does not lie in the plane."""
-        axes = self.matrices[number, :3, :3] / np.linalg.norm(self.matrices[number, :3, 1])
-        z_is_along_view = abs(abs(axes[2, 2]) - 1) < _ALIGNED and np.abs(axes[:2, 2]).max() < _ALIGNED
-        if z_is_along_view and np.abs(axes.T @ axes - np.eye(3)).max() < _ALIGNED:
-            return int(np.sign(np.linalg.det(axes[:2, :2])))
-        return 0
+        return self._facings[number]
 
     def _mappings(self, number: int, channels: ChannelAnalysis, is_solved: bool) -> Mappings | None:
         bone = self.bones[number]
@@ -226,6 +223,15 @@ def rest_frames(matrices: Floats) -> Pose:
     lies_in_picture = np.abs(along) > np.abs(matrices[:, 2, 1]) * _END_ON
     rot = np.angle(np.where(lies_in_picture, along, across))
     return Pose(head, rot, np.full(len(matrices), UNSCALED))
+
+
+def _facings_of(matrices: Floats) -> list[int]:
+    """The `Skeleton.facing` of each bone with these matrices."""
+    axes = matrices[:, :3, :3] / np.linalg.norm(matrices[:, :3, 1], axis=1)[:, None, None]
+    z_is_along_view = np.abs(np.abs(axes[:, :, 2]) - (0, 0, 1)).max(axis=1) < _ALIGNED
+    are_square = np.abs(axes.swapaxes(1, 2) @ axes - np.eye(3)).max(axis=(1, 2)) < _ALIGNED
+    signs = np.where(z_is_along_view & are_square, np.sign(np.linalg.det(axes[:, :2, :2])), 0)
+    return [int(sign) for sign in signs]
 
 
 def _columns_in_plane(matrices: Floats) -> Points:

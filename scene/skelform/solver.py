@@ -15,7 +15,7 @@ from ...formats.skelform.pose import neighbours
 from ...formats.skelform.rules import Rules
 from ...formats.skelform.solve import Hierarchy, Reach, path_angle, solve
 from ..blender.armatures import pose_bone
-from ..blender.curve_data import CurveData
+from ..blender.curve_data import bounds_of
 from ..blender.curves import Curves, CurveTarget
 from ..blender.stored import has, read_record
 from ..flat.records import DrawRecord
@@ -175,7 +175,7 @@ class Solver:
                 if target in curves:
                     values.append(setup_value(rig, target) or 0)
                     for curve in curves[target]:
-                        values += CurveData.of(curve).bounds
+                        values += bounds_of(curve)
                 low[number, axis] = min(values)
                 high[number, axis] = max(values)
         return low, high
