@@ -3,6 +3,7 @@
 Each step is skipped while what it depends on is unchanged, so this can run after every edit.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from bpy.types import Action, Object, PoseBone
@@ -17,7 +18,7 @@ from .flat import card_drivers
 from .flat.records import DRAW_ORDER, TINT, SheetsRecord, is_foreign_copy, is_helper
 from .flat.texture_keys import note_textures
 from .rig import keying, layers
-from .rig.clips import RateRecord, clips_of, note_rate
+from .rig.clips import RateRecord, clips_of, note_rate, playing_actions
 from .rig.constraints import unconstrained
 from .rig.conventions import LEAST_UNMIRRORED_SCALE, PoseSolver
 from .rig.objects import RigRecord
@@ -74,8 +75,11 @@ def forget() -> None:
     keying.forget()
 
 
-def refresh(rig: Object, actions: list[Action]) -> bool:
-    """Bring the rig up to date, and these of its actions. Whether anything had to change is returned."""
+def refresh(rig: Object, actions: list[Action], unsolved: Collection[Action] = ()) -> bool:
+    """Bring the rig up to date, and these of its actions. Whether anything had to change is returned.
+
+    The `unsolved` ones are left without new solved keys, and so stay stale until a later call.
+    """
     curves = curves_by_target(rig, clips_of(rig))
     analysis = _analyse(rig, curves)
     solver = analysis.solver
@@ -86,7 +90,9 @@ def refresh(rig: Object, actions: list[Action]) -> bool:
     if analysis is not _cache.get(rig.session_uid) or any(changes):
         migration.migrate_rig(rig)  # It may have been appended from an old file, or have new properties.
     upper = layers.upper_actions()
-    changes += [_refresh_action(rig, action, solver, curves, action in upper) for action in actions]
+    for action in actions:
+        its_solver = None if action in unsolved else solver
+        changes.append(_refresh_action(rig, action, its_solver, curves, action in upper))
     changes.append(_refresh_mix(rig, solver))
     _cache[rig.session_uid] = replace(analysis, cheap_fingerprint=_cheap_fingerprint(rig, analysis))
     return any(changes)
@@ -213,6 +219,7 @@ def _cheap_fingerprint(rig: Object, analysis: _Analysis) -> object:
     solved = [bones[name] for name in solver.bone_names] if solver else []
     return (
         action and (action.session_uid, len(compat.curves_of(action, animation))),
+        [each.session_uid for each in playing_actions(rig)],
         animation and len(animation.drivers),
         stack.arrangement() if stack else None,
         [_drawing_state(bones[name]) for name in analysis.drawing],

@@ -18,6 +18,15 @@ class ImportSettings(FlatReadSettings):
     bake_physics: bool = option(
         False, Option("Bake Physics", "Show the lag and sway that runtimes add, stepped at each clip's rate")
     )
+    solve_on_demand: bool = option(
+        False,
+        Option(
+            "Solve on Demand",
+            "Solve the IK of the playing clip only. Others follow in a pause, when played, or on saving",
+            is_on_in_dialog=True,
+        ),
+        kw_only=True,
+    )
     runtime: str = option(NO_RUNTIME, replace(_RUNTIME, is_for_check=True))
 
 

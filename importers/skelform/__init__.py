@@ -42,6 +42,7 @@ def plan_character(
         materials=sheets.materials,
         parts=pieces.parts,
         clips=plan_clips(character, resting.names, scene_rate or destination.frames_per_second, ids, unit),
+        solves_on_demand=settings.solve_on_demand,
     )
 
 

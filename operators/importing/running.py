@@ -17,6 +17,7 @@ from ...scene.blender.stored import has
 from ...scene.checkpoint import save_rig
 from ...scene.flat.records import SheetsRecord
 from ..exporting import last_result
+from ..live.catching_up import refresh_when_idle
 from ..preferences import saved_assets
 from ..shared.assets import with_saved_assets
 from ..shared.messages import reporting
@@ -45,6 +46,8 @@ def import_each(operator: Operator, requests: list[ImportRequest], sets_up_view:
         if not rigs:
             return {"CANCELLED"}
         select_only(rigs, rigs[-1])
+        for rig in rigs:  # It may have clips that are yet to be solved.
+            refresh_when_idle(rig)
         show_textures(is_unlit=has(rigs[-1], SheetsRecord.KEY))
         new = [rig for rig in rigs if rig.session_uid not in older]
         if sets_up_view and new:

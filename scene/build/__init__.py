@@ -10,7 +10,7 @@ from ..checkpoint import save_rig
 from ..flat.materials import adapt_render_settings
 from ..flat.records import SheetsRecord
 from ..plan.rig import RigPlan
-from ..rig.clips import clips_of, scene_is_still, start_playing
+from ..rig.clips import clips_of, first_moving, scene_is_still, start_playing
 from ..rig.objects import new_rig
 from .bones import add_bones
 from .clips import add_clips
@@ -34,9 +34,18 @@ def apply(plan: RigPlan, onto: Object | None = None) -> Object:
         rig = _opened(onto) if onto else new_rig(plan.name, plan.format, plan.unit, plan.made_by)
         new_clips = _add_contents(rig, plan)
         # What the new clips move needs its setup value in the older ones too.
-        sync.refresh(rig, clips_of(rig) if onto else new_clips)
+        clips = clips_of(rig) if onto else new_clips
+        sync.refresh(rig, clips, unsolved=() if onto else _solved_later(plan, new_clips))
         _show(rig, new_clips if plan.plays_new_clip else [], is_first_animation)
     return rig
+
+
+def _solved_later(plan: RigPlan, clips: list[Action]) -> set[Action]:
+    """The clips of a new rig that can do without their solved keys for now."""
+    if not plan.solves_on_demand:
+        return set()
+    playing = first_moving(clips)
+    return {clip for clip in clips if clip != playing}
 
 
 def _opened(rig: Object) -> Object:

@@ -34,6 +34,8 @@ class RigPlan:
     retextured: tuple[Retexturing, ...] = ()
     plays_new_clip: bool = True
     """If not, a rig goes on with the clip that it plays."""
+    solves_on_demand: bool = False
+    """Whether a new rig gets solved keys only for the clip that it plays. The handlers see to the others."""
 
 
 @dataclass(frozen=True, eq=False)

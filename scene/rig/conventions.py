@@ -15,6 +15,8 @@ from .nodes import Node
 LEAST_UNMIRRORED_SCALE = 1e-4
 """A solver takes a bone with a smaller scale for mirrored. So near to nothing, its direction is lost too."""
 
+SOLVED_FROM = "rigport_solved_from"
+"""On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
 SOLVED_FOR = "rigport_solved_for"
 LANE = "rigport_lane"
 """On the armature object: what keeps its solved keys apart from those of others that play the same clip."""

@@ -23,19 +23,21 @@ from bpy.types import (
 )
 
 from ..blender.armatures import pose_bones, rest_matrices
-from ..blender.curves import CurveTarget, driver_curves, fingerprint, playing_curves
+from ..blender.curves import CurveTarget, driver_curves, fingerprint, is_solved, playing_curves
 from ..blender.materials import image_of
 from ..blender.meshes import corner_uvs_of, mesh_of, points_of, weights_of
 from ..blender.state import frames_per_second
 from ..blender.stored import description_of, has, plain_properties
 from .clips import clips_of
-from .conventions import SOLVED_FOR
+from .conventions import SOLVED_FOR, SOLVED_FROM
 from .notes import KEYED_TEXTURES, POSE_NOTES, RIG_NOTES, VERSIONS
 from .objects import HIDDEN_FOR_EDITING, LastExportRecord, SourcesRecord, parts_of
 from .setup import REST_POSE, keyable_properties
 from .undo import PLAYED_FRAME, PLAYED_KEYS
 
 _AS_IMPORTED = "rigport_as_imported"
+_WITHOUT_SOLVED_KEYS = "unsolved "
+"""Starts a digest that leaves out the solver's keys, which may be made later. That of 0.2.0 covers them."""
 _BOOKKEEPING = (
     _AS_IMPORTED,
     SourcesRecord.KEY,
@@ -79,26 +81,29 @@ _target_settings = attrgetter(
 
 
 def note_as_imported(rig: Object) -> None:
-    rig[_AS_IMPORTED] = _digest(rig)
+    rig[_AS_IMPORTED] = _digest(rig, with_solved_keys=False)
 
 
 def is_as_imported(rig: Object) -> bool:
-    return has(rig, _AS_IMPORTED) and rig[_AS_IMPORTED] == _digest(rig)
+    if not has(rig, _AS_IMPORTED):
+        return False
+    noted = str(rig[_AS_IMPORTED])
+    return noted == _digest(rig, with_solved_keys=not noted.startswith(_WITHOUT_SOLVED_KEYS))
 
 
-def _digest(rig: Object) -> str:
+def _digest(rig: Object, with_solved_keys: bool) -> str:
     digest = hashlib.sha1(usedforsecurity=False)
-    for state in _states(rig):
+    for state in _states(rig, with_solved_keys):
         digest.update(state if isinstance(state, bytes) else repr(state).encode())
-    return digest.hexdigest()
+    return digest.hexdigest() if with_solved_keys else _WITHOUT_SOLVED_KEYS + digest.hexdigest()
 
 
-def _states(rig: Object) -> Iterator[object]:
+def _states(rig: Object, with_solved_keys: bool) -> Iterator[object]:
     clips = sorted(clips_of(rig), key=lambda clip: clip.name)
     curves = {clip: playing_curves(clip, rig) for clip in clips}
     yield frames_per_second()
     for clip in clips:
-        yield from _clip_states(clip, curves[clip])
+        yield from _clip_states(clip, curves[clip], with_solved_keys)
     parts = sorted(parts_of(rig), key=lambda part: part.name)
     for part in parts:
         yield from _object_states(part, is_rig=part == rig)
@@ -114,9 +119,13 @@ def _properties(owner: bpy_struct) -> dict[str, object]:
     return {name: value for name, value in plain_properties(owner).items() if name not in _BOOKKEEPING}
 
 
-def _clip_states(clip: Action, curves: list[FCurve]) -> Iterator[object]:
+def _clip_states(clip: Action, curves: list[FCurve], with_solved_keys: bool) -> Iterator[object]:
+    properties = _properties(clip)
+    if not with_solved_keys:
+        properties.pop(SOLVED_FROM, None)
+        curves = [curve for curve in curves if not is_solved(curve)]
     yield clip.name, clip.use_frame_range, clip.frame_start, clip.frame_end, clip.use_cyclic
-    yield _properties(clip)
+    yield properties
     yield from map(fingerprint, curves)
 
 

@@ -19,6 +19,7 @@ from ..blender.stored import digest_of, has, read_record, update_digest
 from ..flat.skeleton import Skeleton
 from ..rig.clips import FrameSpan
 from ..rig.constraints import OWN_CONSTRAINT
+from ..rig.conventions import SOLVED_FROM
 from ..rig.layers import Layers
 from ..rig.objects import RigRecord
 from ..rig.sampling import ClipSampler, as_it_plays, outside_curves
@@ -29,8 +30,6 @@ from .records import BAKE_PHYSICS, IK_CONSTRAINT, IK_MODE, MIMIC_TARGET, Charact
 from .solved_curves import frames_to_solve, lane_of_curve, linear_keys, replace_solved_keys
 from .solver import Solver
 
-_SOLVED_FROM = "rigport_solved_from"
-"""On an action: a digest of all that went into its solved keys. It follows undo and copies, as they do."""
 _PINNED_FOR = "rigport_pinned_for"
 """On the armature object: a digest of all that went into its pins."""
 _PIN_NOISE = 2e-6
@@ -177,7 +176,7 @@ class SolvedKeyCache:
         return has_changed
 
     def is_stale(self, rig: Object, action: Action) -> bool:
-        solved_from = action.get(in_lane(_SOLVED_FROM, lane_of(rig)))
+        solved_from = action.get(in_lane(SOLVED_FROM, lane_of(rig)))
         if not solved_from:
             return bool(self.pins)
         return str(solved_from) != self._digest(rig, action)
@@ -188,7 +187,7 @@ class SolvedKeyCache:
             return False
         keys = self._as_keys(*self._solve_clip(rig, action)) if self.pins else {}
         replace_solved_keys(rig, action, keys)
-        action[in_lane(_SOLVED_FROM, lane_of(rig))] = self._digest(rig, action)
+        action[in_lane(SOLVED_FROM, lane_of(rig))] = self._digest(rig, action)
         return True
 
     def unbake(self, rig: Object, action: Action) -> bool:
@@ -200,7 +199,7 @@ class SolvedKeyCache:
     def bake_mix(self, rig: Object, layers: Layers, mix: Action) -> bool:
         """Solve what the layers of the NLA play together, unless the mix has that already."""
         sources = [self._digest(rig, action) for action in layers.actions()]
-        if not update_digest(mix, _SOLVED_FROM, (sources, layers.arrangement(), lane_of(rig))):
+        if not update_digest(mix, SOLVED_FROM, (sources, layers.arrangement(), lane_of(rig))):
             return False
         first, last = layers.frame_range()
         frames = np.arange(first, min(last, first + _MOST_MIXED_FRAMES) + 1.0)

@@ -29,6 +29,8 @@ TEXTS = {
     "Pixels in one Blender unit": "一个 Blender 单位对应的像素数",
     "Bake Physics": "烘焙物理",
     "Show the lag and sway that runtimes add, stepped at each clip's rate": "显示运行时添加的滞后和摇摆，按各剪辑的帧率计算",
+    "Solve on Demand": "按需求解",
+    "Solve the IK of the playing clip only. Others follow in a pause, when played, or on saving": "只求解正在播放的剪辑的 IK。其他剪辑在空闲、播放或保存时求解",
     "Import Rig Sheet": "导入 Rig Sheet",
     "Rig": "绑定",
     "The rig file. Empty: the one beside this file": "绑定文件。留空：使用此文件旁的那个",

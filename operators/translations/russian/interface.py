@@ -29,6 +29,8 @@ TEXTS = {
     "Pixels in one Blender unit": "Пикселей в одной единице Blender",
     "Bake Physics": "Запечь физику",
     "Show the lag and sway that runtimes add, stepped at each clip's rate": "Показать запаздывание и покачивание, которые добавляют рантаймы, с частотой кадров каждого клипа",
+    "Solve on Demand": "Рассчитывать по запросу",
+    "Solve the IK of the playing clip only. Others follow in a pause, when played, or on saving": "Рассчитать ИК только для проигрываемого клипа. Остальные рассчитываются в паузе, при проигрывании или при сохранении",
     "Import Rig Sheet": "Импорт Rig Sheet",
     "Rig": "Риг",
     "The rig file. Empty: the one beside this file": "Файл рига. Пусто: тот, что рядом с этим файлом",
