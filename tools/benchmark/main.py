@@ -11,7 +11,9 @@ import bpy
 from ... import register
 from . import measures, samples
 from .at_limits import at_limits
+from .batches import batch
 from .crowds import crowds
+from .many_bones import many_bones
 from .mobs import mobs
 
 
@@ -36,11 +38,11 @@ def run(words: list[str]) -> int:
             "interaction": measures.interaction(character),
             "engines": measures.for_engines(character, folder),
             "crowds": crowds(character),
-            "bones": measures.many_bones(folder),
+            "bones": many_bones(folder),
             "limits": at_limits(),
             "keys": measures.many_keys(folder),
             "growth": measures.growth(folder),
-            "batch": measures.batch(folder),
+            "batch": batch(folder),
         }
         print(f"Blender {bpy.app.version_string}, {os.cpu_count()} cores", file=console)
         for part in arguments.only or parts:

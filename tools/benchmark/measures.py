@@ -2,8 +2,6 @@
 
 import gc
 import json
-import os
-import shutil
 import subprocess
 import sys
 import time
@@ -13,7 +11,6 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -23,8 +20,6 @@ from bpy.types import Object
 
 from ...batch.reading import empty_scene
 from ...operators.cli import bootstrap
-from ...operators.cli.jobs import Job
-from ...operators.cli.pool import ANSWER, worker_command
 from ...operators.table import exported_formats, imported_formats
 from ...scene.blender import compat
 from ...scene.blender.armatures import pose_bone, pose_bones
@@ -43,7 +38,7 @@ FRAME = 1 / 60
 """In seconds: one frame of a display."""
 _DRAG_STEP = 0.01
 """In Blender's units: a pixel of a 2D rig."""
-_MOST_GROWTH = 12
+MOST_GROWTH = 12
 """How many times the time and the memory may grow when the input grows tenfold."""
 
 Work = Callable[[], object]
@@ -97,11 +92,11 @@ def timed(what: str, ours: float, theirs: float, target: float) -> Row:
     return Row(what, ours / theirs, target, f"{ours * 1000:.1f} ms : {theirs * 1000:.1f} ms")
 
 
-def _weighed(what: str, ours: float, theirs: float, target: float) -> Row:
+def weighed(what: str, ours: float, theirs: float, target: float) -> Row:
     return Row(what, ours / theirs, target, f"{ours / 2**20:.1f} MB : {theirs / 2**20:.1f} MB")
 
 
-def importing(kind: str, path: Path) -> Work:
+def importing(kind: str, path: Path) -> Callable[..., object]:
     operator = getattr(bpy.ops.import_scene, imported_formats()[kind].operator)
     return partial(operator, filepath=str(path))
 
@@ -125,11 +120,13 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
         importing("skelform", character)()
 
     our_import = seconds(importing("skelform", character), empty_scene)
+    import_on_demand = seconds(partial(importing("skelform", character), solve_on_demand=True), empty_scene)
     our_export = seconds(exporting("skelform", folder), imported)
     scene_export = seconds(exporting("tscn", folder), imported)
     their_export = seconds(lambda: bpy.ops.export_scene.gltf(filepath=glb), imported, rounds=2)
     their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
-    yield timed("Import of a usual character : glTF's", our_import, their_import, 0.25)
+    yield timed("Import of a usual character : glTF's", our_import, their_import, 0.2)
+    yield timed("The same with Solve on Demand : glTF's", import_on_demand, their_import, 0.2)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
     yield timed("Its export as a Godot scene : glTF's", scene_export, their_export, 0.15)
     yield Row("Megabytes of that scene's text", (folder / "written/out.tscn").stat().st_size / 1e6, 1, "")
@@ -220,7 +217,7 @@ def many_keys(folder: Path) -> Iterator[Row]:
     yield timed("Import of 170,000 keys : json.loads and bulk writes", seconds(work, empty_scene), floor, 1.5)
     our_bytes = peak_bytes(work, empty_scene)
     parse_bytes = peak_bytes(lambda: json.loads(text))
-    yield _weighed("Its memory : that parse's", our_bytes, parse_bytes, 1.5)
+    yield weighed("Its memory : that parse's", our_bytes, parse_bytes, 1.5)
 
 
 def growth(folder: Path) -> Iterator[Row]:
@@ -238,28 +235,8 @@ def growth(folder: Path) -> Iterator[Row]:
             for direction, before in small_costs.items():
                 after = large_costs[direction]
                 what = f"Ten times the {name}, {kind} {direction}"
-                yield timed(f"{what}: time", after.seconds, before.seconds, _MOST_GROWTH)
-                yield _weighed(f"{what}: memory", after.peak_bytes, before.peak_bytes, _MOST_GROWTH)
-
-
-def many_bones(folder: Path) -> Iterator[Row]:
-    for kind, count in product(samples.WRITERS, (60, 200)):
-        before = _times(kind, count, folder)
-        after = _times(kind, 10 * count, folder)
-        for direction in before:
-            what = f"From {count} to {10 * count} bones, {kind} {direction}"
-            yield timed(what, after[direction], before[direction], _MOST_GROWTH)
-
-
-def _times(kind: str, bones: int, folder: Path) -> dict[str, float]:
-    """The seconds of the import and of the export of a rig with so many bones."""
-    rounds = 3 if bones < 1000 else 1
-    size = Size(bones=bones, keys=5, elements=bones)
-    reading = importing(kind, samples.WRITERS[kind](folder, size))
-    return {
-        "import": seconds(reading, empty_scene, rounds),
-        "export": seconds(exporting(kind, folder), rounds=rounds),
-    }
+                yield timed(f"{what}: time", after.seconds, before.seconds, MOST_GROWTH)
+                yield weighed(f"{what}: memory", after.peak_bytes, before.peak_bytes, MOST_GROWTH)
 
 
 @dataclass(frozen=True)
@@ -277,39 +254,3 @@ def _costs(kind: str, size: Size, folder: Path) -> dict[str, _Cost]:
         "import": _Cost(seconds(reading, empty_scene, 3), peak_bytes(reading, empty_scene)),
         "export": _Cost(seconds(writing, rounds=3), peak_bytes(writing)),
     }
-
-
-def batch(folder: Path) -> Iterator[Row]:
-    source = samples.skelform(folder, Size())
-    inputs = folder / "batch"
-    inputs.mkdir()
-    files = [shutil.copy(source, inputs / f"{number}.skf") for number in range(200)]
-
-    def seconds_with(workers: int) -> float:
-        command = [*RIGPORT, "convert", str(inputs), "--to", "blend", "--overwrite"]
-        command += ["-o", str(folder / "out"), "--jobs", str(workers)]
-        return seconds(partial(subprocess.check_call, command), rounds=2)
-
-    speed_up = timed("200 files: --jobs 1 : --jobs 2", seconds_with(1), seconds_with(2), 1.6)
-    yield replace(speed_up, is_least=True)
-    if sys.platform == "linux":
-        output = str(folder / "one.blend")
-        jobs = [Job("convert", str(file), output, "blend", {"overwrite": True}) for file in files]
-        resident = _resident_bytes(jobs)
-        yield _weighed("One worker's memory after 200 files : after 20", resident[-1], resident[19], 1.1)
-
-
-def _resident_bytes(jobs: list[Job]) -> list[int]:
-    """The memory of one worker after each of some jobs."""
-    sizes = []
-    with subprocess.Popen(
-        worker_command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as worker:
-        assert worker.stdin and worker.stdout
-        for job in jobs:
-            print(job.encode(), file=worker.stdin, flush=True)
-            next(line for line in worker.stdout if ANSWER in line)
-            resident_pages = int(Path(f"/proc/{worker.pid}/statm").read_text().split()[1])
-            sizes.append(resident_pages * os.sysconf("SC_PAGE_SIZE"))
-        worker.kill()
-    return sizes
