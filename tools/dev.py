@@ -128,12 +128,16 @@ def benchmark(version: str | None, words: list[str]) -> None:
 
 
 def examples(version: str | None, words: list[str]) -> None:
-    """Convert examples/ to .blend and .glb files in out/."""
-    for kind in ("blend", "glb"):
-        rigport(
-            version,
-            ["convert", str(ROOT / "examples"), "-o", str(ROOT / "out"), "--to", kind, "--overwrite", *words],
-        )
+    """Convert examples/ into out/: a character for Godot, a mob for GeckoLib, and all to .blend and .glb."""
+    conversions = (
+        ("examples/skelform/sprout.skf", "out/godot", "tscn"),
+        ("examples/blockbench/heron.bbmodel", "out/mod/assets/birds/geo/entity", "geo"),
+        ("examples", "out", "blend"),
+        ("examples", "out", "glb"),
+    )
+    for source, folder, kind in conversions:
+        paths = [str(ROOT / source), "-o", str(ROOT / folder)]
+        rigport(version, ["convert", *paths, "--to", kind, "--overwrite", *words])
 
 
 def test(version: str | None, words: list[str]) -> None:
