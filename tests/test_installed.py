@@ -168,7 +168,7 @@ def test_pip_installs_a_command_that_converts_the_examples(source, tmp_path):
     assert {path.stem for path in (tmp_path / "out").rglob("*.glb")} == EXAMPLE_NAMES
     script = "from rigport import api; print(api.read('examples/skelform/sprout.skf').format, api.__file__)"
     assert f"skelform {installed}" in run(sys.executable, "-c", script, **place)
-    assert "0.2.0" in run(command, "--version", **place)
+    assert "0.3.0" in run(command, "--version", **place)
     assert "Requires-Dist: bpy" in next(installed.glob("rigport-*.dist-info/METADATA")).read_text("utf-8")
 
 
