@@ -135,7 +135,7 @@ class ClipFitter:
     def _pivot(self, joint: Joint) -> Floats:
         """The point that a joint turns about, in the game's space."""
         head = self.rig.nodes[joint.bone].head if joint.bone else np.zeros(3)
-        return np.asarray(self.to_game @ np.append(head, 1.0))[:3]
+        return np.asarray(self.to_game @ np.array([*head, 1.0]))[:3]
 
     def _points(self, joint: Joint) -> Floats:
         """Where errors are measured: on what the joint carries, else a block away."""
