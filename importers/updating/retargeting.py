@@ -208,7 +208,7 @@ def _play_file(merge: Merge, fits: list[_ClipFit]) -> list[tuple[Floats, dict[st
     carrier_of = conventions_for(plan.format).carrier_of
     played = []
     with only_for_now():
-        stand_in = apply(replace(plan, bones=tuple(bones), parts=(), clips=clips))
+        stand_in = apply(replace(plan, bones=tuple(bones), parts=(), clips=clips, solves_on_demand=False))
         sampler = ClipSampler(stand_in)
         actions = {source_id(action): action for action in clips_of(stand_in)}
         for fit in fits:

@@ -229,3 +229,18 @@ def test_later_work_in_blender_is_not_undone_by_the_older_export(tmp_path):
     before = artists_data()
     assert update("skelform", sent) == ({}, [])
     assert differences(before, artists_data()) == []
+
+
+def test_every_new_clip_is_followed_as_solved_with_solve_on_demand(tmp_path):
+    """A mirrored parent takes the solver, in the rig that is built to play the file."""
+    rig = rigs.stick("skelform")
+
+    def change(document):
+        mirrored = [files.key(0, bone_id(document, "low"), "ScaleX", -1.0)]
+        for name, turn in (("one", 0.8), ("two", -0.8)):
+            add_clip(document, name, mirrored + keys_from_setup(document, "high", "Rotation", turn))
+
+    theirs = edited_skf(blender.save("skelform", tmp_path), change)
+    bpy.context.view_layer.objects.active = rig
+    update("skelform", theirs, solve_on_demand=True)
+    assert_plays("skelform", rig, theirs, "one", "two")
