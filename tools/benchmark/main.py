@@ -8,7 +8,7 @@ from pathlib import Path
 
 import bpy
 
-from ... import register
+from ...operators.registration import register
 from . import measures, samples
 from .at_limits import at_limits
 from .batches import batch
