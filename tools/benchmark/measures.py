@@ -78,6 +78,12 @@ def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> f
     return min(times)
 
 
+def seconds_in_turn(*imports: Work) -> list[float]:
+    """The best time of each import. They take turns, so that a slow spell of the machine meets them all."""
+    rounds = [[seconds(work, empty_scene, rounds=1) for work in imports] for _ in range(2 * ROUNDS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def peak_bytes(work: Work, prepare: Work = lambda: None) -> int:
     """The most memory that Python and numpy hold during some work. Blender's own data is not counted."""
     prepare()
@@ -119,12 +125,14 @@ def beside_gltf(character: Path, folder: Path) -> Iterator[Row]:
         empty_scene()
         importing("skelform", character)()
 
-    our_import = seconds(importing("skelform", character), empty_scene)
-    import_on_demand = seconds(partial(importing("skelform", character), solve_on_demand=True), empty_scene)
     our_export = seconds(exporting("skelform", folder), imported)
     scene_export = seconds(exporting("tscn", folder), imported)
     their_export = seconds(lambda: bpy.ops.export_scene.gltf(filepath=glb), imported, rounds=2)
-    their_import = seconds(lambda: bpy.ops.import_scene.gltf(filepath=glb), empty_scene)
+    our_import, import_on_demand, their_import = seconds_in_turn(
+        importing("skelform", character),
+        partial(importing("skelform", character), solve_on_demand=True),
+        partial(bpy.ops.import_scene.gltf, filepath=glb),
+    )
     yield timed("Import of a usual character : glTF's", our_import, their_import, 0.2)
     yield timed("The same with Solve on Demand : glTF's", import_on_demand, their_import, 0.2)
     yield timed("Its export : glTF's", our_export, their_export, 0.1)
