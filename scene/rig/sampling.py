@@ -22,7 +22,7 @@ from .clips import clips_of, set_animation_aside
 from .movers import Mover
 from .objects import rest_matrix, with_ancestors
 from .posing import pose_kept
-from .setup import REST_PLACE, set_value, setup_value
+from .setup import REST_PLACE, posed_value, set_value, setup_value
 from .shared_clips import SharedClips
 
 
@@ -180,7 +180,9 @@ class ClipSampler:
 
     def _clear_keyed_channels(self) -> None:
         for target in self.keyed:
-            if (value := setup_value(self.rig, target)) is not None:
+            value = setup_value(self.rig, target)
+            # Each write has Blender visit every bone, so none is made in vain.
+            if value is not None and value != posed_value(self.rig, target):
                 set_value(self.rig, target, value)
         for attribute, component in self.keyed_on_object:
             getattr(self.rig, attribute)[component] = REST_PLACE[attribute][component]
