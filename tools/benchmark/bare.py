@@ -23,7 +23,7 @@ class Amounts:
     curves: int
 
 
-def build_rig(amounts: Amounts) -> None:
+def build_rig(amounts: Amounts) -> Object:
     """Make so many bones, skinned squares and empty curves, and have Blender evaluate them."""
     collection = bpy.context.collection
     layer = bpy.context.view_layer
@@ -42,6 +42,19 @@ def build_rig(amounts: Amounts) -> None:
         collection.objects.link(_skinned_square(rig, number))
     _add_curves(rig, amounts)
     layer.update()
+    return rig
+
+
+def play(rig: Object, frames: int) -> None:
+    """Move a rig's root, and have Blender evaluate so many frames."""
+    scene = bpy.context.scene
+    assert scene and rig.pose
+    root = rig.pose.bones[0]
+    for frame in (0, frames):
+        root.location.x = frame
+        root.keyframe_insert("location", index=0, frame=frame)
+    for frame in range(frames):
+        scene.frame_set(frame)
 
 
 def _skinned_square(rig: Object, number: int) -> Object:

@@ -36,6 +36,16 @@ def many_bones(folder: Path) -> Iterator[Row]:
         ratios = f"in all {many.importing / few.importing:.1f}, the floor {many.floor / few.floor:.1f}"
         yield replace(row, detail=f"{row.detail}; {ratios}")
         yield timed(f"{what} export", many.exporting, few.exporting, MOST_GROWTH)
+    many_frames = _bare_playing(2000)
+    few_frames = _bare_playing(200)
+    yield timed("From 200 to 2000 bones, a bare script's playing", many_frames, few_frames, MOST_GROWTH)
+
+
+def _bare_playing(bones: int) -> float:
+    """The seconds for some frames of a rig that has a draw bone and a sprite for each bone."""
+    empty_scene()
+    rig = bare.build_rig(bare.Amounts(bones=2 * bones, meshes=bones, curves=0))
+    return seconds(partial(bare.play, rig, frames=50))
 
 
 def _measured(kind: str, bones: int, folder: Path) -> _Seconds:

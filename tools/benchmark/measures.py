@@ -78,9 +78,9 @@ def seconds(work: Work, prepare: Work = lambda: None, rounds: int = ROUNDS) -> f
     return min(times)
 
 
-def seconds_in_turn(*imports: Work) -> list[float]:
-    """The best time of each import. They take turns, so that a slow spell of the machine meets them all."""
-    rounds = [[seconds(work, empty_scene, rounds=1) for work in imports] for _ in range(2 * ROUNDS)]
+def seconds_in_turn(*works: Work) -> list[float]:
+    """The best time of each work on an empty scene. They take turns, so that a slow spell meets them all."""
+    rounds = [[seconds(work, empty_scene, rounds=1) for work in works] for _ in range(2 * ROUNDS)]
     return [min(times) for times in zip(*rounds, strict=True)]
 
 
@@ -220,9 +220,9 @@ def many_keys(folder: Path) -> Iterator[Row]:
             bone = f"bone {number // 5}"
             write_curve(action, CurveTarget(bone, "location", number % 5), keys, bone)
 
-    floor = seconds(lambda: json.loads(text)) + seconds(write_curves, empty_scene)
     work = importing("skelform", path)
-    yield timed("Import of 170,000 keys : json.loads and bulk writes", seconds(work, empty_scene), floor, 1.5)
+    ours, parsing, writing = seconds_in_turn(work, partial(json.loads, text), write_curves)
+    yield timed("Import of 170,000 keys : json.loads and bulk writes", ours, parsing + writing, 1.5)
     our_bytes = peak_bytes(work, empty_scene)
     parse_bytes = peak_bytes(lambda: json.loads(text))
     yield weighed("Its memory : that parse's", our_bytes, parse_bytes, 1.5)
