@@ -62,7 +62,7 @@ def measure(selection: Selection, report: Report, reads_events: bool, options: L
         clips = {action: clip_reader.clip(action, reads_events) for action in selection.clips}
         setup = clip_reader.setup()
         if looks.has_subjects:
-            clip_reader.shown = looks.read(sampler, setup, clips, to_world, options)
+            clip_reader.shown = looks.read(clip_reader.evaluated, setup, clips, to_world, options)
     keyed = clip_reader.keyed()
     actions = {clip_reader.with_swaps(action, clip): action for action, clip in clips.items()}
     card_inputs = _card_inputs(sampler)

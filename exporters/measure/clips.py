@@ -1,12 +1,12 @@
 """Measuring clips: their keys as they are, and their motion by playing them."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
-from bpy.types import Action, Object
+from bpy.types import Action, Depsgraph, Object
 
 from ...core.geometry.numbers import Floats
 from ...scene import sync
@@ -117,6 +117,13 @@ class ClipReader:
         """Gives the action to play in a clip's place, if that one's solved keys are behind."""
         own = self._shared.own_action(action)
         return self._solver.up_to_date(self._rig, own) if self._solver else nullcontext()
+
+    def evaluated(
+        self, action: Action | None, frames: Floats, parts: list[Object]
+    ) -> Generator[Depsgraph, None, None]:
+        """The rig and some parts on each frame of a clip, as solved now. Close it if it is left early."""
+        with self._up_to_date(action) as stand_in:
+            yield from self._sampler.evaluated(action, stand_in, frames, parts)
 
     def _sample_nodes(self, action: Action | None, frames: Floats) -> Floats:
         return self._sample(action, frames, ()).deformations

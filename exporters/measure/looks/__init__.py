@@ -14,7 +14,6 @@ from ....core.reporting.language import tr
 from ....core.reporting.report import Cause, Harm, Place, Report
 from ....scene.blender.looks.baking import Baker
 from ....scene.blender.progress import with_progress
-from ....scene.rig.sampling import ClipSampler
 from ...measured import LookOptions, MeasuredClip, MeasuredMesh, Polygon
 from ..materials import MISSING_IMAGE, MaterialReader
 from ..meshes import modelled
@@ -23,7 +22,7 @@ from .repainting import Repainter
 from .shown import LookKeys, ShownMesh
 from .subjects import Subject, subjects_among
 from .textures import BakedLooks, TextureBaker
-from .watching import Moments, Watched, Watcher
+from .watching import Moments, Playing, Watched, Watcher
 
 _TOO_MANY_LOOKS = Cause(
     "the format cannot follow that", "swap between a few looks, or fade it as a whole in SkelForm", Harm.LOOKS
@@ -62,14 +61,14 @@ class LookReader:
 
     def read(
         self,
-        sampler: ClipSampler,
+        play: Playing,
         setup: MeasuredClip,
         clips: dict[Action, MeasuredClip],
         to_world: Floats,
         options: LookOptions,
     ) -> dict[Object, list[ShownMesh]]:
         """The meshes that stand for each part."""
-        runs = self._play(Watcher(sampler, self._baker), setup, clips)
+        runs = self._play(Watcher(play, self._baker), setup, clips)
         repainter = Repainter(self._meshes, self._reader)
         for watched in with_progress(self._watched):
             subject = watched.subject

@@ -1,17 +1,17 @@
 """Playing the clips, and taking a still of each subject whenever it may look otherwise than before."""
 
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
 
 import numpy as np
-from bpy.types import Action, Depsgraph, Mesh
+from bpy.types import Action, Depsgraph, Mesh, Object
 
 from ....core.geometry.numbers import Flags, Floats
 from ....core.motion.grid import PAST_JUMP, is_before_jump, past_jumps, sample_times
 from ....scene.blender.looks.baking import Baker, Still
 from ....scene.blender.looks.states import state_of
 from ....scene.blender.meshes import mesh_of
-from ....scene.rig.sampling import ClipSampler
 from ...measured import MeasuredClip
 from .subjects import Subject
 
@@ -22,6 +22,9 @@ _STEP = 0.5
 _BEFORE_JUMP = 10 * PAST_JUMP
 _SAME_FRAME = PAST_JUMP
 """In frames. Keys that are no further from a whole frame are on it, but for rounding."""
+
+Playing = Callable[[Action | None, Floats, list[Object]], Generator[Depsgraph, None, None]]
+"""Evaluates the rig and some parts on some frames of a clip, or of the setup pose."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +78,15 @@ class Watched:
 class Watcher:
     """Takes the stills of some subjects."""
 
-    def __init__(self, sampler: ClipSampler, baker: Baker) -> None:
-        self._sampler = sampler
+    def __init__(self, play: Playing, baker: Baker) -> None:
+        self._play = play
         self._baker = baker
 
     def states_in(self, moments: Moments, all_watched: list[Watched]) -> list[list[int]]:
         """For each subject, its state at each moment."""
         found: list[list[int]] = [[] for _ in all_watched]
         parts = list(dict.fromkeys(part for each in all_watched for part in each.subject.users))
-        with closing(self._sampler.evaluated(moments.action, None, moments.evaluated, parts)) as graphs:
+        with closing(self._play(moments.action, moments.evaluated, parts)) as graphs:
             for graph, frame in zip(graphs, moments.evaluated.tolist(), strict=True):
                 for watched, states in zip(all_watched, found, strict=True):
                     state = self._state_now(watched, graph, frame)

@@ -81,3 +81,21 @@ def test_an_export_is_the_same_as_with_every_clip_solved(source, tmp_path, opera
         return {path.name: path.read_bytes() for path in folder.iterdir()}
 
     assert exported(tmp_path / "later", solve_on_demand=True) == exported(tmp_path / "at once") != {}
+
+
+def test_a_material_that_follows_the_pose_is_baked_from_the_solved_clip(source, tmp_path):
+    def exported(folder, **options):
+        blender.clear()
+        rig = blender.load("skelform", source, **options)
+        material = bpy.data.materials.new("glow")
+        if material.node_tree is None:
+            material.use_nodes = True
+        tree = material.node_tree
+        place = tree.nodes.new("ShaderNodeNewGeometry").outputs["Position"]
+        emission = tree.nodes.new("ShaderNodeEmission")
+        tree.links.new(place, emission.inputs["Color"])
+        tree.links.new(emission.outputs[0], tree.nodes["Material Output"].inputs["Surface"])
+        next(part for part in rig.children if part.name.startswith("hand")).data.materials[0] = material
+        return blender.save("skelform", folder).read_bytes()
+
+    assert exported(tmp_path / "later", solve_on_demand=True) == exported(tmp_path / "at once")
