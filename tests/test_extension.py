@@ -70,6 +70,12 @@ def test_the_old_ledger_is_carried_over_and_left_as_it_was(own_folder, tmp_path)
     assert as_extension(["result = ledger.entry_of(Path(sys.argv[1])) is not None"], earlier)
 
 
+def test_an_old_ledger_that_cannot_be_read_does_not_stop_the_new_one(own_folder, tmp_path):
+    command_line_folder().symlink_to(tmp_path / ("too long a name" * 20))
+    asking = "result = ledger.entry_of(Path(sys.argv[1])) is not None"
+    assert as_extension((*EXPORT, asking), tmp_path / "out.skf")
+
+
 def test_the_workers_of_its_command_read_its_ledger(own_folder, tmp_path):
     """Two names come to the same one in the game. Only the ledger tells that the first has taken it."""
     bpy.ops.mesh.primitive_cube_add(size=1)

@@ -43,12 +43,11 @@ def command_line_folder() -> Path:
 
 def _carry_over(old: Path, new: Path) -> None:
     """Copy the old folder, if there is one. The new one appears in one step, as two Blenders may do this."""
-    if not old.is_dir():
-        return
     new.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=new.parent, ignore_cleanup_errors=True) as scratch:
         copy = Path(scratch, new.name)
-        with suppress(shutil.Error):  # It is raised at the end, when all that can be read has been copied.
-            shutil.copytree(old, copy)
+        copy.mkdir()
+        with suppress(OSError):  # There may be none. Of one that is damaged, all that can be read is copied.
+            shutil.copytree(old, copy, dirs_exist_ok=True)
         with suppress(OSError):  # The other Blender was first.
             copy.rename(new)
