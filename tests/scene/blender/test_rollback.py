@@ -19,7 +19,7 @@ def test_a_failed_import_gives_the_scene_its_frame_rate_back(kind, tmp_path, mon
     render.fps, render.fps_base = 24, 1.001
     before, when_failing = blender.fps(), []
 
-    def fail(rig):
+    def fail(rig, **options):
         when_failing.append((render.fps, render.fps_base))
         raise RigportError(Place(), "the last step failed")
 
