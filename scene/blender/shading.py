@@ -61,3 +61,12 @@ def new_material(name: str) -> tuple[Material, ShaderBuilder]:
     material = bpy.data.materials.new(shortened(name))
     material[OWN_MATERIAL] = True
     return material, ShaderBuilder(compat.node_tree_of(material))
+
+
+def copy_of_nodes(original: Material, name: str) -> Material:
+    """A new material with the nodes and settings of one of ours, and none of its records."""
+    material = original.copy()
+    material.name = shortened(name)
+    material.id_properties_clear()
+    material[OWN_MATERIAL] = True
+    return material

@@ -9,6 +9,7 @@ from ..blender import rollback
 from ..blender.images import link_to_file, pack_image
 from ..blender.materials import image_of
 from ..blender.meshes import mesh_of
+from ..blender.shading import copy_of_nodes
 from ..boxes.materials import box_material
 from ..boxes.strips import mcmeta_of
 from ..flat.materials import sheet_material
@@ -33,6 +34,7 @@ class Materials:
         for plan in self._material_plans.values():
             if plan.existing:
                 self.offer(plan.id, bpy.data.materials[plan.existing])
+        self._box_looks: dict[tuple[str, BoxShading], Material] = {}
 
     def offer(self, material_id: str, material: Material) -> None:
         """Let an id stand for a material that did not come from a plan."""
@@ -84,11 +86,19 @@ class Materials:
     def _new_material(self, plan: MaterialPlan) -> Material:
         image = self.image(plan.image_id)
         if isinstance(plan.shading, BoxShading):
-            material = box_material(plan.name, image, plan.shading)
+            material = self._box_material(plan, image, plan.shading)
         else:
             material = sheet_material(image)
         label_new(material, plan)
         return material
+
+    def _box_material(self, plan: MaterialPlan, image: Image, shading: BoxShading) -> Material:
+        """A copy of one that looks the same, if there is one. Each new node has Blender visit every tree."""
+        look = (plan.image_id, shading)
+        if look in self._box_looks:
+            return copy_of_nodes(self._box_looks[look], plan.name)
+        self._box_looks[look] = box_material(plan.name, image, shading)
+        return self._box_looks[look]
 
 
 def _is_strip(plan: MaterialPlan, old_image: Image) -> bool:
