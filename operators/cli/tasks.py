@@ -67,10 +67,9 @@ def _preview(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
 
 def _export(job: Job, kind: str, path: Path, report: Report) -> PendingExport:
     target = exported_formats().get(job.to)
-    if target is None:
-        return PendingExport({path: scene_file(job.to, report)}, path)
-    if job.to in SCENE_FORMATS and not is_game_art():
-        _warn_of_unused_flags(job, target.files, report)
+    if target is None or (job.to in SCENE_FORMATS and not is_game_art()):
+        if target:
+            _warn_of_unused_flags(job, target.files, report)
         return PendingExport({path: scene_file(job.to, report)}, path)
     choice = _chosen_rig(job, _is_one_model(kind) or target.takes_any_model)
     settings = job.export_settings(target.files)

@@ -33,9 +33,10 @@ def apply(plan: RigPlan, onto: Object | None = None) -> Object:
             set_frame_rate(plan.scene_rate)
         rig = _opened(onto) if onto else new_rig(plan.name, plan.format, plan.unit, plan.made_by)
         new_clips = _add_contents(rig, plan)
-        # What the new clips move needs its setup value in the older ones too.
-        clips = clips_of(rig) if onto else new_clips
-        sync.refresh(rig, clips, unsolved=() if onto else _solved_later(plan, new_clips))
+        if onto:  # What the new clips move needs its setup value in the older ones too.
+            sync.refresh(rig, clips_of(rig))
+        else:
+            sync.refresh(rig, new_clips, unsolved=_solved_later(plan, new_clips))
         _show(rig, new_clips if plan.plays_new_clip else [], is_first_animation)
     return rig
 
